@@ -1,0 +1,216 @@
+"""Pictures of an Euler flow.
+
+Each public function takes a result. Its `draw_` partner takes the arrays of `motviz.plots.flow`,
+so that a live page can compute those in the background. Time and space are drawn as fractions
+of the flow's duration and of the container's width.
+"""
+
+import math
+from numbers import Integral
+
+import holoviews as hv
+import numpy as np
+
+from motviz.core import MotvizError, Result
+from motviz.models.euler import EulerFlow
+from motviz.plots import flow as arrays
+from motviz.plots.flow import Moves
+from motviz.plots.style import NEUTRAL, fade_in, framed, method_colour, never_empty, styled
+
+TIME = hv.Dimension("time", label="time (fraction of the duration)")
+POSITION = hv.Dimension("position", label="position (widths)")
+START = hv.Dimension("start", label="position at the start (widths)")
+LATER = hv.Dimension("later", label="position at time t (widths)")
+START_CELL = hv.Dimension("start_cell", label="cell at the start (row by row)")
+LATER_CELL = hv.Dimension("later_cell", label="cell at time t (row by row)")
+PLANE = [hv.Dimension("x", label="x (widths)"), hv.Dimension("y", label="y (widths)")]
+
+# Dye for the corners of the square: bottom left, bottom right, top left, top right.
+CORNER_DYES = np.array([[0, 90, 200], [0, 190, 160], [215, 40, 120], [255, 200, 20]])
+
+
+def trajectories(result: Result, particle: int | None = None) -> hv.Overlay:
+    """Position against time for a flow on a line, with opacity by mass.
+
+    `particle` is the index of a starting point whose mass is picked out.
+    """
+    flow = _flow_of(result, dimension=1)
+    followed = None
+    if particle is not None:
+        _check_index("particle", particle, 0, len(flow.points) - 1)
+        followed = arrays.follow(flow, result.plan, particle)
+    return draw_trajectories(flow, arrays.all_moves(flow, result.plan), result.method, followed)
+
+
+def transport_map(result: Result, time: int) -> hv.Image:
+    """A heat map of where each particle's mass is at step `time`, from 0 to k."""
+    flow = _flow_of(result)
+    _check_index("time", time, 0, flow.k)
+    return draw_transport(flow, arrays.transport(flow, result.plan, time), result.method)
+
+
+def pressure(result: Result, time: int = 1) -> hv.Image:
+    """The potentials: over space and time on a line, or at step `time` on a square grid."""
+    flow = _flow_of(result)
+    _check_index("time", time, 1, flow.k - 1)
+    return draw_pressure(flow, arrays.pressure_field(result.potentials), time)
+
+
+def particles(result: Result, time: float, particle: int | None = None) -> hv.Points:
+    """A flow in the plane at step `time`, from 0 to k, as drops dyed by where they started."""
+    flow = _flow_of(result, dimension=2)
+    if not 0 <= time <= flow.k:
+        raise MotvizError(f"time must be from 0 to {flow.k}.")
+    if particle is not None:
+        _check_index("particle", particle, 0, len(flow.points) - 1)
+    return draw_particles(flow, arrays.dye_paths(flow, result.plan), time, particle)
+
+
+def draw_trajectories(
+    flow: EulerFlow, moves: Moves, method: str, followed: tuple[Moves, np.ndarray] | None = None
+) -> hv.Overlay:
+    positions, colour = flow.points[:, 0], method_colour(method)
+    own_moves, shares = followed or (Moves(*[np.empty(0, int)] * 4), np.empty((0, 0)))
+    opacity = np.minimum(moves.mass * len(positions), 1)
+    fluid = _segments(flow, moves, opacity * (0.55 if followed else 1))
+    own = _segments(flow, own_moves, np.sqrt(own_moves.mass))
+    step, atom = np.nonzero(shares > 1e-3)
+    stops = hv.Points(
+        never_empty(step / flow.k, positions[atom], shares[step, atom]), [TIME, POSITION], "share"
+    )
+    layers = [
+        styled(fluid, color=NEUTRAL if followed else colour, alpha="opacity", line_width=1.6),
+        styled(own, color=colour, alpha="opacity", line_width=2.5),
+        styled(
+            stops,
+            color=colour,
+            size=hv.dim("share") ** 0.5 * 12 + 2,
+            hover_tooltips=[("share of the particle", "@share{0.0%}")],
+        ),
+    ]
+    return framed(hv.Overlay(layers), xlim=(-0.015, 1.015), ylim=_limits(positions))
+
+
+def draw_transport(flow: EulerFlow, mass: np.ndarray, method: str) -> hv.Image:
+    n, on_line = len(mass), flow.points.shape[1] == 1
+    cells = _even_positions(flow) if on_line else np.arange(n)
+    shares = mass / mass.sum(axis=1, keepdims=True)
+    image = hv.Image(
+        (cells, cells, shares.T),
+        [START, LATER] if on_line else [START_CELL, LATER_CELL],
+        "share",
+    )
+    limits = _limits(cells) if on_line else (-0.5, n - 0.5)
+    return framed(
+        image,
+        xlim=limits,
+        ylim=limits,
+        cmap=fade_in(method_colour(method)),
+        clim=(0, float(shares.max())),
+        colorbar=True,
+        clabel="share of the particle's mass",
+        hover_tooltips=[("from", "$x"), ("to", "$y"), ("share", "@image{0.0%}")],
+    )
+
+
+def draw_pressure(flow: EulerFlow, field: np.ndarray, step: int) -> hv.Image:
+    if flow.points.shape[1] == 1:
+        positions = _even_positions(flow)
+        half = (positions[-1] - positions[0]) / max(len(positions) - 1, 1) / 2 or 0.5
+        bounds = (0.5 / flow.k, positions[0] - half, 1 - 0.5 / flow.k, positions[-1] + half)
+        image = hv.Image(field.T[::-1], [TIME, POSITION], "pressure", bounds=bounds)
+        options: dict[str, object] = {"xlim": (0, 1), "ylim": _limits(positions)}
+    else:
+        xs, ys = _grid_axes(flow)
+        image = hv.Image((xs, ys, field[step - 1].reshape(len(ys), len(xs))), PLANE, "pressure")
+        options = {}
+    largest = float(np.abs(field).max()) or 1.0
+    return framed(
+        image,
+        cmap="PuOr",
+        clim=(-largest, largest),
+        colorbar=True,
+        clabel="pressure (units of action)",
+        hover_tooltips=[("pressure", "@image")],
+        **options,
+    )
+
+
+def draw_particles(
+    flow: EulerFlow, paths: np.ndarray, time: float, particle: int | None = None
+) -> hv.Points:
+    low, span = flow.points.min(axis=0), np.ptp(flow.points, axis=0)
+    cell = span / max(math.sqrt(len(flow.points)) - 1, 1)
+    # Each drop keeps its own place within a cell, so that drops on one path do not coincide.
+    scatter = (np.random.default_rng(0).random((len(paths), 2)) - 0.5) * cell
+    tracks = (flow.points[paths.T] + scatter).astype(np.float32)
+    step = min(int(time), flow.k - 1)
+    x, y = (tracks[step] + (time - step) * (tracks[step + 1] - tracks[step])).T
+    # Every step's position goes along, as x_0, y_0, x_1..., so that a browser can animate alone.
+    stops = {
+        f"{axis}_{t}": tracks[t, :, i] for t in range(flow.k + 1) for i, axis in enumerate("xy")
+    }
+    u, v = ((flow.points - low) / np.where(span > 0, span, 1)).T
+    blend = np.column_stack([(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v]) @ CORNER_DYES
+    dyes = ["#{:02x}{:02x}{:02x}".format(*rgb) for rgb in blend.round().astype(int)]
+    origin = paths[:, 0]
+    opacity = np.full(len(x), 0.85) if particle is None else np.where(origin == particle, 1, 0.08)
+    return framed(
+        hv.Points((x, y, origin, opacity, *stops.values()), PLANE, ["origin", "opacity", *stops]),
+        hover_tooltips=[("began in cell", "@origin")],
+        color="origin",
+        cmap=dyes,
+        clim=(-0.5, len(dyes) - 0.5),
+        alpha="opacity",
+        size=8,
+        line_color=None,
+        xlim=(low[0] - 0.6 * cell[0], low[0] + span[0] + 0.6 * cell[0]),
+        ylim=(low[1] - 0.6 * cell[1], low[1] + span[1] + 0.6 * cell[1]),
+    )
+
+
+def _segments(flow: EulerFlow, moves: Moves, opacity: np.ndarray) -> hv.Segments:
+    positions = flow.points[:, 0]
+    columns = never_empty(
+        moves.step / flow.k,
+        positions[moves.source],
+        (moves.step + 1) / flow.k,
+        positions[moves.target],
+        opacity,
+    )
+    return hv.Segments(columns, [TIME, POSITION, "next_time", "next_position"], "opacity")
+
+
+def _limits(positions: np.ndarray) -> tuple[float, float]:
+    """The unit interval whenever it holds the points, so that a change of n keeps the axes."""
+    low, high = min(positions.min(), 0.0), max(positions.max(), 1.0)
+    return low - 0.03 * (high - low), high + 0.01 * (high - low)
+
+
+def _even_positions(flow: EulerFlow) -> np.ndarray:
+    positions = flow.points[:, 0]
+    even = np.linspace(positions.min(), positions.max(), len(positions))
+    if not np.allclose(positions, even):
+        raise MotvizError("A heat map needs evenly spaced points in increasing order.")
+    return even
+
+
+def _grid_axes(flow: EulerFlow) -> tuple[np.ndarray, np.ndarray]:
+    xs, ys = np.unique(flow.points[:, 0]), np.unique(flow.points[:, 1])
+    if not np.array_equal(flow.points, np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)):
+        raise MotvizError("The pressure is drawn only on a line or on a grid listed row by row.")
+    return xs, ys
+
+
+def _flow_of(result: Result, dimension: int | None = None) -> EulerFlow:
+    flow = result.problem
+    if not isinstance(flow, EulerFlow):
+        raise MotvizError("This plot needs the result of solving an Euler flow.")
+    if dimension not in (None, flow.points.shape[1]):
+        raise MotvizError(f"This plot needs points of dimension {dimension}.")
+    return flow
+
+
+def _check_index(name: str, value: int, low: int, high: int) -> None:
+    if not isinstance(value, Integral) or not low <= value <= high:
+        raise MotvizError(f"{name} must be a whole number from {low} to {high}.")

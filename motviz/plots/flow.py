@@ -1,0 +1,99 @@
+"""The arrays behind the pictures of an Euler flow. Nothing here draws, so any thread may run it.
+
+Steps run from 0 to k. The plan holds steps 0 to k - 1, and the permutation fixes step k.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from motviz.core import Plan, SparsePlan
+from motviz.models.euler import EulerFlow
+
+MAX_MOVES = 4000  # more segments than this make a browser stutter
+PATHS_PER_PARTICLE = 60
+DYE_DROPS = 2000
+
+
+class Moves(NamedTuple):
+    """Each entry moves `mass` from atom `source` at `step` to atom `target` one step later."""
+
+    step: np.ndarray
+    source: np.ndarray
+    target: np.ndarray
+    mass: np.ndarray
+
+
+def transport(flow: EulerFlow, plan: Plan, step: int) -> np.ndarray:
+    """The mass that starts at atom i and is at atom j at `step`, as a matrix."""
+    if 0 < step < flow.k:
+        return plan.pair(0, step)
+    start = np.diag(plan.marginal(0))
+    return start if step == 0 else start[:, np.argsort(flow.permutation)]
+
+
+def all_moves(flow: EulerFlow, plan: Plan) -> Moves:
+    """The moves of the whole fluid, thinned to about MAX_MOVES."""
+    pairs = [plan.pair(step, step + 1) for step in range(flow.k - 1)]
+    pairs.append(transport(flow, plan, flow.k - 1).T[:, np.argsort(flow.permutation)])
+    mass = _thinned(np.stack(pairs))
+    step, source, target = np.nonzero(mass)
+    return Moves(step, source, target, mass[step, source, target])
+
+
+def follow(flow: EulerFlow, plan: Plan, particle: int) -> tuple[Moves, np.ndarray]:
+    """How one particle's mass moves, and where it is at each step."""
+    return particle_moves(flow, plan, particle), whereabouts(flow, plan, particle)
+
+
+def particle_moves(flow: EulerFlow, plan: Plan, particle: int) -> Moves:
+    """One particle's moves, as shares of its mass: exact if the plan is sparse, else sampled."""
+    if isinstance(plan, SparsePlan):
+        tuples, weights = plan.tuples, plan.weights
+    else:
+        tuples = plan.sample(PATHS_PER_PARTICLE * len(flow.points))
+        weights = np.ones(len(tuples))
+    own = tuples[:, 0] == particle
+    paths, shares = _with_last_step(flow, tuples[own]), weights[own] / weights[own].sum()
+    steps = np.broadcast_to(np.arange(flow.k), (len(paths), flow.k))
+    legs = np.stack([steps, paths[:, :-1], paths[:, 1:]], axis=-1).reshape(-1, 3)
+    distinct, which = np.unique(legs, axis=0, return_inverse=True)
+    step, source, target = distinct.T
+    return Moves(step, source, target, np.bincount(which.ravel(), np.repeat(shares, flow.k)))
+
+
+def whereabouts(flow: EulerFlow, plan: Plan, particle: int) -> np.ndarray:
+    """The exact share of one particle's mass at each step and atom, of shape (k + 1, n)."""
+    end = np.arange(len(flow.points)) == flow.permutation[particle]
+    return np.vstack([*plan.given(0, particle), end])
+
+
+def dye_paths(flow: EulerFlow, plan: Plan) -> np.ndarray:
+    """The atoms that DYE_DROPS equal drops of fluid visit, of shape (drops, k + 1)."""
+    return _with_last_step(flow, plan.sample(DYE_DROPS))
+
+
+def pressure_field(potentials: Sequence[np.ndarray]) -> np.ndarray:
+    """The potentials of steps 1 to k - 1, each less its mean, since only differences push.
+
+    Step 0 is left out: its potential prices each particle's whole journey, and is no pressure.
+    """
+    field = np.array(potentials[1:])
+    return field - field.mean(axis=1, keepdims=True)
+
+
+def _with_last_step(flow: EulerFlow, tuples: np.ndarray) -> np.ndarray:
+    return np.column_stack([tuples, flow.permutation[tuples[:, 0]]])
+
+
+def _thinned(mass: np.ndarray) -> np.ndarray:
+    """Keep heavy entries, and let a fair sample of the light ones stand for them all."""
+    if np.count_nonzero(mass) <= MAX_MOVES:
+        return mass
+    descending = np.sort(mass, axis=None)[::-1]
+    tails = np.cumsum(descending[::-1])[::-1][:MAX_MOVES]
+    levels = tails / (MAX_MOVES - np.arange(MAX_MOVES))
+    level = levels[np.argmax(descending[:MAX_MOVES] <= levels)]
+    kept = np.random.default_rng(0).random(mass.shape) * level < mass
+    return np.where(kept, np.maximum(mass, level), 0.0)

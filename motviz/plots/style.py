@@ -1,0 +1,63 @@
+"""The colours and options that all plots share. They suit light and dark backgrounds alike."""
+
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh  # registers the options used here
+import numpy as np
+
+# After Okabe and Ito's colour-blind-safe palette, with the blue lifted for dark backgrounds.
+METHOD_COLOURS = {
+    "colgen": "#1a7fd0",
+    "sinkhorn": "#d55e00",
+    "mwu": "#009e73",
+    "ellipsoid": "#cc79a7",
+    "lp": "#c49a00",
+    "auto": "#56b4e9",
+}
+NEUTRAL = "#8a8f98"
+
+
+def method_colour(method: str) -> str:
+    return METHOD_COLOURS.get(method, NEUTRAL)
+
+
+def fade_in(colour: str) -> list[str]:
+    """A colour map from transparent to `colour`."""
+    return [f"{colour}{opacity:02x}" for opacity in range(256)]
+
+
+def never_empty(*columns: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Give empty coordinates, and the value column after them, one row that draws nothing.
+
+    HoloViews drops an empty element's colour and opacity columns, which breaks live updates.
+    """
+    if len(columns[0]):
+        return columns
+    return *(np.array([np.nan]) for _ in columns[:-1]), np.zeros(1)
+
+
+def styled(element: Any, **options: Any) -> Any:
+    """Apply Bokeh options, whether or not `hv.extension` has run."""
+    return element.opts(backend="bokeh", **options)
+
+
+def framed(plot: hv.core.Dimensioned, **options: Any) -> Any:
+    """Give a finished plot the common frame: it fills its container and has few tools."""
+    frame = {
+        "responsive": True,
+        "min_height": 240,
+        "toolbar": "right",
+        "default_tools": ["box_zoom", "pan", "save", "reset"],  # the wheel scrolls the page
+        "active_tools": ["box_zoom"],
+        "show_legend": False,
+        "backend_opts": {
+            "plot.toolbar.logo": None,
+            "plot.toolbar.autohide": True,
+            "plot.output_backend": "canvas",  # WebGL is no faster here, and slow without a GPU
+        },
+    }
+    if isinstance(plot, hv.Overlay):
+        for layer in plot:
+            styled(layer, default_tools=frame["default_tools"])
+    return styled(plot, **(frame | options))

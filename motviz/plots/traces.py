@@ -1,0 +1,110 @@
+"""Convergence: the value and the bound closing in, and the gap between them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh.models import DataRange1d
+
+from motviz.core import MotvizError, Progress, Result
+from motviz.plots.style import NEUTRAL, framed, method_colour, styled
+
+AXES = {"seconds": "time (s)", "iteration": "iterations", "oracle_calls": "oracle calls"}
+MAX_POINTS = 300
+SMALLEST_GAP = 1e-16  # a closed gap still needs a place on a log scale
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One run's progress, as it is drawn."""
+
+    label: str
+    method: str
+    records: Sequence[Progress]
+    faded: bool = False
+
+
+def convergence(*results: Result, axis: str = "seconds") -> hv.Layout:
+    """Value and bound beside their gap, against "seconds", "iteration" or "oracle_calls"."""
+    traces = [Trace(result.method, result.method, result.trace) for result in results]
+    return draw_bracket(traces, axis) + draw_gap(traces, axis)
+
+
+def draw_bracket(traces: Sequence[Trace], axis: str, quantity: str = "cost") -> hv.Overlay:
+    layers = _lines(traces, axis, "value", "solid") + _lines(traces, axis, "bound", "dashed")
+    return _on_axes(layers, axis, title="Value (solid) and proven bound (dashed)", ylabel=quantity)
+
+
+def draw_gap(traces: Sequence[Trace], axis: str, quantity: str = "cost") -> hv.Overlay:
+    layers = _lines(traces, axis, "gap", "solid")
+    return _on_axes(layers, axis, title="Proven gap", ylabel=f"gap in {quantity}", logy=True)
+
+
+def _on_axes(layers: list[hv.Element], axis: str, **options: object) -> hv.Overlay:
+    return framed(
+        hv.Overlay(layers),
+        xlabel=AXES[axis],
+        apply_ranges=False,
+        hooks=[_follow_data],
+        shared_axes=False,
+        show_grid=True,
+        **options,
+    )
+
+
+def _follow_data(plot: Any, _: object) -> None:
+    """Bokeh's own ranges follow growing data, and hold still once the reader has zoomed."""
+    if not isinstance(plot.state.x_range, DataRange1d):
+        plot.state.update(x_range=DataRange1d(), y_range=DataRange1d())
+
+
+def _lines(traces: Sequence[Trace], axis: str, field: str, dash: str) -> list[hv.Element]:
+    """A line for each trace, and a dot at its end so that a single record shows too."""
+    if axis not in AXES:
+        raise MotvizError(f"axis must be one of {', '.join(AXES)}.")
+    lines, ends = [], []
+    for trace in traces:
+        effort, values = _series(trace.records, axis, field)
+        if len(effort):
+            look = {
+                "colour": method_colour(trace.method),
+                "opacity": 0.35 if trace.faded else 1.0,
+                "run": trace.label,
+            }
+            lines.append({"effort": effort, field: values, **look})
+            ends.append((effort[-1], values[-1], *look.values()))
+    if not lines:  # HoloViews would drop the colour columns that later updates need
+        look = {"colour": NEUTRAL, "opacity": 0.0, "run": ""}
+        lines.append({"effort": np.ones(1), field: np.ones(1), **look})
+        ends.append((1.0, 1.0, *look.values()))
+    kdims, vdims = ["effort", field], ["colour", "opacity", "run"]
+    common = {"color": "colour", "alpha": "opacity", "apply_ranges": False}
+    hover = [("run", "@run"), (field, f"@{field}{{%.9g}}")]
+    return [
+        styled(hv.Contours(lines, kdims, vdims), line_width=2, line_dash=dash, **common),
+        styled(
+            hv.Points(ends, kdims, vdims),
+            size=7,
+            hover_tooltips=hover,
+            hover_formatters={f"@{field}": "printf"},
+            **common,
+        ),
+    ]
+
+
+def _series(records: Sequence[Progress], axis: str, field: str) -> tuple[np.ndarray, np.ndarray]:
+    if len(records) > MAX_POINTS:
+        picks = np.unique(np.geomspace(1, len(records), MAX_POINTS).round().astype(int))
+        records = [records[pick - 1] for pick in picks]
+    effort = np.array([getattr(record, axis) for record in records], dtype=float)
+    values = np.array([getattr(record, field) for record in records], dtype=float)
+    if field == "gap":
+        values = np.maximum(values, SMALLEST_GAP)
+    known = np.isfinite(values)
+    if field != "gap" and known.any():
+        # A wild first guess would flatten all the rest. The gap's plot still shows it.
+        reach = max(abs(records[-1].value), 10 * records[-1].gap) or np.inf
+        known[known] = np.abs(values[known] - records[-1].value) <= 1.001 * reach
+    return effort[known], values[known]

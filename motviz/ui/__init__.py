@@ -1,0 +1,6 @@
+"""The dashboard. Each page also works alone, in a notebook cell."""
+
+from motviz.ui.pages.euler import EulerPage
+from motviz.ui.shell import dashboard
+
+__all__ = ["EulerPage", "dashboard"]

@@ -1,0 +1,86 @@
+"""The few things that only the browser can do."""
+
+from collections.abc import Callable
+from typing import ClassVar
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+
+class AddressBar(JSComponent):
+    """Writes a query string in place, so that Back leaves the page instead of undoing a drag."""
+
+    query = param.String()
+
+    _esm = """
+    export function render({model}) {
+      let timer
+      const write = () => history.replaceState(null, "", `?${model.query}`)
+      // Browsers refuse a flood of history calls, which an animation would cause.
+      model.on("query", () => { timer ??= setTimeout(() => { timer = null; write() }, 350) })
+      write()
+    }
+    """
+
+
+class Arrival(JSComponent):
+    """Counts the times that it has been put on screen."""
+
+    arrivals = param.Integer(default=0)
+
+    _esm = """
+    export function render({model}) {
+      setTimeout(() => { model.arrivals += 1 })
+    }
+    """
+
+
+def when_on_screen(action: Callable[[], None]) -> Arrival:
+    """Call `action` once the returned marker is on screen. Updates sent earlier get lost."""
+    marker = Arrival(width=0, height=0, margin=0)
+    if pn.state.curdoc and pn.state.curdoc.session_context:
+        pn.state.onload(action)
+    else:
+        marker.param.watch(lambda _: action(), "arrivals")
+    return marker
+
+
+class CopyButton(JSComponent):
+    """Copies `text`, or shows it for copying by hand where the clipboard is out of reach."""
+
+    label = param.String()
+    text = param.String()
+
+    _stylesheets: ClassVar[list[str]] = [
+        """
+        button { width: 100%; padding: 6px; font: inherit; font-size: 13px; cursor: pointer;
+                 color: var(--mui-palette-primary-main, inherit); background: none;
+                 border: 1px solid color-mix(in srgb, currentColor 50%, transparent);
+                 border-radius: 8px; }
+        button:hover { background: #8882; }
+        textarea { width: 100%; height: 12em; box-sizing: border-box; }
+        """
+    ]
+
+    _esm = """
+    export function render({model, el}) {
+      const button = document.createElement("button")
+      const fallback = document.createElement("textarea")
+      button.textContent = model.label
+      fallback.readOnly = fallback.hidden = true
+      model.on("text", () => { fallback.hidden = true })
+      button.onclick = async () => {
+        try {
+          await navigator.clipboard.writeText(model.text)
+          button.textContent = "Copied"
+          setTimeout(() => { button.textContent = model.label }, 1500)
+        } catch {
+          fallback.value = model.text
+          fallback.hidden = false
+          fallback.select()
+        }
+      }
+      el.append(button, fallback)
+    }
+    """

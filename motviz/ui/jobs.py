@@ -1,0 +1,113 @@
+"""Solves in background threads. A worker never touches the page: the page reads its state."""
+
+import logging
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal
+
+from motviz.core import MotvizError, Problem, Progress, Result, Snapshot
+from motviz.solvers import solve, why_not
+from motviz.ui import warmup
+
+logger = logging.getLogger(__name__)
+
+MAX_RECORDS = 4000
+
+Phase = Literal["waiting", "compiling", "solving", "done", "stopped", "failed"]
+
+
+@dataclass(frozen=True)
+class Task:
+    """One solve. Tasks that are equal have the same answer, so a page does not repeat them."""
+
+    label: str
+    source: str  # Python that assigns what `build` returns to `problem`
+    build: Callable[[], Problem] = field(compare=False)
+    method: str = "auto"
+    options: Mapping[str, Any] = field(default_factory=dict)
+    setting: str = ""  # a few words that tell this problem from others
+    expensive: bool = False  # waits for the Solve button
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What is known about a task at one moment. It never changes, so threads can share it."""
+
+    task: Task
+    phase: Phase = "waiting"
+    problem: Problem | None = None
+    best: Snapshot | Result | None = None
+    trace: tuple[Progress, ...] = ()
+    error: str = ""
+
+    @property
+    def active(self) -> bool:
+        return self.phase in ("compiling", "solving")
+
+    @property
+    def result(self) -> Result | None:
+        return self.best if isinstance(self.best, Result) else None
+
+    @property
+    def method(self) -> str:
+        """The algorithm that ran, once "auto" has chosen one."""
+        return self.result.method if self.result else self.task.method
+
+
+class Job:
+    """Runs a task in a thread of its own, and replaces `run` whenever there is news."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.run = Run(task)
+        self._cancel = threading.Event()
+        self._thread = threading.Thread(target=self._work, name="motviz-solve", daemon=True)
+
+    def start(self) -> None:
+        warmup.warm_up()
+        self._publish(phase="solving" if warmup.finished.is_set() else "compiling")
+        self._thread.start()
+
+    def cancel(self) -> None:
+        self._cancel.set()
+
+    def join(self) -> None:
+        if self._thread.is_alive():
+            self._thread.join()
+
+    def _publish(self, **news: Any) -> None:
+        self.run = replace(self.run, **news)
+
+    def _work(self) -> None:
+        try:
+            self._solve()
+        except MotvizError as error:
+            self._publish(phase="failed", best=None, error=str(error))
+        except Exception:
+            logger.exception("Solving %s failed", self.task.label)
+            sentence = "The solver failed unexpectedly; the server's log has the details."
+            self._publish(phase="failed", best=None, error=sentence)
+
+    def _solve(self) -> None:
+        task = self.task
+        problem = task.build()
+        if reason := why_not(problem, task.method):
+            raise MotvizError(reason)
+        while not warmup.finished.wait(0.05):
+            if self._cancel.is_set():
+                self._publish(phase="stopped")
+                return
+        self._publish(phase="solving", problem=problem)
+        result = solve(
+            problem, task.method, callback=self._record, cancel=self._cancel, **task.options
+        )
+        self._publish(phase="done", best=result, trace=result.trace)
+
+    def _record(self, snapshot: Snapshot) -> None:
+        # The trace keeps the numbers alone: a plan for every iteration would fill the memory.
+        record = Progress(**{f.name: getattr(snapshot, f.name) for f in fields(Progress)})
+        trace = self.run.trace
+        if len(trace) >= MAX_RECORDS:
+            trace = trace[::2]
+        self._publish(best=snapshot, trace=(*trace, record))

@@ -1,0 +1,51 @@
+"""What the shell needs of a page, and the layout that all pages share."""
+
+from typing import ClassVar
+
+import panel as pn
+import panel_material_ui as pmui
+
+from motviz.ui.theme import MATERIAL_THEME, html_pane
+
+STICKY = {"position": "sticky", "top": "2px", "z-index": "2"}  # controls stay in view
+
+
+class Page(pn.viewable.Viewer):
+    """A question, with controls on the left and the answer on the right."""
+
+    question: ClassVar[str] = ""
+    mathematics: ClassVar[str] = ""  # HTML
+
+    # Names of the parameters that links hold: Booleans, Selectors and bounded numbers.
+    settings: ClassVar[tuple[str, ...]] = ()  # these change the answer
+    view_settings: ClassVar[tuple[str, ...]] = ()  # these change only how it is shown
+
+    _layout: pn.viewable.Viewable | None = None
+
+    def controls(self) -> list[pn.viewable.Viewable]:
+        raise NotImplementedError
+
+    def content(self) -> list[pn.viewable.Viewable]:
+        raise NotImplementedError
+
+    def open(self) -> None:
+        """Begin work. Called once, when the page is first shown."""
+
+    def close(self) -> None:
+        """Free all work. Called when the visitor has left."""
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        if self._layout is None:
+            introduction = html_pane(
+                f'<p class="question">{self.question}</p>'
+                f"<details><summary>The mathematics</summary>{self.mathematics}</details>"
+            )
+            self._layout = pmui.Row(
+                pn.Column(*self.controls(), width=250, margin=(0, 6, 0, 0), styles=STICKY),
+                pn.Column(introduction, *self.content(), sizing_mode="stretch_width"),
+                sizing_mode="stretch_width",
+                margin=(2, 6),
+                theme_config=MATERIAL_THEME,
+            )
+            self.open()
+        return self._layout

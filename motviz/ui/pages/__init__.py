@@ -1,0 +1,21 @@
+"""The registry of pages. A page's module is imported only when someone visits it."""
+
+from importlib import import_module
+from typing import NamedTuple
+
+from motviz.ui.page import Page
+
+
+class Entry(NamedTuple):
+    title: str
+    module: str
+    class_name: str
+
+    def load(self) -> type[Page]:
+        return getattr(import_module(f"{__name__}.{self.module}"), self.class_name)
+
+
+# The keys appear in links, as ?page=euler. The first page is the home page.
+PAGES = {
+    "euler": Entry("Euler flows", "euler", "EulerPage"),
+}

@@ -1,0 +1,228 @@
+"""Euler flows: the cheapest way for an incompressible fluid to reach a given arrangement."""
+
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from motviz.models.euler import EulerFlow, euler_flow
+from motviz.models.stirring import stirred_square
+from motviz.ui import widgets
+from motviz.ui.jobs import Run, Task
+from motviz.ui.pages.euler_scenes import Scene, scene_type
+from motviz.ui.side_by_side import SideBySidePage
+from motviz.ui.theme import heading, html_pane
+
+MAPS = {
+    "Shift: swap the halves": "shift",
+    "Fold: stretch and fold": "fold",
+    "Flip: turn end to end": "flip",
+    "Stir a square (2D)": "stir",
+}
+MAX_N, MAX_K = 301, 12
+FRAMES_PER_STEP = 10
+PLOT_HEIGHT = "clamp(320px, min(100vh - 290px, 240px + 22vh), 760px)"
+
+# Moves the drops in the browser: a trip to the server for each frame would stutter.
+MOVE_DROPS = f"""
+const time = cb_obj.value / {FRAMES_PER_STEP}
+for (const model of cb_obj.document.all_models) {{
+  if (model.type != "ColumnDataSource" || model.get_column("x_0") == null) continue
+  const step = Math.floor(time)
+  for (const axis of "xy") {{
+    const [now, from] = [model.get_column(axis), model.get_column(`${{axis}}_${{step}}`)]
+    const to = model.get_column(`${{axis}}_${{step + 1}}`) ?? from
+    from?.forEach((start, i) => {{ now[i] = start + (time - step) * (to[i] - start) }})
+  }}
+  model.change.emit()
+}}
+"""
+
+MATHEMATICS = """
+<p>The fluid is <i>n</i> equal particles at points <i>x<sub>j</sub></i>, and the particle that
+starts at <i>j</i> must end at <i>σ</i>(<i>j</i>) after <i>k</i> steps. A path
+(<i>j</i><sub>0</sub>, …, <i>j</i><sub><i>k</i>−1</sub>) costs its kinetic action,</p>
+<p class="formula"><i>C</i>(<i>j</i>) = ∑<sub><i>t</i> &lt; <i>k</i></sub>
+‖<i>x</i>(<i>j</i><sub><i>t</i>+1</sub>) − <i>x</i>(<i>j<sub>t</sub></i>)‖², &ensp;where&ensp;
+<i>j<sub>k</sub></i> = <i>σ</i>(<i>j</i><sub>0</sub>).</p>
+<p>A plan <i>P</i> spreads the mass over the <i>n<sup>k</sup></i> paths, and may split a particle.
+The fluid is incompressible, so every point holds the same mass at every step:</p>
+<p class="formula">minimise ∑<sub><i>j</i></sub> <i>P</i>(<i>j</i>) <i>C</i>(<i>j</i>) &ensp;over
+<i>P</i> ≥ 0 whose <i>k</i> marginals are uniform.</p>
+<p>The potentials of those constraints are the pressure, and they prove the bound on the optimum.
+COLGEN finds an exact plan of at most <i>nk</i> − <i>k</i> + 1 paths. Sinkhorn adds entropy with
+weight 1/<i>η</i>, which makes each step simple but leaves some mass on every path.</p>
+"""
+
+
+class EulerPage(SideBySidePage):
+    """Two algorithms on one Euler flow.
+
+    In a notebook, `EulerPage(map="fold", n=31)` shows the page, and `.results` holds its answers.
+    """
+
+    map: param.Selector = param.Selector(objects=MAPS, label="Where the fluid must end")
+    n = param.Integer(default=51, bounds=(2, MAX_N), label="Particles n")
+    k = param.Integer(default=6, bounds=(2, MAX_K), label="Time steps k")
+    grid = param.Integer(default=8, bounds=(2, 16), label="Cells a side")
+    turns = param.Number(default=0.4, bounds=(0, 1), step=0.05, label="Turns of the vortex")
+
+    view: param.Selector = param.Selector(
+        objects={"Flow": "flow", "Transport map": "transport", "Pressure": "pressure"}
+    )
+    time = param.Number(default=3.0, bounds=(0, MAX_K), doc="The step shown, from 0 to k.")
+    particle = param.Integer(default=None, bounds=(0, MAX_N - 1), doc="The particle followed.")
+
+    question = "How does an incompressible fluid reach a given arrangement with the least motion?"
+    mathematics = MATHEMATICS
+    quantity = "kinetic action"
+    settings = ("map", "n", "k", "grid", "turns", *SideBySidePage.settings)
+    view_settings = ("view", "time", "particle", *SideBySidePage.view_settings)
+
+    def tasks(self) -> list[Task]:
+        if self.map == "stir":
+            source = (
+                "from motviz.models.stirring import stirred_square\n\n"
+                f"points, permutation = stirred_square(grid={self.grid}, turns={self.turns!r})\n"
+                f"problem = mv.euler_flow(permutation, k={self.k}, points=points)"
+            )
+            build = partial(_stirred_flow, self.grid, self.turns, self.k)
+            setting = f"stir {self.turns:g}, {self.grid}×{self.grid}, k = {self.k}"
+        else:
+            source = f"problem = mv.euler_flow({self.map!r}, n={self.n}, k={self.k})"
+            build = partial(euler_flow, self.map, n=self.n, k=self.k)
+            setting = f"{self.map}, n = {self.n}, k = {self.k}"
+        return self.both_sides(source, build, setting)
+
+    def is_expensive(self, method: str) -> bool:
+        atoms = self._particle_count() * self.k
+        if method == "lp":
+            return 50_000 < self._particle_count() ** self.k < 10**8  # larger ones are refused
+        if method == "sinkhorn":
+            return atoms > (400 if self.textbook else 1700)
+        return atoms > (120 if self.textbook or method not in ("colgen", "auto") else 820)
+
+    def inputs(self) -> list[pn.viewable.Viewable]:
+        stirred = self.param.map.rx() == "stir"
+        return [
+            heading("Flow"),
+            widgets.select(self.param.map),
+            widgets.slider(self.param.n, visible=stirred.rx.not_()),
+            widgets.slider(self.param.grid, visible=stirred),
+            widgets.slider(self.param.turns, visible=stirred),
+            widgets.slider(self.param.k),
+            *self.algorithm_inputs(),
+        ]
+
+    def pictures(self) -> list[pn.viewable.Viewable]:
+        self._scenes: dict[int, Scene] = {}
+        self._plots: dict[int, widgets.LivePlot] = {}
+        self._axes: dict[int, object] = {}
+        self._holders = [pn.Column(sizing_mode="stretch_both", margin=0) for _ in range(2)]
+        self._caption = html_pane(align="center", margin=(0, 10))
+        self._player = pmui.Player(
+            variant="minimal", loop_policy="loop", show_value=False, size="small", width=260,
+            margin=(0, 10), align="center", sx={"& button": {"color": "primary.main"}},
+        )  # fmt: skip
+        self._release = widgets.button("Show all", lambda: setattr(self, "particle", None))
+        self._sync_controls()
+        self._player.param.watch(self._play, "value")
+        self._player.jscallback(value=MOVE_DROPS)
+        self.param.watch(self._change_view, ["map", "n", "k", "grid", "view", "particle"])
+        self.param.watch(self._change_time, "time")
+        self.param.watch(self._autoplay, "map")
+        bar = pn.Row(
+            widgets.toggles(self.param.view),
+            self._player,
+            self._caption,
+            self._release,
+            sizing_mode="stretch_width",
+            min_height=44,
+        )
+        return [bar, widgets.plot_row(*self._holders, height=PLOT_HEIGHT)]
+
+    def prepare(self, run: Run) -> Scene:
+        return self._scene_type()(run, self._followed())
+
+    def draw(self, slot: int, prepared: Scene | None) -> None:
+        if prepared is None:
+            for kept in (self._scenes, self._plots, self._axes):
+                kept.pop(slot, None)
+            self._holders[slot].clear()
+            return
+        self._scenes[slot] = prepared
+        picture = prepared.picture(self._step())
+        if self._axes.get(slot) == prepared.axes:
+            self._plots[slot].show(picture)
+            return
+        self._axes[slot] = prepared.axes
+        on_tap = partial(self._follow_particle_at, slot)
+        plot = self._plots[slot] = widgets.LivePlot(picture, on_tap=on_tap)
+        if prepared.square_margin is not None:
+            width = f"calc({PLOT_HEIGHT} + {prepared.square_margin}px)"
+            plot.pane.styles = {"max-width": width, "width": "100%", "margin": "0 auto"}
+        self._holders[slot][:] = [plot.pane]
+
+    def picture_source(self) -> str:
+        return self._scene_type().source(self._step(), self._followed(), self.k)
+
+    def _scene_type(self) -> type[Scene]:
+        return scene_type(self.view, planar=self.map == "stir")
+
+    def _particle_count(self) -> int:
+        return self.grid**2 if self.map == "stir" else self.n
+
+    def _followed(self) -> int | None:
+        exists = self.particle is not None and self.particle < self._particle_count()
+        return self.particle if exists else None
+
+    def _step(self) -> float:
+        return min(self.time, self.k)
+
+    def _frames_per_step(self) -> int:
+        return FRAMES_PER_STEP if self._scene_type().smooth else 1
+
+    def _follow_particle_at(self, slot: int, x: float, y: float) -> None:
+        if slot in self._scenes:
+            particle = self._scenes[slot].particle_at(x, y, self._step())
+            if particle is not None:
+                self.particle = particle
+
+    def _play(self, event: param.parameterized.Event) -> None:
+        if event.new != round(self._step() * self._frames_per_step()):
+            self.time = round(min(event.new / self._frames_per_step(), self.k), 3)
+
+    def _autoplay(self, _: Any) -> None:
+        if self._scene_type().smooth:
+            self._player.direction = 1
+
+    def _change_view(self, *_: Any) -> None:
+        self._sync_controls()
+        self.redraw()
+
+    def _change_time(self, _: Any) -> None:
+        with pn.io.hold():
+            self._sync_controls()
+            for slot, scene in self._scenes.items():
+                if scene.animated and not scene.smooth:
+                    self._plots[slot].show(scene.picture(self._step()))
+
+    def _sync_controls(self) -> None:
+        scene, frames = self._scene_type(), self._frames_per_step()
+        self._player.param.update(
+            end=self.k * frames,
+            value=round(self._step() * frames),
+            interval=70 if scene.smooth else 700,
+            visible=scene.animated,
+            direction=self._player.direction if scene.animated else 0,
+        )
+        caption = scene.caption(self._step(), self._followed(), self.k)
+        self._caption.object = f'<span class="muted caption">{caption}</span>'
+        self._release.visible = self.view == "flow" and self._followed() is not None
+
+
+def _stirred_flow(grid: int, turns: float, k: int) -> EulerFlow:
+    points, permutation = stirred_square(grid, turns)
+    return euler_flow(permutation, k=k, points=points)

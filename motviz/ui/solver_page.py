@@ -1,0 +1,248 @@
+"""A page that solves in the background and redraws while the solvers run."""
+
+import asyncio
+import io
+import logging
+import time
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from motviz.core import MotvizError, Result
+from motviz.ui import widgets
+from motviz.ui.answers import answer_cards, format_value
+from motviz.ui.browser import CopyButton, when_on_screen
+from motviz.ui.convergence import ConvergenceView
+from motviz.ui.export import python_script, results_archive
+from motviz.ui.jobs import Job, Run, Task
+from motviz.ui.page import Page
+from motviz.ui.theme import error_markup, html_pane
+
+logger = logging.getLogger(__name__)
+
+TICK_SECONDS = 0.1
+TRACE_SECONDS = 0.5  # the traces cost as much to draw as all else, and matter less
+
+
+class SolverPage(Page):
+    """A subclass says what to solve and how to draw it; this class does the rest.
+
+    Subclasses write `tasks`, `inputs`, `pictures`, `prepare` and `draw`.
+    """
+
+    axis: param.Selector = param.Selector(objects=dict(ConvergenceView.param.axis.names))
+
+    quantity: ClassVar[str] = "cost"  # the value, in the field's own words
+    view_settings: ClassVar[tuple[str, ...]] = ("axis",)
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self._jobs: list[Job] = []
+        self._drawn: dict[int, Run] = {}
+        self._summarised: list[Run] = []
+        self._view_version = 0
+        self._next_trace = 0.0
+        self._on_screen = self._following = self._closed = False
+
+    def tasks(self) -> list[Task]:
+        """The solves that the current settings ask for. Must be quick."""
+        raise NotImplementedError
+
+    def inputs(self) -> list[pn.viewable.Viewable]:
+        """The widgets for the settings."""
+        raise NotImplementedError
+
+    def pictures(self) -> list[pn.viewable.Viewable]:
+        """What stands between the answer cards and the convergence view."""
+        raise NotImplementedError
+
+    def prepare(self, run: Run) -> Any:
+        """Compute what `draw` needs from a run that has a plan. Runs in a thread: no UI here."""
+        raise NotImplementedError
+
+    def draw(self, slot: int, prepared: Any) -> None:
+        """Show task number `slot`. `prepared` is None if it has no plan to show."""
+        raise NotImplementedError
+
+    def picture_source(self) -> str:
+        """For the copied script: an expression that plots `result` as it is on screen."""
+        return ""
+
+    def format_answer(self, value: float) -> str:
+        return format_value(value)
+
+    @property
+    def results(self) -> list[Result | None]:
+        """The result of each solve on the page, or None where it has not finished."""
+        return [job.run.result for job in self._jobs]
+
+    def script(self) -> str:
+        """Python that repeats what is on screen."""
+        tasks = [job.task for job in self._jobs if job.run.phase != "failed"]
+        return python_script(tasks, self.picture_source() if tasks else "")
+
+    def solve(self) -> None:
+        """Start the solves that wait, and repeat those that were stopped."""
+        for slot, job in enumerate(self._jobs):
+            if _can_start(job.run):
+                self._jobs[slot] = Job(job.task)
+                self._jobs[slot].start()
+        self._wake()
+
+    def stop(self) -> None:
+        """Stop all solves. Each keeps its best plan so far."""
+        for job in self._jobs:
+            job.cancel()
+
+    def redraw(self) -> None:
+        """Prepare and draw every run again, as after a change of view."""
+        self._view_version += 1
+        self._drawn.clear()
+        self._wake()
+
+    def open(self) -> None:
+        self.param.watch(self._replace_jobs, list(self.settings))
+        self.param.watch(self._update_script, list(self.view_settings))
+        self._replace_jobs()
+        self._start_cheap_jobs()
+        self._summarise()
+
+    def close(self) -> None:
+        self._closed = True
+        self.stop()
+        self._jobs, self._summarised, self._drawn = [], [], {}
+
+    def controls(self) -> list[pn.viewable.Viewable]:
+        wide = {"sizing_mode": "stretch_width"}
+        self._solve_button = widgets.button("Solve", self.solve, variant="contained", **wide)
+        self._stop_button = widgets.button("Stop", self.stop, **wide)
+        self._copy = CopyButton(label="Copy as Python", margin=(4, 10), **wide)
+        download = pmui.FileDownload(
+            callback=self._archive,
+            filename="motviz-results.zip",
+            label="Download results",
+            variant="outlined",
+            height=32,
+            margin=(4, 10),
+            **widgets.COMPACT,
+        )
+        actions = pn.Row(self._solve_button, self._stop_button, **wide)
+        return [*self.inputs(), actions, self._copy, download]
+
+    def content(self) -> list[pn.viewable.Viewable]:
+        self._cards = html_pane()
+        self._error = html_pane(visible=False)
+        self._convergence = ConvergenceView(axis=self.axis, quantity=self.quantity)
+        self._convergence.param.watch(lambda event: setattr(self, "axis", event.new), "axis")
+        self.param.watch(lambda event: setattr(self._convergence, "axis", event.new), "axis")
+        arrival = when_on_screen(self._arrive)
+        return [self._cards, self._error, *self.pictures(), pn.panel(self._convergence), arrival]
+
+    def _arrive(self) -> None:
+        self._on_screen = True
+        self._wake()
+
+    def _replace_jobs(self, *_: object) -> None:
+        """Cancel what the settings no longer ask for. A dropped job is never read again."""
+        unclaimed, self._jobs = self._jobs, []
+        for task in self.tasks():
+            job = next((job for job in unclaimed if job.task == task), None)
+            if job:
+                unclaimed.remove(job)
+            self._jobs.append(job or Job(task))
+        for job in unclaimed:
+            job.cancel()
+        self._wake()
+
+    def _start_cheap_jobs(self) -> None:
+        for job in self._jobs:
+            if job.run.phase == "waiting" and not job.task.expensive:
+                job.start()
+                self._next_trace = time.monotonic() + TRACE_SECONDS
+
+    def _wake(self) -> None:
+        if self._on_screen and not self._following:
+            self._following = True
+            pn.state.execute(self._follow)
+
+    async def _follow(self) -> None:
+        """Keep the page up to date until nothing is left to happen."""
+        try:
+            while not self._closed and not self._settled():
+                # Starting only once a tick lets a dragged slider skip most of its values.
+                self._start_cheap_jobs()
+                await asyncio.sleep(TICK_SECONDS)
+                started = time.perf_counter()
+                await self._refresh()
+                # Rest as long as drawing took, to leave time for solvers and other visitors.
+                busy = any(job.run.active for job in self._jobs)
+                await asyncio.sleep(min(time.perf_counter() - started, 0.3) if busy else 0)
+        finally:
+            self._following = False
+
+    def _settled(self) -> bool:
+        runs = [job.run for job in self._jobs]
+        return runs == self._summarised and all(
+            self._drawn.get(slot) is run and not run.active and not _about_to_start(run)
+            for slot, run in enumerate(runs)
+        )
+
+    async def _refresh(self) -> None:
+        for slot, job in enumerate(list(self._jobs)):
+            run, version = job.run, self._view_version
+            if self._drawn.get(slot) is run or _about_to_start(run):
+                continue
+            try:
+                prepared = await asyncio.to_thread(self.prepare, run) if run.best else None
+                if version != self._view_version or self._jobs[slot : slot + 1] != [job]:
+                    continue
+                # The old picture stays until the first new plan, which avoids a flash.
+                if prepared is not None or not run.active:
+                    with pn.io.hold():
+                        self.draw(slot, prepared)
+                self._error.visible = False
+            except Exception as error:
+                self._report(error)
+            self._drawn[slot] = run
+        if not self._closed:
+            self._summarise()
+
+    def _report(self, error: Exception) -> None:
+        if not isinstance(error, MotvizError):
+            logger.exception("Drawing failed")
+        sentence = str(error) if isinstance(error, MotvizError) else "This plan could not be drawn."
+        self._error.param.update(object=error_markup([sentence]), visible=True)
+
+    def _summarise(self) -> None:
+        runs = [job.run for job in self._jobs]
+        if runs == self._summarised or any(map(_about_to_start, runs)):
+            return
+        self._summarised = runs
+        with pn.io.hold():
+            self._cards.object = answer_cards(runs, self.quantity, self.format_answer)
+            self._solve_button.disabled = not any(map(_can_start, runs))
+            self._stop_button.disabled = not any(run.active for run in runs)
+            self._update_script()
+        if time.monotonic() >= self._next_trace or not any(run.active for run in runs):
+            with pn.io.hold():
+                self._convergence.follow(runs)
+            self._next_trace = time.monotonic() + TRACE_SECONDS
+
+    def _update_script(self, *_: object) -> None:
+        self._copy.text = self.script()
+
+    async def _archive(self) -> io.BytesIO:
+        runs: Sequence[Run] = [job.run for job in self._jobs]
+        return await asyncio.to_thread(results_archive, runs, self.script())
+
+
+def _about_to_start(run: Run) -> bool:
+    return run.phase == "waiting" and not run.task.expensive
+
+
+def _can_start(run: Run) -> bool:
+    cancelled = run.result is not None and run.result.status == "cancelled"
+    return cancelled or run.phase in ("waiting", "stopped")

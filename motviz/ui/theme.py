@@ -1,0 +1,72 @@
+"""The look of the dashboard, and the names that readers see."""
+
+from collections.abc import Iterable
+from html import escape
+from typing import Any
+
+import panel as pn
+
+METHOD_NAMES = {
+    "auto": "Automatic",
+    "colgen": "COLGEN",
+    "sinkhorn": "Sinkhorn",
+    "mwu": "MWU",
+    "ellipsoid": "Ellipsoid",
+    "lp": "Full LP",
+}
+
+_COMMON = {
+    "typography": {"fontSize": 14, "button": {"textTransform": "none"}},
+    "shape": {"borderRadius": 8},
+}
+MATERIAL_THEME = {
+    "light": {"palette": {"primary": {"main": "#33415c"}}, **_COMMON},
+    "dark": {"palette": {"primary": {"main": "#a9bbdd"}}, **_COMMON},
+}
+HEADER_COLOUR = "#1b2436"
+
+# Greys are translucent and text is inherited, so one sheet serves light, dark and notebooks.
+STYLESHEET = """
+:host { font-size: 14px; line-height: 1.4; font-variant-numeric: tabular-nums; }
+:host > div { width: 100%; }
+.question { font-size: clamp(17px, 1.4vw, 26px); margin: 0; }
+.heading { font-size: 11px; font-weight: 700; letter-spacing: .08em; text-transform: uppercase;
+           opacity: .65; }
+.muted { opacity: .72; }
+.error { color: #e5484d; }
+summary { cursor: pointer; opacity: .72; width: fit-content; }
+details p { max-width: 62em; margin: .6em 0; }
+.formula { font: 18px/1.5 Georgia, serif; padding-left: 2em; }
+.cards { display: grid; grid-auto-flow: column; grid-auto-columns: 1fr; gap: 16px; }
+.card { border-left: 5px solid var(--colour); border-radius: 8px; padding: 7px 14px;
+        background: color-mix(in srgb, var(--colour) 9%, transparent); min-height: 84px; }
+.card .top { display: flex; justify-content: space-between; gap: 1em; }
+.card .answer { font-size: clamp(28px, 2.3vw, 44px); font-weight: 700; line-height: 1.25; }
+.card .sentence { margin-top: 8px; }
+table { width: 100%; border-collapse: collapse; }
+th, td { padding: 6px 10px; text-align: right; border-bottom: 1px solid #8884; }
+th:first-child, td:first-child { text-align: left; }
+td:not(:first-child) { white-space: nowrap; }
+sup, sub { line-height: 0; }
+.swatch { display: inline-block; width: 18px; height: 4px; margin: 0 8px 3px 0;
+          border-radius: 2px; background: var(--colour); }
+.pinned .swatch { opacity: .35; }
+"""
+
+
+def method_name(method: str) -> str:
+    return METHOD_NAMES.get(method, method)
+
+
+def html_pane(markup: str = "", **options: Any) -> pn.pane.HTML:
+    """A pane in the dashboard's style. Escape any text of a user's that goes into it."""
+    defaults = {"sizing_mode": "stretch_width", "margin": (4, 10), "disable_math": True}
+    return pn.pane.HTML(markup, stylesheets=[STYLESHEET], **(defaults | options))
+
+
+def heading(text: str) -> pn.pane.HTML:
+    return html_pane(f'<div class="heading">{text}</div>', margin=(10, 10, 0, 10))
+
+
+def error_markup(sentences: Iterable[str]) -> str:
+    return "".join(f'<div class="error" role="alert">{escape(text)}</div>' for text in sentences)

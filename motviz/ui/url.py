@@ -1,0 +1,71 @@
+"""A page's settings as a query string, and back. Links are untrusted: every value is checked."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import param
+
+
+def write_settings(owner: param.Parameterized, names: Iterable[str]) -> dict[str, str]:
+    """Defaults are written too, so that a link outlives a change of default."""
+    values = {name: getattr(owner, name) for name in names}
+    return {
+        name: _as_text(value)
+        for name, value in values.items()
+        if value is not None or type(owner).param[name].default is not None
+    }
+
+
+def read_settings(
+    owner: type[param.Parameterized], names: Iterable[str], query: Mapping[str, str]
+) -> tuple[dict[str, Any], list[str]]:
+    """Return the valid settings in `query`, and a sentence about each invalid one."""
+    settings, complaints = {}, []
+    for name in names:
+        if name in query:
+            try:
+                settings[name] = _parse(owner.param[name], query[name])
+            except ValueError as expected:
+                complaints.append(f"The link's {name} must be {expected}, so the default is used.")
+    return settings, complaints
+
+
+def _as_text(value: object) -> str:
+    if value is None or isinstance(value, bool):
+        return str(value).lower()
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _parse(parameter: param.Parameter, text: str) -> Any:
+    """Raise a ValueError that says what was expected, and never repeats the text."""
+    if text == "none" and parameter.allow_None:
+        return None
+    if isinstance(parameter, param.Boolean):
+        return _choose(text, [True, False])
+    if isinstance(parameter, param.Selector):
+        return _choose(text, parameter.objects)
+    if isinstance(parameter, param.Number):
+        return _number(text, parameter)
+    raise TypeError(f"A link cannot hold a {type(parameter).__name__} parameter.")
+
+
+def _choose(text: str, choices: Iterable[Any]) -> Any:
+    by_text = {_as_text(choice): choice for choice in choices}
+    if text not in by_text:
+        raise ValueError(f"one of {', '.join(by_text)}")
+    return by_text[text]
+
+
+def _number(text: str, parameter: param.Number) -> float:
+    low, high = parameter.bounds or (None, None)
+    if low is None or high is None:
+        raise TypeError(f"{parameter.name} needs both bounds, or a link could spend any memory.")
+    whole = isinstance(parameter, param.Integer)
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not low <= value <= high or (whole and not value.is_integer()):
+        raise ValueError(f"a {'whole ' if whole else ''}number from {low:g} to {high:g}")
+    return int(value) if whole else value

@@ -1,0 +1,96 @@
+"""Widgets bound to a page's parameters, in the dashboard's compact style."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import holoviews as hv
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+COMPACT = {"size": "small", "sizing_mode": "stretch_width"}
+ONE_LINE = {"& button": {"whiteSpace": "nowrap", "flex": "none", "width": "auto", "p": "4px 14px"}}
+
+
+def select(parameter: param.Parameter, **options: Any) -> pmui.Select:
+    return pmui.Select.from_param(parameter, margin=(8, 10, 4, 10), **(COMPACT | options))
+
+
+def slider(parameter: param.Parameter, **options: Any) -> pn.viewable.Viewable:
+    kind = pmui.IntSlider if isinstance(parameter, param.Integer) else pmui.FloatSlider
+    return kind.from_param(parameter, margin=(2, 14, 0, 12), **(COMPACT | options))
+
+
+def toggles(parameter: param.Parameter, **options: Any) -> pmui.RadioButtonGroup:
+    return pmui.RadioButtonGroup.from_param(
+        parameter, label="", size="small", margin=(4, 10), sx=ONE_LINE, **options
+    )
+
+
+def button(label: str, action: Callable[[], None], **options: Any) -> pmui.Button:
+    defaults = {"variant": "outlined", "size": "small", "margin": (4, 10), "height": 32}
+    return pmui.Button(label=label, on_click=lambda _: action(), **(defaults | options))
+
+
+def ladder(
+    kind: type[pmui.Select | pmui.DiscreteSlider],
+    parameter: param.Parameter,
+    rungs: Sequence[float | None],
+    name: Callable[[Any], str],
+    **options: Any,
+) -> pn.viewable.Viewable:
+    """Offer round values of a positive number, and any other that a link or a script sets."""
+    owner, attribute = parameter.owner, str(parameter.name)
+
+    # The widget holds 0 for None, which Material would show as an empty box.
+    def state() -> dict[str, Any]:
+        value = getattr(owner, attribute) or 0
+        values = sorted({value, *(rung or 0 for rung in rungs)})
+        return {"options": {name(rung or None): rung for rung in values}, "value": value}
+
+    def show(_: param.parameterized.Event) -> None:
+        if (widget.value or None) != getattr(owner, attribute):
+            widget.param.update(state())
+
+    widget = kind(label=parameter.label, **state(), **(COMPACT | options))
+    widget.param.watch(lambda event: setattr(owner, attribute, event.new or None), "value")
+    owner.param.watch(show, attribute)
+    return widget
+
+
+class LivePlot:
+    """A plot that takes new data in place, so that the reader's zoom survives."""
+
+    def __init__(
+        self,
+        first: hv.core.Dimensioned,
+        linked: bool = True,
+        on_tap: Callable[[float, float], None] | None = None,
+    ) -> None:
+        self._pipe = hv.streams.Pipe(data=first)
+        streams = [self._pipe]
+        if on_tap:
+            # An overlay hears taps only through a stream of its own DynamicMap.
+            tap = hv.streams.Tap()
+            tap.add_subscriber(lambda x, y: None if None in (x, y) else on_tap(x, y))
+            streams.append(tap)
+        plot = hv.DynamicMap(lambda data, **_: data, streams=streams)
+        self.pane = pn.pane.HoloViews(
+            plot, backend="bokeh", sizing_mode="stretch_both", linked_axes=linked, margin=0
+        )
+
+    def show(self, picture: hv.core.Dimensioned) -> None:
+        self._pipe.send(picture)
+
+
+def plot_row(*panes: pn.viewable.Viewable, height: str) -> pn.Row:
+    """Equal columns whose height is a CSS length, so that it can follow the window's."""
+    styles = {
+        "height": height,
+        "min-height": height,
+        "flex": "none",
+        "gap": "16px",
+        "font-size": "13px",
+    }
+    # The nominal height stops Panel from making the row, and all above it, stretch vertically.
+    return pn.Row(*panes, height=300, sizing_mode="stretch_width", margin=(0, 10), styles=styles)

@@ -1,0 +1,49 @@
+"""Using the dashboard as a visitor does."""
+
+from playwright.sync_api import expect
+
+PATIENCE_MS = 120_000  # the first solve after installation compiles kernels
+
+FIGURES = """[...Bokeh.index.all_views()]
+    .filter(view => view.model.type == "Figure" && view.el.isConnected)"""
+
+
+class Visit:
+    def __init__(self, page, server):
+        self.page, self.server, self.faults = page, server, []
+        page.on("console", self._check_message)
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("request", self._check_request)
+
+    def open(self, query=""):
+        self.page.goto(f"{self.server}/apps?{query}")
+
+    def card(self, slot):
+        return self.page.locator(".card").nth(slot)
+
+    def expect_card(self, slot, text):
+        expect(self.card(slot)).to_contain_text(text, timeout=PATIENCE_MS)
+
+    def press(self, label):
+        self.page.get_by_role("button", name=label, exact=True).click()
+
+    def choose(self, current, option):
+        """In the drop-down list that shows `current`, pick `option`."""
+        self.page.get_by_role("combobox").filter(has_text=current).click()
+        self.page.locator(".MuiMenuItem-root", has_text=option).click()
+
+    def figures(self, expression):
+        """Evaluate JavaScript on the `view` of each plot on the page."""
+        return self.page.evaluate(f"{FIGURES}.map(view => {expression})")
+
+    def wait_for_figures(self, count, condition):
+        """Wait until `count` plots meet a JavaScript condition on their `view`."""
+        self.page.wait_for_function(f"{FIGURES}.filter(view => {condition}).length == {count}")
+
+    def _check_message(self, message):
+        if message.type == "error":
+            self.faults.append(message.text)
+
+    def _check_request(self, request):
+        if not request.url.startswith((self.server, "data:", "blob:")):
+            self.faults.append(f"outside request: {request.url}")

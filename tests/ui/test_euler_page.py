@@ -1,0 +1,78 @@
+"""The page's logic, without a browser."""
+
+import runpy
+import zipfile
+
+import pandas as pd
+import pytest
+
+from motviz.ui import EulerPage
+from motviz.ui.export import results_archive
+
+
+@pytest.fixture
+def open_page():
+    pages = []
+
+    def opened(**settings):
+        pages.append(EulerPage(**settings))
+        pages[-1].__panel__()
+        return pages[-1]
+
+    yield opened
+    for page in pages:
+        page.close()
+
+
+def wait(jobs):
+    for job in jobs:
+        job.join()
+    return [job.run for job in jobs]
+
+
+def test_an_expensive_side_waits_for_solve(open_page):
+    page = open_page(textbook=True, n=31)
+    assert page._jobs[1].run.phase == "waiting"
+    page.solve()
+    assert page._jobs[1].run.phase != "waiting"
+
+
+def test_a_change_repeats_only_the_side_that_it_affects(open_page):
+    page = open_page(n=9, k=3)
+    left, right = page._jobs
+    page.eta = 50
+    assert page._jobs[0] is not left
+    assert page._jobs[1] is right
+
+
+@pytest.mark.parametrize("leave", [EulerPage.close, lambda page: setattr(page, "n", 5)])
+def test_work_that_nobody_wants_is_cancelled(open_page, leave):
+    page = open_page(textbook=True, n=101)
+    page.solve()
+    slow = page._jobs[1]
+    leave(page)
+    (run,) = wait([slow])
+    assert run.phase == "stopped" or run.result.status == "cancelled"
+    assert slow not in page._jobs
+
+
+@pytest.mark.parametrize("view", ["flow", "transport", "pressure"])
+@pytest.mark.parametrize("flow", ["fold", "stir"])
+def test_the_copied_script_repeats_the_page(open_page, flow, view, tmp_path, monkeypatch):
+    page = open_page(map=flow, n=9, grid=3, k=3, eta=50, view=view, particle=2, time=1.5)
+    wait(page._jobs)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "solve.py").write_text(page.script())
+    repeated = runpy.run_path("solve.py")["results"]
+    assert [r.value for r in repeated] == pytest.approx([r.value for r in page.results])
+    assert (tmp_path / "motviz.html").exists()
+
+
+def test_the_download_holds_the_answers_and_the_plan(open_page):
+    page = open_page(n=9, k=3)
+    with zipfile.ZipFile(results_archive(wait(page._jobs), page.script())) as archive:
+        summary = pd.read_csv(archive.open("summary.csv"))
+        plan = pd.read_csv(archive.open("2-colgen/plan.csv"))
+        assert "1-sinkhorn/samples.csv" in archive.namelist()
+    assert summary["value"].tolist() == pytest.approx([r.value for r in page.results])
+    assert plan.groupby("atom_1")["weight"].sum().tolist() == pytest.approx([1 / 9] * 9)
