@@ -1,0 +1,34 @@
+"""Problems, oracles, plans and results: what every other layer is written against."""
+
+from motviz.core.cost import Cost, Oracle
+from motviz.core.errors import (
+    InfeasibleError,
+    InputError,
+    MotvizError,
+    OracleError,
+    TooLargeError,
+    UnsupportedError,
+)
+from motviz.core.plans import ImplicitPlan, Plan, ProductPlan, SparsePlan
+from motviz.core.problem import Problem
+from motviz.core.result import Progress, Result, Snapshot, Status
+
+__all__ = [
+    "Cost",
+    "ImplicitPlan",
+    "InfeasibleError",
+    "InputError",
+    "MotvizError",
+    "Oracle",
+    "OracleError",
+    "Plan",
+    "Problem",
+    "ProductPlan",
+    "Progress",
+    "Result",
+    "Snapshot",
+    "SparsePlan",
+    "Status",
+    "TooLargeError",
+    "UnsupportedError",
+]

@@ -1,0 +1,90 @@
+"""What a solver may know about a cost."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from enum import StrEnum
+
+import numpy as np
+
+from motviz.core.arrays import Floats, Ints, as_sizes
+from motviz.core.errors import UnsupportedError
+from motviz.core.oracles import Gibbs, Minimizer
+
+
+class Oracle(StrEnum):
+    """The three oracles of the paper's section 3."""
+
+    MIN = "MIN"
+    AMIN = "AMIN"
+    SMIN = "SMIN"
+
+
+class Cost(ABC):
+    """A cost tensor with one axis a marginal, seen only through its oracles.
+
+    A cost never changes. Whatever an oracle must remember between calls lives in the object
+    that `minimizer` or `gibbs` returns, so several solves can share one cost.
+
+    Oracles take *flat* vectors: the atoms of marginal i are at `offsets[i]:offsets[i + 1]`.
+    """
+
+    #: Whether some tuples are forbidden, which `evaluate` shows as `inf`.
+    forbids: bool = False
+
+    def __init__(self, sizes: Iterable[int]) -> None:
+        self.sizes = as_sizes(sizes)
+        self.offsets: Ints = np.concatenate([[0], np.cumsum(self.sizes)])
+
+    @property
+    def k(self) -> int:
+        """The number of marginals."""
+        return len(self.sizes)
+
+    @property
+    def variables(self) -> int:
+        """The number of tuples, n^k."""
+        return math.prod(self.sizes)
+
+    def split(self, flat: Floats) -> list[Floats]:
+        """Cut a flat vector into one view a marginal."""
+        ends = self.offsets.tolist()
+        return [flat[ends[i] : ends[i + 1]] for i in range(self.k)]
+
+    @abstractmethod
+    def evaluate(self, tuples: Ints) -> Floats:
+        """The cost of each row of `tuples`, an array of shape (m, k)."""
+
+    @abstractmethod
+    def bounds(self) -> tuple[float, float]:
+        """Numbers below and above every entry that is not forbidden."""
+
+    def negated(self) -> "Cost":
+        """Minus this cost, with the same tuples forbidden. It is what maximising minimises."""
+        raise UnsupportedError(f"{type(self).__name__} cannot be maximised.")
+
+    def check_sense(self, maximize: bool) -> None:
+        """Raise if the cost cannot be optimised in this direction."""
+        return None
+
+    @abstractmethod
+    def require(self, oracle: Oracle) -> None:
+        """Raise `UnsupportedError` with the reason, at once, if `oracle` cannot be had."""
+
+    @abstractmethod
+    def minimizer(self) -> Minimizer:
+        """A new MIN oracle, or an AMIN oracle where that is all there is."""
+
+    def gibbs(self, eta: float) -> Gibbs:
+        """A new SMIN oracle: the tensor exp(-eta C), with all scalings 1."""
+        raise UnsupportedError(f"{type(self).__name__} has no soft-min oracle.")
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({describe_sizes(self.sizes)})"
+
+
+def describe_sizes(sizes: tuple[int, ...]) -> str:
+    """Say in a few words how many marginals and atoms there are."""
+    low, high = min(sizes), max(sizes)
+    atoms = f"{low}" if low == high else f"{low} to {high}"
+    return f"{len(sizes)} marginal{'s' * (len(sizes) > 1)} of {atoms} atom{'s' * (high > 1)}"

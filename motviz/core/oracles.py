@@ -1,0 +1,159 @@
+"""The oracles through which solvers see a cost, and the shortcuts that a structure may offer.
+
+Potentials and log scalings are flat vectors. An entry of -inf rules its atom out.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol, runtime_checkable
+
+import numpy as np
+
+from motviz.core.arrays import Floats, Ints
+
+
+class Minimum(NamedTuple):
+    """An answer to MIN(p), the least value of C[j] - sum_i p_i[j_i]."""
+
+    lower: float  # proven to be at most MIN(p); inf if every tuple is ruled out
+    atoms: Ints  # a tuple that attains it, to the accuracy asked for
+
+
+class Minimizer(Protocol):
+    """The MIN and AMIN oracles, with the minimising tuple (Definitions 4.2 and 4.13)."""
+
+    def argmin(self, potentials: Floats, accuracy: float) -> Minimum:
+        """Minimise to within `accuracy`, or as closely as possible. An exact oracle ignores it."""
+
+
+@runtime_checkable
+class ColumnSource(Protocol):
+    """A minimizer that finds many good tuples for about the price of one."""
+
+    def columns(self, potentials: Floats, extra: int) -> Ints:
+        """A good tuple through each atom, and up to `extra` next best. Rows may repeat."""
+
+    def best_through(self, potentials: Floats, axis: int) -> Ints:
+        """The best tuple through each atom of one marginal."""
+
+
+@runtime_checkable
+class Tightener(Protocol):
+    """A minimizer with min-marginals, which repair potentials atom by atom."""
+
+    def tighten(self, potentials: Floats, axes: Ints) -> Floats:
+        """Set the potentials of each of `axes` in turn to the largest feasible values."""
+
+
+@runtime_checkable
+class ProductMean(Protocol):
+    """A cost that knows its mean under independent coordinates."""
+
+    def product_mean(self, factors: Sequence[Floats]) -> float:
+        """The expected cost when coordinate i is drawn from `factors[i]`."""
+
+
+def normalized(log_weights: Floats) -> Floats:
+    """The distribution proportional to exp(`log_weights`), or zeros if there is no mass."""
+    top = log_weights.max()
+    if top == -np.inf:
+        return np.zeros(log_weights.shape)
+    weights = np.exp(log_weights - top)
+    return weights / weights.sum()
+
+
+def log_total(log_weights: Floats) -> float:
+    """The logarithm of the sum of exp(`log_weights`)."""
+    top = float(log_weights.max())
+    return top if top == -np.inf else top + float(np.log(np.exp(log_weights - top).sum()))
+
+
+class Gibbs(ABC):
+    """The MARG oracle (Definition 4.20): the tensor exp(-eta C), scaled along each axis.
+
+    The tensor may carry any constant factor. A structure writes `log_marginal`; the rest
+    follows by conditioning (Remark 4.24), and is overridden where there is a faster way.
+    """
+
+    def __init__(self, offsets: Ints) -> None:
+        self.offsets: list[int] = offsets.tolist()
+        self.k = len(offsets) - 1
+        self.log_scalings = np.zeros(self.offsets[-1])
+
+    @abstractmethod
+    def log_marginal(self, axis: int) -> Floats:
+        """The logarithm of the scaled tensor's marginal on `axis`."""
+
+    def changed(self, axis: int) -> None:
+        """Drop whatever was computed from the scaling of `axis`."""
+        return None
+
+    def forget(self) -> None:
+        """Drop all earlier work, so that the next marginal is computed from scratch."""
+        for axis in range(self.k):
+            self.changed(axis)
+
+    def log_scaling(self, axis: int) -> Floats:
+        """A view of the current log scaling of `axis`."""
+        return self.log_scalings[self.offsets[axis] : self.offsets[axis + 1]]
+
+    def rescale(self, axis: int, log_scaling: Floats) -> None:
+        """Replace the scaling of one axis."""
+        self.log_scalings[self.offsets[axis] : self.offsets[axis + 1]] = log_scaling
+        self.changed(axis)
+
+    def rescale_all(self, log_scalings: Floats) -> None:
+        """Replace every scaling."""
+        self.log_scalings[:] = log_scalings
+        self.forget()
+
+    def marginals(self) -> Floats:
+        """All marginals of the normalised tensor, flat."""
+        return np.concatenate([normalized(self.log_marginal(axis)) for axis in range(self.k)])
+
+    def mean_cost(self) -> float | None:
+        """The true expected cost under the normalised tensor; None if it must be sampled."""
+        return None
+
+    def given(self, axis: int, atom: int) -> Floats:
+        """All marginals, flat, given that coordinate `axis` is `atom`."""
+        saved = self._pin(axis, atom)
+        marginals = self.marginals()
+        self.rescale(axis, saved)
+        return marginals
+
+    def pair(self, first: int, second: int) -> Floats:
+        """The joint distribution of two different coordinates."""
+        if len(self.log_scaling(first)) > len(self.log_scaling(second)):
+            return self.pair(second, first).T
+        rows = []
+        for atom in range(len(self.log_scaling(first))):
+            saved = self._pin(first, atom)
+            rows.append(self.log_marginal(second))
+            self.rescale(first, saved)
+        return normalized(np.array(rows))
+
+    def sample(self, size: int, rng: np.random.Generator) -> Ints:
+        """Draw tuples one coordinate at a time. Draws with a common prefix share the work."""
+        tuples = np.empty((size, self.k), dtype=np.int64)
+        original = self.log_scalings.copy()
+        pending = [(0, np.arange(size))]
+        depth = 0  # axes below this one are pinned
+        while pending and size:
+            axis, rows = pending.pop()
+            for later in range(max(axis - 1, 0), depth):
+                self.rescale(later, original[self.offsets[later] : self.offsets[later + 1]])
+            if axis:
+                self._pin(axis - 1, tuples[rows[0], axis - 1])
+            depth = axis
+            weights = normalized(self.log_marginal(axis))
+            drawn = tuples[rows, axis] = rng.choice(len(weights), size=len(rows), p=weights)
+            if axis + 1 < self.k:
+                pending += [(axis + 1, rows[drawn == atom]) for atom in np.unique(drawn)]
+        self.rescale_all(original)
+        return tuples
+
+    def _pin(self, axis: int, atom: int) -> Floats:
+        saved = self.log_scaling(axis).copy()
+        self.rescale(axis, np.where(np.arange(len(saved)) == atom, saved, -np.inf))
+        return saved

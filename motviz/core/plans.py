@@ -1,0 +1,218 @@
+"""Transport plans: joint distributions, held sparsely or implicitly."""
+
+import math
+import numbers
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from motviz.core.arrays import Floats, Ints, as_integer
+from motviz.core.cost import Cost, describe_sizes
+from motviz.core.errors import InputError
+from motviz.core.limits import format_count, require_memory
+from motviz.core.oracles import Gibbs
+
+
+class Plan(ABC):
+    """A joint distribution over tuples of atoms."""
+
+    sizes: tuple[int, ...]
+
+    @property
+    @abstractmethod
+    def support_size(self) -> int:
+        """The number of tuples that carry mass (an upper bound for a dense plan)."""
+
+    def marginal(self, i: int) -> Floats:
+        """The distribution of coordinate `i`."""
+        return self._marginal(self._axis(i))
+
+    def pair(self, i: int, j: int) -> Floats:
+        """The joint distribution of coordinates `i` and `j`, of shape (n_i, n_j)."""
+        i, j = self._axis(i), self._axis(j)
+        require_memory(8 * self.sizes[i] * self.sizes[j], "This pairwise marginal")
+        return np.diag(self._marginal(i)) if i == j else self._pair(i, j)
+
+    def given(self, i: int, atom: int) -> list[Floats]:
+        """The distribution of every coordinate, given that coordinate `i` is `atom`."""
+        i = self._axis(i)
+        atom = _index(atom, self.sizes[i], "atom")
+        joint = self._joint_with(i, atom)
+        mass = joint[i][atom]
+        if mass <= 0:
+            raise InputError(f"Atom {atom} of marginal {i} has no mass to condition on.")
+        return [weights / mass for weights in joint]
+
+    def sample(self, size: int, seed: int | np.random.Generator | None = 0) -> Ints:
+        """Draw `size` independent tuples, as an array of shape (size, k)."""
+        size = as_integer(size, "size")
+        require_memory(16 * size * len(self.sizes), "This sample")
+        return self._sample(size, np.random.default_rng(seed))
+
+    @abstractmethod
+    def _marginal(self, i: int) -> Floats: ...
+
+    @abstractmethod
+    def _pair(self, i: int, j: int) -> Floats: ...
+
+    @abstractmethod
+    def _joint_with(self, i: int, atom: int) -> list[Floats]:
+        """Each marginal of the part of the plan that passes through one atom."""
+
+    @abstractmethod
+    def _sample(self, size: int, rng: np.random.Generator) -> Ints: ...
+
+    def _axis(self, i: int) -> int:
+        return _index(i, len(self.sizes), "marginal")
+
+    def __repr__(self) -> str:
+        return (
+            f"<{type(self).__name__}: {format_count(self.support_size)} non-zeros over "
+            f"{describe_sizes(self.sizes)}>"
+        )
+
+
+def _index(index: int, count: int, noun: str) -> int:
+    if not isinstance(index, numbers.Integral) or not -count <= index < count:
+        raise InputError(f"There is no {noun} {index!r}: they run from 0 to {count - 1}.")
+    return int(index) % count
+
+
+class SparsePlan(Plan):
+    """A plan that lists its tuples: `tuples` has shape (m, k) and `weights` shape (m,)."""
+
+    def __init__(self, sizes: Sequence[int], tuples: Ints, weights: Floats) -> None:
+        self.sizes = tuple(sizes)
+        self.tuples = tuples
+        self.weights = weights
+
+    @property
+    def support_size(self) -> int:
+        return len(self.weights)
+
+    def _marginal(self, i: int) -> Floats:
+        return _histogram(self.tuples[:, i], self.weights, self.sizes[i])
+
+    def _pair(self, i: int, j: int) -> Floats:
+        rows, columns = self.sizes[i], self.sizes[j]
+        cells = self.tuples[:, i].astype(np.int64) * columns + self.tuples[:, j]
+        return _histogram(cells, self.weights, rows * columns).reshape(rows, columns)
+
+    def _joint_with(self, i: int, atom: int) -> list[Floats]:
+        through = self.tuples[:, i] == atom
+        tuples, weights = self.tuples[through], self.weights[through]
+        return [_histogram(tuples[:, j], weights, n) for j, n in enumerate(self.sizes)]
+
+    def _sample(self, size: int, rng: np.random.Generator) -> Ints:
+        rows = rng.choice(len(self.weights), size=size, p=self.weights / self.weights.sum())
+        return self.tuples[rows]
+
+
+def _histogram(cells: Ints, weights: Floats, size: int) -> Floats:
+    return np.bincount(cells, weights, size).astype(np.float64, copy=False)
+
+
+class ProductPlan(Plan):
+    """Independent coordinates: coordinate i is drawn from `factors[i]`."""
+
+    def __init__(self, factors: Sequence[Floats]) -> None:
+        self.factors = tuple(factors)
+        self.sizes = tuple(len(factor) for factor in factors)
+
+    @property
+    def support_size(self) -> int:
+        return math.prod(int(np.count_nonzero(factor)) for factor in self.factors)
+
+    def _marginal(self, i: int) -> Floats:
+        return self.factors[i].copy()
+
+    def _pair(self, i: int, j: int) -> Floats:
+        return np.outer(self.factors[i], self.factors[j])
+
+    def _joint_with(self, i: int, atom: int) -> list[Floats]:
+        joint = [factor * self.factors[i][atom] for factor in self.factors]
+        joint[i] = np.where(np.arange(self.sizes[i]) == atom, self.factors[i], 0.0)
+        return joint
+
+    def _sample(self, size: int, rng: np.random.Generator) -> Ints:
+        return np.column_stack([rng.choice(len(f), size=size, p=f) for f in self.factors])
+
+
+class ImplicitPlan(Plan):
+    """Sinkhorn's dense plan, equation (4.4) of the paper, which is never written out.
+
+    It is a mixture. With probability `mass` a tuple comes from exp(-eta C) scaled by
+    exp(`log_scalings`), whose flat marginals are `scaled_marginals`. Otherwise it comes from
+    `remainder`, the term that rounding added.
+    """
+
+    def __init__(
+        self,
+        cost: Cost,
+        eta: float,
+        log_scalings: Floats,
+        scaled_marginals: Floats,
+        mass: float = 1.0,
+        remainder: ProductPlan | SparsePlan | None = None,
+    ) -> None:
+        self.sizes = cost.sizes
+        self.cost = cost
+        self.eta = eta
+        self.log_scalings = log_scalings
+        self.scaled_marginals = scaled_marginals
+        self.mass = mass
+        self.remainder = remainder
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        # The lock and the oracle's buffers do not travel to other processes.
+        state = (self.log_scalings, self.scaled_marginals, self.mass, self.remainder)
+        return type(self), (self.cost, self.eta, *state)
+
+    @cached_property
+    def _gibbs(self) -> Gibbs:
+        gibbs = self.cost.gibbs(self.eta)
+        gibbs.rescale_all(self.log_scalings)
+        return gibbs
+
+    @cached_property
+    def support_size(self) -> int:
+        used = (self.log_scalings > -np.inf).astype(np.int64)
+        return math.prod(np.add.reduceat(used, self.cost.offsets[:-1]).tolist())
+
+    def _scaled_marginal(self, i: int) -> Floats:
+        return self.scaled_marginals[self.cost.offsets[i] : self.cost.offsets[i + 1]]
+
+    def _marginal(self, i: int) -> Floats:
+        weights = self.mass * self._scaled_marginal(i)
+        if self.remainder is not None:
+            weights += (1 - self.mass) * self.remainder._marginal(i)
+        return weights
+
+    def _pair(self, i: int, j: int) -> Floats:
+        with self._lock:
+            weights = self.mass * self._gibbs.pair(i, j)
+        if self.remainder is not None:
+            weights += (1 - self.mass) * self.remainder._pair(i, j)
+        return weights
+
+    def _joint_with(self, i: int, atom: int) -> list[Floats]:
+        with self._lock:
+            conditional = self._gibbs.given(i, atom)
+        joint = self.cost.split(self.mass * self._scaled_marginal(i)[atom] * conditional)
+        if self.remainder is not None:
+            for weights, added in zip(joint, self.remainder._joint_with(i, atom), strict=True):
+                weights += (1 - self.mass) * added
+        return joint
+
+    def _sample(self, size: int, rng: np.random.Generator) -> Ints:
+        tuples = np.empty((size, len(self.sizes)), dtype=np.int64)
+        scaled = rng.random(size) < self.mass
+        with self._lock:
+            tuples[scaled] = self._gibbs.sample(int(scaled.sum()), rng)
+        if self.remainder is not None:
+            tuples[~scaled] = self.remainder._sample(int((~scaled).sum()), rng)
+        return tuples

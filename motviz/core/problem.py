@@ -1,0 +1,82 @@
+"""A multimarginal optimal transport problem."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+from numpy.typing import ArrayLike
+
+from motviz.core.arrays import Floats, as_weights
+from motviz.core.cost import Cost, describe_sizes
+from motviz.core.errors import InputError
+from motviz.core.limits import format_count
+
+
+class Problem:
+    """Find the joint distribution with the given marginals that has the least expected cost.
+
+    Args:
+        cost: A cost with one axis a marginal.
+        marginals: For each axis, weights that sum to 1, or None to leave it free.
+        maximize: Find the greatest expected cost instead.
+
+    Example:
+        >>> import motviz as mv
+        >>> problem = mv.Problem(mv.DenseCost([[0, 1], [1, 0]]), [[0.5, 0.5], [0.25, 0.75]])
+        >>> mv.solve(problem).value
+        0.25
+    """
+
+    def __init__(
+        self, cost: Cost, marginals: Iterable[ArrayLike | None], maximize: bool = False
+    ) -> None:
+        if not isinstance(cost, Cost):
+            raise InputError(
+                f"cost must be a motviz cost such as DenseCost(tensor), not {type(cost).__name__}."
+            )
+        if not isinstance(marginals, Iterable):
+            raise InputError("marginals must be a list with one entry for each axis of the cost.")
+        given = list(marginals)
+        if len(given) != cost.k:
+            raise InputError(f"The cost has {cost.k} axes, but {len(given)} marginals were given.")
+        self.cost = cost
+        self.marginals = tuple(_checked(w, i, cost.sizes[i]) for i, w in enumerate(given))
+        self.maximize = bool(maximize)
+        cost.check_sense(self.maximize)
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        """The number of atoms of each marginal."""
+        return self.cost.sizes
+
+    @property
+    def k(self) -> int:
+        """The number of marginals."""
+        return self.cost.k
+
+    @property
+    def variables(self) -> int:
+        """The number of variables of the linear program, n^k."""
+        return self.cost.variables
+
+    @cached_property
+    def minimized_cost(self) -> Cost:
+        """The cost that solvers minimise: negated, if the problem maximises."""
+        return self.cost.negated() if self.maximize else self.cost
+
+    def __repr__(self) -> str:
+        sense = "maximise" if self.maximize else "minimise"
+        return (
+            f"<{type(self).__name__}: {sense} a {type(self.cost).__name__} over "
+            f"{describe_sizes(self.sizes)}, {format_count(self.variables)} variables>"
+        )
+
+
+def _checked(marginal: ArrayLike | None, index: int, size: int) -> Floats | None:
+    if marginal is None:
+        return None
+    weights = as_weights(marginal, f"The weight vector of marginal {index}")
+    if len(weights) != size:
+        raise InputError(
+            f"The cost has {size} atoms for marginal {index}, but {len(weights)} weights were given."
+        )
+    return weights

@@ -1,0 +1,85 @@
+"""What a solve reports, while it runs and when it ends."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from motviz.core.arrays import Floats
+from motviz.core.plans import Plan
+from motviz.core.problem import Problem
+
+
+class Status(StrEnum):
+    """Why a solve ended."""
+
+    OPTIMAL = "optimal"  # the gap is closed
+    CONVERGED = "converged"  # `tol`, or Sinkhorn's `marginal_tol`, is met
+    ITERATION_LIMIT = "iteration_limit"
+    TIME_LIMIT = "time_limit"
+    CANCELLED = "cancelled"
+    PRECISION_LIMIT = "precision_limit"  # floating point, or the oracle, can do no better
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One record of a trace. `value` and `bound` enclose the optimum."""
+
+    seconds: float
+    iteration: int
+    value: float
+    bound: float
+    marginal_error: float  # the largest L1 error of a marginal of the iterate, before rounding
+    support_size: int
+    oracle_calls: int
+
+    @property
+    def gap(self) -> float:
+        """The distance between value and bound."""
+        return abs(self.value - self.bound)
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot(Progress):
+    """What a callback receives: a record, with the plan and the potentials behind it."""
+
+    plan: Plan = field(repr=False)
+    potentials: list[Floats] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """A feasible plan, its true cost, and a proof of how far from the optimum it can be.
+
+    Attributes:
+        value: The expected cost of `plan`.
+        bound: A proven bound on the optimum, from the other side.
+        potentials: One array a marginal, dual feasible, whose means sum to `bound`.
+        eta: Sinkhorn's regularisation, else None.
+        value_interval: None when `value` is exact. Otherwise `value` is a sample mean, and
+            this interval holds the true one with 99.9% confidence.
+    """
+
+    problem: Problem
+    method: str
+    status: Status
+    value: float
+    bound: float
+    plan: Plan
+    potentials: list[Floats]
+    trace: tuple[Progress, ...]
+    seconds: float
+    iterations: int
+    oracle_calls: int
+    eta: float | None = None
+    value_interval: tuple[float, float] | None = None
+
+    @property
+    def gap(self) -> float:
+        """The distance between value and bound. The optimum lies between them."""
+        return abs(self.value - self.bound)
+
+    def __repr__(self) -> str:
+        sampled = " (sampled)" if self.value_interval else ""
+        return (
+            f"<Result of {self.method}: {self.status}, value {self.value:.10g}{sampled}, "
+            f"gap {self.gap:.1e}, {self.seconds:.3g} s>"
+        )

@@ -1,0 +1,185 @@
+"""Message passing on a junction tree. A message is computed when needed, and kept until stale."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from motviz.core.arrays import Floats, Ints
+from motviz.core.compiled import kernel
+from motviz.costs.graphical.products import multiply, offsets
+from motviz.costs.graphical.tree import (
+    LEFT_STRIDE,
+    RIGHT_STRIDE,
+    SHARED,
+    SIZE,
+    SUMMED,
+    VARIABLE,
+    JunctionTree,
+    Schedule,
+)
+
+Flags = NDArray[np.bool_]
+
+
+class Messages:
+    """The messages of one tensor of log weights: `weight` times the sum of `tables`.
+
+    With `soft` a belief is a log marginal; without, it is a max-marginal.
+    """
+
+    def __init__(
+        self, tree: JunctionTree, tables: Iterable[Floats], weight: float, soft: bool
+    ) -> None:
+        self.tree = tree
+        self.soft = soft
+        self._schedule = tree.schedule
+        self._buffer = np.zeros(tree.buffer_entries)
+        self._fresh = self._schedule.operands[:, 0] < 0
+        self._state = (self._schedule, self._buffer, self._fresh, soft)
+        self._offsets = np.concatenate([[0], np.cumsum(tree.sizes)])
+        for node, table in enumerate(tables, len(tree.sizes)):
+            start = self._schedule.start[2 * node]
+            with np.errstate(over="ignore"):  # a huge cost is as good as forbidden
+                np.multiply(table.ravel(), weight, out=self._buffer[start : start + table.size])
+
+    def forget(self) -> None:
+        """Mark every message as stale."""
+        self._fresh[:] = self._schedule.operands[:, 0] < 0
+
+    def set_scaling(self, axis: int, log_scaling: Floats) -> None:
+        """Replace the log scaling of one variable."""
+        start, _, dependents, _, _ = self._schedule
+        _set_leaf(start, dependents, self._buffer, self._fresh, axis, log_scaling)
+
+    def set_scalings(self, log_scalings: Floats) -> None:
+        """Replace all log scalings. Messages that they do not change stay fresh."""
+        start, _, dependents, _, _ = self._schedule
+        _set_leaves(start, dependents, self._buffer, self._fresh, self._offsets, log_scalings)
+
+    def belief(self, node: int) -> Floats:
+        """The flat log marginal, or max-marginal, on the scope of `node`."""
+        return _belief(*self._state, node)
+
+    def complete(self, node: int, entries: Ints, rng: np.random.Generator | None = None) -> Ints:
+        """Extend entries of a node's belief to tuples: the best ones, or random ones if soft."""
+        scope = list(self.tree.scopes[node])
+        tuples = np.zeros((len(entries), len(self.tree.sizes)), dtype=np.int64)
+        for variable in reversed(scope):
+            entries, tuples[:, variable] = np.divmod(entries, self.tree.sizes[variable])
+        uniform = np.empty((0, 0)) if rng is None else rng.random(tuples.shape)
+        _complete(*self._state, node, tuples, uniform)
+        return tuples
+
+
+@kernel
+def _set_leaf(
+    start: Ints, dependents: Ints, buffer: Floats, fresh: Flags, axis: int, values: Floats
+) -> None:
+    origin = start[2 * axis]
+    same = True
+    for atom in range(len(values)):
+        same &= buffer[origin + atom] == values[atom]
+        buffer[origin + atom] = values[atom]
+    if same:
+        return
+    pending = [2 * axis]
+    while pending:
+        message = pending.pop()
+        for dependent in dependents[message]:
+            if dependent >= 0 and fresh[dependent]:
+                fresh[dependent] = False
+                pending.append(dependent)
+
+
+@kernel
+def _set_leaves(
+    start: Ints, dependents: Ints, buffer: Floats, fresh: Flags, ends: Ints, values: Floats
+) -> None:
+    for axis in range(len(ends) - 1):
+        _set_leaf(start, dependents, buffer, fresh, axis, values[ends[axis] : ends[axis + 1]])
+
+
+@kernel
+def _refresh(tree: Schedule, buffer: Floats, fresh: Flags, soft: bool, node: int) -> None:
+    pending = [2 * node, 2 * node + 1]
+    while pending:
+        message = pending[-1]
+        left, right = tree.operands[message, 0], tree.operands[message, 1]
+        if fresh[message]:
+            pending.pop()
+        elif not fresh[left]:
+            pending.append(left)
+        elif not fresh[right]:
+            pending.append(right)
+        else:
+            multiply(tree, buffer, message, soft)
+            fresh[message] = True
+
+
+@kernel
+def _belief(tree: Schedule, buffer: Floats, fresh: Flags, soft: bool, node: int) -> Floats:
+    _refresh(tree, buffer, fresh, soft, node)
+    up, down = tree.start[2 * node], tree.start[2 * node + 1]
+    belief = np.empty(down - up)
+    for i in range(down - up):
+        belief[i] = buffer[np.uint64(up + i)] + buffer[np.uint64(down + i)]
+    return belief
+
+
+@kernel
+def _complete(
+    tree: Schedule,
+    buffer: Floats,
+    fresh: Flags,
+    soft: bool,
+    node: int,
+    tuples: Ints,
+    uniform: Floats,
+) -> None:
+    """Walk outwards from a node. At each message, choose the variables that it summed out."""
+    _refresh(tree, buffer, fresh, soft, node)
+    axes = tree.axes
+    pending = [2 * node, 2 * node + 1]
+    while pending:
+        message = pending.pop()
+        left, right = tree.operands[message, 0], tree.operands[message, 1]
+        if left < 0:
+            continue
+        pending.append(left)
+        pending.append(right)
+        role = tree.roles[message]
+        if role[SUMMED] == role[4]:
+            continue
+        left_x = offsets(axes, role[SUMMED], role[4], LEFT_STRIDE)
+        right_x = offsets(axes, role[SUMMED], role[4], RIGHT_STRIDE)
+        cumulative = np.empty(len(left_x))
+        known_left = known_right = -1
+        choice = 0
+        for row in range(len(tuples)):
+            at_left, at_right = tree.start[left], tree.start[right]
+            for axis in range(role[SHARED], role[SUMMED]):
+                atom = tuples[row, axes[axis, VARIABLE]]
+                at_left += atom * axes[axis, LEFT_STRIDE]
+                at_right += atom * axes[axis, RIGHT_STRIDE]
+            if at_left != known_left or at_right != known_right:
+                known_left, known_right = at_left, at_right
+                top, choice = -np.inf, 0
+                for x in range(len(left_x)):
+                    term = buffer[np.uint64(at_left + left_x[x])]
+                    term += buffer[np.uint64(at_right + right_x[x])]
+                    cumulative[x] = term
+                    if term > top:
+                        top, choice = term, x
+                if soft:
+                    total = 0.0
+                    for x in range(len(left_x)):
+                        total += np.exp(cumulative[x] - top)
+                        cumulative[x] = total
+            chosen = choice
+            if soft:
+                target = uniform[row, axes[role[SUMMED], VARIABLE]] * cumulative[-1]
+                chosen = min(np.searchsorted(cumulative, target, side="right"), len(left_x) - 1)
+            for axis in range(role[4] - 1, role[SUMMED] - 1, -1):
+                tuples[row, axes[axis, VARIABLE]] = chosen % axes[axis, SIZE]
+                chosen //= axes[axis, SIZE]

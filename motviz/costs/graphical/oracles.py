@@ -1,0 +1,106 @@
+"""The MIN and SMIN oracles of a graphical cost (Algorithms 4 and 5 of the paper)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from motviz.core.arrays import Floats, Ints
+from motviz.core.oracles import Gibbs, Minimum, normalized
+from motviz.costs.graphical.messages import Messages
+from motviz.costs.graphical.tree import JunctionTree
+
+
+class TreeMinimizer:
+    """Minimises `constant` plus the sum of `tables`, by max-marginals of its negative."""
+
+    def __init__(self, tree: JunctionTree, tables: Sequence[Floats], constant: float) -> None:
+        self._tree = tree
+        self._constant = constant
+        self._messages = Messages(tree, tables, -1.0, soft=False)
+        self._offsets = np.concatenate([[0], np.cumsum(tree.sizes)]).tolist()
+        joint = [node for scope, node in tree.node_of.items() if len(scope) > 1]
+        separators = [node for node in joint if tree.children[node] is not None]
+        self._joint_nodes = separators if len(separators) > 1 else joint
+
+    def argmin(self, potentials: Floats, accuracy: float) -> Minimum:
+        self._messages.set_scalings(potentials)
+        belief = self._messages.belief(0)
+        best = belief.argmax(keepdims=True)
+        return Minimum(self._constant - float(belief[best[0]]), self._messages.complete(0, best)[0])
+
+    def best_through(self, potentials: Floats, axis: int) -> Ints:
+        self._messages.set_scalings(potentials)
+        return self._best_through(axis)
+
+    def _best_through(self, axis: int) -> Ints:
+        return self._messages.complete(axis, np.flatnonzero(self._messages.belief(axis) > -np.inf))
+
+    def columns(self, potentials: Floats, extra: int) -> Ints:
+        """The extra tuples are the best ones through single entries of the separators."""
+        self._messages.set_scalings(potentials)
+        found = [self._best_through(axis) for axis in range(len(self._tree.sizes))]
+        for node in self._joint_nodes if extra else ():
+            belief = self._messages.belief(node)
+            count = min(len(belief), max(1, extra // len(self._joint_nodes)))
+            best = np.sort(np.argpartition(belief, -count)[-count:])
+            found.append(self._messages.complete(node, best[belief[best] > -np.inf]))
+        return np.concatenate(found)
+
+    def tighten(self, potentials: Floats, axes: Ints) -> Floats:
+        potentials = potentials.copy()
+        self._messages.set_scalings(potentials)
+        for axis in axes.tolist():
+            slack = self._constant - self._messages.belief(axis)
+            own = potentials[self._offsets[axis] : self._offsets[axis + 1]]
+            own += np.where(slack < np.inf, slack, 0.0)
+            self._messages.set_scaling(axis, own)
+        return potentials
+
+
+class TreeGibbs(Gibbs):
+    """exp(-eta times the sum of `tables`), whose factors are the nodes after the variables."""
+
+    def __init__(
+        self, tree: JunctionTree, tables: Sequence[Floats], constant: float, eta: float
+    ) -> None:
+        super().__init__(np.concatenate([[0], np.cumsum(tree.sizes)]))
+        self._tree = tree
+        self._tables = tables
+        self._constant = constant
+        self._messages = Messages(tree, tables, -eta, soft=True)
+
+    def log_marginal(self, axis: int) -> Floats:
+        return self._messages.belief(axis)
+
+    def changed(self, axis: int) -> None:
+        self._messages.set_scaling(axis, self.log_scaling(axis))
+
+    def rescale_all(self, log_scalings: Floats) -> None:
+        self.log_scalings[:] = log_scalings
+        self._messages.set_scalings(self.log_scalings)
+
+    def forget(self) -> None:
+        self._messages.forget()
+
+    def mean_cost(self) -> float:
+        total = self._constant
+        for node, table in enumerate(self._tables, self.k):
+            weights = normalized(self._messages.belief(node))
+            total += float(weights @ np.where(weights > 0, table.ravel(), 0.0))
+        return total
+
+    def pair(self, first: int, second: int) -> Floats:
+        if first > second:
+            return self.pair(second, first).T
+        scopes = [scope for scope in self._tree.node_of if first in scope and second in scope]
+        if not scopes:
+            return super().pair(first, second)
+        scope = min(scopes, key=self._tree.entries)
+        weights = normalized(self._messages.belief(self._tree.node_of[scope]))
+        others = tuple(place for place, v in enumerate(scope) if v not in (first, second))
+        return weights.reshape([self._tree.sizes[v] for v in scope]).sum(axis=others)
+
+    def sample(self, size: int, rng: np.random.Generator) -> Ints:
+        weights = normalized(self._messages.belief(0))
+        first = np.sort(rng.choice(len(weights), size=size, p=weights))  # equal rows share work
+        return rng.permutation(self._messages.complete(0, first, rng))

@@ -1,0 +1,1 @@
+"""Models: each turns a user's question into a Problem."""

@@ -1,0 +1,115 @@
+"""Column generation with a box-stabilised interior-point master.
+
+Simplex potentials are extreme, and invite useless columns. Here the restricted dual is solved
+only roughly, inside a box around the best potentials so far. Without the box it diverges, since
+the restricted LP has no interior. HiGHS is called at the end, for a vertex.
+"""
+
+import numpy as np
+
+from motviz.core import Oracle, UnsupportedError
+from motviz.core.arrays import Floats, Ints
+from motviz.core.oracles import ColumnSource
+from motviz.solvers.colgen.interior import BoxedDual
+from motviz.solvers.colgen.pool import Pool
+from motviz.solvers.master import Master
+from motviz.solvers.rounding import round_sparse, row_sums
+from motviz.solvers.run import Run
+from motviz.solvers.scaling import Scaling
+from motviz.solvers.task import Task
+
+MAX_ROWS = 8_000  # the normal matrix is dense
+NEW_COLUMNS, KEPT_COLUMNS = 4, 8  # for each row
+ROUGH = 0.04  # the relative accuracy to which the master is solved while columns still arrive
+MAX_NEWTON_STEPS = 40
+PATIENCE = 25  # rounds without a better bound, before the simplex master takes over
+
+
+def suits(task: Task) -> bool:
+    """Whether the dense normal matrix pays. On tiny problems the simplex method is done first."""
+    return 12 <= len(task.mass) <= MAX_ROWS and len(task.axes) > 1
+
+
+def solve(run: Run, source: ColumnSource) -> Ints:
+    """Improve the run until it is done or stalls. Return the tuples last in use."""
+    task = run.task
+    size, k = len(task.mass), len(task.axes)
+    radius = _warm_start(run)
+    pool = Pool(task)
+    pool.add(source.columns(task.expand(run.potentials), 2 * NEW_COLUMNS * size))
+    active, accuracy, idle = pool.tuples[:0], ROUGH, 0
+    vertex_at = max(run.target, 1e-8 * task.scale)
+    while idle < PATIENCE and not run.done():
+        centre, bound = run.potentials, run.bound
+        # No step in the box can use up a slack of more than k radii.
+        slack = np.clip(pool.slack(centre), 0.0, 2 * k * radius) / radius
+        dual = _solve_in_box(run, BoxedDual(pool.rows, slack, task.mass), accuracy, radius)
+        point, predicted = centre + radius * dual.step, radius * dual.limit
+
+        error = task.largest_error(row_sums(pool.rows, dual.weights, size))
+        used = (dual.weights > 1e-3 * min(error, 1e-3) / size) & (slack < 2 * k)
+        active, weights = pool.tuples[used], dual.weights[used]
+        run.offer_tuples(*round_sparse(task, active, weights))
+
+        run.price(point)
+        found = source.columns(task.expand(point), NEW_COLUMNS * size)
+        run.certify(point)
+        if run.bound - bound < predicted / 2:
+            run.certify((centre + point) / 2)
+        gained = run.bound - bound
+        idle = 0 if gained > run.target else idle + 1
+        if predicted <= vertex_at and error < 1e-3 and not run.interrupted():
+            _find_vertex(run, active, weights, radius)
+            vertex_at, idle = predicted / 100, idle + 5
+        run.iteration += 1
+        run.report(error)
+
+        binding = radius * error * k > 0.3 * predicted
+        if binding and gained > 0.3 * predicted:
+            radius *= 2
+        elif gained < 0.01 * predicted:
+            radius /= 2
+        accuracy = ROUGH if binding or gained < 0.8 * predicted else accuracy / 30
+        if len(slack) > (kept := KEPT_COLUMNS * size):
+            pool.keep(np.argpartition(np.where(used, -np.inf, pool.slack(point)), kept)[:kept])
+        pool.add(found)
+    return active
+
+
+def _solve_in_box(run: Run, dual: BoxedDual, accuracy: float, radius: float) -> BoxedDual:
+    enough = min(run.target, 1e-6 * run.task.scale) / radius / 10
+    for _ in range(MAX_NEWTON_STEPS):
+        if not dual.iterate() or run.interrupted():
+            break
+        if dual.limit - dual.gain <= max(accuracy * dual.limit, enough):
+            break
+    return dual
+
+
+def _warm_start(run: Run) -> float:
+    """Centre on Sinkhorn's potentials where they can be had. Return the box's first radius."""
+    task = run.task
+    try:
+        task.cost.require(Oracle.SMIN)
+    except UnsupportedError:
+        run.certify(run.potentials)
+        return task.scale / len(task.axes)
+    scaling = Scaling(run, 30 / task.scale)
+    for stage in range(6):
+        if run.interrupted():
+            break
+        if stage:
+            scaling.set_eta(2.5 * scaling.eta)
+        for _ in range(20):
+            if scaling.accelerated_sweep() < 1e-2 or run.interrupted():
+                break
+    run.certify(scaling.potentials)
+    return 5 / scaling.eta
+
+
+def _find_vertex(run: Run, active: Ints, weights: Floats, radius: float) -> None:
+    master = Master(run, unit=radius)
+    master.add_distinct(active, run.task.cost.evaluate(active))
+    master.start_near(weights)
+    if master.solve():
+        run.price(master.potentials)

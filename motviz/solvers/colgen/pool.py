@@ -1,0 +1,36 @@
+"""The columns that the interior-point master sees."""
+
+import numpy as np
+
+from motviz.core.arrays import Floats, Ints
+from motviz.solvers.rounding import column_sums
+from motviz.solvers.task import Task
+
+
+class Pool:
+    """Distinct tuples, with their rows and costs."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self._hasher = np.random.default_rng(0).integers(2**62, size=task.cost.k) | 1
+        self.tuples: Ints = np.empty((0, task.cost.k), dtype=np.int64)
+        self.rows = task.rows(self.tuples)
+        self.costs: Floats = np.empty(0)
+        self._keys: Ints = np.empty(0, dtype=np.int64)
+
+    def add(self, tuples: Ints) -> None:
+        keys = np.append(self._keys, tuples @ self._hasher)
+        first = np.unique(keys, return_index=True)[1]
+        first = first[first >= len(self._keys)]
+        new = tuples[first - len(self._keys)]
+        self._keys = np.append(self._keys, keys[first])
+        self.tuples = np.concatenate([self.tuples, new])
+        self.rows = np.concatenate([self.rows, self._task.rows(new)])
+        self.costs = np.append(self.costs, self._task.cost.evaluate(new))
+
+    def keep(self, chosen: Ints) -> None:
+        self.tuples, self.rows = self.tuples[chosen], self.rows[chosen]
+        self.costs, self._keys = self.costs[chosen], self._keys[chosen]
+
+    def slack(self, potentials: Floats) -> Floats:
+        return self.costs - column_sums(self.rows, potentials)

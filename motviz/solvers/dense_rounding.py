@@ -1,0 +1,104 @@
+"""Step 2 of Algorithm 3: round a scaled tensor to the transportation polytope."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from motviz.core import ImplicitPlan, InfeasibleError, Plan, ProductPlan, SparsePlan
+from motviz.core.arrays import Floats
+from motviz.core.oracles import ProductMean, normalized
+from motviz.solvers import colgen
+from motviz.solvers.options import Options
+from motviz.solvers.rounding import staircase
+from motviz.solvers.run import Run
+from motviz.solvers.scaling import Scaling
+from motviz.solvers.task import HUGE, Task
+
+FEASIBLE = 2e-10  # marginals this close need no rounding
+SAMPLES = 20_000
+
+
+class Rounded(NamedTuple):
+    """A feasible plan and its true cost, with the radius of its interval if that was sampled."""
+
+    plan: Plan
+    value: float
+    radius: float | None = None
+
+
+def round_scaling(run: Run, scaling: Scaling) -> Rounded | None:
+    """Round without disturbing the scaling. None means that forbidden or huge tuples prevent it."""
+    task, gibbs = run.task, scaling.gibbs
+    original = gibbs.log_scalings.copy()
+    marginals = gibbs.marginals()
+    error = task.largest_error(marginals[task.atoms])
+    if error > FEASIBLE:
+        # Lines 9 to 11: scale each marginal down to its target.
+        mass = 1.0
+        targets = task.cost.split(task.atom_mass)
+        for axis in task.axes.tolist():
+            current = mass * normalized(gibbs.log_marginal(axis))
+            over = current > targets[axis]
+            shrink = np.divide(targets[axis], current, out=np.ones(len(over)), where=over)
+            gibbs.rescale(axis, gibbs.log_scaling(axis) + np.log(shrink))
+            mass = float(current @ shrink)
+        marginals = gibbs.marginals()
+        run.oracle_calls += 2 * len(task.axes)
+    scaled = ImplicitPlan(task.cost, scaling.eta, gibbs.log_scalings.copy(), marginals)
+    mean = gibbs.mean_cost()
+    gibbs.rescale_all(original)
+    rounded = _sampled(run, scaled) if mean is None else Rounded(scaled, mean)
+    if error <= FEASIBLE:
+        return rounded
+
+    # Lines 12 and 13: add back what is missing. More is held back if that would be too costly.
+    present = marginals[task.atoms]
+    fits = float(np.min(task.mass / np.maximum(present, task.mass)))
+    for held_back in (0.0, 10 * error, 300 * error):
+        if held_back >= 1:
+            break
+        mass = min(mass, fits, 1 - max(held_back, 1e-13))
+        missing = np.maximum(task.mass - mass * present, 0.0)
+        filling = fill(run, missing, marginals)
+        if filling is not None and filling[1] <= rounded.value + HUGE * task.scale:
+            scaled.mass, scaled.remainder = mass, filling[0]
+            value = mass * rounded.value + (1 - mass) * filling[1]
+            return Rounded(scaled, value, rounded.radius)
+    return None
+
+
+def fill(run: Run, missing: Floats, free: Floats) -> tuple[ProductPlan | SparsePlan, float] | None:
+    """A plan whose marginals are proportional to `missing`, and its cost; None if there is none.
+
+    It is the paper's product plan, unless that would land on forbidden or huge tuples, or its
+    cost is unknown. A free marginal follows the flat weights `free`.
+    """
+    task, cost = run.task, run.task.cost
+    flat = free.copy()
+    flat[task.atoms] = missing
+    factors = [weights / weights.sum() for weights in cost.split(flat)]
+    if isinstance(cost, ProductMean) and not task.has_hazards:
+        return ProductPlan(factors), cost.product_mean(factors)
+    marginals = [None if w is None else f for f, w in zip(factors, task.marginals, strict=True)]
+    repair = Run(Task(cost, marginals), Options(tol=task.scale), parent=run)
+    if task.has_hazards:
+        try:
+            colgen.solve(repair)
+        except InfeasibleError:
+            return None
+    else:
+        repair.task.cheapest = task.cheapest
+        repair.offer_tuples(*staircase(repair.task, repair.task.mass))
+    run.oracle_calls += repair.oracle_calls
+    return (repair.plan, repair.value) if isinstance(repair.plan, SparsePlan) else None
+
+
+def _sampled(run: Run, plan: ImplicitPlan) -> Rounded:
+    """The sample mean, with an empirical Bernstein interval of 99.9% (Maurer and Pontil)."""
+    costs = run.task.cost.evaluate(plan.sample(SAMPLES, run.options.seed))
+    low, high = run.task.cost.bounds()
+    confidence = math.log(4 / 1e-3)
+    spread = math.sqrt(2 * costs.var(ddof=1) * confidence / SAMPLES)
+    radius = spread + 7 * (high - low) * confidence / (3 * (SAMPLES - 1))
+    return Rounded(plan, float(costs.mean()), radius)

@@ -1,0 +1,86 @@
+"""Sparse plans with exactly the right marginals."""
+
+import numpy as np
+
+from motviz.core.arrays import Floats, Ints
+from motviz.core.compiled import kernel
+from motviz.solvers.task import Task
+
+
+def staircase(task: Task, mass: Floats) -> tuple[Ints, Floats]:
+    """The north-west corner plan for the row masses `mass`: every marginal read in order.
+
+    It is a vertex. Free coordinates are those of the cheapest tuple.
+    """
+    rows, weights = _staircase(mass, task.starts)
+    tuples = np.tile(task.cheapest[1], (len(weights), 1))
+    tuples[:, task.axes] = task.atoms[rows] - task.cost.offsets[task.axes]
+    return tuples, weights
+
+
+def round_sparse(task: Task, tuples: Ints, weights: Floats) -> tuple[Ints, Floats]:
+    """Make nearly feasible weights feasible: shrink them where an atom is overfull, then fill up."""
+    weights, missing = _shrink(task.rows(tuples), weights, task.mass)
+    added_tuples, added_weights = staircase(task, missing)
+    used = weights > 0
+    return np.concatenate([tuples[used], added_tuples]), np.append(weights[used], added_weights)
+
+
+@kernel
+def row_sums(rows: Ints, weights: Floats, size: int) -> Floats:
+    """The mass that a sparse plan puts on each row."""
+    sums = np.zeros(size)
+    for column in range(len(rows)):
+        for row in rows[column]:
+            sums[row] += weights[column]
+    return sums
+
+
+@kernel
+def column_sums(rows: Ints, potentials: Floats) -> Floats:
+    """The sum of the potentials along each tuple."""
+    sums = np.empty(len(rows))
+    for column in range(len(rows)):
+        total = 0.0
+        for axis in range(rows.shape[1]):
+            total += potentials[np.uint32(rows[column, axis])]
+        sums[column] = total
+    return sums
+
+
+@kernel
+def _shrink(rows: Ints, weights: Floats, mass: Floats) -> tuple[Floats, Floats]:
+    room = mass / np.maximum(row_sums(rows, weights, len(mass)), mass)
+    shrunk = np.empty(len(weights))
+    for column in range(len(rows)):
+        factor = 1.0
+        for row in rows[column]:
+            factor = min(factor, room[row])
+        shrunk[column] = factor * weights[column]
+    return shrunk, np.maximum(mass - row_sums(rows, shrunk, len(mass)), 0.0)
+
+
+@kernel
+def _staircase(mass: Floats, starts: Ints) -> tuple[Ints, Floats]:
+    k = len(starts) - 1
+    left = mass.copy()
+    at = starts[:-1].copy()
+    rows, weights = [at.copy()], [0.0]
+    while True:
+        step = np.inf
+        for axis in range(k):
+            # What rounding leaves of an atom is not worth a tuple.
+            while at[axis] < starts[axis + 1] and left[at[axis]] <= 1e-15:
+                at[axis] += 1
+            step = min(step, left[at[axis]]) if at[axis] < starts[axis + 1] else 0.0
+        if step == 0:
+            break
+        rows.append(at.copy())
+        weights.append(step)
+        for axis in range(k):
+            left[at[axis]] -= step
+    table = np.empty((len(rows) - 1, k), dtype=np.int64)
+    for column in range(len(table)):
+        for axis in range(k):
+            table[column, axis] = rows[column + 1][axis]
+    return table, np.array(weights)[1:]

@@ -1,0 +1,117 @@
+"""Sinkhorn's scaling step, and the accelerations around it. All of it works on logarithms."""
+
+import numpy as np
+
+from motviz.core.arrays import Floats
+from motviz.core.compiled import kernel
+from motviz.core.oracles import Gibbs
+from motviz.solvers.anderson import Anderson
+from motviz.solvers.run import Run, infeasible
+
+
+class Scaling:
+    """The scaled tensor exp(-eta C) ⊙ (d_1 ⊗ ... ⊗ d_k), with one log scaling a row."""
+
+    def __init__(self, run: Run, eta: float) -> None:
+        self._run = run
+        task = self._task = run.task
+        self._rng = np.random.default_rng(run.options.seed)
+        self._log_mass = np.log(task.mass)
+        self._targets = task.cost.split(np.where(task.usable, task.atom_mass, 0.0))
+        self._axes: list[int] = task.axes.tolist()
+        self._earlier: tuple[float, Floats] | None = None
+        self._restart(eta, self._log_mass)
+
+    def _restart(self, eta: float, log_scalings: Floats) -> None:
+        self.eta = eta
+        self.gibbs: Gibbs = self._task.cost.gibbs(eta)
+        self.move_to(log_scalings)
+
+    @property
+    def log_scalings(self) -> Floats:
+        return self.gibbs.log_scalings[self._task.atoms]
+
+    @property
+    def potentials(self) -> Floats:
+        """The dual solution that the scalings stand for, up to a constant."""
+        return (self.log_scalings - self._log_mass) / self.eta
+
+    def move_to(self, log_scalings: Floats) -> None:
+        """Jump to other scalings, and forget the sweeps so far."""
+        self.gibbs.rescale_all(self._task.expand(log_scalings))
+        self._anderson = Anderson(len(log_scalings))
+        self._objective = -np.inf
+        self._next: Floats | None = None
+
+    def set_eta(self, eta: float) -> None:
+        """Change eta. Log scalings tend to a line in eta, so the last two stages predict them."""
+        now = self.log_scalings
+        earlier_eta, earlier = self._earlier or (0.0, self._log_mass)
+        slope = (now - earlier) / (self.eta - earlier_eta)
+        self._earlier = self.eta, now
+        self._restart(eta, now + slope * (eta - self.eta))
+
+    def scale(self, axis: int) -> float:
+        """Lines 5 and 6 of Algorithm 3: make one marginal right. Return its error before."""
+        gibbs = self.gibbs
+        if self._run.options.textbook:
+            gibbs.forget()
+        self._run.oracle_calls += 1
+        error = _match(gibbs.log_scaling(axis), gibbs.log_marginal(axis), self._targets[axis])
+        if error < 0:
+            raise infeasible()
+        gibbs.changed(axis)
+        return error
+
+    def errors(self) -> Floats:
+        """The L1 error of each given marginal."""
+        task = self._task
+        self._run.oracle_calls += len(self._axes)
+        distance = np.abs(self.gibbs.marginals()[task.atoms] - task.mass)
+        return np.add.reduceat(distance, task.starts[:-1])
+
+    def sweep(self) -> float:
+        """Make k scaling steps in the chosen order (Remark 4.22). Return the largest error met."""
+        axes, order = self._axes, self._run.options.order
+        if order == "greedy":
+            errors = [self.scale(axes[self.errors().argmax()]) for _ in axes]
+        elif order == "random":
+            errors = [self.scale(axis) for axis in self._rng.permutation(axes).tolist()]
+        else:
+            errors = [self.scale(axis) for axis in axes]
+        # The first step only undoes what an extrapolation did to its own marginal.
+        return max(errors[1:], default=0.0)
+
+    def accelerated_sweep(self) -> float:
+        """A sweep from the point that Anderson mixing proposes, unless that proves worse."""
+        task = self._task
+        plain = start = self.log_scalings
+        if self._next is not None:
+            start = self._next
+            self.gibbs.rescale_all(task.expand(start))
+        error = self.sweep()
+        end = self.log_scalings
+        # After a step the total mass is 1, so this is the dual objective, which sweeps raise.
+        objective = float(end @ task.mass)
+        if self._next is not None and not objective >= self._objective - 1e-14 * abs(objective):
+            self.move_to(plain)
+            return np.inf
+        self._objective = objective
+        self._next = self._anderson.propose(start, end, task.mass)
+        return error
+
+
+@kernel
+def _match(log_scaling: Floats, log_marginal: Floats, target: Floats) -> float:
+    """Rescale in place. Return the L1 error before, or -1 if no tuple can reach some atom."""
+    top = log_marginal.max()
+    weights = np.exp(log_marginal - top)
+    total = weights.sum()
+    error = 0.0
+    for atom in range(len(target)):
+        if target[atom] > 0:
+            if log_marginal[atom] == -np.inf:
+                return -1.0
+            log_scaling[atom] += np.log(target[atom]) - log_marginal[atom]
+            error += abs(weights[atom] / total - target[atom])
+    return error

@@ -1,0 +1,181 @@
+"""Sinkhorn (Algorithm 3 of the paper): scale one marginal at a time, then round.
+
+`textbook` is the algorithm as printed. `accelerated` reaches the same plan through a rising
+eta, with extrapolated sweeps. Either way the plan is dense, and is kept implicit.
+"""
+
+import math
+
+import numpy as np
+
+from motviz.core import Cost, Oracle
+from motviz.solvers import newton
+from motviz.solvers.dense_rounding import FEASIBLE, fill, round_scaling
+from motviz.solvers.run import Run, infeasible
+from motviz.solvers.scaling import Scaling
+
+DEFAULT_RELATIVE_TOL = 1e-3
+DEFAULT_MARGINAL_TOL = 1e-6
+DEFAULT_MAX_SWEEPS = 50_000
+FIRST_ETA = 50  # in units of 1 / scale
+ETA_GROWTH = 2.5
+MAX_LOG_SCALING = 1e9  # past this, rounding in the exponent blurs the plan
+
+
+def require(cost: Cost) -> None:
+    """Refuse a cost without a soft-min oracle."""
+    cost.require(Oracle.SMIN)
+
+
+def solve(run: Run) -> None:
+    """Run Sinkhorn until `tol` is proven, or at a fixed eta until the marginals are close."""
+    task, options = run.task, run.options
+    if run.max_iter is None:
+        run.max_iter = DEFAULT_MAX_SWEEPS
+    run.start_bound()
+    first = fill(run, task.mass, task.usable.astype(float))
+    if first is None:
+        raise infeasible()
+    run.offer_plan(*first)
+    if task.has_hazards and run.gap < math.inf:
+        task.scale = max(task.scale, run.gap)  # huge entries that no plan avoids set the scale
+    if options.eta is None and options.tol is None:
+        run.tol = DEFAULT_RELATIVE_TOL * task.scale
+    run.report()
+    if not run.interrupted():
+        (textbook if options.textbook else accelerated)(run)
+
+
+def textbook(run: Run) -> None:
+    """Algorithm 3, with every marginal computed from scratch."""
+    task, options = run.task, run.options
+    entropy = sum(map(math.log, task.cost.sizes)) or 1.0  # k log n
+    eta = options.eta or 2 * entropy / max(run.target, 1e-300)
+    scaling = Scaling(run, min(eta, MAX_LOG_SCALING / task.scale))
+    watch = Checkpoints(run, scaling)
+    goal = _marginal_goal(run, eta)
+    while not watch.stop():
+        error = scaling.sweep()
+        watch.after_sweep(error)
+        if error <= goal and scaling.errors().max() <= goal:
+            if watch.finish(reached=scaling.eta == eta) or goal <= FEASIBLE:
+                return
+            goal = max(goal / 100, FEASIBLE)
+    watch.certify()
+
+
+def accelerated(run: Run) -> None:
+    """Raise eta in stages, each starting from the last, until the gap or the given eta is met."""
+    task, final = run.task, run.options.eta or math.inf
+    eta = FIRST_ETA / task.scale
+    if eta * ETA_GROWTH > final:
+        eta = final
+    elif final < math.inf:
+        eta = final / ETA_GROWTH ** math.floor(math.log(final / eta, ETA_GROWTH))
+    scaling = Scaling(run, eta)
+    watch = Checkpoints(run, scaling)
+    while True:
+        last = scaling.eta * 1.001 >= final
+        blurred = ETA_GROWTH * scaling.eta * task.scale > MAX_LOG_SCALING
+        if run.options.eta is not None and not (last or blurred):
+            _converge(run, scaling, watch, min(1.5e-3, 10 / (scaling.eta * task.scale)))
+        else:
+            _converge(run, scaling, watch, _marginal_goal(run, scaling.eta))
+            if not watch.stop() and not watch.finish(last) and watch.unroundable:
+                _converge(run, scaling, watch, FEASIBLE)
+                watch.finish(last)
+            if last or blurred:
+                break
+        if watch.stop():
+            break
+        scaling.set_eta(_next_eta(run, scaling.eta, final))
+    watch.certify()
+
+
+def _next_eta(run: Run, eta: float, final: float) -> float:
+    if final < math.inf:
+        return final if eta * ETA_GROWTH * 1.001 >= final else eta * ETA_GROWTH
+    # The gap falls like 1 / eta, so the last stage need not overshoot.
+    return eta * min(ETA_GROWTH, max(1.3, 1.2 * run.gap / max(run.target, 1e-300)))
+
+
+def _marginal_goal(run: Run, eta: float) -> float:
+    """The L1 error to scale to. For a `tol`, rounding then costs less than the blur does."""
+    if run.options.marginal_tol is not None:
+        return max(run.options.marginal_tol, 1e-14)
+    if run.options.eta is not None:
+        return DEFAULT_MARGINAL_TOL
+    return max(min(1e-2, 0.2 / (eta * run.task.scale)), FEASIBLE)
+
+
+def _converge(run: Run, scaling: Scaling, watch: "Checkpoints", goal: float) -> None:
+    """Sweep until every marginal is within `goal`, or rounding errors prevent it."""
+    rows = len(run.task.mass)
+    # A Newton step costs about one sweep a row, so it waits until sweeps have cost more.
+    patience = rows + 20 if rows <= newton.MAX_ROWS else math.inf
+    sweeps, best, stuck = 0, math.inf, 0
+    while not watch.stop():
+        sweeps += 1
+        if sweeps > patience and not newton.newton_step(run, scaling):
+            sweeps = 0
+        error = scaling.accelerated_sweep()
+        watch.after_sweep(error)
+        if error <= 1.5 * goal and scaling.errors().max() <= goal:
+            return
+        stuck = 0 if error < 0.99 * best else stuck + 1
+        best = min(best, error)
+        if stuck > 30 and best < 1e-14 * np.abs(scaling.log_scalings).max() * len(run.task.axes):
+            return
+
+
+class Checkpoints:
+    """Rounds and certifies the iterate now and then, since doing so costs several sweeps."""
+
+    def __init__(self, run: Run, scaling: Scaling) -> None:
+        self._run, self._scaling = run, scaling
+        self._watched = run.options.callback is not None
+        self._due = 1 if self._watched else 128
+        self._next_record = 1
+        self._certified_at = 0
+        self.unroundable = False
+
+    def stop(self) -> bool:
+        """Whether to stop. At a fixed eta a small gap is no reason, unless `tol` was given too."""
+        run = self._run
+        return run.interrupted() or (
+            run.tol is not None and self._certified_at > 0 and run.solved()
+        )
+
+    def after_sweep(self, error: float) -> None:
+        run = self._run
+        run.iteration += 1
+        if run.iteration >= self._due:
+            self._due = math.ceil(run.iteration * (1.2 if self._watched else 2))
+            self.certify()
+        elif run.iteration >= self._next_record and error < math.inf:
+            self._next_record = math.ceil(run.iteration * 1.05)
+            run.report(error)
+
+    def certify(self, adopt: bool = False) -> None:
+        """Offer the rounded iterate and its potentials."""
+        run, scaling = self._run, self._scaling
+        if self._certified_at == run.iteration and not adopt:
+            return
+        first, self._certified_at = self._certified_at == 0, run.iteration
+        error = float(scaling.errors().max())
+        rounded = round_scaling(run, scaling)
+        self.unroundable = rounded is None
+        if rounded is not None:
+            (run.adopt_plan if adopt or first else run.offer_plan)(*rounded)
+            if run.plan is rounded.plan:
+                run.eta = scaling.eta
+        run.certify(scaling.potentials, max(run.target / 4, 0.5 / scaling.eta))
+        run.report(error)
+
+    def finish(self, reached: bool) -> bool:
+        """Certify an iterate whose marginals are close. `reached` says that eta is the given one."""
+        run, goal = self._run, _marginal_goal(self._run, self._scaling.eta)
+        wanted = reached and run.options.eta is not None
+        self.certify(adopt=wanted)
+        run.converged = wanted and not self.unroundable and self._scaling.errors().max() <= goal
+        return run.converged or (run.tol is not None and run.solved())

@@ -1,0 +1,104 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.special import logsumexp
+
+import motviz as mv
+from motviz.costs.vectormath import exp_in_place, log_in_place
+from tests.truth import outer_sum, sum_of_tables
+
+
+@given(seed=st.integers(0, 2**32), eta=st.sampled_from([0.1, 30, 2000, 1e6]))
+def test_oracles_agree_with_brute_force(seed, eta):
+    rng = np.random.default_rng(seed)
+    sizes = rng.integers(3, 7, size=5).tolist()
+    scopes = [tuple(rng.permutation(5)[: rng.choice([2, 2, 3])].tolist()) for _ in range(6)]
+    factors = {scope: rng.normal(size=[sizes[v] for v in scope]) for scope in scopes}
+    factors[scopes[0]].flat[0] = np.inf
+    cost = mv.GraphicalCost(sizes, factors)
+    potentials = [rng.normal(size=n) for n in sizes]
+    potentials[1][1] = -np.inf
+    reduced = sum_of_tables(sizes, factors) - outer_sum(potentials)
+    flat = np.concatenate(potentials)
+
+    minimizer = cost.minimizer()
+    lower, atoms = minimizer.argmin(flat, 0.0)
+    assert lower == pytest.approx(reduced.min(), abs=1e-12)
+    assert reduced[tuple(atoms)] == pytest.approx(reduced.min(), abs=1e-12)
+    for atoms in minimizer.best_through(flat, 2):
+        assert reduced[tuple(atoms)] == pytest.approx(reduced[:, :, atoms[2]].min(), abs=1e-12)
+
+    gibbs = cost.gibbs(eta)
+    gibbs.rescale_all(eta * flat)
+    for axis in rng.permutation(5).tolist():
+        expected = logsumexp(-eta * reduced, axis=tuple(set(range(5)) - {axis}))
+        found = gibbs.log_marginal(axis)
+        np.testing.assert_allclose(
+            found - found.max(), expected - expected.max(), rtol=1e-12, atol=1e-13 * max(eta, 1)
+        )
+
+
+def test_vectorised_exp_and_log():
+    x = np.append(np.random.default_rng(0).uniform(-699, 699, 10_000), [0, 1e-20, -np.inf])
+    y = x.copy()
+    exp_in_place(y, -700.0)
+    np.testing.assert_allclose(y, np.exp(x), rtol=1e-15)
+    log_in_place(y, 1e-307)
+    np.testing.assert_allclose(y, x, rtol=1e-15, atol=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("scopes", "width"),
+    [
+        ([], 0),
+        ([(i, i + 1) for i in range(7)], 1),
+        ([(0, i) for i in range(1, 8)], 1),
+        ([(i, (i + 1) % 8) for i in range(8)], 2),
+        ([(i, i + 1, i + 2) for i in range(6)], 2),
+        (list(itertools.combinations(range(8), 2)), 7),
+    ],
+)
+def test_treewidth(scopes, width):
+    assert mv.GraphicalCost([2] * 8, {s: np.ones([2] * len(s)) for s in scopes}).treewidth == width
+
+
+def test_a_cycle_needs_no_cubic_table():
+    tree = mv.euler_flow(n=40, k=8).cost.junction_tree
+    assert max(map(len, tree.scopes)) == 2
+
+
+def test_a_long_chain_is_the_sum_of_its_links():
+    rng = np.random.default_rng(0)
+    tables, weights = rng.random((199, 3, 3)), rng.dirichlet(np.ones(3), 200)
+    chain = mv.GraphicalCost([3] * 200, {(i, i + 1): table for i, table in enumerate(tables)})
+    links = (mv.Problem(mv.DenseCost(t), weights[i : i + 2]) for i, t in enumerate(tables))
+    result = mv.solve(mv.Problem(chain, weights))
+    assert result.status == "optimal"
+    assert result.value == pytest.approx(sum(mv.solve(p, "lp").value for p in links), abs=1e-9)
+
+
+def test_high_treewidth_is_refused_with_its_size():
+    pairs = itertools.combinations(range(40), 2)
+    problem = mv.Problem(
+        mv.GraphicalCost([9] * 40, dict.fromkeys(pairs, np.eye(9))), [np.full(9, 1 / 9)] * 40
+    )
+    with pytest.raises(mv.TooLargeError, match=r"treewidth 39.*GB, and the limit is"):
+        mv.solve(problem)
+
+
+@pytest.mark.parametrize(
+    ("factors", "cause"),
+    [
+        ({(0, 2): np.ones((2, 3))}, "from 0 to 1"),
+        ({(0, 0): np.ones((2, 2))}, "twice"),
+        ({(1, 0): np.ones((2, 3))}, r"shape \(3, 2\)"),
+        ({(0,): [1, np.nan]}, "NaN"),
+        ([np.ones(2)], "dict"),
+    ],
+)
+def test_bad_factors(factors, cause):
+    with pytest.raises(mv.InputError, match=cause):
+        mv.GraphicalCost([2, 3], factors)

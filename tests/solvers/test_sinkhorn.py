@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+from scipy.special import logsumexp
+
+import motviz as mv
+from tests.structures import STRUCTURES
+from tests.truth import check_promises, written_out
+
+
+def entropic_plan(tensor, marginals, eta):
+    log_plan = -eta * tensor
+    for _ in range(2000):
+        for i, weights in enumerate(marginals):
+            others = tuple(j for j in range(tensor.ndim) if j != i)
+            log_plan -= logsumexp(log_plan, axis=others, keepdims=True)
+            log_plan += np.expand_dims(np.log(weights), others)
+    return np.exp(log_plan)
+
+
+CASE = STRUCTURES["path"](np.random.default_rng(0))
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return entropic_plan(CASE.tensor, CASE.marginals, 3.0)
+
+
+@pytest.mark.parametrize("order", ["cyclic", "greedy", "random"])
+@pytest.mark.parametrize("textbook", [False, True])
+def test_a_fixed_eta_gives_the_entropic_plan(expected, order, textbook):
+    result = mv.solve(CASE.problem, eta=3, marginal_tol=1e-9, order=order, textbook=textbook)
+    assert (result.method, result.status, result.eta) == ("sinkhorn", "converged", 3)
+    assert result.trace[-1].marginal_error <= 1e-9
+    np.testing.assert_allclose(written_out(result.plan, CASE.tensor), expected, atol=1e-8)
+
+
+@pytest.mark.parametrize("structure", STRUCTURES)
+@pytest.mark.parametrize("textbook", [False, True])
+def test_eta_of_a_million(structure, textbook):
+    case = STRUCTURES[structure](np.random.default_rng(4))
+    result = mv.solve(case.problem, eta=1e6, textbook=textbook, max_iter=50 if textbook else None)
+    check_promises(case, result)
+    if not textbook:
+        assert result.status in ("converged", "optimal")
+        assert result.gap < 1e-4
+
+
+def test_an_eta_past_double_precision_is_reported():
+    result = mv.solve(CASE.problem, eta=1e18, marginal_tol=1e-3)
+    assert result.status in ("precision_limit", "optimal")
+    assert result.eta < 1e18
+    assert result.bound <= CASE.optimum + 1e-9 <= result.value + 1e-7
+
+
+def test_the_seed_fixes_the_random_order():
+    def value(seed):
+        return mv.solve(CASE.problem, eta=20, marginal_tol=1e-2, order="random", seed=seed).value
+
+    assert value(1) == value(1) != value(2)
