@@ -78,8 +78,9 @@ def draw_trajectories(
     stops = hv.Points(
         never_empty(step / flow.k, positions[atom], shares[step, atom]), [TIME, POSITION], "share"
     )
+    width = min(1.6, 85 / len(positions))  # many thick lines would merge into one block
     layers = [
-        styled(fluid, color=NEUTRAL if followed else colour, alpha="opacity", line_width=1.6),
+        styled(fluid, color=NEUTRAL if followed else colour, alpha="opacity", line_width=width),
         styled(own, color=colour, alpha="opacity", line_width=2.5),
         styled(
             stops,

@@ -42,7 +42,9 @@ class SolverPage(Page):
         super().__init__(**params)
         self._jobs: list[Job] = []
         self._drawn: dict[int, Run] = {}
+        self._faults: dict[int, str] = {}
         self._summarised: list[Run] = []
+        self._traced: list[Run] = []
         self._view_version = 0
         self._next_trace = 0.0
         self._on_screen = self._following = self._closed = False
@@ -109,11 +111,12 @@ class SolverPage(Page):
         self._replace_jobs()
         self._start_cheap_jobs()
         self._summarise()
+        self._trace()
 
     def close(self) -> None:
         self._closed = True
         self.stop()
-        self._jobs, self._summarised, self._drawn = [], [], {}
+        self._jobs, self._summarised, self._traced, self._drawn = [], [], [], {}
 
     def controls(self) -> list[pn.viewable.Viewable]:
         wide = {"sizing_mode": "stretch_width"}
@@ -139,7 +142,7 @@ class SolverPage(Page):
         self._convergence.param.watch(lambda event: setattr(self, "axis", event.new), "axis")
         self.param.watch(lambda event: setattr(self._convergence, "axis", event.new), "axis")
         arrival = when_on_screen(self._arrive)
-        return [self._cards, self._error, *self.pictures(), pn.panel(self._convergence), arrival]
+        return [self._cards, self._error, *self.pictures(), self._convergence.__panel__(), arrival]
 
     def _arrive(self) -> None:
         self._on_screen = True
@@ -185,36 +188,42 @@ class SolverPage(Page):
 
     def _settled(self) -> bool:
         runs = [job.run for job in self._jobs]
-        return runs == self._summarised and all(
+        return runs == self._traced and all(
             self._drawn.get(slot) is run and not run.active and not _about_to_start(run)
             for slot, run in enumerate(runs)
         )
 
     async def _refresh(self) -> None:
+        self._summarise()
         for slot, job in enumerate(list(self._jobs)):
-            run, version = job.run, self._view_version
-            if self._drawn.get(slot) is run or _about_to_start(run):
-                continue
-            try:
-                prepared = await asyncio.to_thread(self.prepare, run) if run.best else None
-                if version != self._view_version or self._jobs[slot : slot + 1] != [job]:
-                    continue
-                # The old picture stays until the first new plan, which avoids a flash.
-                if prepared is not None or not run.active:
-                    with pn.io.hold():
-                        self.draw(slot, prepared)
-                self._error.visible = False
-            except Exception as error:
-                self._report(error)
-            self._drawn[slot] = run
+            if self._drawn.get(slot) is not job.run and not _about_to_start(job.run):
+                await self._refresh_slot(slot, job)
         if not self._closed:
-            self._summarise()
+            self._error.param.update(
+                object=error_markup(set(self._faults.values())), visible=bool(self._faults)
+            )
+            self._trace()
 
-    def _report(self, error: Exception) -> None:
-        if not isinstance(error, MotvizError):
-            logger.exception("Drawing failed")
-        sentence = str(error) if isinstance(error, MotvizError) else "This plan could not be drawn."
-        self._error.param.update(object=error_markup([sentence]), visible=True)
+    async def _refresh_slot(self, slot: int, job: Job) -> None:
+        run, version = job.run, self._view_version
+
+        def stale() -> bool:
+            return version != self._view_version or self._jobs[slot : slot + 1] != [job]
+
+        try:
+            prepared = await asyncio.to_thread(self.prepare, run) if run.best else None
+            if stale():
+                return
+            # The old picture stays until the first new plan, which avoids a flash.
+            if prepared is not None or not run.active:
+                with pn.io.hold():
+                    self.draw(slot, prepared)
+            self._faults.pop(slot, None)
+        except Exception as error:
+            if stale():  # the settings changed under `prepare`
+                return
+            self._faults[slot] = _sentence(error)
+        self._drawn[slot] = run
 
     def _summarise(self) -> None:
         runs = [job.run for job in self._jobs]
@@ -226,7 +235,12 @@ class SolverPage(Page):
             self._solve_button.disabled = not any(map(_can_start, runs))
             self._stop_button.disabled = not any(run.active for run in runs)
             self._update_script()
-        if time.monotonic() >= self._next_trace or not any(run.active for run in runs):
+
+    def _trace(self) -> None:
+        runs = self._summarised
+        due = time.monotonic() >= self._next_trace or not any(run.active for run in runs)
+        if due and runs != self._traced:
+            self._traced = runs
             with pn.io.hold():
                 self._convergence.follow(runs)
             self._next_trace = time.monotonic() + TRACE_SECONDS
@@ -237,6 +251,13 @@ class SolverPage(Page):
     async def _archive(self) -> io.BytesIO:
         runs: Sequence[Run] = [job.run for job in self._jobs]
         return await asyncio.to_thread(results_archive, runs, self.script())
+
+
+def _sentence(error: Exception) -> str:
+    if isinstance(error, MotvizError):
+        return str(error)
+    logger.error("Drawing failed", exc_info=error)
+    return "This plan could not be drawn; the server's log has the details."
 
 
 def _about_to_start(run: Run) -> bool:

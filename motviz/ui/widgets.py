@@ -1,6 +1,8 @@
 """Widgets bound to a page's parameters, in the dashboard's compact style."""
 
+import weakref
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import holoviews as hv
@@ -68,11 +70,12 @@ class LivePlot:
         on_tap: Callable[[float, float], None] | None = None,
     ) -> None:
         self._pipe = hv.streams.Pipe(data=first)
+        self.on_tap = on_tap
         streams = [self._pipe]
         if on_tap:
             # An overlay hears taps only through a stream of its own DynamicMap.
             tap = hv.streams.Tap()
-            tap.add_subscriber(lambda x, y: None if None in (x, y) else on_tap(x, y))
+            tap.add_subscriber(partial(_pass_tap, weakref.ref(self)))
             streams.append(tap)
         plot = hv.DynamicMap(lambda data, **_: data, streams=streams)
         self.pane = pn.pane.HoloViews(
@@ -81,6 +84,13 @@ class LivePlot:
 
     def show(self, picture: hv.core.Dimensioned) -> None:
         self._pipe.send(picture)
+
+
+def _pass_tap(reference: weakref.ref[LivePlot], x: float | None, y: float | None) -> None:
+    """HoloViews keeps streams in a global registry, so they must not hold on to a page."""
+    plot = reference()
+    if plot and plot.on_tap and x is not None and y is not None:
+        plot.on_tap(x, y)
 
 
 def plot_row(*panes: pn.viewable.Viewable, height: str) -> pn.Row:
