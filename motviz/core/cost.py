@@ -71,6 +71,14 @@ class Cost(ABC):
     def require(self, oracle: Oracle) -> None:
         """Raise `UnsupportedError` with the reason, at once, if `oracle` cannot be had."""
 
+    def offers(self, oracle: Oracle) -> bool:
+        """Whether `oracle` can be had."""
+        try:
+            self.require(oracle)
+        except UnsupportedError:
+            return False
+        return True
+
     @abstractmethod
     def minimizer(self) -> Minimizer:
         """A new MIN oracle, or an AMIN oracle where that is all there is."""

@@ -4,7 +4,7 @@ Potentials and log scalings are flat vectors. An entry of -inf rules its atom ou
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
@@ -51,6 +51,24 @@ class ProductMean(Protocol):
 
     def product_mean(self, factors: Sequence[Floats]) -> float:
         """The expected cost when coordinate i is drawn from `factors[i]`."""
+
+
+class Hint(NamedTuple):
+    """A sparse plan and flat potentials that a structure believes in. Solvers check both."""
+
+    potentials: Floats
+    tuples: Ints
+    weights: Floats
+
+
+@runtime_checkable
+class WarmStart(Protocol):
+    """A cost that can guess a good answer."""
+
+    def warm_start(
+        self, marginals: Sequence[Floats | None], interrupted: Callable[[], bool]
+    ) -> Hint | None:
+        """A guess for the minimum, or None. Slow work asks `interrupted` now and then."""
 
 
 def normalized(log_weights: Floats) -> Floats:
@@ -125,7 +143,7 @@ class Gibbs(ABC):
     def pair(self, first: int, second: int) -> Floats:
         """The joint distribution of two different coordinates."""
         if len(self.log_scaling(first)) > len(self.log_scaling(second)):
-            return self.pair(second, first).T
+            return Gibbs.pair(self, second, first).T
         rows = []
         for atom in range(len(self.log_scaling(first))):
             saved = self._pin(first, atom)
@@ -152,6 +170,10 @@ class Gibbs(ABC):
                 pending += [(axis + 1, rows[drawn == atom]) for atom in np.unique(drawn)]
         self.rescale_all(original)
         return tuples
+
+    def sample_through_atoms(self, rng: np.random.Generator) -> Ints:
+        """About one draw an atom, spread so as to meet light atoms too where that is cheap."""
+        return self.sample(len(self.log_scalings), rng)
 
     def _pin(self, axis: int, atom: int) -> Floats:
         saved = self.log_scaling(axis).copy()

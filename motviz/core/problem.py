@@ -77,6 +77,6 @@ def _checked(marginal: ArrayLike | None, index: int, size: int) -> Floats | None
     weights = as_weights(marginal, f"The weight vector of marginal {index}")
     if len(weights) != size:
         raise InputError(
-            f"The cost has {size} atoms for marginal {index}, but {len(weights)} weights were given."
+            f"The cost has {size} atoms for marginal {index}, but it has {len(weights)} weights."
         )
     return weights

@@ -13,15 +13,20 @@ import numpy as np
 
 from motviz.core import SparsePlan
 from motviz.core.arrays import Floats, Ints
+from motviz.core.highs import (
+    PRIMAL_SIMPLEX,
+    TOLERANCE,
+    TOTAL_MASS,
+    Outcome,
+    configure,
+    new_highs,
+    run_simplex,
+)
 from motviz.solvers.crossover import find_basis
 from motviz.solvers.rounding import column_sums
 from motviz.solvers.run import Run, infeasible
 
 CEILING = 1e6
-TOLERANCE = 1e-9
-TOTAL_MASS = 1e3
-SLICE_SECONDS = 0.25  # the simplex method resumes where it stopped, so it can be paused for Stop
-DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
 
 
 class Master:
@@ -39,20 +44,13 @@ class Master:
         self.potentials = self._origin
         self._costs: Floats = np.empty(0)
         self._seen: set[bytes] = set()
-        self._highs: Any = highspy.Highs()
-        self.configure(
-            output_flag=False,
-            presolve="off",
-            primal_feasibility_tolerance=TOLERANCE,
-            dual_feasibility_tolerance=TOLERANCE,
-        )
+        self._highs = new_highs()
         mass, none = task.mass * TOTAL_MASS, np.empty(0, dtype=np.int32)
         self._highs.addRows(len(mass), mass, mass, 0, none, none, np.empty(0))
 
     def configure(self, **options: object) -> None:
         """Set HiGHS options."""
-        for name, value in options.items():
-            self._highs.setOptionValue(name, value)
+        configure(self._highs, **options)
 
     def add(self, tuples: Ints) -> int:
         """Add the tuples that are new, and count them."""
@@ -98,7 +96,7 @@ class Master:
         self.configure(solver="simplex", simplex_iteration_limit=size // 2)
         highs.run()
         self.configure(simplex_iteration_limit=highspy.kHighsIInf)
-        if highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+        if highs.getModelStatus() != Outcome.kIterationLimit:
             return
         rows = self._task.rows(self.tuples)
         columns = find_basis(rows, weights, self._scaled(rows, self._costs), size)
@@ -110,32 +108,17 @@ class Master:
         self.configure(simplex_strategy=PRIMAL_SIMPLEX)
 
     def solve(self, interior: bool = False) -> bool:
-        """Solve, and offer the vertex to the run. False means stopped, or no plan on these tuples."""
-        highs, status = self._highs, highspy.HighsModelStatus
+        """Solve, and offer the vertex to the run. False means stopped, or no plan."""
         if interior:
             self._run_interior_point()
-        restarts = 0
-        while highs.getModelStatus() != status.kOptimal:
-            if self._run.interrupted():
-                return False
-            self.configure(solver="simplex", time_limit=highs.getRunTime() + self._slice())
-            highs.run()
-            if highs.getModelStatus() not in (status.kOptimal, status.kTimeLimit):
-                if restarts or highs.getModelStatus() == status.kInfeasible:
-                    return False
-                restarts += 1
-                highs.clearSolver()
-                self.configure(simplex_strategy=DUAL_SIMPLEX)
-        solution = highs.getSolution()
+        if not run_simplex(self._highs, self._run.interrupted):
+            return False
+        solution = self._highs.getSolution()
         self.potentials = self._origin + self._unit * np.array(solution.row_dual)
         self.weights = np.array(solution.col_value) / TOTAL_MASS
         used = self.weights > np.where(self._costs < np.inf, 1e-15, 1e-11)
         self._run.offer_vertex(self.tuples[used], self.weights[used])
         return True
-
-    def _slice(self) -> float:
-        # Each restart passes over the whole matrix, which must not use up the slice.
-        return SLICE_SECONDS + 2e-7 * self.tuples.size
 
     def _run_interior_point(self) -> None:
         def check(event: Any) -> None:
@@ -173,7 +156,7 @@ class Master:
 def reduce_to_vertex(run: Run) -> None:
     """Replace the run's sparse plan by a vertex, on some of its tuples, that is no worse."""
     plan = run.plan
-    if isinstance(plan, SparsePlan):
+    if isinstance(plan, SparsePlan) and not run.holds_vertex:
         master = Master(run)
         master.add_distinct(plan.tuples, run.task.cost.evaluate(plan.tuples))
         master.start_near(plan.weights)

@@ -19,7 +19,7 @@ def staircase(task: Task, mass: Floats) -> tuple[Ints, Floats]:
 
 
 def round_sparse(task: Task, tuples: Ints, weights: Floats) -> tuple[Ints, Floats]:
-    """Make nearly feasible weights feasible: shrink them where an atom is overfull, then fill up."""
+    """Make nearly feasible weights feasible: shrink them at overfull atoms, then fill up."""
     weights, missing = _shrink(task.rows(tuples), weights, task.mass)
     added_tuples, added_weights = staircase(task, missing)
     used = weights > 0

@@ -20,8 +20,9 @@ from motviz.core import (
     Status,
 )
 from motviz.core.arrays import Floats, Ints
-from motviz.core.oracles import Minimum, Tightener
+from motviz.core.oracles import Hint, Minimum, Tightener
 from motviz.solvers.options import Options
+from motviz.solvers.rounding import round_sparse
 from motviz.solvers.task import Task
 
 # With forbidden tuples even a first plan takes a search, so a stop waits this long for one.
@@ -146,6 +147,12 @@ class Run:
             self.oracle_calls += 1
             potentials = task.minimizer.tighten(task.expand(potentials), task.axes)[task.atoms]
         self.price(potentials, accuracy)
+
+    def take(self, hint: Hint) -> None:
+        """Check a structure's guess, and keep what is good in it."""
+        usable = (self.task.rows(hint.tuples) >= 0).all(axis=1)
+        self.offer_tuples(*round_sparse(self.task, hint.tuples[usable], hint.weights[usable]))
+        self.price(hint.potentials[self.task.atoms], self.target / 2)
 
     def start_bound(self) -> None:
         """Begin with the bound of zero potentials: the cheapest tuple."""

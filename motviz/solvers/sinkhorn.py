@@ -173,7 +173,7 @@ class Checkpoints:
         run.report(error)
 
     def finish(self, reached: bool) -> bool:
-        """Certify an iterate whose marginals are close. `reached` says that eta is the given one."""
+        """Certify an iterate whose marginals are close. `reached` says that eta is final."""
         run, goal = self._run, _marginal_goal(self._run, self._scaling.eta)
         wanted = reached and run.options.eta is not None
         self.certify(adopt=wanted)

@@ -17,6 +17,7 @@ from motviz.ui.theme import heading, method_name
 METHOD_CHOICES = {method_name(method): method for method in METHODS}
 TEXTBOOK_METHODS = ("colgen", "sinkhorn")
 ETAS = [digit * 10.0**power for power in range(1, 6) for digit in (1, 2, 5)] + [1e6]
+MARGINAL_TOL = 1e-4  # finer than any picture shows
 TOLERANCES = [None, 1e-6, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 1e-1]
 
 
@@ -83,7 +84,7 @@ class SideBySidePage(SolverPage):
         if self.tol is not None:
             options["tol"] = self.tol
         elif method == "sinkhorn":
-            options["eta"] = self.eta
+            options |= {"eta": self.eta, "marginal_tol": MARGINAL_TOL}
         if method == "sinkhorn" and self.order != "cyclic":
             options["order"] = self.order
         if self.textbook and method in TEXTBOOK_METHODS:
@@ -93,5 +94,5 @@ class SideBySidePage(SolverPage):
 
 def _label(method: str, options: dict[str, Any]) -> str:
     phrases = {"eta": "η = {:,.10g}", "tol": "gap ≤ {:g}", "order": "{}", "textbook": "textbook"}
-    details = [phrases[name].format(value) for name, value in options.items()]
+    details = [phrases[name].format(value) for name, value in options.items() if name in phrases]
     return ", ".join([method_name(method), *details])

@@ -21,5 +21,6 @@ def _solve_tiny_flow() -> None:
             plan = solve(euler_flow("fold", n=7, k=4), method, max_iter=20).plan
             plan.pair(0, 2)
             plan.sample(2)
+        solve(euler_flow("flip", n=20, k=5))  # degenerate enough to need the crossover
     finally:
         finished.set()

@@ -7,7 +7,9 @@ from hypothesis import strategies as st
 from scipy.special import logsumexp
 
 import motviz as mv
+from motviz.costs.graphical.compact import solve_compact
 from motviz.costs.vectormath import exp_in_place, log_in_place
+from tests.structures import graphical
 from tests.truth import outer_sum, sum_of_tables
 
 
@@ -102,3 +104,18 @@ def test_high_treewidth_is_refused_with_its_size():
 def test_bad_factors(factors, cause):
     with pytest.raises(mv.InputError, match=cause):
         mv.GraphicalCost([2, 3], factors)
+
+
+@given(seed=st.integers(0, 2**32))
+def test_the_compact_lp_agrees_with_the_full_one(seed):
+    rng = np.random.default_rng(seed)
+    sizes = rng.integers(1, 4, size=5).tolist()
+    scopes = [tuple(rng.permutation(5)[: rng.integers(1, 4)].tolist()) for _ in range(4)]
+    case = graphical(rng, sizes, scopes)
+    case.marginals[rng.integers(5)] = None
+    hint = solve_compact(case.cost.junction_tree, case.cost.factors, case.marginals, lambda: False)
+    assert hint.weights @ case.tensor[tuple(hint.tuples.T)] == pytest.approx(case.optimum, abs=1e-9)
+    potentials = case.cost.split(hint.potentials)
+    paid = sum(p @ w for p, w in zip(potentials, case.marginals, strict=True) if w is not None)
+    lowest = (case.tensor - outer_sum(potentials)).min()
+    assert paid + lowest == pytest.approx(case.optimum, abs=1e-9)

@@ -2,7 +2,7 @@
 
 import copy
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -13,6 +13,8 @@ from motviz.core.arrays import Floats, Ints, as_floats
 from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most, require_memory
+from motviz.core.oracles import Hint
+from motviz.costs.graphical import compact
 from motviz.costs.graphical.oracles import TreeGibbs, TreeMinimizer
 from motviz.costs.graphical.tree import JunctionTree, Scope, junction_tree
 
@@ -47,7 +49,7 @@ class GraphicalCost(Cost):
 
     def _scope(self, key: Any) -> Scope:
         scope = tuple(key) if isinstance(key, Iterable) else (key,)
-        if not all(isinstance(v, numbers.Integral) and 0 <= v < self.k for v in scope):
+        if not all(isinstance(v, numbers.Integral) and 0 <= int(v) < self.k for v in scope):
             raise InputError(f"Factor {key!r} must name marginals from 0 to {self.k - 1}.")
         if len(set(scope)) < len(scope):
             raise InputError(f"Factor {key!r} names a marginal twice.")
@@ -110,6 +112,15 @@ class GraphicalCost(Cost):
                 table = table[..., used] @ factors[v][used] if self.forbids else table @ factors[v]
             total += float(table)
         return total
+
+    def warm_start(
+        self, marginals: Sequence[Floats | None], interrupted: Callable[[], bool]
+    ) -> Hint | None:
+        """The compact LP's answer, where there are many small bags."""
+        if not compact.pays(self.junction_tree):
+            return None
+        tables = dict(zip(self.factors, self._lowered_tables, strict=True))
+        return compact.solve_compact(self.junction_tree, tables, marginals, interrupted)
 
     def negated(self) -> Self:
         negative = copy.copy(self)

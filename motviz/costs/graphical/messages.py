@@ -61,6 +61,10 @@ class Messages:
         """The flat log marginal, or max-marginal, on the scope of `node`."""
         return _belief(*self._state, node)
 
+    def through(self, axis: int, rng: np.random.Generator | None = None) -> Ints:
+        """One tuple through each atom of a variable that any tuple can reach."""
+        return self.complete(axis, np.flatnonzero(self.belief(axis) > -np.inf), rng)
+
     def complete(self, node: int, entries: Ints, rng: np.random.Generator | None = None) -> Ints:
         """Extend entries of a node's belief to tuples: the best ones, or random ones if soft."""
         scope = list(self.tree.scopes[node])

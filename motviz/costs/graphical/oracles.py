@@ -25,20 +25,17 @@ class TreeMinimizer:
     def argmin(self, potentials: Floats, accuracy: float) -> Minimum:
         self._messages.set_scalings(potentials)
         belief = self._messages.belief(0)
-        best = belief.argmax(keepdims=True)
+        best = np.array([belief.argmax()])
         return Minimum(self._constant - float(belief[best[0]]), self._messages.complete(0, best)[0])
 
     def best_through(self, potentials: Floats, axis: int) -> Ints:
         self._messages.set_scalings(potentials)
-        return self._best_through(axis)
-
-    def _best_through(self, axis: int) -> Ints:
-        return self._messages.complete(axis, np.flatnonzero(self._messages.belief(axis) > -np.inf))
+        return self._messages.through(axis)
 
     def columns(self, potentials: Floats, extra: int) -> Ints:
         """The extra tuples are the best ones through single entries of the separators."""
         self._messages.set_scalings(potentials)
-        found = [self._best_through(axis) for axis in range(len(self._tree.sizes))]
+        found = [self._messages.through(axis) for axis in range(len(self._tree.sizes))]
         for node in self._joint_nodes if extra else ():
             belief = self._messages.belief(node)
             count = min(len(belief), max(1, extra // len(self._joint_nodes)))
@@ -99,6 +96,9 @@ class TreeGibbs(Gibbs):
         weights = normalized(self._messages.belief(self._tree.node_of[scope]))
         others = tuple(place for place, v in enumerate(scope) if v not in (first, second))
         return weights.reshape([self._tree.sizes[v] for v in scope]).sum(axis=others)
+
+    def sample_through_atoms(self, rng: np.random.Generator) -> Ints:
+        return np.concatenate([self._messages.through(axis, rng) for axis in range(self.k)])
 
     def sample(self, size: int, rng: np.random.Generator) -> Ints:
         weights = normalized(self._messages.belief(0))

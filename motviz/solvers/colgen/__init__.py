@@ -6,9 +6,9 @@ finds the tuples that the LP's potentials overpay.
 
 import numpy as np
 
-from motviz.core import Cost, Oracle
+from motviz.core import Cost, Oracle, SparsePlan
 from motviz.core.limits import require_memory
-from motviz.core.oracles import ColumnSource
+from motviz.core.oracles import ColumnSource, WarmStart
 from motviz.solvers.colgen import boxed, simplex
 from motviz.solvers.master import Master, reduce_to_vertex
 from motviz.solvers.rounding import staircase
@@ -35,12 +35,19 @@ def solve(run: Run) -> None:
         master.add(tuples)
         simplex.textbook(run, master)
         return
-    if isinstance(task.minimizer, ColumnSource) and boxed.suits(task):
-        tuples = np.concatenate([tuples, boxed.solve(run, task.minimizer)])
-        if run.solved() and not run.holds_vertex:
+    if isinstance(task.cost, WarmStart):
+        hint = task.cost.warm_start(task.marginals, run.interrupted)
+        if hint is not None:
+            run.take(hint)
             reduce_to_vertex(run)
-        if run.done():
-            return
-    master = Master(run)
-    master.add(tuples)
-    simplex.smoothed(run, master)
+            run.report()
+    if isinstance(task.minimizer, ColumnSource) and boxed.suits(task) and not run.done():
+        tuples = np.concatenate([tuples, boxed.solve(run, task.minimizer)])
+    if run.solved():
+        reduce_to_vertex(run)
+    if not run.done():
+        master = Master(run)
+        master.add(tuples)
+        if isinstance(run.plan, SparsePlan):
+            master.add(run.plan.tuples)
+        simplex.smoothed(run, master)

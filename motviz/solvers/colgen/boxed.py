@@ -5,9 +5,11 @@ only roughly, inside a box around the best potentials so far. Without the box it
 the restricted LP has no interior. HiGHS is called at the end, for a vertex.
 """
 
+import math
+
 import numpy as np
 
-from motviz.core import Oracle, UnsupportedError
+from motviz.core import Oracle
 from motviz.core.arrays import Floats, Ints
 from motviz.core.oracles import ColumnSource
 from motviz.solvers.colgen.interior import BoxedDual
@@ -21,6 +23,7 @@ from motviz.solvers.task import Task
 MAX_ROWS = 8_000  # the normal matrix is dense
 NEW_COLUMNS, KEPT_COLUMNS = 4, 8  # for each row
 ROUGH = 0.04  # the relative accuracy to which the master is solved while columns still arrive
+MANY_MARGINALS = 8
 MAX_NEWTON_STEPS = 40
 PATIENCE = 25  # rounds without a better bound, before the simplex master takes over
 
@@ -34,8 +37,10 @@ def solve(run: Run, source: ColumnSource) -> Ints:
     """Improve the run until it is done or stalls. Return the tuples last in use."""
     task = run.task
     size, k = len(task.mass), len(task.axes)
-    radius = _warm_start(run)
     pool = Pool(task)
+    rng = np.random.default_rng(run.options.seed)
+    soft = task.cost.offers(Oracle.SMIN)
+    radius = _warm_start(run, pool, rng) if soft else task.scale / k
     pool.add(source.columns(task.expand(run.potentials), 2 * NEW_COLUMNS * size))
     active, accuracy, idle = pool.tuples[:0], ROUGH, 0
     vertex_at = max(run.target, 1e-8 * task.scale)
@@ -54,8 +59,9 @@ def solve(run: Run, source: ColumnSource) -> Ints:
         run.price(point)
         found = source.columns(task.expand(point), NEW_COLUMNS * size)
         run.certify(point)
-        if run.bound - bound < predicted / 2:
-            run.certify((centre + point) / 2)
+        for share in (0.5, 0.2):
+            if run.bound - bound < share * predicted:
+                run.certify(centre + share * (point - centre))
         gained = run.bound - bound
         idle = 0 if gained > run.target else idle + 1
         if predicted <= vertex_at and error < 1e-3 and not run.interrupted():
@@ -68,11 +74,13 @@ def solve(run: Run, source: ColumnSource) -> Ints:
         if binding and gained > 0.3 * predicted:
             radius *= 2
         elif gained < 0.01 * predicted:
-            radius /= 2
+            radius /= 3
         accuracy = ROUGH if binding or gained < 0.8 * predicted else accuracy / 30
         if len(slack) > (kept := KEPT_COLUMNS * size):
             pool.keep(np.argpartition(np.where(used, -np.inf, pool.slack(point)), kept)[:kept])
         pool.add(found)
+        if soft and k > MANY_MARGINALS:
+            pool.add(_drawn_near(task, point, 5 / radius, rng))
     return active
 
 
@@ -86,25 +94,35 @@ def _solve_in_box(run: Run, dual: BoxedDual, accuracy: float, radius: float) -> 
     return dual
 
 
-def _warm_start(run: Run) -> float:
-    """Centre on Sinkhorn's potentials where they can be had. Return the box's first radius."""
+def _warm_start(run: Run, pool: Pool, rng: np.random.Generator) -> float:
+    """Centre on Sinkhorn's potentials, and draw columns from its plan. Return the box's radius.
+
+    The more marginals there are, the slower the master is, and the more a sharp start is worth.
+    """
     task = run.task
-    try:
-        task.cost.require(Oracle.SMIN)
-    except UnsupportedError:
-        run.certify(run.potentials)
-        return task.scale / len(task.axes)
-    scaling = Scaling(run, 30 / task.scale)
-    for stage in range(6):
+    length = min(max(len(task.axes) / 6, 1.0), 4.0)
+    scaling = Scaling(run, 5 * len(task.axes) / task.scale)
+    for stage in range(6 + round(1.5 * math.log2(length))):
         if run.interrupted():
             break
         if stage:
             scaling.set_eta(2.5 * scaling.eta)
-        for _ in range(20):
-            if scaling.accelerated_sweep() < 1e-2 or run.interrupted():
+        for _ in range(round(25 * length)):
+            if scaling.accelerated_sweep() < 1e-2 / length**2 or run.interrupted():
                 break
-    run.certify(scaling.potentials)
-    return 5 / scaling.eta
+        run.certify(scaling.potentials)
+        run.report()
+    pool.add(scaling.gibbs.sample(NEW_COLUMNS * len(task.mass), rng))
+    pool.add(scaling.gibbs.sample_through_atoms(rng))
+    return 4 / scaling.eta
+
+
+def _drawn_near(task: Task, potentials: Floats, eta: float, rng: np.random.Generator) -> Ints:
+    """Random good tuples. The best ones through each atom share most of their coordinates."""
+    eta = min(eta, 1e10 / task.scale)
+    gibbs = task.cost.gibbs(eta)
+    gibbs.rescale_all(eta * task.expand(potentials))
+    return gibbs.sample_through_atoms(rng)
 
 
 def _find_vertex(run: Run, active: Ints, weights: Floats, radius: float) -> None:

@@ -54,9 +54,9 @@ def _fill_normal_matrix(matrix: Floats, rows: Ints, scaling: Floats) -> None:
         matrix[row, row:] = 0.0
     for column in range(count):
         for a in range(k):
-            row = np.uint32(rows[column, a])
+            first = np.uint32(rows[column, a])
             for b in range(a, k):
-                matrix[row, np.uint32(rows[column, b])] += scaling[column]
+                matrix[first, np.uint32(rows[column, b])] += scaling[column]
     for row in range(size):
         matrix[row, row] *= 1 + 1e-13
         matrix[row, row] += scaling[count + row] + scaling[count + size + row]

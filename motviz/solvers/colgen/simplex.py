@@ -3,8 +3,9 @@
 import numpy as np
 
 from motviz.core.arrays import Floats, Ints
+from motviz.core.highs import PRIMAL_SIMPLEX
 from motviz.core.oracles import ColumnSource
-from motviz.solvers.master import PRIMAL_SIMPLEX, Master
+from motviz.solvers.master import Master
 from motviz.solvers.run import Run
 
 SMOOTHING = 0.8  # the weight of the best potentials in the point that is priced

@@ -1,0 +1,69 @@
+"""Timing, peak memory, the yardstick, and the table of targets."""
+
+import multiprocessing
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from typing import Any, NamedTuple
+
+import motviz as mv
+
+
+class Row(NamedTuple):
+    """One line of a table. `met` is None where there is no target."""
+
+    case: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+
+def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
+    """The median seconds of `work`, and what it returned."""
+    seconds = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        answer = work()
+        seconds.append(time.perf_counter() - started)
+    return statistics.median(seconds), answer
+
+
+def peak_gigabytes(work: Callable[..., Any], *arguments: Any) -> float:
+    """The peak resident memory of a fresh process that does `work`, imports included."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_peak, work, *arguments).result()
+
+
+def _peak(work: Callable[..., Any], *arguments: Any) -> float:
+    work(*arguments)
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+
+
+@cache
+def textbook_colgen(name: str) -> tuple[float, mv.Result]:
+    """The textbook loop on a 51×6 flow."""
+    mv.solve(mv.euler_flow(name, n=9, k=4), "colgen", textbook=True)
+    return timed(lambda: mv.solve(mv.euler_flow(name, n=51, k=6), "colgen", textbook=True))
+
+
+def yardstick() -> float:
+    """T: the seconds that the textbook loop takes on the fold flow at 51×6."""
+    return textbook_colgen("fold")[0]
+
+
+def within(case: str, seconds: float, divisor: int, right: bool, remark: str = "") -> Row:
+    """A row for a target of T / `divisor`. A wrong answer misses it at any speed."""
+    share = seconds / yardstick()
+    measured = f"{seconds:.3g} s = T/{1 / share:.3g}" + (f", {remark}" if remark else "")
+    return Row(case, measured, f"T/{divisor}", right and share <= 1 / divisor)
+
+
+def under_a_gigabyte(case: str, work: Callable[..., Any], *arguments: Any) -> Row:
+    """A row for a memory target of 1 GB."""
+    peak = peak_gigabytes(work, *arguments)
+    return Row(f"{case}, memory", f"{peak:.2f} GB", "1 GB", peak <= 1)
