@@ -14,6 +14,7 @@ SMOOTHING = 0.8  # the weight of the best potentials in the point that is priced
 def textbook(run: Run, master: Master) -> None:
     """The plain loop: solve the LP, price its potentials, add what they overpay."""
     task = run.task
+    master.configure(simplex_strategy=PRIMAL_SIMPLEX)  # new columns leave the basis feasible
     while master.solve():
         run.iteration += 1
         gap = run.gap
