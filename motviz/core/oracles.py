@@ -97,6 +97,7 @@ class Gibbs(ABC):
         self.offsets: list[int] = offsets.tolist()
         self.k = len(offsets) - 1
         self.log_scalings = np.zeros(self.offsets[-1])
+        self._views = np.split(self.log_scalings, offsets[1:-1])
 
     @abstractmethod
     def log_marginal(self, axis: int) -> Floats:
@@ -113,11 +114,11 @@ class Gibbs(ABC):
 
     def log_scaling(self, axis: int) -> Floats:
         """A view of the current log scaling of `axis`."""
-        return self.log_scalings[self.offsets[axis] : self.offsets[axis + 1]]
+        return self._views[axis]
 
     def rescale(self, axis: int, log_scaling: Floats) -> None:
         """Replace the scaling of one axis."""
-        self.log_scalings[self.offsets[axis] : self.offsets[axis + 1]] = log_scaling
+        self._views[axis][:] = log_scaling
         self.changed(axis)
 
     def rescale_all(self, log_scalings: Floats) -> None:

@@ -122,7 +122,7 @@ class ProductPlan(Plan):
         self.factors = tuple(factors)
         self.sizes = tuple(len(factor) for factor in factors)
 
-    @property
+    @cached_property
     def support_size(self) -> int:
         return math.prod(int(np.count_nonzero(factor)) for factor in self.factors)
 

@@ -51,7 +51,7 @@ def solve(
             approximate ones to a small share of the usual difference between two costs.
         eta: Fixes Sinkhorn's regularisation, which it otherwise chooses from `tol`.
         marginal_tol: The largest L1 error of a marginal at which Sinkhorn rounds (default 1e-6).
-        max_iter: The most iterations. One of Sinkhorn's is a sweep of k scaling steps.
+        max_iter: The most iterations. One of Sinkhorn's is a sweep over the marginals.
         time_limit: The most seconds.
         seed: Seeds every random choice.
         callback: Called with a `Snapshot` as the solve goes on. It cancels the solve by

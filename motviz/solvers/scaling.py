@@ -19,6 +19,9 @@ class Scaling:
         self._log_mass = np.log(task.mass)
         self._targets = task.cost.split(np.where(task.usable, task.atom_mass, 0.0))
         self._axes: list[int] = task.axes.tolist()
+        # A cyclic sweep overwrites the first scaling, so a change there is no residual.
+        cyclic = run.options.order == "cyclic"
+        self._residual_weights = task.mass * (np.arange(len(task.mass)) >= cyclic * task.starts[1])
         self._earlier: tuple[float, Floats] | None = None
         self._restart(eta, self._log_mass)
 
@@ -71,7 +74,7 @@ class Scaling:
         return np.add.reduceat(distance, task.starts[:-1])
 
     def sweep(self) -> float:
-        """Make k scaling steps in the chosen order (Remark 4.22). Return the largest error met."""
+        """Scale k times or more in the chosen order (Remark 4.22). Return the largest error met."""
         axes, order = self._axes, self._run.options.order
         if order == "greedy":
             errors = [self.scale(axes[self.errors().argmax()]) for _ in axes]
@@ -79,6 +82,9 @@ class Scaling:
             errors = [self.scale(axis) for axis in self._rng.permutation(axes).tolist()]
         else:
             errors = [self.scale(axis) for axis in axes]
+            if not self._run.options.textbook and len(axes) > 2:
+                # Messages must travel back anyway, so scaling on the way costs almost nothing.
+                errors += map(self.scale, axes[-2:0:-1])
         # The first step only undoes what an extrapolation did to its own marginal.
         return max(errors[1:], default=0.0)
 
@@ -97,7 +103,7 @@ class Scaling:
             self.move_to(plain)
             return np.inf
         self._objective = objective
-        self._next = self._anderson.propose(start, end, task.mass)
+        self._next = self._anderson.propose(start, end, self._residual_weights)
         return error
 
 

@@ -17,8 +17,8 @@ from motviz.solvers.scaling import Scaling
 DEFAULT_RELATIVE_TOL = 1e-3
 DEFAULT_MARGINAL_TOL = 1e-6
 DEFAULT_MAX_SWEEPS = 50_000
-FIRST_ETA = 50  # in units of 1 / scale
-ETA_GROWTH = 2.5
+FIRST_ETA = 25  # in units of 1 / scale
+ETA_GROWTH = 3
 MAX_LOG_SCALING = 1e9  # past this, rounding in the exponent blurs the plan
 
 
@@ -78,7 +78,9 @@ def accelerated(run: Run) -> None:
         last = scaling.eta * 1.001 >= final
         blurred = ETA_GROWTH * scaling.eta * task.scale > MAX_LOG_SCALING
         if run.options.eta is not None and not (last or blurred):
-            _converge(run, scaling, watch, min(1.5e-3, 10 / (scaling.eta * task.scale)))
+            _converge(
+                run, scaling, watch, min(1.5e-3, 5 / (scaling.eta * task.scale)), verify=False
+            )
         else:
             _converge(run, scaling, watch, _marginal_goal(run, scaling.eta))
             if not watch.stop() and not watch.finish(last) and watch.unroundable:
@@ -108,7 +110,9 @@ def _marginal_goal(run: Run, eta: float) -> float:
     return max(min(1e-2, 0.2 / (eta * run.task.scale)), FEASIBLE)
 
 
-def _converge(run: Run, scaling: Scaling, watch: "Checkpoints", goal: float) -> None:
+def _converge(
+    run: Run, scaling: Scaling, watch: "Checkpoints", goal: float, verify: bool = True
+) -> None:
     """Sweep until every marginal is within `goal`, or rounding errors prevent it."""
     rows = len(run.task.mass)
     # A Newton step costs about one sweep a row, so it waits until sweeps have cost more.
@@ -120,7 +124,7 @@ def _converge(run: Run, scaling: Scaling, watch: "Checkpoints", goal: float) -> 
             sweeps = 0
         error = scaling.accelerated_sweep()
         watch.after_sweep(error)
-        if error <= 1.5 * goal and scaling.errors().max() <= goal:
+        if error <= 2 * goal and (not verify or (error := scaling.errors().max()) <= goal):
             return
         stuck = 0 if error < 0.99 * best else stuck + 1
         best = min(best, error)

@@ -37,6 +37,7 @@ class Messages:
         self._buffer = np.zeros(tree.buffer_entries)
         self._fresh = self._schedule.operands[:, 0] < 0
         self._state = (self._schedule, self._buffer, self._fresh, soft)
+        self._leaves = (self._schedule.start, self._schedule.dependents, self._buffer, self._fresh)
         self._offsets = np.concatenate([[0], np.cumsum(tree.sizes)])
         for node, table in enumerate(tables, len(tree.sizes)):
             start = self._schedule.start[2 * node]
@@ -49,13 +50,11 @@ class Messages:
 
     def set_scaling(self, axis: int, log_scaling: Floats) -> None:
         """Replace the log scaling of one variable."""
-        start, _, dependents, _, _ = self._schedule
-        _set_leaf(start, dependents, self._buffer, self._fresh, axis, log_scaling)
+        _set_leaf(*self._leaves, axis, log_scaling)
 
     def set_scalings(self, log_scalings: Floats) -> None:
         """Replace all log scalings. Messages that they do not change stay fresh."""
-        start, _, dependents, _, _ = self._schedule
-        _set_leaves(start, dependents, self._buffer, self._fresh, self._offsets, log_scalings)
+        _set_leaves(*self._leaves, self._offsets, log_scalings)
 
     def belief(self, node: int) -> Floats:
         """The flat log marginal, or max-marginal, on the scope of `node`."""
