@@ -18,7 +18,9 @@ from motviz.core import (
 )
 from motviz.costs.dense import DenseCost
 from motviz.costs.graphical import GraphicalCost
+from motviz.costs.sets import SetCost
 from motviz.models.euler import euler_flow
+from motviz.models.reliability import independent_reliability, network_reliability
 from motviz.solvers import METHODS, solve, why_not
 
 __all__ = [
@@ -34,12 +36,15 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "SetCost",
     "Snapshot",
     "SparsePlan",
     "Status",
     "TooLargeError",
     "UnsupportedError",
     "euler_flow",
+    "independent_reliability",
+    "network_reliability",
     "solve",
     "why_not",
 ]

@@ -12,7 +12,8 @@ from motviz.core.errors import InputError
 from motviz.core.limits import MAX_ATOMS, MAX_TABLE_ENTRIES, require_at_most
 
 Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+Ints = NDArray[np.integer]
+Flags = NDArray[np.bool_]
 
 
 def as_floats(values: Any, name: str) -> Floats:
@@ -39,7 +40,7 @@ def as_finite(values: Any, name: str) -> Floats:
     return array
 
 
-def position_of(mask: NDArray[np.bool_]) -> str:
+def position_of(mask: Flags) -> str:
     """Say where the first true entry is, for an error message."""
     index = [int(i) for i in np.unravel_index(int(mask.argmax()), mask.shape)]
     if not index:

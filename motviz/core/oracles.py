@@ -71,6 +71,16 @@ class WarmStart(Protocol):
         """A guess for the minimum, or None. Slow work asks `interrupted` now and then."""
 
 
+@runtime_checkable
+class DirectSolver(Protocol):
+    """A cost whose problem collapses to a smaller one, which "auto" prefers to any method."""
+
+    def solve_directly(
+        self, marginals: Sequence[Floats | None], interrupted: Callable[[], bool]
+    ) -> Hint:
+        """The minimum, or the best that was found before `interrupted` said to stop."""
+
+
 def normalized(log_weights: Floats) -> Floats:
     """The distribution proportional to exp(`log_weights`), or zeros if there is no mass."""
     top = log_weights.max()
@@ -96,6 +106,8 @@ class Gibbs(ABC):
     def __init__(self, offsets: Ints) -> None:
         self.offsets: list[int] = offsets.tolist()
         self.k = len(offsets) - 1
+        #: The order in which to visit the axes, so that each reuses the work of the last.
+        self.order = list(range(self.k))
         self.log_scalings = np.zeros(self.offsets[-1])
         self._views = np.split(self.log_scalings, offsets[1:-1])
 

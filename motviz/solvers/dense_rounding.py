@@ -37,7 +37,7 @@ def round_scaling(run: Run, scaling: Scaling) -> Rounded | None:
         # Lines 9 to 11: scale each marginal down to its target.
         mass = 1.0
         targets = task.cost.split(task.atom_mass)
-        for axis in task.axes.tolist():
+        for axis in scaling.axes:
             current = mass * normalized(gibbs.log_marginal(axis))
             over = current > targets[axis]
             shrink = np.divide(targets[axis], current, out=np.ones(len(over)), where=over)

@@ -7,7 +7,8 @@ from typing import Protocol
 import numpy as np
 
 from motviz.core import Cost, InputError, Problem, Result, Snapshot, UnsupportedError
-from motviz.solvers import colgen, lp, sinkhorn
+from motviz.core.oracles import DirectSolver
+from motviz.solvers import colgen, direct, lp, sinkhorn
 from motviz.solvers.blas import single_threaded
 from motviz.solvers.options import Options
 from motviz.solvers.run import Run, infeasible
@@ -78,7 +79,7 @@ def solve(
         if all(weights is None for weights in problem.marginals):
             return _best_tuple(problem, method, options)
         run = Run(Task(problem.minimized_cost, problem.marginals), options, problem.maximize)
-        SOLVERS[method].solve(run)
+        (direct if method == "direct" else SOLVERS[method]).solve(run)
         return run.result(problem, method)
 
 
@@ -124,6 +125,8 @@ def _refusal(problem: Problem, method: str) -> UnsupportedError | None:
 
 def _choose(problem: Problem, method: str) -> str:
     """The method to run. If it cannot, raise the reason and name those that can."""
+    if method == "auto" and isinstance(problem.cost, DirectSolver):
+        return "direct"
     wanted = next(iter(SOLVERS)) if method == "auto" else method
     refusal = _refusal(problem, wanted)
     if refusal is None:

@@ -18,12 +18,31 @@ def staircase(task: Task, mass: Floats) -> tuple[Ints, Floats]:
     return tuples, weights
 
 
+def made_feasible(task: Task, tuples: Ints, weights: Floats) -> tuple[Ints, Floats]:
+    """A plan as it is if its marginals are right but for rounding, and else rounded."""
+    sums = _atom_sums(tuples, weights, task.cost.offsets)
+    errors = np.abs(sums[task.atoms] - task.mass)
+    if errors.max(initial=0.0) <= 2e-11 and not sums[~task.usable].any() and weights.min() > 0:
+        return tuples, weights
+    usable = (task.rows(tuples) >= 0).all(axis=1)
+    return round_sparse(task, tuples[usable], np.maximum(weights[usable], 0.0))
+
+
 def round_sparse(task: Task, tuples: Ints, weights: Floats) -> tuple[Ints, Floats]:
     """Make nearly feasible weights feasible: shrink them at overfull atoms, then fill up."""
     weights, missing = _shrink(task.rows(tuples), weights, task.mass)
     added_tuples, added_weights = staircase(task, missing)
     used = weights > 0
     return np.concatenate([tuples[used], added_tuples]), np.append(weights[used], added_weights)
+
+
+@kernel
+def _atom_sums(tuples: Ints, weights: Floats, offsets: Ints) -> Floats:
+    sums = np.zeros(offsets[-1])
+    for column in range(len(tuples)):
+        for axis in range(tuples.shape[1]):
+            sums[np.uint64(offsets[axis] + tuples[column, axis])] += weights[column]
+    return sums
 
 
 @kernel

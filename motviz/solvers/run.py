@@ -22,7 +22,7 @@ from motviz.core import (
 from motviz.core.arrays import Floats, Ints
 from motviz.core.oracles import Hint, Minimum, Tightener
 from motviz.solvers.options import Options
-from motviz.solvers.rounding import round_sparse
+from motviz.solvers.rounding import made_feasible
 from motviz.solvers.task import Task
 
 # With forbidden tuples even a first plan takes a search, so a stop waits this long for one.
@@ -60,6 +60,7 @@ class Run:
         self.converged = False
         self.trace: list[Progress] = []
         self._parent = parent
+        self._hinted: Floats | None = None
         self._started = time.perf_counter()
         self._cancelled = False
         self._asked_to_stop_at: float | None = None
@@ -150,9 +151,24 @@ class Run:
 
     def take(self, hint: Hint) -> None:
         """Check a structure's guess, and keep what is good in it."""
-        usable = (self.task.rows(hint.tuples) >= 0).all(axis=1)
-        self.offer_tuples(*round_sparse(self.task, hint.tuples[usable], hint.weights[usable]))
-        self.price(hint.potentials[self.task.atoms], self.target / 2)
+        task = self.task
+        self.offer_tuples(*made_feasible(task, hint.tuples, hint.weights))
+        self.price(hint.potentials[task.atoms], self.target / 2)
+        if not task.usable.all():
+            self._hinted = hint.potentials
+
+    def _full_potentials(self) -> Floats:
+        """Potentials for all atoms. On those without mass, a hint's say more than safe ones do."""
+        task = self.task
+        safe = task.full_potentials(self.potentials)
+        if self._hinted is None:
+            return safe
+        shift = np.zeros(len(safe))
+        shift[task.atoms] = self.potentials - self._hinted[task.atoms]
+        counts = np.maximum(np.add.reduceat(task.usable, task.cost.offsets[:-1]), 1)
+        shifts = np.add.reduceat(shift, task.cost.offsets[:-1]) / counts
+        hinted = np.where(task.usable, safe, self._hinted + np.repeat(shifts, task.cost.sizes))
+        return hinted if task.minimizer.argmin(hinted, 0.0).lower >= -self._gap_for(13) else safe
 
     def start_bound(self) -> None:
         """Begin with the bound of zero potentials: the cheapest tuple."""
@@ -229,7 +245,7 @@ class Run:
         if self.plan is None:
             raise OracleError(f"{method} ended without a plan.")
         self._reconcile()
-        potentials = task.full_potentials(self.potentials)
+        potentials = self._full_potentials()
         self.bound += float(potentials[~task.usable] @ task.atom_mass[~task.usable])
         last = self.trace[-1] if self.trace else None
         status = self._status()

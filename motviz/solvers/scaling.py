@@ -18,12 +18,15 @@ class Scaling:
         self._rng = np.random.default_rng(run.options.seed)
         self._log_mass = np.log(task.mass)
         self._targets = task.cost.split(np.where(task.usable, task.atom_mass, 0.0))
-        self._axes: list[int] = task.axes.tolist()
-        # A cyclic sweep overwrites the first scaling, so a change there is no residual.
-        cyclic = run.options.order == "cyclic"
-        self._residual_weights = task.mass * (np.arange(len(task.mass)) >= cyclic * task.starts[1])
         self._earlier: tuple[float, Floats] | None = None
         self._restart(eta, self._log_mass)
+        #: The given marginals, in the order that suits the oracle.
+        self.axes = [axis for axis in self.gibbs.order if task.marginals[axis] is not None]
+        self._residual_weights = task.mass.copy()
+        if run.options.order == "cyclic":
+            # A sweep overwrites the first scaling, so a change there is no residual.
+            first = np.searchsorted(task.axes, self.axes[0])
+            self._residual_weights[task.starts[first] : task.starts[first + 1]] = 0.0
 
     def _restart(self, eta: float, log_scalings: Floats) -> None:
         self.eta = eta
@@ -69,15 +72,15 @@ class Scaling:
     def errors(self) -> Floats:
         """The L1 error of each given marginal."""
         task = self._task
-        self._run.oracle_calls += len(self._axes)
+        self._run.oracle_calls += len(self.axes)
         distance = np.abs(self.gibbs.marginals()[task.atoms] - task.mass)
         return np.add.reduceat(distance, task.starts[:-1])
 
     def sweep(self) -> float:
         """Scale k times or more in the chosen order (Remark 4.22). Return the largest error met."""
-        axes, order = self._axes, self._run.options.order
+        axes, order = self.axes, self._run.options.order
         if order == "greedy":
-            errors = [self.scale(axes[self.errors().argmax()]) for _ in axes]
+            errors = [self.scale(int(self._task.axes[self.errors().argmax()])) for _ in axes]
         elif order == "random":
             errors = [self.scale(axis) for axis in self._rng.permutation(axes).tolist()]
         else:

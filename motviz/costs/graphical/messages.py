@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from motviz.core.arrays import Floats, Ints
+from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.compiled import kernel
 from motviz.costs.graphical.products import multiply, offsets
 from motviz.costs.graphical.tree import (
@@ -18,8 +17,6 @@ from motviz.costs.graphical.tree import (
     JunctionTree,
     Schedule,
 )
-
-Flags = NDArray[np.bool_]
 
 
 class Messages:

@@ -1,0 +1,69 @@
+"""The cost that is 1 where a network is connected, and 0 where it is not."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from motviz.core.arrays import Flags, Floats, Ints
+from motviz.core.oracles import Gibbs, Hint
+from motviz.costs.diagram import DiagramGibbs
+from motviz.costs.sets import extremes, timeline
+from motviz.costs.sets.cost import SetCost
+from motviz.costs.sets.frontier import frontier_diagram
+from motviz.costs.sets.network import Network
+
+
+class ConnectivityCost(SetCost):
+    """Marginal i is edge i, with atom 0 for failed and atom 1 for working.
+
+    Its set is always the cheaper one. Minimising, that is the disconnected scenarios, whose oracle
+    is a minimum cut. Once negated it is the connected ones: a spanning tree, or a shortest path.
+    """
+
+    def __init__(self, network: Network, negative: bool = False) -> None:
+        self.network = network
+        #: The atom that the set's minimal members, cuts or connections, ask of their edges.
+        self._atom = int(negative)
+        inside = -1.0 if negative else 0.0
+        # The set's oracles are the methods below, which work on whole arrays.
+        sizes = [2] * len(network.ends)
+        super().__init__(sizes, self.members, self.lightest, inside=inside, outside=inside + 1)
+
+    def negated(self) -> "ConnectivityCost":
+        return ConnectivityCost(self.network, negative=not self._atom)
+
+    def members(self, tuples: Ints) -> Flags:
+        return self.network.connected(tuples) == bool(self._atom)
+
+    def lightest(self, weights: Floats, accuracy: float) -> Ints | None:
+        extra = weights[self._atom :: 2] - weights[1 - self._atom :: 2]
+        find = self.network.lightest_connection if self._atom else self.network.lightest_cut
+        chosen = find(np.maximum(extra, 0.0))
+        return None if chosen is None else np.where(chosen | (extra < 0), self._atom, 1 - self._atom)
+
+    @property
+    def _final_costs(self) -> Floats:
+        return np.array([0.0, -1.0 if self._atom else 1.0])
+
+    def require_soft_min(self) -> None:
+        frontier_diagram(self.network)
+
+    def gibbs(self, eta: float) -> Gibbs:
+        return DiagramGibbs(self.offsets, frontier_diagram(self.network), self._final_costs, eta)
+
+    def product_mean(self, factors: Sequence[Floats]) -> float:
+        chances = frontier_diagram(self.network).final_probabilities(factors)
+        return float(chances @ self._final_costs)
+
+    def solve_directly(
+        self, marginals: Sequence[Floats | None], interrupted: Callable[[], bool]
+    ) -> Hint:
+        """Pack the set's minimal members into the probabilities, and read scenarios off a timeline."""
+        # A free edge is best left in the state that the set asks for.
+        chance = np.array([1.0 if w is None else w[self._atom] for w in marginals])
+        pack = extremes.pack_connections if self._atom else extremes.pack_cuts
+        sets, weights, lengths = pack(self.network, chance, interrupted)
+        marked, weights = timeline.complete(sets, weights, chance)
+        potentials = np.zeros(2 * self.k)
+        potentials[self._atom :: 2] = -lengths
+        return Hint(potentials, (marked if self._atom else ~marked).view(np.int8), weights)

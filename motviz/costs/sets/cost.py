@@ -1,0 +1,136 @@
+"""A two-valued cost, from oracles for its set."""
+
+import copy
+import math
+import numbers
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from motviz.core.arrays import Floats, Ints, as_number
+from motviz.core.cost import Cost, Oracle
+from motviz.core.errors import InputError, OracleError, UnsupportedError
+from motviz.core.oracles import Gibbs, Minimizer
+from motviz.costs.sets.oracles import SetGibbs, SetMinimizer
+
+
+class SetCost(Cost):
+    """C[j] = `inside` if j is in a set S, and `outside` if not.
+
+    The oracles for S serve when S holds the better value: the lower one when minimising, and the
+    higher one when maximising. In the other direction only `lp` runs.
+
+    Args:
+        sizes: The number of atoms of each marginal.
+        contains: `contains(j)` says whether the tuple j, an integer array, is in S.
+        min_weight: `min_weight(w)` returns a tuple j in S with the least sum of `w[i][j[i]]`, or
+            None if S is empty. The weights are finite, and of either sign.
+        inside: The cost of a tuple in S.
+        outside: The cost of any other tuple.
+        approximate: Call `min_weight(w, accuracy)` instead. Its tuple may weigh up to `accuracy`
+            more than the least.
+        soft_min: `soft_min(w, eta)` returns -log(sum over S of exp(-eta weight)) / eta. It lets
+            Sinkhorn run. A weight of `inf` rules its atom out.
+
+    Example:
+        The chance that all coordinates agree:
+
+        >>> import motviz as mv
+        >>> agree = mv.SetCost(
+        ...     [2, 2, 2],
+        ...     contains=lambda j: len(set(j)) == 1,
+        ...     min_weight=lambda w: [sum(w).argmin()] * 3,
+        ...     inside=1,
+        ...     outside=0,
+        ... )
+        >>> weights = [[0.5, 0.5], [0.25, 0.75], [0.5, 0.5]]
+        >>> mv.solve(mv.Problem(agree, weights, maximize=True)).value
+        0.75
+    """
+
+    def __init__(
+        self,
+        sizes: Iterable[int],
+        contains: Callable[[Ints], object],
+        min_weight: Callable[..., Any],
+        *,
+        inside: float = 0.0,
+        outside: float = 1.0,
+        approximate: bool = False,
+        soft_min: Callable[[list[Floats], float], float] | None = None,
+    ) -> None:
+        super().__init__(sizes)
+        if not (callable(contains) and callable(min_weight) and callable(soft_min or contains)):
+            raise InputError("contains, min_weight and soft_min must be functions.")
+        self.inside, self.outside = as_number(inside, "inside"), as_number(outside, "outside")
+        self.approximate = bool(approximate)
+        self._contains, self._min_weight, self._soft_min = contains, min_weight, soft_min
+
+    def members(self, tuples: Ints) -> np.ndarray:
+        """Whether each row of `tuples` is in the set."""
+        return np.array([bool(self._contains(row)) for row in np.array(tuples)], dtype=bool)
+
+    def lightest(self, weights: Floats, accuracy: float) -> Ints | None:
+        """The set's MIN oracle, on flat weights, with its answer checked."""
+        arguments = (accuracy,) if self.approximate else ()
+        answer = self._min_weight(self.split(weights.copy()), *arguments)
+        if answer is None:
+            return None
+        atoms = np.asarray(answer)
+        valid = atoms.shape == (self.k,) and atoms.dtype.kind in "biuf"
+        if not valid or not ((atoms >= 0) & (atoms < self.sizes) & (atoms % 1 == 0)).all():
+            raise OracleError(f"min_weight must return one atom a marginal, not {answer!r}.")
+        atoms = atoms.astype(np.int64)
+        if not self.members(atoms[None])[0]:
+            raise OracleError(f"min_weight returned {atoms.tolist()}, which contains rejects.")
+        return atoms
+
+    def log_mass(self, log_weights: Floats, eta: float) -> float:
+        """The logarithm of the set's total weight, from its SMIN oracle."""
+        if self._soft_min is None:
+            raise UnsupportedError("The set was given no soft_min oracle.")
+        answer = self._soft_min(self.split(-log_weights / eta), eta)
+        if not isinstance(answer, numbers.Real) or not float(answer) > -math.inf:
+            raise OracleError(f"soft_min must return a number or inf, not {answer!r}.")
+        return -eta * float(answer)
+
+    def evaluate(self, tuples: Ints) -> Floats:
+        return np.where(self.members(tuples), self.inside, self.outside)
+
+    def bounds(self) -> tuple[float, float]:
+        return min(self.inside, self.outside), max(self.inside, self.outside)
+
+    def product_mean(self, factors: Sequence[Floats]) -> float:
+        """The expected cost when coordinate i is drawn from `factors[i]`. It needs SMIN."""
+        with np.errstate(divide="ignore"):
+            chance = math.exp(self.log_mass(np.log(np.concatenate(factors)), 1.0))
+        return self.outside + (self.inside - self.outside) * chance
+
+    def negated(self) -> Self:
+        negative = copy.copy(self)
+        negative.inside, negative.outside = -self.inside, -self.outside
+        return negative
+
+    def require(self, oracle: Oracle) -> None:
+        if self.inside > self.outside:
+            raise UnsupportedError(
+                "The set holds the worse value, so the oracles must be those of its complement."
+            )
+        if oracle is Oracle.MIN and self.approximate:
+            raise UnsupportedError("The set's min_weight oracle is only approximate.")
+        if oracle is Oracle.SMIN:
+            self.require_soft_min()
+
+    def require_soft_min(self) -> None:
+        """Raise if the set has no SMIN oracle."""
+        if self._soft_min is None:
+            raise UnsupportedError("The set was given no soft_min oracle.")
+
+    def minimizer(self) -> Minimizer:
+        self.require(Oracle.AMIN)
+        return SetMinimizer(self.offsets, self.inside, self.outside, self.lightest, self.approximate)
+
+    def gibbs(self, eta: float) -> Gibbs:
+        self.require(Oracle.SMIN)
+        return SetGibbs(self.offsets, self.inside, self.outside, self.log_mass, eta)

@@ -1,0 +1,94 @@
+"""The worst and the best case of a network, directly.
+
+Connectivity is monotone, so the worst case packs cuts into the failure probabilities, and the best
+case packs trees or paths into the availabilities. Each answer is a pair: what was packed, and
+edge lengths under which every such set measures at least 1, which prove that no more fits.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from motviz.core.arrays import Flags, Floats
+from motviz.costs.sets import graphs, timeline, trees
+from motviz.costs.sets.network import Network
+from motviz.costs.sets.packing import Packing, pack
+
+PATHS_A_ROUND = 30
+
+
+def pack_cuts(network: Network, down: Floats, interrupted: Callable[[], bool]) -> Packing:
+    """Disjoint events, each failing a cut, that are as likely as can be."""
+    edges = len(down)
+    connection = network.lightest_connection(down)
+    if connection is None:
+        return _always(edges)
+    if down[connection].sum() == 0:
+        return _never(connection)
+    if network.terminals is not None:
+        return _distance_levels(network, down, connection)
+
+    def light_cuts(lengths: Floats, limit: float) -> Flags:
+        labels = graphs.components(network.nodes, network.ends[lengths > 0])
+        sides = graphs.light_cuts(network.nodes, network.ends, lengths, limit, False)
+        if labels.max() > 0:
+            sides = np.concatenate([sides, labels == np.arange(labels.max() + 1)[:, None]])
+        return network.across(sides)
+
+    # A spanning tree crosses every cut, and its weight is at most twice the optimum.
+    return pack(down, float(down[connection].sum()), light_cuts, interrupted)
+
+
+def pack_connections(network: Network, up: Floats, interrupted: Callable[[], bool]) -> Packing:
+    """Disjoint events, each connecting the terminals, that are as likely as can be."""
+    edges = len(up)
+    cut = network.lightest_cut(up)
+    if cut is None:
+        return _always(edges)
+    if up[cut].sum() == 0:
+        return _never(cut)
+    if network.terminals is not None:
+        return _paths(network, up, cut, interrupted)
+    value, shares, amounts = trees.strength(network.nodes, network.ends, up)
+    stretches = trees.decompose(network.nodes, network.ends, amounts, interrupted)
+    if stretches is None:
+        return _never(shares)
+    sets, weights = timeline.from_stretches(stretches, edges)
+    return Packing(sets, value * weights, shares)
+
+
+def _always(edges: int) -> Packing:
+    return Packing(np.zeros((1, edges), dtype=bool), np.ones(1), np.zeros(edges))
+
+
+def _never(lengths: Flags | Floats) -> Packing:
+    return Packing(np.zeros((0, len(lengths)), dtype=bool), np.empty(0), lengths.astype(float))
+
+
+def _distance_levels(network: Network, down: Floats, path: Flags) -> Packing:
+    """At time t, cut the nodes within distance t of the source from the rest."""
+    source, sink = network.terminals or (0, 0)
+    distance = graphs.shortest_path(network.nodes, network.ends, down, source, sink)[0]
+    levels = np.unique(distance.clip(max=min(distance[sink], 1.0)))
+    cuts = network.across(distance <= levels[:-1, None])
+    return Packing(cuts, np.diff(levels), path * float(distance[sink] <= 1))
+
+
+def _paths(network: Network, up: Floats, cut: Flags, interrupted: Callable[[], bool]) -> Packing:
+    """A maximum flow of at most 1, as paths."""
+    flow = float(up[cut].sum())
+    # Among paths of equal length, few and reliable edges come first.
+    nudge = 1e-13 / (len(up) * np.maximum(up / up.max(), 1e-2))
+
+    def short_paths(lengths: Floats, limit: float) -> Flags:
+        found, uses = [], np.ones(len(up))
+        for _ in range(PATHS_A_ROUND):
+            path = network.lightest_connection(lengths + nudge * uses)
+            if path is None or lengths[path].sum() >= limit:
+                break
+            found.append(path)
+            uses += 4 * path
+        return np.array(found, dtype=bool).reshape(-1, len(up))
+
+    sets, weights, _ = pack(up, flow, short_paths, interrupted)
+    return Packing(sets, weights, cut * float(flow < 1))

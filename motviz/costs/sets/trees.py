@@ -1,0 +1,206 @@
+"""A graph's strength, and a packing of spanning trees that reaches it.
+
+Both rest on `fill`, which tells whether edge amounts fit under a mixture of forests. The packing
+peels off trees until some partition becomes tight. The parts and the graph between them are then
+packed apart, along the same stretch of [0, 1].
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from motviz.core.arrays import Flags, Floats, Ints
+from motviz.core.compiled import kernel
+from motviz.costs.maxflow import incidence
+from motviz.costs.sets.graphs import find, labels_of, lightest_forest, unite
+
+DUST = 1e-15  # relative to the packing's total
+SLACK = 2e-13  # added to each node's room when checking, so that rounding breaks nothing
+
+
+class Piece(NamedTuple):
+    """A minor of the graph whose `amounts` are a mixture of its spanning trees, from `start` to 1."""
+
+    nodes: int
+    edges: Ints
+    ends: Ints
+    amounts: Floats
+    start: float
+
+
+class Stretch(NamedTuple):
+    """Edges that work from `start` to `end`."""
+
+    start: float
+    end: float
+    edges: Ints
+
+
+@kernel
+def fill(nodes: int, ends: Ints, capacity: Floats, mass: float) -> tuple[Floats, Ints]:
+    """Greedily take as much of each edge as fits under forests of total `mass`.
+
+    Return the amounts, and a partition whose parts are full and whose crossing edges are taken
+    whole. Amounts fit if they can be charged to their ends so that no node pays more than `mass`
+    and the newest node pays nothing; charges are moved along paths, as in a maximum flow.
+    """
+    first, arcs = incidence(nodes, ends)
+    tails = ends.reshape(-1)
+    charge = np.zeros(2 * len(ends))  # what each arc's tail pays for its edge
+    room, parent = np.full(nodes, mass), np.arange(nodes)
+    arrival, queue = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    stamp, search = np.zeros(nodes, np.int64), 0
+    for newest in range(nodes):
+        for new_arc in arcs[first[newest] : first[newest + 1]]:
+            payer, wanted = tails[new_arc ^ 1], capacity[new_arc >> 1]
+            while payer < newest and wanted > DUST and find(parent, payer) != find(parent, newest):
+                search += 1
+                stamp[newest] = stamp[payer] = search
+                queue[0], reached, index = payer, 1, 0
+                spare = payer if room[payer] > DUST else -1
+                while spare < 0 and index < reached:
+                    for arc in arcs[first[queue[index]] : first[queue[index] + 1]]:
+                        head = tails[arc ^ 1]
+                        if charge[arc] > DUST and stamp[head] != search:
+                            stamp[head], arrival[head], queue[reached] = search, arc, head
+                            reached += 1
+                            if room[head] > DUST:
+                                spare = head
+                                break
+                    index += 1
+                if spare < 0:
+                    for node in queue[:reached]:
+                        unite(parent, node, newest)
+                    break
+                moved, node = min(wanted, room[spare]), spare
+                while node != payer:
+                    moved, node = min(moved, charge[arrival[node]]), tails[arrival[node]]
+                node = spare
+                while node != payer:
+                    charge[arrival[node]] -= moved
+                    charge[arrival[node] ^ 1] += moved
+                    node = tails[arrival[node]]
+                room[spare] -= moved
+                charge[new_arc ^ 1] += moved
+                wanted -= moved
+    return charge[::2] + charge[1::2], labels_of(parent)
+
+
+def crossing(ends: Ints, labels: Ints) -> Flags:
+    """The edges between different parts."""
+    return labels[ends[:, 0]] != labels[ends[:, 1]]
+
+
+def strength(nodes: int, ends: Ints, up: Floats) -> tuple[float, Floats, Floats]:
+    """The least of 1 and up(edges across) / (parts - 1) over partitions, by Newton's method.
+
+    Also return each edge's share in that ratio, and amounts in the spanning tree polytope that
+    fit under `up` / value. The edges of positive probability must connect the graph.
+    """
+    value, shares = 1.0, np.zeros(len(ends))
+    while True:
+        amounts, labels = fill(nodes, ends, np.minimum(up, 2 * value) / value, 1.0)
+        parts, across = labels.max() + 1, crossing(ends, labels)
+        if parts == 1 or (ratio := float(up[across].sum()) / (parts - 1)) >= value * (1 - 1e-14):
+            return value, shares, amounts
+        value, shares = ratio, across / (parts - 1)
+
+
+def decompose(
+    nodes: int, ends: Ints, amounts: Floats, interrupted: Callable[[], bool]
+) -> list[Stretch] | None:
+    """Stretches of [0, 1] that form a spanning tree at every moment, and use up `amounts`."""
+    edges = np.flatnonzero(amounts > 0)
+    pending = [Piece(nodes, edges, ends[edges], amounts[edges], 0.0)]
+    stretches: list[Stretch] = []
+    while pending:
+        if interrupted():
+            return None
+        piece = pending.pop()
+        if piece.nodes > 1:
+            pending += _peel(piece, stretches)
+    return stretches
+
+
+def _peel(piece: Piece, stretches: list[Stretch]) -> list[Piece]:
+    """Take trees off a piece until it is used up, or return the pieces into which it splits."""
+    nodes, edges, ends, amounts, start = piece
+    batch = 4
+    while 1 - start > SLACK:
+        # If what is left after several trees fits, so did all that was left before.
+        trees, steps, rest = _heaviest_trees(nodes, ends, amounts, 1 - start, batch)
+        labels = _overfull(nodes, ends, rest, 1 - start - steps.sum())
+        if labels is not None and len(steps) > 1:
+            batch = len(steps) // 2
+            continue
+        if labels is not None:
+            steps[0], rest, labels = _longest_step(nodes, ends, amounts, 1 - start, trees[0], labels)
+        for tree, step in zip(trees, steps.tolist(), strict=True):
+            stretches.append(Stretch(start, start + step, edges[tree]))
+            start += step
+        amounts = rest
+        if labels is not None:
+            return _split(Piece(nodes, edges, ends, amounts, start), labels)
+        batch = min(2 * batch, 256)
+    stretches.append(Stretch(start, 1.0, edges[lightest_forest(nodes, ends, -amounts)]))
+    return []
+
+
+@kernel
+def _heaviest_trees(
+    nodes: int, ends: Ints, amounts: Floats, mass: float, count: int
+) -> tuple[Ints, Floats, Floats]:
+    """Up to `count` times, take as much of the heaviest tree as its edges allow."""
+    trees, steps, rest = np.empty((count, nodes - 1), np.int64), np.empty(count), amounts.copy()
+    for index in range(count):
+        tree = lightest_forest(nodes, ends, -rest)
+        step = rest[tree].min()
+        if step <= DUST or step > mass - SLACK:  # only rounding is left
+            step = mass
+        for place in range(nodes - 1):
+            trees[index, place] = tree[place]
+            rest[tree[place]] = max(rest[tree[place]] - step, 0.0)
+        steps[index] = step
+        mass -= step
+        if mass <= 0:
+            return trees[: index + 1], steps[: index + 1], rest
+    return trees, steps, rest
+
+
+def _overfull(nodes: int, ends: Ints, amounts: Floats, mass: float) -> Ints | None:
+    """A partition with too little across it for trees of total `mass`, if there is one."""
+    labels = fill(nodes, ends, amounts, mass + SLACK)[1]
+    return labels if 1 < labels.max() + 1 < nodes else None
+
+
+def _longest_step(
+    nodes: int, ends: Ints, amounts: Floats, mass: float, tree: Ints, labels: Ints
+) -> tuple[float, Floats, Ints]:
+    """The most of `tree` that can be taken, what is left, and the partition that is then tight."""
+    step, tight = min(mass, float(amounts[tree].min())), labels
+    rest = amounts.copy()
+    violated: Ints | None = labels
+    while violated is not None:
+        across, needed = crossing(ends, violated), violated.max()
+        surplus, wasted = amounts[across].sum() - mass * needed, across[tree].sum() - needed
+        shorter = max(float(surplus / wasted), 0.0) if wasted else 0.0
+        step, tight, progress = min(step, shorter), violated, 0 < shorter < step
+        rest[tree] = np.maximum(amounts[tree] - step, 0.0)
+        violated = _overfull(nodes, ends, rest, mass - step) if progress else None
+    return step, rest, tight
+
+
+def _split(piece: Piece, labels: Ints) -> list[Piece]:
+    """The graph between the parts of a tight partition, and the graph inside each part."""
+    across = crossing(piece.ends, labels)
+    owner = np.where(across, -1, labels[piece.ends[:, 0]])
+    pieces = []
+    for part in np.unique(owner):
+        inner = owner == part
+        ends = labels[piece.ends[inner]] if part < 0 else piece.ends[inner]
+        names, ends = np.unique(ends, return_inverse=True)
+        pieces.append(
+            Piece(len(names), piece.edges[inner], ends, piece.amounts[inner], piece.start)
+        )
+    return pieces
