@@ -1,6 +1,22 @@
 """Pictures of results. Every function takes results and returns a HoloViews object."""
 
 from motviz.plots.euler import particles, pressure, trajectories, transport_map
+from motviz.plots.reliability import (
+    failure_scenario,
+    failure_timeline,
+    link_importance,
+    reliability_curves,
+)
 from motviz.plots.traces import convergence
 
-__all__ = ["convergence", "particles", "pressure", "trajectories", "transport_map"]
+__all__ = [
+    "convergence",
+    "failure_scenario",
+    "failure_timeline",
+    "link_importance",
+    "particles",
+    "pressure",
+    "reliability_curves",
+    "trajectories",
+    "transport_map",
+]

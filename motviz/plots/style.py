@@ -13,6 +13,7 @@ METHOD_COLOURS = {
     "mwu": "#009e73",
     "ellipsoid": "#cc79a7",
     "lp": "#c49a00",
+    "direct": "#8f6fe0",
     "auto": "#56b4e9",
 }
 NEUTRAL = "#8a8f98"

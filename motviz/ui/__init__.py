@@ -1,6 +1,7 @@
 """The dashboard. Each page also works alone, in a notebook cell."""
 
 from motviz.ui.pages.euler import EulerPage
+from motviz.ui.pages.reliability import ReliabilityPage
 from motviz.ui.shell import dashboard
 
-__all__ = ["EulerPage", "dashboard"]
+__all__ = ["EulerPage", "ReliabilityPage", "dashboard"]

@@ -1,6 +1,6 @@
 """Runs as HTML: the answer cards and the comparison table."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import ROUND_CEILING, Context, Decimal
 from html import escape
 
@@ -56,7 +56,25 @@ def status_words(run: Run) -> str:
 def answer_cards(
     runs: Sequence[Run], quantity: str, show: Callable[[float], str] = format_value
 ) -> str:
-    return f'<div class="cards">{"".join(_card(run, quantity, show) for run in runs)}</div>'
+    return card_row(_card(run, quantity, show) for run in runs)
+
+
+def card_row(cards: Iterable[str]) -> str:
+    return f'<div class="cards">{"".join(cards)}</div>'
+
+
+def card(title: str, status: str, body: str, colour: str) -> str:
+    """`body` is HTML."""
+    return (
+        f'<div class="card" style="--colour: {colour}"><div class="top">'
+        f'<b>{escape(title)}</b><span class="status">{status}</span></div>{body}</div>'
+    )
+
+
+def no_answer(phase: str, error: str) -> str:
+    """The body of a card that has no number to show."""
+    sentence = escape(error or PHASE_SENTENCES[phase])
+    return f'<div class="sentence {"error" if error else "muted"}">{sentence}</div>'
 
 
 def comparison_table(runs: Sequence[Run], pinned: Sequence[Run] = ()) -> str:
@@ -69,8 +87,7 @@ def comparison_table(runs: Sequence[Run], pinned: Sequence[Run] = ()) -> str:
 def _card(run: Run, quantity: str, show: Callable[[float], str]) -> str:
     status = status_words(run)
     if run.best is None:
-        sentence = escape(run.error or PHASE_SENTENCES[run.phase])
-        body = f'<div class="sentence {"error" if run.error else "muted"}">{sentence}</div>'
+        body = no_answer(run.phase, run.error)
     else:
         status += f" · {run.best.seconds:.2f} s"
         certainty = f"proven within {format_gap(run.best.gap)} of the optimum"
@@ -83,10 +100,7 @@ def _card(run: Run, quantity: str, show: Callable[[float], str]) -> str:
             f'<div class="muted">{certainty} · '
             f"{format_count(run.best.plan.support_size)} non-zeros</div>"
         )
-    return (
-        f'<div class="card" style="--colour: {method_colour(run.method)}"><div class="top">'
-        f'<b>{escape(run.task.label)}</b><span class="status">{status}</span></div>{body}</div>'
-    )
+    return card(run.task.label, status, body, method_colour(run.method))
 
 
 def _row(run: Run, kind: str) -> str:

@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
 import numpy as np
@@ -14,13 +14,16 @@ from motviz.ui.jobs import Run, Task
 DENSE_SAMPLES = 10_000
 
 
-def python_script(tasks: Sequence[Task], picture: str = "") -> str:
-    """A script that solves `tasks`. `picture` is an expression that plots one `result`."""
-    lines = ["import holoviews as hv", ""] if picture else []
-    lines += ["import motviz as mv", *(["from motviz import plots"] if picture else [])]
+def python_script(tasks: Sequence[Task], pictures: str = "", ending: str = "") -> str:
+    """A script that solves `tasks`. `pictures` is an expression for a list of plots."""
+    lines = ["import holoviews as hv", ""] if pictures else []
+    lines += ["import motviz as mv", *(["from motviz import plots"] if pictures else [])]
     lines += ["", "results = []"]
-    source = None
+    setup, source = "", None
     for task in tasks:
+        if task.setup != setup:
+            setup, source = task.setup, None
+            lines += ["", setup]
         if task.source != source:
             source = task.source
             lines += ["", source]
@@ -30,19 +33,22 @@ def python_script(tasks: Sequence[Task], picture: str = "") -> str:
         "",
         "for result in results:",
         "    print(result.method, result.status, result.value, result.gap)",
+        *(["", ending] if ending else []),
     ]
-    if picture:
+    if pictures:
         lines += [
             "",
             'hv.extension("bokeh")',
-            f"pictures = [{picture} for result in results]",
+            f"pictures = {pictures}",
             "pictures = [p.opts(responsive=False, width=600, height=450) for p in pictures]",
             'hv.save(hv.Layout(pictures), "motviz.html", resources="inline")',
         ]
     return "\n".join(lines) + "\n"
 
 
-def results_archive(runs: Sequence[Run], script: str) -> io.BytesIO:
+def results_archive(
+    runs: Sequence[Run], script: str, extras: Mapping[str, pd.DataFrame] | None = None
+) -> io.BytesIO:
     """A zip file with a summary, the script, and a folder of tables for each run with a plan."""
     buffer, summary = io.BytesIO(), []
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -65,10 +71,17 @@ def results_archive(runs: Sequence[Run], script: str) -> io.BytesIO:
             )
             for name, table in _tables(run).items():
                 archive.writestr(f"{folder}/{name}.csv", table.to_csv(index=False))
-        archive.writestr("summary.csv", pd.DataFrame(summary).to_csv(index=False))
+        for name, table in {"summary": pd.DataFrame(summary), **(extras or {})}.items():
+            archive.writestr(f"{name}.csv", table.map(_inert).to_csv(index=False))
         archive.writestr("solve.py", script)
     buffer.seek(0)
     return buffer
+
+
+def _inert(cell: object) -> object:
+    """Spreadsheets run text that begins like a formula, unless an apostrophe comes first."""
+    risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if risky else cell
 
 
 def _tables(run: Run) -> dict[str, pd.DataFrame]:

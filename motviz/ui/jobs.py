@@ -28,6 +28,8 @@ class Task:
     options: Mapping[str, Any] = field(default_factory=dict)
     setting: str = ""  # a few words that tell this problem from others
     expensive: bool = False  # waits for the Solve button
+    setup: str = ""  # Python that `source` needs, and that several tasks may share
+    kernels: warmup.Kernels = field(default=warmup.FLOWS, compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +67,8 @@ class Job:
         self._thread = threading.Thread(target=self._work, name="motviz-solve", daemon=True)
 
     def start(self) -> None:
-        warmup.warm_up()
-        self._publish(phase="solving" if warmup.finished.is_set() else "compiling")
+        self.task.kernels.compile()
+        self._publish(phase="solving" if self.task.kernels.ready.is_set() else "compiling")
         self._thread.start()
 
     def cancel(self) -> None:
@@ -94,7 +96,7 @@ class Job:
         problem = task.build()
         if reason := why_not(problem, task.method):
             raise MotvizError(reason)
-        while not warmup.finished.wait(0.05):
+        while not task.kernels.ready.wait(0.05):
             if self._cancel.is_set():
                 self._publish(phase="stopped")
                 return

@@ -16,7 +16,8 @@ class Page(pn.viewable.Viewer):
     question: ClassVar[str] = ""
     mathematics: ClassVar[str] = ""  # HTML
 
-    # Names of the parameters that links hold: Booleans, Selectors and bounded numbers.
+    # Names of the parameters that links hold: Booleans, Selectors, bounded numbers, and
+    # Strings whose regex bounds their length and whose doc says what they must be.
     settings: ClassVar[tuple[str, ...]] = ()  # these change the answer
     view_settings: ClassVar[tuple[str, ...]] = ()  # these change only how it is shown
 

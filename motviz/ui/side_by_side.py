@@ -12,10 +12,10 @@ from motviz.solvers import METHODS
 from motviz.ui import widgets
 from motviz.ui.jobs import Task
 from motviz.ui.solver_page import SolverPage
-from motviz.ui.theme import heading, method_name
+from motviz.ui.theme import method_name
 
 METHOD_CHOICES = {method_name(method): method for method in METHODS}
-TEXTBOOK_METHODS = ("colgen", "sinkhorn")
+TEXTBOOK_METHODS = ("colgen", "sinkhorn", "mwu")
 ETAS = [digit * 10.0**power for power in range(1, 6) for digit in (1, 2, 5)] + [1e6]
 MARGINAL_TOL = 1e-4  # finer than any picture shows
 TOLERANCES = [None, 1e-6, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 1e-1]
@@ -39,15 +39,19 @@ class SideBySidePage(SolverPage):
         """Whether `method` should wait for the Solve button at the current settings."""
         raise NotImplementedError
 
-    def both_sides(self, source: str, build: Callable[[], Problem], setting: str) -> list[Task]:
+    def both_sides(
+        self, source: str, build: Callable[[], Problem], setting: str, **details: Any
+    ) -> list[Task]:
+        """`details` are further fields of both tasks."""
         tasks = []
         for method in (self.left, self.right):
             options = self._options(method)
             label, expensive = _label(method, options), self.is_expensive(method)
-            tasks.append(Task(label, source, build, method, options, setting, expensive))
+            tasks.append(Task(label, source, build, method, options, setting, expensive, **details))
         return tasks
 
     def algorithm_inputs(self) -> list[pn.viewable.Viewable]:
+        """The two sides' algorithms, and then their options."""
         no_sinkhorn = pn.bind(lambda *sides: "sinkhorn" not in sides, *self._sides())
         eta_unused = pn.bind(
             lambda tol, *sides: tol is not None or "sinkhorn" not in sides,
@@ -55,7 +59,6 @@ class SideBySidePage(SolverPage):
             *self._sides(),
         )
         return [
-            heading("Algorithms"),
             *map(widgets.select, self._sides()),
             widgets.ladder(
                 pmui.DiscreteSlider,
@@ -69,7 +72,7 @@ class SideBySidePage(SolverPage):
                 pmui.Select,
                 self.param.tol,
                 TOLERANCES,
-                lambda tol: "Exact, or as η allows" if tol is None else f"{tol:g}",
+                lambda tol: "Each one's default" if tol is None else f"{tol:g}",
                 margin=(8, 10, 4, 10),
             ),
             widgets.select(self.param.order, disabled=no_sinkhorn),

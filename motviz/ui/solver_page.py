@@ -7,6 +7,7 @@ import time
 from collections.abc import Sequence
 from typing import Any, ClassVar
 
+import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
 import param
@@ -15,6 +16,7 @@ from motviz.core import MotvizError, Result
 from motviz.ui import widgets
 from motviz.ui.answers import answer_cards, format_value
 from motviz.ui.browser import CopyButton, when_on_screen
+from motviz.ui.calculations import Calculation, Calculator, Outcome
 from motviz.ui.convergence import ConvergenceView
 from motviz.ui.export import python_script, results_archive
 from motviz.ui.jobs import Job, Run, Task
@@ -41,6 +43,8 @@ class SolverPage(Page):
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self._jobs: list[Job] = []
+        self._calculator = Calculator()
+        self._reported: dict[str, Outcome] = {}
         self._drawn: dict[int, Run] = {}
         self._faults: dict[int, str] = {}
         self._summarised: list[Run] = []
@@ -70,8 +74,31 @@ class SolverPage(Page):
         raise NotImplementedError
 
     def picture_source(self) -> str:
-        """For the copied script: an expression that plots `result` as it is on screen."""
+        """For the copied script: an expression for the list of plots that are on screen."""
         return ""
+
+    def calculations(self) -> dict[str, Calculation]:
+        """Background work, other than solves, that the settings and the view ask for."""
+        return {}
+
+    def calculation_source(self) -> str:
+        """For the copied script: Python that repeats the calculations."""
+        return ""
+
+    def report(self, name: str, outcome: Outcome) -> None:
+        """Show news of a calculation."""
+
+    def cards(self, runs: Sequence[Run]) -> str:
+        """HTML for the answers at the top of the page."""
+        return answer_cards(runs, self.quantity, self.format_answer)
+
+    def compared(self, runs: Sequence[Run]) -> Sequence[Run]:
+        """The runs that the convergence view shows."""
+        return runs
+
+    def tables(self, runs: Sequence[Run]) -> dict[str, pd.DataFrame]:
+        """Further tables for the download, by name."""
+        return {}
 
     def format_answer(self, value: float) -> str:
         return format_value(value)
@@ -84,7 +111,9 @@ class SolverPage(Page):
     def script(self) -> str:
         """Python that repeats what is on screen."""
         tasks = [job.task for job in self._jobs if job.run.phase != "failed"]
-        return python_script(tasks, self.picture_source() if tasks else "")
+        if not tasks:
+            return python_script(tasks)
+        return python_script(tasks, self.picture_source(), self.calculation_source())
 
     def solve(self) -> None:
         """Start the solves that wait, and repeat those that were stopped."""
@@ -92,12 +121,14 @@ class SolverPage(Page):
             if _can_start(job.run):
                 self._jobs[slot] = Job(job.task)
                 self._jobs[slot].start()
+        self._calculator.resume()
         self._wake()
 
     def stop(self) -> None:
         """Stop all solves. Each keeps its best plan so far."""
         for job in self._jobs:
             job.cancel()
+        self._calculator.stop()
 
     def redraw(self) -> None:
         """Prepare and draw every run again, as after a change of view."""
@@ -108,6 +139,7 @@ class SolverPage(Page):
     def open(self) -> None:
         self.param.watch(self._replace_jobs, list(self.settings))
         self.param.watch(self._update_script, list(self.view_settings))
+        self.param.watch(self._replace_calculations, list(self.view_settings))
         self._replace_jobs()
         self._start_cheap_jobs()
         self._summarise()
@@ -158,9 +190,14 @@ class SolverPage(Page):
             self._jobs.append(job or Job(task))
         for job in unclaimed:
             job.cancel()
+        self._replace_calculations()
+
+    def _replace_calculations(self, *_: object) -> None:
+        self._calculator.want(self.calculations())
         self._wake()
 
     def _start_cheap_jobs(self) -> None:
+        self._calculator.start()
         for job in self._jobs:
             if job.run.phase == "waiting" and not job.task.expensive:
                 job.start()
@@ -188,12 +225,17 @@ class SolverPage(Page):
 
     def _settled(self) -> bool:
         runs = [job.run for job in self._jobs]
+        outcomes = self._calculator.outcomes()
+        if outcomes != self._reported or any(outcome.active for outcome in outcomes.values()):
+            return False
         return runs == self._traced and all(
             self._drawn.get(slot) is run and not run.active and not _about_to_start(run)
             for slot, run in enumerate(runs)
         )
 
     async def _refresh(self) -> None:
+        if self._closed:
+            return
         self._summarise()
         for slot, job in enumerate(list(self._jobs)):
             if self._drawn.get(slot) is not job.run and not _about_to_start(job.run):
@@ -227,13 +269,19 @@ class SolverPage(Page):
 
     def _summarise(self) -> None:
         runs = [job.run for job in self._jobs]
-        if runs == self._summarised or any(map(_about_to_start, runs)):
+        outcomes, reported = self._calculator.outcomes(), self._reported
+        if (runs == self._summarised and outcomes == reported) or any(map(_about_to_start, runs)):
             return
-        self._summarised = runs
+        self._summarised, self._reported = runs, outcomes
         with pn.io.hold():
-            self._cards.object = answer_cards(runs, self.quantity, self.format_answer)
-            self._solve_button.disabled = not any(map(_can_start, runs))
-            self._stop_button.disabled = not any(run.active for run in runs)
+            for name, outcome in outcomes.items():
+                if outcome is not reported.get(name):
+                    self.report(name, outcome)
+            self._cards.object = self.cards(runs)
+            paused = any(outcome.paused for outcome in outcomes.values())
+            busy = any(outcome.active for outcome in outcomes.values())
+            self._solve_button.disabled = not (paused or any(map(_can_start, runs)))
+            self._stop_button.disabled = not (busy or any(run.active for run in runs))
             self._update_script()
 
     def _trace(self) -> None:
@@ -242,7 +290,7 @@ class SolverPage(Page):
         if due and runs != self._traced:
             self._traced = runs
             with pn.io.hold():
-                self._convergence.follow(runs)
+                self._convergence.follow(self.compared(runs))
             self._next_trace = time.monotonic() + TRACE_SECONDS
 
     def _update_script(self, *_: object) -> None:
@@ -250,7 +298,7 @@ class SolverPage(Page):
 
     async def _archive(self) -> io.BytesIO:
         runs: Sequence[Run] = [job.run for job in self._jobs]
-        return await asyncio.to_thread(results_archive, runs, self.script())
+        return await asyncio.to_thread(results_archive, runs, self.script(), self.tables(runs))
 
 
 def _sentence(error: Exception) -> str:

@@ -8,6 +8,7 @@ import panel as pn
 
 METHOD_NAMES = {
     "auto": "Automatic",
+    "direct": "Direct",
     "colgen": "COLGEN",
     "sinkhorn": "Sinkhorn",
     "mwu": "MWU",
@@ -43,6 +44,17 @@ details p { max-width: 62em; margin: .6em 0; }
 .card .top { display: flex; justify-content: space-between; gap: 1em; }
 .card .answer { font-size: clamp(28px, 2.3vw, 44px); font-weight: 700; line-height: 1.25; }
 .card .sentence { margin-top: 8px; }
+.scale { position: relative; height: 58px; margin: 0 34px 0 104px; font-size: 12px; }
+.scale > * { position: absolute; white-space: nowrap; }
+.scale .band { top: 6px; height: 4px; border-radius: 2px; background: var(--colour, #8884); }
+.scale .tick { top: 10px; transform: translateX(-50%); text-align: center; line-height: 1.2;
+               opacity: .72; }
+.scale .tick::before { content: ""; display: block; width: 1px; height: 6px; margin: auto;
+                       background: currentColor; }
+.scale .key { top: 16px; left: -104px; line-height: 1.2; opacity: .72; }
+.scale .mark { top: 8px; width: var(--size); height: var(--size); border-radius: 50%;
+               transform: translate(-50%, -50%); background: var(--colour); }
+.small { font-size: 12px; line-height: 1.3; }
 table { width: 100%; border-collapse: collapse; }
 th, td { padding: 6px 10px; text-align: right; border-bottom: 1px solid #8884; }
 th:first-child, td:first-child { text-align: left; }

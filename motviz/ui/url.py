@@ -1,10 +1,13 @@
 """A page's settings as a query string, and back. Links are untrusted: every value is checked."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import param
+
+MAX_LISTED = 12
 
 
 def write_settings(owner: param.Parameterized, names: Iterable[str]) -> dict[str, str]:
@@ -47,13 +50,18 @@ def _parse(parameter: param.Parameter, text: str) -> Any:
         return _choose(text, parameter.objects)
     if isinstance(parameter, param.Number):
         return _number(text, parameter)
+    if isinstance(parameter, param.String) and parameter.regex:
+        if not re.fullmatch(parameter.regex, text):
+            raise ValueError(parameter.doc)
+        return text
     raise TypeError(f"A link cannot hold a {type(parameter).__name__} parameter.")
 
 
 def _choose(text: str, choices: Iterable[Any]) -> Any:
     by_text = {_as_text(choice): choice for choice in choices}
     if text not in by_text:
-        raise ValueError(f"one of {', '.join(by_text)}")
+        listed = ", ".join(by_text) if len(by_text) <= MAX_LISTED else "those that the page offers"
+        raise ValueError(f"one of {listed}")
     return by_text[text]
 
 

@@ -1,26 +1,67 @@
 """Compile the solvers' kernels once a process, so that no solve's clock counts it."""
 
 import threading
+from collections.abc import Callable
 
 from motviz.models.euler import euler_flow
+from motviz.models.networks import generated_network
+from motviz.models.reliability import independent_reliability, network_reliability
 from motviz.solvers import solve
 
-finished = threading.Event()
-_claim = threading.Lock()
+
+class Kernels:
+    """The kernels that some tiny solves use. A task waits only for the group that it names."""
+
+    def __init__(self, exercise: Callable[[], None]) -> None:
+        self.ready = threading.Event()
+        self._exercise = exercise
+        self._claim = threading.Lock()
+
+    def compile(self) -> None:
+        """Start compiling in the background, unless that has begun already."""
+        if self._claim.acquire(blocking=False):
+            _in_background(self._work)
+
+    def _work(self) -> None:
+        try:
+            self._exercise()
+        finally:
+            self.ready.set()
 
 
 def warm_up() -> None:
-    """Start compiling in the background, unless that has begun already."""
-    if _claim.acquire(blocking=False):
-        threading.Thread(target=_solve_tiny_flow, name="motviz-warm-up", daemon=True).start()
+    """Compile every group in the background, the home page's first."""
+
+    def in_turn() -> None:
+        for kernels in (FLOWS, NETWORKS, NETWORK_ORACLES):
+            kernels.compile()
+            kernels.ready.wait()
+
+    _in_background(in_turn)
 
 
-def _solve_tiny_flow() -> None:
-    try:
-        for method in ("sinkhorn", "colgen"):
-            plan = solve(euler_flow("fold", n=7, k=4), method, max_iter=20).plan
-            plan.pair(0, 2)
-            plan.sample(2)
-        solve(euler_flow("flip", n=20, k=5))  # degenerate enough to need the crossover
-    finally:
-        finished.set()
+def _in_background(work: Callable[[], None]) -> None:
+    threading.Thread(target=work, name="motviz-warm-up", daemon=True).start()
+
+
+def _solve_tiny_flows() -> None:
+    for method in ("sinkhorn", "colgen"):
+        plan = solve(euler_flow("fold", n=7, k=4), method, max_iter=20).plan
+        plan.pair(0, 2)
+        plan.sample(2)
+    solve(euler_flow("flip", n=20, k=5))  # degenerate enough to need the crossover
+
+
+def _solve_tiny_networks(methods: tuple[str, ...] = ("auto",)) -> None:
+    graph = generated_network("grid", 6)
+    for terminals in (None, (0, 5)):
+        independent_reliability(graph, 0.7, terminals)
+        for case in ("worst", "best"):
+            problem = network_reliability(graph, 0.8, case, terminals)
+            for method in methods:
+                problem.connected(solve(problem, method, max_iter=20).plan.sample(2))
+
+
+FLOWS = Kernels(_solve_tiny_flows)
+NETWORKS = Kernels(_solve_tiny_networks)
+NETWORK_ORACLES = Kernels(lambda: _solve_tiny_networks(("colgen", "sinkhorn", "mwu")))

@@ -86,6 +86,32 @@ class LivePlot:
         self._pipe.send(picture)
 
 
+class PlotSlot:
+    """A place for a live plot, which is built anew only when its axes change."""
+
+    def __init__(
+        self, linked: bool = True, on_tap: Callable[[float, float], None] | None = None
+    ) -> None:
+        self.holder = pn.Column(sizing_mode="stretch_both", margin=0)
+        self._linked, self._on_tap = linked, on_tap
+        self._plot: LivePlot | None = None
+        self._axes: object = None
+
+    def show(
+        self, picture: hv.core.Dimensioned, axes: object, styles: dict[str, str] | None = None
+    ) -> None:
+        if self._plot and axes == self._axes:
+            self._plot.show(picture)
+            return
+        self._plot, self._axes = LivePlot(picture, self._linked, self._on_tap), axes
+        self._plot.pane.styles = styles or {}
+        self.holder[:] = [self._plot.pane]
+
+    def clear(self) -> None:
+        self._plot = None
+        self.holder.clear()
+
+
 def _pass_tap(reference: weakref.ref[LivePlot], x: float | None, y: float | None) -> None:
     """HoloViews keeps streams in a global registry, so they must not hold on to a page."""
     plot = reference()

@@ -17,6 +17,21 @@ BROWSERS = ("chromium", "chromium-browser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
+@pytest.fixture
+def show():
+    """Opens pages without a browser, and closes them after the test."""
+    pages = []
+
+    def shown(page):
+        pages.append(page)
+        page.__panel__()
+        return page
+
+    yield shown
+    for page in pages:
+        page.close()
+
+
 @pytest.fixture(scope="session")
 def chromium():
     path = next(filter(None, map(shutil.which, BROWSERS)), None)

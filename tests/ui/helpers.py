@@ -8,6 +8,12 @@ FIGURES = """[...Bokeh.index.all_views()]
     .filter(view => view.model.type == "Figure" && view.el.isConnected)"""
 
 
+def wait(jobs):
+    for job in jobs:
+        job.join()
+    return [job.run for job in jobs]
+
+
 class Visit:
     def __init__(self, page, server):
         self.page, self.server, self.faults = page, server, []

@@ -8,26 +8,12 @@ import pytest
 
 from motviz.ui import EulerPage
 from motviz.ui.export import results_archive
+from tests.ui.helpers import wait
 
 
 @pytest.fixture
-def open_page():
-    pages = []
-
-    def opened(**settings):
-        pages.append(EulerPage(**settings))
-        pages[-1].__panel__()
-        return pages[-1]
-
-    yield opened
-    for page in pages:
-        page.close()
-
-
-def wait(jobs):
-    for job in jobs:
-        job.join()
-    return [job.run for job in jobs]
+def open_page(show):
+    return lambda **settings: show(EulerPage(**settings))
 
 
 def test_an_expensive_side_waits_for_solve(open_page):

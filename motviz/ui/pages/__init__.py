@@ -18,4 +18,5 @@ class Entry(NamedTuple):
 # The keys appear in links, as ?page=euler. The first page is the home page.
 PAGES = {
     "euler": Entry("Euler flows", "euler", "EulerPage"),
+    "reliability": Entry("Network reliability", "reliability", "ReliabilityPage"),
 }

@@ -113,14 +113,15 @@ class EulerPage(SideBySidePage):
             widgets.slider(self.param.grid, visible=stirred),
             widgets.slider(self.param.turns, visible=stirred),
             widgets.slider(self.param.k),
+            heading("Algorithms"),
             *self.algorithm_inputs(),
         ]
 
     def pictures(self) -> list[pn.viewable.Viewable]:
         self._scenes: dict[int, Scene] = {}
-        self._plots: dict[int, widgets.LivePlot] = {}
-        self._axes: dict[int, object] = {}
-        self._holders = [pn.Column(sizing_mode="stretch_both", margin=0) for _ in range(2)]
+        self._plots = [
+            widgets.PlotSlot(on_tap=partial(self._follow_particle_at, slot)) for slot in range(2)
+        ]
         self._caption = html_pane(align="center", margin=(0, 10))
         self._player = pmui.Player(
             variant="minimal", loop_policy="loop", show_value=False, size="small", width=260,
@@ -141,32 +142,26 @@ class EulerPage(SideBySidePage):
             sizing_mode="stretch_width",
             min_height=44,
         )
-        return [bar, widgets.plot_row(*self._holders, height=PLOT_HEIGHT)]
+        return [bar, widgets.plot_row(*(plot.holder for plot in self._plots), height=PLOT_HEIGHT)]
 
     def prepare(self, run: Run) -> Scene:
         return self._scene_type()(run, self._followed())
 
     def draw(self, slot: int, prepared: Scene | None) -> None:
         if prepared is None:
-            for kept in (self._scenes, self._plots, self._axes):
-                kept.pop(slot, None)
-            self._holders[slot].clear()
+            self._scenes.pop(slot, None)
+            self._plots[slot].clear()
             return
         self._scenes[slot] = prepared
-        picture = prepared.picture(self._step())
-        if self._axes.get(slot) == prepared.axes:
-            self._plots[slot].show(picture)
-            return
-        self._axes[slot] = prepared.axes
-        on_tap = partial(self._follow_particle_at, slot)
-        plot = self._plots[slot] = widgets.LivePlot(picture, on_tap=on_tap)
+        styles = None
         if prepared.square_margin is not None:
             width = f"calc({PLOT_HEIGHT} + {prepared.square_margin}px)"
-            plot.pane.styles = {"max-width": width, "width": "100%", "margin": "0 auto"}
-        self._holders[slot][:] = [plot.pane]
+            styles = {"max-width": width, "width": "100%", "margin": "0 auto"}
+        self._plots[slot].show(prepared.picture(self._step()), prepared.axes, styles)
 
     def picture_source(self) -> str:
-        return self._scene_type().source(self._step(), self._followed(), self.k)
+        picture = self._scene_type().source(self._step(), self._followed(), self.k)
+        return f"[{picture} for result in results]"
 
     def _scene_type(self) -> type[Scene]:
         return scene_type(self.view, planar=self.map == "stir")
@@ -207,7 +202,7 @@ class EulerPage(SideBySidePage):
             self._sync_controls()
             for slot, scene in self._scenes.items():
                 if scene.animated and not scene.smooth:
-                    self._plots[slot].show(scene.picture(self._step()))
+                    self._plots[slot].show(scene.picture(self._step()), scene.axes)
 
     def _sync_controls(self) -> None:
         scene, frames = self._scene_type(), self._frames_per_step()

@@ -1,0 +1,153 @@
+"""Networks to study: real ones from TopoHub, and generated ones.
+
+Every node has a position, "pos", and every link a length, "km". The graph's "geographic" says
+whether positions are longitudes and latitudes, and its "credit" says whom to cite.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib.resources import files
+
+import networkx as nx
+import numpy as np
+import topohub
+
+from motviz.core import InputError
+from motviz.core.arrays import Floats, as_integer
+
+__all__ = ["availabilities", "catalogue", "generated_network", "real_network"]
+
+SHAPES = ("clique", "grid", "ring", "random")
+MIN_NODES, MAX_NODES = 3, 200
+DRAWING_KM = 1000  # the span given to a network that has no geography
+
+_TOPOHUB = "TopoHub (Jurkiewicz, 2023)"
+_CREDITS = {
+    "sndlib": f"SNDlib (Orlowski, Wessäly, Pióro and Tomaszewski, 2010), through {_TOPOHUB}",
+    "topozoo": (
+        "The Internet Topology Zoo (Knight, Nguyen, Falkner, Bowden and Roughan, 2011), "
+        f"through {_TOPOHUB}"
+    ),
+    "backbone": f"A synthetic backbone from {_TOPOHUB}",
+}
+# The other backbones have up to 5,189 links.
+_BACKBONES = ("africa_nosc", "north_america", "north_america_nosc", "south_america_nosc")
+# Their coordinates are those of a drawing, which makes TopoHub's distances meaningless.
+_DRAWINGS = {
+    *("atlanta", "di-yuan", "france", "giul39", "india35", "newyork"),
+    *("norway", "pioro40", "sun", "ta1", "ta2", "zib54"),
+}
+
+
+@cache
+def catalogue() -> tuple[str, ...]:
+    """The names that `real_network` takes, such as "sndlib/germany50"."""
+    names = [
+        f"{group}/{name.removesuffix('.json')}"
+        for group in ("sndlib", "topozoo")
+        for name in sorted(file.name for file in (files(topohub) / "data" / group).iterdir())
+        if name.endswith(".json")
+    ]
+    return (*names, *(f"backbone/{name}" for name in _BACKBONES))
+
+
+def real_network(name: str) -> nx.Graph:
+    """A network of the `catalogue`, with its places' names as node labels."""
+    if name not in catalogue():
+        raise InputError("There is no network of that name; catalogue() lists them.")
+    group, title = name.split("/")
+    data = topohub.get(name)
+    geographic = not (group == "sndlib" and title in _DRAWINGS)
+    graph = nx.Graph(name=title, credit=_CREDITS[group], geographic=geographic)
+    names = _distinct([str(node.get("name") or "Junction") for node in data["nodes"]])
+    labels = {node["id"]: label for node, label in zip(data["nodes"], names, strict=True)}
+    for node in data["nodes"]:
+        graph.add_node(labels[node["id"]], pos=tuple(node["pos"]))
+    for edge in data["edges"]:
+        graph.add_edge(labels[edge["source"]], labels[edge["target"]], km=edge["dist"])
+    return graph if geographic else _measured(graph)
+
+
+def generated_network(shape: str, nodes: int, seed: int = 0) -> nx.Graph:
+    """A "clique", "grid", "ring" or "random" network on the nodes 0 to `nodes` − 1.
+
+    A random one is the Gabriel graph of random points, which is connected and planar.
+    """
+    if shape not in SHAPES:
+        raise InputError(f"shape must be one of {', '.join(SHAPES)}.")
+    nodes, seed = as_integer(nodes, "nodes"), as_integer(seed, "seed")
+    if not MIN_NODES <= nodes <= MAX_NODES:
+        raise InputError(f"nodes must be from {MIN_NODES} to {MAX_NODES}.")
+    if shape == "grid":
+        width = math.ceil(math.sqrt(nodes))
+        points = np.array([(node % width, -(node // width)) for node in range(nodes)])
+        links = [(node - 1, node) for node in range(nodes) if node % width]
+        links += [(node - width, node) for node in range(width, nodes)]
+    elif shape == "random":
+        points = np.random.default_rng(seed).random((nodes, 2))
+        links = _gabriel_links(points)
+    else:
+        angles = 2 * np.pi * np.arange(nodes) / nodes
+        points = np.column_stack([np.sin(angles), np.cos(angles)])
+        links = list((nx.complete_graph if shape == "clique" else nx.cycle_graph)(nodes).edges)
+    graph = nx.Graph(name=f"{shape} of {nodes}", credit="", geographic=False)
+    graph.add_nodes_from((node, {"pos": tuple(at)}) for node, at in enumerate(points.tolist()))
+    graph.add_edges_from(links)
+    return _measured(graph)
+
+
+def availabilities(
+    graph: nx.Graph,
+    up: float,
+    per_km: float | None = None,
+    edits: Mapping[int, float] | None = None,
+) -> Floats:
+    """One probability a link, in the order of `graph.edges`.
+
+    Each link works with probability `up`; given `per_km`, each stretch of that length does.
+    `edits` then sets the probabilities of single links, by their numbers.
+    """
+    edits = edits or {}
+    if not all(0 <= probability <= 1 for probability in (up, *edits.values())):
+        raise InputError("An availability must be from 0 to 1.")
+    result = np.full(graph.number_of_edges(), float(up))
+    if per_km is not None:
+        lengths = np.array([km for *_, km in graph.edges(data="km", default=np.nan)], dtype=float)
+        if not (per_km > 0 and (lengths >= 0).all()):
+            raise InputError('Availability by length needs per_km > 0, and "km" on every link.')
+        result **= lengths / per_km
+    for link, probability in edits.items():
+        if not 0 <= link < len(result):
+            raise InputError(f"There is no link {link}: they run from 0 to {len(result) - 1}.")
+        result[link] = probability
+    return result
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    labels = []
+    for name in names:
+        seen[name] += 1
+        labels.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return labels
+
+
+def _gabriel_links(points: Floats) -> list[tuple[int, int]]:
+    """Join two points if no third lies in the disc that has them as a diameter."""
+    squared = ((points[:, None] - points) ** 2).sum(axis=2)
+    return [
+        (u, int(v))
+        for u, row in enumerate(squared)
+        for v in np.flatnonzero((row + squared).min(axis=1) >= row)
+        if u < v
+    ]
+
+
+def _measured(graph: nx.Graph) -> nx.Graph:
+    positions = dict(graph.nodes(data="pos"))
+    scale = DRAWING_KM / float(np.ptp(list(positions.values()), axis=0).max())
+    for u, v, link in graph.edges(data=True):
+        link["km"] = round(scale * math.dist(positions[u], positions[v]), 2)
+    return graph

@@ -1,0 +1,336 @@
+"""Pictures of a network's reliability.
+
+Each public function has a `draw_` partner that takes the arrays of `motviz.plots.outages`, so
+that a live page can compute those in the background.
+"""
+
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any
+
+import holoviews as hv
+import networkx as nx
+import numpy as np
+from bokeh.models import BoxZoomTool, DataRange1d
+
+from motviz.core import MotvizError, Result
+from motviz.models.reliability import NetworkReliability
+from motviz.plots import outages
+from motviz.plots.outages import Curve, Schedule, Terminals, link_names
+from motviz.plots.style import NEUTRAL, framed, method_colour, styled
+from motviz.plots.uptime import YEAR_SECONDS, downtime, exact_percent, percent
+
+FAILED = "#e5484d"
+CASE_COLOURS = {"worst": FAILED, "independent": NEUTRAL, "best": "#1fa3b8"}
+CASE_NAMES = {"worst": "Worst case", "independent": "Independent failures", "best": "Best case"}
+INK, PAPER = "#1b2436", "#e6eaf0"  # text brings its own background, to suit both themes
+MAINLAND = "#5f7fb0"
+ISLANDS = np.array(["#f0a500", "#00b389", "#c965c9", "#56c4f0", "#a3b518", "#a9744f"])
+HEAT = ["#9aa7bd", "#b9a98f", "#dba955", "#f09a2a", "#ee7331", "#e04848", "#c2185b"]
+MAX_NAMED_NODES, RANKED_LINKS = 8, 12
+DOWNTIMES = {"1 s": 1, "1 min": 60, "1 hour": 3600, "1 day": 86400, "1 year": YEAR_SECONDS}
+
+
+def failure_scenario(result: Result, graph: nx.Graph, number: int = 0) -> hv.Overlay:
+    """One scenario of the plan: failed links are dashed, and each component has a colour."""
+    problem = _network_of(result, graph)
+    schedule = outages.schedule(problem, result.plan, result.method)
+    if not isinstance(number, Integral) or not 0 <= number < len(schedule.weights):
+        raise MotvizError(f"number must be a whole number from 0 to {len(schedule.weights) - 1}.")
+    return draw_scenario(problem, outages.positions(graph), schedule, number)
+
+
+def failure_timeline(result: Result) -> hv.Overlay:
+    """When each link is down, with the scenarios laid end to end on [0, 1]."""
+    problem = _network_of(result)
+    schedule = outages.schedule(problem, result.plan, result.method)
+    return draw_timeline(problem, outages.drawable(schedule), result.method)
+
+
+def link_importance(result: Result, graph: nx.Graph) -> hv.Overlay:
+    """The links, coloured by how fast the answer rises with their availability."""
+    problem = _network_of(result, graph)
+    return draw_importance(problem, outages.positions(graph), problem.importance(result))
+
+
+def reliability_curves(graph: nx.Graph, terminals: Terminals = None) -> hv.Layout:
+    """Worst, independent and best reliability, against an availability that all links share."""
+    *_, curves = outages.curves(graph, terminals)
+    return draw_curves(curves) + draw_downtimes(curves)
+
+
+def component_colours(problem: NetworkReliability, working: np.ndarray) -> np.ndarray:
+    """A colour for each node. The largest component always has the same one."""
+    _, component, sizes = np.unique(
+        problem.components(working.astype(np.int8)), return_inverse=True, return_counts=True
+    )
+    rank = np.argsort(np.argsort(-sizes, kind="stable"))[component]
+    return np.where(rank == 0, MAINLAND, ISLANDS[(rank - 1) % len(ISLANDS)])
+
+
+def draw_scenario(
+    problem: NetworkReliability, points: np.ndarray, schedule: Schedule, number: int
+) -> hv.Overlay:
+    working = schedule.working[number]
+    colours = component_colours(problem, working)
+    links = _links(problem, points, colour=colours[problem.ends[:, 0]])
+    width = _link_width(problem)
+    hover = [("link", "@link"), ("availability", "@availability")]
+    failed = np.count_nonzero(~working)
+    layers = [
+        styled(_only(links, working), color="colour", line_width=width, hover_tooltips=hover),
+        styled(
+            _only(links, ~working),
+            color=FAILED,
+            line_width=width * (1.6 if failed < working.size / 2 else 0.6),
+            line_dash="5 3",
+            hover_tooltips=hover,
+        ),
+    ]
+    state = "connected" if schedule.connected[number] else "cut"
+    title = (
+        f"Scenario {number}, {percent(schedule.weights[number])} of the time: "
+        f"{failed} link{'' if failed == 1 else 's'} down, {state}"
+    )
+    return _map(problem, points, layers, colours, title)
+
+
+def draw_importance(
+    problem: NetworkReliability, points: np.ndarray, importance: np.ndarray
+) -> hv.Overlay:
+    return _heat_map(problem, points, importance, "importance", "Importance of each link")
+
+
+def draw_link_downtime(problem: NetworkReliability, points: np.ndarray) -> hv.Overlay:
+    hours = (1 - problem.up) * YEAR_SECONDS / 3600
+    return _heat_map(problem, points, hours, "hours down a year", "Downtime of each link")
+
+
+def draw_ranking(problem: NetworkReliability, importance: np.ndarray) -> hv.Overlay:
+    """The most important links. Among equals, the least available come first."""
+    top = np.lexsort((problem.up, -importance.round(9)))[:RANKED_LINKS]
+    rows, reach = -np.arange(len(top)), float(importance.max()) or 1.0
+    zeros, names = np.zeros(len(top)), link_names(problem)[top]
+    corners = ["share", "rank", "share_end", "rank_end"]
+    tracks = hv.Rectangles((zeros, rows - 0.42, zeros + 1, rows + 0.42), corners)
+    bars = hv.Rectangles((zeros, rows - 0.42, importance[top] / reach, rows + 0.42), corners)
+    words = [f"{value:.3g}   {name}" for name, value in zip(names, importance[top], strict=True)]
+    labels = hv.Labels((zeros + 0.015, rows, words), ["share", "rank"], "words")
+    layers = [
+        styled(tracks, color=PAPER, alpha=0.85, line_alpha=0),
+        styled(bars, color="#f6bd60", line_alpha=0),
+        styled(labels, text_align="left", text_font_size="13px", text_color=INK),
+    ]
+    useful = np.count_nonzero(importance > 1e-9)
+    return framed(
+        hv.Overlay(layers),
+        title=f"{useful} of {len(importance)} links matter to the answer",
+        xlabel="importance, as a share of the greatest",
+        yaxis=None,
+        show_frame=False,
+        xlim=(0, 1.02),
+        ylim=(0.4 - min(RANKED_LINKS, len(importance)), 0.6),
+        shared_axes=False,
+    )
+
+
+def draw_timeline(
+    problem: NetworkReliability,
+    schedule: Schedule,
+    method: str,
+    marked: tuple[float, float] | None = None,
+) -> hv.Overlay:
+    """`marked` is a stretch of time to pick out."""
+    count, names = len(problem.edges), link_names(problem)
+    # The count in the label keeps the axes of unlike networks from being linked.
+    time = hv.Dimension("share_of_time", label="share of the time")
+    link_axis = hv.Dimension("link_number", label=f"link (0 to {count - 1})")
+    corners = [time, link_axis, "until", "top"]
+
+    def stripes(start: np.ndarray, end: np.ndarray) -> hv.Rectangles:
+        edges = np.full(len(start), -0.5), np.full(len(start), count - 0.5)
+        return hv.Rectangles((start, edges[0], end, edges[1]), corners)
+
+    _, *cut = outages.spells(~schedule.connected[:, None], schedule.boundaries)
+    link, start, end = outages.spells(~schedule.working, schedule.boundaries)
+    failures = hv.Rectangles((start, link - 0.4, end, link + 0.4, names[link]), corners, "link")
+    colour = method_colour(method)
+    layers = [
+        styled(stripes(*cut), color=FAILED, alpha=0.16, line_alpha=0),
+        styled(
+            stripes(*np.reshape(marked or (), (2, -1))),
+            color=NEUTRAL,
+            line_color=NEUTRAL,
+            fill_alpha=0.15,
+        ),
+        styled(
+            failures,
+            color=colour,
+            line_color=colour,
+            line_width=0.6,  # keeps the shortest failure visible
+            hover_tooltips=[("link", "@link")],
+        ),
+    ]
+    title = "Bars: a link is down. Red: the network is cut."
+    return framed(
+        hv.Overlay(layers),
+        title=f"{title} Sampled." if schedule.sampled else title,
+        xlim=(-0.005, 1.005),
+        ylim=(-1, count),
+        show_frame=False,
+    )
+
+
+def draw_curves(curves: Mapping[str, Curve], up: float | None = None) -> hv.Overlay:
+    """`up` is an availability to mark."""
+    ticks = [(share / 100, f"{share}%") for share in range(0, 101, 25)]
+    options = {"ylabel": "probability of being connected", "ylim": (-0.03, 1.03), "yticks": ticks}
+    return _against_availability(curves, up, "reliability", show_legend=True, **options)
+
+
+def draw_downtimes(curves: Mapping[str, Curve], up: float | None = None) -> hv.Overlay:
+    ticks = [(float(np.log10(seconds)), name) for name, seconds in DOWNTIMES.items()]
+    options = {"ylabel": "the network's downtime a year", "ylim": (-0.5, 7.8), "yticks": ticks}
+    return _against_availability(curves, up, "log_seconds", **options)
+
+
+def _against_availability(
+    curves: Mapping[str, Curve], up: float | None, measure: str, **options: Any
+) -> hv.Overlay:
+    layers = []
+    for case, name in CASE_NAMES.items():
+        curve = curves.get(case, Curve(np.empty(0), np.empty(0)))
+        cut = curve.unreliability
+        # No downtime lies below the axis, but a sample without an outage says nothing.
+        seconds = np.where(cut > 0, cut * YEAR_SECONDS, np.nan if curve.sampled else 1e-9)
+        columns = {
+            "nines": -np.log10(1 - curve.up),
+            measure: 1 - cut if measure == "reliability" else np.log10(seconds),
+            "links": [percent(value) for value in curve.up],
+            "network": [
+                f"{percent(1 - value)}, down {downtime(value)} a year"
+                + (" (sampled)" if curve.sampled else "")
+                for value in cut
+            ],
+        }
+        line = hv.Curve(columns, "nines", [measure, "links", "network"], label=name)
+        hover = [("links", "@links"), ("network", "@network")]
+        layers.append(styled(line, color=CASE_COLOURS[case], line_width=3, hover_tooltips=hover))
+    here = [(-np.log10(1 - up), y) for y in options["ylim"]] if up is not None and up < 1 else []
+    layers.append(
+        styled(hv.Curve(here, "nines", measure), color=NEUTRAL, line_dash="dotted", line_width=1.5)
+    )
+    ticks = [(-np.log10(1 - at), f"{exact_percent(at)}%") for at in (0.5, 0.9, 0.99, 0.999)]
+    sampled = any(curve.sampled for curve in curves.values())
+    return framed(
+        hv.Overlay(layers),
+        title="Independent failures are sampled" if sampled else "",
+        xlabel="availability of every link",
+        xticks=[*ticks, (4, "99.99%"), (5, "99.999%")],
+        xlim=(0, 5.3),
+        show_grid=True,
+        fontsize={"labels": "13px", "ticks": "12px", "legend": "13px", "title": "13px"},
+        legend_position="bottom_right",
+        legend_opts={"background_fill_alpha": 0, "border_line_alpha": 0},
+        **options,
+    )
+
+
+def _heat_map(
+    problem: NetworkReliability, points: np.ndarray, heat: np.ndarray, name: str, title: str
+) -> hv.Overlay:
+    top = float(heat.max()) or 1.0
+    width = _link_width(problem) * (0.6 + 1.4 * heat / top)
+    links = styled(
+        _links(problem, points, heat=heat, width=width),
+        color="heat",
+        line_width="width",
+        cmap=HEAT,
+        clim=(0, top),
+        colorbar=True,
+        clabel=name,
+        colorbar_opts={"width": 10, "background_fill_alpha": 0},
+        hover_tooltips=[("link", "@link"), ("availability", "@availability"), (name, "@heat")],
+    )
+    return _map(problem, points, [links], np.full(len(points), MAINLAND), title)
+
+
+def _links(problem: NetworkReliability, points: np.ndarray, **columns: np.ndarray) -> hv.Segments:
+    start, end = points[problem.ends[:, 0]], points[problem.ends[:, 1]]
+    ups = np.array([percent(up) for up in problem.up], dtype=object)
+    values = {"link": link_names(problem), "availability": ups, **columns}
+    axes = ["east", "north", "east_end", "north_end"]
+    return hv.Segments((*start.T, *end.T, *values.values()), axes, list(values))
+
+
+def _only(links: hv.Segments, chosen: np.ndarray) -> hv.Segments:
+    """Hide the other links. Dropping them could empty the layer, which breaks live updates."""
+    columns = links.columns()
+    for axis in links.kdims:
+        columns[axis.name] = np.where(chosen, columns[axis.name], np.nan)
+    return links.clone(columns)
+
+
+def _link_width(problem: NetworkReliability) -> float:
+    return float(np.clip(20 / np.sqrt(len(problem.edges)), 0.5, 3))
+
+
+def _map(
+    problem: NetworkReliability,
+    points: np.ndarray,
+    links: list[hv.Segments],
+    colours: np.ndarray,
+    title: str,
+) -> hv.Overlay:
+    names = np.array([str(node) for node in problem.nodes], dtype=object)
+    terminal = np.array([node in (problem.terminals or ()) for node in problem.nodes])
+    island = colours != MAINLAND
+    few_islands = np.count_nonzero(island) <= MAX_NAMED_NODES
+    named = terminal | (island & few_islands) | (len(names) <= 2 * MAX_NAMED_NODES)
+    size = np.clip(60 / np.sqrt(len(names)), 4, 11) * np.where(terminal | island, 1.6, 1)
+    nodes = hv.Points(
+        (*points.T, names, colours, size, np.where(terminal, "square", "circle")),
+        ["east", "north"],
+        ["node", "colour", "size", "marker"],
+    )
+    labels = hv.Labels((*np.where(named, points.T, np.nan), names), ["east", "north"], "node")
+    layers = [
+        *links,
+        styled(nodes, color="colour", size="size", marker="marker", hover_tooltips=["node"]),
+        styled(
+            labels, text_font_size="12px", text_baseline="bottom", text_color=INK, hooks=[_as_tags]
+        ),
+    ]
+    return framed(
+        hv.Overlay([styled(layer, apply_ranges=False) for layer in layers]),
+        title=title,
+        xaxis=None,
+        yaxis=None,
+        show_frame=False,
+        apply_ranges=False,
+        shared_axes=False,
+        hooks=[_keep_shape],
+    )
+
+
+def _keep_shape(plot: Any, _: object) -> None:
+    """Bokeh's own ranges keep a map's proportions in a container of any shape."""
+    if not isinstance(plot.state.x_range, DataRange1d):
+        ranges = {axis: DataRange1d(range_padding=0.2) for axis in ("x_range", "y_range")}
+        plot.state.update(match_aspect=True, **ranges)
+        plot.state.select(BoxZoomTool).match_aspect = True
+
+
+def _as_tags(plot: Any, _: object) -> None:
+    plot.handles["glyph"].update(
+        y_offset=-9, padding=(3, 1), border_radius=3, background_fill_color=f"{PAPER}d9"
+    )
+
+
+def _network_of(result: Result, graph: nx.Graph | None = None) -> NetworkReliability:
+    problem = getattr(result, "problem", None)
+    if not isinstance(problem, NetworkReliability):
+        raise MotvizError("This picture needs the result of solving a network_reliability.")
+    if graph is not None and list(graph) != list(problem.nodes):
+        raise MotvizError("graph must be the network that was solved.")
+    return problem

@@ -1,0 +1,33 @@
+"""Availability in an engineer's words: per cent, nines, and downtime a year."""
+
+import math
+
+YEAR_SECONDS = 365.25 * 86400
+_UNITS = (("days", 86400), ("hours", 3600), ("min", 60), ("s", 1), ("ms", 1e-3))
+
+
+def nines(unreliability: float) -> float:
+    return abs(math.log10(unreliability)) if unreliability > 0 else math.inf
+
+
+def percent(probability: float) -> str:
+    """Enough digits to tell the number from 0% and from 100%."""
+    if not 0 < probability < 1:
+        return "0%" if probability <= 0 else "100%"
+    if probability < 1e-3:
+        return f"{100 * probability:.2g}%"
+    decimals = max(2, math.ceil(nines(1 - probability) - 1e-6) - 1)
+    return f"{100 * probability:.{decimals}f}%"
+
+
+def exact_percent(probability: float) -> str:
+    """A probability as someone would type it, without the sign."""
+    return f"{100 * probability:.12g}"
+
+
+def downtime(unreliability: float) -> str:
+    seconds = unreliability * YEAR_SECONDS
+    for unit, length in _UNITS:
+        if seconds >= length:
+            return f"{seconds / length:.{1 if seconds < 100 * length else 0}f} {unit}"
+    return "under 1 ms"

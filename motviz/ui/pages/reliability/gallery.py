@@ -1,0 +1,138 @@
+"""Small pictures of the scenarios. They are SVG: a dozen plots would take seconds to draw."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import numpy as np
+import param
+from panel.custom import JSComponent
+
+from motviz.models.reliability import NetworkReliability
+from motviz.plots.outages import Schedule
+from motviz.plots.reliability import FAILED, MAINLAND, component_colours
+from motviz.plots.uptime import percent
+
+PAGE_SIZE = 12
+SPAN = 400  # of a picture's longer side, in its own units
+
+
+class Gallery(JSComponent):
+    """Shows the page of scenarios that holds the selected one."""
+
+    sheet = param.Dict(default={"tiles": [], "total": 0})
+    selected = param.Integer(default=0)
+
+    _stylesheets: ClassVar[list[str]] = [
+        """
+        .gallery { position: absolute; inset: 0; display: flex; flex-direction: column; gap: 6px;
+                   font-size: 13px; font-variant-numeric: tabular-nums; }
+        .tiles { flex: 1; min-height: 0; display: grid; gap: 6px;
+                 grid-template: repeat(2, minmax(0, 1fr)) / repeat(6, minmax(0, 1fr)); }
+        .tiles.wide { grid-template: repeat(3, minmax(0, 1fr)) / repeat(4, minmax(0, 1fr)); }
+        button { font: inherit; color: inherit; cursor: pointer; background: none;
+                 border: 1px solid #8884; border-radius: 8px; padding: 3px 12px; }
+        button:hover:enabled { background: #8882; }
+        button:disabled { opacity: .35; cursor: default; }
+        .tile { display: flex; flex-direction: column; align-items: center; padding: 4px 2px;
+                white-space: nowrap; }
+        .tile[aria-pressed=true] { outline: 2px solid currentColor; outline-offset: -2px; }
+        .tile.cut { background: #e5484d14; }
+        svg { flex: 1; min-height: 0; width: 100%; overflow: visible; }
+        path { fill: none; stroke-linecap: round; vector-effect: non-scaling-stroke; }
+        .pager { display: flex; gap: 8px; align-items: center; }
+        .pager span { flex: 1; opacity: .72; }
+        """
+    ]
+
+    _esm = """
+    export function render({model}) {
+      const make = (tag, parent, properties) =>
+        parent.appendChild(Object.assign(document.createElement(tag), properties))
+      const root = Object.assign(document.createElement("div"), {className: "gallery"})
+      const grid = make("div", root, {className: "tiles"})
+      const pager = make("div", root, {className: "pager"})
+      const mark = () => model.sheet.tiles.forEach(({number}, i) =>
+        grid.children[i]?.setAttribute("aria-pressed", number == model.selected))
+      const draw = () => {
+        const {tiles, total, size, summary, wide} = model.sheet
+        grid.classList.toggle("wide", !!wide)
+        grid.replaceChildren()
+        pager.replaceChildren()
+        if (!tiles.length) return
+        for (const {number, svg, caption, cut} of tiles) {
+          const tile = make("button", grid, {
+            className: cut ? "tile cut" : "tile", innerHTML: svg, title: `Scenario ${number}`,
+            onclick: () => model.send_msg(number),
+          })
+          make("span", tile, {textContent: caption})
+        }
+        make("span", pager, {textContent: summary})
+        const first = tiles[0].number
+        for (const [textContent, to] of [["Previous", first - size], ["Next", first + size]])
+          make("button", pager, {
+            textContent, disabled: to < 0 || to >= total, onclick: () => model.send_msg(to),
+          })
+        mark()
+      }
+      model.on("sheet", draw)
+      model.on("selected", mark)
+      draw()
+      return root
+    }
+    """
+
+    def __init__(self, on_pick: Callable[[int], None], **params: Any) -> None:
+        super().__init__(**params)
+        self._on_pick = on_pick
+
+    def fill(
+        self, problem: NetworkReliability, points: np.ndarray, schedule: Schedule, selected: int
+    ) -> None:
+        total, first = len(schedule.weights), selected - selected % PAGE_SIZE
+        numbers = range(first, min(first + PAGE_SIZE, total))
+        corner = np.array([points[:, 0].min(), points[:, 1].max()])
+        scale = SPAN / (np.ptp(points, axis=0).max() or 1)
+        pixels = ((points - corner) * [scale, -scale]).round().astype(int)
+        tiles = [_tile(problem, pixels, schedule, number) for number in numbers]
+        cuts = np.count_nonzero(~schedule.connected)
+        summary = f"Scenarios {first} to {numbers[-1]} of {total}. The network is cut in {cuts}."
+        sheet = {"tiles": tiles, "total": total, "size": PAGE_SIZE, "summary": summary}
+        wide = bool(pixels[:, 0].max() > 0.9 * pixels[:, 1].max())
+        self.param.update(sheet=sheet | {"wide": wide}, selected=selected)
+
+    def clear(self) -> None:
+        self.sheet = {"tiles": [], "total": 0}
+
+    def _handle_msg(self, data: Any) -> None:
+        if isinstance(data, int) and 0 <= data < self.sheet["total"]:
+            self._on_pick(data)
+
+
+def _tile(
+    problem: NetworkReliability, pixels: np.ndarray, schedule: Schedule, number: int
+) -> dict[str, Any]:
+    """The SVG holds numbers and colours alone, never a label."""
+    working = schedule.working[number]
+    colours = component_colours(problem, working)
+    thin = min(1.0, 12 / np.sqrt(len(working)))
+    dot = min(5.0, 22 / np.sqrt(len(pixels)))
+
+    def path(ends: np.ndarray, colour: str, width: float) -> str:
+        moves = "".join("M{} {}L{} {}".format(*line) for line in pixels[ends].reshape(-1, 4))
+        return f'<path d="{moves}" stroke="{colour}" stroke-width="{width:.2f}"/>'
+
+    mostly_failed = working.mean() < 0.5
+    layers = [path(problem.ends[~working], FAILED, thin * (0.5 if mostly_failed else 2.4))]
+    for colour in np.unique(colours):
+        own = colours == colour
+        layers.append(path(problem.ends[working & own[problem.ends[:, 0]]], colour, thin))
+        dots = np.flatnonzero(own).repeat(2).reshape(-1, 2)
+        layers.append(path(dots, colour, dot * (1 if colour == MAINLAND else 2.2)))
+    width, height = pixels.max(axis=0) + 40
+    cut = not schedule.connected[number]
+    return {
+        "number": number,
+        "svg": f'<svg viewBox="-20 -20 {width} {height}">{"".join(layers)}</svg>',
+        "caption": percent(schedule.weights[number]) + (" · cut" if cut else ""),
+        "cut": cut,
+    }

@@ -1,0 +1,101 @@
+"""The three answers as HTML: a card for each, and one scale for all."""
+
+import math
+from dataclasses import dataclass
+
+from motviz.plots.outages import ROUNDING
+from motviz.plots.reliability import CASE_COLOURS, CASE_NAMES
+from motviz.plots.uptime import downtime, exact_percent, nines, percent
+from motviz.ui.answers import PHASE_WORDS, card, card_row, format_gap, no_answer, status_words
+from motviz.ui.calculations import Outcome
+from motviz.ui.jobs import Run
+
+MIN_NINES, MAX_NINES = 5, 9
+FINITE_WIDTH = 91  # per cent of the scale; certainty stands beyond it
+MARK_PIXELS = {"worst": 18, "independent": 15, "best": 12}  # equal answers stay visible
+
+
+@dataclass(frozen=True)
+class _Answer:
+    status: str
+    unreliability: float | None = None
+    remark: str = ""  # HTML: how certain the number is, or why there is none
+    interval: tuple[float, float] | None = None  # of the reliability, if sampled
+
+
+def headline(worst: Run, independent: Outcome, best: Run) -> str:
+    answers = {"worst": _solved(worst), "independent": _counted(independent), "best": _solved(best)}
+    return card_row(_card(case, answer) for case, answer in answers.items()) + _scale(answers)
+
+
+def _solved(run: Run) -> _Answer:
+    if run.best is None:
+        return _Answer(status_words(run), remark=no_answer(run.phase, run.error))
+    cut = min(1 - run.best.value, 1)
+    proof = f"proven within {format_gap(run.best.gap)} of the optimum"
+    return _Answer(status_words(run), cut if cut > ROUNDING else 0.0, proof)
+
+
+def _counted(outcome: Outcome) -> _Answer:
+    found = outcome.value
+    if found is None:
+        sentence = "Stopped before its end." if outcome.phase == "stopped" else "Counting outages."
+        remark = f'<div class="sentence muted">{sentence}</div>'
+        if outcome.error:
+            remark = no_answer(outcome.phase, outcome.error)
+        return _Answer(PHASE_WORDS[outcome.phase], remark=remark)
+    if found.exact:
+        return _Answer("Exact", found.unreliability, "if no failure makes another more likely")
+    low, high = found.interval
+    remark = f"99.9% interval: {percent(low)} to {percent(high)}"
+    return _Answer("Sampled", found.unreliability, remark, found.interval)
+
+
+def _card(case: str, answer: _Answer) -> str:
+    cut, body = answer.unreliability, answer.remark
+    if cut is not None:
+        words = f"<b>{nines(cut):.1f}</b> nines · down <b>{downtime(cut)}</b> a year"
+        if cut == 0:
+            words = "no outage in the sample" if answer.interval else "<b>never</b> down"
+        number = "≈ 100%" if 0 < cut <= ROUNDING else percent(1 - cut)
+        body = (
+            f'<div><span class="answer">{"≈ " if answer.interval else ""}{number}</span> '
+            f'<span class="muted">connected</span></div><div>{words}</div>'
+            f'<div class="muted small">{answer.remark}</div>'
+        )
+    return card(CASE_NAMES[case], answer.status, body, CASE_COLOURS[case])
+
+
+def _scale(answers: dict[str, _Answer]) -> str:
+    known = {case: a.unreliability for case, a in answers.items() if a.unreliability is not None}
+    most = max([MIN_NINES, *(math.ceil(nines(cut)) for cut in known.values() if cut > 0)])
+    most = min(most, MAX_NINES)
+
+    def place(cut: float) -> float:
+        return min(FINITE_WIDTH * nines(cut) / most, 96) if cut > 0 else 100
+
+    def band(start: float, end: float, style: str = "") -> str:
+        return (
+            f'<div class="band" style="left: {start:.2f}%; right: {100 - end:.2f}%; {style}"></div>'
+        )
+
+    def tick(cut: float, count: object, time: str) -> str:
+        lines = f"{exact_percent(1 - cut)}%<br>{count}<br>{time}"
+        return f'<div class="tick" style="left: {place(cut):.2f}%">{lines}</div>'
+
+    parts = ['<div class="key">connected<br>nines<br>down a year</div>', band(0, 100)]
+    parts += [tick(10.0**-count, count, downtime(10.0**-count)) for count in range(most + 1)]
+    parts.append(tick(0, "∞", "never"))
+    if {"worst", "best"} <= known.keys():
+        blend = f"linear-gradient(90deg, {CASE_COLOURS['worst']}, {CASE_COLOURS['best']})"
+        parts.append(band(place(known["worst"]), place(known["best"]), f"--colour: {blend}"))
+    for case, cut in known.items():
+        colour = f"--colour: {CASE_COLOURS[case]}"
+        if interval := answers[case].interval:
+            wide = f"{colour}; top: 2px; height: 12px; opacity: .45"
+            parts.append(band(place(1 - interval[0]), place(1 - interval[1]), wide))
+        parts.append(
+            f'<div class="mark" title="{CASE_NAMES[case]}: {percent(1 - cut)}" '
+            f'style="left: {place(cut):.2f}%; --size: {MARK_PIXELS[case]}px; {colour}"></div>'
+        )
+    return f'<div class="scale" style="margin-top: 8px">{"".join(parts)}</div>'

@@ -1,0 +1,264 @@
+"""The page's settings, and the work that they ask for."""
+
+from collections.abc import Sequence
+from functools import partial
+from html import escape
+from typing import Any
+
+import pandas as pd
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from motviz.models.reliability import independent_reliability
+from motviz.plots import outages
+from motviz.plots.reliability import CASE_NAMES, draw_timeline
+from motviz.plots.uptime import exact_percent
+from motviz.ui import warmup, widgets
+from motviz.ui.answers import PHASE_SENTENCES, answer_cards
+from motviz.ui.calculations import Calculation, Outcome
+from motviz.ui.jobs import Run, Task
+from motviz.ui.pages.reliability import study as link_text
+from motviz.ui.pages.reliability import words
+from motviz.ui.pages.reliability.headline import headline
+from motviz.ui.pages.reliability.origins import NetworkChoice
+from motviz.ui.pages.reliability.stage import Scene, Stage
+from motviz.ui.pages.reliability.study import Study
+from motviz.ui.pages.reliability.tables import download_tables
+from motviz.ui.pages.reliability.terminals import TerminalPicker
+from motviz.ui.side_by_side import METHOD_CHOICES, SideBySidePage
+from motviz.ui.theme import error_markup, heading, html_pane
+
+CASES = ("worst", "best")  # the first two tasks; the two algorithms follow
+VIEWS = ("scenarios", "timeline", "importance", "curves", "links")
+STRETCH_KM = {"link": None, "100km": 100, "1000km": 1000}
+AVAILABILITIES = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98]
+AVAILABILITIES += [0.99, 0.995, 0.998, 0.999, 0.9995, 0.9999, 0.99995, 0.99999]
+MAX_QUICK_LINKS = 450  # for the direct best case
+
+
+class ReliabilityPage(NetworkChoice, SideBySidePage):
+    """The worst, independent and best reliability of one network.
+
+    In a notebook, `ReliabilityPage(network="sndlib/polska", up=0.95)` shows the page. `.results`
+    holds the worst case, the best case, and the two algorithms' answers for `case`.
+    """
+
+    up = param.Number(default=0.99, bounds=(0.001, 1), label="Availability")
+    per: param.Selector = param.Selector(
+        objects={"Each link": "link", "Each 100 km": "100km", "Each 1,000 km": "1000km"},
+        label="Availability applies to",
+    )
+    edits = param.String(
+        regex=link_text.EDITS_PATTERN, doc="link numbers with availabilities, as in 3:0.9,17:1"
+    )
+    terminals = param.String(
+        "all", regex=link_text.TERMINALS_PATTERN, doc="all, or two node numbers, as in 3,17"
+    )
+    case: param.Selector = param.Selector(objects={CASE_NAMES[case]: case for case in CASES})
+    right: param.Selector = param.Selector(default="mwu", objects=METHOD_CHOICES, label="Right")
+
+    view: param.Selector = param.Selector(objects={view.capitalize(): view for view in VIEWS})
+    scenario = param.Integer(default=None, bounds=(0, 10**5), doc="The scenario that is enlarged.")
+
+    question = words.QUESTION
+    mathematics = words.MATHEMATICS
+    quantity = "reliability"
+    settings = (
+        *NetworkChoice.origin_settings,
+        *("up", "per", "edits", "terminals", "case"),
+        *SideBySidePage.settings,
+    )
+    view_settings = ("view", "scenario", *SideBySidePage.view_settings)
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self._scenes: dict[int, Scene] = {}
+        self._independent = self._curves = Outcome("solving")
+        self._numbered = self._origin()
+        self.param.watch(self._forget_numbers, [*self.origin_settings, "edits", "terminals"])
+
+    def tasks(self) -> list[Task]:
+        study = self._study()
+        setup, setting = study.source(), study.summary()
+        extremes = [
+            Task(
+                f"Direct, {case} case",
+                _problem_source(case),
+                partial(study.problem, case),
+                setting=setting,
+                expensive=case == "best" and study.links > MAX_QUICK_LINKS,
+                setup=setup,
+                kernels=warmup.NETWORKS,
+            )
+            for case in CASES
+        ]
+        return extremes + self.both_sides(
+            _problem_source(self.case),
+            partial(study.problem, self.case),
+            f"{self.case} case, {setting}",
+            setup=setup,
+            kernels=warmup.NETWORK_ORACLES,
+        )
+
+    def is_expensive(self, method: str) -> bool:
+        links = self._study().links
+        if method == "lp":
+            return 15 < links <= 20  # larger ones are refused
+        return links > (MAX_QUICK_LINKS if method == "auto" else 30 if self.textbook else 120)
+
+    def calculations(self) -> dict[str, Calculation]:
+        study = self._study()
+        graph, terminals = study.graph, study.terminals
+        wanted = {
+            "independent": Calculation(
+                study, lambda _: [independent_reliability(graph, study.availabilities, terminals)]
+            )
+        }
+        if self.view == "curves":
+            steps = partial(outages.curves, graph, terminals)
+            slow = study.links > MAX_QUICK_LINKS
+            wanted["curves"] = Calculation((study.origin, terminals), steps, slow)
+        return wanted
+
+    def inputs(self) -> list[pn.viewable.Viewable]:
+        self._picker = TerminalPicker(partial(setattr, self, "terminals"))
+        self._complaints = html_pane()
+        self._credit = html_pane()
+        self._undo = widgets.button("Undo link edits", partial(setattr, self, "edits", ""))
+        self._sync_inputs()
+        self.param.watch(self._sync_inputs, [*self.origin_settings, "edits", "terminals"])
+        availability = widgets.ladder(
+            pmui.DiscreteSlider,
+            self.param.up,
+            AVAILABILITIES,
+            lambda up: f"{exact_percent(up)}%",
+            margin=(2, 14, 0, 12),
+        )
+        return [
+            *self._origin_inputs(),
+            self._credit,
+            availability,
+            widgets.select(self.param.per),
+            self._undo,
+            *self._picker.widgets,
+            self._complaints,
+        ]
+
+    def pictures(self) -> list[pn.viewable.Viewable]:
+        self._stage = Stage(partial(setattr, self, "scenario"), self._edit_link)
+        self._caption = html_pane(align="center", margin=(0, 10))
+        self._contenders = html_pane()
+        self._timelines = [widgets.PlotSlot(), widgets.PlotSlot()]
+        self._show_stage()
+        self.param.watch(self._show_stage, ["view", "scenario", "case"])
+        bar = pn.Row(
+            widgets.toggles(self.param.view),
+            widgets.toggles(self.param.case),
+            self._caption,
+            sizing_mode="stretch_width",
+        )
+        left, right, *options = self.algorithm_inputs()
+        return [
+            bar,
+            self._stage.layout,
+            heading("Two general algorithms on the same case"),
+            pn.Row(*options, sizing_mode="stretch_width", styles={"align-items": "center"}),
+            pn.Row(left, right, sizing_mode="stretch_width"),
+            self._contenders,
+            widgets.plot_row(*(plot.holder for plot in self._timelines), height="280px"),
+        ]
+
+    def cards(self, runs: Sequence[Run]) -> str:
+        self._contenders.object = answer_cards(runs[len(CASES) :], "connected", self.format_answer)
+        return headline(runs[0], self._independent, runs[1])
+
+    def format_answer(self, value: float) -> str:
+        return f"{100 * value:.6f}%"
+
+    def compared(self, runs: Sequence[Run]) -> Sequence[Run]:
+        return [runs[CASES.index(self.case)], *runs[len(CASES) :]]
+
+    def report(self, name: str, outcome: Outcome) -> None:
+        if name == "independent":
+            self._independent = outcome
+        else:
+            self._curves = outcome
+            self._show_stage()
+
+    def prepare(self, run: Run) -> Scene:
+        return Scene.of(run, self._origin())
+
+    def draw(self, slot: int, prepared: Scene | None) -> None:
+        if slot < len(CASES):
+            self._scenes.pop(slot, None)
+            if prepared:
+                self._scenes[slot] = prepared
+            if CASES[slot] == self.case:
+                self._show_stage()
+        elif prepared:
+            picture = draw_timeline(prepared.problem, prepared.timeline, prepared.method)
+            self._timelines[slot - len(CASES)].show(picture, prepared.origin)
+        else:
+            self._timelines[slot - len(CASES)].clear()
+
+    def picture_source(self) -> str:
+        slot = CASES.index(self.case)
+        number = self._scenes[slot].nearest(self.scenario) if slot in self._scenes else 0
+        enlarged = f"plots.failure_scenario(results[{slot}], graph, {number})"
+        return {
+            "curves": "list(plots.reliability_curves(graph, terminals))",
+            "importance": f"[plots.link_importance(results[{slot}], graph)]",
+            "timeline": f"[{enlarged}, plots.failure_timeline(results[{slot}])]",
+        }.get(self.view, f"[{enlarged}]")
+
+    def calculation_source(self) -> str:
+        return 'print("independent", mv.independent_reliability(graph, up, terminals))'
+
+    def tables(self, runs: Sequence[Run]) -> dict[str, pd.DataFrame]:
+        extremes = dict(zip(CASES, runs, strict=False))
+        return download_tables(self._study(), extremes, self._independent)
+
+    def _study(self) -> Study:
+        pair, edits = link_text.read_pair(self.terminals), link_text.read_edits(self.edits)
+        return Study(self._origin(), self.up, STRETCH_KM[self.per], pair, edits)
+
+    def _forget_numbers(self, *events: param.parameterized.Event) -> None:
+        """Numbers of nodes and links mean nothing in another network, unless they came with it."""
+        if self._origin() != self._numbered:
+            self._numbered = self._origin()
+            given = {event.name for event in events}
+            fresh = {"edits": "", "terminals": "all", "scenario": None}
+            self.param.update({name: value for name, value in fresh.items() if name not in given})
+
+    def _edit_link(self, link: int, up: float | None) -> None:
+        edits = {number: old for number, old in self._study().edits.items() if number != link}
+        self.edits = link_text.write_edits(edits if up is None else edits | {link: up})
+
+    def _sync_inputs(self, *_: object) -> None:
+        study = self._study()
+        self._picker.show(study)
+        complaints = study.complaints()
+        self._complaints.param.update(object=error_markup(complaints), visible=bool(complaints))
+        self._undo.visible = bool(self.edits)
+        about = f"{len(study.graph)} nodes, {study.links} links."
+        if credit := study.graph.graph.get("credit"):
+            about += f" {credit}."
+        self._credit.object = f'<div class="muted small">{escape(about)}</div>'
+
+    def _show_stage(self, *_: object) -> None:
+        study, scene = self._study(), self._scenes.get(CASES.index(self.case))
+        caption = words.CAPTIONS.get(self.view, words.TIMELINE_CAPTIONS[self.case])
+        with pn.io.hold():
+            if self.view == "curves":
+                self._stage.show_curves(self._curves.value or {}, study.common_availability)
+                waiting = PHASE_SENTENCES["waiting"] if self._curves.phase == "waiting" else ""
+                caption = self._curves.error or waiting or caption
+            else:
+                self._stage.show(self.view, study, scene, self.scenario)
+                caption = caption if scene else "This case has no plan yet."
+            self._caption.object = f'<span class="muted caption">{escape(caption)}</span>'
+
+
+def _problem_source(case: str) -> str:
+    return f"problem = mv.network_reliability(graph, up, {case!r}, terminals)"

@@ -1,0 +1,26 @@
+"""What the page says."""
+
+QUESTION = "Each link's availability is known, but not how failures coincide. How bad can it get?"
+
+MATHEMATICS = """
+<p>A scenario <i>x</i> says of each of the <i>k</i> links whether it works. Link <i>e</i> works with
+probability <i>q<sub>e</sub></i>, and nothing else is known, so any distribution <i>P</i> over the
+2<sup><i>k</i></sup> scenarios with those marginals may be the true one:</p>
+<p class="formula">minimise, or maximise, <i>P</i>(<i>x</i> is connected) &ensp;over <i>P</i> with
+<i>P</i>(<i>x<sub>e</sub></i> = 1) = <i>q<sub>e</sub></i> for every link <i>e</i>.</p>
+<p>That is multimarginal optimal transport with a cost of 0 or 1. The worst case packs cuts, and the
+best case packs spanning trees, or paths between two terminals. Each needs at most <i>k</i> + 1
+scenarios. The potentials prove the bound, and a link's importance is the difference between its
+two. Independent failures are one more such <i>P</i>, so they lie between the extremes.</p>
+"""
+
+CAPTIONS = {
+    "scenarios": "Red links are down. Click to enlarge.",
+    "importance": "Points gained for one point on a link.",
+    "curves": "If all links were equally available.",
+    "links": "Type a value; empty it to undo.",
+}
+TIMELINE_CAPTIONS = {
+    "worst": "The attack plan. Click a moment.",
+    "best": "The maintenance schedule. Click a moment.",
+}
