@@ -1,6 +1,8 @@
 """Small random instances of every structure, each with its tensor written out."""
 
+import networkx as nx
 import numpy as np
+from scipy.special import logsumexp
 
 import motviz as mv
 from tests.truth import Case, sum_of_tables
@@ -28,7 +30,57 @@ def _shape(sizes, *scopes):
     return lambda rng: graphical(rng, sizes, scopes)
 
 
+def listed_set(members, marginals, inside=0.0, outside=1.0, soft=True, approximate=False):
+    """A set given by a mask. The approximate oracle returns the worst answer that it may."""
+    tuples = np.argwhere(members)
+
+    def weigh(weights):
+        return sum(w[tuples[:, i]] for i, w in enumerate(weights))
+
+    def min_weight(weights, accuracy=0.0):
+        if not len(tuples):
+            return None
+        totals = weigh(weights)
+        return tuples[np.where(totals <= totals.min() + accuracy, totals, -np.inf).argmax()]
+
+    cost = mv.SetCost(
+        members.shape,
+        lambda j: members[tuple(j)],
+        min_weight,
+        inside=inside,
+        outside=outside,
+        approximate=approximate,
+        soft_min=(lambda w, eta: -logsumexp(-eta * weigh(w)) / eta) if soft else None,
+    )
+    return Case(cost, np.where(members, inside, outside), marginals, maximize=inside > outside)
+
+
+def _set(rng):
+    sizes = (3, 2, 3, 2)
+    return listed_set(rng.random(sizes) < 0.15, random_marginals(rng, sizes), -1.0, 0.5)
+
+
+def connectivity_tensor(graph, terminals=None):
+    edges = list(graph.edges())
+    tensor = np.zeros([2] * len(edges))
+    for scenario in np.ndindex(tensor.shape):
+        working = nx.Graph(edge for edge, works in zip(edges, scenario, strict=True) if works)
+        working.add_nodes_from(graph)
+        tensor[scenario] = (
+            nx.has_path(working, *terminals) if terminals else nx.is_connected(working)
+        )
+    return tensor
+
+
+def _network(rng):
+    graph = nx.MultiGraph([(0, 1), (1, 2), (2, 3), (3, 0), (0, 2), (0, 1)])
+    marginals = [np.array([1 - up, up]) for up in rng.uniform(0.4, 0.9, 6)]
+    return Case(mv.network_reliability(graph).cost, connectivity_tensor(graph), marginals)
+
+
 STRUCTURES = {
+    "set": _set,
+    "network": _network,
     "dense": _dense,
     "path": _shape((4, 3, 5, 4), (0, 1), (1, 2), (2, 3)),
     "cycle": _shape((4, 5, 4, 4, 4), (0, 1), (1, 2), (2, 3), (3, 4), (4, 0)),

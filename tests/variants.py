@@ -15,6 +15,8 @@ VARIANTS = {
     "sinkhorn-greedy": {"method": "sinkhorn", "tol": 1e-2, "order": "greedy"},
     "sinkhorn-random": {"method": "sinkhorn", "tol": 1e-2, "order": "random"},
     "sinkhorn-textbook": {"method": "sinkhorn", "tol": 0.2, "textbook": True},
+    "mwu": {"method": "mwu", "tol": 1e-3},
+    "mwu-textbook": {"method": "mwu", "tol": 0.1, "textbook": True},
 }
 
 

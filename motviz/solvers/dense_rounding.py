@@ -60,7 +60,11 @@ def round_scaling(run: Run, scaling: Scaling) -> Rounded | None:
             break
         mass = min(mass, fits, 1 - max(held_back, 1e-13))
         missing = np.maximum(task.mass - mass * present, 0.0)
-        filling = fill(run, missing, marginals)
+        filling = (
+            _careful_filling(run, missing)
+            if task.has_hazards
+            else harmless_filling(task, missing, marginals)
+        )
         if filling is not None and filling[1] <= rounded.value + HUGE * task.scale:
             scaled.mass, scaled.remainder = mass, filling[0]
             value = mass * rounded.value + (1 - mass) * filling[1]
@@ -68,30 +72,39 @@ def round_scaling(run: Run, scaling: Scaling) -> Rounded | None:
     return None
 
 
-def fill(run: Run, missing: Floats, free: Floats) -> tuple[ProductPlan | SparsePlan, float] | None:
-    """A plan whose marginals are proportional to `missing`, and its cost; None if there is none.
+def harmless_filling(
+    task: Task, missing: Floats, free: Floats
+) -> tuple[ProductPlan | SparsePlan, float]:
+    """A plan whose marginals are proportional to `missing`, and its cost.
 
-    It is the paper's product plan, unless that would land on forbidden or huge tuples, or its
-    cost is unknown. A free marginal follows the flat weights `free`.
+    It is the paper's product plan, unless the cost of that is unknown. A free marginal follows
+    the flat weights `free`.
     """
-    task, cost = run.task, run.task.cost
-    flat = free.copy()
-    flat[task.atoms] = missing
-    factors = [weights / weights.sum() for weights in cost.split(flat)]
-    if isinstance(cost, ProductMean) and not task.has_hazards:
-        return ProductPlan(factors), cost.product_mean(factors)
+    factors = _factors(task, missing, free)
+    if isinstance(task.cost, ProductMean):
+        return ProductPlan(factors), task.cost.product_mean(factors)
+    tuples, weights = staircase(task, np.concatenate(factors)[task.atoms])
+    return SparsePlan(task.cost.sizes, tuples, weights), float(weights @ task.cost.evaluate(tuples))
+
+
+def _careful_filling(run: Run, missing: Floats) -> tuple[SparsePlan, float] | None:
+    """A small transport that avoids forbidden and huge tuples, if there is one."""
+    task = run.task
+    factors = _factors(task, missing, task.usable.astype(float))
     marginals = [None if w is None else f for f, w in zip(factors, task.marginals, strict=True)]
-    repair = Run(Task(cost, marginals), Options(tol=task.scale), parent=run)
-    if task.has_hazards:
-        try:
-            colgen.solve(repair)
-        except InfeasibleError:
-            return None
-    else:
-        repair.task.cheapest = task.cheapest
-        repair.offer_tuples(*staircase(repair.task, repair.task.mass))
+    repair = Run(Task(task.cost, marginals), Options(tol=task.scale), parent=run)
+    try:
+        colgen.solve(repair)
+    except InfeasibleError:
+        return None
     run.oracle_calls += repair.oracle_calls
     return (repair.plan, repair.value) if isinstance(repair.plan, SparsePlan) else None
+
+
+def _factors(task: Task, missing: Floats, free: Floats) -> list[Floats]:
+    flat = free.copy()
+    flat[task.atoms] = missing
+    return [weights / weights.sum() for weights in task.cost.split(flat)]
 
 
 def _sampled(run: Run, plan: ImplicitPlan) -> Rounded:

@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from motviz.core import Cost, Oracle
-from motviz.solvers import newton
-from motviz.solvers.dense_rounding import FEASIBLE, fill, round_scaling
-from motviz.solvers.run import Run, infeasible
+from motviz.solvers import colgen, newton
+from motviz.solvers.dense_rounding import FEASIBLE, harmless_filling, round_scaling
+from motviz.solvers.run import Run
 from motviz.solvers.scaling import Scaling
 
 DEFAULT_RELATIVE_TOL = 1e-3
@@ -32,13 +32,11 @@ def solve(run: Run) -> None:
     task, options = run.task, run.options
     if run.max_iter is None:
         run.max_iter = DEFAULT_MAX_SWEEPS
-    run.start_bound()
-    first = fill(run, task.mass, task.usable.astype(float))
-    if first is None:
-        raise infeasible()
-    run.offer_plan(*first)
-    if task.has_hazards and run.gap < math.inf:
-        task.scale = max(task.scale, run.gap)  # huge entries that no plan avoids set the scale
+    if task.has_hazards:
+        colgen.find_first_plan(run)
+    else:
+        run.start_bound()
+        run.offer_plan(*harmless_filling(task, task.mass, task.usable.astype(float)))
     if options.eta is None and options.tol is None:
         run.tol = DEFAULT_RELATIVE_TOL * task.scale
     run.report()

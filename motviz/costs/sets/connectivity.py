@@ -39,7 +39,9 @@ class ConnectivityCost(SetCost):
         extra = weights[self._atom :: 2] - weights[1 - self._atom :: 2]
         find = self.network.lightest_connection if self._atom else self.network.lightest_cut
         chosen = find(np.maximum(extra, 0.0))
-        return None if chosen is None else np.where(chosen | (extra < 0), self._atom, 1 - self._atom)
+        return (
+            None if chosen is None else np.where(chosen | (extra < 0), self._atom, 1 - self._atom)
+        )
 
     @property
     def _final_costs(self) -> Floats:
@@ -58,7 +60,7 @@ class ConnectivityCost(SetCost):
     def solve_directly(
         self, marginals: Sequence[Floats | None], interrupted: Callable[[], bool]
     ) -> Hint:
-        """Pack the set's minimal members into the probabilities, and read scenarios off a timeline."""
+        """Pack the set's minimal members into the probabilities, and lay them on a timeline."""
         # A free edge is best left in the state that the set asks for.
         chance = np.array([1.0 if w is None else w[self._atom] for w in marginals])
         pack = extremes.pack_connections if self._atom else extremes.pack_cuts

@@ -129,7 +129,9 @@ class SetCost(Cost):
 
     def minimizer(self) -> Minimizer:
         self.require(Oracle.AMIN)
-        return SetMinimizer(self.offsets, self.inside, self.outside, self.lightest, self.approximate)
+        return SetMinimizer(
+            self.offsets, self.inside, self.outside, self.lightest, self.approximate
+        )
 
     def gibbs(self, eta: float) -> Gibbs:
         self.require(Oracle.SMIN)

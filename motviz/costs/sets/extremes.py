@@ -71,7 +71,7 @@ def _distance_levels(network: Network, down: Floats, path: Flags) -> Packing:
     distance = graphs.shortest_path(network.nodes, network.ends, down, source, sink)[0]
     levels = np.unique(distance.clip(max=min(distance[sink], 1.0)))
     cuts = network.across(distance <= levels[:-1, None])
-    return Packing(cuts, np.diff(levels), path * float(distance[sink] <= 1))
+    return Packing(cuts, np.diff(levels), np.where(path & (distance[sink] <= 1), 1.0, 0.0))
 
 
 def _paths(network: Network, up: Floats, cut: Flags, interrupted: Callable[[], bool]) -> Packing:
@@ -91,4 +91,4 @@ def _paths(network: Network, up: Floats, cut: Flags, interrupted: Callable[[], b
         return np.array(found, dtype=bool).reshape(-1, len(up))
 
     sets, weights, _ = pack(up, flow, short_paths, interrupted)
-    return Packing(sets, weights, cut * float(flow < 1))
+    return Packing(sets, weights, np.where(cut & (flow < 1), 1.0, 0.0))

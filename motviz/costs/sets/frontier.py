@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from motviz.core.arrays import Ints
+from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.compiled import kernel
 from motviz.core.errors import TooLargeError
 from motviz.costs.diagram import Diagram
@@ -55,7 +55,9 @@ def _cached(nodes: int, packed_ends: bytes, terminals: tuple[int, int] | None) -
         stays = unread[frontier] > 0
         first, second = (frontier.index(node) for node in ends[edge])
         last = not unread.any()
-        children = _step(keys, known, np.array(marks), first, second, stays, terminals is None, last)
+        children = _step(
+            keys, known, np.array(marks), first, second, stays, terminals is None, last
+        )
         keys, targets = np.unique(np.append([_LOST, _JOINED], children), return_inverse=True)
         arrows.append(targets[2:].reshape(2, -1).astype(np.int32))
         frontier = [node for node in frontier if unread[node]]
@@ -76,7 +78,7 @@ def _step(
     new_marks: Ints,
     first: int,
     second: int,
-    stays: Ints,
+    stays: Flags,
     all_terminal: bool,
     last: bool,
 ) -> Ints:
@@ -125,8 +127,8 @@ def _edge_order(nodes: int, ends: Ints) -> tuple[Ints, int]:
 
 
 @kernel
-def _greedy_ranks(nodes: int, ends: Ints, luck: np.ndarray) -> tuple[Ints, float, int]:
-    """Add the node that widens the frontier least. Return the ranks, a size estimate and the width."""
+def _greedy_ranks(nodes: int, ends: Ints, luck: Floats) -> tuple[Ints, float, int]:
+    """Add the node that widens the frontier least. Return ranks, estimated size and width."""
     first, arcs = incidence(nodes, ends)
     tails = ends.reshape(-1)
     ranks, unread = np.full(nodes, -1), first[1:] - first[:-1]

@@ -108,7 +108,8 @@ def light_cuts(nodes: int, ends: Ints, weights: Floats, below: float, only_best:
     it proves inseparable by such a cut (Nagamochi and Ibaraki), so there are few phases.
     """
     sides = [np.zeros(nodes, dtype=np.bool_)]
-    group, parts = np.arange(nodes), nodes  # each node's merged node
+    group: Ints = np.arange(nodes)  # each node's merged node
+    parts = nodes
     ends, weights = ends[weights > 0], weights[weights > 0]
     examined = np.zeros(nodes + 1, dtype=np.int64)  # by first node: its group's size when last seen
     while parts > 1:

@@ -20,8 +20,8 @@ class Network:
     def connected(self, working: Ints | Flags) -> Flags:
         """Whether the terminals are connected in each scenario, a row of zeros and ones."""
         source, sink = self.terminals or (-1, -1)
-        working = np.ascontiguousarray(working, dtype=bool)
-        return graphs.are_connected(self.nodes, self.ends, working, source, sink)
+        flags = np.ascontiguousarray(working, dtype=bool)
+        return graphs.are_connected(self.nodes, self.ends, flags, source, sink)
 
     def lightest_cut(self, weights: Floats) -> Flags | None:
         """The lightest edges whose failure disconnects, or None if nothing can."""

@@ -20,7 +20,7 @@ SLACK = 2e-13  # added to each node's room when checking, so that rounding break
 
 
 class Piece(NamedTuple):
-    """A minor of the graph whose `amounts` are a mixture of its spanning trees, from `start` to 1."""
+    """A minor of the graph. Its `amounts` are a mixture of spanning trees, from `start` to 1."""
 
     nodes: int
     edges: Ints
@@ -135,7 +135,9 @@ def _peel(piece: Piece, stretches: list[Stretch]) -> list[Piece]:
             batch = len(steps) // 2
             continue
         if labels is not None:
-            steps[0], rest, labels = _longest_step(nodes, ends, amounts, 1 - start, trees[0], labels)
+            steps[0], rest, labels = _longest_step(
+                nodes, ends, amounts, 1 - start, trees[0], labels
+            )
         for tree, step in zip(trees, steps.tolist(), strict=True):
             stretches.append(Stretch(start, start + step, edges[tree]))
             start += step

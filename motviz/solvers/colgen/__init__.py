@@ -4,6 +4,8 @@ Every variant alternates between an LP over the tuples met so far and the MIN or
 finds the tuples that the LP's potentials overpay.
 """
 
+import math
+
 import numpy as np
 
 from motviz.core import Cost, Oracle, SparsePlan
@@ -11,6 +13,7 @@ from motviz.core.limits import require_memory
 from motviz.core.oracles import ColumnSource, WarmStart
 from motviz.solvers.colgen import boxed, simplex
 from motviz.solvers.master import Master, reduce_to_vertex
+from motviz.solvers.options import Options
 from motviz.solvers.rounding import staircase
 from motviz.solvers.run import Run
 
@@ -51,3 +54,19 @@ def solve(run: Run) -> None:
         if isinstance(run.plan, SparsePlan):
             master.add(run.plan.tuples)
         simplex.smoothed(run, master)
+
+
+def find_first_plan(run: Run) -> None:
+    """Start another method with a bound and a sparse plan that avoids forbidden and huge tuples."""
+    task = run.task
+    run.start_bound()
+    if not task.has_hazards:
+        run.offer_vertex(*staircase(task, task.mass))
+        return
+    search = Run(task, Options(tol=task.scale), parent=run)
+    solve(search)
+    run.oracle_calls += search.oracle_calls
+    if isinstance(search.plan, SparsePlan):
+        run.offer_tuples(search.plan.tuples, search.plan.weights)
+    if run.gap < math.inf:
+        task.scale = max(task.scale, run.gap)  # huge entries that no plan avoids set the scale

@@ -28,6 +28,11 @@ class Pool:
         self.rows = np.concatenate([self.rows, self._task.rows(new)])
         self.costs = np.append(self.costs, self._task.cost.evaluate(new))
 
+    def places(self, tuples: Ints) -> Ints:
+        """Where tuples that were added are."""
+        order = np.argsort(self._keys)
+        return order[np.searchsorted(self._keys[order], tuples @ self._hasher)]
+
     def keep(self, chosen: Ints) -> None:
         self.tuples, self.rows = self.tuples[chosen], self.rows[chosen]
         self.costs, self._keys = self.costs[chosen], self._keys[chosen]
