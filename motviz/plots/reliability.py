@@ -127,7 +127,6 @@ def draw_ranking(problem: NetworkReliability, importance: np.ndarray) -> hv.Over
         title=f"{useful} of {len(importance)} links matter to the answer",
         xlabel="importance, as a share of the greatest",
         yaxis=None,
-        show_frame=False,
         xlim=(0, 1.02),
         ylim=(0.4 - min(RANKED_LINKS, len(importance)), 0.6),
         shared_axes=False,
@@ -177,7 +176,6 @@ def draw_timeline(
         title=f"{title} Sampled." if schedule.sampled else title,
         xlim=(-0.005, 1.005),
         ylim=(-1, count),
-        show_frame=False,
     )
 
 
@@ -306,7 +304,6 @@ def _map(
         title=title,
         xaxis=None,
         yaxis=None,
-        show_frame=False,
         apply_ranges=False,
         shared_axes=False,
         hooks=[_keep_shape],

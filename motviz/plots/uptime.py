@@ -14,7 +14,7 @@ def percent(probability: float) -> str:
     """Enough digits to tell the number from 0% and from 100%."""
     if not 0 < probability < 1:
         return "0%" if probability <= 0 else "100%"
-    if probability < 1e-3:
+    if probability < 9.95e-4:  # would round to less than 0.10%
         return f"{100 * probability:.2g}%"
     decimals = max(2, math.ceil(nines(1 - probability) - 1e-6) - 1)
     return f"{100 * probability:.{decimals}f}%"

@@ -6,6 +6,7 @@ from urllib.parse import quote, urlencode
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 from panel.util import edit_readonly
 
 from motviz.ui.browser import AddressBar
@@ -65,7 +66,8 @@ def dashboard() -> pmui.Page:
     def leave(_: object) -> None:
         page.close()
         shell.param.unwatch(theme_watcher)
-        shell.param.update(main=[], header=[])
+        with param.discard_events(shell):  # its models are gone, and cannot be told
+            shell.param.update(main=[], header=[])
 
     write_address()
     page.param.watch(write_address, linked)

@@ -25,16 +25,18 @@ class Gallery(JSComponent):
     _stylesheets: ClassVar[list[str]] = [
         """
         .gallery { position: absolute; inset: 0; display: flex; flex-direction: column; gap: 6px;
-                   font-size: 13px; font-variant-numeric: tabular-nums; }
+                   font-size: 13px; font-variant-numeric: tabular-nums; container-type: size;
+                   --three-rows: repeat(3, minmax(0, 1fr)) / repeat(4, minmax(0, 1fr)); }
         .tiles { flex: 1; min-height: 0; display: grid; gap: 6px;
                  grid-template: repeat(2, minmax(0, 1fr)) / repeat(6, minmax(0, 1fr)); }
-        .tiles.wide { grid-template: repeat(3, minmax(0, 1fr)) / repeat(4, minmax(0, 1fr)); }
+        .tiles.wide { grid-template: var(--three-rows); }
+        @container (aspect-ratio < 1.4) { .tiles { grid-template: var(--three-rows); } }
         button { font: inherit; color: inherit; cursor: pointer; background: none;
                  border: 1px solid #8884; border-radius: 8px; padding: 3px 12px; }
         button:hover:enabled { background: #8882; }
         button:disabled { opacity: .35; cursor: default; }
         .tile { display: flex; flex-direction: column; align-items: center; padding: 4px 2px;
-                white-space: nowrap; }
+                font-size: clamp(11px, 2.1cqw, 15px); }
         .tile[aria-pressed=true] { outline: 2px solid currentColor; outline-offset: -2px; }
         .tile.cut { background: #e5484d14; }
         svg { flex: 1; min-height: 0; width: 100%; overflow: visible; }
@@ -95,7 +97,7 @@ class Gallery(JSComponent):
         pixels = ((points - corner) * [scale, -scale]).round().astype(int)
         tiles = [_tile(problem, pixels, schedule, number) for number in numbers]
         cuts = np.count_nonzero(~schedule.connected)
-        summary = f"Scenarios {first} to {numbers[-1]} of {total}. The network is cut in {cuts}."
+        summary = f"Scenarios {first} to {numbers[-1]} of {total}. The network is cut in {cuts or 'none'}."
         sheet = {"tiles": tiles, "total": total, "size": PAGE_SIZE, "summary": summary}
         wide = bool(pixels[:, 0].max() > 0.9 * pixels[:, 1].max())
         self.param.update(sheet=sheet | {"wide": wide}, selected=selected)

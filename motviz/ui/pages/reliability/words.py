@@ -16,7 +16,7 @@ two. Independent failures are one more such <i>P</i>, so they lie between the ex
 
 CAPTIONS = {
     "scenarios": "Red links are down. Click to enlarge.",
-    "importance": "Points gained for one point on a link.",
+    "importance": "How fast the answer rises with each link.",
     "curves": "If all links were equally available.",
     "links": "Type a value; empty it to undo.",
 }
