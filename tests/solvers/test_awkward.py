@@ -100,11 +100,10 @@ def test_inputs_are_not_modified_or_shared(variant):
     assert run(case, variant).value == value
 
 
-@given(seed=st.integers(0, 2**32), maximize=st.booleans())
-def test_random_factor_graphs(variant, seed, maximize):
+def random_factor_graph(seed, maximize, forbid):
     rng = np.random.default_rng(seed)
     sizes = rng.integers(1, 6, size=rng.integers(1, 6)).tolist()
-    holes = rng.choice([0, 0, 0.15]) * (variant != "sinkhorn-textbook")
+    holes = rng.choice([0, 0, 0.15]) * forbid
     factors = {}
     for _ in range(rng.integers(6)):
         scope = tuple(rng.permutation(len(sizes))[: rng.integers(1, 4)].tolist())
@@ -114,11 +113,20 @@ def test_random_factor_graphs(variant, seed, maximize):
     for n in sizes:
         weights = rng.integers(0, 4, n) + np.eye(n)[0] if seed % 2 else rng.random(n) ** 4
         marginals.append(None if rng.random() < 0.15 else weights / weights.sum())
-    case = Case(
+    return Case(
         mv.GraphicalCost(sizes, factors), sum_of_tables(sizes, factors), marginals, maximize
     )
+
+
+@given(seed=st.integers(0, 2**32), maximize=st.booleans())
+def test_random_factor_graphs(variant, seed, maximize):
+    case = random_factor_graph(seed, maximize, forbid=variant != "sinkhorn-textbook")
     if case.optimum is None:
         with pytest.raises(mv.InfeasibleError):
             run(case, variant)
     else:
         check_solves(case, variant)
+
+
+def test_a_light_but_costly_atom_is_filled(variant):
+    check_solves(dense([[0, 2], [1, 3]], [None, [0.997, 0.003]]), variant)

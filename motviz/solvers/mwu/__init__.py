@@ -75,7 +75,8 @@ def in_blocks(run: Run, cache: Cache) -> None:
     so early mistakes need not be averaged away.
     """
     task = run.task
-    prices = np.append(np.full(len(task.mass), 1 / len(task.axes)), 1.0)
+    opening = 1 / len(task.axes)
+    prices = np.append(np.full(len(task.mass), opening), 1.0)
     average = np.zeros(len(task.mass))
     mass, calls = BLOCK_MASS, CALLS_A_BLOCK
     review, reviewed_gap = 256, run.gap
@@ -84,7 +85,10 @@ def in_blocks(run: Run, cache: Cache) -> None:
             cache.bisect()
             excess = (cache.load() - np.append(task.mass, cache.capacity[-1])) / cache.capacity
             prices *= np.exp(np.minimum(mass * excess, 5.0))
-            prices = np.clip(prices / prices[-1], 1e-12, 1e12)
+            prices = np.minimum(prices / prices[-1], 1e12)
+            # A marginal's total is fixed, so its prices may rise together. If they did not, an
+            # atom whose price had fallen to nothing could be made no more attractive.
+            prices[:-1] += np.maximum(opening / 2 - cache.lowest(prices), 0.0)
             for _ in range(calls):
                 balance(
                     cache.pool.rows, cache.costs, cache.weights, prices, mass / cache.capacity, 2

@@ -43,11 +43,14 @@ class Cache:
         """The search on lambda: aim half way between the bound and the value."""
         self.capacity[-1] = 1 + (self._run.bound + self._run.gap / 2 - self.low) / self.width
 
+    def lowest(self, prices: Floats) -> Floats:
+        """For each row, the lowest price in its marginal."""
+        starts = self._run.task.starts
+        return np.repeat(np.minimum.reduceat(prices[:-1], starts[:-1]), np.diff(starts))
+
     def potentials(self, prices: Floats) -> Floats:
         """The p of Lemma 4.14, with each marginal's highest moved to 0."""
-        starts = self._run.task.starts
-        lowest = np.repeat(np.minimum.reduceat(prices[:-1], starts[:-1]), np.diff(starts))
-        return self.width * np.maximum((lowest - prices[:-1]) / prices[-1], -1e12)
+        return self.width * np.maximum((self.lowest(prices) - prices[:-1]) / prices[-1], -1e12)
 
     def ask_oracle(self, potentials: Floats, many: bool) -> int:
         """The bottleneck, which also proves a bound. Return the number of new tuples."""
