@@ -96,8 +96,8 @@ class Gallery(JSComponent):
         scale = SPAN / (np.ptp(points, axis=0).max() or 1)
         pixels = ((points - corner) * [scale, -scale]).round().astype(int)
         tiles = [_tile(problem, pixels, schedule, number) for number in numbers]
-        cuts = np.count_nonzero(~schedule.connected)
-        summary = f"Scenarios {first} to {numbers[-1]} of {total}. The network is cut in {cuts or 'none'}."
+        cuts = np.count_nonzero(~schedule.connected) or "none"
+        summary = f"Scenarios {first} to {numbers[-1]} of {total}. The network is cut in {cuts}."
         sheet = {"tiles": tiles, "total": total, "size": PAGE_SIZE, "summary": summary}
         wide = bool(pixels[:, 0].max() > 0.9 * pixels[:, 1].max())
         self.param.update(sheet=sheet | {"wide": wide}, selected=selected)
