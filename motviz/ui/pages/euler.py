@@ -102,7 +102,7 @@ class EulerPage(SideBySidePage):
             return 50_000 < self._particle_count() ** self.k < 10**8  # larger ones are refused
         if method == "sinkhorn":
             return atoms > (400 if self.textbook else 1700)
-        return atoms > (120 if self.textbook or method not in ("colgen", "auto") else 820)
+        return atoms > (120 if self.textbook or method not in ("colgen", "auto", "mwu") else 820)
 
     def inputs(self) -> list[pn.viewable.Viewable]:
         stirred = self.param.map.rx() == "stir"
