@@ -6,6 +6,7 @@ from collections.abc import Callable
 from motviz.models.euler import euler_flow
 from motviz.models.networks import generated_network
 from motviz.models.reliability import independent_reliability, network_reliability
+from motviz.models.risk import portfolio_risk
 from motviz.solvers import solve
 
 
@@ -33,7 +34,7 @@ def warm_up() -> None:
     """Compile every group in the background, the home page's first."""
 
     def in_turn() -> None:
-        for kernels in (FLOWS, NETWORKS, NETWORK_ORACLES):
+        for kernels in (FLOWS, NETWORKS, LOWRANK, NETWORK_ORACLES):
             kernels.compile()
             kernels.ready.wait()
 
@@ -62,6 +63,13 @@ def _solve_tiny_networks(methods: tuple[str, ...] = ("auto",)) -> None:
                 problem.connected(solve(problem, method, max_iter=20).plan.sample(2))
 
 
+def _solve_tiny_portfolios() -> None:
+    problem = portfolio_risk([[0.7, 1.0, 1.1, 1.6]] * 4)
+    for method in ("auto", "sinkhorn", "colgen", "mwu"):
+        solve(problem, method, max_iter=5).plan.sample(2)
+
+
 FLOWS = Kernels(_solve_tiny_flows)
 NETWORKS = Kernels(_solve_tiny_networks)
 NETWORK_ORACLES = Kernels(lambda: _solve_tiny_networks(("colgen", "sinkhorn", "mwu")))
+LOWRANK = Kernels(_solve_tiny_portfolios)

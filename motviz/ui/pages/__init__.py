@@ -19,4 +19,6 @@ class Entry(NamedTuple):
 PAGES = {
     "euler": Entry("Euler flows", "euler", "EulerPage"),
     "reliability": Entry("Network reliability", "reliability", "ReliabilityPage"),
+    "risk": Entry("Portfolio risk", "risk", "RiskPage"),
+    "projection": Entry("Projection", "projection", "ProjectionPage"),
 }
