@@ -1,0 +1,148 @@
+"""The distribution with given marginals that is nearest to a corrupted mixture (section 7.4)."""
+
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from motviz.core import InputError, Problem, ProductPlan, Snapshot
+from motviz.core.arrays import Floats, Ints, as_finite, as_integer, position_of
+from motviz.core.limits import require_memory
+from motviz.costs.lowrank import LowRankCost
+from motviz.solvers.options import Options
+from motviz.solvers.projection import Projection, nearest_plan
+
+MAX_SUPPORT = 50_000
+LARGEST_ENTRY = 1e100  # its square must be a float, with room to spare
+
+
+def project(
+    factors: Iterable[ArrayLike],
+    marginals: Iterable[ArrayLike | None],
+    weights: ArrayLike | None = None,
+    sparse: Mapping[Any, float] | None = None,
+    *,
+    tol: float = 1e-9,
+    max_iter: int | None = 100,
+    time_limit: float | None = None,
+    max_support: int = MAX_SUPPORT,
+    textbook: bool = False,
+    seed: int | None = 0,
+    callback: Callable[[Snapshot], object] | None = None,
+    cancel: threading.Event | None = None,
+) -> Projection:
+    """Find the plan P with the given marginals that minimises the sum of (P - Q)^2.
+
+    Q[j] is the sum over r of `weights[r]` times the product over i of `factors[i][j_i, r]`,
+    plus `sparse[j]`. However the run ends, the plan is feasible and the bound is proven.
+
+    Args:
+        factors: For each marginal, an array of shape (n_i, rank), or (n_i,) for one component.
+        marginals: For each axis, weights that sum to 1, or None to leave it free.
+        weights: The weight of each component. The default is 1 / rank.
+        sparse: Numbers of either sign to add to single tuples.
+        tol: The Frank-Wolfe gap to reach, relative to the objective.
+        max_iter: The most steps.
+        time_limit: The most seconds.
+        max_support: The most tuples in the plan.
+        textbook: Take the paper's steps of 2 / (t + 2), and not fully corrective ones.
+        seed: Seeds the search for tuples.
+        callback: Called with a `Snapshot` after each step. It cancels by returning True.
+        cancel: An event that another thread sets to cancel.
+
+    Example:
+        >>> result = project([[1, 0], [1, 0]], [[0.5, 0.5], [0.5, 0.5]])
+        >>> result.plan.pair(0, 1).round(9).tolist(), round(result.value, 9)
+        ([[0.5, 0.0], [0.0, 0.5]], 0.5)
+    """
+    options = Options(
+        tol=tol,
+        max_iter=max_iter,
+        time_limit=time_limit,
+        seed=seed,
+        callback=callback,
+        cancel=cancel,
+        textbook=textbook,
+    )
+    mixture = Mixture(factors, weights, sparse)
+    problem = Problem(mixture.cost, marginals)
+    if all(target is None for target in problem.marginals):
+        raise InputError("A projection needs at least one marginal that is not free.")
+    max_support = as_integer(max_support, "max_support", 1)
+    require_memory(400 * problem.k * min(max_support, problem.variables), "A plan of max_support")
+    return nearest_plan(mixture, problem, options, max_support)
+
+
+class Mixture:
+    """The tensor Q of `project`, which is never written out."""
+
+    def __init__(
+        self,
+        factors: Iterable[ArrayLike],
+        weights: ArrayLike | None = None,
+        sparse: Mapping[Any, float] | None = None,
+    ) -> None:
+        tables = LowRankCost(factors).factors
+        for i, table in enumerate(tables):
+            if (table < 0).any():
+                raise InputError(f"The factor of marginal {i} is negative{position_of(table < 0)}.")
+        shares = _component_weights(weights, tables[0].shape[1])
+        self.cost = cost = LowRankCost([tables[0] * shares, *tables[1:]], sparse)
+        if cost.forbids or max(map(abs, cost.bounds())) > LARGEST_ENTRY:
+            raise InputError(f"The entries to project must be finite, and below {LARGEST_ENTRY:g}.")
+        self.sizes = cost.sizes
+        self._negated = cost.negated()
+        self._totals = np.array([factor.sum(axis=0) for factor in cost.factors])
+        overlaps = np.prod([factor.T @ factor for factor in cost.factors], axis=0)
+        added = cost.sparse_values
+        corruption = added @ (2 * self.entries(cost.sparse_tuples) - added)
+        self.squared_norm = max(float(overlaps.sum() + corruption), 0.0)
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Mixture":
+        """The tensor behind a projection's `problem`."""
+        cost = problem.cost
+        if not isinstance(cost, LowRankCost):
+            raise InputError("This is not the result of a projection.")
+        sparse = dict(zip(map(tuple, cost.sparse_tuples), cost.sparse_values, strict=True))
+        return cls(cost.factors, np.ones(cost.rank), sparse)
+
+    def entries(self, tuples: Ints) -> Floats:
+        return self.cost.evaluate(tuples)
+
+    def gradient(self, tuples: Ints, weights: Floats) -> LowRankCost:
+        return self._negated.plus_sparse(tuples, weights)
+
+    def likely_tuples(self, count: int, rng: np.random.Generator) -> Ints:
+        """The corrupted tuples, and equally many samples of each component."""
+        found = [self.cost.sparse_tuples]
+        for r in np.flatnonzero(self._totals.all(axis=0)):
+            component = ProductPlan([f[:, r] / f[:, r].sum() for f in self.cost.factors])
+            found.append(component.sample(count // self.cost.rank + 1, rng))
+        return np.concatenate(found)
+
+    def marginal(self, i: int) -> Floats:
+        """Q summed over every axis but `i`."""
+        sums = self.cost.factors[i] @ np.delete(self._totals, i, axis=0).prod(axis=0)
+        np.add.at(sums, self.cost.sparse_tuples[:, i], self.cost.sparse_values)
+        return sums
+
+    def pair(self, i: int, j: int) -> Floats:
+        """Q summed over every axis but `i` and `j`."""
+        if i == j:
+            return np.diag(self.marginal(i))
+        cost, others = self.cost, np.delete(self._totals, [i, j], axis=0).prod(axis=0)
+        sums = (cost.factors[i] * others) @ cost.factors[j].T
+        np.add.at(sums, (cost.sparse_tuples[:, i], cost.sparse_tuples[:, j]), cost.sparse_values)
+        return sums
+
+
+def _component_weights(weights: ArrayLike | None, rank: int) -> Floats:
+    if weights is None:
+        return np.full(rank, 1 / rank)
+    shares = as_finite(weights, "weights")
+    if shares.shape != (rank,) or (shares < 0).any():
+        raise InputError(f"weights must hold {rank} numbers, one a component, and none negative.")
+    return shares

@@ -1,0 +1,216 @@
+"""What both Frank-Wolfe methods share: the best plan, its proof, the limits and the trace."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import Final, Literal, Protocol
+
+import numpy as np
+
+from motviz.core import Cost, InputError, Problem, Progress, Result, Snapshot, SparsePlan, Status
+from motviz.core.arrays import Floats, Ints
+from motviz.solvers.front import solve
+from motviz.solvers.options import Options
+from motviz.solvers.rounding import staircase
+from motviz.solvers.task import Task
+
+SUPPORT_LIMIT: Final = "support_limit"
+Ending = Status | Literal["support_limit"]
+
+# As shares of |P|^2 + |Q|^2: the gap that counts as closed, and the objective's rounding error.
+CLOSED, NOISE = 1e-12, 4e-15
+
+
+class Tensor(Protocol):
+    """The tensor Q that is projected."""
+
+    squared_norm: float
+
+    def entries(self, tuples: Ints) -> Floats:
+        """Q at each row of `tuples`."""
+
+    def gradient(self, tuples: Ints, weights: Floats) -> Cost:
+        """P - Q for a sparse P, which is half the gradient of the objective."""
+
+    def likely_tuples(self, count: int, rng: np.random.Generator) -> Ints:
+        """About `count` tuples at which Q tends to be large."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Projection(Result):
+    """A feasible sparse plan P near Q, and a proof of how much nearer any other can be.
+
+    Attributes:
+        problem: Holds Q as its cost, and the target marginals.
+        value: The objective, the sum of (P - Q)^2 over all tuples.
+        bound: A proven lower bound on the least objective.
+        status: As for `solve`, or "support_limit" if a nearer plan needs more tuples.
+        frank_wolfe_gap: A proven upper bound on 2 <P - D, P - Q> over all feasible D.
+        relative_gap: `frank_wolfe_gap / value`, or 0 where Q itself is feasible.
+        potentials: Dual feasible for the cost P - Q. They prove `frank_wolfe_gap`.
+    """
+
+    plan: SparsePlan
+    status: Ending  # type: ignore[assignment]
+    frank_wolfe_gap: float
+    relative_gap: float
+
+    @property
+    def distance(self) -> float:
+        """The Euclidean distance between the plan and Q."""
+        return math.sqrt(self.value)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Projection: {self.status}, distance {self.distance:.10g}, "
+            f"relative gap {self.relative_gap:.1e}, {self.seconds:.3g} s>"
+        )
+
+
+class Iterate:
+    """A feasible plan, its objective, and the least Frank-Wolfe gap proven for it."""
+
+    def __init__(self, tensor: Tensor, task: Task, tuples: Ints, weights: Floats) -> None:
+        first, place = distinct(tuples)
+        tuples, weights = tuples[first], np.bincount(place, weights).astype(np.float64)
+        self.plan = SparsePlan(task.cost.sizes, tuples, weights)
+        entries = tensor.entries(tuples)
+        missed = tensor.squared_norm - float(np.sum(entries**2))
+        if missed <= NOISE * tensor.squared_norm:
+            missed = 0.0
+        self.value = missed + float(np.sum((weights - entries) ** 2))
+        self.scale = tensor.squared_norm + float(weights @ weights)
+        #: The linear program (7.9).
+        self.task = Task(tensor.gradient(tuples, weights), task.marginals)
+        self._slope = float(weights @ (weights - entries))
+        self.gap = math.inf
+        self.potentials = np.zeros(len(task.mass))
+        self.certify(self.task.lowered(self.potentials, self.task.cost.bounds()[0]))
+
+    def certify(self, potentials: Floats) -> None:
+        """Take potentials that are dual feasible for the cost P - Q."""
+        gap = max(2 * (self._slope - float(potentials @ self.task.mass)), 0.0)
+        if gap < self.gap:
+            self.gap, self.potentials = gap, potentials
+
+    @property
+    def relative_gap(self) -> float:
+        return self.gap / self.value if self.value > NOISE * self.scale else 0.0
+
+    def all_potentials(self) -> list[Floats]:
+        return self.task.cost.split(self.task.full_potentials(self.potentials))
+
+
+def distinct(tuples: Ints) -> tuple[Ints, Ints]:
+    """The first row of each distinct tuple, and each row's number among those."""
+    order = np.lexsort(tuples.T)
+    starts = np.ones(len(order), dtype=bool)
+    starts[1:] = np.diff(tuples[order], axis=0).any(axis=1)
+    place = np.empty(len(order), dtype=np.int64)
+    place[order] = np.cumsum(starts) - 1
+    return order[starts], place
+
+
+class Descent:
+    """One projection. A method offers iterates, and the status follows from what they prove."""
+
+    def __init__(
+        self, tensor: Tensor, problem: Problem, options: Options, max_support: int
+    ) -> None:
+        self._started = time.perf_counter()
+        self.tensor, self.problem, self.options = tensor, problem, options
+        self.max_support = max_support
+        self.task = Task(problem.cost.negated(), problem.marginals)
+        self.best = self.iterate(*staircase(self.task, self.task.mass))
+        if self.best.plan.support_size > max_support:
+            raise InputError(
+                f"max_support must be at least {self.best.plan.support_size} for these marginals."
+            )
+        self.iteration = self.oracle_calls = 0
+        self.bound = 0.0
+        #: Set by a method that can go no further.
+        self.obstacle: Ending | None = None
+        self._trace: list[Progress] = []
+        self._cancelled = False
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    def iterate(self, tuples: Ints, weights: Floats) -> Iterate:
+        return Iterate(self.tensor, self.task, tuples, weights)
+
+    def solve_linear(self, iterate: Iterate, max_iter: int | None = None) -> SparsePlan:
+        """Solve the linear program (7.9), which proves a gap and gives a direction."""
+        limit = self.options.time_limit
+        result = solve(
+            Problem(iterate.task.cost, self.problem.marginals),
+            "colgen",
+            tol=1e-3 * self.gap,
+            max_iter=max_iter,
+            time_limit=None if limit is None else max(limit - self.seconds, 0.0),
+            cancel=self.options.cancel,
+        )
+        self.oracle_calls += result.oracle_calls
+        iterate.certify(np.concatenate(result.potentials)[self.task.atoms])
+        assert isinstance(result.plan, SparsePlan)
+        return result.plan
+
+    @property
+    def gap(self) -> float:
+        return max(self.best.value - self.bound, 0.0)
+
+    def offer(self, iterate: Iterate) -> None:
+        """Keep the plan if it is the best so far, extend the trace, and tell the callback."""
+        self.bound = max(self.bound, iterate.value - iterate.gap)
+        as_near = iterate.value <= self.best.value + NOISE * iterate.scale
+        if as_near and iterate.plan.support_size <= self.max_support:
+            self.best = iterate
+        best = self.best
+        bound, size = min(self.bound, best.value), best.plan.support_size
+        record = Progress(
+            self.seconds, self.iteration, best.value, bound, 0.0, size, self.oracle_calls
+        )
+        self._trace.append(record)
+        if self.options.callback is not None:
+            snapshot = Snapshot(**vars(record), plan=best.plan, potentials=best.all_potentials())
+            try:
+                answer = self.options.callback(snapshot)
+            except StopIteration:
+                answer = True
+            self._cancelled |= isinstance(answer, bool | np.bool_) and bool(answer)
+
+    def interruption(self) -> Status | None:
+        """A cancel or the time limit, which do not wait for the end of a step."""
+        cancel, limit = self.options.cancel, self.options.time_limit
+        if self._cancelled or (cancel is not None and cancel.is_set()):
+            return Status.CANCELLED
+        return Status.TIME_LIMIT if limit is not None and self.seconds >= limit else None
+
+    def ending(self) -> Ending | None:
+        """The reason to stop, if there is one."""
+        best, most = self.best, self.options.max_iter
+        if best.relative_gap == 0 or best.gap <= CLOSED * best.scale:
+            return Status.OPTIMAL
+        if best.relative_gap <= (self.options.tol or 0.0):
+            return Status.CONVERGED
+        spent = most is not None and self.iteration >= most
+        return self.interruption() or self.obstacle or (Status.ITERATION_LIMIT if spent else None)
+
+    def result(self, method: str) -> Projection:
+        best = self.best
+        return Projection(
+            problem=self.problem,
+            method=method,
+            status=self.ending() or Status.PRECISION_LIMIT,
+            value=best.value,
+            bound=self._trace[-1].bound,
+            plan=best.plan,
+            potentials=best.all_potentials(),
+            trace=tuple(self._trace),
+            seconds=self.seconds,
+            iterations=self.iteration,
+            oracle_calls=self.oracle_calls,
+            frank_wolfe_gap=best.gap,
+            relative_gap=best.relative_gap,
+        )

@@ -1,0 +1,63 @@
+"""The projection among plans on given tuples, by a semismooth Newton method on its dual.
+
+The optimum is max(0, Q + the sum of potentials), for the potentials that make it feasible.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import scipy.linalg
+import scipy.optimize
+import scipy.sparse
+
+from motviz.core.arrays import Floats, Ints
+from motviz.solvers.blas import cholesky_in_place
+
+MAX_STEPS = 200
+LONGEST_STEP = 1e6
+
+
+def fit_potentials(
+    rows: Ints, entries: Floats, mass: Floats, start: Floats, interrupted: Callable[[], object]
+) -> tuple[Floats, Floats]:
+    """Return the potentials and the weights, for tuples that pass through `rows`."""
+    ends = np.arange(0, rows.size + 1, rows.shape[1])
+    incidence = scipy.sparse.csr_array(
+        (np.ones(rows.size), rows.ravel(), ends), shape=(len(rows), len(mass))
+    )
+    potentials, levels, previous = start, entries + incidence @ start, np.inf
+    for _ in range(MAX_STEPS):
+        missing = mass - np.maximum(levels, 0.0) @ incidence
+        error = float(np.abs(missing).sum())
+        at_rounding = error < 1e-15 or previous / 2 < error < 1e-13
+        if at_rounding or interrupted():
+            break
+        active = incidence[levels > 0]
+        hessian = np.ascontiguousarray((active.T @ active).toarray())
+        # The Hessian is singular: constants move between marginals, and rows can be empty.
+        damping = min(max(error, 1e-9), 1e-2) + 1e-12 * hessian.diagonal()
+        hessian[np.diag_indices(len(mass))] += damping
+        if not cholesky_in_place(hessian):
+            break
+        direction = scipy.linalg.cho_solve((hessian.T, True), missing, check_finite=False)
+        change = incidence @ direction
+        step = _best_step(levels, change, float(direction @ missing))
+        potentials, levels, previous = potentials + step * direction, levels + step * change, error
+    return potentials, np.maximum(levels, 0.0)
+
+
+def _best_step(levels: Floats, change: Floats, first_slope: float) -> float:
+    """Where the dual stops rising. Its slope is used, since its values cancel near the top."""
+    weights = np.maximum(levels, 0.0)
+
+    def slope(step: float) -> float:
+        return first_slope - float((np.maximum(levels + step * change, 0.0) - weights) @ change)
+
+    if first_slope <= 0:
+        return 0.0
+    step = 1.0
+    while (last := slope(step)) > 0.5 * first_slope and step < LONGEST_STEP:
+        step *= 4
+    if last >= -1e-6 * first_slope:
+        return step
+    return scipy.optimize.brentq(slope, 0.0, step, xtol=1e-300, rtol=1e-6, disp=False)

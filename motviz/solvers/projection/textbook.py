@@ -1,0 +1,25 @@
+"""Frank-Wolfe as in Corollary 7.11: a linear program for each step, of length 2 / (t + 2)."""
+
+import numpy as np
+
+from motviz.solvers.projection.descent import SUPPORT_LIMIT, Descent
+
+NAME = "frank_wolfe"
+LINEAR_ITERATIONS = 200  # an approximate oracle may never close the linear program's gap
+
+
+def descend(descent: Descent) -> None:
+    iterate = descent.best
+    while True:
+        vertex = descent.solve_linear(iterate, LINEAR_ITERATIONS)
+        descent.offer(iterate)
+        if descent.ending():
+            return
+        step = 2 / (descent.iteration + 2)
+        tuples = np.concatenate([iterate.plan.tuples, vertex.tuples])
+        weights = np.append((1 - step) * iterate.plan.weights, step * vertex.weights)
+        iterate = descent.iterate(tuples[weights > 0], weights[weights > 0])
+        if iterate.plan.support_size > descent.max_support:
+            descent.obstacle = SUPPORT_LIMIT
+            return
+        descent.iteration += 1
