@@ -18,9 +18,11 @@ from motviz.core import (
 )
 from motviz.costs.dense import DenseCost
 from motviz.costs.graphical import GraphicalCost
+from motviz.costs.lowrank import LowRankCost
 from motviz.costs.sets import SetCost
 from motviz.models.euler import euler_flow
 from motviz.models.reliability import independent_reliability, network_reliability
+from motviz.models.risk import portfolio_risk
 from motviz.solvers import METHODS, solve, why_not
 
 __all__ = [
@@ -30,6 +32,7 @@ __all__ = [
     "ImplicitPlan",
     "InfeasibleError",
     "InputError",
+    "LowRankCost",
     "MotvizError",
     "OracleError",
     "Plan",
@@ -45,6 +48,7 @@ __all__ = [
     "euler_flow",
     "independent_reliability",
     "network_reliability",
+    "portfolio_risk",
     "solve",
     "why_not",
 ]

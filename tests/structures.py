@@ -1,5 +1,7 @@
 """Small random instances of every structure, each with its tensor written out."""
 
+import functools
+
 import networkx as nx
 import numpy as np
 from scipy.special import logsumexp
@@ -78,7 +80,37 @@ def _network(rng):
     return Case(mv.network_reliability(graph).cost, connectivity_tensor(graph), marginals)
 
 
+def low_rank(factors, sparse, marginals, oracle="auto", maximize=False):
+    columns = zip(*(np.transpose(factor) for factor in factors), strict=True)
+    tensor = sum(functools.reduce(np.multiply.outer, term) for term in columns) + 0.0
+    for index, value in sparse.items():
+        tensor[index] += value
+    return Case(mv.LowRankCost(factors, sparse, oracle), tensor, marginals, maximize)
+
+
+def _low_rank(rng):
+    sizes = (3, 4, 3, 3)
+    factors = [rng.normal(size=(n, 2)) for n in sizes]
+    return low_rank(factors, {(0, 1, 2, 0): -2.0, (1, 1, 1, 1): 3.0}, random_marginals(rng, sizes))
+
+
+def _product_on_a_grid(rng):
+    sizes = (3, 4, 3, 3)
+    factors = [rng.uniform(0.5, 1.5, (n, 1)) for n in sizes]
+    return low_rank(factors, {}, random_marginals(rng, sizes), "grid")
+
+
+def _two_products(rng):
+    factors = [np.ones((3, 2)) for _ in range(5)]
+    for axis, term in enumerate((0, 1, 1, 0, 1)):
+        factors[axis][:, term] = rng.uniform(0.5, 1.5, 3)
+    return low_rank(factors, {}, random_marginals(rng, [3] * 5))
+
+
 STRUCTURES = {
+    "low rank": _low_rank,
+    "product on a grid": _product_on_a_grid,
+    "two products": _two_products,
     "set": _set,
     "network": _network,
     "dense": _dense,

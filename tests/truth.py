@@ -8,6 +8,7 @@ import scipy.sparse
 from scipy.optimize import linprog
 
 import motviz as mv
+from motviz.costs.lowrank.lattice import LatticeGibbs
 
 
 @dataclass
@@ -66,6 +67,14 @@ def outer_sum(vectors):
     return functools.reduce(np.add.outer, vectors)
 
 
+def rounded_costs(gibbs, shape):
+    """The tensor that a lattice stands for, by walking every tuple through it."""
+    states = np.zeros((), dtype=int)
+    for arrows in gibbs._lattice.diagram.arrows:
+        states = arrows.T[states]
+    return gibbs._lattice.costs[states].reshape(shape)
+
+
 def written_out(plan, tensor, maximize=False):
     """A plan as a full array, rebuilt from its definition."""
     if isinstance(plan, mv.SparsePlan):
@@ -76,6 +85,9 @@ def written_out(plan, tensor, maximize=False):
         return functools.reduce(np.multiply.outer, plan.factors)
     scalings = np.split(plan.log_scalings, np.cumsum(tensor.shape)[:-1])
     costs = np.where(np.isfinite(tensor), -tensor if maximize else tensor, np.inf)
+    gibbs = plan.cost.gibbs(plan.eta)
+    if isinstance(gibbs, LatticeGibbs):
+        costs = rounded_costs(gibbs, tensor.shape)
     with np.errstate(over="ignore"):
         exponent = outer_sum(scalings) - plan.eta * (costs - costs.min())
     full = np.exp(exponent - exponent.max())
@@ -85,8 +97,8 @@ def written_out(plan, tensor, maximize=False):
     return full
 
 
-def check_promises(case, result, optimum=None, exact_kernel=True):
-    """Assert what every result promises. `exact_kernel` says that a dense plan is exp(-eta C)."""
+def check_promises(case, result, optimum=None):
+    """Assert what every result promises."""
     tensor, sign = case.tensor, -1 if case.maximize else 1
     optimum = case.optimum if optimum is None else optimum
     slack = 1e-9 * max(case.unit, abs(optimum))
@@ -97,15 +109,14 @@ def check_promises(case, result, optimum=None, exact_kernel=True):
         else:
             target = np.asarray(weights, float) / np.sum(weights, dtype=float)
             assert np.abs(result.plan.marginal(i) - target).max() <= 1e-9
-    if exact_kernel or not isinstance(result.plan, mv.ImplicitPlan):
-        full = written_out(result.plan, tensor, case.maximize)
-        assert full.min() >= 0
-        for i in range(tensor.ndim):
-            others = tuple(j for j in range(tensor.ndim) if j != i)
-            assert np.abs(full.sum(axis=others) - result.plan.marginal(i)).max() <= 2e-9
-        true_cost = full[full > 0] @ tensor[full > 0]
-        low, high = result.value_interval or (result.value, result.value)
-        assert low - 5 * slack <= true_cost <= high + 5 * slack
+    full = written_out(result.plan, tensor, case.maximize)
+    assert full.min() >= 0
+    for i in range(tensor.ndim):
+        others = tuple(j for j in range(tensor.ndim) if j != i)
+        assert np.abs(full.sum(axis=others) - result.plan.marginal(i)).max() <= 2e-9
+    true_cost = full[full > 0] @ tensor[full > 0]
+    low, high = result.value_interval or (result.value, result.value)
+    assert low - 5 * slack <= true_cost <= high + 5 * slack
     if result.value_interval is None:
         assert sign * (result.value - optimum) >= -slack
     assert sign * (optimum - result.bound) >= -slack

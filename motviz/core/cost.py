@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import StrEnum
 
 import numpy as np
@@ -78,6 +78,29 @@ class Cost(ABC):
         except UnsupportedError:
             return False
         return True
+
+    def require_accuracy(self, tol: float | None, eta: float | None) -> None:
+        """Raise `UnsupportedError` if approximate oracles are sure to miss `tol` or `eta`."""
+        return None
+
+    def spread(self, marginals: Sequence[Floats]) -> float:
+        """The usual difference between two costs, or 0 to have solvers estimate it from samples."""
+        return 0.0
+
+    @property
+    def exact_soft_min(self) -> bool:
+        """Whether `gibbs` is exp(-eta C) itself, and not that of a rounded cost."""
+        return True
+
+    @property
+    def largest_eta(self) -> float:
+        """The largest eta for which `gibbs` answers."""
+        return math.inf
+
+    @property
+    def parts(self) -> Sequence[tuple[Ints, "Cost"]]:
+        """If the cost is a sum of costs on disjoint axes, those axes and costs."""
+        return ()
 
     @abstractmethod
     def minimizer(self) -> Minimizer:

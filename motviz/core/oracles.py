@@ -54,11 +54,13 @@ class ProductMean(Protocol):
 
 
 class Hint(NamedTuple):
-    """A sparse plan and flat potentials that a structure believes in. Solvers check both."""
+    """A sparse plan and flat potentials that a structure believes in."""
 
     potentials: Floats
     tuples: Ints
     weights: Floats
+    proven: bool = False  # a theorem makes the potentials feasible, so no oracle need check them
+    tentative: Callable[[], Floats] | None = None  # other potentials, to try if a gap remains
 
 
 @runtime_checkable
@@ -146,9 +148,13 @@ class Gibbs(ABC):
         """The true expected cost under the normalised tensor; None if it must be sampled."""
         return None
 
+    def model_error(self) -> Floats:
+        """If the tensor rounds the cost: the true cost less the rounded, as a sum over the atoms."""
+        return np.zeros(len(self.log_scalings))
+
     def given(self, axis: int, atom: int) -> Floats:
         """All marginals, flat, given that coordinate `axis` is `atom`."""
-        saved = self._pin(axis, atom)
+        saved = self.pin(axis, atom)
         marginals = self.marginals()
         self.rescale(axis, saved)
         return marginals
@@ -159,7 +165,7 @@ class Gibbs(ABC):
             return Gibbs.pair(self, second, first).T
         rows = []
         for atom in range(len(self.log_scaling(first))):
-            saved = self._pin(first, atom)
+            saved = self.pin(first, atom)
             rows.append(self.log_marginal(second))
             self.rescale(first, saved)
         return normalized(np.array(rows))
@@ -175,7 +181,7 @@ class Gibbs(ABC):
             for later in range(max(axis - 1, 0), depth):
                 self.rescale(later, original[self.offsets[later] : self.offsets[later + 1]])
             if axis:
-                self._pin(axis - 1, tuples[rows[0], axis - 1])
+                self.pin(axis - 1, tuples[rows[0], axis - 1])
             depth = axis
             weights = normalized(self.log_marginal(axis))
             drawn = tuples[rows, axis] = rng.choice(len(weights), size=len(rows), p=weights)
@@ -188,7 +194,8 @@ class Gibbs(ABC):
         """About one draw an atom, spread so as to meet light atoms too where that is cheap."""
         return self.sample(len(self.log_scalings), rng)
 
-    def _pin(self, axis: int, atom: int) -> Floats:
+    def pin(self, axis: int, atom: int) -> Floats:
+        """Rule out all atoms of an axis but one. Return its scaling before."""
         saved = self.log_scaling(axis).copy()
         self.rescale(axis, np.where(np.arange(len(saved)) == atom, saved, -np.inf))
         return saved

@@ -38,7 +38,7 @@ def _eliminate(rows: Ints, weights: Floats, costs: Floats, order: Ints, size: in
                 leaving, largest = place, abs(expansion[place])
         if leaving < 0:
             # The column depends on the basis: trade mass until it, or another, has none.
-            sign, step = (1.0, np.inf) if reduced < -1e-6 else (-1.0, weights[column])
+            sign, step = (1.0, np.inf) if reduced < -1e-9 else (-1.0, weights[column])
             for place in range(size):
                 rate = sign * expansion[place]
                 if basis[place] >= 0 and rate > _PIVOT and weights[basis[place]] < step * rate:

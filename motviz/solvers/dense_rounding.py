@@ -60,11 +60,9 @@ def round_scaling(run: Run, scaling: Scaling) -> Rounded | None:
             break
         mass = min(mass, fits, 1 - max(held_back, 1e-13))
         missing = np.maximum(task.mass - mass * present, 0.0)
-        filling = (
-            _careful_filling(run, missing)
-            if task.has_hazards
-            else harmless_filling(task, missing, marginals)
-        )
+        filling = None if task.cost.forbids else harmless_filling(task, missing, marginals)
+        if task.has_hazards and (filling is None or filling[1] > rounded.value + 100 * task.scale):
+            filling = _careful_filling(run, missing)
         if filling is not None and filling[1] <= rounded.value + HUGE * task.scale:
             scaled.mass, scaled.remainder = mass, filling[0]
             value = mass * rounded.value + (1 - mass) * filling[1]

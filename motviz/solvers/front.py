@@ -75,6 +75,8 @@ def solve(
             raise InputError(f"{settings[0]} is a setting of sinkhorn, not of {method}.")
         method = "sinkhorn"
     method = _choose(problem, method)
+    if method != "lp":
+        problem.minimized_cost.require_accuracy(options.tol, options.eta)
     with single_threaded():
         if all(weights is None for weights in problem.marginals):
             return _best_tuple(problem, method, options)

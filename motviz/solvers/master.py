@@ -27,6 +27,7 @@ from motviz.solvers.rounding import column_sums
 from motviz.solvers.run import Run, infeasible
 
 CEILING = 1e6
+MAX_DENSE_ROWS = 8_000
 
 
 class Master:
@@ -96,7 +97,7 @@ class Master:
         self.configure(solver="simplex", simplex_iteration_limit=size // 2)
         highs.run()
         self.configure(simplex_iteration_limit=highspy.kHighsIInf)
-        if highs.getModelStatus() != Outcome.kIterationLimit:
+        if highs.getModelStatus() != Outcome.kIterationLimit or size > MAX_DENSE_ROWS:
             return
         rows = self._task.rows(self.tuples)
         columns = find_basis(rows, weights, self._scaled(rows, self._costs), size)
@@ -156,8 +157,22 @@ class Master:
 def reduce_to_vertex(run: Run) -> None:
     """Replace the run's sparse plan by a vertex, on some of its tuples, that is no worse."""
     plan = run.plan
-    if isinstance(plan, SparsePlan) and not run.holds_vertex:
+    if not isinstance(plan, SparsePlan) or run.holds_vertex:
+        return
+    task, costs = run.task, run.task.cost.evaluate(plan.tuples)
+    if (
+        len(costs) > 2 * len(task.mass)
+        and len(task.mass) <= MAX_DENSE_ROWS
+        and not task.has_hazards
+    ):
+        # Any vertex that is no worse will do, and finding the best would take far longer.
+        basis = find_basis(task.rows(plan.tuples), plan.weights, costs / task.scale, len(task.mass))
         master = Master(run)
-        master.add_distinct(plan.tuples, run.task.cost.evaluate(plan.tuples))
-        master.start_near(plan.weights)
-        master.solve()
+        master.add_distinct(plan.tuples[basis[basis >= 0]], costs[basis[basis >= 0]])
+        master.start_near(plan.weights[basis[basis >= 0]])
+        if master.solve() and run.holds_vertex:
+            return
+    master = Master(run)
+    master.add_distinct(plan.tuples, costs)
+    master.start_near(plan.weights)
+    master.solve()

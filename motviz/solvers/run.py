@@ -20,7 +20,7 @@ from motviz.core import (
     Status,
 )
 from motviz.core.arrays import Floats, Ints
-from motviz.core.oracles import Hint, Minimum, Tightener
+from motviz.core.oracles import Hint, Minimum, Tightener, WarmStart
 from motviz.solvers.options import Options
 from motviz.solvers.rounding import made_feasible
 from motviz.solvers.task import Task
@@ -151,11 +151,19 @@ class Run:
 
     def take(self, hint: Hint) -> None:
         """Check a structure's guess, and keep what is good in it."""
-        task = self.task
-        self.offer_tuples(*made_feasible(task, hint.tuples, hint.weights))
-        self.price(hint.potentials[task.atoms], self.target / 2)
-        if not task.usable.all():
-            self._hinted = hint.potentials
+        self.offer_tuples(*made_feasible(self.task, hint.tuples, hint.weights))
+        self.take_bound(hint)
+
+    def take_bound(self, hint: Hint) -> None:
+        """Keep the bound that a guess's potentials prove."""
+        potentials = hint.potentials[self.task.atoms]
+        if hint.proven:
+            self.offer_feasible(potentials)
+        else:
+            self.price(potentials, self.target / 2)
+            self._hinted = None if self.task.usable.all() else hint.potentials
+        if hint.tentative is not None and not self.done():
+            self.price(hint.tentative()[self.task.atoms], max(self.target / 8, self.gap / 1e5))
 
     def _full_potentials(self) -> Floats:
         """Potentials for all atoms. On those without mass, a hint's say more than safe ones do."""
@@ -169,6 +177,13 @@ class Run:
         shifts = np.add.reduceat(shift, task.cost.offsets[:-1]) / counts
         hinted = np.where(task.usable, safe, self._hinted + np.repeat(shifts, task.cost.sizes))
         return hinted if task.minimizer.argmin(hinted, 0.0).lower >= -self._gap_for(13) else safe
+
+    def ask_for_hint(self) -> Hint | None:
+        """The structure's own guess, if it has one."""
+        cost = self.task.cost
+        if not isinstance(cost, WarmStart):
+            return None
+        return cost.warm_start(self.task.marginals, self.interrupted)
 
     def start_bound(self) -> None:
         """Begin with the bound of zero potentials: the cheapest tuple."""

@@ -40,7 +40,8 @@ class Scaling:
     @property
     def potentials(self) -> Floats:
         """The dual solution that the scalings stand for, up to a constant."""
-        return (self.log_scalings - self._log_mass) / self.eta
+        rounding = self.gibbs.model_error()[self._task.atoms]
+        return (self.log_scalings - self._log_mass) / self.eta + rounding
 
     def move_to(self, log_scalings: Floats) -> None:
         """Jump to other scalings, and forget the sweeps so far."""

@@ -19,6 +19,7 @@ DEFAULT_MARGINAL_TOL = 1e-6
 DEFAULT_MAX_SWEEPS = 50_000
 FIRST_ETA = 25  # in units of 1 / scale
 ETA_GROWTH = 3
+MAX_IDLE_STAGES = 4  # then the gap is the oracle's error, which a larger eta will not mend
 MAX_LOG_SCALING = 1e9  # past this, rounding in the exponent blurs the plan
 
 
@@ -37,6 +38,8 @@ def solve(run: Run) -> None:
     else:
         run.start_bound()
         run.offer_plan(*harmless_filling(task, task.mass, task.usable.astype(float)))
+    if not task.cost.exact_soft_min and (hint := run.ask_for_hint()):
+        run.take_bound(hint)  # the potentials of a rounded cost may prove less
     if options.eta is None and options.tol is None:
         run.tol = DEFAULT_RELATIVE_TOL * task.scale
     run.report()
@@ -49,7 +52,7 @@ def textbook(run: Run) -> None:
     task, options = run.task, run.options
     entropy = sum(map(math.log, task.cost.sizes)) or 1.0  # k log n
     eta = options.eta or 2 * entropy / max(run.target, 1e-300)
-    scaling = Scaling(run, min(eta, MAX_LOG_SCALING / task.scale))
+    scaling = Scaling(run, min(eta, _largest_eta(run)))
     watch = Checkpoints(run, scaling)
     goal = _marginal_goal(run, eta)
     while not watch.stop():
@@ -65,16 +68,18 @@ def textbook(run: Run) -> None:
 def accelerated(run: Run) -> None:
     """Raise eta in stages, each starting from the last, until the gap or the given eta is met."""
     task, final = run.task, run.options.eta or math.inf
-    eta = FIRST_ETA / task.scale
+    largest = _largest_eta(run)
+    eta = min(FIRST_ETA / task.scale, largest)
     if eta * ETA_GROWTH > final:
         eta = final
     elif final < math.inf:
         eta = final / ETA_GROWTH ** math.floor(math.log(final / eta, ETA_GROWTH))
     scaling = Scaling(run, eta)
     watch = Checkpoints(run, scaling)
+    idle, gap = 0, math.inf
     while True:
         last = scaling.eta * 1.001 >= final
-        blurred = ETA_GROWTH * scaling.eta * task.scale > MAX_LOG_SCALING
+        blurred = scaling.eta >= largest or idle >= MAX_IDLE_STAGES
         if run.options.eta is not None and not (last or blurred):
             _converge(
                 run, scaling, watch, min(1.5e-3, 5 / (scaling.eta * task.scale)), verify=False
@@ -88,8 +93,14 @@ def accelerated(run: Run) -> None:
                 break
         if watch.stop():
             break
-        scaling.set_eta(_next_eta(run, scaling.eta, final))
+        if run.options.eta is None:
+            idle, gap = (0, run.gap) if run.gap < 0.8 * gap else (idle + 1, gap)
+        scaling.set_eta(min(_next_eta(run, scaling.eta, final), largest))
     watch.certify()
+
+
+def _largest_eta(run: Run) -> float:
+    return min(MAX_LOG_SCALING / run.task.scale, run.task.cost.largest_eta)
 
 
 def _next_eta(run: Run, eta: float, final: float) -> float:

@@ -91,6 +91,9 @@ class Task:
     @cached_property
     def scale(self) -> float:
         """The usual difference between two costs, whatever a few huge entries may be."""
+        pairs = zip(self.cost.sizes, self.marginals, strict=True)
+        if known := self.cost.spread([np.full(n, 1 / n) if w is None else w for n, w in pairs]):
+            return known
         rng = np.random.default_rng(0)
         far = self.random_tuples(128, rng)
         # Neighbours of the cheapest tuple show the scale even when most tuples are huge.

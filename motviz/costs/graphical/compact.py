@@ -10,6 +10,7 @@ import numpy as np
 import scipy.sparse
 
 from motviz.core.arrays import Floats, Ints
+from motviz.core.coupling import side_by_side
 from motviz.core.highs import solve_standard_form
 from motviz.core.oracles import Hint
 from motviz.costs.graphical.tree import JunctionTree, Scope
@@ -91,13 +92,7 @@ def _glue(
         rows = np.argsort(plan_keys, kind="stable")
         entries = np.flatnonzero(table > 0)
         entries = entries[np.argsort(bag_keys[entries], kind="stable")]
-        row_ends, entry_ends = np.cumsum(weights[rows]), np.cumsum(table[entries])
-        cuts = np.union1d(row_ends, entry_ends)
-        cuts = cuts[cuts <= min(row_ends[-1], entry_ends[-1])]
-        cuts = cuts[np.diff(cuts, prepend=0.0) > 1e-14]  # thinner slices are rounding
-        weights = np.diff(cuts, prepend=0.0)
-        rows = rows[np.searchsorted(row_ends, cuts - weights / 2)]
-        entries = entries[np.searchsorted(entry_ends, cuts - weights / 2)]
-        tuples = tuples[rows]
-        tuples[:, bag[0]] = at[bag[0]][entries]
+        (row_picks, entry_picks), weights = side_by_side([weights[rows], table[entries]])
+        tuples = tuples[rows[row_picks]]
+        tuples[:, bag[0]] = at[bag[0]][entries[entry_picks]]
     return tuples, weights

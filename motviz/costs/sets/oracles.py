@@ -82,7 +82,7 @@ class SetGibbs(Gibbs):
     def log_marginal(self, axis: int) -> Floats:
         marginal = np.empty(len(self.log_scaling(axis)))
         for atom in range(len(marginal)):
-            saved = self._pin(axis, atom)
+            saved = self.pin(axis, atom)
             marginal[atom] = self._log_sums()[1]
             self.rescale(axis, saved)
         return marginal

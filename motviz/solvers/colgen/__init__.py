@@ -10,12 +10,16 @@ import numpy as np
 
 from motviz.core import Cost, Oracle, SparsePlan
 from motviz.core.limits import require_memory
-from motviz.core.oracles import ColumnSource, WarmStart
-from motviz.solvers.colgen import boxed, simplex
+from motviz.core.oracles import ColumnSource
+from motviz.solvers.colgen import apart, boxed, simplex
 from motviz.solvers.master import Master, reduce_to_vertex
 from motviz.solvers.options import Options
 from motviz.solvers.rounding import staircase
 from motviz.solvers.run import Run
+
+# Where the oracle is not exact, the gap may close only slowly. These are the defaults there.
+SMALL_ROWS, SMALL_RELATIVE_TOL, LARGE_RELATIVE_TOL = 200, 1e-5, 1e-4
+APPROXIMATE_WORK = 20_000  # iterations × atoms
 
 
 def require(cost: Cost) -> None:
@@ -30,6 +34,11 @@ def solve(run: Run) -> None:
     run.start_bound()
     tuples, weights = staircase(task, task.mass)
     run.offer_vertex(tuples, weights)
+    if run.tol is None and not task.cost.offers(Oracle.MIN):
+        small = len(task.mass) <= SMALL_ROWS
+        run.tol = (SMALL_RELATIVE_TOL if small else LARGE_RELATIVE_TOL) * task.scale
+        if run.max_iter is None:
+            run.max_iter = max(30, APPROXIMATE_WORK // len(task.mass))
     run.report()
     if run.done():
         return
@@ -38,12 +47,15 @@ def solve(run: Run) -> None:
         master.add(tuples)
         simplex.textbook(run, master)
         return
-    if isinstance(task.cost, WarmStart):
-        hint = task.cost.warm_start(task.marginals, run.interrupted)
-        if hint is not None:
-            run.take(hint)
+    parts = task.cost.parts
+    if parts and all(np.isin(axes, task.axes).any() for axes, _ in parts):
+        apart.solve(run, parts, solve)
+        return
+    if hint := run.ask_for_hint():
+        run.take(hint)
+        run.report()
+        if run.solved() or not hint.proven:
             reduce_to_vertex(run)
-            run.report()
     if isinstance(task.minimizer, ColumnSource) and boxed.suits(task) and not run.done():
         tuples = np.concatenate([tuples, boxed.solve(run, task.minimizer)])
     if run.solved():

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from motviz.core import Oracle
+from motviz.core import Oracle, SparsePlan
 from motviz.core.arrays import Floats, Ints
 from motviz.core.oracles import ColumnSource
 from motviz.solvers.colgen.interior import BoxedDual
@@ -39,8 +39,11 @@ def solve(run: Run, source: ColumnSource) -> Ints:
     size, k = len(task.mass), len(task.axes)
     pool = Pool(task)
     rng = np.random.default_rng(run.options.seed)
-    soft = task.cost.offers(Oracle.SMIN)
-    radius = _warm_start(run, pool, rng) if soft else task.scale / k
+    # A soft-min that only approximates the cost is too dear, and too blunt, for a warm start.
+    soft = task.cost.offers(Oracle.SMIN) and task.cost.exact_soft_min
+    radius = _warm_start(run, pool, rng) if soft else min(run.gap, task.scale) / k
+    if not soft and isinstance(run.plan, SparsePlan):
+        pool.add(run.plan.tuples[task.cost.evaluate(run.plan.tuples) < np.inf])
     pool.add(source.columns(task.expand(run.potentials), 2 * NEW_COLUMNS * size))
     active, accuracy, idle = pool.tuples[:0], ROUGH, 0
     vertex_at = max(run.target, 1e-8 * task.scale)
@@ -56,12 +59,13 @@ def solve(run: Run, source: ColumnSource) -> Ints:
         active, weights = pool.tuples[used], dual.weights[used]
         run.offer_tuples(*round_sparse(task, active, weights))
 
-        run.price(point)
+        sharpness = max(run.target / 4, predicted / 10)
+        run.price(point, sharpness)
         found = source.columns(task.expand(point), NEW_COLUMNS * size)
-        run.certify(point)
+        run.certify(point, sharpness)
         for share in (0.5, 0.2):
             if run.bound - bound < share * predicted:
-                run.certify(centre + share * (point - centre))
+                run.certify(centre + share * (point - centre), sharpness)
         gained = run.bound - bound
         idle = 0 if gained > run.target else idle + 1
         if predicted <= vertex_at and error < 1e-3 and not run.interrupted():
@@ -72,7 +76,7 @@ def solve(run: Run, source: ColumnSource) -> Ints:
 
         binding = radius * error * k > 0.3 * predicted
         if binding and gained > 0.3 * predicted:
-            radius *= 2
+            radius *= 2 if error < 0.5 or gained < predicted else 8
         elif gained < 0.01 * predicted:
             radius /= 3
         accuracy = ROUGH if binding or gained < 0.8 * predicted else accuracy / 30

@@ -1,0 +1,155 @@
+"""Plans and bounds for a single product, from the order of its factors."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+import scipy.sparse
+
+from motviz.core.arrays import Floats, Ints
+from motviz.core.coupling import side_by_side
+from motviz.core.oracles import Hint
+
+MAX_SWEEPS = 40
+STARTS = 4  # mixed into one plan, since more rows find a finer arrangement
+MAX_FITTED_ATOMS = 4_000
+MAX_CELLS = 10_000_000  # rows × axes
+
+
+def guess(
+    factors: Sequence[Floats], marginals: Sequence[Floats | None], interrupted: Callable[[], bool]
+) -> Hint | None:
+    """A start for the least expected product, if no factor takes both signs."""
+    if any(factor.min() < 0 < factor.max() for factor in factors):
+        return None
+    sizes = [np.abs(factor) for factor in factors]
+    negative = sum(factor.min() < 0 for factor in factors) % 2 == 1
+    pick = np.argmax if negative else np.argmin
+    # A free coordinate sits at its best atom. Every other is then feasible with the same potential.
+    weights = [
+        (np.arange(len(size)) == pick(size)).astype(float) if w is None else w
+        for size, w in zip(sizes, marginals, strict=True)
+    ]
+    tentative = None
+    if negative:
+        potentials, tuples, mass = _comonotone(sizes, weights)
+        potentials = [-p for p in potentials]
+    else:
+        potentials = _tangent(sizes, weights)
+        tuples, mass = _rearranged(sizes, weights, interrupted)
+        tentative = partial(_fitted, sizes, tuples, mass)
+    given = [i for i, w in enumerate(marginals) if w is not None]
+    for i in set(range(len(sizes))) - set(given):
+        if given:
+            potentials[given[0]] = potentials[given[0]] + potentials[i] @ weights[i]
+        potentials[i] = np.zeros(len(sizes[i]))
+    return Hint(np.concatenate(potentials), tuples, mass, proven=bool(given), tentative=tentative)
+
+
+def _comonotone(sizes: list[Floats], weights: list[Floats]) -> tuple[list[Floats], Ints, Floats]:
+    """The greatest expected product: all coordinates rise together, one step at a time.
+
+    Each step's gain is the step of its potential. The product is supermodular, so that is feasible.
+    """
+    orders = [np.argsort(size, kind="stable") for size in sizes]
+    times = np.concatenate([np.cumsum(w[o])[:-1] for w, o in zip(weights, orders, strict=True)])
+    axes = np.repeat(np.arange(len(sizes)), [len(size) - 1 for size in sizes])
+    sequence = np.argsort(times, kind="stable")
+    ranks = np.zeros((len(times) + 1, len(sizes)), dtype=np.int64)
+    ranks[np.arange(1, len(ranks)), axes[sequence]] = 1
+    tuples = np.column_stack([o[r] for o, r in zip(orders, ranks.cumsum(axis=0).T, strict=True)])
+    products = np.prod([size[tuples[:, i]] for i, size in enumerate(sizes)], axis=0)
+    potentials = []
+    for axis, order in enumerate(orders):
+        steps = np.diff(products)[axes[sequence] == axis]
+        potentials.append(np.cumsum([products[0] / len(sizes), *steps])[np.argsort(order)])
+    mass = np.diff(times[sequence].clip(max=1.0), prepend=0.0, append=1.0)
+    return potentials, tuples[mass > 1e-15], mass[mass > 1e-15]
+
+
+def _tangent(sizes: list[Floats], weights: list[Floats]) -> list[Floats]:
+    """Jensen's bound: exp lies above its tangent at the mean of the logarithms."""
+    if any(size[w > 0].min() == 0 for size, w in zip(sizes, weights, strict=True)):
+        return [np.zeros(len(size)) for size in sizes]
+    logs = [np.log(size.clip(min=1e-300)) for size in sizes]
+    means = [log @ w for log, w in zip(logs, weights, strict=True)]
+    level = np.exp(sum(means))
+    return [level * (log - mean + 1 / len(sizes)) for log, mean in zip(logs, means, strict=True)]
+
+
+def _rearranged(
+    sizes: list[Floats], weights: list[Floats], interrupted: Callable[[], bool]
+) -> tuple[Ints, Floats]:
+    """The rearrangement algorithm: order each axis against the product of the others, in turn.
+
+    Unequal weights split rows, so it stops when there are a few times more than a vertex has.
+    """
+    rng = np.random.default_rng(0)
+    starts = [_shuffled(weights, rng) for _ in range(STARTS)]
+    tuples, mass = map(np.concatenate, zip(*starts, strict=True))
+    mass /= STARTS
+    logs = [np.log(size.clip(min=1e-300)) for size in sizes]
+    total = sum(log[tuples[:, i]] for i, log in enumerate(logs))
+    value, most_rows = np.inf, 16 * sum(map(len, sizes))
+    most_rows = min(most_rows, MAX_CELLS // len(sizes))
+    for _ in range(MAX_SWEEPS):
+        for axis, log in enumerate(logs):
+            others = total - log[tuples[:, axis]]
+            row_order, atom_order = np.argsort(-others, kind="stable"), np.argsort(log)
+            (rows, atoms), mass = side_by_side([mass[row_order], weights[axis][atom_order]])
+            tuples = tuples[row_order[rows]]
+            tuples[:, axis] = atom_order[atoms]
+            total = others[row_order[rows]] + log[tuples[:, axis]]
+        value, earlier = float(mass @ np.exp(total)), value
+        if value >= earlier * (1 - 1e-13) or len(mass) > most_rows or interrupted():
+            break
+    tuples, rows = np.unique(tuples, axis=0, return_inverse=True)
+    return tuples, np.bincount(rows, mass).astype(float)
+
+
+def _shuffled(weights: list[Floats], rng: np.random.Generator) -> tuple[Ints, Floats]:
+    """A random vertex."""
+    orders = [rng.permutation(len(w)) for w in weights]
+    picks, mass = side_by_side([w[order] for w, order in zip(weights, orders, strict=True)])
+    return np.column_stack([order[p] for order, p in zip(orders, picks, strict=True)]), mass
+
+
+def _fitted(sizes: list[Floats], tuples: Ints, mass: Floats) -> Floats:
+    """Potentials that best add up to the costs of a rearranged plan's tuples.
+
+    Optimal ones do so exactly. Where a return is too large to be offset, Jensen's bound is poor
+    and these are not. Whatever the tuples leave open is taken from the exchange rates.
+    """
+    start = _exchange_rates(sizes, tuples)
+    if len(start) > MAX_FITTED_ATOMS:
+        return start
+    atoms = tuples + np.cumsum([0, *map(len, sizes[:-1])])
+    misfit = np.concatenate(sizes)[atoms].prod(axis=1) - start[atoms].sum(axis=1)
+    weights = np.repeat(np.sqrt(mass), len(sizes))
+    ends = np.arange(len(mass) + 1) * len(sizes)
+    plain, weighted = (
+        scipy.sparse.csr_array((entries, atoms.ravel(), ends), shape=(len(mass), len(start)))
+        for entries in (np.ones(atoms.size), weights)
+    )
+    normal = (weighted.T @ plain).toarray()
+    normal[np.diag_indices_from(normal)] += 1e-8 * normal.diagonal() + 1e-30
+    return start + np.linalg.solve(normal, weighted.T @ misfit)
+
+
+def _exchange_rates(sizes: list[Floats], tuples: Ints) -> Floats:
+    """Potentials that make a rearranged plan optimal on each axis alone."""
+    logs = [np.log(size.clip(min=1e-300)) for size in sizes]
+    total = sum(log[tuples[:, i]] for i, log in enumerate(logs))
+    potentials = []
+    for axis, (size, log) in enumerate(zip(sizes, logs, strict=True)):
+        atoms = tuples[:, axis]
+        others = np.exp((total - log[atoms]).clip(max=690))
+        least, most = np.full(len(size), np.inf), np.zeros(len(size))
+        np.minimum.at(least, atoms, others)
+        np.maximum.at(most, atoms, others)
+        used = np.unique(atoms)
+        used = used[np.argsort(size[used])]
+        rates = np.sqrt(least[used[:-1]]) * np.sqrt(most[used[1:]])
+        steps = np.cumsum([0.0, *(rates * np.diff(size[used]))])
+        potentials.append(np.interp(size, size[used], steps))
+    return np.concatenate(potentials)

@@ -1,0 +1,98 @@
+"""The oracles of a sum of costs on disjoint axes, from those of its parts."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from motviz.core.arrays import Floats, Ints
+from motviz.core.cost import Cost
+from motviz.core.coupling import glue
+from motviz.core.oracles import Gibbs, Hint, Minimum, WarmStart, log_total
+
+Parts = Sequence[tuple[Ints, Cost]]
+
+
+def _atoms(offsets: Ints, parts: Parts) -> list[Ints]:
+    """The flat indices of each part's atoms."""
+    return [np.concatenate([np.arange(*offsets[i : i + 2]) for i in axes]) for axes, _ in parts]
+
+
+class SumMinimizer:
+    """The minimum of the sum is the sum of the minima."""
+
+    def __init__(self, offsets: Ints, parts: Parts) -> None:
+        self._order = np.argsort(np.concatenate([axes for axes, _ in parts]))
+        self._atoms = _atoms(offsets, parts)
+        self._minimizers = [cost.minimizer() for _, cost in parts]
+
+    def argmin(self, potentials: Floats, accuracy: float) -> Minimum:
+        share = accuracy / len(self._atoms)
+        pairs = zip(self._minimizers, self._atoms, strict=True)
+        lowers, atoms = zip(*(m.argmin(potentials[own], share) for m, own in pairs), strict=True)
+        return Minimum(sum(lowers), np.concatenate(atoms)[self._order])
+
+
+class SumGibbs(Gibbs):
+    """The parts are independent."""
+
+    def __init__(self, offsets: Ints, parts: Parts, eta: float) -> None:
+        super().__init__(offsets)
+        self._axes, self._atoms = [axes for axes, _ in parts], _atoms(offsets, parts)
+        self._parts = [cost.gibbs(eta) for _, cost in parts]
+        self._home = {
+            axis: (part, place)
+            for part, axes in enumerate(self._axes)
+            for place, axis in enumerate(axes.tolist())
+        }
+        self.order = list(self._home)
+        self._totals: dict[int, float] = {}
+        self._last_changed = [0] * len(parts)  # where a part's total is cheapest to read
+
+    def changed(self, axis: int) -> None:
+        part, place = self._home[axis]
+        self._parts[part].rescale(place, self.log_scaling(axis))
+        self._totals.pop(part, None)
+        self._last_changed[part] = place
+
+    def log_marginal(self, axis: int) -> Floats:
+        own, place = self._home[axis]
+        for part, gibbs in enumerate(self._parts):
+            if part != own and part not in self._totals:
+                self._totals[part] = log_total(gibbs.log_marginal(self._last_changed[part]))
+        others = sum(total for part, total in self._totals.items() if part != own)
+        return self._parts[own].log_marginal(place) + others
+
+    def mean_cost(self) -> float | None:
+        means = [mean for gibbs in self._parts if (mean := gibbs.mean_cost()) is not None]
+        return sum(means) if len(means) == len(self._parts) else None
+
+    def model_error(self) -> Floats:
+        errors = np.empty(len(self.log_scalings))
+        for gibbs, own in zip(self._parts, self._atoms, strict=True):
+            errors[own] = gibbs.model_error()
+        return errors
+
+    def sample(self, size: int, rng: np.random.Generator) -> Ints:
+        tuples = np.empty((size, self.k), dtype=np.int64)
+        for gibbs, axes in zip(self._parts, self._axes, strict=True):
+            tuples[:, axes] = gibbs.sample(size, rng)
+        return tuples
+
+
+def warm_start(
+    offsets: Ints,
+    parts: Parts,
+    marginals: Sequence[Floats | None],
+    interrupted: Callable[[], bool],
+) -> Hint | None:
+    """The parts' guesses, glued, if every part has one."""
+    potentials, hints = np.empty(offsets[-1]), []
+    for (axes, cost), own in zip(parts, _atoms(offsets, parts), strict=True):
+        given = [marginals[axis] for axis in axes]
+        hint = cost.warm_start(given, interrupted) if isinstance(cost, WarmStart) else None
+        if hint is None:
+            return None
+        potentials[own] = hint.potentials
+        hints.append(hint)
+    plans = [(axes, h.tuples, h.weights) for (axes, _), h in zip(parts, hints, strict=True)]
+    return Hint(potentials, *glue(plans), proven=all(hint.proven for hint in hints))

@@ -1,0 +1,150 @@
+"""A portfolio's expected value when only each period's own returns are known (section 7.3)."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from motviz.core import InputError, Problem
+from motviz.core.arrays import Floats, as_finite, as_weights
+from motviz.core.limits import require_at_most
+from motviz.costs.lowrank import LowRankCost
+
+MAX_PERIODS = 2_000  # over all assets
+MAX_ASSETS = 100
+
+
+class PortfolioRisk(Problem):
+    """The least, or the greatest, expected final wealth over all couplings of the returns.
+
+    Attributes:
+        returns: `returns[a][i]` holds the gross returns of asset a in period i.
+        weights: Their probabilities, nested in the same way.
+        holdings: The amount in each asset at the start.
+        axes: `axes[a][i]` is the number of the marginal of asset a in period i.
+        periods: The longest holding period.
+        independent: The expected final wealth if all returns are independent.
+    """
+
+    def __init__(
+        self,
+        returns: list[list[Floats]],
+        weights: list[list[Floats]],
+        holdings: Floats,
+        case: str,
+        oracle: str = "auto",
+    ) -> None:
+        if case not in ("worst", "best"):
+            raise InputError(f"case must be 'worst' or 'best', not {case!r}.")
+        self.returns, self.weights, self.holdings, self.case = returns, weights, holdings, case
+        ends = np.cumsum([len(asset) for asset in returns]).tolist()
+        self.axes = [list(range(end - len(r), end)) for end, r in zip(ends, returns, strict=True)]
+        self.periods = max(map(len, returns))
+        factors = []
+        for asset, periods in enumerate(returns):
+            for period, values in enumerate(periods):
+                factors.append(np.ones((len(values), len(returns))))
+                factors[-1][:, asset] = values * (1.0 if period else holdings[asset])
+        marginals = [w for asset in weights for w in asset]
+        cost = LowRankCost(factors, oracle=oracle)
+        super().__init__(cost, marginals, maximize=case == "best")
+        self.independent = cost.product_mean(marginals)
+
+    def wealth(self, tuples: ArrayLike) -> Floats:
+        """The portfolio's value through time along each tuple, of shape (m, periods + 1)."""
+        atoms = np.asarray(tuples)
+        total = np.zeros((len(atoms), self.periods + 1))
+        for holding, axes, returns in zip(self.holdings, self.axes, self.returns, strict=True):
+            growth = np.ones(total.shape)
+            for period, (axis, values) in enumerate(zip(axes, returns, strict=True), 1):
+                growth[:, period] = values[atoms[:, axis]]
+            total += holding * growth.cumprod(axis=1)
+        return total
+
+
+def portfolio_risk(
+    returns: Any,
+    weights: Any = None,
+    case: str = "worst",
+    holdings: ArrayLike | None = None,
+    *,
+    oracle: str = "auto",
+) -> PortfolioRisk:
+    """The worst or the best expected final wealth, however the periods depend on each other.
+
+    Args:
+        returns: For one asset, `returns[i]` holds the possible gross returns of period i, such as
+            1.05 for +5%. For several, `returns[a][i]`. An asset with fewer periods is sold early,
+            and keeps its value from then on.
+        weights: The returns' probabilities, nested in the same way. By default they are equal.
+        case: "worst" or "best".
+        holdings: The amount in each asset at the start; negative if sold short. By default 1.
+        oracle: As for `LowRankCost`.
+
+    Example:
+        >>> import motviz as mv
+        >>> problem = mv.portfolio_risk([[0.5, 1.5], [0.5, 1.5]])
+        >>> mv.solve(problem).value, problem.independent
+        (0.75, 1.0)
+    """
+    outer = _listed(returns, "returns")
+    several = isinstance(_listed(outer[0], "The first entry of returns")[0], Iterable)
+    assets = (
+        [_listed(a, f"The returns of asset {i}") for i, a in enumerate(outer)]
+        if several
+        else [outer]
+    )
+    require_at_most(len(assets), MAX_ASSETS, "The portfolio", "assets")
+    require_at_most(sum(map(len, assets)), MAX_PERIODS, "The portfolio", "periods in all")
+    chances = _matching(weights if several else [weights], assets, "weights", "assets")
+    checked = []
+    for index, (asset, given) in enumerate(zip(assets, chances, strict=True)):
+        suffix = f" of asset {index}" if several else ""
+        pairs = zip(asset, _matching(given, asset, f"weights{suffix}", "periods"), strict=True)
+        checked.append([_period(*pair, f"period {i}{suffix}") for i, pair in enumerate(pairs)])
+    amounts = np.ones(len(assets)) if holdings is None else as_finite(holdings, "holdings")
+    if amounts.shape not in ((), (len(assets),)):
+        raise InputError(f"holdings must have one amount for each of the {len(assets)} assets.")
+    return PortfolioRisk(
+        [[values for values, _ in asset] for asset in checked],
+        [[chance for _, chance in asset] for asset in checked],
+        np.broadcast_to(amounts, len(assets)),
+        case,
+        oracle,
+    )
+
+
+def _listed(values: Any, name: str) -> list[Any]:
+    rows = values.to_numpy() if hasattr(values, "to_numpy") else values
+    items = list(rows) if isinstance(rows, Iterable) and not isinstance(rows, str) else []
+    if not items:
+        raise InputError(
+            f"{name} must be a list that is not empty: a period has a list of returns."
+        )
+    return items
+
+
+def _matching(weights: Any, items: Sequence[Any], name: str, unit: str) -> list[Any]:
+    given = [None] * len(items) if weights is None else _listed(weights, name)
+    if len(given) != len(items):
+        raise InputError(f"{name} has {len(given)} entries, but there are {len(items)} {unit}.")
+    return given
+
+
+def _period(returns: Any, weights: Any, name: str) -> tuple[Floats, Floats]:
+    values = as_finite(returns, f"The list of returns of {name}")
+    if values.ndim != 1 or values.size == 0:
+        raise InputError(f"The returns of {name} must be a flat list of numbers.")
+    if values.min() < 0:
+        raise InputError(
+            f"A return of {name} is {values.min():g}. Returns are gross: a loss of 5% is 0.95."
+        )
+    if weights is None:
+        return values, np.full(len(values), 1 / len(values))
+    chances = as_weights(weights, f"The weight vector of {name}")
+    if len(chances) != len(values):
+        raise InputError(
+            f"There are {len(chances)} weights for the {len(values)} returns of {name}."
+        )
+    return values, chances
