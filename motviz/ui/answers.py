@@ -14,6 +14,7 @@ STATUS_WORDS = {
     "time_limit": "Time limit",
     "cancelled": "Stopped",
     "precision_limit": "Precision limit",
+    "support_limit": "Support limit",
 }
 PHASE_WORDS = {
     "waiting": "Waiting",

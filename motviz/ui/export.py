@@ -28,7 +28,8 @@ def python_script(tasks: Sequence[Task], pictures: str = "", ending: str = "") -
             source = task.source
             lines += ["", source]
         options = "".join(f", {name}={value!r}" for name, value in task.options.items())
-        lines.append(f"results.append(mv.solve(problem, {task.method!r}{options}))")
+        call = task.call or f"mv.solve(problem, {task.method!r}"
+        lines.append(f"results.append({call}{options}))")
     lines += [
         "",
         "for result in results:",

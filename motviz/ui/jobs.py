@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Any, Literal
 
 from motviz.core import MotvizError, Problem, Progress, Result, Snapshot
@@ -30,6 +31,9 @@ class Task:
     expensive: bool = False  # waits for the Solve button
     setup: str = ""  # Python that `source` needs, and that several tasks may share
     kernels: warmup.Kernels = field(default=warmup.FLOWS, compare=False)
+    # Stands in for `solve`, and takes its keywords. `call` is the same as Python, left unclosed.
+    solver: Callable[..., Result] | None = field(default=None, compare=False)
+    call: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,16 +98,15 @@ class Job:
     def _solve(self) -> None:
         task = self.task
         problem = task.build()
-        if reason := why_not(problem, task.method):
+        if task.solver is None and (reason := why_not(problem, task.method)):
             raise MotvizError(reason)
         while not task.kernels.ready.wait(0.05):
             if self._cancel.is_set():
                 self._publish(phase="stopped")
                 return
         self._publish(phase="solving", problem=problem)
-        result = solve(
-            problem, task.method, callback=self._record, cancel=self._cancel, **task.options
-        )
+        solver = task.solver or partial(solve, problem, task.method)
+        result = solver(callback=self._record, cancel=self._cancel, **task.options)
         self._publish(phase="done", best=result, trace=result.trace)
 
     def _record(self, snapshot: Snapshot) -> None:

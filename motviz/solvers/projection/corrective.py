@@ -13,6 +13,7 @@ from motviz.solvers.rounding import made_feasible
 NAME = "corrective"
 MAX_ROWS = 3000  # Newton's method factors a dense matrix of this order
 FIRST_BATCH = 256
+SWAPPED_SHARE = 0.1  # of a full support, in one step
 MAX_STALLS = 3  # steps at the support limit that gain less than LEAST_GAIN of the objective
 LEAST_GAIN = 1e-2
 TIGHTENING_ITERATIONS = 8
@@ -23,7 +24,7 @@ def descend(descent: Descent) -> None:
     require_at_most(len(task.mass), MAX_ROWS, "The projection", "atoms of positive mass")
     rng = np.random.default_rng(descent.options.seed)
     staircase = iterate.plan.tuples  # always kept, so that some plan is feasible
-    potentials, stalls = np.zeros(len(task.mass)), 0
+    potentials, stalls, limited = np.zeros(len(task.mass)), 0, False
     while True:
         cheapest = _price(descent, iterate, potentials)
         descent.offer(iterate)
@@ -41,10 +42,11 @@ def descend(descent: Descent) -> None:
         if used.any():
             iterate = descent.iterate(*made_feasible(task, tuples[used], weights[used]))
         descent.iteration += 1
+        limited |= crowded
         wanted = LEAST_GAIN * before.value if crowded else 0.0
         stalls = stalls + 1 if before.value - iterate.value <= wanted else 0
         if stalls >= MAX_STALLS:
-            descent.obstacle = SUPPORT_LIMIT if crowded else Status.PRECISION_LIMIT
+            descent.obstacle = SUPPORT_LIMIT if limited else Status.PRECISION_LIMIT
     if descent.ending() in (SUPPORT_LIMIT, Status.ITERATION_LIMIT, Status.PRECISION_LIMIT):
         descent.solve_linear(descent.best, TIGHTENING_ITERATIONS)
         descent.offer(descent.best)
@@ -89,7 +91,14 @@ def _next_support(
     tuples = tuples[first]
     levels = descent.tensor.entries(tuples) + potentials[task.rows(tuples)].sum(axis=1)
     levels[first < len(staircase)] = np.inf
-    # Before the first fit the potentials say nothing, so no tuple is judged by its sign.
-    wanted = np.flatnonzero((levels > 0) | (descent.iteration == 0))
-    kept = wanted[np.argsort(-levels[wanted])[: descent.max_support]]
-    return tuples[kept], len(kept) < len(wanted)
+    ranked = np.argsort(-levels)
+    is_new = first[ranked] >= len(staircase) + plan.support_size
+    held, new = ranked[~is_new], ranked[is_new]
+    if descent.iteration:  # before the first fit, the potentials say nothing
+        new = new[levels[new] > 0]
+    limit = descent.max_support
+    # The best newcomers share a few atoms, so too many of them would push out the whole plan.
+    swapped = min(int(SWAPPED_SHARE * limit) + 1, limit - len(staircase))
+    admitted = new[: max(limit - len(held), swapped)]
+    kept = np.append(held[: limit - len(admitted)], admitted)
+    return tuples[kept], len(held) + len(new) > limit

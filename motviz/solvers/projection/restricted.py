@@ -25,12 +25,13 @@ def fit_potentials(
     incidence = scipy.sparse.csr_array(
         (np.ones(rows.size), rows.ravel(), ends), shape=(len(rows), len(mass))
     )
-    potentials, levels, previous = start, entries + incidence @ start, np.inf
+    potentials, levels = start, entries + incidence @ start
+    # A step that chased rounding errors would wander along the Hessian's null space.
+    rounding = 1e-13 + 2e-18 * rows.size
     for _ in range(MAX_STEPS):
         missing = mass - np.maximum(levels, 0.0) @ incidence
         error = float(np.abs(missing).sum())
-        at_rounding = error < 1e-15 or previous / 2 < error < 1e-13
-        if at_rounding or interrupted():
+        if error <= rounding or interrupted():
             break
         active = incidence[levels > 0]
         hessian = np.ascontiguousarray((active.T @ active).toarray())
@@ -42,7 +43,7 @@ def fit_potentials(
         direction = scipy.linalg.cho_solve((hessian.T, True), missing, check_finite=False)
         change = incidence @ direction
         step = _best_step(levels, change, float(direction @ missing))
-        potentials, levels, previous = potentials + step * direction, levels + step * change, error
+        potentials, levels = potentials + step * direction, levels + step * change
     return potentials, np.maximum(levels, 0.0)
 
 

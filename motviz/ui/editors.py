@@ -1,0 +1,222 @@
+"""Editors that any page can use: marginals drawn with the pointer, and tables of numbers."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import param
+from panel.custom import JSComponent
+
+from motviz.plots.pairwise import TARGET_COLOUR
+
+FULL_HEIGHT = 99
+
+
+class MarginalEditor(JSComponent):
+    """Bar charts to draw on. Calls `on_edit` with a marginal's number and its new heights."""
+
+    heights: param.List = param.List(doc=f"For each marginal, whole numbers up to {FULL_HEIGHT}.")
+    error = param.String()
+    colour = param.String(default=TARGET_COLOUR)
+    full = param.Integer(default=FULL_HEIGHT, constant=True)
+
+    _stylesheets: ClassVar[list[str]] = [
+        """
+        .chart { display: flex; gap: 8px; align-items: center; margin-bottom: 4px;
+                 font-size: 12px; }
+        .bars { flex: 1; display: flex; align-items: end; gap: 1px; cursor: crosshair;
+                height: clamp(22px, calc((100vh - 590px) / var(--charts)), 80px);
+                background: #8881; touch-action: none; user-select: none; }
+        .bars div { flex: 1; background: var(--colour); pointer-events: none; }
+        .bars:focus-visible .chosen { background: currentColor; min-height: 2px; }
+        [role=alert] { color: #e5484d; font-size: 12px; }
+        """
+    ]
+
+    _esm = """
+    export function render({model}) {
+      const make = (tag, fields) => Object.assign(document.createElement(tag), fields)
+      const root = make("div"), charts = make("div"), alert = make("div")
+      root.append(charts, alert)
+      root.style.setProperty("--colour", model.colour)
+      const clamp = (value, most) => Math.max(0, Math.min(most, value))
+      let heights = [], stroke = null
+      const paint = marginal => {
+        const bars = charts.children[marginal].lastChild
+        while (bars.children.length > heights[marginal].length) bars.lastChild.remove()
+        heights[marginal].forEach((height, atom) => {
+          const bar = bars.children[atom] ?? bars.appendChild(make("div"))
+          bar.style.height = `${100 * height / model.full}%`
+          bar.className = atom == bars.chosen ? "chosen" : ""
+        })
+      }
+      const addChart = marginal => {
+        const chart = make("div", {className: "chart", textContent: marginal})
+        const bars = make("div", {className: "bars", tabIndex: 0, role: "group", chosen: 0,
+                                  ariaLabel: `Target marginal ${marginal}`})
+        const send = () => model.send_msg({marginal, heights: heights[marginal]})
+        const drag = event => {
+          const box = bars.getBoundingClientRect(), row = heights[marginal]
+          const across = (event.clientX - box.left) / box.width
+          const atom = clamp(Math.floor(row.length * across), row.length - 1)
+          const up = (box.bottom - event.clientY) / box.height
+          // A quick stroke skips atoms, which are filled in.
+          const from = stroke ?? atom
+          row.fill(clamp(Math.round(model.full * up), model.full),
+                   Math.min(from, atom), Math.max(from, atom) + 1)
+          stroke = atom
+          paint(marginal)
+        }
+        bars.onpointerdown = event => { bars.setPointerCapture(event.pointerId); drag(event) }
+        bars.onpointermove = event => { if (stroke != null) drag(event) }
+        bars.onlostpointercapture = () => { stroke = null; send() }
+        bars.onkeydown = event => {
+          const moves = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 10],
+                         ArrowDown: [0, -10]}
+          if (!(event.key in moves)) return
+          event.preventDefault()
+          const [across, up] = moves[event.key], row = heights[marginal]
+          bars.chosen = clamp(bars.chosen + across, row.length - 1)
+          row[bars.chosen] = clamp(row[bars.chosen] + up, model.full)
+          paint(marginal)
+          if (up) send()
+        }
+        chart.append(bars)
+        charts.append(chart)
+      }
+      const draw = () => {
+        alert.textContent = model.error
+        alert.role = model.error ? "alert" : null
+        if (stroke != null) return
+        heights = model.heights.map(row => [...row])
+        root.style.setProperty("--charts", heights.length)
+        while (charts.children.length > heights.length) charts.lastChild.remove()
+        heights.forEach((_, marginal) => {
+          if (!charts.children[marginal]) addChart(marginal)
+          paint(marginal)
+        })
+      }
+      model.on(["heights", "error"], draw)
+      draw()
+      return root
+    }
+    """
+
+    def __init__(self, on_edit: Callable[[int, list[int]], None], **params: Any) -> None:
+        super().__init__(**params)
+        self._on_edit = on_edit
+
+    def _handle_msg(self, data: Any) -> None:
+        marginal, heights = data["marginal"], data["heights"]
+        if marginal not in range(len(self.heights)) or len(heights) != len(self.heights[marginal]):
+            return
+        if not all(type(height) is int and 0 <= height <= FULL_HEIGHT for height in heights):
+            return
+        self.error = "" if any(heights) else f"Marginal {marginal} needs some mass."
+        if not self.error:
+            self._on_edit(marginal, heights)
+
+
+class NumberTable(JSComponent):
+    """Rows of whole numbers to edit, add and remove. Calls `on_edit` with all the new rows.
+
+    A row may be longer than `columns`; the rest of it is kept, and not shown.
+    """
+
+    rows: param.List = param.List()
+    columns: param.List = param.List(doc="The title, least and greatest value of each column.")
+    noun = param.String(doc="What a row is.")
+    fewest = param.Integer(default=0)
+    most = param.Integer(default=8)
+    error = param.String()
+
+    _stylesheets: ClassVar[list[str]] = [
+        """
+        :host { font-size: 13px; font-variant-numeric: tabular-nums; }
+        table { width: 100%; table-layout: fixed; border-spacing: 4px 2px; }
+        th { font-weight: 400; font-size: 12px; opacity: .72; text-align: right; }
+        th:last-child { width: 24px; }
+        input { width: 100%; box-sizing: border-box; font: inherit; color: inherit;
+                padding: 1px 4px; text-align: right; background: none; appearance: textfield;
+                border: 1px solid #8886; border-radius: 4px; }
+        input::-webkit-inner-spin-button { display: none; }
+        button { font: inherit; cursor: pointer; background: none; border: none; border-radius: 4px;
+                 color: var(--mui-palette-primary-main, inherit); }
+        button:hover { background: #8882; }
+        button:disabled { visibility: hidden; }
+        [role=alert] { color: #e5484d; }
+        """
+    ]
+
+    _esm = """
+    export function render({model}) {
+      const make = (tag, fields) => Object.assign(document.createElement(tag), fields)
+      const root = make("div"), table = make("table"), alert = make("span")
+      const head = table.createTHead().insertRow(), body = table.createTBody()
+      const add = make("button", {textContent: `Add a ${model.noun}`,
+                                  onclick: () => model.send_msg({action: "add"})})
+      root.append(table, add, alert)
+      const addRow = row => {
+        const line = body.insertRow(), name = `${model.noun} ${row}`
+        model.columns.forEach(([title, min, max], column) => {
+          const input = make("input", {type: "number", min, max, ariaLabel: `${title} of ${name}`})
+          input.onchange = () => model.send_msg({action: "set", row, column, text: input.value})
+          line.insertCell().append(input)
+        })
+        line.insertCell().append(make("button", {textContent: "×", ariaLabel: `Remove ${name}`,
+          onclick: () => model.send_msg({action: "remove", row})}))
+        return line
+      }
+      // Rows are kept, so that an update takes neither the focus nor half-typed text.
+      const fill = () => {
+        while (body.rows.length > model.rows.length) body.deleteRow(-1)
+        model.rows.forEach((numbers, row) => {
+          const line = body.rows[row] ?? addRow(row)
+          line.querySelectorAll("input").forEach((input, column) => {
+            if (!input.matches(":focus") || input.defaultValue != numbers[column])
+              input.value = input.defaultValue = numbers[column]
+          })
+          line.querySelector("button").disabled = model.rows.length <= model.fewest
+        })
+        add.disabled = model.rows.length >= model.most
+      }
+      const build = () => {
+        head.replaceChildren(...[...model.columns, [""]].map(([textContent]) =>
+          make("th", {textContent})))
+        body.replaceChildren()
+        fill()
+      }
+      model.on("rows", fill)
+      model.on("columns", build)
+      model.on("error", () => {
+        alert.textContent = model.error
+        alert.role = model.error ? "alert" : null
+      })
+      build()
+      return root
+    }
+    """
+
+    def __init__(
+        self,
+        on_edit: Callable[[list[list[int]]], None],
+        new_row: Callable[[int], list[int]],
+        **params: Any,
+    ) -> None:
+        super().__init__(**params)
+        self._on_edit, self._new_row = on_edit, new_row
+
+    def _handle_msg(self, data: Any) -> None:
+        rows, action = [list(row) for row in self.rows], data["action"]
+        exists = data.get("row") in range(len(rows))
+        if action == "add" and len(rows) < self.most:
+            rows.append(self._new_row(len(rows)))
+        elif action == "remove" and exists and len(rows) > self.fewest:
+            del rows[data["row"]]
+        elif action == "set" and exists and data["column"] in range(len(self.columns)):
+            title, low, high = self.columns[data["column"]]
+            if data["text"] not in map(str, range(low, high + 1)):
+                self.error = f"{title} must be a whole number from {low} to {high}."
+                return
+            rows[data["row"]][data["column"]] = int(data["text"])
+        self.error = ""
+        self._on_edit(rows)

@@ -1,0 +1,200 @@
+"""The Projection page: its settings, its two solves and its three grids."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import holoviews as hv
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from motviz.models.projection import project
+from motviz.plots.projection import draw_after, draw_before
+from motviz.solvers.projection import Projection, corrective, textbook
+from motviz.ui import warmup, widgets
+from motviz.ui.editors import MarginalEditor, NumberTable
+from motviz.ui.jobs import Run, Task
+from motviz.ui.pages.projection import study, words
+from motviz.ui.pages.projection.study import Study, fresh_place, read_rows, write_rows
+from motviz.ui.solver_page import SolverPage
+from motviz.ui.theme import heading, html_pane
+
+METHODS = {corrective.NAME: "Fully corrective", textbook.NAME: "Textbook Frank-Wolfe"}
+QUICK_TUPLES = {corrective.NAME: 300_000, textbook.NAME: 40_000}  # more wait for Solve
+PLOT_HEIGHT = "clamp(300px, min(100vh - 400px, 26vw), 620px)"
+LEGEND = (
+    '<span class="muted small">Off the diagonal: the mass of each pair of atoms, on one scale. '
+    "On the diagonal: each marginal as bars, under its target in gold.</span>"
+)
+
+
+class Grids(NamedTuple):
+    sizes: tuple[int, ...]
+    before: hv.Overlay
+    after: hv.Overlay
+
+
+class ProjectionPage(SolverPage):
+    """Two kinds of Frank-Wolfe on one corrupted mixture.
+
+    In a notebook, `ProjectionPage(target="ramp")` shows the page, and `.results` holds its answers.
+    """
+
+    n = param.Integer(default=16, bounds=(2, study.MAX_N), label="Atoms n")
+    k = param.Integer(default=3, bounds=(2, study.MAX_K), label="Marginals k")
+    mixture = param.String(
+        default="60_11_28_30_68_35_60_40.40_9_72_70_32_70_30_65",
+        regex=study.MIXTURE_PATTERN,
+        doc="one to four components such as 60_11_28_30_68_35_60_40, joined by dots",
+    )
+    corruptions = param.String(
+        default="2_15_85_20_80_15_85.1_85_20_85_15_85_20",
+        regex=study.CORRUPTIONS_PATTERN,
+        doc="none, or up to eight corruptions such as 2_15_85_20_80_15_85, joined by dots",
+    )
+    target: param.Selector = param.Selector(
+        objects={shape.capitalize(): shape for shape in study.SHAPES}, label="Shape"
+    )
+    drawn = param.String(
+        default="none",
+        regex=study.DRAWN_PATTERN,
+        doc="none, or marginals with their heights such as 0_10_99_40, joined by dots",
+    )
+    steps = param.Integer(default=30, bounds=(1, 1000), label="Most steps")
+    support = param.Integer(default=20_000, bounds=(200, 100_000), label="Most non-zeros")
+
+    question = (
+        "What is the nearest distribution to a corrupted mixture that has the right marginals?"
+    )
+    mathematics = words.MATHEMATICS
+    quantity = "squared distance"
+    settings = ("n", "k", "mixture", "corruptions", "target", "drawn", "steps", "support")
+
+    def tasks(self) -> list[Task]:
+        current = self._study()
+        limits = {"max_iter": self.steps, "max_support": self.support}
+        return [
+            Task(
+                label=label,
+                source=current.source(),
+                build=current.problem,
+                method=method,
+                options=limits | ({"textbook": True} if method == textbook.NAME else {}),
+                setting=f"{self.target if self.drawn == 'none' else 'drawn'}, "
+                f"n = {self.n}, k = {self.k}",
+                expensive=self.n**self.k > QUICK_TUPLES[method],
+                kernels=warmup.LOWRANK,
+                solver=partial(_project, current),
+                call="mv.project(factors, marginals, weights, sparse",
+            )
+            for method, label in METHODS.items()
+        ]
+
+    def inputs(self) -> list[pn.viewable.Viewable]:
+        self._targets = MarginalEditor(self._draw_target, width=230, margin=(4, 10))
+        self._undo = widgets.button(
+            "Undo the drawing", self._forget_drawing, variant="text", sizing_mode="stretch_width"
+        )
+        self.param.watch(self._forget_drawing, "target")
+        limit = partial(widgets.ladder, pmui.Select, name="{:,}".format, margin=(8, 10, 4, 10))
+        return [
+            widgets.slider(self.param.n),
+            widgets.slider(self.param.k),
+            heading("Targets: drag to draw"),
+            widgets.select(self.param.target),
+            self._targets,
+            self._undo,
+            pn.Row(
+                limit(self.param.steps, [10, 30, 100, 300, 1000], margin=(8, 4, 4, 10), width=92,
+                      sizing_mode=None),
+                limit(self.param.support, [200, 1000, 5000, 20_000, 100_000], width=130,
+                      margin=(8, 10, 4, 4), sizing_mode=None),
+            ),
+        ]  # fmt: skip
+
+    def pictures(self) -> list[pn.viewable.Viewable]:
+        self._plots = [widgets.PlotSlot() for _ in range(1 + len(METHODS))]
+        self._shown: Study | None = None
+        self._components = NumberTable(
+            lambda rows: setattr(self, "mixture", write_rows(rows)),
+            lambda row: [30, 10, *fresh_place(row)],
+            margin=(0, 6),
+            noun="component",
+            fewest=1,
+            most=study.MAX_COMPONENTS,
+            sizing_mode="stretch_width",
+        )
+        self._spikes = NumberTable(
+            lambda rows: setattr(self, "corruptions", write_rows(rows)),
+            lambda row: [2, *fresh_place(row + study.MAX_COMPONENTS)],
+            margin=(0, 6),
+            noun="corruption",
+            most=study.MAX_CORRUPTIONS,
+            sizing_mode="stretch_width",
+        )
+        self._fill_editors()
+        self.param.watch(self._fill_editors, list(self.settings))
+        tables = {
+            "Mixture (widths and centres in % of an axis)": self._components,
+            "Corruptions (places in % of an axis)": self._spikes,
+        }
+        wide = {"sizing_mode": "stretch_width"}
+        return [
+            widgets.plot_row(*(plot.holder for plot in self._plots), height=PLOT_HEIGHT),
+            html_pane(LEGEND, margin=(0, 10)),
+            pn.Row(*(pn.Column(heading(t), table, **wide) for t, table in tables.items()), **wide),
+        ]
+
+    def cards(self, runs: Sequence[Run]) -> str:
+        return words.distance_cards(runs)
+
+    def prepare(self, run: Run) -> Grids:
+        assert run.problem is not None
+        assert run.best is not None
+        title = f"After: {run.task.label}"
+        after = draw_after(run.problem, run.best.plan, run.method, title)
+        return Grids(run.problem.sizes, draw_before(run.problem), after)
+
+    def draw(self, slot: int, prepared: Grids | None) -> None:
+        before, after = self._plots[0], self._plots[1 + slot]
+        current = self._study()
+        if prepared is None:
+            after.clear()
+            if self._shown != current:
+                self._shown = None
+                before.clear()
+            return
+        if self._shown != current:
+            self._shown = current
+            before.show(prepared.before, prepared.sizes)
+        after.show(prepared.after, prepared.sizes)
+
+    def picture_source(self) -> str:
+        return "[before_projection(results[0]), *map(after_projection, results)]"
+
+    def _study(self) -> Study:
+        return Study(self.n, self.k, self.mixture, self.corruptions, self.target, self.drawn)
+
+    def _fill_editors(self, *_: object) -> None:
+        places = [[f"Axis {axis}", 0, 100] for axis in range(self.k)]
+        self._components.param.update(
+            rows=read_rows(self.mixture), columns=[["Weight", 1, 99], ["Width", 1, 99], *places]
+        )
+        self._spikes.param.update(
+            rows=read_rows(self.corruptions),
+            columns=[["Mass (%)", 0, study.MAX_CORRUPTION], *places],
+        )
+        self._targets.param.update(heights=self._study().heights(), error="")
+        self._undo.disabled = self.drawn == "none"
+
+    def _draw_target(self, axis: int, heights: list[int]) -> None:
+        drawings = {row[0]: row for row in read_rows(self.drawn)} | {axis: [axis, *heights]}
+        self.drawn = write_rows(sorted(drawings.values()))
+
+    def _forget_drawing(self, *_: object) -> None:
+        self.drawn = "none"
+
+
+def _project(current: Study, **options: Any) -> Projection:
+    return project(**current.arguments(), **options)
