@@ -7,16 +7,20 @@ from motviz.plots.reliability import (
     link_importance,
     reliability_curves,
 )
+from motviz.plots.risk import final_wealth, return_correlation, wealth_paths
 from motviz.plots.traces import convergence
 
 __all__ = [
     "convergence",
     "failure_scenario",
     "failure_timeline",
+    "final_wealth",
     "link_importance",
     "particles",
     "pressure",
     "reliability_curves",
+    "return_correlation",
     "trajectories",
     "transport_map",
+    "wealth_paths",
 ]

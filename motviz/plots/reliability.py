@@ -15,14 +15,14 @@ from bokeh.models import BoxZoomTool, DataRange1d
 
 from motviz.core import MotvizError, Result
 from motviz.models.reliability import NetworkReliability
-from motviz.plots import outages
+from motviz.plots import cases, outages
+from motviz.plots.cases import CASE_COLOURS
 from motviz.plots.outages import Curve, Schedule, Terminals, link_names
 from motviz.plots.style import NEUTRAL, framed, method_colour, styled
 from motviz.plots.uptime import YEAR_SECONDS, downtime, exact_percent, percent
 
 FAILED = "#e5484d"
-CASE_COLOURS = {"worst": FAILED, "independent": NEUTRAL, "best": "#1fa3b8"}
-CASE_NAMES = {"worst": "Worst case", "independent": "Independent failures", "best": "Best case"}
+CASE_NAMES = cases.CASE_NAMES | {"independent": "Independent failures"}
 INK, PAPER = "#1b2436", "#e6eaf0"  # text brings its own background, to suit both themes
 MAINLAND = "#5f7fb0"
 ISLANDS = np.array(["#f0a500", "#00b389", "#c965c9", "#56c4f0", "#a3b518", "#a9744f"])

@@ -1,7 +1,9 @@
 """The dashboard. Each page also works alone, in a notebook cell."""
 
 from motviz.ui.pages.euler import EulerPage
+from motviz.ui.pages.projection import ProjectionPage
 from motviz.ui.pages.reliability import ReliabilityPage
+from motviz.ui.pages.risk import RiskPage
 from motviz.ui.shell import dashboard
 
-__all__ = ["EulerPage", "ReliabilityPage", "dashboard"]
+__all__ = ["EulerPage", "ProjectionPage", "ReliabilityPage", "RiskPage", "dashboard"]

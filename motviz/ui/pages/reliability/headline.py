@@ -3,11 +3,13 @@
 import math
 from dataclasses import dataclass
 
+from motviz.plots.cases import CASE_COLOURS
 from motviz.plots.outages import ROUNDING
-from motviz.plots.reliability import CASE_COLOURS, CASE_NAMES
+from motviz.plots.reliability import CASE_NAMES
 from motviz.plots.uptime import downtime, exact_percent, nines, percent
-from motviz.ui.answers import PHASE_WORDS, card, card_row, format_gap, no_answer, status_words
+from motviz.ui.answers import PHASE_WORDS, card, card_row, no_answer, status_words
 from motviz.ui.calculations import Outcome
+from motviz.ui.cases import case_body, proof
 from motviz.ui.jobs import Run
 
 MIN_NINES, MAX_NINES = 5, 9
@@ -32,8 +34,7 @@ def _solved(run: Run) -> _Answer:
     if run.best is None:
         return _Answer(status_words(run), remark=no_answer(run.phase, run.error))
     cut = min(1 - run.best.value, 1)
-    proof = f"proven within {format_gap(run.best.gap)} of the optimum"
-    return _Answer(status_words(run), cut if cut > ROUNDING else 0.0, proof)
+    return _Answer(status_words(run), cut if cut > ROUNDING else 0.0, proof(run.best.gap))
 
 
 def _counted(outcome: Outcome) -> _Answer:
@@ -58,11 +59,7 @@ def _card(case: str, answer: _Answer) -> str:
         if cut == 0:
             words = "no outage in the sample" if answer.interval else "<b>never</b> down"
         number = "≈ 100%" if 0 < cut <= ROUNDING else percent(1 - cut)
-        body = (
-            f'<div><span class="answer">{"≈ " if answer.interval else ""}{number}</span> '
-            f'<span class="muted">connected</span></div><div>{words}</div>'
-            f'<div class="muted small">{answer.remark}</div>'
-        )
+        body = case_body(f"≈ {number}" if answer.interval else number, "connected", words, body)
     return card(CASE_NAMES[case], answer.status, body, CASE_COLOURS[case])
 
 

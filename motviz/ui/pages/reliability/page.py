@@ -12,11 +12,13 @@ import param
 
 from motviz.models.reliability import independent_reliability
 from motviz.plots import outages
-from motviz.plots.reliability import CASE_NAMES, draw_timeline
+from motviz.plots.cases import EXTREMES
+from motviz.plots.reliability import draw_timeline
 from motviz.plots.uptime import exact_percent
 from motviz.ui import warmup, widgets
 from motviz.ui.answers import PHASE_SENTENCES, answer_cards
 from motviz.ui.calculations import Calculation, Outcome
+from motviz.ui.cases import CASE_CHOICES, algorithm_section, runs_on_case
 from motviz.ui.jobs import Run, Task
 from motviz.ui.pages.reliability import study as link_text
 from motviz.ui.pages.reliability import words
@@ -27,9 +29,8 @@ from motviz.ui.pages.reliability.study import Study
 from motviz.ui.pages.reliability.tables import download_tables
 from motviz.ui.pages.reliability.terminals import TerminalPicker
 from motviz.ui.side_by_side import METHOD_CHOICES, SideBySidePage
-from motviz.ui.theme import error_markup, heading, html_pane
+from motviz.ui.theme import error_markup, html_pane
 
-CASES = ("worst", "best")  # the first two tasks; the two algorithms follow
 VIEWS = ("scenarios", "timeline", "importance", "curves", "links")
 STRETCH_KM = {"link": None, "100km": 100, "1000km": 1000}
 AVAILABILITIES = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98]
@@ -55,7 +56,7 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
     terminals = param.String(
         "all", regex=link_text.TERMINALS_PATTERN, doc="all, or two node numbers, as in 3,17"
     )
-    case: param.Selector = param.Selector(objects={CASE_NAMES[case]: case for case in CASES})
+    case: param.Selector = param.Selector(objects=CASE_CHOICES)
     right: param.Selector = param.Selector(default="mwu", objects=METHOD_CHOICES, label="Right")
 
     view: param.Selector = param.Selector(objects={view.capitalize(): view for view in VIEWS})
@@ -91,7 +92,7 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
                 setup=setup,
                 kernels=warmup.NETWORKS,
             )
-            for case in CASES
+            for case in EXTREMES
         ]
         return extremes + self.both_sides(
             _problem_source(self.case),
@@ -158,26 +159,25 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
             self._caption,
             sizing_mode="stretch_width",
         )
-        left, right, *options = self.algorithm_inputs()
         return [
             bar,
             self._stage.layout,
-            heading("Two general algorithms on the same case"),
-            pn.Row(*options, sizing_mode="stretch_width", styles={"align-items": "center"}),
-            pn.Row(left, right, sizing_mode="stretch_width"),
+            *algorithm_section(self.algorithm_inputs()),
             self._contenders,
             widgets.plot_row(*(plot.holder for plot in self._timelines), height="280px"),
         ]
 
     def cards(self, runs: Sequence[Run]) -> str:
-        self._contenders.object = answer_cards(runs[len(CASES) :], "connected", self.format_answer)
+        self._contenders.object = answer_cards(
+            runs[len(EXTREMES) :], "connected", self.format_answer
+        )
         return headline(runs[0], self._independent, runs[1])
 
     def format_answer(self, value: float) -> str:
         return f"{100 * value:.6f}%"
 
     def compared(self, runs: Sequence[Run]) -> Sequence[Run]:
-        return [runs[CASES.index(self.case)], *runs[len(CASES) :]]
+        return runs_on_case(runs, self.case)
 
     def report(self, name: str, outcome: Outcome) -> None:
         if name == "independent":
@@ -190,20 +190,20 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
         return Scene.of(run, self._origin())
 
     def draw(self, slot: int, prepared: Scene | None) -> None:
-        if slot < len(CASES):
+        if slot < len(EXTREMES):
             self._scenes.pop(slot, None)
             if prepared:
                 self._scenes[slot] = prepared
-            if CASES[slot] == self.case:
+            if EXTREMES[slot] == self.case:
                 self._show_stage()
         elif prepared:
             picture = draw_timeline(prepared.problem, prepared.timeline, prepared.method)
-            self._timelines[slot - len(CASES)].show(picture, prepared.origin)
+            self._timelines[slot - len(EXTREMES)].show(picture, prepared.origin)
         else:
-            self._timelines[slot - len(CASES)].clear()
+            self._timelines[slot - len(EXTREMES)].clear()
 
     def picture_source(self) -> str:
-        slot = CASES.index(self.case)
+        slot = EXTREMES.index(self.case)
         number = self._scenes[slot].nearest(self.scenario) if slot in self._scenes else 0
         enlarged = f"plots.failure_scenario(results[{slot}], graph, {number})"
         return {
@@ -216,7 +216,7 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
         return 'print("independent", mv.independent_reliability(graph, up, terminals))'
 
     def tables(self, runs: Sequence[Run]) -> dict[str, pd.DataFrame]:
-        extremes = dict(zip(CASES, runs, strict=False))
+        extremes = dict(zip(EXTREMES, runs, strict=False))
         return download_tables(self._study(), extremes, self._independent)
 
     def _study(self) -> Study:
@@ -247,7 +247,7 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
         self._credit.object = f'<div class="muted small">{escape(about)}</div>'
 
     def _show_stage(self, *_: object) -> None:
-        study, scene = self._study(), self._scenes.get(CASES.index(self.case))
+        study, scene = self._study(), self._scenes.get(EXTREMES.index(self.case))
         caption = words.CAPTIONS.get(self.view, words.TIMELINE_CAPTIONS[self.case])
         with pn.io.hold():
             if self.view == "curves":

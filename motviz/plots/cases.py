@@ -1,0 +1,7 @@
+"""The three cases that several models compare: worst, independent and best."""
+
+from motviz.plots.style import NEUTRAL
+
+CASE_COLOURS = {"worst": "#e5484d", "independent": NEUTRAL, "best": "#1fa3b8"}
+CASE_NAMES = {"worst": "Worst case", "independent": "Independent", "best": "Best case"}
+EXTREMES = ("worst", "best")

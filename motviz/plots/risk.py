@@ -1,0 +1,164 @@
+"""Pictures of a portfolio under one coupling of its returns."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh.models import CustomJSTickFormatter, LogTicker
+
+from motviz.core import InputError, Result
+from motviz.models.risk import PortfolioRisk
+from motviz.plots.cases import CASE_COLOURS, CASE_NAMES
+from motviz.plots.style import framed, styled
+from motviz.plots.wealth import MAX_PATHS, Futures, wealth_range
+
+BINS = 41
+MEAN_COLOUR = "#e0a100"
+# Blue, through transparent, to red: no correlation shows the page's own background.
+CORRELATION_COLOURS = [f"#2f7fd8{opacity:02x}" for opacity in range(255, 0, -3)]
+CORRELATION_COLOURS += ["#80808000", *(f"#e0603a{opacity:02x}" for opacity in range(3, 256, 3))]
+PLAIN_NUMBER = """
+const size = Math.abs(tick), rounded = Number(tick.toPrecision(3))
+return size >= 1e5 || (size > 0 && size < 1e-3) ? rounded.toExponential() : String(rounded)
+"""
+
+Limits = tuple[float, float]
+
+
+def wealth_paths(result: Result, independent: bool = False) -> hv.Overlay:
+    """Wealth through time under the result's coupling, or under independent returns."""
+    return _picture(draw_paths, result, independent)
+
+
+def final_wealth(result: Result, independent: bool = False) -> hv.Overlay:
+    """The distribution of final wealth under the result's coupling, or under independence."""
+    return _picture(draw_distribution, result, independent)
+
+
+def return_correlation(result: Result, independent: bool = False) -> hv.Overlay:
+    """The correlation between periods under the result's coupling, or under independence."""
+    return _picture(draw_correlation, result, independent)
+
+
+def draw_paths(futures: Futures, name: str, colour: str) -> hv.Overlay:
+    wealth, mass = futures.paths()
+    periods = futures.problem.periods
+    limits, logarithmic = _wealth_axis(futures.problem)
+    # The more paths share the mass, the fainter the heaviest, or they would merge into a blot.
+    strongest = min(1.0, 3.5 * np.sqrt(mass @ mass))
+    opacity = np.maximum(strongest * mass / mass.max(), 0.04)
+    steps = np.tile(np.arange(periods, dtype=float), len(mass))
+    columns = (steps, wealth[:, :-1].ravel(), steps + 1, wealth[:, 1:].ravel())
+    paths = hv.Segments(
+        (*columns, opacity.repeat(periods)), ["period", "wealth", "next", "then"], "opacity"
+    )
+    mean = hv.Points([(periods, futures.mean)], ["period", "wealth"])
+    thinned = futures.sampled or len(futures.weights) > MAX_PATHS
+    return _frame(
+        [
+            styled(paths, color=colour, alpha="opacity", line_width=1.6),
+            styled(mean, color=MEAN_COLOUR, marker="diamond", size=15),
+        ],
+        (0, 1.04 * periods),
+        limits,
+        title=f"{name}: {len(mass)} {'sampled ' if thinned else ''}paths",
+        xlabel="periods held",
+        ylabel="wealth (× the stake)" if futures.problem.holdings.sum() == 1 else "wealth",
+        logy=logarithmic,
+        yformatter=CustomJSTickFormatter(code=PLAIN_NUMBER),
+        show_grid=True,
+    )
+
+
+def draw_distribution(futures: Futures, name: str, colour: str) -> hv.Overlay:
+    limits, logarithmic = _wealth_axis(futures.problem)
+    edges = np.geomspace(*limits, BINS + 1) if logarithmic else np.linspace(*limits, BINS + 1)
+    final = futures.final_wealth()
+    chance = 100 * np.histogram(final, edges, weights=futures.weights)[0]
+    axes = ["final", "chance"]
+    bars = hv.Rectangles((edges[:-1], np.zeros(BINS), edges[1:], chance), [*axes, "to", "top"])
+    mean = hv.Curve([(futures.mean, 0), (futures.mean, 105)], *axes)
+    stake = futures.problem.holdings.sum()
+    loss = futures.weights @ (final < stake - 1e-12 * abs(stake))
+    hover = [("final wealth", "@left to @right"), ("probability", "@top{0.0}%")]
+    return _frame(
+        [
+            styled(mean, color=MEAN_COLOUR, line_dash="dashed", line_width=1.5),
+            styled(bars, color=colour, line_alpha=0, hover_tooltips=hover),
+        ],
+        limits,
+        (0, 105),
+        title=f"{name}: {'about ' if futures.sampled else ''}{loss:.0%} end in a loss",
+        xlabel="final wealth (× the stake)" if stake == 1 else "final wealth",
+        ylabel="probability (%)",
+        logx=logarithmic,
+        xformatter=CustomJSTickFormatter(code=PLAIN_NUMBER),
+        show_grid=True,
+    )
+
+
+def draw_correlation(futures: Futures, name: str, colour: str) -> hv.Overlay:
+    """`colour` is unused: all correlations share one scale."""
+    matrix = futures.correlation()
+    low, high = 0.5, len(matrix) + 0.5
+    image = hv.Image(
+        matrix[::-1], ["first", "second"], "correlation", bounds=(low, low, high, high)
+    )
+    label = "period" if len(futures.problem.returns) == 1 else "period, asset after asset"
+    sampled = futures.sampled and not futures.independent
+    cells = styled(
+        image,
+        cmap=CORRELATION_COLOURS,
+        clim=(-1, 1),
+        colorbar=True,
+        colorbar_position="bottom",
+        colorbar_opts={"height": 8, "padding": 2, "title": "", "background_fill_alpha": 0},
+        hover_tooltips=[("correlation", "@image{0.000}")],
+    )
+    title = f"{name}: {'sampled ' if sampled else ''}correlation"
+    return _frame([cells], (low, high), (low, high), title=title, xlabel=label, ylabel=label)
+
+
+def _picture(
+    draw: Callable[[Futures, str, str], hv.Overlay], result: Result, independent: bool
+) -> hv.Overlay:
+    problem = result.problem
+    if not isinstance(problem, PortfolioRisk):
+        raise InputError("This picture needs the result of a portfolio_risk problem.")
+    if independent:
+        case, futures = "independent", Futures.of_independence(problem)
+    else:
+        case, futures = problem.case, Futures.of_plan(problem, result.plan, result.value)
+    return draw(futures, CASE_NAMES[case], CASE_COLOURS[case])
+
+
+def _wealth_axis(problem: PortfolioRisk) -> tuple[Limits, bool]:
+    """The axis is logarithmic, unless wealth can fall to nothing."""
+    low, high = wealth_range(problem)
+    if low > 0:
+        margin = max((high / low) ** 0.03, 1.01)
+        return (low / margin, high * margin), True
+    margin = 0.03 * (high - low) or 1.0
+    return (low - margin, high + margin), False
+
+
+def _frame(layers: list[hv.Element], x: Limits, y: Limits, **options: Any) -> hv.Overlay:
+    return framed(
+        hv.Overlay([styled(layer, apply_ranges=False) for layer in layers]),
+        apply_ranges=False,
+        hooks=[partial(_set_limits, x, y)],
+        fontsize={"labels": "13px", "ticks": "12px", "title": "13px"},
+        **options,
+    )
+
+
+def _set_limits(x: Limits, y: Limits, plot: Any, _: object) -> None:
+    """Move the axes only when their limits change, so that a zoom survives a solver's updates."""
+    for axis, (start, end) in ((plot.state.x_range, x), (plot.state.y_range, y)):
+        if (axis.reset_start, axis.reset_end) != (start, end):
+            axis.update(start=start, end=end, reset_start=start, reset_end=end)
+    for (start, end), (ruler,) in ((x, plot.state.xaxis), (y, plot.state.yaxis)):
+        if isinstance(ruler.ticker, LogTicker):  # a short range holds too few powers of ten
+            ruler.ticker.base = 2 if end < 300 * start else 10

@@ -1,0 +1,196 @@
+"""The page's settings, and the work that they ask for."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import pandas as pd
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from motviz.models.risk import PortfolioRisk
+from motviz.plots import risk as pictures
+from motviz.plots.cases import CASE_COLOURS, CASE_NAMES, EXTREMES
+from motviz.plots.style import method_colour
+from motviz.plots.wealth import Futures
+from motviz.ui import warmup, widgets
+from motviz.ui.answers import answer_cards
+from motviz.ui.cases import CASE_CHOICES, algorithm_section, runs_on_case
+from motviz.ui.jobs import Run, Task
+from motviz.ui.pages.risk import words
+from motviz.ui.pages.risk.headline import headline
+from motviz.ui.pages.risk.origins import ReturnsChoice
+from motviz.ui.pages.risk.portfolio import Portfolio, problem_source
+from motviz.ui.side_by_side import SideBySidePage
+from motviz.ui.theme import html_pane, method_name
+
+# Each view's drawing function, and the function of `motviz.plots` that scripts call.
+VIEWS = {
+    "paths": (pictures.draw_paths, "wealth_paths"),
+    "distribution": (pictures.draw_distribution, "final_wealth"),
+    "correlation": (pictures.draw_correlation, "return_correlation"),
+}
+BEST = EXTREMES.index("best")
+HEIGHT = "clamp(320px, 100vh - 290px, 760px)"
+EXTREME_OPTIONS = {"tol": 1e-5, "time_limit": 20}  # finer than the cards' digits
+MAX_QUICK_ATOMS = 300  # over all periods and assets, for the general algorithms
+MAX_QUICK_TEXTBOOK_ATOMS = 60
+SLOW_LP_VARIABLES = (50_000, 2_000_000)  # larger ones are refused
+
+
+class Scene(NamedTuple):
+    view: str
+    futures: Futures
+    method: str
+    independent: Futures | None
+
+
+class RiskPage(ReturnsChoice, SideBySidePage):
+    """The worst, independent and best expected wealth of one portfolio.
+
+    In a notebook, `RiskPage(returns="crash", k=20)` shows the page. `.results` holds the worst
+    case, the best case, and the two algorithms' answers for `case`.
+    """
+
+    k = param.Integer(default=10, bounds=(1, 60), label="Periods")
+    assets = param.Integer(default=1, bounds=(1, 4), label="Assets")
+    stagger = param.Boolean(default=False, label="Sell them in turn")
+    case: param.Selector = param.Selector(objects=CASE_CHOICES, label="Case")
+    eta = param.Number(default=100.0, bounds=(1, 1e6), label="Sinkhorn's η")
+    tol = param.Number(default=1e-2, bounds=(1e-9, 1), allow_None=True, label="Gap to reach")
+
+    view: param.Selector = param.Selector(
+        objects={
+            "Wealth paths": "paths",
+            "Final wealth": "distribution",
+            "Correlation": "correlation",
+        }
+    )
+
+    question = words.QUESTION
+    mathematics = words.MATHEMATICS
+    quantity = "expected wealth"
+    settings = (
+        *ReturnsChoice.origin_settings,
+        *("k", "assets", "stagger", "case"),
+        *SideBySidePage.settings,
+    )
+    view_settings = ("view", *SideBySidePage.view_settings)
+
+    def tasks(self) -> list[Task]:
+        portfolio = self._portfolio()
+        setup, setting = portfolio.source(), portfolio.summary()
+        extremes = [
+            Task(
+                f"Automatic, {case} case",
+                problem_source(case),
+                partial(portfolio.problem, case),
+                options=EXTREME_OPTIONS,
+                setting=setting,
+                setup=setup,
+                kernels=warmup.LOWRANK,
+            )
+            for case in EXTREMES
+        ]
+        return extremes + self.both_sides(
+            problem_source(self.case),
+            partial(portfolio.problem, self.case),
+            f"{self.case} case, {setting}",
+            setup=setup,
+            kernels=warmup.LOWRANK,
+        )
+
+    def is_expensive(self, method: str) -> bool:
+        marginals = sum(held for _, held in self._portfolio().schedule)
+        if method == "lp":
+            return SLOW_LP_VARIABLES[0] < self.n**marginals <= SLOW_LP_VARIABLES[1]
+        return self.n * marginals > (MAX_QUICK_TEXTBOOK_ATOMS if self.textbook else MAX_QUICK_ATOMS)
+
+    def inputs(self) -> list[pn.viewable.Viewable]:
+        several = pn.bind(lambda assets: assets > 1, self.param.assets)
+        note = "The stake is split evenly. Each further asset has the same mean and smaller swings."
+        return [
+            *self._origin_inputs(),
+            widgets.slider(self.param.k),
+            widgets.slider(self.param.assets),
+            html_pane(f'<div class="muted small">{note}</div>', visible=several),
+            pmui.Switch.from_param(
+                self.param.stagger, size="small", margin=(0, 14), visible=several
+            ),
+        ]
+
+    def pictures(self) -> list[pn.viewable.Viewable]:
+        self._plots = [widgets.PlotSlot() for _ in range(len(EXTREMES) + 2)]
+        self._independent = widgets.PlotSlot()
+        self._contenders = html_pane()
+        self.param.watch(lambda _: self.redraw(), "view")
+        caption = html_pane(align="center", margin=(0, 10))
+        caption.object = pn.bind(
+            lambda view: f'<span class="muted">{words.CAPTIONS[view]}</span>', self.param.view
+        )
+        worst, best, left, right = (plot.holder for plot in self._plots)
+        left_method, right_method, *options = self.algorithm_inputs()
+        return [
+            pn.Row(
+                widgets.toggles(self.param.view),
+                caption,
+                sizing_mode="stretch_width",
+            ),
+            widgets.plot_row(worst, self._independent.holder, best, height=HEIGHT),
+            *algorithm_section(
+                [left_method, right_method, widgets.select(self.param.case), *options]
+            ),
+            self._contenders,
+            widgets.plot_row(left, right, height="340px"),
+        ]
+
+    def cards(self, runs: Sequence[Run]) -> str:
+        contenders = runs[len(EXTREMES) :]
+        self._contenders.object = answer_cards(contenders, self.quantity, self.format_answer)
+        return headline(runs[0], runs[1])
+
+    def format_answer(self, value: float) -> str:
+        return f"×{value:#.7g}"
+
+    def compared(self, runs: Sequence[Run]) -> Sequence[Run]:
+        return runs_on_case(runs, self.case)
+
+    def prepare(self, run: Run) -> Scene:
+        assert isinstance(run.problem, PortfolioRisk)
+        assert run.best is not None
+        futures = Futures.of_plan(run.problem, run.best.plan, run.best.value)
+        # The best case is found at once and drawn once, so independence is drawn with it.
+        independent = Futures.of_independence(run.problem) if run.problem.case == "best" else None
+        return Scene(self.view, futures, run.method, independent)
+
+    def draw(self, slot: int, prepared: Scene | None) -> None:
+        if prepared is None:
+            self._plots[slot].clear()
+            if slot == BEST:
+                self._independent.clear()
+            return
+        view, draw = prepared.view, VIEWS[prepared.view][0]
+        if slot < len(EXTREMES):
+            name, colour = CASE_NAMES[EXTREMES[slot]], CASE_COLOURS[EXTREMES[slot]]
+        else:
+            name, colour = method_name(prepared.method), method_colour(prepared.method)
+        self._plots[slot].show(draw(prepared.futures, name, colour), (view, colour))
+        if slot == BEST and prepared.independent:
+            picture = draw(
+                prepared.independent, CASE_NAMES["independent"], CASE_COLOURS["independent"]
+            )
+            self._independent.show(picture, view)
+
+    def picture_source(self) -> str:
+        plot = f"plots.{VIEWS[self.view][1]}"
+        return f"[{plot}(results[0], independent=True), *map({plot}, results)]"
+
+    def calculation_source(self) -> str:
+        return 'print("independent", problem.independent)'
+
+    def tables(self, runs: Sequence[Run]) -> dict[str, pd.DataFrame]:
+        return self._portfolio().tables()
+
+    def _portfolio(self) -> Portfolio:
+        return Portfolio(self._origin(), self.k, self.assets, self.stagger)

@@ -1,0 +1,23 @@
+"""What the page says."""
+
+QUESTION = "Each period's returns are known, but not how periods coincide. What is a stake worth?"
+
+MATHEMATICS = """
+<p>In period <i>i</i> an asset's value is multiplied by a return <i>R<sub>i</sub></i>, which takes
+one of <i>n</i> values. Its distribution <i>μ<sub>i</sub></i> is known, and nothing else, so any
+distribution <i>P</i> over the <i>n<sup>k</sup></i> futures with those marginals may be the true
+one:</p>
+<p class="formula">minimise, or maximise, E<sub><i>P</i></sub>[<i>R</i><sub>1</sub>
+<i>R</i><sub>2</sub> ⋯ <i>R<sub>k</sub></i>] &ensp;over <i>P</i> with <i>R<sub>i</sub></i> ~
+<i>μ<sub>i</sub></i> for every period <i>i</i>.</p>
+<p>That is multimarginal optimal transport with a cost of rank one, and each further asset adds one
+to the rank. In the best case good periods come together, so gains compound. In the worst case
+losses undo gains, and every future ends at nearly the same wealth. Worst means the lowest
+<i>expected</i> wealth: the best case often has the greater chance of a loss.</p>
+"""
+
+CAPTIONS = {
+    "paths": "Stronger paths are likelier. ◆ is the mean.",
+    "distribution": "The dashed line is the mean.",
+    "correlation": "Red periods move together, blue ones apart.",
+}
