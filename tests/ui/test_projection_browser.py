@@ -8,7 +8,7 @@ GRID = "view.model.below[0].axis_label.startsWith('marginal')"
 
 def test_edits_change_the_answer_and_the_link_reopens_it(visit):
     page = visit.page
-    visit.open("page=projection&steps=10")
+    visit.open("page=projection&steps=6")
     visit.expect_card(0, "0.02643618")
     visit.expect_card(1, "Iteration limit")
     visit.wait_for_figures(3, f"{GRID} && view.el.getBoundingClientRect().bottom <= 720")

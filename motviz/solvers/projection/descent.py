@@ -162,7 +162,7 @@ class Descent:
 
     def offer(self, iterate: Iterate) -> None:
         """Keep the plan if it is the best so far, extend the trace, and tell the callback."""
-        self.bound = max(self.bound, iterate.value - iterate.gap)
+        self.bound = max(self.bound, iterate.value - iterate.gap - NOISE * iterate.scale)
         as_near = iterate.value <= self.best.value + NOISE * iterate.scale
         if as_near and iterate.plan.support_size <= self.max_support:
             self.best = iterate

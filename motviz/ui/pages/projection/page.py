@@ -21,7 +21,7 @@ from motviz.ui.solver_page import SolverPage
 from motviz.ui.theme import heading, html_pane
 
 METHODS = {corrective.NAME: "Fully corrective", textbook.NAME: "Textbook Frank-Wolfe"}
-QUICK_TUPLES = {corrective.NAME: 300_000, textbook.NAME: 40_000}  # more wait for Solve
+QUICK_TUPLES = {corrective.NAME: 300_000, textbook.NAME: 10_000}  # more wait for Solve
 PLOT_HEIGHT = "clamp(300px, min(100vh - 400px, 26vw), 620px)"
 LEGEND = (
     '<span class="muted small">Off the diagonal: the mass of each pair of atoms, on one scale. '
