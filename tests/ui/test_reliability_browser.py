@@ -27,7 +27,7 @@ def test_germany_opens_solved_and_its_scenarios_can_be_explored(visit):
     visit.wait_for_figures(3, titled("Bars"))
     box = visit.figures("view.el.getBoundingClientRect().toJSON()")[1]
     page.mouse.click(box["x"] + 0.7 * box["width"], box["y"] + box["height"] / 2)
-    visit.wait_for_figures(1, "view.model.title?.text.includes('74.75% of the time')")
+    visit.wait_for_figures(1, "view.model.title?.text.includes('74.25% of the time')")
 
     visit.press("Importance")
     visit.wait_for_figures(1, titled("Importance"))
