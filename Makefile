@@ -18,7 +18,8 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.installed-dev
+bench: $(VENV)/.installed
+	$(BIN)/python -m pip install -e '.[bench]'
 	$(BIN)/python -m benchmarks $(ONLY)
 
 $(BIN)/python:

@@ -5,7 +5,7 @@ from importlib import import_module
 
 from benchmarks.harness import yardstick
 
-SUITES = ("euler", "reliability")
+SUITES = ("euler", "reliability", "risk")
 
 
 def main(suites: list[str]) -> int:

@@ -21,6 +21,7 @@ from motviz.costs.graphical import GraphicalCost
 from motviz.costs.lowrank import LowRankCost
 from motviz.costs.sets import SetCost
 from motviz.models.euler import euler_flow
+from motviz.models.projection import project
 from motviz.models.reliability import independent_reliability, network_reliability
 from motviz.models.risk import portfolio_risk
 from motviz.solvers import METHODS, solve, why_not
@@ -49,6 +50,7 @@ __all__ = [
     "independent_reliability",
     "network_reliability",
     "portfolio_risk",
+    "project",
     "solve",
     "why_not",
 ]

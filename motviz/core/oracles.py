@@ -149,7 +149,7 @@ class Gibbs(ABC):
         return None
 
     def model_error(self) -> Floats:
-        """If the tensor rounds the cost: the true cost less the rounded, as a sum over the atoms."""
+        """If the tensor rounds the cost: what that loses, as a sum over the atoms."""
         return np.zeros(len(self.log_scalings))
 
     def given(self, axis: int, atom: int) -> Floats:

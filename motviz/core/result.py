@@ -16,6 +16,7 @@ class Status(StrEnum):
     ITERATION_LIMIT = "iteration_limit"
     TIME_LIMIT = "time_limit"
     CANCELLED = "cancelled"
+    SUPPORT_LIMIT = "support_limit"  # a projection needs more tuples than it may keep
     PRECISION_LIMIT = "precision_limit"  # floating point, or the oracle, can do no better
 
 

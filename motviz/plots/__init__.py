@@ -1,6 +1,7 @@
 """Pictures of results. Every function takes results and returns a HoloViews object."""
 
 from motviz.plots.euler import particles, pressure, trajectories, transport_map
+from motviz.plots.projection import after_projection, before_projection
 from motviz.plots.reliability import (
     failure_scenario,
     failure_timeline,
@@ -11,6 +12,8 @@ from motviz.plots.risk import final_wealth, return_correlation, wealth_paths
 from motviz.plots.traces import convergence
 
 __all__ = [
+    "after_projection",
+    "before_projection",
     "convergence",
     "failure_scenario",
     "failure_timeline",

@@ -5,10 +5,7 @@ import holoviews as hv
 from motviz.core import Plan, Problem, Result
 from motviz.models.projection import Mixture
 from motviz.plots.pairwise import pairwise_marginals
-from motviz.plots.style import METHOD_COLOURS, method_colour
-
-METHOD_COLOURS.setdefault("corrective", "#0f9bb0")
-METHOD_COLOURS.setdefault("frank_wolfe", "#d6457f")
+from motviz.plots.style import method_colour
 
 
 def before_projection(result: Result) -> hv.Overlay:

@@ -14,6 +14,8 @@ METHOD_COLOURS = {
     "ellipsoid": "#cc79a7",
     "lp": "#c49a00",
     "direct": "#8f6fe0",
+    "corrective": "#0f9bb0",
+    "frank_wolfe": "#d6457f",
     "auto": "#56b4e9",
 }
 NEUTRAL = "#8a8f98"

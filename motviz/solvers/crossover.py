@@ -12,12 +12,14 @@ from motviz.core.compiled import vector_kernel
 _PIVOT = 1e-7
 
 
-def find_basis(rows: Ints, weights: Floats, costs: Floats, size: int) -> Ints:
+def find_basis(rows: Ints, weights: Floats, costs: Floats, size: int) -> tuple[Ints, Floats]:
     """For each of `size` rows, the column that is basic in its place, or -1 for its own slack.
 
-    Mass is moved, never at a higher cost, until the columns that keep any are independent.
+    Mass is moved, never at a higher cost, until the columns that keep any are independent. The
+    weights after that are returned too.
     """
-    return _eliminate(rows, weights.copy(), costs, np.argsort(-weights), size)
+    moved = weights.copy()
+    return _eliminate(rows, moved, costs, np.argsort(-weights), size), moved
 
 
 @vector_kernel

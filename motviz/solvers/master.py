@@ -23,7 +23,7 @@ from motviz.core.highs import (
     run_simplex,
 )
 from motviz.solvers.crossover import find_basis
-from motviz.solvers.rounding import column_sums
+from motviz.solvers.rounding import column_sums, row_sums
 from motviz.solvers.run import Run, infeasible
 
 CEILING = 1e6
@@ -100,7 +100,7 @@ class Master:
         if highs.getModelStatus() != Outcome.kIterationLimit or size > MAX_DENSE_ROWS:
             return
         rows = self._task.rows(self.tuples)
-        columns = find_basis(rows, weights, self._scaled(rows, self._costs), size)
+        columns, _ = find_basis(rows, weights, self._scaled(rows, self._costs), size)
         basic, lower = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kLower
         basis, chosen = highspy.HighsBasis(), set(columns.tolist())
         basis.col_status = [basic if column in chosen else lower for column in range(len(rows))]
@@ -160,17 +160,14 @@ def reduce_to_vertex(run: Run) -> None:
     if not isinstance(plan, SparsePlan) or run.holds_vertex:
         return
     task, costs = run.task, run.task.cost.evaluate(plan.tuples)
-    if (
-        len(costs) > 2 * len(task.mass)
-        and len(task.mass) <= MAX_DENSE_ROWS
-        and not task.has_hazards
-    ):
+    if len(task.mass) <= MAX_DENSE_ROWS and not task.has_hazards:
         # Any vertex that is no worse will do, and finding the best would take far longer.
-        basis = find_basis(task.rows(plan.tuples), plan.weights, costs / task.scale, len(task.mass))
-        master = Master(run)
-        master.add_distinct(plan.tuples[basis[basis >= 0]], costs[basis[basis >= 0]])
-        master.start_near(plan.weights[basis[basis >= 0]])
-        if master.solve() and run.holds_vertex:
+        rows = task.rows(plan.tuples)
+        _, weights = find_basis(rows, plan.weights, costs / task.scale, len(task.mass))
+        used = weights > 1e-15
+        if task.largest_error(row_sums(rows[used], weights[used], len(task.mass))) < 1e-11:
+            run.offer_vertex(plan.tuples[used], weights[used])
+        if run.holds_vertex:
             return
     master = Master(run)
     master.add_distinct(plan.tuples, costs)

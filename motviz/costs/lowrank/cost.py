@@ -143,6 +143,8 @@ class LowRankCost(Cost):
         if self.family == "enumeration":
             require_at_most(self.variables, MAX_ENUMERATED, "The written-out tensor", "entries")
             require_at_most(self.k, 32, "The written-out tensor", "axes")
+        elif self.family == "polynomial" and self.forbids:
+            raise UnsupportedError("The polynomial kernel cannot cancel a forbidden entry exactly.")
         elif self.family == "polynomial" and not self._polynomial_eta:
             raise UnsupportedError(f"{too_high}: the polynomial kernel has too many monomials.")
         elif self.family == "grid" and grid.points_for(self.terms, grid.MAX_ARROWS) < 3:

@@ -7,7 +7,7 @@ underestimate: the bound is proven, and its error falls with the square of the s
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -34,7 +34,7 @@ def finest_error(terms: Terms) -> float:
 
 
 class Grid:
-    """Points for each layer and term, evenly spaced in logarithms but for a linear part around 0."""
+    """Points for each layer and term: evenly spaced in logarithms, but linearly around 0."""
 
     def __init__(self, terms: Terms, points: int) -> None:
         self._terms, self.points = terms, points
@@ -56,7 +56,7 @@ class Grid:
 
     @cached_property
     def moves(self) -> list[tuple[Ints, Floats]]:
-        """By layer, then atom, term and point: the point below the next product, and how far past."""
+        """By layer, atom, term and point: the point below the next product, and how far past it."""
         moves = []
         for layer, factor in enumerate(self._terms.factors):
             products = factor[:, :, None] * self.nodes[layer]
@@ -72,7 +72,7 @@ class Grid:
     @cached_property
     def nearest(self) -> list[Ints]:
         """By layer, atom and node: the node nearest to the next products."""
-        layers = []
+        layers: list[Ints] = []
         for below, share in self.moves:
             points, index = below + (share > 0.5), np.zeros((len(below), 1), dtype=np.int32)
             for r in range(self._terms.rank):
@@ -86,7 +86,7 @@ class Grid:
         """The value of every node, and by how much each atom exceeds it there."""
         terms, points = self._terms, self.points
         values = np.empty((terms.k + 1, points**terms.rank))
-        values[-1] = sum(np.meshgrid(*self.nodes[-1], indexing="ij", sparse=True)).ravel()
+        values[-1] = reduce(np.add.outer, self.nodes[-1]).ravel()
         regrets = []
         for layer in reversed(range(terms.k)):
             own = potentials[terms.offsets[layer] : terms.offsets[layer + 1]]
@@ -132,9 +132,13 @@ class GridMinimizer:
             self._values, self._regrets = self._grid.solve(potentials)
             self._potentials = potentials.copy()
 
+    def _special(self, potentials: Floats) -> Floats:
+        """The reduced costs of the tuples that have sparse entries."""
+        return self._special_costs - potentials[self._special_atoms].sum(axis=1)
+
     def argmin(self, potentials: Floats, accuracy: float) -> Minimum:
         terms = self._terms
-        special = self._special_costs - potentials[self._special_atoms].sum(axis=1)
+        special = self._special(potentials)
         best, atoms = np.inf, np.zeros(terms.k, dtype=np.int64)
         if len(special):
             best, atoms = special.min(), terms.tuples[special.argmin()].copy()
@@ -167,9 +171,12 @@ class GridMinimizer:
             before = after
 
     def tighten(self, potentials: Floats, axes: Ints) -> Floats:
-        """Share each atom's min-marginal equally among the marginals. It is only nearly feasible."""
+        """Share each atom's min-marginal among the marginals. It is only nearly feasible."""
+        if (self._terms.values > 0).any():
+            return potentials  # the grid cannot see that its best tuple has been made dearer
         slack = np.concatenate([through.min(axis=1) for through, _ in self._forward(potentials)])
         slack += self._values[0, 0]
+        np.minimum.at(slack, self._special_atoms, self._special(potentials)[:, None])
         given = np.repeat(np.isin(np.arange(self._terms.k), axes), self._terms.sizes)
         return potentials + np.where(given & (slack < np.inf), slack, 0.0) / len(axes)
 
@@ -178,7 +185,7 @@ class GridMinimizer:
         return tuples[kept == axis]
 
     def columns(self, potentials: Floats, extra: int) -> Ints:
-        special = self._special_costs - potentials[self._special_atoms].sum(axis=1)
+        special = self._special(potentials)
         best = np.argsort(special)[: len(potentials) + extra]
         return np.concatenate(
             [self._trace(potentials, extra)[0], self._terms.tuples[best[special[best] < np.inf]]]

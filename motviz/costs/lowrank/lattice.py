@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motviz.core.arrays import Floats, Ints
+from motviz.core.arrays import Floats
 from motviz.core.oracles import normalized
 from motviz.costs.diagram import Diagram, DiagramGibbs
 from motviz.costs.lowrank.terms import Terms

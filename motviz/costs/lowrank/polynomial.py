@@ -22,6 +22,7 @@ RELATIVE_ERROR = 1e-12  # of every entry of the kernel
 MAX_WORK = 200_000  # multiplications in one pass, at 50 digits
 MAX_DEGREE = 250
 _SPARE_DIGITS = 40
+_SHORT = decimal.Context(20, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
 
 
 class Expansion(NamedTuple):
@@ -34,7 +35,8 @@ class Expansion(NamedTuple):
 def _interval(terms: Terms) -> tuple[float, float]:
     """The centre and the half width of an interval that holds the low-rank part."""
     low, high = terms.ranges[-1].sum(axis=1)
-    return (low + high) / 2, max((high - low) / 2 * (1 + 1e-12), 1e-9 * abs(high), 1e-300)
+    least = 1e-2 * np.abs(terms.ranges[-1]).max() or 1.0  # a narrower one only cancels more
+    return (low + high) / 2, max((high - low) / 2 * (1 + 1e-12), least)
 
 
 def expansion_for(terms: Terms, eta: float) -> Expansion | None:
@@ -53,10 +55,13 @@ def expansion_for(terms: Terms, eta: float) -> Expansion | None:
     # With t = (x - centre) / half, the monomials of T_m(t) sum to at most (2 reach + 1)^m in size.
     reach = (np.abs(terms.ranges[-1]).max(axis=0).sum() + abs(centre)) / half
     lost = min(degree * math.log(2 * reach + 1) + z, z * (reach + 0.5) + z * z / 4) + z
+    lost += eta * terms.values.max(initial=0.0)  # a dear entry cancels most of its own term
+    if lost > MAX_WORK:
+        return None
     digits = math.ceil(lost / math.log(10)) + _SPARE_DIGITS
     monomials = math.comb(degree + terms.rank, degree)
     work = monomials * sum(terms.sizes) + len(terms.values) * (terms.k * terms.rank + degree)
-    return Expansion(degree, digits) if work * max(digits / 50, 1) <= MAX_WORK else None
+    return Expansion(degree, digits) if work * max(digits / 50, 1) ** 1.5 <= MAX_WORK else None
 
 
 def largest_eta(terms: Terms) -> float:
@@ -72,16 +77,20 @@ def _coefficients(z: Decimal, centre: Decimal, half: Decimal, degree: int) -> An
     current[0] = Decimal(1)
     for m in range(degree + 1):
         total += (-1) ** m * (2 if m else 1) * _bessel(m, z) * current
-        times_t = (np.append(Decimal(0), current[:-1]) - centre * current) / half
-        previous, current = current, 2 * times_t - previous if m else times_t
+        times_t = (np.roll(current, 1) - centre * current) / half
+        previous, current = (
+            current,
+            2 * times_t - previous if m else times_t,
+        )
     return total
 
 
 def _bessel(order: int, z: Decimal) -> Decimal:
     term = total = (z / 2) ** order / math.factorial(order)
+    negligible = Decimal("1e-25") * (-2 * z).exp(_SHORT)
     for step in itertools.count(1):
         term *= z * z / (4 * step * (step + order))
-        if term < total * Decimal("1e-25") * (-2 * z).exp():
+        if term < total * negligible:
             break
         total += term
     return total
@@ -120,7 +129,6 @@ class PolynomialGibbs(Gibbs):
             self._sparse_costs = self._along_sparse(self._factors).sum(axis=1)
             self._sparse_kernel = np.polyval(series[::-1], self._sparse_costs)
             self._discounts = np.array([(-Decimal(eta) * s).exp() for s in _exact(terms.values)])
-            self._floor = (-Decimal(eta) * half).exp() * Decimal(10) ** (10 - _SPARE_DIGITS)
         self._cached: dict[int, tuple[Any, Any]] = {}
 
     def changed(self, axis: int) -> None:
@@ -143,17 +151,13 @@ class PolynomialGibbs(Gibbs):
             sums = scalings[axis] * (self._monomials[axis] @ others)
             added = self._along_sparse(scalings) * self._sparse_kernel * (self._discounts - 1)
             np.add.at(sums, self._terms.tuples[:, axis], added)
-            # A forbidden entry cancels its own term, and what is left of that is rounding.
-            rest = math.prod(s.sum() for s in scalings[:axis] + scalings[axis + 1 :])
-            noise = self._floor * rest * scalings[axis]
-            pairs = zip(sums, noise, strict=True)
-            return np.array([float(x.ln(_SHORT)) if x > least else -np.inf for x, least in pairs])
+            return np.array([float(x.ln(_SHORT)) for x in sums + Decimal(0)])
 
     def mean_cost(self) -> float:
         with decimal.localcontext(self._context):
             scalings, moments = zip(*map(self._scaled, range(self.k)), strict=True)
             plain = self._along_sparse(scalings) * self._sparse_kernel
-            entries = _exact(np.where(self._terms.values < np.inf, self._terms.values, 0.0))
+            entries = _exact(self._terms.values)
             total = math.prod(moments) @ self._coefficients + (plain * (self._discounts - 1)).sum()
             paid = (
                 plain * (self._discounts * (self._sparse_costs + entries) - self._sparse_costs)
@@ -162,9 +166,6 @@ class PolynomialGibbs(Gibbs):
                 axes = zip(scalings, self._factors, self._monomials, strict=True)
                 paid += math.prod((s * f[:, term]) @ m for s, f, m in axes) @ self._coefficients
             return float(paid / total)
-
-
-_SHORT = decimal.Context(20, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
 
 
 def _monomials(factor: Any, powers: Any) -> Any:

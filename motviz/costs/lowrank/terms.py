@@ -12,7 +12,7 @@ from motviz.core.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """C[j] = sum over r of prod over i of `factors[i][j_i, r]`, plus `values` at distinct `tuples`."""
+    """C[j] = sum_r prod_i `factors[i][j_i, r]`, plus `values` at the distinct `tuples`."""
 
     factors: Sequence[Floats]
     tuples: Ints
@@ -53,7 +53,7 @@ class Terms:
 
     @cached_property
     def ranges(self) -> Floats:
-        """`ranges[i, 0]` and `ranges[i, 1]`: the extremes of each term's product over axes below i."""
+        """`ranges[i]`: the least and the greatest product of each term over the axes below i."""
         ranges = np.ones((self.k + 1, 2, self.rank))
         with np.errstate(over="ignore", invalid="ignore"):
             for i, factor in enumerate(self.factors):
@@ -63,7 +63,7 @@ class Terms:
 
     @cached_property
     def typical(self) -> Floats:
-        """`typical[i]`: the geometric mean size of each term's non-zero products over axes below i."""
+        """`typical[i]`: the geometric mean size of each term's products over the axes below i."""
         logs = [np.zeros(self.rank)]
         for factor in self.factors:
             used = factor != 0
@@ -101,8 +101,8 @@ class Terms:
         """The terms' standard deviations under independence, each at most the term's mean size."""
         pairs = list(zip(weights, self.factors, strict=True))
         size = np.prod([w @ np.abs(f) for w, f in pairs], axis=0)
-        units = [(w, f / np.maximum(w @ np.abs(f), 1e-300)) for w, f in pairs]
-        with np.errstate(over="ignore"):
+        units = [(w[w > 0], f[w > 0] / np.maximum(w @ np.abs(f), 1e-300)) for w, f in pairs]
+        with np.errstate(over="ignore", invalid="ignore"):
             variance = np.prod([w @ f**2 for w, f in units], axis=0)
         variance -= np.prod([w @ f for w, f in units], axis=0) ** 2
         return float(size @ np.sqrt(np.where(variance > 1e-13, variance, 0.0).clip(max=1)))
@@ -120,7 +120,7 @@ class Terms:
         return tensor
 
     def parts(self) -> list[tuple[Ints, "Terms"]]:
-        """Groups of axes such that the tensor is a sum of one tensor over each, and those tensors."""
+        """The tensor as a sum of tensors on disjoint groups of axes."""
         varies = np.array([np.ptp(factor, axis=0) > 0 for factor in self.factors])
         if len(self.values) or not varies.any():
             return [(np.arange(self.k), self)]
@@ -132,10 +132,10 @@ class Terms:
         group[~varies.any(axis=1)] = first
         owner = np.where(varies.any(axis=0), group[varies.argmax(axis=0)], first)
         constants = np.array([factor[0] for factor in self.factors])
-        parts = []
+        parts: list[tuple[Ints, Terms]] = []
         for name in np.unique(group):
             axes, terms = np.flatnonzero(group == name), owner == name
-            factors = [self.factors[axis][:, terms] for axis in axes]
+            factors = [self.factors[axis][:, terms] for axis in axes.tolist()]
             factors[0] = factors[0] * constants[group != name][:, terms].prod(axis=0)
             parts.append((axes, Terms(factors, self.tuples[:, axes], self.values)))
         return parts

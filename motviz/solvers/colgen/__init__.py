@@ -18,7 +18,7 @@ from motviz.solvers.rounding import staircase
 from motviz.solvers.run import Run
 
 # Where the oracle is not exact, the gap may close only slowly. These are the defaults there.
-SMALL_ROWS, SMALL_RELATIVE_TOL, LARGE_RELATIVE_TOL = 200, 1e-5, 1e-4
+SMALL_ROWS, SMALL_RELATIVE_TOL, LARGE_RELATIVE_TOL = 200, 2e-6, 1e-4
 APPROXIMATE_WORK = 20_000  # iterations × atoms
 
 

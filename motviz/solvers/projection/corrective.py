@@ -6,7 +6,7 @@ from motviz.core import ProductPlan, SparsePlan, Status
 from motviz.core.arrays import Floats, Ints
 from motviz.core.limits import require_at_most
 from motviz.core.oracles import ColumnSource
-from motviz.solvers.projection.descent import SUPPORT_LIMIT, Descent, Iterate, distinct
+from motviz.solvers.projection.descent import Descent, Iterate, distinct
 from motviz.solvers.projection.restricted import fit_potentials
 from motviz.solvers.rounding import made_feasible
 
@@ -46,8 +46,8 @@ def descend(descent: Descent) -> None:
         wanted = LEAST_GAIN * before.value if crowded else 0.0
         stalls = stalls + 1 if before.value - iterate.value <= wanted else 0
         if stalls >= MAX_STALLS:
-            descent.obstacle = SUPPORT_LIMIT if limited else Status.PRECISION_LIMIT
-    if descent.ending() in (SUPPORT_LIMIT, Status.ITERATION_LIMIT, Status.PRECISION_LIMIT):
+            descent.obstacle = Status.SUPPORT_LIMIT if limited else Status.PRECISION_LIMIT
+    if descent.ending() in (Status.SUPPORT_LIMIT, Status.ITERATION_LIMIT, Status.PRECISION_LIMIT):
         descent.solve_linear(descent.best, TIGHTENING_ITERATIONS)
         descent.offer(descent.best)
 

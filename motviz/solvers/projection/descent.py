@@ -3,7 +3,7 @@
 import math
 import time
 from dataclasses import dataclass
-from typing import Final, Literal, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -13,9 +13,6 @@ from motviz.solvers.front import solve
 from motviz.solvers.options import Options
 from motviz.solvers.rounding import staircase
 from motviz.solvers.task import Task
-
-SUPPORT_LIMIT: Final = "support_limit"
-Ending = Status | Literal["support_limit"]
 
 # As shares of |P|^2 + |Q|^2: the gap that counts as closed, and the objective's rounding error.
 CLOSED, NOISE = 1e-12, 4e-15
@@ -51,7 +48,7 @@ class Projection(Result):
     """
 
     plan: SparsePlan
-    status: Ending  # type: ignore[assignment]
+    status: Status
     frank_wolfe_gap: float
     relative_gap: float
 
@@ -129,7 +126,7 @@ class Descent:
         self.iteration = self.oracle_calls = 0
         self.bound = 0.0
         #: Set by a method that can go no further.
-        self.obstacle: Ending | None = None
+        self.obstacle: Status | None = None
         self._trace: list[Progress] = []
         self._cancelled = False
 
@@ -187,7 +184,7 @@ class Descent:
             return Status.CANCELLED
         return Status.TIME_LIMIT if limit is not None and self.seconds >= limit else None
 
-    def ending(self) -> Ending | None:
+    def ending(self) -> Status | None:
         """The reason to stop, if there is one."""
         best, most = self.best, self.options.max_iter
         if best.relative_gap == 0 or best.gap <= CLOSED * best.scale:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from motviz.solvers.projection.descent import SUPPORT_LIMIT, Descent
+from motviz.core import Status
+from motviz.solvers.projection.descent import Descent
 
 NAME = "frank_wolfe"
 LINEAR_ITERATIONS = 200  # an approximate oracle may never close the linear program's gap
@@ -20,6 +21,6 @@ def descend(descent: Descent) -> None:
         weights = np.append((1 - step) * iterate.plan.weights, step * vertex.weights)
         iterate = descent.iterate(tuples[weights > 0], weights[weights > 0])
         if iterate.plan.support_size > descent.max_support:
-            descent.obstacle = SUPPORT_LIMIT
+            descent.obstacle = Status.SUPPORT_LIMIT
             return
         descent.iteration += 1
