@@ -30,9 +30,10 @@ def uneven(family: str, seed: int) -> mv.Result:
     if family == "heavy-tailed":
         logs = 0.05 * rng.standard_t(2.5, (24, 20))
     elif family == "crash":
+        logs = rng.normal(0.01, 0.02, (24, 20))
         logs[:, 0] = np.log(rng.uniform(0.1, 0.6, 24))
-        weights = 0.98 * weights + 0.02 * (np.arange(20) == 0)
-    return mv.solve(mv.portfolio_risk(np.exp(logs), weights), tol=1e-4, time_limit=60)
+        weights = np.column_stack([np.full(24, 0.02), 0.98 * rng.dirichlet(np.ones(19), 24)])
+    return mv.solve(mv.portfolio_risk(np.exp(logs), weights), tol=1e-4, time_limit=10)
 
 
 def peer(k: int) -> float:
@@ -55,9 +56,9 @@ def rows() -> Iterator[Row]:
     yield within("sinkhorn, k = 30", seconds, 5, covered >= 0.9, f"{covered:.1%} of the way")
 
     for family in ("log-normal", "heavy-tailed", "crash"):
-        runs = [timed(partial(uneven, family, seed)) for seed in range(3)]
+        runs = [timed(partial(uneven, family, seed)) for seed in range(5)]
         seconds, gap = max(s for s, _ in runs), max(result.gap for _, result in runs)
-        yield within(f"{family} 20×24, slowest of 3", seconds, 2, gap < 1e-4, f"gap {gap:.0e}")
+        yield within(f"{family} 20×24, slowest of 5", seconds, 2, gap < 1e-4, f"gap {gap:.0e}")
     yield under_a_gigabyte("crash 20×24", uneven, "crash", 0)
 
     for k in (5, 7, 30, 100):

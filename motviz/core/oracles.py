@@ -4,7 +4,7 @@ Potentials and log scalings are flat vectors. An entry of -inf rules its atom ou
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
@@ -60,7 +60,7 @@ class Hint(NamedTuple):
     tuples: Ints
     weights: Floats
     proven: bool = False  # a theorem makes the potentials feasible, so no oracle need check them
-    tentative: Callable[[], Floats] | None = None  # other potentials, to try if a gap remains
+    more: Iterable["Hint"] = ()  # further guesses, made only while a gap remains
 
 
 @runtime_checkable

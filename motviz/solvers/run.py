@@ -3,6 +3,7 @@
 A solver only offers plans and potentials. The status is derived here, from what was proven.
 """
 
+import itertools
 import math
 import time
 
@@ -150,20 +151,22 @@ class Run:
         self.price(potentials, accuracy)
 
     def take(self, hint: Hint) -> None:
-        """Check a structure's guess, and keep what is good in it."""
-        self.offer_tuples(*made_feasible(self.task, hint.tuples, hint.weights))
-        self.take_bound(hint)
+        """Check a structure's guesses, and keep what is good in them."""
+        for guess in itertools.chain([hint], hint.more):
+            self.offer_tuples(*made_feasible(self.task, guess.tuples, guess.weights))
+            self.take_bound(guess, self.gap)
+            if self.done():
+                return
 
-    def take_bound(self, hint: Hint) -> None:
-        """Keep the bound that a guess's potentials prove."""
-        potentials = hint.potentials[self.task.atoms]
+    def take_bound(self, hint: Hint, gap: float) -> None:
+        """Keep the bound that a guess's potentials prove, hoping for a small share of `gap`."""
+        potentials, before = hint.potentials[self.task.atoms], self.bound
         if hint.proven:
             self.offer_feasible(potentials)
-        else:
-            self.price(potentials, self.target / 2)
-            self._hinted = None if self.task.usable.all() else hint.potentials
-        if hint.tentative is not None and not self.done():
-            self.price(hint.tentative()[self.task.atoms], max(self.target / 8, self.gap / 1e5))
+            return
+        self.price(potentials, max(self.target / 8, min(gap, self.task.scale) / 1e5))
+        if self.bound > before and not self.task.usable.all():
+            self._hinted = hint.potentials
 
     def _full_potentials(self) -> Floats:
         """Potentials for all atoms. On those without mass, a hint's say more than safe ones do."""

@@ -4,6 +4,7 @@
 eta, with extrapolated sweeps. Either way the plan is dense, and is kept implicit.
 """
 
+import itertools
 import math
 
 import numpy as np
@@ -39,7 +40,9 @@ def solve(run: Run) -> None:
         run.start_bound()
         run.offer_plan(*harmless_filling(task, task.mass, task.usable.astype(float)))
     if not task.cost.exact_soft_min and (hint := run.ask_for_hint()):
-        run.take_bound(hint)  # the potentials of a rounded cost may prove less
+        # The potentials of a rounded cost may prove less than the structure's own.
+        for guess in (hint, *itertools.islice(hint.more, 1)):
+            run.take_bound(guess, run.gap)
     if options.eta is None and options.tol is None:
         run.tol = DEFAULT_RELATIVE_TOL * task.scale
     run.report()

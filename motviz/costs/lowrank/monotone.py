@@ -1,7 +1,6 @@
 """Plans and bounds for a single product, from the order of its factors."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 import scipy.sparse
@@ -11,7 +10,8 @@ from motviz.core.coupling import side_by_side
 from motviz.core.oracles import Hint
 
 MAX_SWEEPS = 40
-STARTS = 4  # mixed into one plan, since more rows find a finer arrangement
+RESTARTS = 8
+STARTS = 2  # mixed into one plan, since more rows find a finer arrangement
 MAX_FITTED_ATOMS = 4_000
 MAX_CELLS = 10_000_000  # rows × axes
 
@@ -30,20 +30,34 @@ def guess(
         (np.arange(len(size)) == pick(size)).astype(float) if w is None else w
         for size, w in zip(sizes, marginals, strict=True)
     ]
-    tentative = None
+    more: Iterable[Hint] = ()
     if negative:
         potentials, tuples, mass = _comonotone(sizes, weights)
         potentials = [-p for p in potentials]
     else:
         potentials = _tangent(sizes, weights)
-        tuples, mass = _rearranged(sizes, weights, interrupted)
-        tentative = partial(_fitted, sizes, tuples, mass)
+        tuples, mass = _rearranged(sizes, weights, interrupted, seed=0, starts=STARTS)
+        more = _second_thoughts(sizes, weights, interrupted, tuples, mass)
     given = [i for i, w in enumerate(marginals) if w is not None]
     for i in set(range(len(sizes))) - set(given):
         if given:
             potentials[given[0]] = potentials[given[0]] + potentials[i] @ weights[i]
         potentials[i] = np.zeros(len(sizes[i]))
-    return Hint(np.concatenate(potentials), tuples, mass, proven=bool(given), tentative=tentative)
+    return Hint(np.concatenate(potentials), tuples, mass, proven=bool(given), more=more)
+
+
+def _second_thoughts(
+    sizes: list[Floats],
+    weights: list[Floats],
+    interrupted: Callable[[], bool],
+    tuples: Ints,
+    mass: Floats,
+) -> Iterator[Hint]:
+    """Fitted potentials, and then fresh starts, since rearrangement stops at local minima."""
+    yield Hint(_fitted(sizes, tuples, mass), tuples, mass)
+    for seed in range(1, RESTARTS + 1):
+        tuples, mass = _rearranged(sizes, weights, interrupted, seed, starts=1)
+        yield Hint(_fitted(sizes, tuples, mass), tuples, mass)
 
 
 def _comonotone(sizes: list[Floats], weights: list[Floats]) -> tuple[list[Floats], Ints, Floats]:
@@ -78,16 +92,20 @@ def _tangent(sizes: list[Floats], weights: list[Floats]) -> list[Floats]:
 
 
 def _rearranged(
-    sizes: list[Floats], weights: list[Floats], interrupted: Callable[[], bool]
+    sizes: list[Floats],
+    weights: list[Floats],
+    interrupted: Callable[[], bool],
+    seed: int,
+    starts: int,
 ) -> tuple[Ints, Floats]:
     """The rearrangement algorithm: order each axis against the product of the others, in turn.
 
     Unequal weights split rows, so it stops when there are a few times more than a vertex has.
     """
-    rng = np.random.default_rng(0)
-    starts = [_shuffled(weights, rng) for _ in range(STARTS)]
-    tuples, mass = map(np.concatenate, zip(*starts, strict=True))
-    mass /= STARTS
+    rng = np.random.default_rng(seed)
+    plans = [_shuffled(weights, rng) for _ in range(starts)]
+    tuples, mass = map(np.concatenate, zip(*plans, strict=True))
+    mass /= starts
     logs = [np.log(size.clip(min=1e-300)) for size in sizes]
     total = sum(log[tuples[:, i]] for i, log in enumerate(logs))
     value, most_rows = np.inf, 16 * sum(map(len, sizes))
@@ -120,20 +138,24 @@ def _fitted(sizes: list[Floats], tuples: Ints, mass: Floats) -> Floats:
     Optimal ones do so exactly. Where a return is too large to be offset, Jensen's bound is poor
     and these are not. Whatever the tuples leave open is taken from the exchange rates.
     """
-    start = _exchange_rates(sizes, tuples)
-    if len(start) > MAX_FITTED_ATOMS:
-        return start
+    potentials = _exchange_rates(sizes, tuples)
+    if len(potentials) > MAX_FITTED_ATOMS:
+        return potentials
     atoms = tuples + np.cumsum([0, *map(len, sizes[:-1])])
-    misfit = np.concatenate(sizes)[atoms].prod(axis=1) - start[atoms].sum(axis=1)
-    weights = np.repeat(np.sqrt(mass), len(sizes))
-    ends = np.arange(len(mass) + 1) * len(sizes)
-    plain, weighted = (
-        scipy.sparse.csr_array((entries, atoms.ravel(), ends), shape=(len(mass), len(start)))
-        for entries in (np.ones(atoms.size), weights)
-    )
-    normal = (weighted.T @ plain).toarray()
-    normal[np.diag_indices_from(normal)] += 1e-8 * normal.diagonal() + 1e-30
-    return start + np.linalg.solve(normal, weighted.T @ misfit)
+    misfit = np.concatenate(sizes)[atoms].prod(axis=1) - potentials[atoms].sum(axis=1)
+    misfit -= mass @ misfit
+    entries = np.ones(atoms.size), atoms.ravel(), np.arange(len(mass) + 1) * len(sizes)
+    incidence = scipy.sparse.csr_array(entries, shape=(len(mass), len(potentials)))
+    weights = np.sqrt(mass)
+    for _ in range(4):  # reweighting discounts the few tuples that rearrangement left misplaced
+        weighted = (incidence * weights[:, None]).T
+        normal = (weighted @ incidence).toarray()
+        normal[np.diag_indices_from(normal)] += 1e-11 * normal.diagonal() + 1e-30
+        change = np.linalg.solve(normal, weighted @ misfit)
+        errors = np.abs(misfit - incidence @ change)
+        usual = np.median(errors) + 1e-300
+        weights = np.sqrt(mass) * usual / np.maximum(errors, usual)
+    return potentials + change
 
 
 def _exchange_rates(sizes: list[Floats], tuples: Ints) -> Floats:

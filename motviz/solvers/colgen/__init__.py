@@ -54,7 +54,7 @@ def solve(run: Run) -> None:
     if hint := run.ask_for_hint():
         run.take(hint)
         run.report()
-        if run.solved() or not hint.proven:
+        if not hint.proven:
             reduce_to_vertex(run)
     if isinstance(task.minimizer, ColumnSource) and boxed.suits(task) and not run.done():
         tuples = np.concatenate([tuples, boxed.solve(run, task.minimizer)])
