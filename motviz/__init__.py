@@ -16,8 +16,10 @@ from motviz.core import (
     TooLargeError,
     UnsupportedError,
 )
+from motviz.costs.custom import OracleCost
 from motviz.costs.dense import DenseCost
 from motviz.costs.graphical import GraphicalCost
+from motviz.costs.ising import IsingCost
 from motviz.costs.lowrank import LowRankCost
 from motviz.costs.sets import SetCost
 from motviz.models.euler import euler_flow
@@ -33,8 +35,10 @@ __all__ = [
     "ImplicitPlan",
     "InfeasibleError",
     "InputError",
+    "IsingCost",
     "LowRankCost",
     "MotvizError",
+    "OracleCost",
     "OracleError",
     "Plan",
     "Problem",

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 import motviz as mv
-from tests.truth import Case, sum_of_tables
+from tests.truth import Case, outer_sum, sum_of_tables
 
 
 def random_marginals(rng, sizes):
@@ -107,7 +107,41 @@ def _two_products(rng):
     return low_rank(factors, {}, random_marginals(rng, [3] * 5))
 
 
+def ising(rng, spins):
+    coupling, field = (
+        rng.random((spins, spins)) * (rng.random((spins, spins)) < 0.6),
+        rng.normal(size=spins),
+    )
+    tensor = np.zeros([2] * spins)
+    for index in np.ndindex(tensor.shape):
+        s = 2 * np.array(index) - 1
+        tensor[index] = -s @ coupling @ s - field @ s
+    return Case(mv.IsingCost(coupling, field), tensor, random_marginals(rng, [2] * spins))
+
+
+def only_a_value(kind):
+    """A cost known through one oracle's value. AMIN errs by as much as it may, either way."""
+
+    def build(rng):
+        tensor = rng.random((3, 2, 3))
+        oracle = {
+            "min_value": lambda p: (tensor - outer_sum(p)).min(),
+            "amin_value": lambda p, eps: (tensor - outer_sum(p)).min() + eps * rng.choice([-1, 1]),
+            "smin_value": lambda p, eta: (
+                -np.logaddexp.reduce(eta * (outer_sum(p) - tensor), None) / eta
+            ),
+        }[kind]
+        cost = mv.OracleCost(tensor.shape, (0, 1), **{kind: oracle})
+        return Case(cost, tensor, random_marginals(rng, tensor.shape))
+
+    return build
+
+
 STRUCTURES = {
+    "ising": lambda rng: ising(rng, 5),
+    "MIN value": only_a_value("min_value"),
+    "AMIN value": only_a_value("amin_value"),
+    "SMIN value": only_a_value("smin_value"),
     "low rank": _low_rank,
     "product on a grid": _product_on_a_grid,
     "two products": _two_products,

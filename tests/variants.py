@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import motviz as mv
+from motviz.core import Oracle
 from tests.truth import check_promises
 
 VARIANTS = {
@@ -15,6 +16,8 @@ VARIANTS = {
     "sinkhorn-greedy": {"method": "sinkhorn", "tol": 1e-2, "order": "greedy"},
     "sinkhorn-random": {"method": "sinkhorn", "tol": 1e-2, "order": "random"},
     "sinkhorn-textbook": {"method": "sinkhorn", "tol": 0.2, "textbook": True},
+    "ellipsoid": {"method": "ellipsoid"},
+    "ellipsoid-textbook": {"method": "ellipsoid", "textbook": True},
     "mwu": {"method": "mwu", "tol": 1e-3},
     "mwu-textbook": {"method": "mwu", "tol": 0.1, "textbook": True},
 }
@@ -40,7 +43,9 @@ def check_solves(case, variant, optimum=None):
     if result is None:
         return
     check_promises(case, result, optimum)
-    if "tol" in VARIANTS[variant]:
+    if not case.problem.minimized_cost.offers(Oracle.MIN) and result.method == "colgen":
+        assert result.gap <= 1e-5 * case.unit
+    elif "tol" in VARIANTS[variant]:
         assert result.status in ("converged", "optimal")
         assert result.gap <= VARIANTS[variant]["tol"] * case.unit
     else:

@@ -101,7 +101,7 @@ def log_total(log_weights: Floats) -> float:
 class Gibbs(ABC):
     """The MARG oracle (Definition 4.20): the tensor exp(-eta C), scaled along each axis.
 
-    The tensor may carry any constant factor. A structure writes `log_marginal`; the rest
+    The tensor may carry any constant factor. A structure writes two methods; the rest
     follows by conditioning (Remark 4.24), and is overridden where there is a faster way.
     """
 
@@ -116,6 +116,10 @@ class Gibbs(ABC):
     @abstractmethod
     def log_marginal(self, axis: int) -> Floats:
         """The logarithm of the scaled tensor's marginal on `axis`."""
+
+    @abstractmethod
+    def mean_cost(self) -> float:
+        """The true expected cost under the normalised tensor."""
 
     def changed(self, axis: int) -> None:
         """Drop whatever was computed from the scaling of `axis`."""
@@ -144,8 +148,8 @@ class Gibbs(ABC):
         """All marginals of the normalised tensor, flat."""
         return np.concatenate([normalized(self.log_marginal(axis)) for axis in range(self.k)])
 
-    def mean_cost(self) -> float | None:
-        """The true expected cost under the normalised tensor; None if it must be sampled."""
+    def mean_cost_interval(self) -> tuple[float, float] | None:
+        """Proven bounds around `mean_cost`, where that is only an estimate."""
         return None
 
     def model_error(self) -> Floats:

@@ -55,8 +55,8 @@ class Result:
         bound: A proven bound on the optimum, from the other side.
         potentials: One array a marginal, dual feasible, whose means sum to `bound`.
         eta: Sinkhorn's regularisation, else None.
-        value_interval: None when `value` is exact. Otherwise `value` is a sample mean, and
-            this interval holds the true one with 99.9% confidence.
+        value_interval: None when `value` is exact. Otherwise `value` is an estimate, and
+            this interval holds the plan's true cost.
     """
 
     problem: Problem
@@ -79,8 +79,8 @@ class Result:
         return abs(self.value - self.bound)
 
     def __repr__(self) -> str:
-        sampled = " (sampled)" if self.value_interval else ""
+        estimated = " (estimated)" if self.value_interval else ""
         return (
-            f"<Result of {self.method}: {self.status}, value {self.value:.10g}{sampled}, "
+            f"<Result of {self.method}: {self.status}, value {self.value:.10g}{estimated}, "
             f"gap {self.gap:.1e}, {self.seconds:.3g} s>"
         )

@@ -62,9 +62,8 @@ class SumGibbs(Gibbs):
         others = sum(total for part, total in self._totals.items() if part != own)
         return self._parts[own].log_marginal(place) + others
 
-    def mean_cost(self) -> float | None:
-        means = [mean for gibbs in self._parts if (mean := gibbs.mean_cost()) is not None]
-        return sum(means) if len(means) == len(self._parts) else None
+    def mean_cost(self) -> float:
+        return sum(gibbs.mean_cost() for gibbs in self._parts)
 
     def model_error(self) -> Floats:
         errors = np.empty(len(self.log_scalings))

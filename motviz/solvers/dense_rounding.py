@@ -1,6 +1,5 @@
 """Step 2 of Algorithm 3: round a scaled tensor to the transportation polytope."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +15,10 @@ from motviz.solvers.scaling import Scaling
 from motviz.solvers.task import HUGE, Task
 
 FEASIBLE = 2e-10  # marginals this close need no rounding
-SAMPLES = 20_000
 
 
 class Rounded(NamedTuple):
-    """A feasible plan and its true cost, with the radius of its interval if that was sampled."""
+    """A feasible plan and its true cost, with the radius of its interval if it is an estimate."""
 
     plan: Plan
     value: float
@@ -46,9 +44,10 @@ def round_scaling(run: Run, scaling: Scaling) -> Rounded | None:
         marginals = gibbs.marginals()
         run.oracle_calls += 2 * len(task.axes)
     scaled = ImplicitPlan(task.cost, scaling.eta, gibbs.log_scalings.copy(), marginals)
-    mean = gibbs.mean_cost()
+    rounded = Rounded(scaled, gibbs.mean_cost())
+    if interval := gibbs.mean_cost_interval():
+        rounded = rounded._replace(radius=abs(interval[1] - interval[0]) / 2)
     gibbs.rescale_all(original)
-    rounded = _sampled(run, scaled) if mean is None else Rounded(scaled, mean)
     if error <= FEASIBLE:
         return rounded
 
@@ -103,13 +102,3 @@ def _factors(task: Task, missing: Floats, free: Floats) -> list[Floats]:
     flat = free.copy()
     flat[task.atoms] = missing
     return [weights / weights.sum() for weights in task.cost.split(flat)]
-
-
-def _sampled(run: Run, plan: ImplicitPlan) -> Rounded:
-    """The sample mean, with an empirical Bernstein interval of 99.9% (Maurer and Pontil)."""
-    costs = run.task.cost.evaluate(plan.sample(SAMPLES, run.options.seed))
-    low, high = run.task.cost.bounds()
-    confidence = math.log(4 / 1e-3)
-    spread = math.sqrt(2 * costs.var(ddof=1) * confidence / SAMPLES)
-    radius = spread + 7 * (high - low) * confidence / (3 * (SAMPLES - 1))
-    return Rounded(plan, float(costs.mean()), radius)

@@ -8,7 +8,7 @@ import numpy as np
 
 from motviz.core import Cost, InputError, Problem, Result, Snapshot, UnsupportedError
 from motviz.core.oracles import DirectSolver
-from motviz.solvers import colgen, direct, lp, mwu, sinkhorn
+from motviz.solvers import colgen, direct, ellipsoid, lp, mwu, sinkhorn
 from motviz.solvers.blas import single_threaded
 from motviz.solvers.options import Options
 from motviz.solvers.run import Run, infeasible
@@ -24,7 +24,13 @@ class Solver(Protocol):
 
 
 # In the order that "auto" prefers them.
-SOLVERS: dict[str, Solver] = {"colgen": colgen, "sinkhorn": sinkhorn, "mwu": mwu, "lp": lp}
+SOLVERS: dict[str, Solver] = {
+    "colgen": colgen,
+    "sinkhorn": sinkhorn,
+    "mwu": mwu,
+    "ellipsoid": ellipsoid,
+    "lp": lp,
+}
 METHODS = ("auto", *SOLVERS)
 
 

@@ -130,11 +130,15 @@ class Master:
         self._highs.run()
         self._highs.cbIpmInterrupt.unsubscribe(check)
 
+    def needs_larger_unit(self, forbidden_too: bool = True) -> bool:
+        """Whether the plan uses a tuple whose cost was cut off."""
+        cut = self._scaled(self._task.rows(self.tuples), self._costs) >= CEILING * (1 - 1e-12)
+        return bool((cut & (self.weights > 1e-11) & (forbidden_too | (self._costs < np.inf))).any())
+
     def refine(self) -> bool:
         """Call when no column improves but the gap is open. False means that nothing more helps."""
         rows = self._task.rows(self.tuples)
-        cut = (self._scaled(rows, self._costs) >= CEILING * (1 - 1e-12)) & (self.weights > 1e-11)
-        if cut.any():
+        if self.needs_larger_unit():
             low, high = self._task.cost.bounds()
             if self._unit > min(1e9 * max(high - low, self._task.scale), 1e290):
                 if self._run.value == math.inf:

@@ -53,7 +53,7 @@ class Run:
         self.plan: Plan | None = None
         self.holds_vertex = False
         self.value = math.inf
-        self.value_radius: float | None = None  # set when the value is a sample mean
+        self.value_radius: float | None = None  # set when the value is an estimate
         self.potentials = np.zeros(len(task.mass))
         self.bound = -math.inf
         self.eta: float | None = None
@@ -91,6 +91,11 @@ class Run:
     def closed(self) -> bool:
         """Whether the gap is small enough to be called optimal."""
         return self.gap <= self._gap_for(10)
+
+    @property
+    def replaying(self) -> bool:
+        """Whether someone watches a textbook run begin, and so wants to see every iteration."""
+        return self.options.textbook and self.options.callback is not None and self.iteration <= 100
 
     # Offers
 

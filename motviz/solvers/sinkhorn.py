@@ -165,7 +165,7 @@ class Checkpoints:
     def after_sweep(self, error: float) -> None:
         run = self._run
         run.iteration += 1
-        if run.iteration >= self._due:
+        if run.iteration >= self._due or run.replaying:
             self._due = math.ceil(run.iteration * (1.2 if self._watched else 2))
             self.certify()
         elif run.iteration >= self._next_record and error < math.inf:

@@ -8,7 +8,8 @@ import numpy as np
 
 from motviz.core.arrays import Floats, Ints
 from motviz.core.compiled import kernel
-from motviz.core.oracles import Gibbs, Minimum, log_total
+from motviz.core.oracles import Minimum, log_total
+from motviz.core.reductions import TotalGibbs
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def _weights(potentials: Floats, offsets: Ints, cap: float) -> tuple[Floats, Int
     return weights, best, base
 
 
-class SetGibbs(Gibbs):
+class SetGibbs(TotalGibbs):
     """Everything at the outside price, plus the set at the discount. Both terms are positive."""
 
     def __init__(
@@ -74,18 +75,11 @@ class SetGibbs(Gibbs):
     def _log_sums(self) -> tuple[float, float]:
         """The log weight of the set, and of the whole tensor."""
         everything = sum(log_total(self.log_scaling(axis)) for axis in range(self.k))
-        if everything == -math.inf:
-            return everything, everything
         members = self._log_mass(self.log_scalings, self._eta)
         return members, np.logaddexp(self._log_outside + everything, self._log_discount + members)
 
-    def log_marginal(self, axis: int) -> Floats:
-        marginal = np.empty(len(self.log_scaling(axis)))
-        for atom in range(len(marginal)):
-            saved = self.pin(axis, atom)
-            marginal[atom] = self._log_sums()[1]
-            self.rescale(axis, saved)
-        return marginal
+    def log_sum(self) -> float:
+        return self._log_sums()[1]
 
     def mean_cost(self) -> float:
         members, total = self._log_sums()

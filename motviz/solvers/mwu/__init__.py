@@ -62,6 +62,8 @@ def _step_one(run: Run, cache: Cache, eps: float, goal: float) -> None:
             run.iteration += 1
             if not cache.ask_oracle(cache.potentials(prices_of(load, cache.capacity)), many=False):
                 break  # even the flattest tuple is too steep: lambda is below the optimum
+            if run.replaying:
+                run.report(cache.round())
         if cache.weights.sum() >= checkpoint:
             checkpoint = min(1.2 * checkpoint + 1, end)
             run.report(cache.round())

@@ -1,0 +1,176 @@
+"""The ellipsoid method (Algorithm 1 of the paper): slow, but polynomial in the worst case.
+
+It maximises the dual function, mean(p) + MIN(p). A tuple gives a linear function above it, so all
+potentials at which that function is under the best bound can be cut away. The tuples met on the
+way prove the optimum, so the LP restricted to them has it too.
+"""
+
+import math
+
+import numpy as np
+
+from motviz.core import Cost, Oracle, TooLargeError
+from motviz.core.arrays import Floats, Ints
+from motviz.core.compiled import vector_kernel
+from motviz.core.limits import format_count
+from motviz.solvers.colgen.pool import Pool
+from motviz.solvers.master import Master
+from motviz.solvers.rounding import staircase
+from motviz.solvers.run import Run
+
+MAX_ATOMS = 100
+MAX_RESTARTS = 12
+CUTS_AT_A_TIME = 2_000
+
+
+def require(cost: Cost) -> None:
+    """Refuse a cost without an exact oracle, or with too many potentials."""
+    atoms = sum(cost.sizes)
+    if atoms > MAX_ATOMS:
+        # A cut shrinks the volume by exp(-1 / 2d), and each of d widths must shrink by 1e-11.
+        cuts = 50 * (atoms - cost.k) ** 2
+        raise TooLargeError(
+            f"With {atoms:,} atoms it would take about {format_count(cuts)} cuts of "
+            f"{format_count((atoms - cost.k) ** 2)} steps each, and the limit is {MAX_ATOMS} atoms."
+        )
+    cost.require(Oracle.MIN)
+
+
+def solve(run: Run) -> None:
+    """Solve the dual in a box that holds its optimum, then the primal on the tuples met."""
+    task = run.task
+    run.start_bound()
+    tuples, weights = staircase(task, task.mass)
+    run.offer_vertex(tuples, weights)
+    run.report()
+    met, master = Pool(task), Master(run)
+    master.add(tuples)
+    low, high = task.cost.bounds()
+    # Optimal potentials differ by at most the cost's range, unless tuples are forbidden. Where
+    # the range is huge a smaller box is tried first, since a large one costs precision.
+    radius, growth = min(2 * (high - low), 100 * task.scale) or task.scale, 100.0
+    for _ in range(MAX_RESTARTS):
+        if run.done():
+            return
+        _solve_dual(run, Ellipsoid(run, radius), met, master)
+        master.add(met.tuples)
+        # A forbidden tuple in the plan only shows that the box was too small.
+        while master.solve() and master.needs_larger_unit(forbidden_too=False) and master.refine():
+            pass
+        run.report()
+        if run.closed:
+            return
+        radius, growth = min(radius * growth, 1e290), min(growth**1.5, 1e30)
+
+
+def _solve_dual(run: Run, ellipsoid: "Ellipsoid", met: Pool, master: Master) -> None:
+    due = run.iteration + 1
+    while not run.done():
+        # Tuples already met cut without an oracle call, unless the run is by the book.
+        if not run.options.textbook and ellipsoid.cut(met.rows, met.costs, CUTS_AT_A_TIME):
+            continue
+        if ellipsoid.spent:
+            return
+        best = run.price(ellipsoid.potentials).atoms[None]
+        met.add(best)
+        ellipsoid.cut(run.task.rows(best), run.task.cost.evaluate(best), 1, always=True)
+        run.iteration += 1
+        if run.iteration >= due or run.replaying:
+            due = math.ceil(1.1 * run.iteration)
+            master.add(met.tuples)
+            master.solve()
+            run.report()
+
+
+class Ellipsoid:
+    """The points centre + axes @ u with |u| <= 1, as steps from the best potentials so far.
+
+    Updating the axes, not their square, keeps it an ellipsoid under rounding. A constant added to
+    a marginal's potentials changes nothing, so its heaviest atom stays where it is.
+    """
+
+    def __init__(self, run: Run, radius: float) -> None:
+        self._run, self._radius, self._origin = run, radius, run.potentials
+        task = run.task
+        parts = np.split(task.mass, task.starts[1:-1])
+        fixed = task.starts[:-1] + [part.argmax() for part in parts]
+        moving = np.setdiff1d(np.arange(len(task.mass)), fixed)
+        dimension = max(len(moving), 2)
+        self._centre = np.zeros(len(task.mass))
+        self._axes = np.zeros((len(task.mass), dimension))
+        self._axes[moving, np.arange(len(moving))] = math.sqrt(dimension)
+        #: Whether it has no point left that could improve the bound.
+        self.spent = False
+
+    @property
+    def potentials(self) -> Floats:
+        return self._origin + self._radius * self._centre
+
+    def cut(self, rows: Ints, costs: Floats, most: int, always: bool = False) -> bool:
+        """Make up to `most` cuts with these tuples. True means that more may follow."""
+        run, mass = self._run, self._run.task.mass
+        heights = costs - self._origin[rows].sum(axis=1) + self._origin @ mass - run.bound
+        enough = max(run.target / 8 / self._radius, 1e-16)
+        state = self._centre, self._axes, mass, rows, heights / self._radius
+        made = _cut(*state, enough, most, always)
+        self.spent |= made < 0
+        return made == most
+
+
+@vector_kernel
+def _cut(
+    centre: Floats,
+    axes: Floats,
+    mass: Floats,
+    rows: Ints,
+    heights: Floats,
+    enough: float,
+    most: int,
+    always: bool,
+) -> int:
+    """Cut deeply while the box, or a tuple, rules the centre out. Count the cuts; -1 if spent."""
+    size, d = axes.shape
+    normal, direction = np.empty(size), np.empty(d)
+    made = 0
+    while made < most:
+        farthest = np.abs(centre).argmax()
+        in_box = always or abs(centre[farthest]) <= 1
+        if in_box:
+            lowest, chosen = np.inf, 0
+            for column in range(len(rows)):
+                height = heights[column]
+                for row in rows[column]:
+                    height -= centre[row]
+                if height < lowest:
+                    lowest, chosen = height, column
+            depth = -(lowest + (mass * centre).sum())
+            if depth <= 0 and not always:
+                break
+            for row in range(size):
+                normal[row] = mass[row]
+            for row in rows[chosen]:
+                normal[row] -= 1.0
+        else:
+            normal[:] = 0.0
+            normal[farthest], depth = -np.sign(centre[farthest]), abs(centre[farthest]) - 1
+        direction[:] = 0.0
+        for row in range(size):
+            for j in range(d):
+                direction[j] += normal[row] * axes[row, j]
+        reach = np.sqrt((direction * direction).sum())
+        if reach <= max(depth, 0.0) + enough * in_box:
+            return -1
+        direction /= reach
+        alpha = max(depth, 0.0) / reach
+        advance = (1 + d * alpha) / (d + 1)
+        across = d * np.sqrt((1 - alpha * alpha) / (d * d - 1))
+        along = d * (1 - alpha) / (d + 1)
+        for row in range(size):
+            step = 0.0
+            for j in range(d):
+                step += axes[row, j] * direction[j]
+            centre[row] += advance * step
+            for j in range(d):
+                axes[row, j] = across * axes[row, j] + (along - across) * step * direction[j]
+        made += 1
+    return made

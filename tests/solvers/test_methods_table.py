@@ -1,0 +1,68 @@
+"""The manual's table of methods against structures says what the code does."""
+
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import motviz as mv
+from motviz.core import Oracle
+from tests.structures import STRUCTURES, listed_set
+
+
+def small(name):
+    return STRUCTURES[name](np.random.default_rng(0)).problem
+
+
+def evenly(cost, maximize=False):
+    return mv.Problem(cost, [np.full(n, 1 / n) for n in cost.sizes], maximize)
+
+
+def diagonal(**settings):
+    return listed_set(np.eye(3, dtype=bool), [[0.2, 0.3, 0.5], [0.5, 0.3, 0.2]], **settings).problem
+
+
+EXAMPLES = {
+    "Dense": lambda: small("dense"),
+    "Graphical": lambda: small("cycle"),
+    "Set": lambda: diagonal(soft=False),
+    "Set with `soft_min`": diagonal,
+    "Set, approximate": lambda: diagonal(soft=False, approximate=True),
+    "Narrow network": lambda: small("network"),
+    "Wide network": lambda: mv.network_reliability(nx.complete_graph(15)),
+    "Low rank, up to 2e7 tuples": lambda: small("product on a grid"),
+    "Low rank, larger": lambda: evenly(mv.LowRankCost([[0.9, 1.1]] * 30)),
+    "Ising, up to 20 spins": lambda: small("ising"),
+    "Ising, larger": lambda: evenly(mv.IsingCost(np.ones((21, 21)))),
+    "Ising, larger, maximised or with a negative coupling": lambda: evenly(
+        mv.IsingCost(np.ones((21, 21))), maximize=True
+    ),
+    "Value of MIN": lambda: small("MIN value"),
+    "Value of AMIN": lambda: small("AMIN value"),
+    "Value of SMIN": lambda: small("SMIN value"),
+}
+
+MANUAL = (Path(__file__).parents[2] / "docs" / "methods.md").read_text("utf-8")
+HEADER, _, *ROWS = (
+    [cell.strip() for cell in line.strip("|").split("|")]
+    for line in MANUAL[MANUAL.index("| Structure |") :].split("\n\n")[0].splitlines()
+)
+
+
+def test_the_table_is_complete():
+    assert [row[0] for row in ROWS] == list(EXAMPLES)
+    assert {name.strip("`") for name in HEADER[1:]} == set(mv.METHODS) - {"auto", "lp"}
+
+
+@pytest.mark.parametrize("row", ROWS, ids=lambda row: row[0])
+def test_a_row(row):
+    problem = EXAMPLES[row[0]]()
+    for name, claim in zip(HEADER[1:], row[1:], strict=True):
+        method = name.strip("`")
+        assert (mv.why_not(problem, method) is not None) == (claim == "no"), method
+        if claim in ("exact", "to a `tol`"):
+            assert problem.minimized_cost.offers(Oracle.MIN) == (claim == "exact"), method
+        if claim != "no":
+            result = mv.solve(problem, method, max_iter=2)
+            assert result.bound <= result.value + 1e-6
