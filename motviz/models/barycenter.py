@@ -1,0 +1,91 @@
+"""The Wasserstein barycenter on a fixed support: a star whose centre is free."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
+
+from motviz.core import InputError, Problem, Result, Snapshot
+from motviz.core.arrays import Floats, as_finite
+from motviz.costs.graphical import GraphicalCost
+from motviz.models.histograms import (
+    as_histograms,
+    as_points,
+    listed,
+    locations,
+    plan_of,
+    require_tables,
+    shares_of,
+)
+
+
+class Barycenter(Problem):
+    """The least weighted mean of squared Wasserstein distances to some histograms.
+
+    Marginal i is histogram i without its empty bins, and the last marginal is the barycenter.
+
+    Attributes:
+        inputs: The histograms, each with total 1.
+        points: The positions of their bins, of shape (n, d).
+        weights: Each histogram's share.
+        support: The positions that the barycenter may use, of shape (m, d).
+        bins: `bins[i][atom]` is the bin, counted row by row, behind an atom of marginal i.
+    """
+
+    def __init__(
+        self, inputs: list[Floats], points: Floats, weights: Floats, support: Floats | None
+    ) -> None:
+        self.inputs, self.points, self.weights = inputs, points, weights
+        self.support = points if support is None else support
+        self._shape = inputs[0].shape if support is None else (len(support),)
+        self.bins = [np.flatnonzero(histogram) for histogram in inputs]
+        sizes, centre = [len(bins) for bins in self.bins], len(inputs)
+        require_tables([size * len(self.support) for size in sizes], "This barycenter")
+        factors = {
+            (i, centre): weight * cdist(points[bins], self.support, "sqeuclidean")
+            for i, (weight, bins) in enumerate(zip(weights, self.bins, strict=True))
+        }
+        marginals = [histogram[histogram > 0] for histogram in inputs]
+        super().__init__(GraphicalCost([*sizes, len(self.support)], factors), [*marginals, None])
+
+    def histogram(self, result: Result | Snapshot) -> Floats:
+        """The barycenter: shaped like the inputs, or flat if it has a support of its own."""
+        return plan_of(result, self).marginal(-1).reshape(self._shape)
+
+
+def barycenter(
+    histograms: Iterable[Any],
+    weights: ArrayLike | None = None,
+    *,
+    points: ArrayLike | None = None,
+    support: ArrayLike | None = None,
+) -> Barycenter:
+    """The histogram whose weighted mean squared Wasserstein distance to the given ones is least.
+
+    Args:
+        histograms: Vectors, or images, of one shape. Each is divided by its total.
+        weights: One for each histogram; they are divided by their total. By default equal.
+        points: The bins' positions, of shape (n,) or (n, d), row by row. By default a bin is at
+            its index over the length of the longest axis.
+        support: The positions that the barycenter may use. By default, `points`.
+
+    Example:
+        >>> import motviz as mv
+        >>> problem = barycenter([[1, 0, 0], [0, 0, 1]], points=[0, 1, 2])
+        >>> result = mv.solve(problem)
+        >>> result.value, problem.histogram(result).tolist()
+        (1.0, [0.0, 1.0, 0.0])
+    """
+    inputs = list(as_histograms(dict(enumerate(listed(histograms, "histograms")))).values())
+    given = np.ones(len(inputs)) if weights is None else as_finite(weights, "weights")
+    if given.shape != (len(inputs),):
+        raise InputError(f"weights must have one number for each of the {len(inputs)} histograms.")
+    positions = locations(points, inputs[0].shape)
+    sites = None if support is None else as_points(support, "support")
+    if sites is not None and sites.shape[1] != positions.shape[1]:
+        raise InputError(
+            f"support has {sites.shape[1]} coordinates, but the bins have {positions.shape[1]}."
+        )
+    return Barycenter(inputs, positions, shares_of(given, "weights"), sites)

@@ -1,0 +1,84 @@
+"""Displacement interpolation through histograms: a path whose unobserved steps are free."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
+
+from motviz.core import InputError, Problem, Result, Snapshot
+from motviz.core.arrays import Floats, as_finite
+from motviz.costs.graphical import GraphicalCost
+from motviz.models.histograms import as_histograms, listed, locations, plan_of, require_tables
+
+MIN_DURATION = 1e-100  # keeps a squared distance over a duration finite
+
+
+class Interpolation(Problem):
+    """The least kinetic action of mass that passes through some histograms at given times.
+
+    Marginal t is the position at `times[t]`. A known histogram's empty bins are left out.
+
+    Attributes:
+        points: The positions of the bins, of shape (n, d).
+        times: The time of each step.
+        bins: `bins[t][atom]` is the bin, counted row by row, behind an atom of marginal t.
+    """
+
+    def __init__(self, known: dict[int, Floats], points: Floats, times: Floats) -> None:
+        self.points, self.times = points, times
+        self._shape = known[min(known)].shape
+        steps, everywhere = range(len(times)), np.arange(len(points))
+        self.bins = [np.flatnonzero(known[t]) if t in known else everywhere for t in steps]
+        sizes = [len(bins) for bins in self.bins]
+        require_tables([a * b for a, b in pairwise(sizes)], "This interpolation")
+        factors = {
+            (t, t + 1): cdist(points[self.bins[t]], points[self.bins[t + 1]], "sqeuclidean") / span
+            for t, span in enumerate(np.diff(times))
+        }
+        marginals = [known[t][known[t] > 0] if t in known else None for t in steps]
+        super().__init__(GraphicalCost(sizes, factors), marginals)
+
+    def histograms(self, result: Result | Snapshot) -> Floats:
+        """The histogram at every step, stacked along a first axis."""
+        plan = plan_of(result, self)
+        frames = np.zeros((self.k, len(self.points)))
+        for t, bins in enumerate(self.bins):
+            frames[t, bins] = plan.marginal(t)
+        return frames.reshape(self.k, *self._shape)
+
+
+def interpolation(
+    histograms: Iterable[Any], times: ArrayLike | None = None, *, points: ArrayLike | None = None
+) -> Interpolation:
+    """Fill in the missing histograms of a sequence, so that the mass moves with least action.
+
+    A step costs its squared length over its duration.
+
+    Args:
+        histograms: One for each step, or None where it is to be found. They are vectors, or
+            images, of one shape, and each is divided by its total.
+        times: The steps' times, increasing. By default evenly spaced from 0 to 1.
+        points: The bins' positions, as for `barycenter`.
+
+    Example:
+        >>> import motviz as mv
+        >>> problem = interpolation([[1, 0, 0], None, [0, 0, 1]], points=[0, 1, 2])
+        >>> result = mv.solve(problem)
+        >>> result.value, problem.histograms(result)[1].tolist()
+        (4.0, [0.0, 1.0, 0.0])
+    """
+    steps = listed(histograms, "histograms")
+    given = {t: histogram for t, histogram in enumerate(steps) if histogram is not None}
+    if len(given) < 2:
+        raise InputError("An interpolation needs at least two histograms that are not None.")
+    known = as_histograms(given)
+    clock = np.linspace(0, 1, len(steps)) if times is None else as_finite(times, "times")
+    if clock.shape != (len(steps),):
+        raise InputError(f"times must have one number for each of the {len(steps)} steps.")
+    if (early := np.diff(clock) < MIN_DURATION).any():
+        step = int(early.argmax())
+        raise InputError(f"times must increase, but step {step + 1} is not after step {step}.")
+    return Interpolation(known, locations(points, known[min(known)].shape), clock)

@@ -1,0 +1,135 @@
+"""Tracking a crowd from aggregate counts: a hidden Markov chain with given observed marginals."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from motviz.core import InputError, Problem, Result, Snapshot
+from motviz.core.arrays import Floats, as_finite, as_integer, as_weights
+from motviz.costs.graphical import GraphicalCost
+from motviz.models.histograms import listed, plan_of, require_tables, shares_of
+
+
+class CrowdTracking(Problem):
+    """The least negative log-likelihood, for each person, of paths that explain the counts.
+
+    Marginal t is the state at step t. With an emission matrix these are free, and the readings
+    follow them as further marginals, one for each step that has counts.
+
+    Attributes:
+        steps: The number of time steps.
+        population: The number of people.
+    """
+
+    def __init__(
+        self,
+        shares: dict[int, Floats],
+        steps: int,
+        population: float,
+        transition: Floats,
+        emission: Floats | None,
+        initial: Floats,
+    ) -> None:
+        self.steps, self.population = steps, population
+        entries = [transition.size] * (steps - 1)
+        entries += [] if emission is None else [emission.size] * len(shares)
+        require_tables(entries, "This crowd")
+        move = _surprise(transition)
+        factors: dict[tuple[int, ...], Floats] = {(t, t + 1): move for t in range(steps - 1)}
+        factors[(0,)] = _surprise(initial)
+        sizes = [len(transition)] * steps
+        marginals = [shares.get(t) for t in range(steps)]
+        if emission is not None:
+            reading = _surprise(emission)
+            factors |= {(t, steps + number): reading for number, t in enumerate(shares)}
+            sizes += [emission.shape[1]] * len(shares)
+            marginals = [*[None] * steps, *shares.values()]
+        super().__init__(GraphicalCost(sizes, factors), marginals)
+
+    def occupancy(self, result: Result | Snapshot) -> Floats:
+        """The number of people in each state at each step, of shape (steps, states)."""
+        plan = plan_of(result, self)
+        return self.population * np.array([plan.marginal(t) for t in range(self.steps)])
+
+    def flow(self, result: Result | Snapshot, step: int) -> Floats:
+        """The number of people who go from each state at `step` to each state at the next."""
+        step = as_integer(step, "step")
+        if step >= self.steps - 1:
+            raise InputError(f"No step follows step {step}: the last is {self.steps - 1}.")
+        return self.population * plan_of(result, self).pair(step, step + 1)
+
+
+def crowd_tracking(
+    counts: Iterable[Any],
+    transition: ArrayLike,
+    emission: ArrayLike | None = None,
+    *,
+    initial: ArrayLike | None = None,
+) -> CrowdTracking:
+    """The most likely paths of people who are counted, but never told apart.
+
+    Args:
+        counts: `counts[t][r]` people gave reading r at step t. None marks a step without counts.
+            Every step counts the same people.
+        transition: `transition[a][b]` is the chance of a move from state a to state b.
+        emission: `emission[a][r]` is the chance of reading r in state a. By default the states
+            themselves are counted.
+        initial: The chance of starting in each state. By default equal.
+
+    Example:
+        >>> import motviz as mv
+        >>> problem = crowd_tracking([[8, 0], [6, 2]], [[0.9, 0.1], [0.1, 0.9]])
+        >>> problem.flow(mv.solve(problem), 0).tolist()
+        [[6.0, 2.0], [0.0, 0.0]]
+    """
+    moves = _stochastic(transition, "transition")
+    states = len(moves)
+    if moves.shape[1] != states:
+        raise InputError(f"transition must be square, not of shape {moves.shape}.")
+    sensor = None if emission is None else _stochastic(emission, "emission")
+    if sensor is not None and len(sensor) != states:
+        raise InputError(f"emission must have one row for each of the {states} states.")
+    start = np.full(states, 1 / states) if initial is None else as_weights(initial, "initial")
+    if len(start) != states:
+        raise InputError(f"initial must have one chance for each of the {states} states.")
+    steps = listed(counts, "counts")
+    shares, population = _shares(steps, states if sensor is None else sensor.shape[1])
+    return CrowdTracking(shares, len(steps), population, moves, sensor, start)
+
+
+def _surprise(chances: Floats) -> Floats:
+    with np.errstate(divide="ignore"):  # a chance of zero forbids
+        return -np.log(chances)
+
+
+def _stochastic(values: ArrayLike, name: str) -> Floats:
+    matrix = as_finite(values, name)
+    if matrix.ndim != 2 or matrix.size == 0:
+        raise InputError(f"{name} must be a matrix with one row a state.")
+    return np.array([as_weights(row, f"Row {a} of {name}") for a, row in enumerate(matrix)])
+
+
+def _shares(steps: list[Any], readings: int) -> tuple[dict[int, Floats], float]:
+    """Each counted step's share of every reading, and the number of people."""
+    shares: dict[int, Floats] = {}
+    population = 0.0
+    for t, values in enumerate(steps):
+        if values is None:
+            continue
+        name = f"Step {t} of counts"
+        people = as_finite(values, name)
+        if people.shape != (readings,):
+            raise InputError(f"{name} must have {readings} numbers, not shape {people.shape}.")
+        shares[t] = shares_of(people, name)
+        total = float(people.sum())
+        population = population or total
+        if abs(total - population) > 1e-6 * population:
+            raise InputError(
+                f"{name} has {total:.9g} people, but step {min(shares)} has {population:.9g}; "
+                "add a state for those who are absent."
+            )
+    if not shares:
+        raise InputError("counts must have a step that is not None.")
+    return shares, population

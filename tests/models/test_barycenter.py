@@ -1,0 +1,76 @@
+import numpy as np
+import ot
+import pytest
+from hypothesis import given, seed, settings
+from hypothesis import strategies as st
+
+import motviz as mv
+from motviz.models.barycenter import barycenter
+
+
+@seed(1)
+@settings(max_examples=15, deadline=None)
+@given(st.integers(0, 10**6), st.integers(1, 4), st.integers(2, 9), st.integers(1, 2))
+def test_the_value_is_that_of_pot_and_the_histogram_attains_it(number, k, n, d):
+    rng = np.random.default_rng(number)
+    counts = rng.integers(0, 4, (k, n)) + np.eye(n)[rng.integers(n, size=k)]
+    shares = counts / counts.sum(axis=1, keepdims=True)
+    points, weights = rng.random((n, d)), rng.dirichlet(np.ones(k))
+    distances = ot.dist(points)
+
+    def objective(centre):
+        centre = centre.clip(0) / centre.clip(0).sum()
+        return weights @ [ot.emd2(share, centre, distances) for share in shares]
+
+    problem = barycenter(counts, 7 * weights, points=points)
+    result = mv.solve(problem)
+    theirs = ot.lp.barycenter(shares.T, distances, weights, solver="highs-ds")
+    assert result.status == "optimal"
+    assert result.value == pytest.approx(objective(theirs), abs=1e-9)
+    assert result.value == pytest.approx(objective(problem.histogram(result)), abs=1e-9)
+
+
+@pytest.mark.parametrize("method", ["colgen", "lp", "sinkhorn"])
+def test_a_shifted_image_meets_its_original_by_weight(method):
+    first = np.zeros((3, 6))
+    first[:2, 0] = 1, 3
+    problem = barycenter([first, np.roll(first, 4, axis=1)], [3, 1])
+    result = mv.solve(problem, method, tol=1e-9)
+    assert result.value == pytest.approx((0.75 * 1 + 0.25 * 9) / 36, abs=1e-9)
+    assert problem.histogram(result) == pytest.approx(np.roll(first, 1, axis=1) / 4, abs=1e-6)
+
+
+def test_a_support_of_its_own_a_zero_weight_and_extreme_masses():
+    histograms = [[1e308, 1e308, 0], [0, 0, 1e-300], [1, 1e-300, 0]]
+    problem = barycenter(histograms, [1, 1, 0], points=[0, 2, 4], support=[2, 3, 9, 10])
+    result = mv.solve(problem)
+    assert result.value == pytest.approx(2.5)
+    assert problem.histogram(result) == pytest.approx([0.5, 0.5, 0, 0])
+
+
+@pytest.mark.parametrize(
+    ("histograms", "options", "words"),
+    [
+        ([], {}, "not empty"),
+        ([1, 2], {}, "single number"),
+        ([[1, 1], [1]], {}, "Histogram 1 has shape"),
+        ([[1, -1]], {}, "negative"),
+        ([[0, 0]], {}, "above zero"),
+        ([[np.nan]], {}, "NaN"),
+        ([[1]], {"weights": [1, 1]}, "each of the 1"),
+        ([[1]], {"weights": [0]}, "above zero"),
+        ([[1]], {"points": [0, 1]}, "2 points for 1 bins"),
+        ([[1]], {"points": [1e200]}, "larger unit"),
+        ([[1]], {"support": [[0, 1]]}, "2 coordinates"),
+        (np.ones((2, 300, 300)), {}, "GB"),
+        ([[1]] * 2001, {}, "limit of 2,000"),
+    ],
+)
+def test_bad_input_is_named(histograms, options, words):
+    with pytest.raises(mv.MotvizError, match=words):
+        barycenter(histograms, **options)
+
+
+def test_the_result_of_another_problem_is_refused():
+    with pytest.raises(mv.InputError, match="this problem"):
+        barycenter([[1, 1]]).histogram(mv.solve(barycenter([[1]])))
