@@ -21,7 +21,8 @@ def listed(values: Any, name: str) -> list[Any]:
     """The rows of a list, an array or a data frame."""
     rows = values.to_numpy() if hasattr(values, "to_numpy") else values
     is_list = isinstance(rows, Iterable) and not isinstance(rows, str | Mapping)
-    items = list(islice(rows, MAX_HISTOGRAMS + 1)) if is_list and getattr(rows, "ndim", 1) else []
+    is_scalar = isinstance(rows, np.ndarray) and rows.ndim == 0
+    items = list(islice(rows, MAX_HISTOGRAMS + 1)) if is_list and not is_scalar else []
     if not items:
         raise InputError(f"{name} must be a list that is not empty.")
     if len(items) > MAX_HISTOGRAMS:

@@ -1,0 +1,116 @@
+"""Barycenters of histograms on a line, and of images."""
+
+import math
+from collections.abc import Sequence
+from itertools import cycle
+
+import holoviews as hv
+import numpy as np
+
+from motviz.core import InputError, Result
+from motviz.core.arrays import Floats
+from motviz.models.barycenter import Barycenter
+from motviz.plots.style import NEUTRAL, fade_in, framed, method_colour, styled
+
+INPUT_COLOURS = ("#a07fd8", "#c9608f", "#7d9440")  # apart from the usual two algorithms'
+HEADROOM = 1.15
+SATURATION = 0.6  # of an input's heaviest cell; any more leaves a blurred image too faint
+SMALL_TITLE = {"title": "13px", "labels": "13px"}
+
+
+def barycenter_histogram(result: Result) -> hv.Overlay:
+    """The barycenter of a result: as an image, or as bars among the outlines of its inputs."""
+    problem = result.problem
+    if not isinstance(problem, Barycenter):
+        raise InputError("This plot needs the result of a barycenter.")
+    return draw_barycenter(problem, problem.histogram(result), result.method, result.method)
+
+
+def draw_barycenter(problem: Barycenter, histogram: Floats, method: str, name: str) -> hv.Overlay:
+    colour, used = method_colour(method), np.count_nonzero(histogram)
+    if histogram.ndim == 2:
+        title = f"{name}: mass in {used:,} of {histogram.size:,} cells"
+        return _image(histogram, colour, _full_shade(problem), title)
+    if problem.support.shape[1] != 1:
+        raise InputError("Only barycenters of images, or of histograms on a line, can be drawn.")
+    return _bars(problem, histogram, colour, f"{name}: mass in {used:,} of {histogram.size:,} bins")
+
+
+def draw_images(images: Floats, labels: Sequence[str]) -> hv.Overlay:
+    """Square images in rows, each above its label."""
+    across = math.ceil(math.sqrt(len(images)))
+    layers, captions = [], []
+    for number, (image, label, colour) in enumerate(zip(images, labels, cycle(INPUT_COLOURS))):
+        row, column = divmod(number, across)
+        left = column + (across - min(across, len(images) - row * across)) / 2
+        top = across - row
+        bounds = (left + 0.08, top - 0.84, left + 0.92, top)
+        layer = hv.Image(image, ["across", "up"], ["input"], bounds=bounds)
+        layers.append(styled(layer, cmap=fade_in(colour), clim=(0, image.max())))
+        captions.append((left + 0.5, top - 0.91, label))
+    text = hv.Labels(captions, ["across", "up"], ["label"])
+    return framed(
+        hv.Overlay([*layers, styled(text, text_color=NEUTRAL, text_font_size="14px")]),
+        title="The inputs",
+        fontsize=SMALL_TITLE,
+        xaxis=None,
+        yaxis=None,
+        xlim=(0, across),
+        ylim=(0, across),
+    )
+
+
+def mass_ceiling(problem: Barycenter) -> float:
+    """The top of the mass axis. It stays put while the weights and the algorithms change."""
+    return HEADROOM * float(max(histogram.max() for histogram in problem.inputs))
+
+
+def _full_shade(problem: Barycenter) -> float:
+    """It depends on the inputs alone, so that two algorithms' pictures share their shades."""
+    heaviest = [histogram.max() for histogram in problem.inputs]
+    return SATURATION * float(problem.weights @ heaviest)
+
+
+def _image(histogram: Floats, colour: str, full_shade: float, title: str) -> hv.Overlay:
+    height, width = np.array(histogram.shape) / max(histogram.shape)
+    image = hv.Image(histogram, ["x", "y"], ["mass"], bounds=(0, 0, width, height))
+    tooltips = [("mass", "@image{0.000000}")]
+    return framed(
+        hv.Overlay(
+            [styled(image, cmap=fade_in(colour), clim=(0, full_shade), hover_tooltips=tooltips)]
+        ),
+        title=title,
+        fontsize=SMALL_TITLE,
+        xlabel="x (share of the side)",
+        ylabel="y (share of the side)",
+    )
+
+
+def _bars(problem: Barycenter, histogram: Floats, colour: str, title: str) -> hv.Overlay:
+    sites, points = problem.support[:, 0], problem.points[:, 0]
+    gaps = np.diff(np.unique(sites))
+    half = 0.45 * (gaps.min() if len(gaps) else 1.0)
+    columns = (sites - half, np.zeros(len(sites)), sites + half, histogram)
+    bars = hv.Rectangles(columns, ["position", "mass", "right", "top"])
+    order = np.argsort(points)
+    outlines = [
+        styled(
+            hv.Curve((points[order], masses.ravel()[order]), "position", "mass"),
+            color=shade,
+            line_width=1.2,
+            alpha=0.6,
+            interpolation="steps-mid",
+        )
+        for masses, shade in zip(problem.inputs, cycle(INPUT_COLOURS))
+    ]
+    tooltips = [("mass", "@top{0.000000}")]
+    return framed(
+        hv.Overlay(
+            [*outlines, styled(bars, color=colour, line_color=None, hover_tooltips=tooltips)]
+        ),
+        title=title,
+        fontsize=SMALL_TITLE,
+        xlabel="position",
+        ylabel="share of the mass",
+        ylim=(0, max(mass_ceiling(problem), histogram.max())),
+    )

@@ -1,0 +1,95 @@
+"""The inputs on screen: a picture or an editor, with a weight and a shape for each."""
+
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from motviz.plots.barycenter import INPUT_COLOURS, draw_images
+from motviz.ui import widgets
+from motviz.ui.editors import MarginalEditor
+from motviz.ui.pages.barycenter.origins import COUNT, Histograms, read_bars, write_bars
+from motviz.ui.pages.barycenter.shapes import SHAPES
+from motviz.ui.theme import html_pane
+
+MAX_WEIGHT = 100
+
+
+def percentages(weights: list[int]) -> list[str]:
+    return [f"{weight / (sum(weights) or 1):.0%}" for weight in weights]
+
+
+class InputPanel:
+    """Edits the `shapes`, `bars` and `weights` of `settings`. Call `show` when they change."""
+
+    def __init__(self, settings: Any, height: str) -> None:
+        self._settings = settings
+        self._selects, self._sliders = [], []
+        for number in range(COUNT):
+            select = pmui.Select(
+                label=f"Shape {number}",
+                options={name.capitalize(): name for name in SHAPES},
+                value=settings.shapes.split(",")[number],
+                size="small",
+                width=112,
+                margin=(8, 4, 0, 10),
+            )
+            slider = pmui.IntSlider(
+                end=MAX_WEIGHT,
+                value=int(settings.weights.split(",")[number]),
+                show_value=False,
+                margin=(0, 14, 0, 12),
+                sx={"color": INPUT_COLOURS[number]},
+                **widgets.COMPACT,
+            )
+            select.param.watch(partial(self._set_item, "shapes", number), "value")
+            slider.param.watch(partial(self._set_item, "weights", number), "value")
+            self._selects.append(select)
+            self._sliders.append(slider)
+        colours = "".join(
+            f".chart:nth-child({number + 1}) {{ --colour: {colour}; }}"
+            for number, colour in enumerate(INPUT_COLOURS)
+        )
+        self._editor = MarginalEditor(
+            self._set_bars,
+            stylesheets=[f"{colours} .chart .bars {{ height: calc(({height} - 70px) / 3); }}"],
+            sizing_mode="stretch_width",
+            margin=0,
+        )
+        hint = html_pane("<b>The inputs: draw on them</b>", margin=(4, 0))
+        self._drawing = pn.Column(hint, self._editor, sizing_mode="stretch_both", margin=0)
+        self._plot = widgets.PlotSlot(linked=False)
+        self.picture = pn.Column(sizing_mode="stretch_both", margin=0)
+        pairs = zip(self._selects, self._sliders, strict=True)
+        self.controls = pn.Row(
+            *(pn.Row(*pair, sizing_mode="stretch_width") for pair in pairs),
+            sizing_mode="stretch_width",
+            min_height=54,
+        )
+
+    def show(self, histograms: Histograms, weights: list[int], styles: dict[str, str]) -> None:
+        drawn, shares = self._settings.data == "histograms", percentages(weights)
+        for number, shape in enumerate(self._settings.shapes.split(",")):
+            self._selects[number].param.update(value=shape, visible=not drawn)
+            label = f"Weight of {histograms.names[number]}: {shares[number]}"
+            self._sliders[number].param.update(value=weights[number], label=label)
+        if drawn:
+            self._editor.heights = read_bars(self._settings.bars)
+        else:
+            labels = [" ".join(words) for words in zip(histograms.names, shares, strict=True)]
+            self._plot.show(draw_images(histograms.masses, labels), "images", styles)
+        shown = self._drawing if drawn else self._plot.holder
+        if self.picture.objects != [shown]:
+            self.picture[:] = [shown]
+
+    def _set_item(self, name: str, number: int, event: param.parameterized.Event) -> None:
+        items = getattr(self._settings, name).split(",")
+        items[number] = str(event.new)
+        setattr(self._settings, name, ",".join(items))
+
+    def _set_bars(self, number: int, heights: list[int]) -> None:
+        rows = read_bars(self._settings.bars)
+        rows[number] = heights
+        self._settings.bars = write_bars(rows)

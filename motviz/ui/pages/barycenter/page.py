@@ -1,0 +1,140 @@
+"""The barycenter page: the inputs, and two algorithms' barycenters beside them."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import holoviews as hv
+import numpy as np
+import pandas as pd
+import panel as pn
+import param
+
+from motviz.core.arrays import Floats
+from motviz.models.barycenter import Barycenter, barycenter
+from motviz.plots.barycenter import draw_barycenter, mass_ceiling
+from motviz.ui import widgets
+from motviz.ui.jobs import Run, Task
+from motviz.ui.pages.barycenter import origins, words
+from motviz.ui.pages.barycenter.inputs import MAX_WEIGHT, InputPanel, percentages
+from motviz.ui.side_by_side import SideBySidePage
+from motviz.ui.theme import heading, method_name
+
+PLOT_HEIGHT = "clamp(280px, min(100vh - 320px, (100vw - 330px) / 3), 640px)"
+SQUARE = {"max-width": f"calc({PLOT_HEIGHT} + 20px)", "width": "100%", "margin": "0 auto"}
+PICTURE_IMPORT = "from motviz.plots.barycenter import barycenter_histogram"
+WEIGHT = "(100|[1-9]?[0-9])"
+
+Picture = tuple[hv.Overlay, float | None]  # with the top of its mass axis, if it has bars
+
+
+class BarycenterPage(SideBySidePage):
+    """Two algorithms on one barycenter.
+
+    In a notebook, `BarycenterPage(shapes="ring,star,cross", weights="20,50,30")` shows the page.
+    """
+
+    data: param.Selector = param.Selector(
+        objects={"Shapes": "shapes", "Drawn histograms": "histograms"}, label="Average of"
+    )
+    shapes = param.String(
+        default="ring,heart,star",
+        regex=origins.SHAPES_PATTERN,
+        doc=f"three of {', '.join(origins.SHAPES)}, with commas between",
+    )
+    grid = param.Integer(default=28, bounds=(8, 48), label="Cells a side")
+    bars = param.String(
+        default=origins.FIRST_BARS,
+        regex=origins.BARS_PATTERN,
+        doc=f"three rows of {origins.BINS} two-digit heights, not all zero, with dashes between",
+    )
+    weights = param.String(
+        default="25,50,25",
+        regex=rf"^{WEIGHT}(,{WEIGHT}){{{origins.COUNT - 1}}}$",
+        doc=f"three whole numbers from 0 to {MAX_WEIGHT}, with commas between",
+    )
+    eta = param.Number(default=500.0, bounds=(1, 1e6), label="Sinkhorn's sharpness η")
+
+    question = words.QUESTION
+    mathematics = words.MATHEMATICS
+    quantity = "mean squared distance"
+    input_settings = ("data", "shapes", "grid", "bars", "weights")
+    settings = (*input_settings, *SideBySidePage.settings)
+
+    def histograms(self) -> origins.Histograms:
+        """The histograms that the settings name."""
+        if self.data == "histograms":
+            return origins.from_bars(self.bars)
+        return origins.from_shapes(self.shapes.split(","), self.grid)
+
+    def tasks(self) -> list[Task]:
+        histograms, weights = self.histograms(), self._weights()
+        return self.both_sides(
+            f"problem = mv.barycenter(histograms, weights={weights})",
+            partial(barycenter, histograms.masses, weights),
+            f"{histograms.setting}, {' '.join(percentages(weights))}",
+            setup=f"{PICTURE_IMPORT}\n\n{histograms.setup}",
+        )
+
+    def is_expensive(self, method: str) -> bool:
+        masses = self.histograms().masses
+        sizes = [int(np.count_nonzero(histogram)) for histogram in masses]
+        if method == "lp":  # larger ones are refused
+            return 50_000 < math.prod(sizes) * masses[0].size < 2e6
+        return sum(sizes) > (60 if self.textbook or method == "ellipsoid" else 450)
+
+    def inputs(self) -> list[pn.viewable.Viewable]:
+        return [
+            heading("Inputs"),
+            widgets.select(self.param.data),
+            widgets.slider(self.param.grid, visible=self.param.data.rx() == "shapes"),
+            heading("Algorithms"),
+            *self.algorithm_inputs(),
+        ]
+
+    def pictures(self) -> list[pn.viewable.Viewable]:
+        self._inputs = InputPanel(self, PLOT_HEIGHT)
+        self._plots = [widgets.PlotSlot() for _ in range(2)]
+        self._ceiling: float | None = None
+        self._show_inputs()
+        self.param.watch(self._show_inputs, list(self.input_settings))
+        holders = [self._inputs.picture, *(plot.holder for plot in self._plots)]
+        return [self._inputs.controls, widgets.plot_row(*holders, height=PLOT_HEIGHT)]
+
+    def prepare(self, run: Run) -> Picture:
+        assert isinstance(run.problem, Barycenter)
+        assert run.best is not None
+        histogram = run.problem.histogram(run.best)
+        picture = draw_barycenter(run.problem, histogram, run.method, method_name(run.method))
+        return picture, mass_ceiling(run.problem) if histogram.ndim == 1 else None
+
+    def draw(self, slot: int, prepared: Picture | None) -> None:
+        if prepared is None:
+            self._plots[slot].clear()
+            return
+        picture, ceiling = prepared
+        if ceiling != self._ceiling:
+            # A new plot would take over the outdated range of the one that it is linked to.
+            self._ceiling = ceiling
+            for plot in self._plots:
+                plot.clear()
+        self._plots[slot].show(picture, ceiling, SQUARE if ceiling is None else None)
+
+    def picture_source(self) -> str:
+        return "[barycenter_histogram(result) for result in results]"
+
+    def tables(self, runs: Sequence[Run]) -> dict[str, pd.DataFrame]:
+        columns: dict[str, Floats] = {}
+        for number, run in enumerate(runs, start=1):
+            if isinstance(run.problem, Barycenter) and run.best is not None:
+                columns |= {f"x_{d}": x for d, x in enumerate(run.problem.points.T)}
+                columns |= {f"input_{i}": h.ravel() for i, h in enumerate(run.problem.inputs)}
+                columns[f"{number}-{run.method}"] = run.problem.histogram(run.best).ravel()
+        return {"barycenter": pd.DataFrame(columns)}
+
+    def _weights(self) -> list[int]:
+        return [int(weight) for weight in self.weights.split(",")]
+
+    def _show_inputs(self, *_: object) -> None:
+        with pn.io.hold():
+            self._inputs.show(self.histograms(), self._weights(), SQUARE)

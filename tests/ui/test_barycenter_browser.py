@@ -1,0 +1,44 @@
+import re
+import zipfile
+
+from playwright.sync_api import expect
+
+ANSWER = "view.model.title?.text.includes('mass in')"
+
+
+def drag(page, box, start, end):
+    page.mouse.move(box["x"] + start[0], box["y"] + start[1])
+    page.mouse.down()
+    page.mouse.move(box["x"] + end[0], box["y"] + end[1], steps=3)
+    page.mouse.up()
+
+
+def test_the_page_opens_solved_and_follows_its_inputs(visit):
+    page = visit.page
+    visit.open("page=barycenter&grid=16&shapes=ring,ring,star&weights=50,50,0")
+    visit.expect_card(0, "Converged")
+    visit.expect_card(1, "0.00000000")
+    visit.wait_for_figures(2, f"{ANSWER} && view.el.getBoundingClientRect().bottom <= 720")
+
+    boxes = visit.figures(f"{ANSWER} && view.el.getBoundingClientRect().toJSON()")
+    drag(page, next(filter(None, boxes)), (130, 80), (220, 180))
+    zoomed = f"{ANSWER} && view.model.x_range.start > 0.1"
+    visit.wait_for_figures(2, zoomed)
+    page.get_by_role("slider").last.press("End")
+    expect(page.get_by_text("Weight of star: 50%")).to_be_visible()
+    expect(visit.card(1)).not_to_contain_text("0.00000000")
+    visit.choose("Star", "Cross")
+    expect(page).to_have_url(re.compile("shapes=ring%2Cring%2Ccross.*weights=50%2C50%2C100"))
+    visit.expect_card(1, "Optimal")
+    visit.wait_for_figures(2, zoomed)
+
+    visit.choose("Shapes", "Drawn histograms")
+    bars = "view.model.title?.text.endsWith('48 bins')"
+    visit.wait_for_figures(2, f"{bars} && view.model.y_range.end > 0.2")
+    box = page.locator(".bars").first.bounding_box()
+    drag(page, box, (1, 1), (box["width"] - 1, 1))
+    expect(page).to_have_url(re.compile(r"bars=(9\d){48}-"))
+    visit.wait_for_figures(2, f"{bars} && view.model.y_range.end < 0.2")
+    with page.expect_download() as download:
+        visit.press("Download results")
+    assert "barycenter.csv" in zipfile.ZipFile(download.value.path()).namelist()
