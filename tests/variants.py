@@ -17,7 +17,6 @@ VARIANTS = {
     "sinkhorn-random": {"method": "sinkhorn", "tol": 1e-2, "order": "random"},
     "sinkhorn-textbook": {"method": "sinkhorn", "tol": 0.2, "textbook": True},
     "ellipsoid": {"method": "ellipsoid"},
-    "ellipsoid-textbook": {"method": "ellipsoid", "textbook": True},
     "mwu": {"method": "mwu", "tol": 1e-3},
     "mwu-textbook": {"method": "mwu", "tol": 0.1, "textbook": True},
 }

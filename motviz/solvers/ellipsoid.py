@@ -43,15 +43,17 @@ def solve(run: Run) -> None:
     tuples, weights = staircase(task, task.mass)
     run.offer_vertex(tuples, weights)
     run.report()
-    met, master = Pool(task), Master(run)
-    master.add(tuples)
+    met = Pool(task)
     low, high = task.cost.bounds()
     # Optimal potentials differ by at most the cost's range, unless tuples are forbidden. Where
     # the range is huge a smaller box is tried first, since a large one costs precision.
     radius, growth = min(2 * (high - low), 100 * task.scale) or task.scale, 100.0
+    largest = 1e290 if task.cost.forbids else max(2 * (high - low), radius)
     for _ in range(MAX_RESTARTS):
         if run.done():
             return
+        master = Master(run, unit=radius / 1e3)
+        master.add(tuples)
         _solve_dual(run, Ellipsoid(run, radius), met, master)
         master.add(met.tuples)
         # A forbidden tuple in the plan only shows that the box was too small.
@@ -60,7 +62,7 @@ def solve(run: Run) -> None:
         run.report()
         if run.closed:
             return
-        radius, growth = min(radius * growth, 1e290), min(growth**1.5, 1e30)
+        radius, growth = min(radius * growth, largest), min(growth**1.5, 1e30)
 
 
 def _solve_dual(run: Run, ellipsoid: "Ellipsoid", met: Pool, master: Master) -> None:
@@ -110,7 +112,7 @@ class Ellipsoid:
         """Make up to `most` cuts with these tuples. True means that more may follow."""
         run, mass = self._run, self._run.task.mass
         heights = costs - self._origin[rows].sum(axis=1) + self._origin @ mass - run.bound
-        enough = max(run.target / 8 / self._radius, 1e-16)
+        enough = max((run.tol or 0.0) / 8 / self._radius, 1e-14)
         state = self._centre, self._axes, mass, rows, heights / self._radius
         made = _cut(*state, enough, most, always)
         self.spent |= made < 0

@@ -20,7 +20,7 @@ DEFAULT_MARGINAL_TOL = 1e-6
 DEFAULT_MAX_SWEEPS = 50_000
 FIRST_ETA = 25  # in units of 1 / scale
 ETA_GROWTH = 3
-MAX_IDLE_STAGES = 4  # then the gap is the oracle's error, which a larger eta will not mend
+IDLE_GROWTH = 50  # if eta grows this much in vain, the gap is the error of a rounded cost
 MAX_LOG_SCALING = 1e9  # past this, rounding in the exponent blurs the plan
 
 
@@ -79,10 +79,10 @@ def accelerated(run: Run) -> None:
         eta = final / ETA_GROWTH ** math.floor(math.log(final / eta, ETA_GROWTH))
     scaling = Scaling(run, eta)
     watch = Checkpoints(run, scaling)
-    idle, gap = 0, math.inf
+    helpful_eta = gap = math.inf
     while True:
         last = scaling.eta * 1.001 >= final
-        blurred = scaling.eta >= largest or idle >= MAX_IDLE_STAGES
+        blurred = scaling.eta >= min(largest, IDLE_GROWTH * helpful_eta)
         if run.options.eta is not None and not (last or blurred):
             _converge(
                 run, scaling, watch, min(1.5e-3, 5 / (scaling.eta * task.scale)), verify=False
@@ -96,8 +96,8 @@ def accelerated(run: Run) -> None:
                 break
         if watch.stop():
             break
-        if run.options.eta is None:
-            idle, gap = (0, run.gap) if run.gap < 0.8 * gap else (idle + 1, gap)
+        if run.gap < 0.8 * gap and run.options.eta is None and not task.cost.exact_soft_min:
+            helpful_eta, gap = scaling.eta, run.gap
         scaling.set_eta(min(_next_eta(run, scaling.eta, final), largest))
     watch.certify()
 

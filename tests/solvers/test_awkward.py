@@ -130,3 +130,15 @@ def test_random_factor_graphs(variant, seed, maximize):
 
 def test_a_light_but_costly_atom_is_filled(variant):
     check_solves(dense([[0, 2], [1, 3]], [None, [0.997, 0.003]]), variant)
+
+
+def test_huge_entries_on_the_diagonal_where_solvers_start(variant):
+    tensor, even = TENSOR[:, :4].copy(), [[0.25] * 4] * 3
+    tensor[range(4), range(4), range(4)] = np.inf
+    optimum = full_lp(tensor, even)
+    check_solves(dense(tensor.clip(max=1e15), even), variant, optimum)
+
+
+def test_a_huge_gain_on_an_atom_without_mass(variant):
+    marginals = [[0, 0.5, 0.25, 0.25], *MARGINALS[1:]]
+    check_solves(dense(with_entry(-1e5), marginals), variant, full_lp(TENSOR, marginals))

@@ -87,11 +87,16 @@ class GraphicalCost(Cost):
         allowed = (t[t < np.inf] if self.forbids else t for t in self.factors.values())
         return [(float(t.min()), float(t.max())) if t.size else (0.0, 0.0) for t in allowed]
 
+    @property
+    def _levels(self) -> list[float]:
+        """The constant in each table, where it is larger than the table's range."""
+        return [low if abs(low) > 2 * (high - low) else 0.0 for low, high in self._ranges]
+
     @cached_property
     def _lowered_tables(self) -> list[Floats]:
-        """The tables less their minima, so that a large constant costs no precision."""
-        pairs = zip(self.factors.values(), self._ranges, strict=True)
-        return [np.asarray(table - low) if low else table for table, (low, _) in pairs]
+        """The tables less their constants, which would otherwise cost precision."""
+        pairs = zip(self.factors.values(), self._levels, strict=True)
+        return [np.asarray(table - level) if level else table for table, level in pairs]
 
     def evaluate(self, tuples: Ints) -> Floats:
         tuples = np.asarray(tuples)
@@ -144,8 +149,8 @@ class GraphicalCost(Cost):
 
     def minimizer(self) -> TreeMinimizer:
         self.require(Oracle.MIN)
-        return TreeMinimizer(self.junction_tree, self._lowered_tables, self.bounds()[0])
+        return TreeMinimizer(self.junction_tree, self._lowered_tables, sum(self._levels))
 
     def gibbs(self, eta: float) -> TreeGibbs:
         self.require(Oracle.SMIN)
-        return TreeGibbs(self.junction_tree, self._lowered_tables, self.bounds()[0], eta)
+        return TreeGibbs(self.junction_tree, self._lowered_tables, sum(self._levels), eta)
