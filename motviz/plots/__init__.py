@@ -1,6 +1,7 @@
 """Pictures of results. Every function takes results and returns a HoloViews object."""
 
 from motviz.plots.euler import particles, pressure, trajectories, transport_map
+from motviz.plots.plans import plan_pairs, plan_paths, plan_potentials
 from motviz.plots.projection import after_projection, before_projection
 from motviz.plots.reliability import (
     failure_scenario,
@@ -20,6 +21,9 @@ __all__ = [
     "final_wealth",
     "link_importance",
     "particles",
+    "plan_pairs",
+    "plan_paths",
+    "plan_potentials",
     "pressure",
     "reliability_curves",
     "return_correlation",

@@ -4,6 +4,14 @@ from motviz.ui.pages.euler import EulerPage
 from motviz.ui.pages.projection import ProjectionPage
 from motviz.ui.pages.reliability import ReliabilityPage
 from motviz.ui.pages.risk import RiskPage
+from motviz.ui.pages.workbench import WorkbenchPage
 from motviz.ui.shell import dashboard
 
-__all__ = ["EulerPage", "ProjectionPage", "ReliabilityPage", "RiskPage", "dashboard"]
+__all__ = [
+    "EulerPage",
+    "ProjectionPage",
+    "ReliabilityPage",
+    "RiskPage",
+    "WorkbenchPage",
+    "dashboard",
+]

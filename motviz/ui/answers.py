@@ -20,6 +20,7 @@ PHASE_WORDS = {
     "waiting": "Waiting",
     "compiling": "Compiling…",
     "solving": "Solving…",
+    "done": "Replay",
     "stopped": "Stopped",
     "failed": "Cannot run",
 }
@@ -99,7 +100,7 @@ def _card(run: Run, quantity: str, show: Callable[[float], str]) -> str:
             f'<div><span class="answer">{escape(show(run.best.value))}</span> '
             f'<span class="muted">{escape(quantity)}</span></div>'
             f'<div class="muted">{certainty} · '
-            f"{format_count(run.best.plan.support_size)} non-zeros</div>"
+            f'<span class="whole">{format_count(run.best.plan.support_size)} non-zeros</span></div>'
         )
     return card(run.task.label, status, body, method_colour(run.method))
 

@@ -12,9 +12,14 @@ FULL_HEIGHT = 99
 
 
 class MarginalEditor(JSComponent):
-    """Bar charts to draw on. Calls `on_edit` with a marginal's number and its new heights."""
+    """Bar charts to draw on. Calls `on_edit` with a marginal's number and its new heights.
+
+    With `choices`, each chart has a list of them, which calls `on_choose`.
+    """
 
     heights: param.List = param.List(doc=f"For each marginal, whole numbers up to {FULL_HEIGHT}.")
+    choices: param.Dict = param.Dict(default={}, doc="The label of each preset, by name.")
+    chosen: param.List = param.List(doc="Each marginal's preset. Any other text means a drawing.")
     error = param.String()
     colour = param.String(default=TARGET_COLOUR)
     full = param.Integer(default=FULL_HEIGHT, constant=True)
@@ -26,6 +31,9 @@ class MarginalEditor(JSComponent):
         .bars { flex: 1; display: flex; align-items: end; gap: 1px; cursor: crosshair;
                 height: clamp(22px, calc((100vh - 590px) / var(--charts)), 80px);
                 background: #8881; touch-action: none; user-select: none; }
+        select { flex: 1; min-width: 0; height: 20px; font: inherit; color: inherit; border: none;
+                 background: none; cursor: pointer; }
+        option { color: #000; background: #fff; }
         .bars div { flex: 1; background: var(--colour); pointer-events: none; }
         .bars:focus-visible .chosen { background: currentColor; min-height: 2px; }
         [role=alert] { color: #e5484d; font-size: 12px; }
@@ -35,7 +43,8 @@ class MarginalEditor(JSComponent):
     _esm = """
     export function render({model}) {
       const make = (tag, fields) => Object.assign(document.createElement(tag), fields)
-      const root = make("div"), charts = make("div"), alert = make("div")
+      const root = make("div"), alert = make("div")
+      const charts = make("div", {className: "charts"})
       root.append(charts, alert)
       root.style.setProperty("--colour", model.colour)
       const clamp = (value, most) => Math.max(0, Math.min(most, value))
@@ -80,6 +89,14 @@ class MarginalEditor(JSComponent):
           paint(marginal)
           if (up) send()
         }
+        if (Object.keys(model.choices).length) {
+          const list = make("select", {ariaLabel: `Shape of marginal ${marginal}`,
+            onchange: () => model.send_msg({marginal, choice: list.value})})
+          for (const [name, label] of Object.entries(model.choices))
+            list.add(new Option(label, name))
+          list.add(make("option", {text: "Drawn", value: "", hidden: true}))
+          chart.append(list)
+        }
         chart.append(bars)
         charts.append(chart)
       }
@@ -92,22 +109,34 @@ class MarginalEditor(JSComponent):
         while (charts.children.length > heights.length) charts.lastChild.remove()
         heights.forEach((_, marginal) => {
           if (!charts.children[marginal]) addChart(marginal)
+          const list = charts.children[marginal].querySelector("select")
+          if (list)
+            list.value = model.chosen[marginal] in model.choices ? model.chosen[marginal] : ""
           paint(marginal)
         })
       }
-      model.on(["heights", "error"], draw)
+      model.on(["heights", "chosen", "error"], draw)
       draw()
       return root
     }
     """
 
-    def __init__(self, on_edit: Callable[[int, list[int]], None], **params: Any) -> None:
+    def __init__(
+        self,
+        on_edit: Callable[[int, list[int]], None],
+        on_choose: Callable[[int, str], None] | None = None,
+        **params: Any,
+    ) -> None:
         super().__init__(**params)
-        self._on_edit = on_edit
+        self._on_edit, self._on_choose = on_edit, on_choose
 
     def _handle_msg(self, data: Any) -> None:
-        marginal, heights = data["marginal"], data["heights"]
-        if marginal not in range(len(self.heights)) or len(heights) != len(self.heights[marginal]):
+        marginal, heights = data["marginal"], data.get("heights", ())
+        if marginal not in range(len(self.heights)):
+            return
+        if self._on_choose and data.get("choice") in self.choices:
+            self._on_choose(marginal, data["choice"])
+        if len(heights) != len(self.heights[marginal]):
             return
         if not all(type(height) is int and 0 <= height <= FULL_HEIGHT for height in heights):
             return

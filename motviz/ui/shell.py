@@ -16,7 +16,7 @@ from motviz.ui.url import read_settings, write_settings
 
 NAVIGATION_STYLE = """
 a { color: #fff; opacity: .75; text-decoration: none; font-size: 15px; padding: 8px 2px;
-    margin-left: 24px; white-space: nowrap; }
+    margin-left: clamp(12px, 1.7vw, 28px); white-space: nowrap; }
 a:hover, a[aria-current] { opacity: 1; border-bottom: 2px solid #fff; }
 """
 

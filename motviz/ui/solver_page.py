@@ -47,8 +47,8 @@ class SolverPage(Page):
         self._reported: dict[str, Outcome] = {}
         self._drawn: dict[int, Run] = {}
         self._faults: dict[int, str] = {}
-        self._summarised: list[Run] = []
-        self._traced: list[Run] = []
+        self._summarised: list[Run] | None = None
+        self._traced: list[Run] | None = None
         self._view_version = 0
         self._next_trace = 0.0
         self._on_screen = self._following = self._closed = False
@@ -135,6 +135,11 @@ class SolverPage(Page):
         self._view_version += 1
         self._drawn.clear()
         self._wake()
+
+    def retell(self) -> None:
+        """As `redraw`, for a change of view that also affects the cards and the traces."""
+        self._summarised = self._traced = None
+        self.redraw()
 
     def open(self) -> None:
         self.param.watch(self._replace_jobs, list(self.settings))
@@ -286,6 +291,8 @@ class SolverPage(Page):
 
     def _trace(self) -> None:
         runs = self._summarised
+        if runs is None:
+            return
         due = time.monotonic() >= self._next_trace or not any(run.active for run in runs)
         if due and runs != self._traced:
             self._traced = runs

@@ -34,6 +34,7 @@ STYLESHEET = """
 .heading { font-size: 11px; font-weight: 700; letter-spacing: .08em; text-transform: uppercase;
            opacity: .65; }
 .muted { opacity: .72; }
+.whole { white-space: nowrap; }
 .error { color: #e5484d; }
 summary { cursor: pointer; opacity: .72; width: fit-content; }
 details p { max-width: 62em; margin: .6em 0; }
@@ -41,8 +42,11 @@ details p { max-width: 62em; margin: .6em 0; }
 .cards { display: grid; grid-auto-flow: column; grid-auto-columns: 1fr; gap: 16px; }
 .card { border-left: 5px solid var(--colour); border-radius: 8px; padding: 7px 14px;
         background: color-mix(in srgb, var(--colour) 9%, transparent); min-height: 84px; }
-.card .top { display: flex; justify-content: space-between; gap: 1em; }
+.card .top { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 0 1em; }
 .card .answer { font-size: clamp(28px, 2.3vw, 44px); font-weight: 700; line-height: 1.25; }
+.cards:has(.card:nth-child(4)) { font-size: clamp(11px, .8vw, 14px); gap: 8px; }
+.cards:has(.card:nth-child(4)) .answer { font-size: clamp(20px, 1.7vw, 40px); }
+.cards:has(.card:nth-child(4)) .card { padding: 7px 6px; }
 .card .sentence { margin-top: 8px; }
 .scale { position: relative; height: 58px; margin: 0 34px 0 104px; font-size: 12px; }
 .scale > * { position: absolute; white-space: nowrap; }

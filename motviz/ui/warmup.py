@@ -3,7 +3,9 @@
 import threading
 from collections.abc import Callable
 
+from motviz.core import Problem
 from motviz.models.euler import euler_flow
+from motviz.models.examples import example_cost, example_marginal
 from motviz.models.networks import generated_network
 from motviz.models.reliability import independent_reliability, network_reliability
 from motviz.models.risk import portfolio_risk
@@ -34,7 +36,7 @@ def warm_up() -> None:
     """Compile every group in the background, the home page's first."""
 
     def in_turn() -> None:
-        for kernels in (FLOWS, NETWORKS, LOWRANK, NETWORK_ORACLES):
+        for kernels in (FLOWS, TABLES, NETWORKS, LOWRANK, NETWORK_ORACLES):
             kernels.compile()
             kernels.ready.wait()
 
@@ -69,6 +71,13 @@ def _solve_tiny_portfolios() -> None:
         solve(problem, method, max_iter=5).plan.sample(2)
 
 
+def _solve_tiny_tables() -> None:
+    problem = Problem(example_cost("cycle", 4, 4), [example_marginal("bell", 4)] * 4)
+    for method in ("sinkhorn", "colgen", "mwu"):
+        solve(problem, method, max_iter=20).plan.sample(2)
+
+
+TABLES = Kernels(_solve_tiny_tables)
 FLOWS = Kernels(_solve_tiny_flows)
 NETWORKS = Kernels(_solve_tiny_networks)
 NETWORK_ORACLES = Kernels(lambda: _solve_tiny_networks(("colgen", "sinkhorn", "mwu")))

@@ -21,4 +21,6 @@ PAGES = {
     "reliability": Entry("Network reliability", "reliability", "ReliabilityPage"),
     "risk": Entry("Portfolio risk", "risk", "RiskPage"),
     "projection": Entry("Projection", "projection", "ProjectionPage"),
+    "workbench": Entry("Workbench", "workbench", "WorkbenchPage"),
+    "barycenter": Entry("Barycenters", "barycenter", "BarycenterPage"),
 }
