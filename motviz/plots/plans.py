@@ -121,6 +121,7 @@ def draw_errors(errors: Sequence[tuple[float, float]], entropy: float, eta: floa
         title="Error, and k log(n) / η (dashed)",
         xlabel="sharpness η",
         ylabel="cost above the optimum",
+        fontsize={"title": "12px", "labels": "13px"},
         logx=True,
         logy=True,
         xlim=tuple(span),
@@ -152,7 +153,7 @@ def _on_axes(layers: list[hv.Element], problem: Problem, title: str, margin: flo
     return framed(
         hv.Overlay(layers),
         title=title,
-        fontsize={"title": "13px"},
+        fontsize={"title": "12px", "labels": "13px"},
         xlabel="marginal",
         ylabel="atom",
         xticks=list(range(0, k, 1 + k // 11)),

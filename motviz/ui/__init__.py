@@ -1,5 +1,6 @@
 """The dashboard. Each page also works alone, in a notebook cell."""
 
+from motviz.ui.pages.barycenter import BarycenterPage
 from motviz.ui.pages.euler import EulerPage
 from motviz.ui.pages.projection import ProjectionPage
 from motviz.ui.pages.reliability import ReliabilityPage
@@ -8,6 +9,7 @@ from motviz.ui.pages.workbench import WorkbenchPage
 from motviz.ui.shell import dashboard
 
 __all__ = [
+    "BarycenterPage",
     "EulerPage",
     "ProjectionPage",
     "ReliabilityPage",

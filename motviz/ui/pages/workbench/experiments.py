@@ -37,9 +37,10 @@ def task(instance: Instance, method: str, detail: str = "", **options: Any) -> T
     )
 
 
-def replay_task(instance: Instance, method: str) -> Task:
-    plain = task(instance, method, textbook=True, max_iter=REPLAY_STEPS)
-    return replace(plain, solver=Recorder(plain.build(), method))
+def recorded(plain: Task) -> Task:
+    """The first iterations of a task's textbook version, kept for `rewound`."""
+    options = {**plain.options, "textbook": True, "max_iter": REPLAY_STEPS}
+    return replace(plain, options=options, solver=Recorder(plain.build(), plain.method))
 
 
 def is_expensive(problem: Problem, method: str) -> bool:

@@ -71,15 +71,16 @@ class WorkbenchPage(ExampleOrigin, SolverPage):
         if instance.problem is None:
             return []
         able = [method for method in self._ticked() if method not in refused]
-        if self.mode == "replay":
-            return [experiments.replay_task(instance, method) for method in able]
-        options: dict[str, Any] = {"tol": self.tol} if self.tol and self.mode == "race" else {}
-        return [
+        if self.mode == "race":
+            options: dict[str, Any] = {"tol": self.tol} if self.tol else {}
+            return [task(instance, method, **options) for method in able]
+        tasks = [
             task(instance, method, f", η = {self.eta:,.10g}", eta=self.eta)
-            if self.mode == "sharpen" and method == "sinkhorn"
-            else task(instance, method, **options)
+            if method == "sinkhorn"
+            else task(instance, method)
             for method in able
         ]
+        return list(map(experiments.recorded, tasks)) if self.mode == "replay" else tasks
 
     def calculations(self) -> dict[str, Calculation]:
         instance = self.instance()
