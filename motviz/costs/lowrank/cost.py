@@ -111,7 +111,7 @@ class LowRankCost(Cost):
             return self.oracle
         has_grid = grid.points_for(self.terms, grid.MAX_ARROWS) >= 3
         # Grids get coarser as the rank grows, so enumeration pays for longer.
-        most = 200_000 * self.rank**2 if has_grid else MAX_ENUMERATED
+        most = 1_000_000 * self.rank**2 if has_grid else MAX_ENUMERATED
         if self.variables <= min(most, MAX_ENUMERATED) and self.k <= 32:
             return "enumeration"
         return "grid" if has_grid or not self._polynomial_eta else "polynomial"

@@ -1,0 +1,1 @@
+"""Files in and out. The same readers serve Python, the command line and the dashboard."""
