@@ -1,0 +1,156 @@
+"""From whatever the user hands over to bytes and text, within the stated limits."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import zipfile
+import zlib
+from pathlib import Path
+from typing import IO, Any
+
+from motviz.core.errors import InputError, TooLargeError
+from motviz.core.limits import require_at_most
+
+Source = str | os.PathLike[str] | bytes | bytearray | IO[bytes] | IO[str]
+
+MAX_FILE_BYTES = 100_000_000
+MAX_UNPACKED_BYTES = 200_000_000
+MAX_NESTING = 64
+MAX_MEMBERS = 10_000
+
+_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
+
+
+def load_bytes(source: Source, name: str | None = None) -> tuple[bytes, str]:
+    """Return the content and the file's name. A gzip file is unpacked, and loses its `.gz`."""
+    if isinstance(source, bytes | bytearray):
+        name = name or "data"
+        _require_size(len(source), name)
+        content = bytes(source)
+    elif isinstance(source, str | os.PathLike):
+        name = name or Path(source).name
+        content = _read_path(Path(source), name)
+    elif hasattr(source, "read"):
+        label = getattr(source, "name", None)
+        name = name or (Path(label).name if isinstance(label, str) else "data")
+        content = _read_stream(source, name)
+    else:
+        raise InputError(f"Give a path, bytes or an open file, not {type(source).__name__}.")
+    if content.startswith(b"\x1f\x8b"):
+        return _gunzip(content, name), re.sub(r"(?i)\.gz$", "", name)
+    return content, name
+
+
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """Return the text and its encoding's name. A byte-order mark outranks `encoding`."""
+    marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_encoding(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"Line {line} is not {encoding} text. Save the file as UTF-8.") from None
+    except (LookupError, ValueError):
+        raise InputError(f"There is no text encoding named {encoding!r}.") from None
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if _CONTROLS.search(text):
+        raise InputError("The file holds binary data, not text of a format that can be read.")
+    return text, encoding.removesuffix("-sig")
+
+
+def check_archive(archive: zipfile.ZipFile) -> None:
+    """Refuse a zip archive that would unpack past the limits.
+
+    `zipfile` yields no more than a member's declared size, so false sizes gain nothing as long as
+    members are read in pieces of a stated length.
+    """
+    members = archive.infolist()
+    require_at_most(len(members), MAX_MEMBERS, "The archive", "members")
+    if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
+        raise _past_unpacked_limit("The archive")
+    for member in members:
+        if member.flag_bits & 1:
+            raise InputError("The archive is protected by a password. Save it without one.")
+        # The other methods unpack a whole piece at once, whatever it grows to.
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise InputError("The archive uses a compression other than deflate.")
+
+
+def _require_size(size: int, name: str) -> None:
+    if size > MAX_FILE_BYTES:
+        raise TooLargeError(f"{name} is larger than the limit of {MAX_FILE_BYTES / 1e6:g} MB.")
+
+
+def _past_unpacked_limit(name: str) -> TooLargeError:
+    return TooLargeError(f"{name} unpacks to more than the limit, {MAX_UNPACKED_BYTES / 1e6:g} MB.")
+
+
+def _read_path(path: Path, name: str) -> bytes:
+    try:
+        path = path.expanduser()
+        if path.is_dir():
+            raise IsADirectoryError
+        _require_size(path.stat().st_size, name)
+        stream = path.open("rb")
+    except IsADirectoryError:
+        raise InputError(f"{path} is a folder. Name a file in it.") from None
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}.") from None
+    except (OSError, ValueError, RuntimeError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"{name[:80]} cannot be opened: {cause}.") from None
+    with stream:
+        return _read_stream(stream, name)
+
+
+def _read_stream(stream: IO[Any], name: str) -> bytes:
+    pieces: list[bytes] = []
+    size = 0
+    try:
+        while piece := stream.read(1 << 18):
+            if isinstance(piece, str):  # the mark keeps it from being decoded in another way
+                piece = piece.encode("utf-8" if pieces else "utf-8-sig")
+            size += len(piece)
+            _require_size(size, name)
+            pieces.append(piece)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{name} cannot be read: {error}.") from None
+    return b"".join(pieces)
+
+
+def _gunzip(content: bytes, name: str) -> bytes:
+    pieces, size = [], 0
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(content)) as stream:
+            while piece := stream.read(1 << 18):
+                size += len(piece)
+                if size > MAX_UNPACKED_BYTES:
+                    raise _past_unpacked_limit(name)
+                pieces.append(piece)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{name} is a damaged or incomplete gzip file.") from None
+    return b"".join(pieces)
+
+
+def _unmarked_encoding(content: bytes) -> str:
+    head = content[:4096]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > max(len(head) // 16, 4 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    # Code pages differ only in how names are spelled: each keeps different names different.
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        return encoding
+    return "latin-1"
