@@ -12,7 +12,17 @@ from motviz.core.arrays import Floats
 from motviz.models.barycenter import Barycenter
 from motviz.plots.style import NEUTRAL, fade_in, framed, method_colour, styled
 
-INPUT_COLOURS = ("#a07fd8", "#c9608f", "#7d9440")  # apart from the usual two algorithms'
+# Apart from the colours of the usual two algorithms.
+INPUT_COLOURS = (
+    "#a07fd8",
+    "#c9608f",
+    "#7d9440",
+    "#2fa39b",
+    "#c49a00",
+    "#8a8f98",
+    "#a9744f",
+    "#56b4e9",
+)
 HEADROOM = 1.15
 SATURATION = 0.6  # of an input's heaviest cell; any more leaves a blurred image too faint
 SMALL_TITLE = {"title": "13px", "labels": "13px"}
@@ -57,6 +67,29 @@ def draw_images(images: Floats, labels: Sequence[str]) -> hv.Overlay:
         yaxis=None,
         xlim=(0, across),
         ylim=(0, across),
+    )
+
+
+def draw_histograms(histograms: Floats, labels: Sequence[str]) -> hv.Overlay:
+    """Histograms on a line, one under another, each below its label."""
+    count, bins = histograms.shape
+    edges, layers = np.arange(bins + 1) / bins, []
+    for number, (masses, colour) in enumerate(zip(histograms, cycle(INPUT_COLOURS))):
+        floor = np.full(bins, count - 1.0 - number)
+        corners = (edges[:-1], floor, edges[1:], floor + 0.7 * masses / histograms.max())
+        bars = hv.Rectangles(corners, ["place", "row", "end", "top"])
+        layers.append(styled(bars, color=colour, line_color=None))
+    captions = [(0.01, count - number - 0.17, label) for number, label in enumerate(labels)]
+    text = hv.Labels(captions, ["place", "row"], ["label"])
+    return framed(
+        hv.Overlay(
+            [*layers, styled(text, text_color=NEUTRAL, text_font_size="12px", text_align="left")]
+        ),
+        title="The inputs",
+        fontsize=SMALL_TITLE,
+        xlabel="position",
+        yaxis=None,
+        ylim=(0, count),
     )
 
 

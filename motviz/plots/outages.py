@@ -83,11 +83,27 @@ def spells(active: np.ndarray, boundaries: np.ndarray) -> tuple[np.ndarray, ...]
 def positions(graph: nx.Graph) -> np.ndarray:
     """Where to draw each node, with one scale for both axes."""
     given = [at for _, at in graph.nodes(data="pos")]
-    if any(at is None for at in given):
+    if all(at is None for at in given):
         return np.array(list(nx.spring_layout(graph, seed=0, weight=None).values()))
-    points = np.array(given, dtype=float)
+    points = _among_neighbours(graph, given)
     if graph.graph.get("geographic"):
         points[:, 0] *= np.cos(np.radians(points[:, 1].mean()))
+    return points
+
+
+def _among_neighbours(graph: nx.Graph, given: list[tuple[float, float] | None]) -> np.ndarray:
+    """Nodes without a position settle between their neighbours, a little apart."""
+    lost = np.array([at is None for at in given])
+    known = np.array([at for at in given if at is not None], dtype=float)
+    if not lost.any():
+        return known
+    points = np.tile(known.mean(axis=0), (len(given), 1))
+    points[~lost] = known
+    links = nx.to_scipy_sparse_array(graph, weight=None)
+    for _ in range(100):
+        points[lost] = ((links @ points + points) / (links.sum(axis=1)[:, None] + 1))[lost]
+    spread = 0.03 * (np.ptp(known, axis=0).max() or 1)
+    points[lost] += np.random.default_rng(0).normal(0, spread, points[lost].shape)
     return points
 
 

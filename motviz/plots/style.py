@@ -6,6 +6,8 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the options used here
 import numpy as np
 
+from motviz.plots.toolbar import add_save_tools
+
 # After Okabe and Ito's colour-blind-safe palette, with the blue lifted for dark backgrounds.
 METHOD_COLOURS = {
     "colgen": "#1a7fd0",
@@ -63,4 +65,5 @@ def framed(plot: hv.core.Dimensioned, **options: Any) -> Any:
     if isinstance(plot, hv.Overlay):
         for layer in plot:
             styled(layer, default_tools=frame["default_tools"])
-    return styled(plot, **(frame | options))
+    hooks = [*options.pop("hooks", ()), add_save_tools]
+    return styled(plot, hooks=hooks, **(frame | options))
