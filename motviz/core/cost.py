@@ -110,6 +110,14 @@ class Cost(ABC):
         """A new SMIN oracle: the tensor exp(-eta C), with all scalings 1."""
         raise UnsupportedError(f"{type(self).__name__} has no soft-min oracle.")
 
+    def rounding(self, eta: float) -> tuple[float, ...]:
+        """The numbers that fix how `gibbs` rounds the cost, if it does. A dense plan keeps them."""
+        return ()
+
+    def rounded_gibbs(self, eta: float, rounding: Sequence[float]) -> Gibbs:
+        """`gibbs`, rounded as `rounding` says."""
+        return self.gibbs(eta)
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}({describe_sizes(self.sizes)})"
 

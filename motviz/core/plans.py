@@ -157,6 +157,7 @@ class ImplicitPlan(Plan):
         scaled_marginals: Floats,
         mass: float = 1.0,
         remainder: ProductPlan | SparsePlan | None = None,
+        rounding: tuple[float, ...] | None = None,
     ) -> None:
         self.sizes = cost.sizes
         self.cost = cost
@@ -165,16 +166,17 @@ class ImplicitPlan(Plan):
         self.scaled_marginals = scaled_marginals
         self.mass = mass
         self.remainder = remainder
+        self.rounding = cost.rounding(eta) if rounding is None else rounding
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # The lock and the oracle's buffers do not travel to other processes.
         state = (self.log_scalings, self.scaled_marginals, self.mass, self.remainder)
-        return type(self), (self.cost, self.eta, *state)
+        return type(self), (self.cost, self.eta, *state, self.rounding)
 
     @cached_property
     def _gibbs(self) -> Gibbs:
-        gibbs = self.cost.gibbs(self.eta)
+        gibbs = self.cost.rounded_gibbs(self.eta, self.rounding)
         gibbs.rescale_all(self.log_scalings)
         return gibbs
 

@@ -12,7 +12,7 @@ from motviz.core.oracles import Gibbs, Hint, Minimum, WarmStart, log_total
 Parts = Sequence[tuple[Ints, Cost]]
 
 
-def _atoms(offsets: Ints, parts: Parts) -> list[Ints]:
+def _atoms(offsets: Ints, parts: Sequence[tuple[Ints, object]]) -> list[Ints]:
     """The flat indices of each part's atoms."""
     return [np.concatenate([np.arange(*offsets[i : i + 2]) for i in axes]) for axes, _ in parts]
 
@@ -35,10 +35,10 @@ class SumMinimizer:
 class SumGibbs(Gibbs):
     """The parts are independent."""
 
-    def __init__(self, offsets: Ints, parts: Parts, eta: float) -> None:
+    def __init__(self, offsets: Ints, parts: Sequence[tuple[Ints, Gibbs]]) -> None:
         super().__init__(offsets)
         self._axes, self._atoms = [axes for axes, _ in parts], _atoms(offsets, parts)
-        self._parts = [cost.gibbs(eta) for _, cost in parts]
+        self._parts = [gibbs for _, gibbs in parts]
         self._home = {
             axis: (part, place)
             for part, axes in enumerate(self._axes)

@@ -50,6 +50,12 @@ class Barycenter(Problem):
         marginals = [histogram[histogram > 0] for histogram in inputs]
         super().__init__(GraphicalCost([*sizes, len(self.support)], factors), [*marginals, None])
 
+    def arguments(self) -> dict[str, Any]:
+        """The arguments that build this problem again. Saved files hold them."""
+        support = None if self.support is self.points else self.support
+        given = {"weights": self.weights, "points": self.points, "support": support}
+        return {"histograms": self.inputs, **given}
+
     def histogram(self, result: Result | Snapshot) -> Floats:
         """The barycenter: shaped like the inputs, or flat if it has a support of its own."""
         return plan_of(result, self).marginal(-1).reshape(self._shape)

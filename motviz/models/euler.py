@@ -1,6 +1,7 @@
 """Generalised Euler flows (the paper's section 5.3)."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,6 +40,10 @@ class EulerFlow(Problem):
         else:
             factors[0, k - 1] = factors.get((0, k - 1), 0.0) + closing
         super().__init__(GraphicalCost([n] * k, factors), [np.full(n, 1 / n)] * k)
+
+    def arguments(self) -> dict[str, Any]:
+        """The arguments that build this problem again. Saved files hold them."""
+        return {"permutation": self.permutation, "k": self.k, "points": self.points}
 
 
 def euler_flow(

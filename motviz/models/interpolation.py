@@ -28,7 +28,7 @@ class Interpolation(Problem):
     """
 
     def __init__(self, known: dict[int, Floats], points: Floats, times: Floats) -> None:
-        self.points, self.times = points, times
+        self.points, self.times, self._known = points, times, known
         self._shape = known[min(known)].shape
         steps, everywhere = range(len(times)), np.arange(len(points))
         self.bins = [np.flatnonzero(known[t]) if t in known else everywhere for t in steps]
@@ -40,6 +40,11 @@ class Interpolation(Problem):
         }
         marginals = [known[t][known[t] > 0] if t in known else None for t in steps]
         super().__init__(GraphicalCost(sizes, factors), marginals)
+
+    def arguments(self) -> dict[str, Any]:
+        """The arguments that build this problem again. Saved files hold them."""
+        histograms = [self._known.get(t) for t in range(self.k)]
+        return {"histograms": histograms, "times": self.times, "points": self.points}
 
     def histograms(self, result: Result | Snapshot) -> Floats:
         """The histogram at every step, stacked along a first axis."""

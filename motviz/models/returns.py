@@ -59,7 +59,12 @@ def price_returns(prices: ArrayLike, atoms: int) -> Returns:
     history = as_finite(prices, "prices")
     if history.ndim != 1 or len(history) < 2 or history.min() <= 0:
         raise InputError("prices must be a flat list of at least two positive numbers.")
-    observed = np.sort(history[1:] / history[:-1])
+    return observed_returns(history[1:] / history[:-1], atoms)
+
+
+def observed_returns(gross: ArrayLike, atoms: int) -> Returns:
+    """As `price_returns`, from the gross returns themselves."""
+    observed = np.sort(as_finite(gross, "returns"))
     count = min(_atom_count(atoms, least=1), len(observed))
     cuts = np.linspace(0, len(observed), count + 1)
     totals = np.interp(cuts, np.arange(len(observed) + 1), np.r_[0, observed.cumsum()])

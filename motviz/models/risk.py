@@ -38,6 +38,7 @@ class PortfolioRisk(Problem):
         if case not in ("worst", "best"):
             raise InputError(f"case must be 'worst' or 'best', not {case!r}.")
         self.returns, self.weights, self.holdings, self.case = returns, weights, holdings, case
+        self.oracle = oracle
         ends = np.cumsum([len(asset) for asset in returns]).tolist()
         self.axes = [list(range(end - len(r), end)) for end, r in zip(ends, returns, strict=True)]
         self.periods = max(map(len, returns))
@@ -50,6 +51,11 @@ class PortfolioRisk(Problem):
         cost = LowRankCost(factors, oracle=oracle)
         super().__init__(cost, marginals, maximize=case == "best")
         self.independent = cost.product_mean(marginals)
+
+    def arguments(self) -> dict[str, Any]:
+        """The arguments that build this problem again. Saved files hold them."""
+        names = ("returns", "weights", "case", "holdings", "oracle")
+        return {name: getattr(self, name) for name in names}
 
     def wealth(self, tuples: ArrayLike) -> Floats:
         """The portfolio's value through time along each tuple, of shape (m, periods + 1)."""

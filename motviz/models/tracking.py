@@ -33,6 +33,9 @@ class CrowdTracking(Problem):
         initial: Floats,
     ) -> None:
         self.steps, self.population = steps, population
+        counts = [population * shares[t] if t in shares else None for t in range(steps)]
+        chances = {"transition": transition, "emission": emission, "initial": initial}
+        self._arguments: dict[str, Any] = {"counts": counts, **chances}
         entries = [transition.size] * (steps - 1)
         entries += [] if emission is None else [emission.size] * len(shares)
         require_tables(entries, "This crowd")
@@ -47,6 +50,10 @@ class CrowdTracking(Problem):
             sizes += [emission.shape[1]] * len(shares)
             marginals = [*[None] * steps, *shares.values()]
         super().__init__(GraphicalCost(sizes, factors), marginals)
+
+    def arguments(self) -> dict[str, Any]:
+        """The arguments that build this problem again. Saved files hold them."""
+        return dict(self._arguments)
 
     def occupancy(self, result: Result | Snapshot) -> Floats:
         """The number of people in each state at each step, of shape (steps, states)."""

@@ -196,16 +196,32 @@ class LowRankCost(Cost):
 
     def gibbs(self, eta: float) -> Gibbs:
         self.require(Oracle.SMIN)
+        return self.rounded_gibbs(eta, self.rounding(eta))
+
+    def rounding(self, eta: float) -> tuple[float, ...]:
+        """The lattice's step for each part, or 0 where the kernel is not rounded."""
         if self.parts:
-            return separable.SumGibbs(self.offsets, self.parts, eta)
-        if self.family == "enumeration":
-            return self._dense.gibbs(eta)
-        if self.family == "grid":
-            step = lattice.step_for(self.terms, eta)
-            work = min(4 * lattice.arrows_for(self.terms, step), MAX_ENUMERATED)
-            if self.oracle == "auto" and self.variables <= work and self.k <= 32:
-                return self._dense.gibbs(eta)
+            return tuple(step for _, part in self.parts for step in part.rounding(eta))
+        if self.family != "grid":
+            return (0.0,)
+        step = lattice.step_for(self.terms, eta)
+        work = min(4 * lattice.arrows_for(self.terms, step), MAX_ENUMERATED)
+        return (0.0 if self.oracle == "auto" and self.variables <= work and self.k <= 32 else step,)
+
+    def rounded_gibbs(self, eta: float, rounding: Sequence[float]) -> Gibbs:
+        if len(rounding) != max(len(self.parts), 1) or min(rounding) < 0:
+            raise InputError("The plan's lattice does not belong to its cost.")
+        if self.parts:
+            pairs = zip(self.parts, rounding, strict=True)
+            parts = [(axes, part.rounded_gibbs(eta, [step])) for (axes, part), step in pairs]
+            return separable.SumGibbs(self.offsets, parts)
+        if step := rounding[0]:
+            arrows = lattice.arrows_for(self.terms, step)
+            require_at_most(arrows, lattice.MAX_ARROWS, "The lattice", "arrows")
             return lattice.LatticeGibbs(self.terms, _lattice(self.terms, step), eta)
+        if self.family != "polynomial":
+            require_at_most(self.variables, MAX_ENUMERATED, "The written-out tensor", "entries")
+            return self._dense.gibbs(eta)
         expansion = polynomial.expansion_for(self.terms, eta)
         if expansion is None:
             raise UnsupportedError(f"The polynomial kernel is not accurate at eta = {eta:g}.")

@@ -1,0 +1,101 @@
+"""The command line's arguments. Nothing heavy is imported here, so that --help is quick."""
+
+import inspect
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from typing import Any
+
+METHODS = ("auto", "colgen", "sinkhorn", "mwu", "ellipsoid", "lp")
+CASES = ("worst", "best")
+
+
+def parser() -> ArgumentParser:
+    """The parser of all commands. Each is the module of its name."""
+    top = ArgumentParser("motviz", description="Multimarginal optimal transport, with proofs.")
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> ArgumentParser:
+        return commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
+
+    serve = command("serve", "open the dashboard")
+    serve.add_argument("--port", type=int, default=5006)
+    serve.add_argument("--address", default="127.0.0.1", help="default: this machine only")
+    serve.add_argument(
+        "--allow-origin", action="append", default=[], metavar="HOST:PORT",
+        help="a further name under which visitors reach the server",
+    )  # fmt: skip
+    serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+    solve = command("solve", "solve a saved problem, or a cost table")
+    _file(solve, "a .motviz file, or a cost as CSV, .npy or .npz")
+    solve.add_argument("--marginals", metavar="FILE", help="for a cost table; default: uniform")
+    solve.add_argument("--maximize", action="store_true", help="for a cost table")
+
+    euler = command("euler", "solve an Euler flow")
+    euler.add_argument(
+        "map", nargs="?", help="shift (default), fold, flip, or a permutation's file"
+    )
+    euler.add_argument("--map", dest="map_flag", metavar="MAP", help="the same, as an option")
+    euler.add_argument("-n", "--n", type=int, help="particles; default: 51")
+    euler.add_argument("-k", "--k", type=int, default=6, help="time steps; default: 6")
+    _reading(euler)
+
+    network = command("reliability", "bound a network's chance of being connected")
+    _file(network, "an edge list, GML, GraphML or node-link JSON")
+    network.add_argument("--up", help="every link's availability; default: the file's, else 0.99")
+    network.add_argument("--terminals", nargs=2, metavar="NODE", help="default: all nodes")
+    network.add_argument("--probability", metavar="COLUMN", help="where the probabilities are")
+    network.add_argument("--meaning", choices=("availability", "failure"), help="what they are")
+    network.add_argument("--undirected", action="store_true", help="read each arc as a link")
+
+    risk = command("risk", "bound a portfolio's expected wealth")
+    _file(risk, "prices or returns, one column an asset")
+    risk.add_argument("--periods", "-k", type=int, default=12, help="default: 12")
+    risk.add_argument("--atoms", "-n", type=int, default=10, help="returns a period; default: 10")
+    risk.add_argument("--holdings", type=float, nargs="+", help="default: equal, with total 1")
+    risk.add_argument("--kind", choices=("prices", "returns", "gross"), help="what the file holds")
+
+    for both_cases in (network, risk):
+        both_cases.add_argument(
+            "--case", choices=CASES, default="worst", help="the plan to show and save"
+        )
+    for solving in (solve, euler, network, risk):
+        _solving(solving)
+    return top
+
+
+def _file(command: ArgumentParser, kinds: str) -> None:
+    command.add_argument("file", metavar="FILE", help=kinds)
+    _reading(command)
+
+
+def _reading(command: ArgumentParser) -> None:
+    command.add_argument("--encoding", help="such as cp1250; default: detected")
+
+
+def _solving(command: ArgumentParser) -> None:
+    add: Any = command.add_argument_group("solving").add_argument
+    add("--method", choices=METHODS, default="auto")
+    add("--tol", type=float, help="the gap to reach")
+    add("--eta", type=float, help="Sinkhorn's regularisation")
+    add("--max-iter", type=int, metavar="N")
+    add("--time-limit", type=float, metavar="SECONDS")
+    add("--seed", type=int, default=0)
+    add("--json", action="store_true", help="print JSON")
+    add(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="save the result; as .csv the plan, as .json the JSON",
+    )
+
+
+def cases(options: Namespace) -> list[str]:
+    """Both cases, the chosen one first."""
+    return sorted(CASES, key=lambda case: case != options.case)
+
+
+def reading_options(options: Namespace, reader: Callable[..., object]) -> dict[str, str]:
+    """The flags given that are arguments of `reader`."""
+    accepted = set(inspect.signature(reader).parameters) - {"source", "name"}
+    return {k: v for k, v in vars(options).items() if k in accepted and v is not None}

@@ -1,0 +1,59 @@
+"""`motviz reliability`."""
+
+from argparse import Namespace
+from collections.abc import Hashable
+from dataclasses import asdict
+
+import networkx as nx
+
+from motviz.cli.answering import finish, proof, solve_all, summary
+from motviz.cli.arguments import cases, reading_options
+from motviz.core import InputError
+from motviz.io.edge_lists import edge_list_reading, parse_probability
+from motviz.io.networks import network_reading
+from motviz.models.reliability import independent_reliability, network_reliability
+
+DEFAULT_UP = 0.99
+
+
+def run(options: Namespace) -> int:
+    reading = network_reading(options.file, **reading_options(options, edge_list_reading))
+    graph, notes = reading.value, list(reading.notes)
+    if graph.is_directed():
+        if not options.undirected:
+            raise InputError("The graph is directed. Add --undirected to read each arc as a link.")
+        graph = nx.MultiGraph()
+        graph.add_nodes_from(reading.value)
+        graph.add_edges_from(reading.value.edges(data=True))
+    up: float | str = "up"
+    if options.up is not None:
+        up = parse_probability(options.up)
+    elif not nx.get_edge_attributes(graph, "up"):
+        up = DEFAULT_UP
+        notes.append(f"Every link works with probability {DEFAULT_UP}; set it with --up.")
+    terminals = options.terminals and [_node(graph, name) for name in options.terminals]
+
+    problems = [network_reliability(graph, up, case, terminals) for case in cases(options)]
+    independent = independent_reliability(graph, up, terminals, seed=options.seed)
+    results = dict(zip(cases(options), solve_all(problems, options), strict=True))
+    low, high = independent.interval
+    how = "exact" if independent.exact else f"sampled, 99.9% interval {low:.6g} to {high:.6g}"
+    lines = [
+        "Probability of being connected",
+        f"  worst case   {results['worst'].value:.12g} ({proof(results['worst'])})",
+        f"  independent  {independent.value:.12g} ({how})",
+        f"  best case    {results['best'].value:.12g} ({proof(results['best'])})",
+    ]
+    extra = {
+        "case": options.case,
+        **{case: summary(result) for case, result in results.items()},
+        "independent": asdict(independent),
+        "nodes": len(graph),
+        "edges": [[str(u), str(v)] for u, v in graph.edges()],
+    }
+    return finish(list(results.values()), options, lines, extra, notes)
+
+
+def _node(graph: nx.Graph, name: str) -> Hashable:
+    """A file's nodes may be numbers, while arguments are text."""
+    return name if name in graph else next((node for node in graph if str(node) == name), name)

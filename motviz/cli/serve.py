@@ -1,0 +1,19 @@
+"""`motviz serve`."""
+
+from argparse import Namespace
+
+from motviz.core import InputError
+from motviz.ui.server import serve
+
+
+def run(options: Namespace) -> int:
+    if not 0 < options.port < 2**16:
+        raise InputError(f"--port must be from 1 to 65535, not {options.port}.")
+    try:
+        serve(options.address, options.port, options.allow_origin, show=not options.no_browser)
+    except OSError as error:
+        raise InputError(
+            f"Cannot listen on {options.address}:{options.port}: {error.strerror or error}. "
+            "Choose another --port or --address."
+        ) from None
+    return 0

@@ -1,0 +1,108 @@
+"""Results as DataFrames, and DataFrames as CSV that a spreadsheet can open safely."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from motviz.core import InputError, Progress, Result, Snapshot, SparsePlan
+from motviz.core.arrays import Floats, Ints
+from motviz.io.atomic import replacing
+from motviz.models.reliability import NetworkReliability
+
+SAMPLES = 10_000
+
+
+def plan_frame(result: Result | Snapshot, samples: int = SAMPLES, seed: int = 0) -> pd.DataFrame:
+    """One row a tuple: `atom_0`, `atom_1`, ... and `weight`.
+
+    A dense plan cannot be listed. Its rows are `samples` draws, and have no `weight` column.
+    """
+    if isinstance(result.plan, SparsePlan):
+        return _atoms(result.plan.tuples).assign(weight=result.plan.weights)
+    return _atoms(result.plan.sample(samples, seed))
+
+
+def scenario_frame(result: Result, samples: int = SAMPLES, seed: int = 0) -> pd.DataFrame:
+    """One row a scenario of a network: `probability`, `connected`, `links_down` and `failed`.
+
+    For a dense plan the probabilities are frequencies among `samples` draws.
+    """
+    problem = result.problem
+    if not isinstance(problem, NetworkReliability):
+        raise InputError("Scenarios belong to network reliability. Use plan_frame for this result.")
+    scenarios, chances = _rows(result, samples, seed)
+    names = np.array([f"{u} – {v}" for u, v in problem.edges], dtype=object)
+    return pd.DataFrame(
+        {
+            "probability": chances,
+            "connected": problem.connected(scenarios),
+            "links_down": (scenarios == 0).sum(axis=1),
+            "failed": ["; ".join(names[scenario == 0]) for scenario in scenarios],
+        }
+    )
+
+
+def trace_frame(result: Result | Iterable[Progress]) -> pd.DataFrame:
+    """One row a progress record."""
+    names = [*(field.name for field in fields(Progress)), "gap"]
+    records = result.trace if isinstance(result, Result) else result
+    rows = [[_as_number(getattr(record, name)) for name in names] for record in records]
+    return pd.DataFrame(rows, columns=names)
+
+
+def potential_frame(result: Result | Snapshot) -> pd.DataFrame:
+    """One row an atom: `marginal`, `atom` and `potential`."""
+    sizes = [len(values) for values in result.potentials]
+    return pd.DataFrame(
+        {
+            "marginal": np.repeat(np.arange(len(sizes)), sizes),
+            "atom": np.concatenate([np.arange(size) for size in sizes]),
+            "potential": np.concatenate(result.potentials),
+        }
+    )
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """CSV in which text that looks like a formula stays text. Numbers are left as they are."""
+    safe = frame.copy().rename(columns=_inert)
+    for place, dtype in enumerate(frame.dtypes):
+        if not pd.api.types.is_numeric_dtype(dtype):
+            safe.isetitem(place, frame.iloc[:, place].astype(object).map(_inert))
+    return safe.to_csv(index=False, lineterminator="\r\n")
+
+
+def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+    """Write `csv_text` atomically. Text beyond ASCII gets the mark by which Excel knows UTF-8."""
+    text = csv_text(frame)
+    with replacing(path) as file:
+        file.write(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
+
+
+def _inert(cell: Any) -> Any:
+    risky = isinstance(cell, str) and (
+        cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r"))
+    )
+    return f"'{cell}" if risky else cell
+
+
+def _as_number(value: float) -> float:
+    """A count too large for a table's integers becomes a float."""
+    if isinstance(value, int) and value >= 2**63:
+        return float(value) if value < 10**308 else np.inf
+    return value
+
+
+def _atoms(tuples: Ints) -> pd.DataFrame:
+    return pd.DataFrame(tuples).add_prefix("atom_")
+
+
+def _rows(result: Result, samples: int, seed: int) -> tuple[Ints, Floats]:
+    if isinstance(result.plan, SparsePlan):
+        return result.plan.tuples, result.plan.weights
+    tuples, counts = np.unique(result.plan.sample(samples, seed), axis=0, return_counts=True)
+    order = np.argsort(-counts, kind="stable")
+    return tuples[order], counts[order] / samples

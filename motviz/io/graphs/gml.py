@@ -1,0 +1,98 @@
+"""GML: nested lists of keys and values."""
+
+import html
+import re
+from typing import Any
+
+from motviz.core import InputError
+from motviz.io.graphs.raw import Attributes, Edge, Node, RawGraph, require_shallow
+
+Pairs = list[tuple[str, Any]]
+
+_TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
+_INTEGER = re.compile(r"[+-]?(0|[1-9][0-9]{0,17})")
+
+
+def parse_gml(text: str) -> RawGraph:
+    """Read the file's one graph."""
+    graphs = [v for key, v in _pairs(text) if key.lower() == "graph" and isinstance(v, list)]
+    if len(graphs) != 1:
+        raise InputError(f"A GML file must hold one 'graph [ ... ]', and this has {len(graphs)}.")
+    raw = RawGraph()
+    for key, value in graphs[0]:
+        kind = key.lower()
+        if kind == "directed":
+            raw.directed = str(value).lower() in ("1", "true")
+        elif kind == "node" and isinstance(value, list):
+            attributes = _flattened(value)
+            identifier = _take(
+                attributes, "id", attributes.get("label"), f"Node {len(raw.nodes) + 1}"
+            )
+            raw.nodes.append(Node(identifier, attributes))
+        elif kind == "edge" and isinstance(value, list):
+            attributes, name = _flattened(value), f"Edge {len(raw.edges) + 1}"
+            source, target = (_take(attributes, end, None, name) for end in ("source", "target"))
+            raw.edges.append(Edge(source, target, attributes))
+    return raw
+
+
+def _take(attributes: Attributes, wanted: str, default: Any, owner: str) -> str:
+    key = next((key for key in attributes if key.lower() == wanted), None)
+    value = default if key is None else attributes.pop(key)
+    if value is None:
+        raise InputError(f"{owner} of the file has no {wanted}.")
+    return str(value)
+
+
+def _flattened(pairs: Pairs) -> Attributes:
+    """The plain values, with the position that drawing programs keep under `graphics`."""
+    attributes: Attributes = {}
+    for key, value in pairs:
+        if not isinstance(value, list):
+            # NetworkX writes a list as a repeated key, as it does for positions.
+            repeated = key == "pos" and key in attributes
+            attributes[key] = (attributes[key], value) if repeated else value
+        elif key.lower() == "graphics":
+            attributes = {k: v for k, v in value if k.lower() in ("x", "y")} | attributes
+    return attributes
+
+
+def _pairs(text: str) -> Pairs:
+    open_lists: list[Pairs] = [[]]
+    key = None
+    for match in _TOKEN.finditer(text):
+        token, fault = match.group(), ""
+        if token[0] == "#":
+            continue
+        if token == '"':
+            fault = "a quotation mark is never closed"
+        elif key is not None:
+            value = [] if token == "[" else _value(token)
+            open_lists[-1].append((key, value))
+            fault, key = f"{key[:40]!r} has no value" if token == "]" else "", None
+            if isinstance(value, list):
+                open_lists.append(value)
+                require_shallow(len(open_lists))
+        elif token == "]" and len(open_lists) > 1:
+            open_lists.pop()
+        elif token[0] in '[]"':
+            fault = f"a key was expected, not {token[:40]!r}"
+        else:
+            key = token
+        if fault:
+            line = len(text[: match.end()].splitlines())
+            raise InputError(f"Line {line} is not valid GML: {fault}.")
+    if key is not None or len(open_lists) > 1:
+        raise InputError("The GML file ends in the middle of a list. It may have been cut short.")
+    return open_lists[0]
+
+
+def _value(token: str) -> Any:
+    if token[0] == '"':
+        return html.unescape(token[1:-1])
+    if _INTEGER.fullmatch(token):
+        return int(token)
+    try:
+        return token if token.isdigit() or token.isalpha() else float(token)
+    except ValueError:
+        return token

@@ -1,0 +1,49 @@
+"""Node-link JSON, as NetworkX, TopoHub and D3 write it."""
+
+from collections.abc import Hashable
+from typing import Any
+
+from motviz.core import InputError
+from motviz.io.graphs.raw import Edge, Node, RawGraph
+from motviz.io.json_text import parse_json
+
+
+def parse_node_link(text: str) -> RawGraph:
+    """Read "nodes", and "edges" or "links". Nodes without an id are known by their place."""
+    document = parse_json(text)
+    fields = _folded(document) if isinstance(document, dict) else {}
+    nodes, links = fields.get("nodes", []), fields.get("edges", fields.get("links"))
+    if not isinstance(nodes, list) or not isinstance(links, list):
+        raise InputError('A JSON network needs a list of "nodes", and one of "edges" or "links".')
+    raw = RawGraph(directed=fields.get("directed") is True)
+    for place, node in enumerate(nodes):
+        attributes = dict(node) if isinstance(node, dict) else {"id": node}
+        raw.nodes.append(Node(_identifier(attributes.pop("id", place)), attributes))
+    for number, link in enumerate(links, start=1):
+        pair = isinstance(link, list) and len(link) == 2
+        attributes = {"source": link[0], "target": link[1]} if pair else link
+        ends = _folded(attributes) if isinstance(attributes, dict) else {}
+        source, target = ends.get("source", ends.get("from")), ends.get("target", ends.get("to"))
+        if source is None or target is None:
+            raise InputError(f'Edge {number} of the file needs a "source" and a "target".')
+        others = {k: v for k, v in attributes.items() if k.lower() not in _ENDS}
+        raw.edges.append(Edge(_identifier(source), _identifier(target), others))
+    if not nodes:
+        named = dict.fromkeys(end for edge in raw.edges for end in edge[:2])
+        raw.nodes = [Node(name, {}) for name in named]
+    return raw
+
+
+_ENDS = ("source", "target", "from", "to")
+
+
+def _folded(fields: dict[str, Any]) -> dict[str, Any]:
+    return {key.lower(): value for key, value in fields.items()}
+
+
+def _identifier(value: Any) -> Hashable:
+    if isinstance(value, dict):  # D3 replaces an end by the node itself
+        return _identifier(value.get("id", value.get("index")))
+    if value is None:
+        raise InputError("A node's id is null.")
+    return tuple(map(_identifier, value)) if isinstance(value, list) else value

@@ -1,0 +1,47 @@
+"""Problems and results in one versioned file: a zip of JSON and arrays, described in docs/files.md."""
+
+import os
+from typing import BinaryIO
+
+from motviz.core import InputError, MotvizError, Problem, Result
+from motviz.io.atomic import replacing
+from motviz.io.source import Source
+from motviz.io.storage import archive, problems, results
+
+__all__ = ["load", "save"]
+
+
+def save(item: Problem | Result, target: str | os.PathLike[str] | BinaryIO) -> None:
+    """Save a problem, or a result with its problem. A path is replaced atomically."""
+    if isinstance(item, Result):
+        record = {"problem": problems.encode(item.problem), "result": results.encode(item)}
+    elif isinstance(item, Problem):
+        record = {"problem": problems.encode(item)}
+    else:
+        raise InputError(f"save takes a Problem or a Result first, not {type(item).__name__}.")
+    if isinstance(target, str | os.PathLike):
+        with replacing(target) as file:
+            archive.write(record, file)
+    else:
+        archive.write(record, target)
+
+
+def load(source: Source, *, name: str | None = None) -> Problem | Result:
+    """Load what `save` wrote, from a path, bytes or an open file. No code in it is ever run."""
+    try:
+        record = archive.read(source, name)
+        problem = problems.decode(record["problem"])
+        return results.decode(record["result"], problem) if "result" in record else problem
+    except MotvizError:
+        raise
+    except KeyError as error:
+        raise InputError(f"The file is damaged: {error} is missing or unknown.") from None
+    except (
+        *archive.DAMAGE,
+        TypeError,
+        ValueError,
+        IndexError,
+        AttributeError,
+        OverflowError,
+    ) as error:
+        raise InputError(f"The file is damaged: {str(error)[:200].rstrip('.')}.") from None

@@ -1,0 +1,98 @@
+"""The container: manifest.json, and one .npy member for each array that it refers to."""
+
+import io
+import json
+import math
+import os
+import zipfile
+import zlib
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from motviz.core import InputError
+from motviz.core.limits import require_memory
+from motviz.io.json_text import parse_json
+from motviz.io.source import MAX_FILE_BYTES, Source, load_bytes
+
+FORMAT, VERSION = "motviz", 1
+MANIFEST = "manifest.json"
+DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError)
+
+Record = dict[str, Any]
+
+
+def write(record: Record, file: BinaryIO) -> None:
+    """Write a record of plain values, lists, dicts and arrays."""
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+
+        def stored(value: Any) -> Any:
+            if isinstance(value, np.ndarray):
+                member = f"arrays/{len(archive.filelist)}.npy"
+                with archive.open(member, "w", force_zip64=True) as entry:
+                    np.lib.format.write_array(entry, np.array(value, order="C"), (1, 0), False)
+                return {"$array": member}
+            if isinstance(value, dict):
+                return {key: stored(item) for key, item in value.items()}
+            if isinstance(value, list | tuple):
+                return [stored(item) for item in value]
+            if isinstance(value, float) and not math.isfinite(value):
+                return {"$float": str(value)}
+            return value.item() if isinstance(value, np.generic) else value
+
+        manifest = stored({"format": FORMAT, "version": VERSION, **record})
+        archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
+
+
+def read(source: Source, name: str | None) -> Record:
+    """Read a record back. Sizes are checked before anything is unpacked."""
+    # A file that motviz wrote may be larger than an upload, so a path is read in place.
+    on_disk = isinstance(source, str | os.PathLike) and os.path.isfile(source)
+    file: Any = source if on_disk else io.BytesIO(load_bytes(source, name)[0])
+    if not zipfile.is_zipfile(file):
+        raise InputError("This is not a file that motviz saved, or it was cut short.")
+    with zipfile.ZipFile(file) as archive:
+        if MANIFEST not in archive.namelist():
+            raise InputError(f"This zip file was not saved by motviz: it has no {MANIFEST}.")
+        require_memory(
+            2 * sum(entry.file_size for entry in archive.filelist), "This file, unpacked,"
+        )
+        if archive.getinfo(MANIFEST).file_size > MAX_FILE_BYTES:
+            raise InputError(f"The file is damaged: its {MANIFEST} is too large.")
+        manifest = parse_json(archive.read(MANIFEST).decode())
+        _check_version(manifest)
+        unread = set(archive.namelist())
+
+        def restored(value: Any) -> Any:
+            if isinstance(value, list):
+                return [restored(item) for item in value]
+            if not isinstance(value, dict):
+                return value
+            if "$array" in value:
+                unread.remove(value["$array"])  # once each, so that the size check holds
+                return _array(archive, value["$array"])
+            if "$float" in value:
+                return float(value["$float"])
+            return {key: restored(item) for key, item in value.items()}
+
+        return restored(manifest)
+
+
+def _check_version(manifest: Any) -> None:
+    if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
+        raise InputError("This zip file was not saved by motviz.")
+    if int(manifest["version"]) > VERSION:
+        raise InputError(
+            f"The file has format version {manifest['version']}, from a newer motviz. "
+            f"This one reads up to version {VERSION}; upgrade it to open the file."
+        )
+
+
+def _array(archive: zipfile.ZipFile, member: str) -> np.ndarray:
+    with archive.open(member) as entry:
+        np.lib.format.read_magic(entry)
+        shape, _, dtype = np.lib.format.read_array_header_1_0(entry)
+        size = math.prod(shape) * dtype.itemsize
+        if dtype.kind not in "iuf" or size != archive.getinfo(member).file_size - entry.tell():
+            raise ValueError(f"{member} is not the array of numbers that its header describes")
+        return np.frombuffer(bytearray(entry.read(size)), dtype).reshape(shape)

@@ -1,0 +1,119 @@
+"""Results and their plans as records."""
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+
+from motviz.core import (
+    ImplicitPlan,
+    Plan,
+    Problem,
+    ProductPlan,
+    Progress,
+    Result,
+    SparsePlan,
+    Status,
+)
+from motviz.core.arrays import Floats, as_number
+from motviz.io.storage.archive import Record
+from motviz.io.storage.costs import checked_indices
+from motviz.solvers.projection import Projection
+
+_NUMBERS = {
+    "value": float,
+    "bound": float,
+    "seconds": float,
+    "iterations": int,
+    "oracle_calls": int,
+}
+_PROJECTION = ("frank_wolfe_gap", "relative_gap")
+_COLUMNS = [field.name for field in fields(Progress) if field.name != "support_size"]
+
+
+def encode(result: Result) -> Record:
+    projection = isinstance(result, Projection)
+    names = (*_NUMBERS, "method", "eta", "value_interval", *(_PROJECTION if projection else ()))
+    trace: Record = {name: np.array([getattr(r, name) for r in result.trace]) for name in _COLUMNS}
+    # A dense plan's size can have thousands of digits, so each distinct one is stored once.
+    sizes = {size: i for i, size in enumerate({r.support_size: 0 for r in result.trace})}
+    trace["support_sizes"] = [hex(size) for size in sizes]
+    trace["support_size"] = np.array([sizes[r.support_size] for r in result.trace], dtype=np.int64)
+    return {
+        "type": "projection" if projection else "result",
+        **{name: getattr(result, name) for name in names},
+        "status": str(result.status),
+        "potentials": np.concatenate(result.potentials),
+        "plan": _encode_plan(result.plan),
+        "trace": trace,
+    }
+
+
+def decode(record: Record, problem: Problem) -> Result:
+    plan = _decode_plan(record["plan"], problem)
+    for i, weights in enumerate(problem.marginals):
+        if weights is not None and not np.abs(plan.marginal(i) - weights).max() <= 1e-8:
+            raise ValueError(f"the plan does not have marginal {i} of its problem")
+    trace, interval = record["trace"], record["value_interval"]
+    sizes = [int(size, 16) for size in trace["support_sizes"]]
+    columns = {name: trace[name].tolist() for name in _COLUMNS}
+    columns["support_size"] = [sizes[i] for i in trace["support_size"]]
+    common: dict[str, Any] = {
+        **{name: kind(record[name]) for name, kind in _NUMBERS.items()},
+        "problem": problem,
+        "method": str(record["method"]),
+        "status": Status(record["status"]),
+        "plan": plan,
+        "potentials": problem.cost.split(_flat(record["potentials"], problem)),
+        "trace": tuple(
+            Progress(**dict(zip(columns, row, strict=True)))
+            for row in zip(*columns.values(), strict=True)
+        ),
+        "eta": None if record["eta"] is None else float(record["eta"]),
+        "value_interval": None if interval is None else tuple(map(float, interval)),
+    }
+    if record["type"] == "projection":
+        common |= {name: float(record[name]) for name in _PROJECTION}
+    return {"result": Result, "projection": Projection}[record["type"]](**common)
+
+
+def _encode_plan(plan: Plan) -> Record:
+    if isinstance(plan, SparsePlan):
+        return {"type": "sparse", "tuples": plan.tuples, "weights": plan.weights}
+    if isinstance(plan, ProductPlan):
+        return {"type": "product", "factors": np.concatenate(plan.factors)}
+    assert isinstance(plan, ImplicitPlan)
+    return {
+        "type": "implicit",
+        "eta": plan.eta,
+        "lattice_steps": plan.rounding,
+        "log_scalings": plan.log_scalings,
+        "scaled_marginals": plan.scaled_marginals,
+        "mass": plan.mass,
+        "remainder": None if plan.remainder is None else _encode_plan(plan.remainder),
+    }
+
+
+def _decode_plan(record: Record, problem: Problem) -> Plan:
+    if record["type"] != "implicit":
+        return _decode_explicit(record, problem)
+    return ImplicitPlan(
+        problem.minimized_cost,
+        as_number(record["eta"], "eta"),
+        _flat(record["log_scalings"], problem),
+        _flat(record["scaled_marginals"], problem),
+        as_number(record["mass"], "mass"),
+        record["remainder"] and _decode_explicit(record["remainder"], problem),
+        tuple(as_number(step, "A lattice step") for step in record["lattice_steps"]),
+    )
+
+
+def _decode_explicit(record: Record, problem: Problem) -> SparsePlan | ProductPlan:
+    if record["type"] == "product":
+        return ProductPlan(problem.cost.split(_flat(record["factors"], problem)))
+    tuples = checked_indices(record["tuples"], problem.sizes)
+    return SparsePlan(problem.sizes, tuples, record["weights"].astype(float).reshape(len(tuples)))
+
+
+def _flat(values: Any, problem: Problem) -> Floats:
+    return values.astype(float).reshape(sum(problem.sizes))

@@ -1,0 +1,108 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from motviz.io.samples import sample_path
+
+import motviz as mv
+from motviz.cli import arguments, main
+from tests.truth import full_lp
+
+MOTVIZ = [sys.executable, "-m", "motviz"]
+
+
+def as_json(capsys, *words):
+    assert main([*map(str, words), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_euler_is_saved_and_solved_again(capsys, tmp_path):
+    saved = tmp_path / "flow.motviz"
+    first = as_json(capsys, "euler", "fold", "-n", 15, "-k", 5, "--output", saved)
+    assert first["value"] == pytest.approx(0.053925925926, abs=1e-11) == mv.load(saved).value
+    again = as_json(capsys, "solve", saved, "--method", "sinkhorn", "--tol", 0.01)
+    assert again["bound"] <= first["value"] <= again["value"]
+
+
+def test_a_cost_table_with_marginals(capsys):
+    cost, marginals = sample_path("cost.csv"), sample_path("marginals.csv")
+    answer = as_json(capsys, "solve", cost, "--marginals", marginals, "--maximize")
+    expected = full_lp(mv.read_cost(cost).tensor, mv.read_marginals(marginals), maximize=True)
+    assert answer["value"] == pytest.approx(expected)
+
+
+def test_reliability_of_a_ring(capsys, tmp_path):
+    (tmp_path / "ring.csv").write_text("from,to,availability\na,b,0.9\nb,c,0.9\nc,a,0.9\n")
+    words = ["reliability", str(tmp_path / "ring.csv")]
+    answer = as_json(capsys, *words, "--terminals", "a", "b")
+    values = [answer[case]["value"] for case in ("worst", "independent", "best")]
+    assert values == pytest.approx([0.9, 0.981, 1])
+    assert main([*words, "--output", str(tmp_path / "out.csv")]) == 0
+    assert "worst case   0.85 (optimal" in capsys.readouterr().out
+    scenarios = pd.read_csv(tmp_path / "out.csv", encoding="utf-8-sig")
+    assert scenarios.probability[scenarios.connected].sum() == pytest.approx(0.85)
+
+
+def test_risk_from_prices(capsys, tmp_path):
+    (tmp_path / "prices.csv").write_text(
+        "date,price\n2020-01-01,100\n2021-01-01,150\n2022-01-01,75\n"
+    )
+    answer = as_json(capsys, "risk", tmp_path / "prices.csv", "--periods", 2)
+    values = [answer[case]["value"] for case in ("worst", "independent", "best")]
+    assert values == pytest.approx([0.75, 1, 1.25])
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["solve", "missing.csv"], "missing.csv"),
+        (["euler", "swirl"], "neither a file"),
+        (["euler", "-n", "1000000"], "the limit is"),
+        (["euler", "--method", "lp"], "Use colgen"),
+        (["euler", "-o", "no/such/folder.motviz"], "does not exist"),
+        (["reliability", "unclear.csv"], "--meaning 'failure'"),
+        (["serve", "--port", "99999"], "65535"),
+    ],
+)
+def test_errors_go_to_stderr(words, cause, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "unclear.csv").write_text("from,to,probability\na,b,0.5\n")
+    assert main(words) == 1
+    output = capsys.readouterr()
+    assert cause in output.err
+    assert not output.out
+
+
+def test_help_imports_no_engine_and_knows_every_method():
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", *MOTVIZ[1:], "--help"], capture_output=True, text=True
+    )
+    assert "reliability" in run.stdout
+    assert "numpy" not in run.stderr
+    assert arguments.METHODS == mv.METHODS
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_ctrl_c_under_the_progress_bar_prints_the_best_plan():
+    import pty
+    import termios
+
+    terminal, child_side = pty.openpty()
+    termios.tcsetwinsize(child_side, (24, 100))
+    words = ["euler", "fold", "-n", "60", "--method", "mwu", "--tol", "1e-12", "--json"]
+    with subprocess.Popen([*MOTVIZ, *words], stdout=subprocess.PIPE, stderr=child_side) as child:
+        os.close(child_side)
+        shown = b""
+        while b"gap" not in shown:
+            shown += os.read(terminal, 1000)
+        child.send_signal(signal.SIGINT)
+        answer = json.loads(child.communicate(timeout=120)[0])
+    os.close(terminal)
+    assert (child.returncode, answer["status"]) == (130, "cancelled")
+    masses = np.bincount(np.array(answer["plan"]["tuples"])[:, 2], answer["plan"]["weights"])
+    np.testing.assert_allclose(masses, 1 / 60)
