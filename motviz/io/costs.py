@@ -1,0 +1,255 @@
+"""A cost from a matrix, a long table of indices and costs, or NumPy arrays."""
+
+import math
+import re
+
+import numpy as np
+import pandas as pd
+
+from motviz.core.arrays import Floats
+from motviz.core.errors import InputError
+from motviz.core.limits import MAX_TABLE_ENTRIES, require_at_most
+from motviz.costs.dense import DenseCost
+from motviz.costs.graphical.cost import GraphicalCost
+from motviz.io.array_files import NPY_MARK, read_npy, read_npz
+from motviz.io.cells import check_option, is_number, is_text, key, mentions, shown
+from motviz.io.reading import AmbiguousError, Reading
+from motviz.io.source import Source, load_bytes
+from motviz.io.tables import HEADER_CHOICES, PREVIEW_ROWS, Table, is_count, open_table
+
+LAYOUTS = {"matrix": "a matrix of costs", "long": "one row a tuple: its indices, then its cost"}
+FILLS = {"forbid": "tuples that are not listed are forbidden", "zero": "they cost 0"}
+
+_COSTS = ("cost", "costs", "kosten", "cout", "value", "distance", "dist", "price")
+
+
+def cost_reading(
+    source: Source,
+    *,
+    name: str | None = None,
+    encoding: str | None = None,
+    layout: str | None = None,
+    missing: str | None = None,
+    array: str | None = None,
+    header: str | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+) -> Reading[GraphicalCost]:
+    """`read_cost`, with an account of how the file was understood."""
+    check_option("layout", layout, LAYOUTS)
+    check_option("missing", missing, FILLS)
+    content, name = load_bytes(source, name)
+    cost: GraphicalCost
+    if content.startswith(NPY_MARK):
+        cost, notes = DenseCost(read_npy(content, name)), ["Read as a NumPy array."]
+    elif content.startswith(b"PK\x03\x04") and (arrays := read_npz(content, name)):
+        cost, notes = _from_arrays(arrays, name, array), ["Read as a NumPy archive."]
+    else:
+        table = open_table(content, name, encoding, sheet, delimiter, decimal)
+        cost, notes = DenseCost(_from_table(table, layout, missing, header)), table.notes
+    notes.append(f"The cost has {' × '.join(map(str, cost.sizes))} entries.")
+    return Reading(cost, tuple(notes), _preview(cost))
+
+
+def read_cost(
+    source: Source,
+    *,
+    name: str | None = None,
+    encoding: str | None = None,
+    layout: str | None = None,
+    missing: str | None = None,
+    array: str | None = None,
+    header: str | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+) -> GraphicalCost:
+    """A `DenseCost` from a table, .npy or .npz; a `GraphicalCost` from arrays named like `0,1`.
+
+    Args:
+        source: A path, bytes or an open file.
+        layout: "matrix", or "long" for one row a tuple: its indices, then its cost.
+        missing: "forbid" or "zero": what an empty cell or an unlisted tuple means.
+        array: Which array of an .npz file to read.
+
+    The other arguments are those of every table reader; see docs/reading.md.
+    """
+    return cost_reading(**locals()).value
+
+
+def _from_arrays(arrays: dict[str, np.ndarray], name: str, chosen: str | None) -> GraphicalCost:
+    check_option("array", chosen, arrays)
+    if chosen is not None:
+        return DenseCost(arrays[chosen])
+    if all(re.fullmatch(r"[(\[]?\d{1,6}([ ,_-]+\d{1,6})*,?[)\]]?", title) for title in arrays):
+        scopes = {title: tuple(map(int, re.findall(r"\d+", title))) for title in arrays}
+        if len(arrays) > 1 or all(len(scopes[t]) == arrays[t].ndim > 1 for t in arrays):
+            return _from_factors(arrays, scopes, name)
+    if len(arrays) > 1:
+        raise AmbiguousError(
+            f"{name} holds {len(arrays)} arrays. Set array to the one that is the cost: "
+            f"{', '.join(map(shown, list(arrays)[:20]))}.",
+            "array",
+            {title: f"shape {values.shape}" for title, values in arrays.items()},
+        )
+    return DenseCost(next(iter(arrays.values())))
+
+
+def _from_factors(
+    arrays: dict[str, np.ndarray], scopes: dict[str, tuple[int, ...]], name: str
+) -> GraphicalCost:
+    sizes: dict[int, int] = {}
+    factors = {}
+    for title, scope in scopes.items():
+        where, table = f"{name}, array {shown(title)}", arrays[title]
+        if table.ndim != len(scope):
+            raise InputError(f"{where} has {table.ndim} axes, but names {len(scope)} marginals.")
+        if scope in factors:
+            raise InputError(f"{where} names the same marginals as another array.")
+        for marginal, size in zip(scope, table.shape, strict=True):
+            if sizes.setdefault(marginal, size) != size:
+                raise InputError(
+                    f"{where} gives marginal {marginal} {size} atoms, "
+                    f"but another array gives it {sizes[marginal]}."
+                )
+        factors[scope] = table
+    if absent := set(range(len(sizes))) - set(sizes):
+        raise InputError(f"{name} has no array for marginal {min(absent)}. They count from 0.")
+    return GraphicalCost([sizes[marginal] for marginal in sorted(sizes)], factors)
+
+
+def _from_table(
+    table: Table, layout: str | None, missing: str | None, header: str | None
+) -> Floats:
+    table.find_header(header)
+    table.require_headed(range(table.width))
+    if (layout or _layout(table)) == "long":
+        return _long(table, missing)
+    first = table.rows[0]
+    counting = table.width > 2 and first[0] == "0" and is_count(first)
+    # The distances from the first of evenly spaced points also run 0, 1, 2.
+    if header is None and table.header is None and counting and len(table.rows) > 1:
+        if not is_count(table.column(0)):
+            raise AmbiguousError(
+                f"{table.place(0, 0)}: the row 0, 1, 2… may number the columns, or hold costs. "
+                "Set header to 'yes' or 'no'.",
+                "header",
+                HEADER_CHOICES,
+            )
+    cells, corner = table.column(0), table.names[0]
+    labelled = table.width > 1 and (
+        (any(map(is_text, cells)) and not any(map(is_number, cells)))
+        or (table.header is not None and (not key(corner) or key(corner) == "unnamed 0"))
+        or (is_text(corner) and all(map(is_number, table.names[1:])))
+        or (
+            table.header is not None
+            and len(cells) > 1
+            and is_count(cells)
+            and mentions(corner, ("index", "id", "row", "atom", "from", "i"))
+        )
+    )
+    if labelled:
+        table.notes.append("The first column holds labels, not costs.")
+    columns = [c for c in range(labelled, table.width) if table.names[c] or any(table.column(c))]
+    values = table.numbers(columns, gaps=True)
+    if np.isnan(values).any():
+        row, column = divmod(int(np.isnan(values).argmax()), len(columns))
+        values[np.isnan(values)] = _fill(table, missing, table.place(row, columns[column]))
+    return values
+
+
+def _layout(table: Table) -> str:
+    if table.width < 2:
+        return "matrix"
+    costly = [
+        mentions(title, _COSTS) or (key(title) == "c" and key(table.names[0]) == "i")
+        for title in table.names
+    ]
+    if sum(costly) == 1 and (
+        costly[-1]
+        or (
+            costly[0]
+            and not all(map(is_text, table.column(0)))
+            and not all(map(is_number, table.names[1:]))
+        )
+    ):
+        return "long"
+    tuples = {tuple(row[:-1]) for row in table.rows}
+    axes = [set(table.column(c)) for c in range(table.width - 1)]
+    indices = all(
+        all(map(is_text, axis))
+        or any(axis == set(map(str, range(s, s + len(axis)))) for s in (0, 1))
+        for axis in axes
+    )
+    if table.width < 3 or not indices or not len(tuples) == len(table.rows) > table.width:
+        return "matrix"
+    if len(tuples) == math.prod(map(len, axes)):
+        return "long"
+    raise AmbiguousError(
+        f"{table.name} may be a matrix, or a list of indices and costs. "
+        "Set layout to 'matrix' or 'long'.",
+        "layout",
+        LAYOUTS,
+    )
+
+
+def _long(table: Table, missing: str | None) -> Floats:
+    last = table.width - 1
+    price = next((c for c in range(last, -1, -1) if mentions(table.names[c], _COSTS)), last)
+    indexed = table.header is not None and not table.header[0] and is_count(table.column(0))
+    columns = [c for c in range(indexed, table.width) if c != price and any(table.column(c))]
+    if not 1 <= len(columns) <= 32:
+        raise InputError(f"{table.name} needs from 1 to 32 columns of indices beside the cost.")
+    numbered = [c for c in columns if 2 * sum(map(is_number, table.column(c))) > len(table.rows)]
+    numbers = table.numbers(numbered)
+    whole = (numbers >= 0) & (numbers < 1e12) & (numbers == np.round(numbers))
+    table.require(whole, numbered, "is not an index: a whole number from 0 or from 1")
+    first = int(numbers.min(initial=1))
+    axes = []
+    for column in columns:
+        if column in numbered:
+            axes.append(numbers[:, numbered.index(column)].astype(np.int64) - first)
+        else:
+            cells = np.array(table.column(column), dtype=object)
+            table.require(cells != "", [column], "should name an atom")
+            axes.append(pd.factorize(cells)[0])
+    shape = tuple(int(axis.max()) + 1 for axis in axes)
+    require_at_most(math.prod(shape), MAX_TABLE_ENTRIES // 4, table.name, "entries")
+    places = np.ravel_multi_index(axes, shape)
+    table.require(
+        ~pd.Index(places).duplicated(), columns[:1], "begins a tuple that is listed twice"
+    )
+    costs = table.numbers([price])[:, 0]
+    table.notes.append(f"Each row is a tuple, and {shown(table.label(price))} is its cost.")
+    table.notes.append(f"Indices count from {first}; names, in the order of first appearance.")
+    fill = 0.0
+    if absent := math.prod(shape) - len(places):
+        fill = _fill(table, missing, f"{table.name}, {absent:,} of {math.prod(shape):,} tuples")
+    tensor = np.full(shape, fill)
+    tensor.flat[places] = costs
+    return tensor
+
+
+def _fill(table: Table, missing: str | None, where: str) -> float:
+    if missing is None:
+        raise AmbiguousError(
+            f"{where}: the cost is missing. Give it, or set missing to 'forbid' or 'zero'.",
+            "missing",
+            FILLS,
+        )
+    table.notes.append(f"A missing cost is {'forbidden' if missing == 'forbid' else '0'}.")
+    return math.inf if missing == "forbid" else 0.0
+
+
+def _preview(cost: GraphicalCost) -> pd.DataFrame:
+    if not isinstance(cost, DenseCost):
+        factors = list(cost.factors.items())[:PREVIEW_ROWS]
+        rows = [(str(scope), str(t.shape), t.min(), t.max()) for scope, t in factors]
+        return pd.DataFrame(rows, columns=["marginals", "shape", "least", "greatest"])
+    tensor = cost.tensor
+    if tensor.ndim == 2:
+        return pd.DataFrame(tensor[:PREVIEW_ROWS, :PREVIEW_ROWS]).rename(columns=str)
+    places = np.unravel_index(np.arange(min(PREVIEW_ROWS, tensor.size)), tensor.shape)
+    axes = {f"marginal {i}": axis for i, axis in enumerate(places)}
+    return pd.DataFrame({**axes, "cost": tensor[places]})

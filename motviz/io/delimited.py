@@ -1,0 +1,136 @@
+"""Delimited text as rows of cells. The delimiter is found from the first lines."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from motviz.core.errors import InputError
+from motviz.core.limits import require_at_most
+from motviz.io.cells import is_text, shown
+from motviz.io.reading import AmbiguousError
+
+MAX_ROWS = 1_000_000
+MAX_CELLS = 5_000_000
+MAX_LINE = 20_000_000
+DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": "\0"}
+
+_COMMENT = re.compile(r"[ \t]*(#+|%+|//)( (?! *[,;\t|])|$|(?=[^\W\d][^,;\t|]*$)(?!N/A|\w+[!?]))")
+_QUOTED = re.compile(r'"[^"\n]*"')
+_DECIMAL_COMMA = re.compile(r"[-+−]?\d+(\.\d{3})*(,\d+)?([eE][-+]?\d+)? ?[%€]?")
+
+
+def split_text(
+    text: str, delimiter: str | None, decimal: str | None, one_column: bool
+) -> tuple[Iterator[tuple[int, list[str]]], str, list[str]]:
+    """Return the rows with their line numbers, the delimiter's name, and the opening comment.
+
+    `one_column` says whether a single column with decimal commas would make sense.
+    """
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    require_at_most(text.count("\n"), MAX_ROWS, "The table", "rows")
+    lines = text.split("\n")
+    require_at_most(max(map(len, lines)), MAX_LINE, "A row", "characters")
+    if declared := re.fullmatch(r'(?i)"?sep=(.)"?[,; ]*', lines[0]):
+        names = {mark: name for name, mark in DELIMITERS.items()}
+        delimiter, lines[0] = delimiter or names.get(declared[1]), ""
+    comment, begun, quoted = "", False, False
+    for index, line in enumerate(lines):
+        if not quoted and (mark := _COMMENT.match(line)):
+            comment = comment if begun else line[mark.end() :].strip() or comment
+            lines[index] = ""
+        elif line.strip():
+            begun = True
+            quoted ^= line.count('"') % 2 == 1
+    if delimiter is None:
+        sample = list(islice(filter(None, (line[:5000].strip() for line in lines)), 200))
+        delimiter = _find_delimiter(sample, decimal, one_column)
+    if delimiter == "space":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+        count = sum(len(line.split(None, MAX_CELLS)) for line in lines)
+    else:
+        count = text.count(DELIMITERS[delimiter])
+    require_at_most(count, MAX_CELLS, "The table", "cells")
+    words = comment.split(None if delimiter == "space" else DELIMITERS[delimiter], 100)
+    return _rows(lines, DELIMITERS[delimiter]), delimiter, [word.strip() for word in words]
+
+
+def _rows(lines: list[str], mark: str) -> Iterator[tuple[int, list[str]]]:
+    # The extra line is swallowed only by a quote that never closes.
+    stream = io.StringIO("\n".join([*lines, "\x01"]))
+    reader = csv.reader(stream, delimiter="\x02" if mark == "\0" else mark, skipinitialspace=True)
+    start = 1
+    try:
+        for row in reader:
+            if row == ["\x01"]:
+                return
+            if row and row[-1].endswith("\x01"):
+                break
+            yield start, row
+            start = reader.line_num + 1
+    except csv.Error:
+        raise InputError(f"Row {start} has an overlong cell, or an unclosed quote.") from None
+    raise InputError(f"Row {start} has a quote that is never closed.")
+
+
+def _find_delimiter(sample: list[str], decimal: str | None, one_column: bool) -> str:
+    lines = [_QUOTED.sub("q", line) for line in sample]
+    if not lines:
+        return "none"
+    commas = {line.count(",") for line in lines}
+    for name in ("tab", "semicolon", "bar"):
+        mark = DELIMITERS[name]
+        split = [line for line in lines if mark in line]
+        others = [line for line in lines if mark not in line]
+        if not split or all(re.search(r"[,;] *\t", line) for line in split):
+            continue
+        if others and len(commas) == 1 and 0 not in commas:
+            continue
+        after = lines[lines.index(split[0]) :]
+        if 2 * len(split) > len(after) and (len(split) > 1 or len(lines) < 4):
+            return name
+        if all(_DECIMAL_COMMA.fullmatch(line) for line in others[1:]) and mark in "".join(
+            lines[1:]
+        ):
+            return name
+    start = next((i for i, line in enumerate(lines) if _DECIMAL_COMMA.fullmatch(line)), len(lines))
+    heading, body = lines[:start], lines[start:]
+    if (
+        body
+        and all(map(_DECIMAL_COMMA.fullmatch, body))
+        and not any("," in h for h in heading[-1:])
+    ):
+        if not any("," in line for line in body):
+            if not heading or not re.search(r"\d[ \t]+\d", heading[-1]):
+                return "none"
+        elif one_column and _has_decimal_commas(heading, body, decimal):
+            return "none"
+    tail = lines[len(lines) // 2 :]
+    if any("," in line for line in tail) or (not is_text(lines[-1]) and "," in lines[0]):
+        tokens = [token for line in lines[-50:][len(lines) > 2 :] for token in line.split()]
+        spaced = all(len(line.split()) > 1 for line in tail)
+        marks = all(_DECIMAL_COMMA.fullmatch(token) for token in tokens if "," in token)
+        headed = len(commas) == 1 and re.search(r"\D,|,\D", lines[0])
+        return "space" if spaced and marks and not headed else "comma"
+    if any(len(line.split()) > 1 and is_text(line.replace(" ", "x", 1)) for line in tail):
+        return "none" if all(re.search(r"^\S+ [%€]$", line) for line in tail) else "space"
+    return "comma" if "," in lines[0] else "none"
+
+
+def _has_decimal_commas(heading: list[str], body: list[str], decimal: str | None) -> bool:
+    """Tell one column of numbers such as 101,5 from two columns."""
+    if decimal is not None:
+        return decimal == ","
+    if any("." in line for line in body):
+        return False
+    if any(re.search(r",0\d", line) for line in body) or all(s.startswith("0,") for s in body):
+        return True
+    if heading and len(heading[-1].split()) == 1:
+        return True
+    example = shown(next(line for line in body if "," in line))
+    raise AmbiguousError(
+        f"A row such as {example} may be two numbers, or one with a decimal comma. Set decimal.",
+        "decimal",
+        {".": "two numbers", ",": "one number with a decimal comma"},
+    )

@@ -1,0 +1,318 @@
+"""A network from a table with one row a link."""
+
+import ast
+import re
+from decimal import Decimal
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from motviz.core.errors import InputError
+from motviz.core.limits import require_at_most
+from motviz.io.cells import check_option, in_percent, is_gap, is_number, is_text, key, shown
+from motviz.io.probabilities import availability_attribute, parse_probability
+from motviz.io.reading import AmbiguousError, Reading
+from motviz.io.source import Source, load_bytes
+from motviz.io.tables import (
+    HEADER_CHOICES,
+    MAX_TITLE_ROWS,
+    PREVIEW_ROWS,
+    Table,
+    extent,
+    filled,
+    is_count,
+    open_table,
+)
+
+__all__ = ["availability_attribute", "edge_list_reading", "parse_probability"]
+
+MAX_LINKS = 200_000
+UNITS = {"fraction": "probabilities run from 0 to 1", "percent": "they run from 0 to 100"}
+
+_ENDS = (
+    ("source|src|from|origin|orig|start|tail|von|quelle|de|origen|origine|parent",
+     "target|tgt|trg|dst|dest|destination|to|end|head|sink|nach|ziel|vers|destino|child"),
+    ("u", "v"), ("i", "j"), ("a", "b|z"), ("1", "2"), ("0", "1"), ("first", "second"),
+)  # fmt: skip
+_NOUN = (
+    r"(?:node|vertex|site|city|router|bus|station|endpoint|end|point|device|host|pop|knoten|n|v)"
+)
+_AXES = (r"x|lon|lng|long|longitude", r"y|lat|latitude")
+_LENGTH = re.compile(r"(link |edge )?(dist|distance|length|len|km|miles|lange|longueur)( .*)?")
+
+
+def edge_list_reading(
+    source: Source,
+    *,
+    name: str | None = None,
+    encoding: str | None = None,
+    probability: str | None = None,
+    meaning: str | None = None,
+    unit: str | None = None,
+    header: str | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+) -> Reading[nx.MultiGraph]:
+    """Links with "up" and "dist", and nodes with "pos", where the table gives them."""
+    check_option("unit", unit, UNITS)
+    check_option("header", header, HEADER_CHOICES)
+    table = open_table(*load_bytes(source, name), encoding, sheet, delimiter, decimal)
+    require_at_most(len(table.rows), MAX_LINKS + MAX_TITLE_ROWS, table.name, "links")
+    _unpack_dictionaries(table)
+    if table.header is None:
+        _find_header(table, header)
+    require_at_most(len(table.rows), MAX_LINKS, table.name, "links")
+    ends = _endpoints(table)
+    table.require_headed(range(table.width))
+    graph = nx.MultiGraph()
+    for row, cells in enumerate(table.rows):
+        for end in ends:
+            if not cells[end]:
+                raise table.error(row, end, "should name a node")
+            graph.add_node(str(cells[end]))
+    table.notes.append(f"Links join {' and '.join(shown(table.label(end)) for end in ends)}.")
+    links = {
+        title: [str(cell) for cell in table.column(end)]
+        for title, end in zip(("from", "to"), ends, strict=True)
+    }
+    used = {*ends, *_place_nodes(table, ends, graph)}
+    attributes: dict[str, list[float]] = {}
+    keys = [key(title) for title in table.names]
+    lengths = [c for c in range(table.width) if c not in used and _LENGTH.fullmatch(keys[c])]
+    others = [c for c in range(table.width) if c not in used and any(table.column(c))]
+    chosen = _probability_column(
+        table, [c for c in others if c not in lengths], probability, meaning
+    )
+    if chosen:
+        attributes["up"] = _availabilities(table, *chosen, unit)
+        used.add(chosen[0])
+    else:
+        table.notes.append("No column gives the links' probabilities.")
+    if lengths and (distances := _optional_numbers(table, lengths[:1])) is not None:
+        table.require(~(distances < 0), lengths[:1], "is a negative length")
+        attributes["dist"] = distances[:, 0].tolist()
+        used.add(lengths[0])
+    for row, pair in enumerate(zip(*links.values(), strict=True)):
+        known = {title: v[row] for title, v in attributes.items() if np.isfinite(v[row])}
+        graph.add_edge(*pair, **known)
+    if unused := [shown(table.label(c)) for c in others if c not in used]:
+        table.notes.append(f"Not used: {', '.join(unused[:20])}.")
+    _note_lookalikes(graph, table)
+    preview = pd.DataFrame({**links, **attributes}).head(PREVIEW_ROWS)
+    return Reading(graph, tuple(table.notes), preview)
+
+
+def _unpack_dictionaries(table: Table) -> None:
+    """NetworkX writes `a b {'up': 0.9}`."""
+    if not all(len(row) > 2 and row[2].startswith("{") for row in table.rows):
+        return
+    records = []
+    for index, row in enumerate(table.rows):
+        text = (" " if table.delimiter == "space" else ",").join(row[2 : extent(row)])
+        try:
+            text = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", text[:2000])
+            records.append({str(k): str(v) for k, v in ast.literal_eval(text).items()})
+        except (ValueError, SyntaxError, TypeError, AttributeError, RecursionError, MemoryError):
+            raise table.error(index, 2, "does not begin a dictionary of attributes") from None
+    titles = list(dict.fromkeys(title for record in records for title in record))
+    require_at_most(len(titles), 50, table.name, "attributes")
+    table.header = ["source", "target", *titles]
+    table.rows = [
+        [*row[:2], *(record.get(title, "") for title in titles)]
+        for row, record in zip(table.rows, records, strict=True)
+    ]
+
+
+def _named_ends(names: list[str]) -> tuple[int, int] | None:
+    keys = [key(name) for name in names[:200]]
+    for suffix in ("", " id", " name| label| code"):
+        for pair in _ENDS:
+            noun = _NOUN if pair[0].isdigit() else f"{_NOUN}?"
+            forms = [
+                rf"({noun} ?({end})|({end}) ?{noun})({suffix.replace(' ', ' ?')})" for end in pair
+            ]
+            found = [[i for i, k in enumerate(keys) if re.fullmatch(form, k)] for form in forms]
+            if found[0] and found[1] and found[0][0] != found[1][0]:
+                return found[0][0], found[1][0]
+    return None
+
+
+def _find_header(table: Table, header: str | None) -> None:
+    top = table.rows[:MAX_TITLE_ROWS]
+    for index, row in enumerate(top if header != "no" else ()):
+        ends = _named_ends(row)
+        if ends and not any(map(is_number, row)):
+            # `A, B` and `node 1, node 2` are as likely to be a link as a header.
+            later = {cell for cells in table.rows[index + 1 :] if cells != row for cell in cells}
+            plain = any(re.fullmatch(_ENDS[0][0] + "|u", key(row[end])) for end in ends)
+            if plain or later.isdisjoint(row[end] for end in ends):
+                numbered = any(is_number(cell) for cells in top[index + 1 :] for cell in cells)
+                if plain or numbered or len(key(row[ends[0]])) > 1:
+                    return table.start_at(index, True)
+    usual = sorted(map(filled, table.rows))[len(table.rows) // 2]
+    start = next((i for i, row in enumerate(top) if filled(row) >= min(usual, 2)), 0)
+    for index, row in enumerate(top[:-1]):  # a title that holds the delimiter
+        if any(map(is_number, row)):
+            break
+        if index and filled(row) == usual > filled(top[index - 1]):
+            start = index
+    first, rest = table.rows[start], table.rows[start + 1 :]
+    if header is None:
+        if len(table.comment) == extent(first) and _named_ends(table.comment):
+            table.start_at(start, False)
+            table.header = table.comment + [""] * (table.width - len(table.comment))
+            return None
+        over_numbers = any(
+            is_text(cell) and rest and all(is_number(row[c]) for row in rest[:20])
+            for c, cell in enumerate(first)
+        )
+        nodes = {cell for row in rest for cell in row[:2]}
+        if any(map(is_number, first)) or not rest or not nodes.isdisjoint(first[:2]):
+            header = "no"
+        elif over_numbers:
+            header = "yes"
+        else:
+            raise AmbiguousError(
+                f"{table.place(start, 0)}: {shown(first[0])} may be a heading or a node. "
+                "Set header to 'yes' or 'no'.",
+                "header",
+                HEADER_CHOICES,
+            )
+    return table.start_at(start, header == "yes")
+
+
+def _endpoints(table: Table) -> tuple[int, int]:
+    if table.header and (named := _named_ends(table.header)):
+        return named
+    columns = [c for c in range(table.width) if any(table.column(c))]
+    if table.header and len(columns) > 2:
+        columns = [c for c in columns if not _is_probability(table.names[c])]
+        serial = re.fullmatch(r"((link|edge|row) ?)?(id|no|nr|index|name)?", key(table.names[0]))
+        if len(columns) > 2 and serial:
+            columns = columns[1:]
+    elif len(columns) > 3 and len(table.rows) > 3 and is_count(table.column(0)):
+        if not set(table.column(0)) & set(table.column(1)):
+            columns = columns[1:]
+    if len(columns) < 2:
+        raise InputError(f"{table.place(0, 0)}: a link needs two columns that name its nodes.")
+    square = len(table.rows) > 2 and table.names[1:] == table.column(0)
+    if square or (
+        table.width == len(table.rows) > 3
+        and all(
+            is_number(c) and c.strip("0.") in ("", "1") for c in table.column(0) + table.column(1)
+        )
+    ):
+        raise InputError(f"{table.name} looks like an adjacency matrix. List one link in each row.")
+    return columns[0], columns[1]
+
+
+def _is_probability(title: str) -> bool:
+    return availability_attribute([title], meaning="failure") is not None
+
+
+def _probability_column(
+    table: Table, columns: list[int], probability: str | None, meaning: str | None
+) -> tuple[int, bool] | None:
+    labels = [table.label(c) for c in columns]
+    if probability is not None:
+        columns = [table.find(probability)]
+        probability = table.label(columns[0])
+        labels = [probability]
+    found = availability_attribute(labels, probability, meaning)
+    if found is None:
+        fractions = [table.label(c) for c in columns if _holds_fractions(table.column(c))]
+        if len(fractions) > 1:
+            raise AmbiguousError(
+                f"{table.name}: each of {', '.join(map(shown, fractions[:20]))} may be the links' "
+                "probability. Set probability to one of them.",
+                "probability",
+                dict.fromkeys(fractions, "numbers from 0 to 1"),
+            )
+        found = availability_attribute(labels, fractions[0], meaning) if fractions else None
+    if found and labels.count(found[0]) > 1:
+        raise InputError(f"{table.name} has two columns named {shown(found[0])}. Rename one.")
+    return found and (columns[labels.index(found[0])], found[1])
+
+
+def _holds_fractions(cells: list[str]) -> bool:
+    """Whether most cells are probabilities, so that one typo does not hide the column."""
+    values = []
+    for cell in cells[:200]:
+        try:
+            values.append(parse_probability(cell))
+        except InputError:
+            continue
+    return 2 * len(values) > len(cells[:200]) and any(0 < value < 1 for value in values)
+
+
+def _availabilities(table: Table, column: int, fails: bool, unit: str | None) -> list[float]:
+    cells, title = table.column(column), table.label(column)
+    stated, table.decimal = table.decimal, "," if any("," in cell for cell in cells) else "."
+    mixed = table.decimal == "," and any("." in cell for cell in cells)
+    table.decimal = None if mixed else table.decimal  # a probability has no thousands
+    values = table.numbers([column])[:, 0]
+    table.decimal = stated
+    bare = np.array(["%" not in cell for cell in cells])
+    if unit is None and in_percent(title) and (fails or (values[bare] > 1).any()):
+        unit = "percent"
+    elif unit is None and bare.any():
+        large = (values > 1) & (values <= 100)
+        if not fails and (large & (values >= 50))[bare].all():
+            unit = "percent"
+        elif 2 * large[bare].sum() > bare.sum() or in_percent(title):
+            raise AmbiguousError(
+                f"{table.place(int((large & bare).argmax()), column)}: the probabilities may be "
+                "percentages. Set unit to 'percent' or 'fraction'.",
+                "unit",
+                UNITS,
+            )
+    limits = np.where(bare & (unit == "percent"), 100, 1)
+    table.require(
+        (values >= 0) & (values <= limits),
+        [column],
+        "is not a probability from 0 to 1, or from 0% to 100%",
+    )
+    sense = "failure probability" if fails else "availability"
+    table.notes.append(f"{shown(title)} is the {sense}{', in percent' * (unit == 'percent')}.")
+    # In decimal, a failure probability of 0.07 gives the same float as an availability of 0.93.
+    exact = [Decimal(repr(v)) / n for v, n in zip(values.tolist(), limits.tolist(), strict=True)]
+    return [float(1 - value if fails else value) for value in exact]
+
+
+def _optional_numbers(table: Table, columns: list[int]) -> np.ndarray | None:
+    """Lengths and coordinates only serve the drawing, so a bad one does not stop the reading."""
+    try:
+        return table.numbers(columns, gaps=True)
+    except InputError as error:
+        table.notes.append(f"Left out, since it cannot be read: {error}")
+        return None
+
+
+def _place_nodes(table: Table, ends: tuple[int, int], graph: nx.MultiGraph) -> list[int]:
+    keys = [key(title) for title in table.names]
+    columns = []
+    for side, end in enumerate(ends):
+        owner = "|".join([re.escape(keys[end]) or "$", *(pair[side] for pair in _ENDS[:5])])
+        owner = rf"{_NOUN}? ?({owner}) ?{_NOUN}?"
+        for axis in _AXES:
+            form = rf"{owner} ?({axis})|({axis}) ?{owner}"
+            columns += [c for c, title in enumerate(keys) if re.fullmatch(form, title)][:1]
+    if len(set(columns)) < 4 or (points := _optional_numbers(table, columns)) is None:
+        return []
+    for cells, pair in zip(table.rows, points.reshape(-1, 2, 2), strict=True):
+        for end, point in zip(ends, pair, strict=True):
+            if np.isfinite(point).all():
+                graph.nodes[cells[end]].setdefault("pos", tuple(point.tolist()))
+    table.notes.append("The nodes have coordinates.")
+    return columns
+
+
+def _note_lookalikes(graph: nx.MultiGraph, table: Table) -> None:
+    seen: dict[str, str] = {}
+    for node in graph:
+        other = seen.setdefault(" ".join(node.casefold().split()), node)
+        if other != node and not is_gap(node):
+            table.notes.append(f"{shown(other)} and {shown(node)} are kept as different nodes.")
+            return

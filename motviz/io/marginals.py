@@ -1,0 +1,252 @@
+"""Probability vectors from a table of weights or counts."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from motviz.core.arrays import Floats
+from motviz.core.errors import InputError
+from motviz.core.limits import MAX_ATOMS, require_at_most
+from motviz.io.cells import check_option, is_number, is_text, key, shown
+from motviz.io.reading import AmbiguousError, Reading
+from motviz.io.source import Source, load_bytes
+from motviz.io.tables import HEADER_CHOICES, PREVIEW_ROWS, Table, is_count, open_table
+
+LAYOUTS = {"columns": "each column is a marginal", "rows": "each row is a marginal"}
+
+_ATOMS = re.compile(
+    r"(atom|bin|bucket|index|idx|state|category|class|point|position|support|outcome|level|age)s?"
+    r"( .*[a-z]{2}.*)?|value|id|no|nr|label|unnamed 0"
+)
+_MARGINALS = re.compile(r"(marginal|histogram|distribution|series|variable|name)s?( id| name)?")
+_WEIGHTS = re.compile(r"(weight|count|mass|prob|probability|p|frequency|freq|share|n)s?")
+
+
+def marginals_reading(
+    source: Source,
+    *,
+    name: str | None = None,
+    encoding: str | None = None,
+    layout: str | None = None,
+    normalize: str | None = None,
+    header: str | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+) -> Reading[list[Floats]]:
+    """`read_marginals`, with an account of how the file was understood."""
+    check_option("layout", layout, LAYOUTS)
+    check_option("normalize", normalize, ("yes",))
+    table = open_table(*load_bytes(source, name), encoding, sheet, delimiter, decimal, True)
+    table.find_header(header)
+    if table.header is None and header is None:
+        _find_numbered_header(table)
+    table.drop_totals()
+    named = _long_form(table) if layout is None else None
+    named = named or _wide_form(table, layout)
+    require_at_most(sum(len(weights) for _, weights in named), MAX_ATOMS, table.name, "atoms")
+    marginals = [_normalized(table, title, weights, normalize) for title, weights in named]
+    if any(abs(weights.sum() - 1) > 1e-9 for _, weights in named):
+        table.notes.append("Each marginal was divided by its total.")
+    sizes = ", ".join(str(len(weights)) for weights in marginals[:12]) + ", …" * (len(named) > 12)
+    table.notes.append(f"Marginals: {len(marginals)}. Their atoms: {sizes}.")
+    preview = pd.DataFrame([weights[:PREVIEW_ROWS] for weights in marginals[:50]]).T
+    preview.columns = pd.Index([str(title) for title, _ in named[:50]])
+    return Reading(marginals, tuple(table.notes), preview)
+
+
+def read_marginals(
+    source: Source,
+    *,
+    name: str | None = None,
+    encoding: str | None = None,
+    layout: str | None = None,
+    normalize: str | None = None,
+    header: str | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+) -> list[Floats]:
+    """Probability vectors, which may differ in length, from a table of weights or counts.
+
+    Args:
+        source: A path, bytes or an open file.
+        layout: "columns" or "rows": which of them are the marginals.
+        normalize: "yes" accepts probabilities that do not sum to 1, and divides by their total.
+
+    The other arguments are those of every table reader; see docs/reading.md.
+    """
+    return marginals_reading(**locals()).value
+
+
+def _find_numbered_header(table: Table) -> None:
+    """A first row such as 0, 1, 2 or 2019, 2020 may be names, or counts."""
+    first, rest = table.rows[0], table.rows[1:]
+    if not rest or not all(cell.isdecimal() for cell in first[1:]) or table.width < 2:
+        return
+    corner = key(first[0])
+    years = all(re.fullmatch(r"(19|20)\d\d", cell) for cell in first[1:]) and len(
+        set(first)
+    ) == len(first)
+    if (
+        _ATOMS.fullmatch(corner)
+        or corner in ("marginal", "name", "histogram", "series")
+        or (is_count(first) and any(re.search(r"[.,%]", cell) for row in rest for cell in row))
+    ):
+        table.start_at(0, True)
+    elif years or (table.width > 2 and first[0] == "0" and is_count(first)):
+        raise AmbiguousError(
+            f"{table.place(0, 0)}: the row may name the columns, or hold counts. "
+            "Set header to 'yes' or 'no'.",
+            "header",
+            HEADER_CHOICES,
+        )
+
+
+def _weights(table: Table, columns: list[int]) -> Floats:
+    values = table.numbers(columns, gaps=True)
+    table.require(~(values < 0), columns, "is a negative weight")
+    table.require(~(values > 1e300), columns, "is too large for a weight")
+    return values
+
+
+def _long_form(table: Table) -> list[tuple[str, Floats]] | None:
+    """One row an atom, with the columns marginal, (atom) and weight."""
+    keys = [key(title) for title in table.names]
+    weights = [c for c, title in enumerate(keys) if _WEIGHTS.fullmatch(title)]
+    groups = [c for c, title in enumerate(keys) if _MARGINALS.fullmatch(title)]
+    if len(weights) != 1 or not groups or len(set(table.column(groups[0]))) == len(table.rows):
+        return None
+    values = _weights(table, weights)[:, 0]
+    table.require(~np.isnan(values), weights, "should be a weight")
+    atom = next((c for c, title in enumerate(keys) if _ATOMS.fullmatch(title)), None)
+    members: dict[str, dict[str, int]] = {}
+    for row, cells in enumerate(table.rows):
+        if not cells[groups[0]]:
+            raise table.error(row, groups[0], "should name a marginal")
+        label = str(row) if atom is None else cells[atom]
+        if members.setdefault(cells[groups[0]], {}).setdefault(label, row) != row:
+            raise table.error(row, atom or 0, "is listed twice for its marginal")
+    table.notes.append(f"Each row is one atom of the marginal in {shown(table.label(groups[0]))}.")
+    named = []
+    for title, atoms in members.items():
+        numbered = all(label.isdecimal() and len(label) < 10 for label in atoms)
+        labels = sorted(atoms, key=int) if numbered else list(atoms)
+        named.append((title, values[[atoms[label] for label in labels]]))
+    return named
+
+
+def _label_columns(table: Table) -> list[int]:
+    labels = []
+    for column in range(table.width - 1):
+        cells, title = table.column(column), key(table.names[column])
+        words = any(map(is_text, cells)) and 2 * sum(map(is_number, cells)) <= len(cells) - 1
+        headed = table.header is not None and (
+            _ATOMS.fullmatch(title)
+            or (_MARGINALS.fullmatch(title) and is_count(cells))
+            or not title
+        )
+        counting = (
+            column == 0
+            and len(cells) > 2
+            and is_count(cells)
+            and (
+                title in ("i", "j", "k", "x")
+                or any("." in cell or "," in cell for cell in table.column(1))
+            )
+        )
+        grid = title == "x" and key(table.names[column + 1]) != "y"
+        if not (words or headed or counting or grid):
+            break
+        labels.append(column)
+    return labels
+
+
+def _wide_form(table: Table, layout: str | None) -> list[tuple[str, Floats]]:
+    labels = _label_columns(table)
+    columns = [c for c in range(len(labels), table.width) if any(table.column(c))]
+    if labels:
+        table.notes.append(f"{shown(table.label(labels[-1]))} holds labels, not weights.")
+    values = _weights(table, columns)
+    layout = layout or _layout(table, labels, values)
+    table.notes.append(f"{LAYOUTS[layout].capitalize()}.")
+    by_rows = layout == "rows"
+    if by_rows:
+        titles = [
+            (labels and row[labels[-1]]) or f"row {line}"
+            for row, line in zip(table.rows, table.lines, strict=True)
+        ]
+    else:
+        table.require_headed(columns)
+        titles = [table.label(column) for column in columns]
+    holes = _holes(values) if by_rows else _holes(values.T).T
+    table.require(~holes, columns, "is a gap inside a marginal. Write 0 for an atom without mass")
+    vectors = values if by_rows else values.T
+    return [(title, v[~np.isnan(v)]) for title, v in zip(titles, vectors, strict=True)]
+
+
+def _holes(vectors: Floats) -> np.ndarray:
+    """The gaps that have a number somewhere to their right."""
+    gaps = np.isnan(vectors)
+    return gaps & ~np.logical_and.accumulate(gaps[:, ::-1], axis=1)[:, ::-1]
+
+
+def _layout(table: Table, labels: list[int], values: Floats) -> str:
+    corner = key(table.names[labels[-1]]) if labels else ""
+    if values.shape[1] == 1:
+        return "columns"
+    if len(values) == 1:
+        return "rows"
+    fits = {}
+    for layout, vectors in (("columns", values.T), ("rows", values)):
+        totals = np.nansum(vectors, axis=1)
+        whole = np.abs(totals - 1).max() < 0.015 or np.abs(totals - 100).max() < 0.5
+        fits[layout] = whole
+    if fits["columns"] != fits["rows"]:
+        return "columns" if fits["columns"] else "rows"
+    if _MARGINALS.fullmatch(corner):
+        return "rows"
+    if table.header and all(
+        _ATOMS.fullmatch(re.sub(r" ?\d+", "", key(t))) for t in table.header[len(labels) :]
+    ):
+        return "rows"
+    if (
+        _ATOMS.fullmatch(corner)
+        or corner == "x"
+        or (table.header and (not labels or is_count(table.column(0))))
+    ):
+        return "columns"
+    if not table.header and labels and not is_count(table.column(0)) and np.isnan(values).any():
+        return "rows"
+    if _holes(values).any() != _holes(values.T).any():
+        return "columns" if _holes(values).any() else "rows"
+    if values.shape[0] == values.shape[1] and np.array_equal(values, values.T, equal_nan=True):
+        return "columns"
+    raise AmbiguousError(
+        f"{table.name}: the marginals may be its {values.shape[1]} columns or its {len(values)} "
+        "rows. Set layout to 'columns' or 'rows'.",
+        "layout",
+        LAYOUTS,
+    )
+
+
+def _normalized(table: Table, title: str, weights: Floats, normalize: str | None) -> Floats:
+    total = float(weights.sum())
+    if total == 0:
+        raise InputError(f"{table.name}, {shown(title)}: the marginal has no mass.")
+    fractions = weights.max() <= 1 and (weights != np.round(weights)).any()
+    if fractions and normalize is None and abs(total - 1) > _rounding(weights):
+        raise AmbiguousError(
+            f"{table.name}, {shown(title)}: the probabilities sum to {total:.6g}, not 1. "
+            "Correct them, or set normalize to 'yes'.",
+            "normalize",
+            {"yes": "divide each marginal by its total"},
+        )
+    return weights / total
+
+
+def _rounding(weights: Floats) -> float:
+    """How far rounding to the digits shown can move the total."""
+    digits = next((d for d in range(2, 9) if np.allclose(weights, weights.round(d), 0, 1e-12)), 9)
+    return max(1e-6, min(0.05, len(weights) * 0.5 * 10.0**-digits + 1e-12))

@@ -1,0 +1,121 @@
+"""A permutation from a list of targets, or from pairs of a point and its target."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from motviz.core.arrays import Ints
+from motviz.core.limits import MAX_ATOMS, require_at_most
+from motviz.io.cells import is_text, mentions
+from motviz.io.reading import Reading
+from motviz.io.source import Source, load_bytes
+from motviz.io.tables import PREVIEW_ROWS, Table, open_table
+
+_STARTS = ("from", "source", "start", "origin", "index", "i", "initial", "before", "von")
+_TARGETS = ("to", "target", "end", "destination", "image", "sigma", "final", "after", "nach")
+
+Places = list[tuple[int, int]]
+
+
+def permutation_reading(
+    source: Source,
+    *,
+    name: str | None = None,
+    encoding: str | None = None,
+    header: str | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+) -> Reading[Ints]:
+    """`read_permutation`, with an account of how the file was understood."""
+    content, name = load_bytes(source, name)
+    if listed := re.fullmatch(rb"(?:\xef\xbb\xbf)?\s*\[([\d\s,]*)\]\s*", content):
+        content = b" ".join(listed[1].replace(b",", b" ").split(None, MAX_ATOMS))
+    table = open_table(content, name, encoding, sheet, delimiter, None)
+    table.find_header(header)
+    if table.header is None and header is None and _has_numbered_header(table):
+        table.start_at(0, True)
+    columns = [c for c in range(table.width) if any(table.column(c))]
+    if len(columns) > 1 and all(map(is_text, table.column(columns[0]))):
+        columns = columns[1:]
+    if table.header and len(columns) == 3 and not table.header[0]:
+        columns = columns[1:]
+    require_at_most(len(table.rows) * len(columns), 2 * MAX_ATOMS, name, "entries")
+    values = np.full((len(table.rows), table.width), np.nan)
+    values[:, columns] = table.numbers(columns, gaps=True)
+    starts, ends = _places(table, columns, values)
+    targets = _counted_from_zero(table, values, ends)
+    if starts:
+        targets = targets[np.argsort(_counted_from_zero(table, values, starts))]
+    first = int(min(values[place] for place in ends))
+    table.notes.append(f"A permutation of {len(targets)} points, counted from {first} in the file.")
+    top = targets[:PREVIEW_ROWS]
+    return Reading(targets, tuple(table.notes), pd.DataFrame({"from": range(len(top)), "to": top}))
+
+
+def read_permutation(
+    source: Source,
+    *,
+    name: str | None = None,
+    encoding: str | None = None,
+    header: str | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+) -> Ints:
+    """A permutation counted from 0, from a file that counts from 0 or from 1.
+
+    The file lists the targets in one row or column, or has two: the points and their targets.
+    The other arguments are those of every table reader; see docs/reading.md.
+    """
+    return permutation_reading(**locals()).value
+
+
+def _has_numbered_header(table: Table) -> bool:
+    """pandas heads an unnamed column with 0, which may also be the first target."""
+    cells = table.column(0)
+    return (
+        table.width == 1
+        and cells[0] == "0"
+        and "0" in cells[1:]
+        and (set(cells[1:]) == set(map(str, range(len(cells) - 1))))
+    )
+
+
+def _places(table: Table, columns: list[int], values: np.ndarray) -> tuple[Places, Places]:
+    """The cells of the points, if they are listed, and those of their targets."""
+    rows = range(len(table.rows))
+    if len(columns) == 1:
+        return [], [(row, columns[0]) for row in rows]
+    if len(columns) == 2 and (len(rows) > 1 or table.header):
+        left, right = (table.names[c] for c in columns)
+        if mentions(left, _TARGETS) > mentions(left, _STARTS) and not mentions(right, _TARGETS):
+            columns = columns[::-1]
+        return [(row, columns[0]) for row in rows], [(row, columns[1]) for row in rows]
+    cells = [(row, c) for row in rows for c in columns if table.rows[row][c]]
+    if len(rows) == 2 and set(values[0, columns]) == set(values[1, columns]):
+        return [(0, c) for c in columns], [(1, c) for c in columns]
+    if (
+        len(rows) == 2
+        and (np.diff(values[0, columns]) == 1).all()
+        and len({values[p] for p in cells}) < len(cells)
+    ):
+        return [(0, c) for c in columns], [(1, c) for c in columns]
+    return [], cells
+
+
+def _counted_from_zero(table: Table, values: np.ndarray, places: Places) -> Ints:
+    numbers = [float(values[place]) for place in places]
+    first = 0 if 0 in numbers else 1
+    last = first + len(numbers) - 1
+    seen: dict[float, int] = {}
+    for number, (row, column) in zip(numbers, places, strict=True):
+        if not number.is_integer():
+            raise table.error(row, column, "is not a whole number")
+        if not first <= number <= last:
+            raise table.error(
+                row, column, f"is not one of the {len(numbers)} points {first} to {last}"
+            )
+        if number in seen:
+            raise table.error(row, column, f"is repeated from row {table.lines[seen[number]]}")
+        seen[number] = row
+    return np.array(numbers, dtype=np.int64) - first

@@ -1,0 +1,16 @@
+"""The small sample file of each kind. Their numbers are made up."""
+
+from pathlib import Path
+
+from motviz.core.errors import InputError
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_FOLDERS = (_PACKAGE / "data" / "samples", _PACKAGE.parent / "assets" / "samples")
+
+
+def sample_path(file_name: str) -> Path:
+    """Where a sample is, in an installed package or in a checkout."""
+    known = {path.name: path for folder in _FOLDERS for path in sorted(folder.glob("*.csv"))}
+    if file_name not in known:
+        raise InputError(f"There is no sample {file_name!r}. There are {', '.join(known)}.")
+    return known[file_name]

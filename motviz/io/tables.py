@@ -1,0 +1,302 @@
+"""A table of text cells that remembers where each came from. Every table reader starts here."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from motviz.core.arrays import Floats
+from motviz.core.errors import InputError
+from motviz.core.limits import require_at_most
+from motviz.io.cells import (
+    Exact,
+    check_option,
+    is_gap,
+    is_number,
+    is_text,
+    key,
+    parse_number,
+    shown,
+)
+from motviz.io.delimited import DELIMITERS, MAX_CELLS, split_text
+from motviz.io.reading import AmbiguousError
+from motviz.io.source import decode
+
+PREVIEW_ROWS = 10
+MAX_TITLE_ROWS = 30
+HEADER_CHOICES = {"yes": "the first row names the columns", "no": "the first row is data"}
+
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
+_FOOTNOTE = re.compile(
+    r"(?i)(sources?|notes?|quelle) ?:|(generated|exported|downloaded) |[©*]|(\S+ ){4}"
+)
+_TOTALS = {"total", "totals", "sum", "grand total", "summe", "gesamt"}
+
+
+@dataclass
+class Table:
+    """Rows of equal length. `lines` are their numbers in the file, and `offset` is the number of
+    empty columns that were cut from the left."""
+
+    name: str
+    rows: list[list[str]]
+    lines: list[int]
+    offset: int = 0
+    delimiter: str | None = None
+    decimal: str | None = None
+    comment: list[str] = field(default_factory=list)
+    header: list[str] | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0])
+
+    @property
+    def names(self) -> list[str]:
+        return self.header or [""] * self.width
+
+    def column(self, index: int) -> list[str]:
+        return [row[index] for row in self.rows]
+
+    def label(self, column: int) -> str:
+        return (self.header and self.header[column]) or f"column {column + self.offset + 1}"
+
+    def find(self, wanted: str) -> int:
+        """The column that an argument names."""
+        labels = [self.label(column) for column in range(self.width)]
+        for same in (str, str.casefold, key):
+            if same(str(wanted)) in (known := [same(label) for label in labels]):
+                return known.index(same(str(wanted)))
+        listed = ", ".join(map(shown, labels[:20]))
+        raise InputError(f"{self.name} has no column {shown(str(wanted))}. It has {listed}.")
+
+    def place(self, row: int, column: int) -> str:
+        title = f" ({shown(self.header[column])})" if self.header and self.header[column] else ""
+        return f"{self.name}, row {self.lines[row]}, column {column + self.offset + 1}{title}"
+
+    def error(self, row: int, column: int, cause: str) -> InputError:
+        cell = self.rows[row][column]
+        return InputError(
+            f"{self.place(row, column)}: {shown(cell) if cell else 'the empty cell'} {cause}."
+        )
+
+    def require(self, good: np.ndarray, columns: Sequence[int], cause: str) -> None:
+        """Fail at the first cell of `columns` that is not `good`."""
+        if not good.all():
+            row, column = divmod(int(good.argmin()), len(columns))
+            raise self.error(row, columns[column], cause)
+
+    def keep(self, rows: Iterable[int]) -> None:
+        kept = list(rows)
+        if not kept:
+            raise InputError(f"{self.name} has no rows of data.")
+        self.rows, self.lines = [self.rows[i] for i in kept], [self.lines[i] for i in kept]
+
+    def start_at(self, row: int, header: bool) -> None:
+        """Drop what is above `row`, and take `row` as the header if it is one."""
+        if row:
+            self.notes.append(f"The text above row {self.lines[row]} is a title, and was skipped.")
+        if header:
+            self.header = self.rows[row]
+            self.notes.append(f"Row {self.lines[row]} is the header.")
+        # Files that were joined end to end repeat their header.
+        repeated = self.header if header and any(map(is_text, self.rows[row])) else None
+        self.keep(i for i in range(row + header, len(self.rows)) if self.rows[i] != repeated)
+        width = max(map(extent, [*self.rows, self.header or []]))
+        if width < self.width:
+            self.rows = [cells[:width] for cells in self.rows]
+            self.header = self.header and self.header[:width]
+
+    def find_header(self, header: str | None = None) -> None:
+        """Take the last row of words above the numbers as the header, if it can be one."""
+        check_option("header", header, HEADER_CHOICES)
+        top = self.rows[:MAX_TITLE_ROWS]
+        data = [any(is_number(cell) or _is_dated(cell) for cell in row) for row in top]
+        if not any(data):
+            raise InputError(f"{self.name} has no numbers in its first {len(top)} rows.")
+        start = data.index(True)
+        for row in range(start + 1, len(top) - 1):  # lines such as "Version, 2" above the header
+            wider = filled(top[row]) > max(map(filled, top[:row]))
+            if (
+                wider
+                and not data[row]
+                and all(is_text(above[0]) for above in top[:row] if above[0])
+            ):
+                start = row + 1
+                break
+        while start and not any(map(is_text, top[start - 1])):  # a first row of gaps
+            start -= 1
+        first, span = top[start], max(map(extent, top[start : start + 5]))
+        if start and header != "no":
+            above = top[start - 1]
+            if filled(above) > 1 or extent(above) == span:
+                self.start_at(start - 1, True)
+                if extent(above) == self.width - 1 and above[0] and _is_index(self.column(0)):
+                    self.header = ["", *above[:-1]]  # R leaves the row names without a heading
+                return
+        below = [row[0] for row in top[start + 1 :]]
+        cornered = (
+            bool(below)
+            and all(below)
+            and filled(first) == span - (not first[0])
+            and (
+                not first[0]
+                or (
+                    is_text(first[0])
+                    and not _is_dated(first[0])
+                    and all(is_number(cell) or _is_dated(cell) for cell in below)
+                )
+            )
+        )
+        self.start_at(start, header == "yes" or (header is None and cornered))
+
+    def drop_totals(self) -> None:
+        if len(self.rows) > 1 and key(self.rows[-1][0]) in _TOTALS:
+            self.notes.append(f"Row {self.lines[-1]} holds totals, and was skipped.")
+            self.keep(range(len(self.rows) - 1))
+        if self.header and self.width > 2 and key(self.header[-1]) in _TOTALS:
+            self.notes.append("The last column holds totals, and was skipped.")
+            self.header, self.rows = self.header[:-1], [row[:-1] for row in self.rows]
+
+    def require_headed(self, columns: Iterable[int]) -> None:
+        """A cell beyond the header usually means that a comma split a number or a name."""
+        end = extent(self.header) if self.header else self.width
+        for column in columns:
+            for row, cells in enumerate(self.rows if column >= end else ()):
+                if cells[column]:
+                    raise self.error(
+                        row,
+                        column,
+                        "lies beyond the header. Quote any cell that holds the delimiter",
+                    )
+
+    def numbers(self, columns: Sequence[int], gaps: bool = False) -> Floats:
+        """The columns as numbers, with NaN for a gap if `gaps` are allowed."""
+        cells = [row[column] for row in self.rows for column in columns]
+        decimal = self.decimal or self._decimal_mark(cells, columns)
+        values = np.empty(len(cells))
+        for index, cell in enumerate(cells):
+            value = parse_number(cell, decimal)
+            if value is None and not self.decimal:
+                value = parse_number(cell, "," if decimal == "." else ".")
+            if value is None and not (gaps and is_gap(cell)):
+                row, column = divmod(index, len(columns))
+                raise self.error(row, columns[column], "is not a number")
+            values[index] = math.nan if value is None else value
+        if decimal == "," and "Numbers have decimal commas." not in self.notes:
+            self.notes.append("Numbers have decimal commas.")
+        return values.reshape(len(self.rows), len(columns))
+
+    def _decimal_mark(self, cells: list[str], columns: Sequence[int]) -> str:
+        if not any("," in cell for cell in cells) and self.delimiter != "semicolon":
+            return "."
+        proven, doubtful = set(), None
+        for index, cell in enumerate(cells):
+            if ("," in cell or "." in cell) and not isinstance(cell, Exact):
+                point, comma = parse_number(cell, "."), parse_number(cell, ",")
+                if (point is None) != (comma is None):
+                    proven.add("," if point is None else ".")
+                elif point != comma and doubtful is None:
+                    doubtful = index
+        if len(proven) == 1:
+            return proven.pop()
+        if doubtful is None:
+            return "."
+        row, column = divmod(doubtful, len(columns))
+        cell = cells[doubtful]
+        raise AmbiguousError(
+            f"{self.place(row, columns[column])}: {shown(cell)} may have a decimal mark or a "
+            "thousands separator. Set decimal to '.' or ','.",
+            "decimal",
+            {mark: f"{cell} is {parse_number(cell, mark):g}" for mark in ".,"},
+        )
+
+
+def open_table(
+    content: bytes,
+    name: str,
+    encoding: str | None,
+    sheet: str | None,
+    delimiter: str | None,
+    decimal: str | None,
+    one_column: bool = False,
+) -> Table:
+    """Split text or a workbook into trimmed cells, without empty rows, comments or footnotes."""
+    delimiter = {mark: word for word, mark in DELIMITERS.items()}.get(delimiter or "", delimiter)
+    check_option("delimiter", delimiter, DELIMITERS)
+    check_option("decimal", decimal, ".,")
+    table = Table(name, [], [], decimal=decimal)
+    numbered: Iterable[tuple[int, list[str]]]
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{name} is an old or a locked Excel file. Save it as xlsx or CSV.")
+    if content.startswith(b"PK\x03\x04"):
+        from motviz.io.workbooks import read_sheet
+
+        numbered, title = read_sheet(content, sheet)
+        table.notes.append(f"Read from the sheet {shown(title)}.")
+    else:
+        text, codec = decode(content, encoding)
+        numbered, table.delimiter, table.comment = split_text(text, delimiter, decimal, one_column)
+        parted = "in one column" if table.delimiter == "none" else f"{table.delimiter}-separated"
+        table.notes.append(f"Read as {codec} text, {parted}.")
+    for line, cells in numbered:
+        row = [_trimmed(cell) for cell in cells]
+        if length := extent(row):
+            table.rows.append(row[:length])
+            table.lines.append(line)
+    if not table.rows:
+        raise InputError(f"{name} is empty.")
+    while len(table.rows) > 2 and _is_footnote(table.rows[-1], table.delimiter):
+        table.rows.pop()
+        table.notes.append(f"Row {table.lines.pop()} is a footnote, and was skipped.")
+    table.offset = min(next(i for i, cell in enumerate(row) if cell) for row in table.rows)
+    width = max(map(len, table.rows))
+    require_at_most(
+        (width - table.offset) * len(table.rows), 2 * MAX_CELLS, name, "cells, with the empty ones"
+    )
+    for row in table.rows:
+        row[:] = row[table.offset :] + [""] * (width - len(row))
+    return table
+
+
+def extent(row: Sequence[str]) -> int:
+    """The length of a row without its empty end."""
+    length = len(row)
+    while length and not row[length - 1]:
+        length -= 1
+    return length
+
+
+def filled(row: Sequence[str]) -> int:
+    return sum(map(bool, row))
+
+
+def is_count(cells: Sequence[str]) -> bool:
+    """Whether the cells run 0, 1, 2... or 1, 2, 3..."""
+    return any(all(cell == str(i) for i, cell in enumerate(cells, start)) for start in (0, 1))
+
+
+def _is_index(cells: list[str]) -> bool:
+    return is_count(cells) or all(map(is_text, cells))
+
+
+def _is_dated(cell: str) -> bool:
+    return bool(re.fullmatch(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ T][\d:.+Z-]+)?", cell))
+
+
+def _is_footnote(row: list[str], delimiter: str | None) -> bool:
+    if delimiter == "space":
+        return row[0].endswith(":") and bool(_FOOTNOTE.match(row[0]))
+    return filled(row) == 1 and bool(_FOOTNOTE.match(row[-1])) and is_text(row[-1].split()[0])
+
+
+def _trimmed(cell: str) -> str:
+    if cell.isascii():
+        if cell.startswith('="') and cell.endswith('"'):  # how exports keep 007 from Excel
+            return cell[2:-1].strip()
+        return cell if isinstance(cell, Exact) else cell.strip()
+    return unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip().strip(_INVISIBLE).strip()
