@@ -129,14 +129,14 @@ def _from_table(
     first = table.rows[0]
     counting = table.width > 2 and first[0] == "0" and is_count(first)
     # The distances from the first of evenly spaced points also run 0, 1, 2.
-    if header is None and table.header is None and counting and len(table.rows) > 1:
-        if not is_count(table.column(0)):
-            raise AmbiguousError(
-                f"{table.place(0, 0)}: the row 0, 1, 2… may number the columns, or hold costs. "
-                "Set header to 'yes' or 'no'.",
-                "header",
-                HEADER_CHOICES,
-            )
+    doubtful = counting and not is_count(table.column(0))
+    if header is None and table.header is None and doubtful:
+        raise AmbiguousError(
+            f"{table.place(0, 0)}: the row 0, 1, 2… may number the columns, or hold costs. "
+            "Set header to 'yes' or 'no'.",
+            "header",
+            HEADER_CHOICES,
+        )
     cells, corner = table.column(0), table.names[0]
     labelled = table.width > 1 and (
         (any(map(is_text, cells)) and not any(map(is_number, cells)))
@@ -151,7 +151,9 @@ def _from_table(
     )
     if labelled:
         table.notes.append("The first column holds labels, not costs.")
-    columns = [c for c in range(labelled, table.width) if table.names[c] or any(table.column(c))]
+    columns = table.data_columns(range(labelled, table.width))
+    empty = [c for c in range(labelled, table.width) if table.names[c] and not any(table.column(c))]
+    columns = sorted(columns + empty)
     values = table.numbers(columns, gaps=True)
     if np.isnan(values).any():
         row, column = divmod(int(np.isnan(values).argmax()), len(columns))

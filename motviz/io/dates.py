@@ -77,9 +77,10 @@ def read_dates(table: Table, column: int, order: str | None) -> tuple[list[datet
     cells = table.column(column)
     if order is None and all(re.match(r"\d{4}", cell) for cell in cells):
         order = "ymd"
-    readings, failures = {}, []
+    readings: dict[str, list[datetime]] = {}
+    failures = []
     for candidate in [order] if order else DATE_ORDERS:
-        dates = []
+        dates: list[datetime] = []
         for cell in cells:
             if (date := parse_date(cell, candidate)) is None:
                 failures.append(len(dates))

@@ -37,7 +37,9 @@ def split_text(
         delimiter, lines[0] = delimiter or names.get(declared[1]), ""
     comment, begun, quoted = "", False, False
     for index, line in enumerate(lines):
-        if not quoted and (mark := _COMMENT.match(line)):
+        if not quoted and line.startswith("```"):  # pasted from a chat or a README
+            lines[index] = ""
+        elif not quoted and (mark := _COMMENT.match(line)):
             comment = comment if begun else line[mark.end() :].strip() or comment
             lines[index] = ""
         elif line.strip():
@@ -122,7 +124,7 @@ def _has_decimal_commas(heading: list[str], body: list[str], decimal: str | None
     """Tell one column of numbers such as 101,5 from two columns."""
     if decimal is not None:
         return decimal == ","
-    if any("." in line for line in body):
+    if any("." in line for line in body) or all(re.match(r"(19|20)\d{6},", s) for s in body):
         return False
     if any(re.search(r",0\d", line) for line in body) or all(s.startswith("0,") for s in body):
         return True

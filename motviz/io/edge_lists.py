@@ -2,6 +2,7 @@
 
 import ast
 import re
+import unicodedata
 from decimal import Decimal
 
 import networkx as nx
@@ -27,7 +28,9 @@ from motviz.io.tables import (
 
 __all__ = ["availability_attribute", "edge_list_reading", "parse_probability"]
 
-MAX_LINKS = 200_000
+MAX_LINKS = 500_000
+MAX_COLUMNS = 1000
+SPELLINGS = {"merge": "they are one node", "keep": "they are different nodes"}
 UNITS = {"fraction": "probabilities run from 0 to 1", "percent": "they run from 0 to 100"}
 
 _ENDS = (
@@ -50,22 +53,29 @@ def edge_list_reading(
     probability: str | None = None,
     meaning: str | None = None,
     unit: str | None = None,
+    spellings: str | None = None,
     header: str | None = None,
     sheet: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
 ) -> Reading[nx.MultiGraph]:
     """Links with "up" and "dist", and nodes with "pos", where the table gives them."""
+    check_option("spellings", spellings, SPELLINGS)
     check_option("unit", unit, UNITS)
     check_option("header", header, HEADER_CHOICES)
     table = open_table(*load_bytes(source, name), encoding, sheet, delimiter, decimal)
     require_at_most(len(table.rows), MAX_LINKS + MAX_TITLE_ROWS, table.name, "links")
+    require_at_most(table.width, MAX_COLUMNS, table.name, "columns")
     _unpack_dictionaries(table)
     if table.header is None:
         _find_header(table, header)
     require_at_most(len(table.rows), MAX_LINKS, table.name, "links")
     ends = _endpoints(table)
     table.require_headed(range(table.width))
+    if len(table.rows) > 1 and not all(table.rows[-1][end] for end in ends):
+        table.drop_totals()
+    _require_even_rows(table)
+    _settle_spellings(table, ends, spellings)
     graph = nx.MultiGraph()
     for row, cells in enumerate(table.rows):
         for end in ends:
@@ -90,6 +100,8 @@ def edge_list_reading(
         used.add(chosen[0])
     else:
         table.notes.append("No column gives the links' probabilities.")
+    if lengths:
+        _strip_unit(table, lengths[0])
     if lengths and (distances := _optional_numbers(table, lengths[:1])) is not None:
         table.require(~(distances < 0), lengths[:1], "is a negative length")
         attributes["dist"] = distances[:, 0].tolist()
@@ -99,7 +111,6 @@ def edge_list_reading(
         graph.add_edge(*pair, **known)
     if unused := [shown(table.label(c)) for c in others if c not in used]:
         table.notes.append(f"Not used: {', '.join(unused[:20])}.")
-    _note_lookalikes(graph, table)
     preview = pd.DataFrame({**links, **attributes}).head(PREVIEW_ROWS)
     return Reading(graph, tuple(table.notes), preview)
 
@@ -158,6 +169,8 @@ def _find_header(table: Table, header: str | None) -> None:
             break
         if index and filled(row) == usual > filled(top[index - 1]):
             start = index
+    while table.delimiter == "space" and _is_spaced_title(table.rows, start, usual):
+        start += 1
     first, rest = table.rows[start], table.rows[start + 1 :]
     if header is None:
         if len(table.comment) == extent(first) and _named_ends(table.comment):
@@ -183,18 +196,43 @@ def _find_header(table: Table, header: str | None) -> None:
     return table.start_at(start, header == "yes")
 
 
+def _is_spaced_title(rows: list[list[str]], index: int, usual: int) -> bool:
+    words = rows[index]
+    if index >= min(MAX_TITLE_ROWS, len(rows) - 2) or filled(words) == usual:
+        return False
+    nodes = {cell for row in rows[index + 1 :] for cell in row[:2]}
+    return is_text(words[0]) and nodes.isdisjoint(words)
+
+
+def _require_even_rows(table: Table) -> None:
+    """Between spaces, a name of two words would shift every cell after it."""
+    if table.delimiter == "space" and table.header is None:
+        shortest = min(map(extent, table.rows))
+        for row, cells in enumerate(table.rows):
+            if extent(cells) > shortest:
+                cause = "is a cell more than other rows have. Quote any name that holds a space"
+                raise table.error(row, shortest, cause)
+
+
+def _strip_unit(table: Table, column: int) -> None:
+    """Make `87 km` a number, if the whole column has that unit."""
+    units = {re.sub(r"^[\d., ]*", "", cell) for cell in table.column(column) if not is_gap(cell)}
+    if len(units) == 1 and (unit := units.pop()).isalpha():
+        for row in table.rows:
+            row[column] = row[column].removesuffix(unit).strip()
+
+
 def _endpoints(table: Table) -> tuple[int, int]:
     if table.header and (named := _named_ends(table.header)):
         return named
     columns = [c for c in range(table.width) if any(table.column(c))]
     if table.header and len(columns) > 2:
-        columns = [c for c in columns if not _is_probability(table.names[c])]
+        columns = [c for c in columns if not _is_measure(table.names[c])]
         serial = re.fullmatch(r"((link|edge|row) ?)?(id|no|nr|index|name)?", key(table.names[0]))
         if len(columns) > 2 and serial:
             columns = columns[1:]
     elif len(columns) > 3 and len(table.rows) > 3 and is_count(table.column(0)):
-        if not set(table.column(0)) & set(table.column(1)):
-            columns = columns[1:]
+        columns = columns[set(table.column(0)).isdisjoint(table.column(1)) :]
     if len(columns) < 2:
         raise InputError(f"{table.place(0, 0)}: a link needs two columns that name its nodes.")
     square = len(table.rows) > 2 and table.names[1:] == table.column(0)
@@ -208,8 +246,8 @@ def _endpoints(table: Table) -> tuple[int, int]:
     return columns[0], columns[1]
 
 
-def _is_probability(title: str) -> bool:
-    return availability_attribute([title], meaning="failure") is not None
+def _is_measure(title: str) -> bool:
+    return bool(_LENGTH.fullmatch(key(title)) or availability_attribute([title], meaning="failure"))
 
 
 def _probability_column(
@@ -309,10 +347,21 @@ def _place_nodes(table: Table, ends: tuple[int, int], graph: nx.MultiGraph) -> l
     return columns
 
 
-def _note_lookalikes(graph: nx.MultiGraph, table: Table) -> None:
+def _settle_spellings(table: Table, ends: tuple[int, int], spellings: str | None) -> None:
+    """`Bern` and `BERN` may be one node. Names as short as `a` and `A` are taken to be two."""
+    if spellings == "keep":
+        return
     seen: dict[str, str] = {}
-    for node in graph:
-        other = seen.setdefault(" ".join(node.casefold().split()), node)
-        if other != node and not is_gap(node):
-            table.notes.append(f"{shown(other)} and {shown(node)} are kept as different nodes.")
-            return
+    for row, cells in enumerate(table.rows):
+        for end in ends:
+            plain = " ".join(unicodedata.normalize("NFKC", cells[end]).casefold().split())
+            first = seen.setdefault(plain, cells[end])
+            if spellings == "merge":
+                cells[end] = first
+            elif first != cells[end] and len(plain) > 2 and not is_gap(plain):
+                raise AmbiguousError(
+                    f"{table.place(row, end)}: {shown(cells[end])} may be the same node as "
+                    f"{shown(first)}. Spell them alike, or set spellings to 'merge' or 'keep'.",
+                    "spellings",
+                    SPELLINGS,
+                )

@@ -17,9 +17,10 @@ LAYOUTS = {"columns": "each column is a marginal", "rows": "each row is a margin
 
 _ATOMS = re.compile(
     r"(atom|bin|bucket|index|idx|state|category|class|point|position|support|outcome|level|age)s?"
-    r"( .*[a-z]{2}.*)?|value|id|no|nr|label|unnamed 0"
+    r"( .*[a-z]{2}.*)?|value|id|no|nr|label|unnamed 0|cent(er|re)|midpoint|grid"
 )
 _MARGINALS = re.compile(r"(marginal|histogram|distribution|series|variable|name)s?( id| name)?")
+_TIMES = ("year", "month", "day", "hour", "time", "date", "period", "t")
 _WEIGHTS = re.compile(r"(weight|count|mass|prob|probability|p|frequency|freq|share|n)s?")
 
 
@@ -51,7 +52,7 @@ def marginals_reading(
         table.notes.append("Each marginal was divided by its total.")
     sizes = ", ".join(str(len(weights)) for weights in marginals[:12]) + ", …" * (len(named) > 12)
     table.notes.append(f"Marginals: {len(marginals)}. Their atoms: {sizes}.")
-    preview = pd.DataFrame([weights[:PREVIEW_ROWS] for weights in marginals[:50]]).T
+    preview = pd.concat([pd.Series(weights[:PREVIEW_ROWS]) for weights in marginals[:50]], axis=1)
     preview.columns = pd.Index([str(title) for title, _ in named[:50]])
     return Reading(marginals, tuple(table.notes), preview)
 
@@ -86,14 +87,11 @@ def _find_numbered_header(table: Table) -> None:
     if not rest or not all(cell.isdecimal() for cell in first[1:]) or table.width < 2:
         return
     corner = key(first[0])
-    years = all(re.fullmatch(r"(19|20)\d\d", cell) for cell in first[1:]) and len(
-        set(first)
-    ) == len(first)
-    if (
-        _ATOMS.fullmatch(corner)
-        or corner in ("marginal", "name", "histogram", "series")
-        or (is_count(first) and any(re.search(r"[.,%]", cell) for row in rest for cell in row))
-    ):
+    distinct = len(set(first)) == len(first)
+    years = distinct and all(re.fullmatch(r"(19|20)\d\d", cell) for cell in first[1:])
+    named = _ATOMS.fullmatch(corner) or corner in ("marginal", "name", "histogram", "series")
+    over_fractions = is_count(first) and any(re.search(r"[.,%]", c) for row in rest for c in row)
+    if named or over_fractions:
         table.start_at(0, True)
     elif years or (table.width > 2 and first[0] == "0" and is_count(first)):
         raise AmbiguousError(
@@ -144,6 +142,7 @@ def _label_columns(table: Table) -> list[int]:
         words = any(map(is_text, cells)) and 2 * sum(map(is_number, cells)) <= len(cells) - 1
         headed = table.header is not None and (
             _ATOMS.fullmatch(title)
+            or title in _TIMES
             or (_MARGINALS.fullmatch(title) and is_count(cells))
             or not title
         )
@@ -165,7 +164,12 @@ def _label_columns(table: Table) -> list[int]:
 
 def _wide_form(table: Table, layout: str | None) -> list[tuple[str, Floats]]:
     labels = _label_columns(table)
-    columns = [c for c in range(len(labels), table.width) if any(table.column(c))]
+    columns = table.data_columns(range(len(labels), table.width))
+    # A column of bins need not come first.
+    bins = [c for c in columns if key(table.names[c]) in ("bin", "atom", "index", "bucket")]
+    if len(bins) == 1 < len(columns):
+        columns.remove(bins[0])
+        labels.append(bins[0])
     if labels:
         table.notes.append(f"{shown(table.label(labels[-1]))} holds labels, not weights.")
     values = _weights(table, columns)

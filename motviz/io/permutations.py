@@ -35,9 +35,12 @@ def permutation_reading(
     table.find_header(header)
     if table.header is None and header is None and _has_numbered_header(table):
         table.start_at(0, True)
-    columns = [c for c in range(table.width) if any(table.column(c))]
+    columns = table.data_columns(range(table.width))
     if len(columns) > 1 and all(map(is_text, table.column(columns[0]))):
         columns = columns[1:]
+    for column, title in enumerate(table.names):
+        if mentions(title, _TARGETS) and len(columns) == 1 and not any(table.column(column)):
+            raise table.error(0, column, "should be a point's target")
     if table.header and len(columns) == 3 and not table.header[0]:
         columns = columns[1:]
     require_at_most(len(table.rows) * len(columns), 2 * MAX_ATOMS, name, "entries")

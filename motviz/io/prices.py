@@ -24,6 +24,7 @@ from motviz.io.reading import AmbiguousError, Reading
 from motviz.io.source import Source, load_bytes
 from motviz.io.tables import PREVIEW_ROWS, Table, is_count, open_table
 
+MAX_ASSETS = 10_000
 KINDS = {
     "prices": "prices, such as 101.5",
     "returns": "returns, such as 0.05 or 5% for a gain of 5%",
@@ -76,6 +77,7 @@ def returns_reading(
     check_option("date_order", date_order, DATE_ORDERS)
     check_option("missing", missing, ("drop",))
     table = open_table(*load_bytes(source, name), encoding, sheet, delimiter, decimal, True)
+    require_at_most(table.width, MAX_ASSETS, table.name, "columns")
     tickers = _find_header(table, header)
     table.require_headed(range(table.width))
     clock = _time_column(table)
@@ -195,7 +197,7 @@ def _asset_columns(table: Table, clock: int | None) -> list[int]:
         columns = plain
     if not columns:
         raise InputError(f"{table.name} has no column of prices or returns.")
-    returns = [c for c in columns if mentions(keys[c], _RETURNS)]
+    returns = {c for c in columns if mentions(keys[c], _RETURNS)}
     if returns and any(mentions(keys[c], _PRICES) for c in columns if c not in returns):
         raise AmbiguousError(
             f"{table.name} has both prices and returns. Set column to the one to read.",

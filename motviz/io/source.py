@@ -1,6 +1,7 @@
 """From whatever the user hands over to bytes and text, within the stated limits."""
 
 import codecs
+import contextlib
 import gzip
 import io
 import os
@@ -28,6 +29,17 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
+_STRAY_BYTES = "motviz-windows"
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    """Read the bytes that another editor left in a UTF-8 file as Windows text."""
+    assert isinstance(error, UnicodeDecodeError)
+    stray = error.object[error.start : error.end]
+    return stray.decode("cp1252", "backslashreplace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_windows)
 
 
 def load_bytes(source: Source, name: str | None = None) -> tuple[bytes, str]:
@@ -53,17 +65,19 @@ def load_bytes(source: Source, name: str | None = None) -> tuple[bytes, str]:
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     """Return the text and its encoding's name. A byte-order mark outranks `encoding`."""
     marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
+    errors = "strict" if encoding else _STRAY_BYTES
     encoding = marked or encoding or _unmarked_encoding(content)
     try:
-        text = content.decode(encoding)
+        text = content.decode(encoding, errors if encoding.startswith("utf-8") else "strict")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(f"Line {line} is not {encoding} text. Save the file as UTF-8.") from None
     except (LookupError, ValueError):
         raise InputError(f"There is no text encoding named {encoding!r}.") from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if _CONTROLS.search(text):
-        raise InputError("The file holds binary data, not text of a format that can be read.")
+    if control := _CONTROLS.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"Line {line} holds the binary byte {control[0]!r}, so this is not text.")
     return text, encoding.removesuffix("-sig")
 
 
@@ -146,11 +160,12 @@ def _unmarked_encoding(content: bytes) -> str:
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > max(len(head) // 16, 4 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
+    valid = content.decode("utf-8", "ignore")
+    stray = len(content) - len(valid.encode())
+    if stray <= min(len(valid) - len(valid.encode("ascii", "ignore")), 10_000):
+        return "utf-8"
     # Code pages differ only in how names are spelled: each keeps different names different.
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        return encoding
+    with contextlib.suppress(UnicodeDecodeError):
+        content.decode("cp1252")
+        return "cp1252"
     return "latin-1"

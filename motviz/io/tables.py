@@ -33,6 +33,7 @@ _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 _FOOTNOTE = re.compile(
     r"(?i)(sources?|notes?|quelle) ?:|(generated|exported|downloaded) |[©*]|(\S+ ){4}"
 )
+_UNIT = re.compile(r"[-%$€£]|km|USD|EUR|GBP|[(\[]\D{1,12}[)\]]")
 _TOTALS = {"total", "totals", "sum", "grand total", "summe", "gesamt"}
 
 
@@ -50,6 +51,7 @@ class Table:
     comment: list[str] = field(default_factory=list)
     header: list[str] | None = None
     notes: list[str] = field(default_factory=list)
+    _no_names: list[str] = field(default_factory=list)
 
     @property
     def width(self) -> int:
@@ -57,7 +59,9 @@ class Table:
 
     @property
     def names(self) -> list[str]:
-        return self.header or [""] * self.width
+        if self.header is None and len(self._no_names) != self.width:
+            self._no_names = [""] * self.width
+        return self.header or self._no_names
 
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.rows]
@@ -106,6 +110,13 @@ class Table:
         # Files that were joined end to end repeat their header.
         repeated = self.header if header and any(map(is_text, self.rows[row])) else None
         self.keep(i for i in range(row + header, len(self.rows)) if self.rows[i] != repeated)
+        if header and len(self.rows) > 1 and _holds_units(self.rows[0]):
+            self.header = [
+                f"{title} %" if "%" in unit else title
+                for title, unit in zip(self.names, self.rows[0], strict=True)
+            ]
+            self.notes.append(f"Row {self.lines[0]} holds units, and was skipped.")
+            self.keep(range(1, len(self.rows)))
         width = max(map(extent, [*self.rows, self.header or []]))
         if width < self.width:
             self.rows = [cells[:width] for cells in self.rows]
@@ -117,7 +128,7 @@ class Table:
         top = self.rows[:MAX_TITLE_ROWS]
         data = [any(is_number(cell) or _is_dated(cell) for cell in row) for row in top]
         if not any(data):
-            raise InputError(f"{self.name} has no numbers in its first {len(top)} rows.")
+            raise InputError(f"{self.name} has no numbers up to row {self.lines[len(top) - 1]}.")
         start = data.index(True)
         for row in range(start + 1, len(top) - 1):  # lines such as "Version, 2" above the header
             wider = filled(top[row]) > max(map(filled, top[:row]))
@@ -128,9 +139,9 @@ class Table:
             ):
                 start = row + 1
                 break
-        while start and not any(map(is_text, top[start - 1])):  # a first row of gaps
+        while start and (_holds_units(top[start - 1]) or not any(map(is_text, top[start - 1]))):
             start -= 1
-        first, span = top[start], max(map(extent, top[start : start + 5]))
+        span = max(map(extent, top[start : start + 5]))
         if start and header != "no":
             above = top[start - 1]
             if filled(above) > 1 or extent(above) == span:
@@ -138,21 +149,41 @@ class Table:
                 if extent(above) == self.width - 1 and above[0] and _is_index(self.column(0)):
                     self.header = ["", *above[:-1]]  # R leaves the row names without a heading
                 return
-        below = [row[0] for row in top[start + 1 :]]
-        cornered = (
-            bool(below)
-            and all(below)
-            and filled(first) == span - (not first[0])
-            and (
-                not first[0]
-                or (
-                    is_text(first[0])
-                    and not _is_dated(first[0])
-                    and all(is_number(cell) or _is_dated(cell) for cell in below)
-                )
-            )
+        self.start_at(start, header == "yes" or (header is None and self._has_corner(start, span)))
+
+    def _has_corner(self, start: int, span: int) -> bool:
+        """Whether the row holds numbers that name the columns, beside a column of labels."""
+        corner, *across = self.rows[start][:span]
+        down = [row[0] for row in self.rows[start + 1 :]]
+        if not (down and across and all(down) and all(across)):
+            return False
+        if corner and (is_number(corner) or is_gap(corner) or re.search(r"\d|^#.", corner)):
+            return False
+        if not any(map(is_number, down)):
+            return not corner or all(map(_is_dated, down))
+        if corner or down == across or (is_count(down) and len(down) > 1):
+            return True
+        if not all(map(_is_sorted, (across, down))):
+            return False
+        raise AmbiguousError(
+            f"{self.place(start, 0)}: the empty cell may be the corner of a header, or a missing "
+            "number. Set header to 'yes' or 'no'.",
+            "header",
+            HEADER_CHOICES,
         )
-        self.start_at(start, header == "yes" or (header is None and cornered))
+
+    def data_columns(self, columns: Iterable[int]) -> list[int]:
+        """Leave out the empty columns, and the headed ones that hold only remarks."""
+        kept = []
+        for column in columns:
+            cells = self.column(column)
+            if any(map(is_number, cells)) or (any(cells) and not self.names[column]):
+                kept.append(column)
+            elif self.names[column] and len(self.notes) < 30:
+                self.notes.append(f"{shown(self.label(column))} has no numbers, and was skipped.")
+        if not kept:
+            raise InputError(f"{self.name} has no column of numbers.")
+        return kept
 
     def drop_totals(self) -> None:
         if len(self.rows) > 1 and key(self.rows[-1][0]) in _TOTALS:
@@ -243,6 +274,8 @@ def open_table(
         numbered, table.delimiter, table.comment = split_text(text, delimiter, decimal, one_column)
         parted = "in one column" if table.delimiter == "none" else f"{table.delimiter}-separated"
         table.notes.append(f"Read as {codec} text, {parted}.")
+        if encoding is None and not codec.startswith("utf"):
+            table.notes.append("The code page is a guess. If names look wrong, set encoding.")
     for line, cells in numbered:
         row = [_trimmed(cell) for cell in cells]
         if length := extent(row):
@@ -278,6 +311,15 @@ def filled(row: Sequence[str]) -> int:
 def is_count(cells: Sequence[str]) -> bool:
     """Whether the cells run 0, 1, 2... or 1, 2, 3..."""
     return any(all(cell == str(i) for i, cell in enumerate(cells, start)) for start in (0, 1))
+
+
+def _holds_units(row: list[str]) -> bool:
+    return all(_UNIT.fullmatch(cell) for cell in row if cell)
+
+
+def _is_sorted(cells: list[str]) -> bool:
+    values = np.array([parse_number(cell.replace(",", "."), ".") for cell in cells], dtype=float)
+    return bool((values[1:] > values[:-1]).all() or (values[1:] < values[:-1]).all())
 
 
 def _is_index(cells: list[str]) -> bool:
