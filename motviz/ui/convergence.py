@@ -27,7 +27,7 @@ class ConvergenceView(pn.viewable.Viewer):
         super().__init__(**params)
         self._runs: Sequence[Run] = ()
         self._pinned: list[Run] = []
-        self._table = html_pane(styles={"overflow-x": "auto"})
+        self.table = html_pane(styles={"overflow-x": "auto"})
         self._bracket = widgets.LivePlot(draw_bracket([], self.axis, self.quantity), linked=False)
         self._gap = widgets.LivePlot(draw_gap([], self.axis, self.quantity), linked=False)
 
@@ -42,7 +42,7 @@ class ConvergenceView(pn.viewable.Viewer):
                 margin=(8, 0, 0, 0),
             ),
             widgets.plot_row(self._bracket.pane, self._gap.pane, height="260px"),
-            self._table,
+            self.table,
             sizing_mode="stretch_width",
         )
 
@@ -69,4 +69,4 @@ class ConvergenceView(pn.viewable.Viewer):
         ]
         self._bracket.show(draw_bracket(traces, self.axis, self.quantity))
         self._gap.show(draw_gap(traces, self.axis, self.quantity))
-        self._table.object = comparison_table(self._runs, self._pinned)
+        self.table.object = comparison_table(self._runs, self._pinned)

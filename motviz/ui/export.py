@@ -3,15 +3,14 @@
 import io
 import zipfile
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
 
-import numpy as np
 import pandas as pd
 
-from motviz.core import SparsePlan
+from motviz.core import MotvizError, SparsePlan
+from motviz.io.frames import csv_text, plan_frame, potential_frame, scenario_frame, trace_frame
+from motviz.io.storage import save
+from motviz.models.reliability import NetworkReliability
 from motviz.ui.jobs import Run, Task
-
-DENSE_SAMPLES = 10_000
 
 
 def python_script(tasks: Sequence[Task], pictures: str = "", ending: str = "") -> str:
@@ -48,61 +47,58 @@ def python_script(tasks: Sequence[Task], pictures: str = "", ending: str = "") -
 
 
 def results_archive(
-    runs: Sequence[Run], script: str, extras: Mapping[str, pd.DataFrame] | None = None
+    runs: Sequence[Run],
+    script: str,
+    extras: Mapping[str, pd.DataFrame] | None = None,
+    uploads: Mapping[str, bytes] | None = None,
 ) -> io.BytesIO:
-    """A zip file with a summary, the script, and a folder of tables for each run with a plan."""
-    buffer, summary = io.BytesIO(), []
+    """A zip file with a summary, the script and what it reads, and a folder for each plan."""
+    folders = {f"{number}-{run.method}": run for number, run in enumerate(runs, 1) if run.best}
+    summary = pd.DataFrame([{"run": folder, **_summary(run)} for folder, run in folders.items()])
+    tables = {"summary": summary, **(extras or {})}
+    files: dict[str, str | bytes] = {f"{name}.csv": csv_text(t) for name, t in tables.items()}
+    files["solve.py"] = script
+    for folder, run in folders.items():
+        files |= {f"{folder}/{name}": content for name, content in _files(run).items()}
+    # The script reads uploads by name, so a file of ours gives way to one of the same name.
+    taken = {name.casefold() for name in uploads or {}}
+    files = {f"motviz-{n}" if n.casefold() in taken else n: text for n, text in files.items()}
+    buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for number, run in enumerate(runs, start=1):
-            if run.best is None:
-                continue
-            folder = f"{number}-{run.method}"
-            summary.append(
-                {
-                    "run": folder,
-                    "label": run.task.label,
-                    "setting": run.task.setting,
-                    "status": str(run.result.status) if run.result else run.phase,
-                    "value": run.best.value,
-                    "bound": run.best.bound,
-                    "gap": run.best.gap,
-                    "seconds": run.best.seconds,
-                    "non_zeros": str(run.best.plan.support_size),
-                }
-            )
-            for name, table in _tables(run).items():
-                archive.writestr(f"{folder}/{name}.csv", table.to_csv(index=False))
-        for name, table in {"summary": pd.DataFrame(summary), **(extras or {})}.items():
-            archive.writestr(f"{name}.csv", table.map(_inert).to_csv(index=False))
-        archive.writestr("solve.py", script)
+        for name, content in {**files, **(uploads or {})}.items():
+            archive.writestr(name, content)
     buffer.seek(0)
     return buffer
 
 
-def _inert(cell: object) -> object:
-    """Spreadsheets run text that begins like a formula, unless an apostrophe comes first."""
-    risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{cell}" if risky else cell
-
-
-def _tables(run: Run) -> dict[str, pd.DataFrame]:
+def _summary(run: Run) -> dict[str, object]:
     assert run.best is not None
-    potentials = [
-        (marginal, atom, value)
-        for marginal, values in enumerate(run.best.potentials)
-        for atom, value in enumerate(values)
-    ]
-    tables = {
-        "trace": pd.DataFrame([asdict(record) for record in run.trace], dtype=object),
-        "potentials": pd.DataFrame(potentials, columns=["marginal", "atom", "potential"]),
+    return {
+        "label": run.task.label,
+        "setting": run.task.setting,
+        "status": str(run.result.status) if run.result else run.phase,
+        "value": run.best.value,
+        "bound": run.best.bound,
+        "gap": run.best.gap,
+        "seconds": run.best.seconds,
+        "non_zeros": str(run.best.plan.support_size),
     }
-    plan = run.best.plan
-    if isinstance(plan, SparsePlan):
-        tables["plan"] = _atoms(plan.tuples).assign(weight=plan.weights)
-    else:
-        tables["samples"] = _atoms(plan.sample(DENSE_SAMPLES))
-    return tables
 
 
-def _atoms(tuples: np.ndarray) -> pd.DataFrame:
-    return pd.DataFrame(tuples).add_prefix("atom_")
+def _files(run: Run) -> dict[str, str | bytes]:
+    assert run.best is not None
+    assert run.problem is not None
+    tables = {
+        "trace": trace_frame(run.trace),
+        "potentials": potential_frame(run.best),
+        "plan" if isinstance(run.best.plan, SparsePlan) else "samples": plan_frame(run.best),
+    }
+    if run.result and isinstance(run.problem, NetworkReliability):
+        tables["scenarios"] = scenario_frame(run.result)
+    files: dict[str, str | bytes] = {f"{name}.csv": csv_text(t) for name, t in tables.items()}
+    saved = io.BytesIO()
+    try:
+        save(run.result or run.problem, saved)
+    except MotvizError as reason:
+        return files | {"not-saved.txt": f"{reason}\n"}
+    return files | {"result.motviz" if run.result else "problem.motviz": saved.getvalue()}

@@ -9,7 +9,6 @@ from typing import Any, ClassVar
 
 import pandas as pd
 import panel as pn
-import panel_material_ui as pmui
 import param
 
 from motviz.core import MotvizError, Result
@@ -21,7 +20,9 @@ from motviz.ui.convergence import ConvergenceView
 from motviz.ui.export import python_script, results_archive
 from motviz.ui.jobs import Job, Run, Task
 from motviz.ui.page import Page
-from motviz.ui.theme import error_markup, html_pane
+from motviz.ui.plot_file import plots_file, visible_rows
+from motviz.ui.theme import STYLESHEET, error_markup, html_pane
+from motviz.ui.uploads import TakesUpload, Uploader
 
 logger = logging.getLogger(__name__)
 
@@ -29,10 +30,10 @@ TICK_SECONDS = 0.1
 TRACE_SECONDS = 0.5  # the traces cost as much to draw as all else, and matter less
 
 
-class SolverPage(Page):
+class SolverPage(TakesUpload, Page):
     """A subclass says what to solve and how to draw it; this class does the rest.
 
-    Subclasses write `tasks`, `inputs`, `pictures`, `prepare` and `draw`.
+    Subclasses write `tasks`, `inputs`, `pictures`, `prepare`, `draw` and `read_upload`.
     """
 
     axis: param.Selector = param.Selector(objects=dict(ConvergenceView.param.axis.names))
@@ -44,6 +45,7 @@ class SolverPage(Page):
         super().__init__(**params)
         self._jobs: list[Job] = []
         self._calculator = Calculator()
+        self._uploader = Uploader(self)
         self._reported: dict[str, Outcome] = {}
         self._drawn: dict[int, Run] = {}
         self._faults: dict[int, str] = {}
@@ -142,7 +144,7 @@ class SolverPage(Page):
         self.redraw()
 
     def open(self) -> None:
-        self.param.watch(self._replace_jobs, list(self.settings))
+        self.param.watch(self._replace_jobs, [*self.settings, "upload"])
         self.param.watch(self._update_script, list(self.view_settings))
         self.param.watch(self._replace_calculations, list(self.view_settings))
         self._replace_jobs()
@@ -160,17 +162,13 @@ class SolverPage(Page):
         self._solve_button = widgets.button("Solve", self.solve, variant="contained", **wide)
         self._stop_button = widgets.button("Stop", self.stop, **wide)
         self._copy = CopyButton(label="Copy as Python", margin=(4, 10), **wide)
-        download = pmui.FileDownload(
-            callback=self._archive,
-            filename="motviz-results.zip",
-            label="Download results",
-            variant="outlined",
-            height=32,
-            margin=(4, 10),
-            **widgets.COMPACT,
+        downloads = pn.Row(
+            widgets.download("Results (zip)", "motviz-results.zip", self._archive, (4, 3, 4, 10)),
+            widgets.download("Plots (HTML)", "motviz-plots.html", self._plots_file, (4, 10, 4, 3)),
+            **wide,
         )
         actions = pn.Row(self._solve_button, self._stop_button, **wide)
-        return [*self.inputs(), actions, self._copy, download]
+        return [self._uploader.picker, *self.inputs(), actions, self._copy, downloads]
 
     def content(self) -> list[pn.viewable.Viewable]:
         self._cards = html_pane()
@@ -179,7 +177,8 @@ class SolverPage(Page):
         self._convergence.param.watch(lambda event: setattr(self, "axis", event.new), "axis")
         self.param.watch(lambda event: setattr(self._convergence, "axis", event.new), "axis")
         arrival = when_on_screen(self._arrive)
-        return [self._cards, self._error, *self.pictures(), self._convergence.__panel__(), arrival]
+        self._figures = [*self.pictures(), self._convergence.__panel__()]
+        return [self._uploader.preview, self._cards, self._error, *self._figures, arrival]
 
     def _arrive(self) -> None:
         self._on_screen = True
@@ -305,7 +304,19 @@ class SolverPage(Page):
 
     async def _archive(self) -> io.BytesIO:
         runs: Sequence[Run] = [job.run for job in self._jobs]
-        return await asyncio.to_thread(results_archive, runs, self.script(), self.tables(runs))
+        files = {file.name: file.content for file in self.upload.files} if self.upload else {}
+        script, tables = self.script(), self.tables(runs)
+        return await asyncio.to_thread(results_archive, runs, script, tables, files)
+
+    async def _plots_file(self) -> io.BytesIO:
+        return await asyncio.to_thread(
+            plots_file,
+            [row for part in self._figures for row in visible_rows(part)],
+            self.question,
+            style=STYLESHEET,
+            answers=self._cards.object,
+            table=self._convergence.table.object,
+        )
 
 
 def _sentence(error: Exception) -> str:

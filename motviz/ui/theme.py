@@ -66,6 +66,11 @@ td:not(:first-child) { white-space: nowrap; }
 sup, sub { line-height: 0; }
 .swatch { display: inline-block; width: 18px; height: 4px; margin: 0 8px 3px 0;
           border-radius: 2px; background: var(--colour); }
+.upload { border-radius: 8px; padding: 5px 14px; background: #8881; overflow-wrap: anywhere; }
+.upload .parts { display: grid; grid-template-columns: 1fr 1fr; gap: 16px; margin: 4px 0; }
+.upload .parts > * { max-height: 112px; overflow: auto; margin: 0; }
+.upload ul { padding-left: 1.2em; }
+.upload :is(th, td) { padding: 1px 8px; white-space: nowrap; }
 .pinned .swatch { opacity: .35; }
 """
 

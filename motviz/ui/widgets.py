@@ -34,6 +34,16 @@ def button(label: str, action: Callable[[], None], **options: Any) -> pmui.Butto
     return pmui.Button(label=label, on_click=lambda _: action(), **(defaults | options))
 
 
+def download(
+    label: str, filename: str, content: Callable[[], Any], margin: tuple[int, ...]
+) -> pmui.FileDownload:
+    look = {"whiteSpace": "nowrap", "px": 0, "& .MuiButton-startIcon": {"mr": "3px", "ml": 0}}
+    return pmui.FileDownload(
+        callback=content, filename=filename, label=label, variant="outlined", height=32,
+        margin=margin, sx=look, **COMPACT,
+    )  # fmt: skip
+
+
 def ladder(
     kind: type[pmui.Select | pmui.DiscreteSlider],
     parameter: param.Parameter,
@@ -96,6 +106,7 @@ class PlotSlot:
         self._linked, self._on_tap = linked, on_tap
         self._plot: LivePlot | None = None
         self._axes: object = None
+        self.sizes: object = None  # see `clear_outdated`
 
     def show(
         self, picture: hv.core.Dimensioned, axes: object, styles: dict[str, str] | None = None
@@ -110,6 +121,14 @@ class PlotSlot:
     def clear(self) -> None:
         self._plot = None
         self.holder.clear()
+
+
+def clear_outdated(slots: Sequence[PlotSlot], sizes: object) -> None:
+    """A new plot would take over the outdated range of any that it is linked to."""
+    for slot in slots:
+        if slot.sizes != sizes:
+            slot.sizes = sizes
+            slot.clear()
 
 
 def _pass_tap(reference: weakref.ref[LivePlot], x: float | None, y: float | None) -> None:

@@ -40,5 +40,5 @@ def test_the_page_opens_solved_and_follows_its_inputs(visit):
     expect(page).to_have_url(re.compile(r"bars=(9\d){48}-"))
     visit.wait_for_figures(2, f"{bars} && view.model.y_range.end < 0.2")
     with page.expect_download() as download:
-        visit.press("Download results")
+        visit.press("Results (zip)")
     assert "barycenter.csv" in zipfile.ZipFile(download.value.path()).namelist()

@@ -36,7 +36,7 @@ def test_a_widget_changes_the_answer_and_the_link_reopens_it(visit):
     visit.press("Copy as Python")
     assert "mv.euler_flow('fold', n=51, k=6)" in page.evaluate("navigator.clipboard.readText()")
     with page.expect_download() as download:
-        visit.press("Download results")
+        visit.press("Results (zip)")
     assert "summary.csv" in zipfile.ZipFile(download.value.path()).namelist()
 
     expect(page).to_have_url(re.compile("map=fold.*particle="))

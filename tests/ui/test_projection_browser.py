@@ -33,7 +33,7 @@ def test_edits_change_the_answer_and_the_link_reopens_it(visit):
     visit.press("Copy as Python")
     assert "mv.project(" in page.evaluate("navigator.clipboard.readText()")
     with page.expect_download() as download:
-        visit.press("Download results")
+        visit.press("Results (zip)")
     assert "1-corrective/plan.csv" in zipfile.ZipFile(download.value.path()).namelist()
 
     page.goto(page.url)

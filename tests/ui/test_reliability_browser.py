@@ -55,7 +55,7 @@ def test_edits_and_terminals_change_the_answer_and_live_in_the_link(visit):
     visit.expect_card(0, "90.00%")
     expect(cell).to_have_value("100")
     with page.expect_download() as download:
-        visit.press("Download results")
+        visit.press("Results (zip)")
     assert "links.csv" in zipfile.ZipFile(download.value.path()).namelist()
 
     visit.choose("Ring", "polska")

@@ -36,5 +36,5 @@ def test_the_page_opens_solved_and_follows_its_widgets(visit):
     visit.wait_for_figures(5, "view.model.title?.text.endsWith('correlation')")
     expect(page).to_have_url(re.compile("returns=brent.*k=11.*view=correlation"))
     with page.expect_download() as download:
-        visit.press("Download results")
+        visit.press("Results (zip)")
     assert "returns.csv" in zipfile.ZipFile(download.value.path()).namelist()

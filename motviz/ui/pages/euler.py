@@ -7,6 +7,8 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
+from motviz.core.limits import require_at_most
+from motviz.io.permutations import permutation_reading
 from motviz.models.euler import EulerFlow, euler_flow
 from motviz.models.stirring import stirred_square
 from motviz.ui import widgets
@@ -14,6 +16,7 @@ from motviz.ui.jobs import Run, Task
 from motviz.ui.pages.euler_scenes import Scene, scene_type
 from motviz.ui.side_by_side import SideBySidePage
 from motviz.ui.theme import heading, html_pane
+from motviz.ui.uploads import File, Upload
 
 MAPS = {
     "Shift: swap the halves": "shift",
@@ -81,8 +84,20 @@ class EulerPage(SideBySidePage):
     settings = ("map", "n", "k", "grid", "turns", *SideBySidePage.settings)
     view_settings = ("view", "time", "particle", *SideBySidePage.view_settings)
 
+    upload_label = "Upload a permutation"
+    samples = ("permutation.csv",)
+
+    def read_upload(self, file: File) -> Upload:
+        upload = file.read(permutation_reading, "read_permutation", "permutation")
+        require_at_most(len(upload.value), MAX_N, "This page's flow", "particles")
+        return upload
+
     def tasks(self) -> list[Task]:
-        if self.map == "stir":
+        if self.upload:
+            source = f"{self.upload.source}\nproblem = mv.euler_flow(permutation, k={self.k})"
+            build = partial(euler_flow, self.upload.value, k=self.k)
+            setting = f"{self.upload.name}, n = {self._particle_count()}, k = {self.k}"
+        elif self.map == "stir":
             source = (
                 "from motviz.models.stirring import stirred_square\n\n"
                 f"points, permutation = stirred_square(grid={self.grid}, turns={self.turns!r})\n"
@@ -107,11 +122,10 @@ class EulerPage(SideBySidePage):
     def inputs(self) -> list[pn.viewable.Viewable]:
         stirred = self.param.map.rx() == "stir"
         return [
-            heading("Flow"),
-            widgets.select(self.param.map),
-            widgets.slider(self.param.n, visible=stirred.rx.not_()),
-            widgets.slider(self.param.grid, visible=stirred),
-            widgets.slider(self.param.turns, visible=stirred),
+            widgets.select(self.param.map, visible=self._without_upload()),
+            widgets.slider(self.param.n, visible=self._without_upload(stirred.rx.not_())),
+            widgets.slider(self.param.grid, visible=self._without_upload(stirred)),
+            widgets.slider(self.param.turns, visible=self._without_upload(stirred)),
             widgets.slider(self.param.k),
             heading("Algorithms"),
             *self.algorithm_inputs(),
@@ -131,7 +145,7 @@ class EulerPage(SideBySidePage):
         self._sync_controls()
         self._player.param.watch(self._play, "value")
         self._player.jscallback(value=MOVE_DROPS)
-        self.param.watch(self._change_view, ["map", "n", "k", "grid", "view", "particle"])
+        self.param.watch(self._change_view, ["map", "n", "k", "grid", "view", "particle", "upload"])
         self.param.watch(self._change_time, "time")
         self.param.watch(self._autoplay, "map")
         bar = pn.Row(
@@ -164,9 +178,11 @@ class EulerPage(SideBySidePage):
         return f"[{picture} for result in results]"
 
     def _scene_type(self) -> type[Scene]:
-        return scene_type(self.view, planar=self.map == "stir")
+        return scene_type(self.view, planar=self.map == "stir" and not self.upload)
 
     def _particle_count(self) -> int:
+        if self.upload:
+            return len(self.upload.value)
         return self.grid**2 if self.map == "stir" else self.n
 
     def _followed(self) -> int | None:

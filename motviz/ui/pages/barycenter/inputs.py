@@ -7,10 +7,10 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from motviz.plots.barycenter import INPUT_COLOURS, draw_images
+from motviz.plots.barycenter import INPUT_COLOURS, draw_histograms, draw_images
 from motviz.ui import widgets
 from motviz.ui.editors import MarginalEditor
-from motviz.ui.pages.barycenter.origins import COUNT, Histograms, read_bars, write_bars
+from motviz.ui.pages.barycenter.origins import COUNT, MAX_COUNT, Histograms, read_bars, write_bars
 from motviz.ui.pages.barycenter.shapes import SHAPES
 from motviz.ui.theme import html_pane
 
@@ -25,28 +25,28 @@ class InputPanel:
     """Edits the `shapes`, `bars` and `weights` of `settings`. Call `show` when they change."""
 
     def __init__(self, settings: Any, height: str) -> None:
-        self._settings = settings
+        self._settings, self._showing = settings, False
         self._selects, self._sliders = [], []
-        for number in range(COUNT):
+        for number, shape in enumerate(settings.shapes.split(",")):
             select = pmui.Select(
                 label=f"Shape {number}",
                 options={name.capitalize(): name for name in SHAPES},
-                value=settings.shapes.split(",")[number],
+                value=shape,
                 size="small",
                 width=112,
                 margin=(8, 4, 0, 10),
             )
+            select.param.watch(partial(self._set_item, "shapes", number), "value")
+            self._selects.append(select)
+        for number in range(MAX_COUNT):
             slider = pmui.IntSlider(
                 end=MAX_WEIGHT,
-                value=int(settings.weights.split(",")[number]),
                 show_value=False,
                 margin=(0, 14, 0, 12),
                 sx={"color": INPUT_COLOURS[number]},
                 **widgets.COMPACT,
             )
-            select.param.watch(partial(self._set_item, "shapes", number), "value")
             slider.param.watch(partial(self._set_item, "weights", number), "value")
-            self._selects.append(select)
             self._sliders.append(slider)
         colours = "".join(
             f".chart:nth-child({number + 1}) {{ --colour: {colour}; }}"
@@ -62,30 +62,41 @@ class InputPanel:
         self._drawing = pn.Column(hint, self._editor, sizing_mode="stretch_both", margin=0)
         self._plot = widgets.PlotSlot(linked=False)
         self.picture = pn.Column(sizing_mode="stretch_both", margin=0)
-        pairs = zip(self._selects, self._sliders, strict=True)
-        self.controls = pn.Row(
-            *(pn.Row(*pair, sizing_mode="stretch_width") for pair in pairs),
-            sizing_mode="stretch_width",
-            min_height=54,
-        )
+        self._groups = [
+            pn.Row(*self._selects[number : number + 1], slider, sizing_mode="stretch_width")
+            for number, slider in enumerate(self._sliders)
+        ]
+        self.controls = pn.Row(*self._groups[:COUNT], sizing_mode="stretch_width", min_height=54)
 
     def show(self, histograms: Histograms, weights: list[int], styles: dict[str, str]) -> None:
-        drawn, shares = self._settings.data == "histograms", percentages(weights)
-        for number, shape in enumerate(self._settings.shapes.split(",")):
-            self._selects[number].param.update(value=shape, visible=not drawn)
-            label = f"Weight of {histograms.names[number]}: {shares[number]}"
-            self._sliders[number].param.update(value=weights[number], label=label)
+        uploaded, shares = self._settings.upload is not None, percentages(weights)
+        drawn = self._settings.data == "histograms" and not uploaded
+        labels = [": ".join(words) for words in zip(histograms.names, shares, strict=True)]
+        self._showing = True
+        for select, shape in zip(self._selects, self._settings.shapes.split(","), strict=True):
+            select.param.update(value=shape, visible=not (drawn or uploaded))
+        for number, weight in enumerate(weights):
+            name = histograms.names[number] if len(weights) <= COUNT else number
+            label = f"Weight of {name}: {shares[number]}"
+            self._sliders[number].param.update(value=weight, label=label)
+        self._showing = False
+        if len(self.controls) != len(weights):
+            self.controls[:] = self._groups[: len(weights)]
         if drawn:
             self._editor.heights = read_bars(self._settings.bars)
+        elif uploaded:
+            self._plot.show(draw_histograms(histograms.masses, labels), histograms)
         else:
-            labels = [" ".join(words) for words in zip(histograms.names, shares, strict=True)]
             self._plot.show(draw_images(histograms.masses, labels), "images", styles)
         shown = self._drawing if drawn else self._plot.holder
         if self.picture.objects != [shown]:
             self.picture[:] = [shown]
 
     def _set_item(self, name: str, number: int, event: param.parameterized.Event) -> None:
+        if self._showing:
+            return
         items = getattr(self._settings, name).split(",")
+        items += [str(slider.value) for slider in self._sliders[len(items) : number + 1]]
         items[number] = str(event.new)
         setattr(self._settings, name, ",".join(items))
 

@@ -6,11 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from motviz.core.arrays import Floats
+from motviz.io.marginals import marginals_reading
 from motviz.ui.editors import FULL_HEIGHT
 from motviz.ui.pages.barycenter.shapes import SHAPES, shape_cells
+from motviz.ui.uploads import File, Upload, require_marginals
 
 COUNT = 3
 BINS = 48
+MAX_COUNT, MAX_FILE_BINS = 8, 1000
+PADDING = """bins = max(map(len, histograms))
+histograms = [[*row, *[0] * (bins - len(row))] for row in histograms]"""
 
 _SHAPE = f"({'|'.join(SHAPES)})"
 SHAPES_PATTERN = rf"^{_SHAPE}(,{_SHAPE}){{{COUNT - 1}}}$"
@@ -42,6 +47,18 @@ def from_bars(bars: str) -> Histograms:
     setup = "\n".join(["histograms = [", *(f"    {row}," for row in heights), "]"])
     names = [f"histogram {number}" for number in range(len(heights))]
     return Histograms(names, np.array(heights, dtype=float), setup, "histograms")
+
+
+def from_file(file: File) -> Upload:
+    upload = file.read(marginals_reading, "read_marginals", "histograms")
+    sizes, setup, notes = list(map(len, upload.value)), upload.source, []
+    require_marginals(sizes, MAX_COUNT, MAX_FILE_BINS)
+    if len(set(sizes)) > 1:
+        setup += f"\n{PADDING}"
+        notes.append("The shorter histograms are filled up with empty bins at their ends.")
+    masses = np.array([np.pad(row, (0, max(sizes) - len(row))) for row in upload.value])
+    names = [f"histogram {number}" for number in range(len(masses))]
+    return upload.holding(Histograms(names, masses, setup, file.name), *notes)
 
 
 def read_bars(bars: str) -> list[list[int]]:

@@ -19,10 +19,12 @@ from motviz.ui.pages.barycenter import origins, words
 from motviz.ui.pages.barycenter.inputs import MAX_WEIGHT, InputPanel, percentages
 from motviz.ui.side_by_side import SideBySidePage
 from motviz.ui.theme import heading, method_name
+from motviz.ui.uploads import File, Upload
 
 PLOT_HEIGHT = "clamp(280px, min(100vh - 320px, (100vw - 330px) / 3), 640px)"
 SQUARE = {"max-width": f"calc({PLOT_HEIGHT} + 20px)", "width": "100%", "margin": "0 auto"}
 PICTURE_IMPORT = "from motviz.plots.barycenter import barycenter_histogram"
+EVEN_WEIGHT = 50
 WEIGHT = "(100|[1-9]?[0-9])"
 
 Picture = tuple[hv.Overlay, float | None]  # with the top of its mass axis, if it has bars
@@ -50,8 +52,8 @@ class BarycenterPage(SideBySidePage):
     )
     weights = param.String(
         default="25,50,25",
-        regex=rf"^{WEIGHT}(,{WEIGHT}){{{origins.COUNT - 1}}}$",
-        doc=f"three whole numbers from 0 to {MAX_WEIGHT}, with commas between",
+        regex=rf"^{WEIGHT}(,{WEIGHT}){{{origins.COUNT - 1},{origins.MAX_COUNT - 1}}}$",
+        doc=f"three to eight whole numbers from 0 to {MAX_WEIGHT}, with commas between",
     )
     eta = param.Number(default=500.0, bounds=(1, 1e6), label="Sinkhorn's sharpness η")
 
@@ -60,9 +62,16 @@ class BarycenterPage(SideBySidePage):
     quantity = "mean squared distance"
     input_settings = ("data", "shapes", "grid", "bars", "weights")
     settings = (*input_settings, *SideBySidePage.settings)
+    upload_label = "Upload histograms"
+    samples = ("histograms.csv",)
+
+    def read_upload(self, file: File) -> Upload:
+        return origins.from_file(file)
 
     def histograms(self) -> origins.Histograms:
         """The histograms that the settings name."""
+        if self.upload:
+            return self.upload.value
         if self.data == "histograms":
             return origins.from_bars(self.bars)
         return origins.from_shapes(self.shapes.split(","), self.grid)
@@ -85,9 +94,10 @@ class BarycenterPage(SideBySidePage):
 
     def inputs(self) -> list[pn.viewable.Viewable]:
         return [
-            heading("Inputs"),
-            widgets.select(self.param.data),
-            widgets.slider(self.param.grid, visible=self.param.data.rx() == "shapes"),
+            widgets.select(self.param.data, visible=self._without_upload()),
+            widgets.slider(
+                self.param.grid, visible=self._without_upload(self.param.data.rx() == "shapes")
+            ),
             heading("Algorithms"),
             *self.algorithm_inputs(),
         ]
@@ -95,9 +105,9 @@ class BarycenterPage(SideBySidePage):
     def pictures(self) -> list[pn.viewable.Viewable]:
         self._inputs = InputPanel(self, PLOT_HEIGHT)
         self._plots = [widgets.PlotSlot() for _ in range(2)]
-        self._ceiling: float | None = None
         self._show_inputs()
-        self.param.watch(self._show_inputs, list(self.input_settings))
+        self.param.watch(self._even_weights, "upload")
+        self.param.watch(self._show_inputs, [*self.input_settings, "upload"])
         holders = [self._inputs.picture, *(plot.holder for plot in self._plots)]
         return [self._inputs.controls, widgets.plot_row(*holders, height=PLOT_HEIGHT)]
 
@@ -113,11 +123,7 @@ class BarycenterPage(SideBySidePage):
             self._plots[slot].clear()
             return
         picture, ceiling = prepared
-        if ceiling != self._ceiling:
-            # A new plot would take over the outdated range of the one that it is linked to.
-            self._ceiling = ceiling
-            for plot in self._plots:
-                plot.clear()
+        widgets.clear_outdated(self._plots, ceiling)
         self._plots[slot].show(picture, ceiling, SQUARE if ceiling is None else None)
 
     def picture_source(self) -> str:
@@ -133,7 +139,14 @@ class BarycenterPage(SideBySidePage):
         return {"barycenter": pd.DataFrame(columns)}
 
     def _weights(self) -> list[int]:
-        return [int(weight) for weight in self.weights.split(",")]
+        given = [int(weight) for weight in self.weights.split(",")]
+        count = len(self.upload.value.names) if self.upload else origins.COUNT
+        return (given + [EVEN_WEIGHT] * count)[:count]
+
+    def _even_weights(self, _: object) -> None:
+        """Weights chosen for some inputs mean nothing for others."""
+        count = max(len(self._weights()), origins.COUNT)
+        self.weights = ",".join([str(EVEN_WEIGHT)] * count)
 
     def _show_inputs(self, *_: object) -> None:
         with pn.io.hold():

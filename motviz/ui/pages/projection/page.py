@@ -1,5 +1,6 @@
 """The Projection page: its settings, its two solves and its three grids."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
+from motviz.io.marginals import marginals_reading
 from motviz.models.projection import project
 from motviz.plots.projection import draw_after, draw_before
 from motviz.solvers.projection import Projection, corrective, textbook
@@ -19,6 +21,7 @@ from motviz.ui.pages.projection import study, words
 from motviz.ui.pages.projection.study import Study, fresh_place, read_rows, write_rows
 from motviz.ui.solver_page import SolverPage
 from motviz.ui.theme import heading, html_pane
+from motviz.ui.uploads import File, Upload, require_marginals
 
 METHODS = {corrective.NAME: "Fully corrective", textbook.NAME: "Textbook Frank-Wolfe"}
 QUICK_TUPLES = {corrective.NAME: 300_000, textbook.NAME: 10_000}  # more wait for Solve
@@ -70,9 +73,18 @@ class ProjectionPage(SolverPage):
     mathematics = words.MATHEMATICS
     quantity = "squared distance"
     settings = ("n", "k", "mixture", "corruptions", "target", "drawn", "steps", "support")
+    upload_label = "Upload target marginals"
+    samples = ("marginals.csv",)
+
+    def read_upload(self, file: File) -> Upload:
+        upload = file.read(marginals_reading, "read_marginals", "marginals")
+        require_marginals(list(map(len, upload.value)), study.MAX_K, study.MAX_FILE_N)
+        return upload
 
     def tasks(self) -> list[Task]:
         current = self._study()
+        shape = self.target if self.drawn == "none" else "drawn"
+        setting = self.upload.name if self.upload else f"{shape}, n = {self.n}, k = {self.k}"
         limits = {"max_iter": self.steps, "max_support": self.support}
         return [
             Task(
@@ -81,9 +93,8 @@ class ProjectionPage(SolverPage):
                 build=current.problem,
                 method=method,
                 options=limits | ({"textbook": True} if method == textbook.NAME else {}),
-                setting=f"{self.target if self.drawn == 'none' else 'drawn'}, "
-                f"n = {self.n}, k = {self.k}",
-                expensive=self.n**self.k > QUICK_TUPLES[method],
+                setting=setting,
+                expensive=math.prod(current.sizes) > QUICK_TUPLES[method],
                 kernels=warmup.LOWRANK,
                 solver=partial(_project, current),
                 call="mv.project(factors, marginals, weights, sparse",
@@ -98,13 +109,18 @@ class ProjectionPage(SolverPage):
         )
         self.param.watch(self._forget_drawing, "target")
         limit = partial(widgets.ladder, pmui.Select, name="{:,}".format, margin=(8, 10, 4, 10))
-        return [
+        targets = pn.Column(
             widgets.slider(self.param.n),
             widgets.slider(self.param.k),
             heading("Targets: drag to draw"),
             widgets.select(self.param.target),
             self._targets,
             self._undo,
+            sizing_mode="stretch_width",
+            visible=self._without_upload(),
+        )
+        return [
+            targets,
             pn.Row(
                 limit(self.param.steps, [10, 30, 100, 300, 1000], margin=(8, 4, 4, 10), width=92,
                       sizing_mode=None),
@@ -134,7 +150,7 @@ class ProjectionPage(SolverPage):
             sizing_mode="stretch_width",
         )
         self._fill_editors()
-        self.param.watch(self._fill_editors, list(self.settings))
+        self.param.watch(self._fill_editors, [*self.settings, "upload"])
         tables = {
             "Mixture (widths and centres in % of an axis)": self._components,
             "Corruptions (places in % of an axis)": self._spikes,
@@ -165,6 +181,7 @@ class ProjectionPage(SolverPage):
                 self._shown = None
                 before.clear()
             return
+        widgets.clear_outdated(self._plots, prepared.sizes)
         if self._shown != current:
             self._shown = current
             before.show(prepared.before, prepared.sizes)
@@ -174,10 +191,12 @@ class ProjectionPage(SolverPage):
         return "[before_projection(results[0]), *map(after_projection, results)]"
 
     def _study(self) -> Study:
-        return Study(self.n, self.k, self.mixture, self.corruptions, self.target, self.drawn)
+        return Study(
+            self.n, self.k, self.mixture, self.corruptions, self.target, self.drawn, self.upload
+        )
 
     def _fill_editors(self, *_: object) -> None:
-        places = [[f"Axis {axis}", 0, 100] for axis in range(self.k)]
+        places = [[f"Axis {axis}", 0, 100] for axis in range(len(self._study().sizes))]
         self._components.param.update(
             rows=read_rows(self.mixture), columns=[["Weight", 1, 99], ["Width", 1, 99], *places]
         )

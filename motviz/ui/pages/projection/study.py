@@ -10,8 +10,10 @@ from motviz.core import InputError, Problem
 from motviz.core.arrays import Floats
 from motviz.models.projection import Mixture
 from motviz.ui.editors import FULL_HEIGHT
+from motviz.ui.uploads import Upload
 
 MAX_N, MAX_K, MAX_COMPONENTS, MAX_CORRUPTIONS = 32, 6, 4, 8
+MAX_FILE_N = 200
 MAX_CORRUPTION = 10  # percent of the mass, so that all of them leave some to the mixture
 
 # Rows of whole numbers, as in "3_10_85.2_90_15". These characters need no escape in a link.
@@ -34,15 +36,14 @@ SOURCE = """import numpy as np
 
 from motviz.plots.projection import after_projection, before_projection
 
-x = (np.arange({n}) + 0.5) / {n}
+{targets}
+cells = [(np.arange(len(row)) + 0.5) / len(row) for row in marginals]
 centres = np.array({centres}) / 100
 widths = np.array({widths}) / 100
-bumps = [np.exp(-0.5 * ((x[:, None] - centre) / widths) ** 2) for centre in centres]
+bumps = [np.exp(-0.5 * ((x[:, None] - at) / widths) ** 2) for x, at in zip(cells, centres)]
 factors = [bump / bump.sum(axis=0) for bump in bumps]
 weights = {weights}
-sparse = {sparse}
-heights = {heights}
-marginals = [np.array(row) / sum(row) for row in heights]"""
+sparse = {sparse}"""
 
 
 def read_rows(text: str) -> list[list[int]]:
@@ -68,6 +69,11 @@ class Study:
     corruptions: str
     target: str
     drawn: str
+    upload: Upload | None = None  # its marginals replace n, k and the targets
+
+    @property
+    def sizes(self) -> list[int]:
+        return list(map(len, self.upload.value)) if self.upload else [self.n] * self.k
 
     def heights(self) -> list[list[int]]:
         """Each target before it is normalised. A drawing is stretched to n atoms."""
@@ -78,17 +84,24 @@ class Study:
         }
         return [drawn.get(axis, shape).round().astype(int).tolist() for axis in range(self.k)]
 
-    def arguments(self) -> dict[str, Any]:
+    def marginals(self) -> list[Floats]:
+        if self.upload:
+            return list(self.upload.value)
         heights = self.heights()
         for axis, row in enumerate(heights):
             if not any(row):
                 raise InputError(f"Target marginal {axis} has no mass: draw some, or reset it.")
-        x, widths = _cells(self.n), np.array(self._widths()) / 100
-        centres = np.array(self._centres()) / 100
-        bumps = [np.exp(-0.5 * ((x[:, None] - centre) / widths) ** 2) for centre in centres]
+        return [np.array(row) / sum(row) for row in heights]
+
+    def arguments(self) -> dict[str, Any]:
+        widths, centres = np.array(self._widths()) / 100, np.array(self._centres()) / 100
+        bumps = [
+            np.exp(-0.5 * ((_cells(n)[:, None] - centre) / widths) ** 2)
+            for n, centre in zip(self.sizes, centres, strict=True)
+        ]
         return {
             "factors": [bump / bump.sum(axis=0) for bump in bumps],
-            "marginals": [np.array(row) / sum(row) for row in heights],
+            "marginals": self.marginals(),
             "weights": self._weights(),
             "sparse": self._sparse(),
         }
@@ -100,20 +113,22 @@ class Study:
 
     def source(self) -> str:
         """Python that assigns the same `arguments`."""
+        rows = "".join(f"    {row},\n" for row in self.heights())
+        drawn = f"heights = [\n{rows}]\nmarginals = [np.array(row) / sum(row) for row in heights]"
         return SOURCE.format(
-            n=self.n,
+            targets=self.upload.source if self.upload else drawn,
             centres=self._centres(),
             widths=self._widths(),
             weights=self._weights(),
             sparse=self._sparse(),
-            heights="[\n" + "".join(f"    {row},\n" for row in self.heights()) + "]",
         )
 
     def _widths(self) -> list[int]:
         return [row[1] for row in read_rows(self.mixture)]
 
     def _centres(self) -> list[list[int]]:
-        return [[row[2 + axis] for row in read_rows(self.mixture)] for axis in range(self.k)]
+        rows = read_rows(self.mixture)
+        return [[row[2 + axis] for row in rows] for axis in range(len(self.sizes))]
 
     def _weights(self) -> list[float]:
         shares = [row[0] for row in read_rows(self.mixture)]
@@ -123,7 +138,9 @@ class Study:
     def _sparse(self) -> dict[tuple[int, ...], float]:
         sparse: dict[tuple[int, ...], float] = {}
         for percent, *place in read_rows(self.corruptions):
-            atoms = tuple(min(at * self.n // 100, self.n - 1) for at in place[: self.k])
+            atoms = tuple(
+                min(at * n // 100, n - 1) for at, n in zip(place, self.sizes, strict=False)
+            )
             sparse[atoms] = sparse.get(atoms, 0.0) + percent / 100
         return sparse
 

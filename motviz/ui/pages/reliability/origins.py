@@ -1,16 +1,30 @@
 """Where the graph comes from. The rest of the page sees only an `Origin`."""
 
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 
 import networkx as nx
 import panel as pn
 import param
 
+from motviz.core.limits import require_at_most
+from motviz.io.networks import network_reading
+from motviz.io.reading import AmbiguousError
 from motviz.models import networks
+from motviz.models.reliability import network_reliability
+from motviz.plots.outages import positions
 from motviz.ui import widgets
+from motviz.ui.uploads import File, TakesUpload, Upload
 
 MAX_NODES = 60  # a clique of 1,770 links
+MAX_FILE_NODES, MAX_FILE_LINKS = 2000, 5000
+COPY_LENGTHS = 'for *_, link in graph.edges(data=True):\n    link["km"] = link["dist"]'
+ARCS = {"each": "Every arc is a link", "pairs": "Opposite arcs are one link"}
+UNDIRECT = {
+    "each": "arcs, graph = graph, nx.MultiGraph()\ngraph.add_nodes_from(arcs.nodes(data=True))\n"
+    "graph.add_edges_from(arcs.edges(data=True))",
+    "pairs": "graph = graph.to_undirected()",
+}
 GROUPS = {"sndlib": "SNDlib", "topozoo": "Topology Zoo", "backbone": "backbone"}
 
 
@@ -21,6 +35,16 @@ class Origin:
     source: str
     graph: nx.Graph = field(compare=False)
 
+    @cached_property
+    def own_availabilities(self) -> dict[int, float]:
+        """Those that came with the graph, by link number."""
+        links = enumerate(self.graph.edges(data="up"))
+        return {number: up for number, (*_, up) in links if up is not None}
+
+    @cached_property
+    def has_lengths(self) -> bool:
+        return all(km is not None for *_, km in self.graph.edges(data="km"))
+
 
 def _choices() -> dict[str, str]:
     choices = {f"{shape.capitalize()} (generated)": shape for shape in networks.SHAPES}
@@ -30,7 +54,7 @@ def _choices() -> dict[str, str]:
     return choices
 
 
-class NetworkChoice(param.Parameterized):
+class NetworkChoice(TakesUpload):
     """The settings that pick a graph."""
 
     network: param.Selector = param.Selector(default="sndlib/germany50", objects=_choices())
@@ -38,17 +62,54 @@ class NetworkChoice(param.Parameterized):
     seed = param.Integer(default=0, bounds=(0, 99), label="Random seed")
 
     origin_settings = ("network", "nodes", "seed")
+    upload_label = "Upload a network"
+    samples = ("network.csv",)
+
+    def read_upload(self, file: File) -> Upload:
+        upload = _undirected(file)
+        graph, source = upload.value, upload.source
+        require_at_most(len(graph), MAX_FILE_NODES, "This page's network", "nodes")
+        require_at_most(graph.number_of_edges(), MAX_FILE_LINKS, "This page's network", "links")
+        network_reliability(graph)  # refuses now what no solve could use
+        links = [link for *_, link in graph.edges(data=True)]
+        measured = all("dist" in link for link in links)
+        for link in links:
+            link["km"] = link["dist"] if measured else None
+        # A layout takes long, so it is found once, here.
+        nx.set_node_attributes(graph, dict(zip(graph, positions(graph), strict=True)), "pos")
+        graph.graph.update(name=file.name, credit="", geographic=False)
+        return upload.holding(Origin(f"{source}\n{COPY_LENGTHS}" if measured else source, graph))
 
     def _origin(self) -> Origin:
-        return _load(self.network, self.nodes, self.seed)
+        return self.upload.value if self.upload else _load(self.network, self.nodes, self.seed)
 
     def _origin_inputs(self) -> list[pn.viewable.Viewable]:
-        network = self.param.network
+        network, shown = self.param.network, self._without_upload
         return [
-            widgets.select(network, searchable=True),
-            widgets.slider(self.param.nodes, visible=network.rx().rx.in_(networks.SHAPES)),
-            widgets.slider(self.param.seed, visible=network.rx() == "random"),
+            widgets.select(network, searchable=True, visible=shown()),
+            widgets.slider(self.param.nodes, visible=shown(network.rx().rx.in_(networks.SHAPES))),
+            widgets.slider(self.param.seed, visible=shown(network.rx() == "random")),
         ]
+
+
+def _undirected(file: File) -> Upload:
+    options = dict(file.options)
+    arcs = options.pop("arcs", None)
+    upload = replace(file, options=options).read(network_reading, "read_network", "graph")
+    given = upload.value
+    if not given.is_directed():
+        return upload
+    if arcs is None and any(u != v and given.has_edge(v, u) for u, v in given.edges()):
+        raise AmbiguousError("The network is directed, but links work both ways.", "arcs", ARCS)
+    arcs = arcs or "each"
+    if arcs == "pairs":
+        graph = given.to_undirected()
+    else:
+        graph = nx.MultiGraph(geographic=given.graph.get("geographic"))
+        graph.add_nodes_from(given.nodes(data=True))
+        graph.add_edges_from(given.edges(data=True))
+    source = f"import networkx as nx\n\n{upload.source}\n{UNDIRECT[arcs]}"
+    return replace(upload, source=source).holding(graph, f"{ARCS[arcs]}, which works both ways.")
 
 
 @lru_cache(maxsize=16)

@@ -77,7 +77,8 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
         self._scenes: dict[int, Scene] = {}
         self._independent = self._curves = Outcome("solving")
         self._numbered = self._origin()
-        self.param.watch(self._forget_numbers, [*self.origin_settings, "edits", "terminals"])
+        self._numbering = [*self.origin_settings, "upload", "edits", "terminals"]
+        self.param.watch(self._forget_numbers, self._numbering)
 
     def tasks(self) -> list[Task]:
         study = self._study()
@@ -127,20 +128,21 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
         self._complaints = html_pane()
         self._credit = html_pane()
         self._undo = widgets.button("Undo link edits", partial(setattr, self, "edits", ""))
-        self._sync_inputs()
-        self.param.watch(self._sync_inputs, [*self.origin_settings, "edits", "terminals"])
-        availability = widgets.ladder(
+        self._per = widgets.select(self.param.per)
+        self._availability = widgets.ladder(
             pmui.DiscreteSlider,
             self.param.up,
             AVAILABILITIES,
             lambda up: f"{exact_percent(up)}%",
             margin=(2, 14, 0, 12),
         )
+        self._sync_inputs()
+        self.param.watch(self._sync_inputs, self._numbering)
         return [
             *self._origin_inputs(),
             self._credit,
-            availability,
-            widgets.select(self.param.per),
+            self._availability,
+            self._per,
             self._undo,
             *self._picker.widgets,
             self._complaints,
@@ -221,7 +223,9 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
 
     def _study(self) -> Study:
         pair, edits = link_text.read_pair(self.terminals), link_text.read_edits(self.edits)
-        return Study(self._origin(), self.up, STRETCH_KM[self.per], pair, edits)
+        origin = self._origin()
+        per_km = STRETCH_KM[self.per] if origin.has_lengths else None
+        return Study(origin, self.up, per_km, pair, edits)
 
     def _forget_numbers(self, *events: param.parameterized.Event) -> None:
         """Numbers of nodes and links mean nothing in another network, unless they came with it."""
@@ -241,6 +245,8 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
         complaints = study.complaints()
         self._complaints.param.update(object=error_markup(complaints), visible=bool(complaints))
         self._undo.visible = bool(self.edits)
+        self._availability.visible = study.uses_up
+        self._per.visible = study.uses_up and study.origin.has_lengths
         about = f"{len(study.graph)} nodes, {study.links} links."
         if credit := study.graph.graph.get("credit"):
             about += f" {credit}."

@@ -17,6 +17,9 @@ _INDEX = "[0-9]{1,5}"
 _EDIT = _INDEX + r":(?:1(?:\.0{1,17})?|0(?:\.[0-9]{1,17})?)"
 TERMINALS_PATTERN = rf"(?:all|{_INDEX},{_INDEX})\Z"
 EDITS_PATTERN = rf"(?:{_EDIT}(?:,{_EDIT}){{0,1999}})?\Z"
+OWN_SOURCE = """links = enumerate(graph.edges(data="up"))
+own = {number: up for number, (*_, up) in links if up is not None}
+"""
 
 
 def read_pair(text: str) -> tuple[int, ...]:
@@ -71,11 +74,17 @@ class Study:
 
     @cached_property
     def availabilities(self) -> np.ndarray:
-        return availabilities(self.graph, self.up, self.per_km, self.edits)
+        edits = self.origin.own_availabilities | self.edits
+        return availabilities(self.graph, self.up, self.per_km, edits)
+
+    @property
+    def uses_up(self) -> bool:
+        """Whether any link lacks an availability of its own."""
+        return len(self.origin.own_availabilities) < self.links
 
     @property
     def common_availability(self) -> float | None:
-        return None if self.per_km or self.edits else self.up
+        return None if self.per_km or self.edits or self.origin.own_availabilities else self.up
 
     def complaints(self) -> list[str]:
         sentences = []
@@ -91,16 +100,18 @@ class Study:
     def source(self) -> str:
         """Python that assigns `graph`, `up` and `terminals`."""
         details = f", per_km={self.per_km}" if self.per_km else ""
-        details += f", edits={self.edits!r}" if self.edits else ""
+        own = OWN_SOURCE if self.origin.own_availabilities else ""
+        if own or self.edits:
+            details += f", edits={'own | ' if own else ''}{self.edits!r}"
         up = f"networks.availabilities(graph, {self.up!r}{details})" if details else repr(self.up)
         return (
-            f"from motviz.models import networks\n\n{self.origin.source}\n"
+            f"from motviz.models import networks\n\n{self.origin.source}\n{own}"
             f"up = {up}\nterminals = {self.terminals!r}"
         )
 
     def summary(self) -> str:
-        words = [self.graph.name, f"{exact_percent(self.up)}%"]
-        if self.per_km:
+        words = [self.graph.name, f"{exact_percent(self.up)}%" if self.uses_up else "as given"]
+        if self.per_km and self.uses_up:
             words[-1] += f" per {self.per_km:g} km"
         if self.edits:
             words.append(f"{len(self.edits)} edited")

@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from html import escape
 from typing import ClassVar
 
+import numpy as np
 import panel as pn
 import param
 
+from motviz.core.limits import require_at_most
+from motviz.io.prices import returns_reading
 from motviz.models.returns import (
     HISTORY_CREDITS,
     MAX_VOLATILITY,
@@ -17,7 +20,16 @@ from motviz.models.returns import (
 )
 from motviz.ui import widgets
 from motviz.ui.theme import html_pane
+from motviz.ui.uploads import File, TakesUpload, Upload
 
+MAX_FILE_ASSETS = 12
+FILE_SOURCE = """import numpy as np
+
+from motviz.models.returns import price_returns
+
+{reading}
+paths = [np.r_[1, column.dropna().cumprod()] for _, column in history.items()]
+atoms = [price_returns(path, {atoms}) for path in paths]"""
 CHOICES = {
     "Uniform": "uniform",
     "Log-normal": "lognormal",
@@ -30,11 +42,11 @@ CHOICES = {
 @dataclass(frozen=True, eq=False)
 class Origin:
     name: str
-    returns: Returns
-    source: str  # Python that assigns the returns to `values, chances`
+    returns: list[Returns]  # for each asset of a file, or the one of a family
+    source: str  # Python that assigns them to `atoms`
 
 
-class ReturnsChoice(param.Parameterized):
+class ReturnsChoice(TakesUpload):
     """The settings that pick one period's returns."""
 
     returns: param.Selector = param.Selector(default="lognormal", objects=CHOICES, label="Returns")
@@ -45,8 +57,22 @@ class ReturnsChoice(param.Parameterized):
     n = param.Integer(default=10, bounds=(2, 30), label="Atoms (possible returns)")
 
     origin_settings: ClassVar[tuple[str, ...]] = ("returns", "mean", "volatility", "n")
+    upload_label = "Upload prices or returns"
+    samples = ("prices.csv",)
+
+    def read_upload(self, file: File) -> Upload:
+        upload = file.read(returns_reading, "read_returns", "history")
+        require_at_most(upload.value.shape[1], MAX_FILE_ASSETS, "This page's portfolio", "assets")
+        paths = [np.r_[1, column.dropna().cumprod()] for _, column in upload.value.items()]
+        for path in paths:
+            price_returns(path, 1)  # refuses now what no solve could use
+        return upload.holding(paths, "A period on this page is one row of the file.")
 
     def _origin(self) -> Origin:
+        if self.upload:
+            atoms = [price_returns(path, self.n) for path in self.upload.value]
+            source = FILE_SOURCE.format(reading=self.upload.source, atoms=self.n)
+            return Origin(self.upload.name, atoms, source)
         if self.returns in HISTORY_CREDITS:
             name, returns = self.returns, price_returns(price_history(self.returns), self.n)
             imports = "price_history, price_returns"
@@ -56,21 +82,22 @@ class ReturnsChoice(param.Parameterized):
             name = f"{self.returns}, mean {self.mean:g}, volatility {self.volatility:g}"
             returns = family_returns(*arguments)
             imports, call = "family_returns", f"family_returns{arguments!r}"
-        source = f"from motviz.models.returns import {imports}\n\nvalues, chances = {call}"
-        return Origin(name, returns, source)
+        source = f"from motviz.models.returns import {imports}\n\natoms = [{call}]"
+        return Origin(name, [returns], source)
 
     def _origin_inputs(self) -> list[pn.viewable.Viewable]:
         shape = [widgets.slider(self.param[name], format="0%") for name in ("mean", "volatility")]
         about = html_pane()
 
         def describe(*_: object) -> None:
-            gains = self._origin().returns.values - 1
-            credit = HISTORY_CREDITS.get(self.returns, "")
-            text = f"From {gains[0]:+.0%} to {gains[-1]:+.0%} a period. {credit}"
+            gains = np.concatenate([asset.values for asset in self._origin().returns]) - 1
+            credit = "" if self.upload else HISTORY_CREDITS.get(self.returns, "")
+            text = f"From {gains.min():+.1%} to {gains.max():+.1%} a period. {credit}"
             about.object = f'<div class="muted small">{escape(text)}</div>'
             for slider in shape:
-                slider.visible = not credit
+                slider.visible = not (credit or self.upload)
 
         describe()
-        self.param.watch(describe, list(self.origin_settings))
-        return [widgets.select(self.param.returns), about, *shape, widgets.slider(self.param.n)]
+        self.param.watch(describe, [*self.origin_settings, "upload"])
+        family = widgets.select(self.param.returns, visible=self._without_upload())
+        return [family, about, *shape, widgets.slider(self.param.n)]

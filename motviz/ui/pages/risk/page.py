@@ -108,13 +108,18 @@ class RiskPage(ReturnsChoice, SideBySidePage):
         return self.n * marginals > (MAX_QUICK_TEXTBOOK_ATOMS if self.textbook else MAX_QUICK_ATOMS)
 
     def inputs(self) -> list[pn.viewable.Viewable]:
-        several = pn.bind(lambda assets: assets > 1, self.param.assets)
+        def count(*_: object) -> tuple[int, int]:
+            """Assets in the portfolio, and in its origin."""
+            return self._portfolio().assets, len(self._origin().returns)
+
+        counts = pn.rx(count)(self.param.assets, self.param.upload)
+        several, single_origin = counts[0] > 1, counts[1] == 1
         note = "The stake is split evenly. Each further asset has the same mean and smaller swings."
         return [
             *self._origin_inputs(),
             widgets.slider(self.param.k),
-            widgets.slider(self.param.assets),
-            html_pane(f'<div class="muted small">{note}</div>', visible=several),
+            widgets.slider(self.param.assets, visible=single_origin),
+            html_pane(f'<div class="muted small">{note}</div>', visible=several & single_origin),
             pmui.Switch.from_param(
                 self.param.stagger, size="small", margin=(0, 14), visible=several
             ),
@@ -193,4 +198,6 @@ class RiskPage(ReturnsChoice, SideBySidePage):
         return self._portfolio().tables()
 
     def _portfolio(self) -> Portfolio:
-        return Portfolio(self._origin(), self.k, self.assets, self.stagger)
+        origin = self._origin()
+        assets = len(origin.returns) if len(origin.returns) > 1 else self.assets
+        return Portfolio(origin, self.k, assets, self.stagger)

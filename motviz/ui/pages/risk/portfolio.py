@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import cycle
 
 import pandas as pd
 
@@ -11,7 +12,7 @@ from motviz.ui.pages.risk.origins import Origin
 
 @dataclass(frozen=True)
 class Portfolio:
-    """A stake of 1, split evenly. Each further asset has the same mean and smaller swings."""
+    """A stake of 1, split evenly. Copies of one asset have the same mean and smaller swings."""
 
     origin: Origin
     periods: int
@@ -19,35 +20,42 @@ class Portfolio:
     stagger: bool
 
     @property
+    def copied(self) -> bool:
+        return len(self.origin.returns) == 1
+
+    @property
     def schedule(self) -> list[tuple[float, int]]:
         """Each asset's share of the origin's swings, and the periods for which it is held."""
         ranks = range(self.assets, 0, -1)
         held = [math.ceil(self.periods * rank / self.assets) for rank in ranks]
         return [
-            (rank / self.assets, periods if self.stagger else self.periods)
+            (rank / self.assets if self.copied else 1.0, periods if self.stagger else self.periods)
             for rank, periods in zip(ranks, held, strict=True)
         ]
 
     def problem(self, case: str) -> PortfolioRisk:
-        values, chances = self.origin.returns
-        mean = chances @ values
-        returns = [[mean + swing * (values - mean)] * held for swing, held in self.schedule]
-        weights = [[chances] * held for _, held in self.schedule]
+        returns, weights = [], []
+        for (values, chances), (swing, held) in zip(cycle(self.origin.returns), self.schedule):
+            mean = chances @ values
+            returns.append([mean + swing * (values - mean)] * held)
+            weights.append([chances] * held)
         return portfolio_risk(returns, weights, case, [1 / self.assets] * self.assets)
 
     def source(self) -> str:
         """Python that defines what `problem_source` needs."""
         return (
             f"{self.origin.source}\n"
-            "mean = chances @ values\n"
             f"assets = {self.schedule!r}  # share of the swings, periods held\n"
-            "returns = [[mean + swing * (values - mean)] * held for swing, held in assets]\n"
-            "weights = [[chances] * held for _, held in assets]\n"
+            "returns, weights = [], []\n"
+            "for (values, chances), (swing, held) in zip(atoms * len(assets), assets):\n"
+            "    mean = chances @ values\n"
+            "    returns.append([mean + swing * (values - mean)] * held)\n"
+            "    weights.append([chances] * held)\n"
             "holdings = [1 / len(assets)] * len(assets)"
         )
 
     def summary(self) -> str:
-        words = f"{self.origin.name}, n = {len(self.origin.returns.values)}, k = {self.periods}"
+        words = f"{self.origin.name}, n = {len(self.origin.returns[0].values)}, k = {self.periods}"
         if self.assets > 1:
             words += f", {self.assets} assets{' sold in turn' if self.stagger else ''}"
         return words

@@ -3,13 +3,16 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
 import panel as pn
 import param
 
-from motviz.core import MotvizError, Problem
+from motviz.core import Cost, MotvizError, Problem
 from motviz.models.examples import SHAPES, STRUCTURES, example_cost, example_marginal
 from motviz.ui import widgets
 from motviz.ui.editors import FULL_HEIGHT, MarginalEditor
+from motviz.ui.pages.workbench.files import Parts, read_parts
+from motviz.ui.uploads import File, TakesUpload, Upload
 
 MAX_N, MAX_K = 50, 30
 STRUCTURE_CHOICES = {name: name.capitalize() for name in STRUCTURES} | {
@@ -39,8 +42,8 @@ class Instance:
     error: str = ""
 
 
-class ExampleOrigin(param.Parameterized):
-    """The settings and widgets of a generated problem."""
+class ExampleOrigin(TakesUpload):
+    """The settings and widgets of a generated problem. Uploads replace any part of it."""
 
     structure: param.Selector = param.Selector(
         default="cycle", objects={label: name for name, label in STRUCTURE_CHOICES.items()}
@@ -63,44 +66,56 @@ class ExampleOrigin(param.Parameterized):
 
     origin_settings: ClassVar = ("structure", "n", "k", "seed", *OWN_PARAMETERS, "marginals")
     _instance: Instance | None = None
+    upload_label = "Upload marginals, cost or problem"
+    samples = ("marginals.csv", "cost.csv")
+
+    def read_upload(self, file: File) -> Upload:
+        upload = read_parts(file, self._parts)
+        if upload.value.marginals and upload.value.cost is None:
+            self._generated_cost(list(map(len, upload.value.marginals)))  # may be too large
+        return upload
 
     def instance(self) -> Instance:
-        own = {name: getattr(self, name) for name in STRUCTURES[self.structure]}
-        keywords = "".join(f", {name}={value!r}" for name, value in own.items())
-        calls = [
-            "None" if arguments is None else f"example_marginal{arguments!r}"
-            for arguments in self._marginal_arguments()
-        ]
+        if self._parts.problem:
+            return Instance(self.upload.source, self.upload.name, self._parts.problem)
+        sizes = self._sizes()
         lines = [
             "from motviz.models.examples import example_cost, example_marginal\n",
-            f"cost = example_cost({self.structure!r}, n={self._atoms}, k={self.k}, "
-            f"seed={self.seed}{keywords})",
-            "marginals = [",
-            *(f"    {call}," for call in calls),
-            "]",
+            self._cost_source(),
+            self._marginals_source(),
             "problem = mv.Problem(cost, marginals)",
         ]
-        source, setting = "\n".join(lines), f"{self.structure}, n = {self._atoms}, k = {self.k}"
+        source, setting = "\n".join(lines), f"{self.structure}, n = {max(sizes)}, k = {len(sizes)}"
+        if self.upload:
+            setting = self.upload.name if self._parts.cost else f"{self.upload.name}, {setting}"
         if self._instance is None or self._instance.source != source:
             try:
-                cost = example_cost(self.structure, self._atoms, self.k, self.seed, **own)
+                cost = self._parts.cost or self._generated_cost(sizes)
                 self._instance = Instance(source, setting, Problem(cost, self._weights()))
             except MotvizError as error:
                 self._instance = Instance(source, setting, None, str(error))
         return self._instance
 
     def cost_inputs(self) -> list[pn.viewable.Viewable]:
-        def slider(name: str) -> pn.viewable.Viewable:
-            def applies(structure: str) -> bool:
-                if name == "n":
-                    return structure != "ising"
-                return name not in OWN_PARAMETERS or name in STRUCTURES[structure]
+        def applies(name: str, structure: str, upload: Upload | None) -> bool:
+            if self._parts.cost or self._parts.problem or (upload and name in ("n", "k")):
+                return False
+            if name == "n":
+                return structure != "ising"
+            return name not in OWN_PARAMETERS or name in STRUCTURES[structure]
 
-            shown = pn.bind(applies, self.param.structure)
-            return widgets.slider(self.param[name], visible=shown)
+        def shown(name: str) -> Any:
+            return pn.bind(applies, name, self.param.structure, self.param.upload)
 
-        sliders = map(slider, ("n", "k", "seed", *OWN_PARAMETERS))
-        return [widgets.select(self.param.structure), *sliders]
+        names = ("n", "k", "seed", *OWN_PARAMETERS)
+        sliders = [widgets.slider(self.param[name], visible=shown(name)) for name in names]
+        return [widgets.select(self.param.structure, visible=shown("structure")), *sliders]
+
+    @property
+    def editable(self) -> bool:
+        """Whether the marginals come from the editor."""
+        sizes, given = self._sizes(), self._parts.marginals or self._parts.problem
+        return not given and len(sizes) <= MAX_K and max(sizes) <= MAX_N
 
     def marginal_editor(self) -> MarginalEditor:
         editor = MarginalEditor(
@@ -113,26 +128,62 @@ class ExampleOrigin(param.Parameterized):
         )
 
         def fill(*_: object) -> None:
-            heights = [
-                [0] * self._atoms if w is None else (FULL_HEIGHT * w / w.max()).round().tolist()
-                for w in self._weights()
-            ]
-            for axis, entry in enumerate(self._entries()):
-                if entry.count("_") == self._atoms - 1:  # a drawing keeps its own scale
-                    heights[axis] = entry.split("_")
+            if not self.editable:
+                return
+            heights = []
+            for n, entry, w in zip(self._sizes(), self._entries(), self._weights(), strict=True):
+                scaled = [0] * n if w is None else (FULL_HEIGHT * w / w.max()).round().tolist()
+                # A drawing keeps its own scale.
+                heights.append(entry.split("_") if entry.count("_") == n - 1 else scaled)
             rows = [list(map(int, row)) for row in heights]
             editor.param.update(heights=rows, chosen=self._entries(), error="")
 
         fill()
-        self.param.watch(fill, ["structure", "n", "k", "seed", "marginals"])
+        self.param.watch(fill, ["structure", "n", "k", "seed", "marginals", "upload"])
         return editor
 
     @property
-    def _atoms(self) -> int:
-        return 2 if self.structure == "ising" else self.n
+    def _parts(self) -> Parts:
+        return self.upload.value if self.upload else Parts()
+
+    def _sizes(self) -> list[int]:
+        if sized := self._parts.problem or self._parts.cost:
+            return list(sized.sizes)
+        if given := self._parts.marginals:
+            return [max(map(len, given))] * len(given)
+        return [2 if self.structure == "ising" else self.n] * self.k
+
+    def _own_parameters(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in STRUCTURES[self.structure]}
+
+    def _generated_cost(self, sizes: list[int]) -> Cost:
+        own = self._own_parameters()
+        return example_cost(self.structure, max(sizes), len(sizes), self.seed, **own)
+
+    def _cost_source(self) -> str:
+        if self._parts.cost_file:
+            return self._parts.cost_file.source
+        sizes = self._sizes()
+        keywords = "".join(f", {name}={value!r}" for name, value in self._own_parameters().items())
+        return (
+            f"cost = example_cost({self.structure!r}, n={sizes[0]}, k={len(sizes)}, "
+            f"seed={self.seed}{keywords})"
+        )
+
+    def _marginals_source(self) -> str:
+        if file := self._parts.marginals_file:
+            ragged = list(map(len, file.value)) != self._sizes()
+            padding = "\nmarginals = [[*w, *[0] * (cost.sizes[0] - len(w))] for w in marginals]"
+            return file.source + (padding if ragged else "")
+        calls = [
+            "None" if arguments is None else f"example_marginal{arguments!r}"
+            for arguments in self._marginal_arguments()
+        ]
+        return "\n".join(["marginals = [", *(f"    {call}," for call in calls), "]"])
 
     def _entries(self) -> list[str]:
-        return (self.marginals.split(".") * self.k)[: self.k]
+        k = len(self._sizes())
+        return (self.marginals.split(".") * k)[:k] if self.editable else ["uniform"] * k
 
     def _set_marginal(self, axis: int, entry: str) -> None:
         entries = self._entries()
@@ -142,12 +193,16 @@ class ExampleOrigin(param.Parameterized):
     def _marginal_arguments(self) -> list[tuple[Any, ...] | None]:
         def arguments(axis: int, entry: str) -> tuple[Any, ...] | None:
             if entry == "random":
-                return entry, self._atoms, MAX_K * self.seed + axis
+                return entry, sizes[axis], MAX_K * self.seed + axis
             if entry in SHAPES:
-                return entry, self._atoms
-            return None if entry == "free" else (list(map(int, entry.split("_"))), self._atoms)
+                return entry, sizes[axis]
+            return None if entry == "free" else (list(map(int, entry.split("_"))), sizes[axis])
 
+        sizes = self._sizes()
         return [arguments(axis, entry) for axis, entry in enumerate(self._entries())]
 
     def _weights(self) -> list[Any]:
+        if uploaded := self._parts.marginals:
+            pairs = zip(uploaded, self._sizes(), strict=True)
+            return [np.pad(weights, (0, n - len(weights))) for weights, n in pairs]
         return [given and example_marginal(*given) for given in self._marginal_arguments()]

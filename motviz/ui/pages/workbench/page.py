@@ -39,6 +39,7 @@ _METHOD = f"(?:{'|'.join(RACERS)})"
 class Picture(NamedTuple):
     plot: hv.Overlay
     axes: object
+    sizes: tuple[int, ...]
 
 
 class WorkbenchPage(ExampleOrigin, SolverPage):
@@ -105,19 +106,19 @@ class WorkbenchPage(ExampleOrigin, SolverPage):
         self._tree = html_pane(styles={"flex": "2 1 0"})
         self._legend = html_pane(margin=(0, 10))
         self._drawn_cost: object = None
-        marginals = pn.Column(
+        self._marginals = pn.Column(
             html_pane('<div class="heading">Marginals: choose, or drag to draw</div>'),
             self.marginal_editor(),
             styles={"flex": "3.8 1 0"},
             **WIDE,
         )
         self._arrange()
-        self.param.watch(self._arrange, [*self.settings, "view"])
+        self.param.watch(self._arrange, [*self.settings, "view", "upload"])
         self.param.watch(lambda _: self.redraw(), "view")
         self.param.watch(lambda _: self.retell(), "step")
         holders = [plot.holder for plot in (*self._plots, self._error_plot)]
         return [
-            pn.Row(self._graph, self._tree, marginals, **WIDE),
+            pn.Row(self._graph, self._tree, self._marginals, **WIDE),
             self._toolbar(),
             widgets.plot_row(*holders, height=PLOT_HEIGHT),
             self._legend,
@@ -138,13 +139,14 @@ class WorkbenchPage(ExampleOrigin, SolverPage):
         assert run.best is not None
         colour, name = method_colour(run.method), method_name(run.method)
         plot = PICTURES[view](run.problem, run.best, colour, name)
-        return Picture(plot, (view, run.method, run.problem.sizes))
+        return Picture(plot, (view, run.method, run.problem.sizes), run.problem.sizes)
 
     def draw(self, slot: int, prepared: Picture | None) -> None:
         if prepared is None:
             self._plots[slot].clear()
         else:
-            self._plots[slot].show(*prepared)
+            widgets.clear_outdated(self._plots, prepared.sizes)
+            self._plots[slot].show(prepared.plot, prepared.axes)
 
     def report(self, name: str, outcome: Outcome) -> None:
         self._errors = outcome.value or []
@@ -229,6 +231,7 @@ class WorkbenchPage(ExampleOrigin, SolverPage):
         complaint = instance.error or ("" if count else words.NOTHING_TICKED)
         with pn.io.hold():
             self._refusal.param.update(object=error_markup([complaint]), visible=bool(complaint))
+            self._marginals.visible = self.editable
             self._algorithms.fill(self._ticked(), self._refusals(), fixed=self.mode == "sharpen")
             self._legend.object = f'<span class="muted small">{words.LEGENDS[self.view]}</span>'
             for slot, plot in enumerate(self._plots):

@@ -1,0 +1,147 @@
+"""The browser's half of an upload. All that it shows is set as text, never as markup."""
+
+import base64
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import param
+from panel.custom import JSComponent
+
+from motviz.io.source import MAX_FILE_BYTES
+
+CHUNK_BYTES = 2**20  # far below the websocket's limit on a message
+TOO_LARGE = f"The file is too large: the limit is {MAX_FILE_BYTES / 1e6:,.0f} MB."
+
+
+class FilePicker(JSComponent):
+    """Calls `on_file` with a name and bytes, `on_answer` with a choice, and `on_remove`."""
+
+    label = param.String()
+    samples: param.Dict = param.Dict(default={}, doc="The text of each sample, by file name.")
+    in_use = param.String(doc="The names of the files on view.")
+    busy = param.Boolean()
+    error = param.String()
+    question = param.String()
+    choices: param.List = param.List(doc="Each answer to the question, with its description.")
+    limit = param.Integer(default=MAX_FILE_BYTES, constant=True)
+    chunk = param.Integer(default=CHUNK_BYTES, constant=True)
+
+    _stylesheets: ClassVar[list[str]] = [
+        """
+        :host { font-size: 12px; line-height: 1.3; overflow-wrap: anywhere; }
+        .row { display: flex; gap: 2px 6px; align-items: center; flex-wrap: wrap; }
+        button { font: inherit; cursor: pointer; background: none; border: none; padding: 4px;
+                 border-radius: 8px; color: var(--mui-palette-primary-main, inherit); }
+        button:hover, .over { background: #8882; }
+        .pick, .ask button { border: 1px solid color-mix(in srgb, currentColor 50%, transparent); }
+        .pick { flex: 1 0 auto; font-size: 13px; padding: 5px 8px; border-style: dashed; }
+        .link { text-decoration: underline; }
+        .file b { flex: 1; min-width: 0; overflow: hidden; text-overflow: ellipsis;
+                  white-space: nowrap; }
+        .ask { display: grid; gap: 4px; margin-top: 6px; padding: 8px; border-radius: 8px;
+               background: #f0a50022; max-height: 50vh; overflow-y: auto; }
+        .error { color: #e5484d; margin-top: 4px; }
+        [hidden] { display: none; }
+        """
+    ]
+
+    _esm = """
+    export function render({model}) {
+      const make = (tag, parent, fields) =>
+        parent.appendChild(Object.assign(document.createElement(tag), fields))
+      const root = document.createElement("div"), top = make("div", root, {className: "row"})
+      const input = make("input", root, {type: "file", hidden: true})
+      const pick = make("button", top, {className: "pick", title: "Choose a file, or drop one here",
+                                        onclick: () => input.click()})
+      const samples = Object.entries(model.samples)
+      for (const [download, text] of samples)
+        make("button", top, {className: "link", title: `Download the sample ${download}`,
+          textContent: samples.length > 1 ? `Sample ${download}` : "Sample",
+          onclick: () => Object.assign(document.createElement("a"),
+            {download, href: `data:text/csv;charset=utf-8,${encodeURIComponent(text)}`}).click()})
+      const used = make("div", root, {className: "row file"}), name = make("b", used)
+      make("button", used, {className: "link", textContent: "Remove",
+                            onclick: () => model.send_msg({action: "remove"})})
+      const ask = make("div", root, {className: "ask", role: "group", ariaLabel: "Question"})
+      const alert = make("div", root, {className: "error"})
+      let file = null, turn = 0
+      const draw = () => {
+        pick.textContent = model.busy ? "Reading…" : model.label
+        name.textContent = name.title = model.in_use
+        used.hidden = !model.in_use
+        alert.textContent = model.error
+        alert.hidden = !model.error
+        alert.role = model.error ? "alert" : null
+        ask.hidden = !model.question
+        ask.replaceChildren()
+        make("div", ask, {textContent: model.question})
+        for (const [choice, textContent] of [...model.choices, [null, "Cancel"]])
+          make("button", ask, {textContent,
+                               onclick: () => model.send_msg({action: "answer", choice})})
+      }
+      // Each chunk waits for the server to ask for it, so that none piles up on the way.
+      const send = start => {
+        const reader = new FileReader(), {name, size} = file, mine = turn
+        reader.onload = () => mine == turn && model.send_msg(
+          {action: "chunk", turn, name, size, start, data: reader.result.split("base64,")[1] ?? ""})
+        reader.onerror = () => model.send_msg({action: "unreadable"})
+        reader.readAsDataURL(file.slice(start, size > model.limit ? 0 : start + model.chunk))
+      }
+      const begin = chosen => { if (chosen) { file = chosen; turn += 1; send(0) } }
+      input.onchange = () => { begin(input.files[0]); input.value = "" }
+      pick.ondragover = event => { event.preventDefault(); pick.classList.add("over") }
+      pick.ondragleave = () => pick.classList.remove("over")
+      pick.ondrop = event => {
+        event.preventDefault()
+        pick.classList.remove("over")
+        begin(event.dataTransfer.files[0])
+      }
+      model.on("msg:custom", wanted => {
+        if (wanted.turn != turn) return
+        pick.textContent = `Sending… ${Math.round(100 * wanted.start / file.size)}%`
+        send(wanted.start)
+      })
+      model.on(["in_use", "busy", "error", "question", "choices"], draw)
+      draw()
+      return root
+    }
+    """
+
+    def __init__(
+        self,
+        on_file: Callable[[str, bytes], None],
+        on_answer: Callable[[str | None], None],
+        on_remove: Callable[[], None],
+        **params: Any,
+    ) -> None:
+        super().__init__(**params)
+        self._on_file, self._on_answer, self._on_remove = on_file, on_answer, on_remove
+        self._received = bytearray()
+
+    def tell(self, error: str = "", busy: bool = False) -> None:
+        self.param.update(error=error, busy=busy, question="", choices=[])
+
+    def _handle_msg(self, data: Any) -> None:
+        if data["action"] == "chunk":
+            self._add_chunk(data)
+        elif data["action"] == "answer":
+            self._on_answer(data["choice"])
+        elif data["action"] == "remove":
+            self._on_remove()
+        else:
+            self.tell("The browser could not open that file.")
+
+    def _add_chunk(self, message: dict[str, Any]) -> None:
+        if message["start"] == 0:
+            self._received.clear()
+        if message["start"] != len(self._received):
+            return
+        self._received += base64.b64decode(message["data"])
+        if max(message["size"], len(self._received)) > MAX_FILE_BYTES:
+            self._received.clear()
+            self.tell(TOO_LARGE)
+        elif len(self._received) < message["size"]:
+            self._send_msg({"turn": message["turn"], "start": len(self._received)})
+        else:
+            content, self._received = bytes(self._received), bytearray()
+            self._on_file(str(message["name"]), content)

@@ -1,0 +1,191 @@
+"""A visitor's file: reading it in the background, asking about it, and showing what it held."""
+
+import asyncio
+import hashlib
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from html import escape
+from typing import Any, ClassVar
+
+import panel as pn
+import param
+
+from motviz.core import InputError, MotvizError
+from motviz.core.limits import require_at_most
+from motviz.io.reading import AmbiguousError, Reading
+from motviz.io.samples import sample_path
+from motviz.ui.file_picker import FilePicker
+from motviz.ui.theme import html_pane
+
+logger = logging.getLogger(__name__)
+
+MAX_NAME = 100
+PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_CHARACTERS = 8, 10, 40
+NOT_IN_LINKS = "A link to this page does not carry the file, and reloading forgets it."
+
+
+@dataclass(frozen=True, eq=False)
+class File:
+    """`options` are the visitor's answers so far, as arguments for its reader."""
+
+    name: str
+    content: bytes = field(repr=False)
+    options: Mapping[str, str] = field(default_factory=dict)
+
+    def read(self, reader: Callable[..., Reading[Any]], function: str, variable: str) -> "Upload":
+        """`function` is the reader's public name, and `variable` holds its value in scripts."""
+        reading = reader(self.content, name=self.name, **self.options)
+        return Upload(reading, self.assignment(variable, f"mv.{function}"), (self,))
+
+    def assignment(self, variable: str, function: str) -> str:
+        """The digest tells a file from an edited one of the same name, which needs a new solve."""
+        options = "".join(f", {name}={value!r}" for name, value in self.options.items())
+        digest = hashlib.sha256(self.content).hexdigest()[:16]
+        return f"{variable} = {function}({self.name!r}{options})  # SHA-256 {digest}"
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """What was read, and the Python that reads it again from `files`."""
+
+    reading: Reading[Any]
+    source: str
+    files: tuple[File, ...]
+
+    @property
+    def value(self) -> Any:
+        return self.reading.value
+
+    @property
+    def name(self) -> str:
+        return " and ".join(file.name for file in self.files)
+
+    def holding(self, value: Any, *notes: str) -> "Upload":
+        """The same upload in the form that a page works with, and what the page has to add."""
+        notes = (*self.reading.notes, *notes)
+        return replace(self, reading=Reading(value, notes, self.reading.preview))
+
+
+class TakesUpload(param.Parameterized):
+    """While `upload` is set, it stands in for the page's own data."""
+
+    upload: Any = param.Parameter(default=None)
+
+    upload_label: ClassVar[str] = ""
+    samples: ClassVar[tuple[str, ...]] = ()
+
+    def read_upload(self, file: File) -> Upload:
+        """Raise a MotvizError for a file that the page cannot show. Runs in a thread."""
+        raise NotImplementedError
+
+    def _without_upload(self, shown: Any = True) -> Any:
+        """For the `visible` of a widget that an upload overrides."""
+        return pn.bind(lambda upload, wanted: upload is None and wanted, self.param.upload, shown)
+
+
+class Uploader:
+    """Changes the page's `upload` only once a file has been read in full."""
+
+    def __init__(self, page: TakesUpload) -> None:
+        self._page = page
+        self._pending: File | None = None
+        self._argument = ""
+        self.picker = FilePicker(
+            lambda name, content: pn.state.execute(partial(self.receive, name, content)),
+            lambda choice: pn.state.execute(partial(self.answer, choice)),
+            self.remove,
+            label=page.upload_label,
+            samples={name: sample_path(name).read_text("utf-8") for name in page.samples},
+            sizing_mode="stretch_width",
+            margin=(4, 10, 6, 10),
+        )
+        self.preview = html_pane(visible=False)
+        page.param.watch(self._show, "upload")
+
+    async def receive(self, name: str, content: bytes) -> None:
+        await self._read(File(plain_name(name), content))
+
+    async def answer(self, choice: str | None) -> None:
+        """Answer the open question. None gives the file up."""
+        file = self._pending
+        if file and choice is not None and choice in dict(self.picker.choices):
+            await self._read(replace(file, options={**file.options, self._argument: choice}))
+        elif choice is None:
+            self._pending = None
+            self.picker.tell()
+
+    def remove(self) -> None:
+        self._pending = None
+        self.picker.tell()
+        self._page.upload = None
+
+    async def _read(self, file: File) -> None:
+        self._pending = file
+        self.picker.tell(busy=True)
+        outcome = await asyncio.to_thread(self._attempt, file)
+        if self._pending is not file:  # a later file has overtaken it
+            return
+        if isinstance(outcome, AmbiguousError):
+            self._argument = outcome.argument
+            choices = [list(choice) for choice in outcome.choices.items()]
+            self.picker.param.update(busy=False, question=str(outcome), choices=choices)
+            return
+        self._pending = None
+        if isinstance(outcome, MotvizError):
+            self.picker.tell(f"{file.name} was not used. {outcome}")
+            return
+        self.picker.tell()
+        with pn.io.hold():
+            self._page.upload = outcome
+
+    def _attempt(self, file: File) -> Upload | MotvizError:
+        try:
+            return self._page.read_upload(file)
+        except MotvizError as error:
+            return error
+        except Exception:
+            logger.exception("Reading an upload failed")
+            return MotvizError("Reading failed unexpectedly; the server's log has the details.")
+
+    def _show(self, _: object) -> None:
+        upload = self._page.upload
+        self.picker.in_use = upload.name if upload else ""
+        self.preview.param.update(object=_preview(upload) if upload else "", visible=bool(upload))
+
+
+def require_marginals(sizes: Sequence[int], most: int, most_atoms: int) -> None:
+    """Refuse marginals of these sizes if a page cannot draw them."""
+    if len(sizes) < 2 or min(sizes) < 2:
+        raise InputError("This page needs at least two marginals, of at least two atoms each.")
+    require_at_most(len(sizes), most, "This page's problem", "marginals")
+    require_at_most(max(sizes), most_atoms, "A marginal on this page", "atoms")
+
+
+def plain_name(name: str) -> str:
+    """A name without folders or control characters, which is safe in a zip file."""
+    last = name.replace("\\", "/").rpartition("/")[2].replace(":", "_")
+    return "".join(filter(str.isprintable, last))[-MAX_NAME:].strip(". ") or "upload"
+
+
+def _preview(upload: Upload) -> str:
+    whole = upload.reading.preview
+    table = whole.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
+    head = "".join(f"<th>{_cell(title)}</th>" for title in table.columns)
+    rows = "".join(
+        f"<tr>{''.join(f'<td>{_cell(cell)}</td>' for cell in row)}</tr>"
+        for row in table.itertuples(index=False)
+    )
+    notes = "".join(f"<li>{escape(note)}</li>" for note in upload.reading.notes)
+    return (
+        f'<details class="upload" open><summary>How <b>{escape(upload.files[-1].name)}</b> was '
+        f'read. {NOT_IN_LINKS}</summary><div class="parts small"><ul>{notes}</ul>'
+        f"<div><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div></div>"
+        "</details>"
+    )
+
+
+def _cell(value: object) -> str:
+    text = f"{value:.8g}".replace("nan", "") if isinstance(value, float) else str(value)
+    return escape(text if len(text) <= PREVIEW_CHARACTERS else f"{text[:PREVIEW_CHARACTERS]}…")

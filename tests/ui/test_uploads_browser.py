@@ -1,0 +1,50 @@
+"""Files in and out, in a real browser."""
+
+from playwright.sync_api import expect
+
+from tests.ui.helpers import FIGURES, PATIENCE_MS
+
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def choose_file(visit, name, text):
+    file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+    visit.page.locator("input[type=file]").set_input_files(file)
+
+
+def ring(header):
+    return f"from,to,{header}\n{MARKUP},b,0.9\nb,c,0.9\nc,{MARKUP},0.9\n"
+
+
+def test_good_ambiguous_and_bad_files_then_the_plots(visit, tmp_path):
+    page = visit.page
+    visit.open("page=reliability&network=ring&nodes=4")
+    visit.expect_card(0, "98")
+    choose_file(visit, f"{MARKUP}.csv", ring("availability"))
+    visit.expect_card(0, "85")
+    expect(page.locator(".upload td").first).to_have_text(MARKUP)
+    expect(page.locator(".upload summary")).to_contain_text("does not carry the file")
+
+    choose_file(visit, "bad.csv", ring("availability").replace("0.9", MARKUP, 1))
+    expect(page.get_by_role("alert")).to_contain_text("bad.csv was not used", timeout=PATIENCE_MS)
+    visit.expect_card(0, "85")
+
+    choose_file(visit, "unsure.csv", ring("p").replace("0.9", "0.8"))
+    question = page.get_by_role("group", name="Question")
+    question.get_by_role("button").first.click()
+    visit.expect_card(0, "70")
+    assert page.locator("img[src=x]").count() == 0
+
+    visit.wait_for_figures(1, "view.model.title.text.startsWith('Scenario')")
+    with page.expect_download() as download:
+        page.evaluate(f"""{FIGURES}[0].model.toolbar.tools
+            .find(tool => tool.description == "Save as SVG").do.emit()""")
+    assert "Scenario" in download.value.path().read_text()
+
+    with page.expect_download() as download:
+        visit.press("Plots (HTML)")
+    download.value.save_as(tmp_path / "plots.html")
+    visit.server = tmp_path.as_uri()  # any other request is now a fault
+    page.goto(f"{visit.server}/plots.html")
+    visit.wait_for_figures(5, "view.bbox.width > 300")
+    assert page.locator("img[src=x]").count() == 0
