@@ -31,7 +31,7 @@ __all__ = ["availability_attribute", "edge_list_reading", "parse_probability"]
 MAX_LINKS = 500_000
 MAX_COLUMNS = 1000
 SPELLINGS = {"merge": "they are one node", "keep": "they are different nodes"}
-UNITS = {"fraction": "probabilities run from 0 to 1", "percent": "they run from 0 to 100"}
+UNITS = {"percent": "probabilities run from 0 to 100", "fraction": "they run from 0 to 1"}
 
 _ENDS = (
     ("source|src|from|origin|orig|start|tail|von|quelle|de|origen|origine|parent",
@@ -182,7 +182,8 @@ def _find_header(table: Table, header: str | None) -> None:
             for c, cell in enumerate(first)
         )
         nodes = {cell for row in rest for cell in row[:2]}
-        if any(map(is_number, first)) or not rest or not nodes.isdisjoint(first[:2]):
+        named = not first[0] or (over_numbers and any(map(_is_measure, first[2:])))
+        if any(map(is_number, first)) or not rest or not (named or nodes.isdisjoint(first[:2])):
             header = "no"
         elif over_numbers:
             header = "yes"

@@ -157,6 +157,12 @@ def _find_header(table: Table, header: str | None) -> dict[int, str]:
     return {}
 
 
+def _is_time(table: Table, column: int) -> bool:
+    title = table.names[column]
+    ticker = title in ("T", "DAY", "ID", "NO") and not all(map(str.isdecimal, table.column(column)))
+    return bool(_TIMES.fullmatch(key(title))) and not ticker
+
+
 def _time_column(table: Table) -> int | None:
     top = table.rows[:20]
     for column in range(table.width):
@@ -164,7 +170,7 @@ def _time_column(table: Table) -> int | None:
             return column
     if table.width == 1:
         return None
-    named = [c for c, title in enumerate(table.names) if _TIMES.fullmatch(key(title))]
+    named = [c for c in range(table.width) if _is_time(table, c)]
     if len(named) > 1 and {key(table.names[c]) for c in named[:2]} == {"year", "month"}:
         year, month = sorted(named[:2], key=lambda c: key(table.names[c]), reverse=True)
         for row in table.rows:
@@ -174,9 +180,12 @@ def _time_column(table: Table) -> int | None:
         return named[0]
     cells = table.column(0)
     years = all(re.fullmatch(r"(18|19|20)\d\d", cell) for cell in cells)
-    yearly = years and set(np.diff([int(cell) for cell in cells])) in ({1}, {-1})
+    dated = years and set(np.diff([int(cell) for cell in cells])) in ({1}, {-1})
+    if table.header is None and all(re.fullmatch(r"[34]\d{4}", cell) for cell in cells):
+        steps = np.diff([int(cell) for cell in cells])  # a spreadsheet's day numbers
+        dated = len(steps) > 1 and any(((s > 0) & (s <= 31)).all() for s in (steps, -steps))
     unnamed = table.header is not None and not table.header[0] and all(map(is_number, cells))
-    return 0 if yearly or unnamed or (len(cells) > 2 and is_count(cells)) else None
+    return 0 if dated or unnamed or (len(cells) > 2 and is_count(cells)) else None
 
 
 def _asset_columns(table: Table, clock: int | None) -> list[int]:
@@ -185,7 +194,7 @@ def _asset_columns(table: Table, clock: int | None) -> list[int]:
         c
         for c in range(table.width)
         if c != clock
-        and not (_TIMES.fullmatch(keys[c]) and table.width > 1 and keys[c] != "t")
+        and not (table.width > 1 and _is_time(table, c))
         and any(is_number(row[c]) for row in table.rows)
         and (table.names[c] or c or clock is None)
     ]
@@ -212,14 +221,15 @@ def _asset_columns(table: Table, clock: int | None) -> list[int]:
 def _drop_empty_rows(table: Table, columns: list[int]) -> None:
     kept = [i for i, row in enumerate(table.rows) if not all(is_gap(row[c]) for c in columns)]
     if skipped := len(table.rows) - len(kept):
-        table.notes.append(f"Rows without any value were skipped: {skipped}.")
+        line = table.lines[min(set(range(len(table.rows))) - set(kept))]
+        table.notes.append(f"Rows without any value were skipped: {skipped}, from row {line} on.")
         table.keep(kept)
 
 
 def _kind(table: Table, columns: list[int], values: Floats) -> str:
     titles = [table.names[c] for c in columns]
     known = values[~np.isnan(values)]
-    low, middle, high = known.min(), float(np.median(np.abs(known))), known.max()
+    low, middle, high = known.min(), np.sort(np.abs(known))[len(known) // 2], known.max()
     said_returns = any(mentions(t, _RETURNS) and not mentions(t, ("index",)) for t in titles)
     if all(mentions(title, ("log", "ln", "logret")) for title in titles) and middle < 0.5:
         return "log"
@@ -240,7 +250,7 @@ def _kind(table: Table, columns: list[int], values: Floats) -> str:
     if not any(signed) and all(map(in_percent, titles)) and middle < 50:
         return "percent"
     if not said_returns and not any(signed):
-        if any(mentions(title, _PRICES) for title in titles):
+        if any(mentions(title, _PRICES) for title in titles) and (low > 0 or middle > 0.25):
             return "prices"
         if middle > 2 and (known <= 0).mean() < 0.15 and not _jumps(values):
             return "prices"
@@ -248,7 +258,7 @@ def _kind(table: Table, columns: list[int], values: Floats) -> str:
         return "returns"
     if said_returns and low > 0.25 and 0.8 < middle < 1.25 and high < 2:
         return "gross"
-    choices = ["returns", "percent", "log"] if low < 0 else list(KINDS)
+    choices = ["percent", "log"] + ["returns"] * bool(low >= -1) if low < 0 else list(KINDS)
     raise AmbiguousError(
         f"{table.place(0, columns[0])}: numbers from {low:g} to {high:g} can be read in several "
         f"ways. Set kind to one of {', '.join(map(repr, choices))}.",
