@@ -17,6 +17,8 @@ MAX_LINE = 20_000_000
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": "\0"}
 
 _COMMENT = re.compile(r"[ \t]*(#+|%+|//)( (?! *[,;\t|])|$|(?=[^\W\d][^,;\t|]*$)(?!N/A|\w+[!?]))")
+_MARKDOWN = re.compile(r"```\w*|\|[ :]*---[-|: ]*")  # a fence, or the rule under a header
+_THOUSANDS = re.compile(r"\d{1,3}(,\d{3})*\.\d+")
 _QUOTED = re.compile(r'"[^"\n]*"')
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d+(\.\d{3})*(,\d+)?([eE][-+]?\d+)? ?[%€]?")
 
@@ -37,7 +39,7 @@ def split_text(
         delimiter, lines[0] = delimiter or names.get(declared[1]), ""
     comment, begun, quoted = "", False, False
     for index, line in enumerate(lines):
-        if not quoted and line.startswith("```"):  # pasted from a chat or a README
+        if not quoted and _MARKDOWN.fullmatch(line):
             lines[index] = ""
         elif not quoted and (mark := _COMMENT.match(line)):
             comment = comment if begun else line[mark.end() :].strip() or comment
@@ -79,6 +81,13 @@ def _rows(lines: list[str], mark: str) -> Iterator[tuple[int, list[str]]]:
 def _find_delimiter(sample: list[str], decimal: str | None, one_column: bool) -> str:
     lines = [_QUOTED.sub("q", line) for line in sample]
     if not lines:
+        return "none"
+    if (
+        one_column
+        and "," not in lines[0]
+        and lines[1:]
+        and all(map(_THOUSANDS.fullmatch, lines[1:]))
+    ):
         return "none"
     commas = {line.count(",") for line in lines}
     for name in ("tab", "semicolon", "bar"):

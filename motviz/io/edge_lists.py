@@ -70,6 +70,8 @@ def edge_list_reading(
     if table.header is None:
         _find_header(table, header)
     require_at_most(len(table.rows), MAX_LINKS, table.name, "links")
+    if _is_matrix(table):
+        raise InputError(f"{table.name} looks like an adjacency matrix. List one link in each row.")
     ends = _endpoints(table)
     table.require_headed(range(table.width))
     if len(table.rows) > 1 and not all(table.rows[-1][end] for end in ends):
@@ -183,7 +185,12 @@ def _find_header(table: Table, header: str | None) -> None:
         )
         nodes = {cell for row in rest for cell in row[:2]}
         named = not first[0] or (over_numbers and any(map(_is_measure, first[2:])))
-        if any(map(is_number, first)) or not rest or not (named or nodes.isdisjoint(first[:2])):
+        # The number in a title such as "Links, 2024" stands above names.
+        numbered = any(
+            is_number(cell) and any(is_number(row[c]) for row in rest)
+            for c, cell in enumerate(first)
+        )
+        if numbered or not rest or not (named or nodes.isdisjoint(first[:2])):
             header = "no"
         elif over_numbers:
             header = "yes"
@@ -223,6 +230,13 @@ def _strip_unit(table: Table, column: int) -> None:
             row[column] = row[column].removesuffix(unit).strip()
 
 
+def _is_matrix(table: Table) -> bool:
+    if len(table.rows) > 2 and table.names[1:] == table.column(0):
+        return True
+    bits = all(cell in ("0", "1", "0.0", "1.0") for cell in table.column(0))
+    return bits and table.width == len(table.rows) > 3 and all(map(is_number, table.rows[0]))
+
+
 def _endpoints(table: Table) -> tuple[int, int]:
     if table.header and (named := _named_ends(table.header)):
         return named
@@ -236,14 +250,6 @@ def _endpoints(table: Table) -> tuple[int, int]:
         columns = columns[set(table.column(0)).isdisjoint(table.column(1)) :]
     if len(columns) < 2:
         raise InputError(f"{table.place(0, 0)}: a link needs two columns that name its nodes.")
-    square = len(table.rows) > 2 and table.names[1:] == table.column(0)
-    if square or (
-        table.width == len(table.rows) > 3
-        and all(
-            is_number(c) and c.strip("0.") in ("", "1") for c in table.column(0) + table.column(1)
-        )
-    ):
-        raise InputError(f"{table.name} looks like an adjacency matrix. List one link in each row.")
     return columns[0], columns[1]
 
 
@@ -277,6 +283,8 @@ def _probability_column(
 
 def _holds_fractions(cells: list[str]) -> bool:
     """Whether most cells are probabilities, so that one typo does not hide the column."""
+    if all(re.fullmatch(r"9\d([.,]\d+)?|100([.,]0+)?", cell) for cell in cells):
+        return any(re.match(r"99[.,]", cell) for cell in cells)
     values = []
     for cell in cells[:200]:
         try:

@@ -152,6 +152,14 @@ def _find_header(table: Table, header: str | None) -> dict[int, str]:
         table.rows[0][0] = "date"
         table.start_at(0, True)
         return tickers
+    across = table.rows[0][1:]
+    years = all(re.fullmatch(r"(19|20)\d\d", cell) for cell in across) and is_text(
+        table.rows[-1][0]
+    )
+    years = years and not is_date(table.rows[-1][0])
+    if len(across) > 1 and (len(table.rows) == 1 or years or all(map(is_date, across))):
+        require_at_most(len(table.rows), MAX_ASSETS, table.name, "assets")
+        table.turn()
     table.find_header(header)
     table.drop_totals()
     return {}
@@ -254,7 +262,8 @@ def _kind(table: Table, columns: list[int], values: Floats) -> str:
             return "prices"
         if middle > 2 and (known <= 0).mean() < 0.15 and not _jumps(values):
             return "prices"
-    if low > -1 and high < 2 and middle < 0.25 and (low < 0 or said_returns):
+    small = low > -1 and high < 2 and middle < (0.25 if said_returns else 0.15)
+    if small and (low < 0 or said_returns) and not in_percent(table.title):
         return "returns"
     if said_returns and low > 0.25 and 0.8 < middle < 1.25 and high < 2:
         return "gross"

@@ -14,7 +14,7 @@ _FAILURE = re.compile(
     r"|indisponib\w*|nichtverfug\w*|(non|not|un) (avail\w*|up|working))\b"
 )
 _AVAILABILITY = re.compile(
-    r"\b(p|prob)?(avail\w*|up|uptime|reliab\w*|rel|surviv\w*|success|working|works|operational"
+    r"\b(p|prob)?(avail\w*|up|uptime|reliab\w*|sla|rel|surviv\w*|success|working|works|operational"
     r"|verfu?e?gbar\w*|zuverl\w*|disponib\w*|fiabil\w*)\b"
 )
 _NEUTRAL = re.compile(r"\b(prob|proba|probabili\w*|chance|likelihood|wahrscheinlichkeit)\b|^[pq]$")

@@ -51,6 +51,8 @@ class Table:
     comment: list[str] = field(default_factory=list)
     header: list[str] | None = None
     notes: list[str] = field(default_factory=list)
+    title: str = ""
+    _lines_across: list[int] = field(default_factory=list)
     _no_names: list[str] = field(default_factory=list)
 
     @property
@@ -78,7 +80,16 @@ class Table:
         listed = ", ".join(map(shown, labels[:20]))
         raise InputError(f"{self.name} has no column {shown(str(wanted))}. It has {listed}.")
 
+    def turn(self) -> None:
+        """Exchange rows and columns. Messages still name the file's own."""
+        self._lines_across = self.lines
+        self.lines = [column + self.offset + 1 for column in range(self.width)]
+        self.rows = [list(cells) for cells in zip(*self.rows, strict=True)]
+        self.notes.append("Time runs along the rows.")
+
     def place(self, row: int, column: int) -> str:
+        if self._lines_across:
+            return f"{self.name}, row {self._lines_across[column]}, column {self.lines[row]}"
         title = f" ({shown(self.header[column])})" if self.header and self.header[column] else ""
         return f"{self.name}, row {self.lines[row]}, column {column + self.offset + 1}{title}"
 
@@ -103,10 +114,12 @@ class Table:
     def start_at(self, row: int, header: bool) -> None:
         """Drop what is above `row`, and take `row` as the header if it is one."""
         if row:
+            self.title = " ".join(cell for cells in self.rows[:row] for cell in cells)
             self.notes.append(f"The text above row {self.lines[row]} is a title, and was skipped.")
         if header:
             self.header = self.rows[row]
-            self.notes.append(f"Row {self.lines[row]} is the header.")
+            line = "Column" if self._lines_across else "Row"
+            self.notes.append(f"{line} {self.lines[row]} is the header.")
         # Files that were joined end to end repeat their header.
         repeated = self.header if header and any(map(is_text, self.rows[row])) else None
         self.keep(i for i in range(row + header, len(self.rows)) if self.rows[i] != repeated)
@@ -239,6 +252,8 @@ class Table:
             return "."
         row, column = divmod(doubtful, len(columns))
         cell = cells[doubtful]
+        if self.delimiter == "semicolon" and not any("." in other for other in cells):
+            return ","  # which is why the file has semicolons
         raise AmbiguousError(
             f"{self.place(row, columns[column])}: {shown(cell)} may have a decimal mark or a "
             "thousands separator. Set decimal to '.' or ','.",

@@ -145,6 +145,10 @@ def test_probability_headers():
         "date,x\n2024-01-01,\n2024-01-02,0.1\n2024-01-03,-0.1",
         ",x\n0,100\n1,110\n2,99",
         "100\n110\n99",
+        "100,110,99",
+        "asset,2022,2021,2020\nx,99,110,100",
+        "Close\n1,000.0\n1,100.0\n990.0",
+        "Tag;Kurs\n1;10,000\n2;11,000\n3;9,900",
         "price\n100,0\n110,0\n99,0",
         "10%\n−10%",
         "Return (%)\n10\n(10)",
@@ -222,6 +226,9 @@ def test_graphical_cost():
 @pytest.mark.parametrize(
     ("read", "text", "argument"),
     [
+        (links, "Links, 2024\na,b\nb,c", "header"),
+        (links, "a,b,99.9\nb,c,99.5", "meaning"),
+        (read_returns, "Returns (%)\nyear,a\n2020,0.1\n2021,-0.1", "kind"),
         (links, "u,v,p\na,b,0.9", "meaning"),
         (links, "a,b,0.9\nb,c,0.8", "meaning"),
         (links, "u,v,up,reliability\na,b,0.9,0.8", "probability"),
