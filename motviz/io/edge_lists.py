@@ -75,7 +75,7 @@ def edge_list_reading(
     ends = _endpoints(table)
     table.require_headed(range(table.width))
     if len(table.rows) > 1 and not all(table.rows[-1][end] for end in ends):
-        table.drop_totals()
+        table.drop_totals(column=False)
     _require_even_rows(table)
     _settle_spellings(table, ends, spellings)
     graph = nx.MultiGraph()
