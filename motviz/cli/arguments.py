@@ -1,11 +1,12 @@
 """The command line's arguments. Nothing heavy is imported here, so that --help is quick."""
 
 import inspect
-from argparse import ArgumentParser, Namespace
+from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Any
 
 METHODS = ("auto", "colgen", "sinkhorn", "mwu", "ellipsoid", "lp")
+TABLE_OPTIONS = ("encoding", "header", "sheet", "delimiter")
 CASES = ("worst", "best")
 
 
@@ -27,8 +28,10 @@ def parser() -> ArgumentParser:
     serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
 
     solve = command("solve", "solve a saved problem, or a cost table")
-    _file(solve, "a .motviz file, or a cost as CSV, .npy or .npz")
+    _file(solve, "a .motviz file, or a cost as CSV, .npy or .npz", "layout", "missing", "array")
     solve.add_argument("--marginals", metavar="FILE", help="for a cost table; default: uniform")
+    for name in (*TABLE_OPTIONS, "decimal", "layout", "normalize"):
+        solve.add_argument(f"--marginals-{name}", help=SUPPRESS)  # named when a file needs them
     solve.add_argument("--maximize", action="store_true", help="for a cost table")
 
     euler = command("euler", "solve an Euler flow")
@@ -41,7 +44,7 @@ def parser() -> ArgumentParser:
     _reading(euler)
 
     network = command("reliability", "bound a network's chance of being connected")
-    _file(network, "an edge list, GML, GraphML or node-link JSON")
+    _file(network, "an edge list, GML, GraphML or node-link JSON", "unit", "spellings")
     network.add_argument("--up", help="every link's availability; default: the file's, else 0.99")
     network.add_argument("--terminals", nargs=2, metavar="NODE", help="default: all nodes")
     network.add_argument("--probability", metavar="COLUMN", help="where the probabilities are")
@@ -49,7 +52,9 @@ def parser() -> ArgumentParser:
     network.add_argument("--undirected", action="store_true", help="read each arc as a link")
 
     risk = command("risk", "bound a portfolio's expected wealth")
-    _file(risk, "prices or returns, one column an asset")
+    _file(
+        risk, "prices or returns, one column an asset", "column", "order", "date-order", "missing"
+    )
     risk.add_argument("--periods", "-k", type=int, default=12, help="default: 12")
     risk.add_argument("--atoms", "-n", type=int, default=10, help="returns a period; default: 10")
     risk.add_argument("--holdings", type=float, nargs="+", help="default: equal, with total 1")
@@ -64,13 +69,17 @@ def parser() -> ArgumentParser:
     return top
 
 
-def _file(command: ArgumentParser, kinds: str) -> None:
+def _file(command: ArgumentParser, kinds: str, *own_options: str) -> None:
     command.add_argument("file", metavar="FILE", help=kinds)
-    _reading(command)
+    _reading(command, "decimal", *own_options)
 
 
-def _reading(command: ArgumentParser) -> None:
-    command.add_argument("--encoding", help="such as cp1250; default: detected")
+def _reading(command: ArgumentParser, *own_options: str) -> None:
+    group = command.add_argument_group(
+        "reading", "Rarely needed: an ambiguous file names its flag."
+    )
+    for name in (*TABLE_OPTIONS, *own_options):
+        group.add_argument(f"--{name}", metavar="TEXT")
 
 
 def _solving(command: ArgumentParser) -> None:
@@ -95,7 +104,11 @@ def cases(options: Namespace) -> list[str]:
     return sorted(CASES, key=lambda case: case != options.case)
 
 
-def reading_options(options: Namespace, reader: Callable[..., object]) -> dict[str, str]:
-    """The flags given that are arguments of `reader`."""
-    accepted = set(inspect.signature(reader).parameters) - {"source", "name"}
-    return {k: v for k, v in vars(options).items() if k in accepted and v is not None}
+def reading_options(
+    options: Namespace, reader: Callable[..., object], prefix: str = ""
+) -> dict[str, str]:
+    """The flags given that are, after `prefix`, arguments of `reader`."""
+    flags = {
+        name: vars(options).get(prefix + name) for name in inspect.signature(reader).parameters
+    }
+    return {name: value for name, value in flags.items() if value is not None}

@@ -3,12 +3,13 @@
 from argparse import Namespace
 
 from motviz.core import InputError
-from motviz.ui.server import serve
 
 
 def run(options: Namespace) -> int:
     if not 0 < options.port < 2**16:
         raise InputError(f"--port must be from 1 to 65535, not {options.port}.")
+    from motviz.ui.server import serve  # Panel takes seconds to import
+
     try:
         serve(options.address, options.port, options.allow_origin, show=not options.no_browser)
     except OSError as error:

@@ -10,6 +10,7 @@ from motviz.cli.arguments import reading_options
 from motviz.core import InputError, Problem, Result
 from motviz.io.costs import cost_reading
 from motviz.io.marginals import marginals_reading
+from motviz.io.reading import AmbiguousError
 from motviz.io.storage import load
 from motviz.io.storage.archive import MANIFEST
 
@@ -43,5 +44,10 @@ def _from_tables(options: Namespace) -> tuple[Problem, tuple[str, ...]]:
         uniform = [np.full(n, 1 / n) for n in cost.value.sizes]
         notes = (*cost.notes, "The marginals are uniform.")
         return Problem(cost.value, uniform, options.maximize), notes
-    marginals = marginals_reading(options.marginals, **reading_options(options, marginals_reading))
+    try:
+        settings = reading_options(options, marginals_reading, prefix="marginals_")
+        marginals = marginals_reading(options.marginals, **settings)
+    except AmbiguousError as question:
+        question.argument = f"marginals_{question.argument}"
+        raise
     return Problem(cost.value, marginals.value, options.maximize), (*cost.notes, *marginals.notes)

@@ -94,7 +94,7 @@ def cut_off(graph: nx.Graph) -> str:
 
 
 def _declared(content: bytes) -> str | None:
-    """An XML file's own code page. A claim of UTF-8 or UTF-16 is often left over, so is detected."""
+    """An XML file's own code page. A claim of UTF-8 or UTF-16 is often wrong, and is ignored."""
     match = re.match(
         rb"<\?xml[^>]{0,80}encoding=[\"']((?:iso|win|cp|lat)[\w-]{1,20})", content, re.I
     )

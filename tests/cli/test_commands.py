@@ -1,3 +1,4 @@
+import inspect
 import json
 import os
 import signal
@@ -7,10 +8,15 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from motviz.io.samples import sample_path
 
 import motviz as mv
 from motviz.cli import arguments, main
+from motviz.io.costs import cost_reading
+from motviz.io.edge_lists import edge_list_reading
+from motviz.io.marginals import marginals_reading
+from motviz.io.permutations import permutation_reading
+from motviz.io.prices import returns_reading
+from motviz.io.samples import sample_path
 from tests.truth import full_lp
 
 MOTVIZ = [sys.executable, "-m", "motviz"]
@@ -76,6 +82,23 @@ def test_errors_go_to_stderr(words, cause, capsys, tmp_path, monkeypatch):
     output = capsys.readouterr()
     assert cause in output.err
     assert not output.out
+
+
+@pytest.mark.parametrize(
+    ("command", "reader"),
+    [
+        ("solve", cost_reading),
+        ("solve", marginals_reading),
+        ("euler", permutation_reading),
+        ("reliability", edge_list_reading),
+        ("risk", returns_reading),
+    ],
+)
+def test_every_question_of_a_reader_has_a_flag(command, reader):
+    flags = vars(arguments.parser().parse_args([command, "file"]))
+    prefix = "marginals_" * (reader is marginals_reading)
+    lacking = [name for name in inspect.signature(reader).parameters if prefix + name not in flags]
+    assert lacking == ["source", "name"]
 
 
 def test_help_imports_no_engine_and_knows_every_method():

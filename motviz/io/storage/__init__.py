@@ -1,4 +1,4 @@
-"""Problems and results in one versioned file: a zip of JSON and arrays, described in docs/files.md."""
+"""Problems and results in one versioned file, whose format is in docs/files.md."""
 
 import os
 from typing import BinaryIO
