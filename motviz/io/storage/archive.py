@@ -59,7 +59,8 @@ def read(source: Source, name: str | None) -> Record:
         )
         if archive.getinfo(MANIFEST).file_size > MAX_FILE_BYTES:
             raise InputError(f"The file is damaged: its {MANIFEST} is too large.")
-        manifest = parse_json(archive.read(MANIFEST).decode())
+        with archive.open(MANIFEST) as entry:  # a bare read may unpack past the declared size
+            manifest = parse_json(entry.read(archive.getinfo(MANIFEST).file_size).decode())
         _check_version(manifest)
         unread = set(archive.namelist())
 
