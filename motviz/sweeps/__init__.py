@@ -1,0 +1,1 @@
+"""Parameter grids, run in worker processes."""
