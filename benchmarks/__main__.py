@@ -5,7 +5,7 @@ from importlib import import_module
 
 from benchmarks.harness import yardstick
 
-SUITES = ("euler", "reliability", "risk", "reading")
+SUITES = ("euler", "reliability", "risk", "reading", "sweeps")
 
 
 def main(suites: list[str]) -> int:

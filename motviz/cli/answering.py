@@ -33,12 +33,13 @@ def solve_all(problems: Sequence[Problem], options: Namespace) -> list[Result]:
         raise InputError(f"The folder of {options.output!r} does not exist.")
     names = ("tol", "eta", "max_iter", "time_limit", "seed")
     settings = {name: getattr(options, name) for name in names}
-    with _cancel_on_interrupt() as cancel:
+    with cancel_on_interrupt() as cancel:
         return [_with_progress(problem, options.method, cancel, settings) for problem in problems]
 
 
 @contextmanager
-def _cancel_on_interrupt() -> Iterator[threading.Event]:
+def cancel_on_interrupt() -> Iterator[threading.Event]:
+    """An event that the first Ctrl-C sets."""
     cancel = threading.Event()
 
     def interrupt(*_: object) -> None:

@@ -60,6 +60,19 @@ def parser() -> ArgumentParser:
     risk.add_argument("--holdings", type=float, nargs="+", help="default: equal, with total 1")
     risk.add_argument("--kind", choices=("prices", "returns", "gross"), help="what the file holds")
 
+    sweep = command("sweep", "run a model over a grid of parameters")
+    sweep.add_argument("file", nargs="?", metavar="FILE", help="a TOML file")
+    sweep.add_argument("--preset", help="one of the paper's experiments, in place of a file")
+    sweep.add_argument(
+        "--output", "-o", metavar="CSV", help="write the table, and a journal beside it"
+    )
+    sweep.add_argument("--journal", metavar="FILE", help="where finished cells are kept, to resume")
+    sweep.add_argument("--retry", action="store_true", help="run failed cells again")
+    sweep.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each cell")
+    sweep.add_argument("--workers", type=int, metavar="N", help="default: one a core")
+    sweep.add_argument("--scheduler", metavar="ADDRESS", help="run on Dask")
+    sweep.add_argument("--json", action="store_true", help="print JSON")
+
     for both_cases in (network, risk):
         both_cases.add_argument(
             "--case", choices=CASES, default="worst", help="the plan to show and save"

@@ -11,6 +11,7 @@ import numpy as np
 
 from motviz.core.arrays import Floats, Ints, as_integer
 from motviz.core.cost import Cost, describe_sizes
+from motviz.core.display import brief, html_table
 from motviz.core.errors import InputError
 from motviz.core.limits import format_count, require_memory
 from motviz.core.oracles import Gibbs
@@ -68,6 +69,10 @@ class Plan(ABC):
     def _axis(self, i: int) -> int:
         return _index(i, len(self.sizes), "marginal")
 
+    def _repr_html_(self) -> str:
+        draws = [(brief(row),) for row in self.sample(5).tolist()]
+        return html_table(repr(self)[1:-1], draws, ["five draws"])
+
     def __repr__(self) -> str:
         return (
             f"<{type(self).__name__}: {format_count(self.support_size)} non-zeros over "
@@ -92,6 +97,11 @@ class SparsePlan(Plan):
     @property
     def support_size(self) -> int:
         return len(self.weights)
+
+    def _repr_html_(self) -> str:
+        heaviest = np.argsort(-self.weights, kind="stable")[:8]
+        rows = [(brief(self.tuples[r].tolist()), f"{self.weights[r]:.6g}") for r in heaviest]
+        return html_table(repr(self)[1:-1], rows, ["heaviest tuples", "weight"])
 
     def _marginal(self, i: int) -> Floats:
         return _histogram(self.tuples[:, i], self.weights, self.sizes[i])

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from motviz.core.arrays import Floats, as_weights
 from motviz.core.cost import Cost, describe_sizes
+from motviz.core.display import brief, html_table
 from motviz.core.errors import InputError
 from motviz.core.limits import format_count
 
@@ -62,6 +63,16 @@ class Problem:
     def minimized_cost(self) -> Cost:
         """The cost that solvers minimise: negated, if the problem maximises."""
         return self.cost.negated() if self.maximize else self.cost
+
+    def _repr_html_(self) -> str:
+        free = [i for i, weights in enumerate(self.marginals) if weights is None]
+        rows = [
+            ("goal", f"the {'greatest' if self.maximize else 'least'} expected cost"),
+            ("cost", type(self.cost).__name__),
+            ("marginals", describe_sizes(self.sizes) + (f"; free: {brief(free)}" if free else "")),
+            ("variables", format_count(self.variables)),
+        ]
+        return html_table(type(self).__name__, rows)
 
     def __repr__(self) -> str:
         sense = "maximise" if self.maximize else "minimise"

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from motviz.core.arrays import Floats
+from motviz.core.display import html_table
+from motviz.core.limits import format_count
 from motviz.core.plans import Plan
 from motviz.core.problem import Problem
 
@@ -77,6 +79,21 @@ class Result:
     def gap(self) -> float:
         """The distance between value and bound. The optimum lies between them."""
         return abs(self.value - self.bound)
+
+    def _repr_html_(self) -> str:
+        rows = [
+            ("value", f"{self.value:.12g}" + " (estimated)" * bool(self.value_interval)),
+            ("proven bound", f"{self.bound:.12g}"),
+            ("gap", f"{self.gap:.1e}"),
+            (
+                "non-zeros",
+                f"{format_count(self.plan.support_size)} of {format_count(self.problem.variables)}",
+            ),
+            ("time", f"{self.seconds:.3g} s"),
+            ("work", f"{self.iterations:,} iterations, {self.oracle_calls:,} oracle calls"),
+            *([("eta", f"{self.eta:.6g}")] if self.eta else []),
+        ]
+        return html_table(f"{self.method}: {self.status}", rows)
 
     def __repr__(self) -> str:
         estimated = " (estimated)" if self.value_interval else ""

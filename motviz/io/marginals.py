@@ -52,7 +52,9 @@ def marginals_reading(
         table.notes.append("Each marginal was divided by its total.")
     sizes = ", ".join(str(len(weights)) for weights in marginals[:12]) + ", …" * (len(named) > 12)
     table.notes.append(f"Marginals: {len(marginals)}. Their atoms: {sizes}.")
-    preview = pd.concat([pd.Series(weights[:PREVIEW_ROWS]) for weights in marginals[:50]], axis=1)
+    preview = pd.concat(
+        [pd.Series(weights[:PREVIEW_ROWS]) for weights in marginals[:50]], axis=1, sort=True
+    )
     preview.columns = pd.Index([str(title) for title, _ in named[:50]])
     return Reading(marginals, tuple(table.notes), preview)
 

@@ -5,7 +5,6 @@ A solver only offers plans and potentials. The status is derived here, from what
 
 import itertools
 import math
-import time
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from motviz.core import (
     Status,
 )
 from motviz.core.arrays import Floats, Ints
+from motviz.core.clock import thread_clock
 from motviz.core.oracles import Hint, Minimum, Tightener, WarmStart
 from motviz.solvers.options import Options
 from motviz.solvers.rounding import made_feasible
@@ -62,7 +62,8 @@ class Run:
         self.trace: list[Progress] = []
         self._parent = parent
         self._hinted: Floats | None = None
-        self._started = time.perf_counter()
+        self._clock = thread_clock()
+        self._started = self._clock.now()
         self._cancelled = False
         self._asked_to_stop_at: float | None = None
 
@@ -70,7 +71,7 @@ class Run:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._started
+        return self._clock.now() - self._started
 
     @property
     def gap(self) -> float:

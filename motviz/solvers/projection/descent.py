@@ -1,7 +1,6 @@
 """What both Frank-Wolfe methods share: the best plan, its proof, the limits and the trace."""
 
 import math
-import time
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from motviz.core import Cost, InputError, Problem, Progress, Result, Snapshot, SparsePlan, Status
 from motviz.core.arrays import Floats, Ints
+from motviz.core.clock import thread_clock
 from motviz.solvers.front import solve
 from motviz.solvers.options import Options
 from motviz.solvers.rounding import staircase
@@ -114,7 +114,7 @@ class Descent:
     def __init__(
         self, tensor: Tensor, problem: Problem, options: Options, max_support: int
     ) -> None:
-        self._started = time.perf_counter()
+        self._started = thread_clock().now()
         self.tensor, self.problem, self.options = tensor, problem, options
         self.max_support = max_support
         self.task = Task(problem.cost.negated(), problem.marginals)
@@ -132,7 +132,7 @@ class Descent:
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._started
+        return thread_clock().now() - self._started
 
     def iterate(self, tuples: Ints, weights: Floats) -> Iterate:
         return Iterate(self.tensor, self.task, tuples, weights)

@@ -1,0 +1,23 @@
+"""Two workers against one, on cells of about a second."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import motviz as mv
+from benchmarks.harness import Row, timed
+
+
+def run(workers: int, cells: int) -> float:
+    """The median seconds of a cell."""
+    grid = {"map": ["fold"], "n": [72], "k": [8]}
+    table = mv.sweep("euler", grid, seeds=range(cells), workers=workers, progress=False)
+    assert (table.status == "optimal").all()
+    return float(table.seconds.median())
+
+
+def rows() -> Iterator[Row]:
+    run(2, 2)
+    one, cell = timed(partial(run, 1, 14))
+    two, _ = timed(partial(run, 2, 14))
+    measured = f"{two:.3g} s against {one:.3g} s: {one / two:.2f}×"
+    yield Row(f"two workers, 14 cells of {cell:.2g} s", measured, "1.6×", one / two >= 1.6)

@@ -1,0 +1,145 @@
+"""A sweep's cells, and what it means to solve one."""
+
+import inspect
+import itertools
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from motviz.core import InputError, MotvizError, Problem, UnsupportedError
+from motviz.core.arrays import as_integer
+from motviz.core.clock import thread_clock
+from motviz.core.limits import require_at_most
+from motviz.solvers import METHODS, solve
+
+MAX_CELLS = 200_000
+SETTINGS = ("tol", "eta", "marginal_tol", "max_iter", "order", "textbook")
+SINKHORN_ONLY = ("eta", "marginal_tol", "order")
+NUMBERS = ("value", "bound", "gap", "seconds", "oracle_calls", "non_zeros")
+COLUMNS = ("method", "seed", "value", "bound", "gap", "status", *NUMBERS[3:], "error")
+
+Model = Callable[..., Problem]
+Outcome = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One solve. `labels` are its row's first columns."""
+
+    labels: dict[str, Any]
+    arguments: dict[str, Any]  # of the model
+    settings: dict[str, Any]  # of `solve`
+
+
+def cells_of(
+    model: Model,
+    grid: Mapping[str, Any],
+    fixed: Mapping[str, Any],
+    methods: Iterable[str] | Mapping[str, Mapping[str, Any]],
+    seeds: Iterable[int],
+) -> list[Cell]:
+    """Every combination, with the seed varying fastest and then the method."""
+    if not isinstance(grid, Mapping) or not isinstance(fixed, Mapping):
+        raise InputError("grid and fixed must be dicts, such as {'n': [10, 20]} and {'k': 4}.")
+    for name in (*grid, *fixed):
+        if name in COLUMNS or name == "time_limit":
+            raise InputError(
+                f"{name!r} cannot be a parameter. Give methods, seeds and time_limit by themselves."
+            )
+        if name in grid and name in fixed:
+            raise InputError(f"{name!r} is both in the grid and fixed.")
+    axes = {name: _listed(values, f"The grid's {name!r}") for name, values in grid.items()}
+    variants = _variants(methods)
+    seeds = [as_integer(seed, "A seed") for seed in _listed(seeds, "seeds")]
+    count = math.prod(map(len, axes.values())) * len(variants) * len(seeds)
+    require_at_most(count, MAX_CELLS, "The sweep", "cells")
+    takes_seed = _check_names(model, [name for name in (*grid, *fixed) if name not in SETTINGS])
+
+    cells = []
+    for *values, label, seed in itertools.product(*axes.values(), variants, seeds):
+        point = dict(zip(axes, values, strict=True))
+        given, variant = {**fixed, **point}, variants[label]
+        arguments = {name: value for name, value in given.items() if name not in SETTINGS}
+        skipped = () if variant["method"] in ("auto", "sinkhorn") else SINKHORN_ONLY
+        shared = {n: v for n, v in given.items() if n in SETTINGS and n not in skipped}
+        cells.append(
+            Cell(
+                {**point, "method": label, "seed": seed},
+                arguments | ({"seed": seed} if takes_seed else {}),
+                {**shared, **variant, "seed": seed},
+            )
+        )
+    return cells
+
+
+def _listed(values: Any, name: str) -> list[Any]:
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        values = [values]
+    items = list(itertools.islice(values, MAX_CELLS + 1))
+    if not items:
+        raise InputError(f"{name} has no values.")
+    return [item.item() if isinstance(item, np.generic) else item for item in items]
+
+
+def _variants(methods: Any) -> dict[str, dict[str, Any]]:
+    named = (
+        methods if isinstance(methods, Mapping) else {m: {} for m in _listed(methods, "methods")}
+    )
+    variants = {}
+    for label, settings in named.items():
+        if not isinstance(settings, Mapping) or set(settings) - {"method", *SETTINGS}:
+            raise InputError(f"{label!r} may set only method, {', '.join(SETTINGS)}.")
+        variant = variants[label] = {"method": label, **settings}
+        if variant["method"] not in METHODS:
+            raise InputError(
+                f"There is no method {variant['method']!r}. Choose from {', '.join(METHODS)}."
+            )
+    return variants
+
+
+def _check_names(model: Model, names: list[str]) -> bool:
+    """Refuse names that the model does not take. Return whether it takes a seed."""
+    signature = inspect.signature(model)
+    takes_seed = "seed" in signature.parameters
+    try:
+        signature.bind(**dict.fromkeys([*names, *["seed"] * takes_seed]))
+    except TypeError as error:
+        known = ", ".join(signature.parameters)
+        raise InputError(f"The grid does not fit the model: {error}. It takes {known}.") from None
+    return takes_seed
+
+
+def without_answer(status: str, error: str, seconds: float = math.nan) -> Outcome:
+    """The outcome of a cell that gave no plan."""
+    return {
+        **dict.fromkeys(NUMBERS, math.nan),
+        "status": status,
+        "seconds": seconds,
+        "error": error,
+    }
+
+
+def solve_cell(model: Model, cell: Cell, time_limit: float | None) -> Outcome:
+    """Build and solve. The limit covers both, and `seconds` is that of the solve."""
+    clock = thread_clock()
+    started = clock.now()
+    try:
+        problem = model(**cell.arguments)
+        left = None if time_limit is None else max(time_limit - (clock.now() - started), 0.0)
+        result = solve(problem, time_limit=left, **cell.settings)
+    except UnsupportedError as error:
+        return without_answer("refused", str(error))
+    except MotvizError as error:
+        return without_answer("failed", str(error))
+    except Exception as error:
+        return without_answer("failed", f"{type(error).__name__}: {error}")
+    size = result.plan.support_size
+    return {
+        **{name: float(getattr(result, name)) for name in NUMBERS[:-1]},
+        "non_zeros": float(size) if size < 10**308 else math.inf,
+        "status": str(result.status),
+        "error": "",
+    }

@@ -1,0 +1,70 @@
+"""A worker process: `python -m motviz.sweeps.child`.
+
+It reads jobs from the process that started it, and answers in lines of JSON. While it works, it
+reports the cell's time less compilation, by which its parent knows when to kill it.
+"""
+
+import json
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from typing import Any, BinaryIO
+
+from motviz.core.clock import thread_clock
+from motviz.sweeps.cells import solve_cell, without_answer
+
+BEAT_SECONDS = 0.1
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    # The pipes are kept apart from whatever a model reads or prints.
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    jobs: queue.Queue[Any] = queue.Queue()
+    threading.Thread(target=_listen, args=(requests, jobs), daemon=True).start()
+    while True:
+        _work(jobs.get(), answers)
+
+
+def _listen(requests: BinaryIO, jobs: "queue.Queue[Any]") -> None:
+    """End this process as soon as its parent is gone, even in the middle of a cell."""
+    try:
+        while True:
+            jobs.put(pickle.load(requests))
+    finally:
+        os._exit(0)
+
+
+def _work(job: tuple[list[str], str, bytes], answers: Any) -> None:
+    paths, folder, payload = job
+    sys.path[:] = [*paths, *(path for path in sys.path if path not in paths)]
+    try:
+        os.chdir(folder)
+        model, cell, time_limit = pickle.loads(payload)
+    except Exception as error:
+        outcome = without_answer("failed", f"The worker could not load the model: {error}")
+        print(json.dumps(outcome), file=answers)
+        return
+    clock, finished = thread_clock(), threading.Event()
+    started = clock.now()
+
+    def beat() -> None:
+        while not finished.wait(BEAT_SECONDS):
+            print(json.dumps({"elapsed": clock.now() - started}), file=answers)
+
+    print(json.dumps({"elapsed": 0.0}), file=answers)
+    heart = threading.Thread(target=beat, daemon=True)
+    heart.start()
+    outcome = solve_cell(model, cell, time_limit)
+    finished.set()
+    heart.join()
+    print(json.dumps(outcome), file=answers)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,112 @@
+"""`sweep`: a model over a grid of parameters, methods and seeds."""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
+from typing import Any
+
+import cloudpickle
+import pandas as pd
+
+from motviz.core import InputError
+from motviz.core.arrays import as_integer
+from motviz.solvers.options import Options
+from motviz.sweeps import executors
+from motviz.sweeps.cells import COLUMNS, Model, cells_of
+from motviz.sweeps.journal import Journal
+from motviz.sweeps.models import MODELS
+
+
+def sweep(
+    model: str | Model,
+    grid: Mapping[str, Any],
+    methods: Iterable[str] | Mapping[str, Mapping[str, Any]] = ("auto",),
+    seeds: Iterable[int] = (0,),
+    *,
+    fixed: Mapping[str, Any] | None = None,
+    time_limit: float | None = 60.0,
+    output: str | os.PathLike[str] | None = None,
+    retry: bool = False,
+    workers: int | None = None,
+    client: Any = None,
+    progress: bool = True,
+    callback: Callable[[dict[str, Any]], object] | None = None,
+    cancel: threading.Event | None = None,
+) -> pd.DataFrame:
+    """Solve every combination, and return one row for each. No cell's fate stops the others.
+
+    Args:
+        model: A function from parameters to a Problem, or the name of a built-in model. It gets
+            `seed` too, if it has such a parameter.
+        grid: The values of each parameter. Settings of `solve`, such as `tol` and `eta`, go to
+            the methods that have them.
+        methods: Names, or a dict from labels to arguments of `solve`.
+        seeds: One run for each.
+        fixed: Parameters that do not vary.
+        time_limit: Seconds for each cell, compilation aside.
+        output: A journal that takes each cell as it ends. Cells already in it are not run again.
+        retry: Run again the cells that the journal has as failed or crashed.
+        workers: Local processes. By default, one a core.
+        client: A Dask client, or a scheduler's address, to run on instead.
+        progress: Show a progress bar in a terminal or a notebook.
+        callback: Called with each row as it arrives.
+        cancel: An event that stops the sweep. The finished rows are returned.
+    """
+    build = _model(model)
+    cells = cells_of(build, grid, fixed or {}, methods, seeds)
+    time_limit = Options(time_limit=time_limit, callback=callback, cancel=cancel).time_limit  # type: ignore[arg-type]
+    workers = executors.cores() if workers is None else as_integer(workers, "workers", 1)
+
+    def payload(index: int) -> bytes:
+        try:
+            return bytes(cloudpickle.dumps((build, cells[index], time_limit)))
+        except Exception as error:
+            raise InputError(f"The model cannot be sent to a worker: {error}") from None
+
+    payload(0)
+    journal = None if output is None else Journal(output, model)
+    rows: dict[int, dict[str, Any]] = {}
+
+    def record(index: int, outcome: Mapping[str, Any]) -> None:
+        rows[index] = {**cells[index].labels, **outcome}
+        if callback is not None:
+            callback(dict(rows[index]))
+
+    for index, cell in enumerate(cells):
+        if journal and (known := journal.find(cell, time_limit, retry)):
+            record(index, known)
+    todo, cancel = [i for i in range(len(cells)) if i not in rows], cancel or threading.Event()
+    finished = (
+        executors.locally(todo, payload, time_limit, workers, cancel)
+        if client is None
+        else executors.on_dask(todo, payload, time_limit, client, cancel)
+    )
+    with closing(finished), _progress_bar(progress, len(rows), len(cells)) as bar:
+        for index, outcome in finished:
+            if journal:
+                journal.add(cells[index], outcome, time_limit)
+            record(index, outcome)
+            bar.update()
+    return pd.DataFrame([rows[index] for index in sorted(rows)], columns=[*grid, *COLUMNS])
+
+
+def _model(model: str | Model) -> Model:
+    if callable(model):
+        return model
+    if not isinstance(model, str) or model not in MODELS:
+        raise InputError(
+            f"There is no model {model!r}. Give a function, or one of {', '.join(MODELS)}."
+        )
+    return MODELS[model]
+
+
+def _progress_bar(wanted: bool, done: int, total: int) -> Any:
+    from tqdm import tqdm
+
+    # The text bar needs no widget extension, and a notebook redraws it in place.
+    notebook = "ipykernel" in sys.modules
+    hidden = True if not wanted else False if notebook else None
+    stream = sys.stdout if notebook else sys.stderr
+    return tqdm(total=total, initial=done, unit="cell", disable=hidden, file=stream)
