@@ -18,6 +18,7 @@ from motviz.models.stirring import stirred_square
 KM_PER_STRETCH = {"link": None, "100km": 100, "1000km": 1000}
 MARGINAL_SEED_STRIDE = 30  # the workbench's, so that its random marginals are the same
 MAX_PERIODS = 2000
+NARROWING = "narrowing"  # the paper's returns: uniform on [1, 1 + 1/k]
 
 
 def euler(
@@ -64,6 +65,8 @@ def risk(
     """The expected wealth of a stake of 1, split over assets of one mean and shrinking swings."""
     k, assets = as_integer(k, "k", 1), as_integer(assets, "assets", 1)
     require_at_most(k * assets, MAX_PERIODS, "The portfolio", "periods")
+    if returns == NARROWING:
+        return risk(n=n, k=k, assets=assets, stagger=stagger, case=case, **narrowing_returns(n, k))
     if returns in HISTORY_CREDITS:
         values, chances = price_returns(price_history(returns), n)
     else:
@@ -73,6 +76,13 @@ def risk(
     outcomes = [[centre + rank / assets * (values - centre)] * held[rank] for rank in ranks]
     weights = [[chances] * held[rank] for rank in ranks]
     return portfolio_risk(outcomes, weights, case, [1 / assets] * assets)
+
+
+def narrowing_returns(n: int, k: int) -> dict[str, Any]:
+    """The risk page's settings for n evenly spaced returns from 1 to 1 + 1/k."""
+    mean = 0.5 / k
+    deviation = mean * math.sqrt((n + 1) / (3 * (as_integer(n, "n", 2) - 1)))
+    return {"returns": "uniform", "mean": mean, "volatility": deviation / (1 + mean)}
 
 
 def workbench(

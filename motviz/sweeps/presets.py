@@ -42,9 +42,9 @@ PRESETS: dict[str, Preset] = {
         "Figure 7: worst-case risk",
         {
             "model": "risk",
-            "grid": {"k": [2, 3, 4, 5, 7, 10, 20, 30]},
+            "grid": {"k": [3, 4, 5, 6, 8, 12, 20, 30]},
             "methods": ["colgen", "sinkhorn", "mwu", "lp"],
-            "fixed": {"returns": "uniform", "n": 10, "mean": 0.05, "volatility": 0.03},
+            "fixed": {"returns": "narrowing", "n": 10},
             "time_limit": 5.0,
         },
     ),

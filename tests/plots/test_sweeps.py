@@ -1,0 +1,60 @@
+import holoviews as hv
+import numpy as np
+import pandas as pd
+import pytest
+
+from motviz.core import InputError
+from motviz.plots.style import method_colour
+from motviz.plots.sweeps import sweep_heatmap, sweep_plot
+from tests.plots.rendering import rendered
+
+FRAME = pd.DataFrame(
+    [
+        (4, "shift", "colgen", "optimal", 1.0, 0.0),
+        (4, "shift", "colgen", "optimal", 3.0, 0.0),
+        (8, "shift", "colgen", "time_limit", 5.0, 0.1),
+        (4, "fold", "lp", "optimal", 0.5, 0.0),
+        (8, "fold", "lp", "refused", np.nan, np.nan),
+    ],
+    columns=["n", "map", "method", "status", "seconds", "gap"],
+)
+
+
+def markers(plot):
+    return [layer for layer in rendered(plot) if "link" in layer]
+
+
+def test_lines_pass_through_medians_in_each_methods_colour():
+    colgen, lp = rendered(sweep_plot(FRAME, "n"))[:2]
+    assert (list(colgen["place"]), list(colgen["height"])) == ([4, 8], [2, 5])
+    assert (colgen["color"], lp["color"]) == (method_colour("colgen"), method_colour("lp"))
+
+
+def test_time_outs_are_crosses_and_refusals_are_not_drawn():
+    dots, crosses = markers(sweep_plot(FRAME, "n"))
+    np.testing.assert_array_equal(dots["height"], [1, 3, np.nan, 0.5, np.nan])
+    np.testing.assert_array_equal(crosses["height"], [np.nan, np.nan, 5, np.nan, np.nan])
+
+
+def test_a_closed_gap_has_a_place_and_words_have_ticks():
+    plot = sweep_plot(FRAME, "map", "gap")
+    assert markers(plot)[0]["height"][0] == 1e-16
+    assert list(hv.render(plot).xaxis[0].major_label_overrides.values()) == ["shift", "fold"]
+
+
+def test_variants_of_one_method_differ_in_colour():
+    frame = FRAME.replace({"method": {"colgen": "textbook colgen", "lp": "colgen"}})
+    variant, plain = rendered(sweep_plot(frame, "n"))[:2]
+    assert variant["color"] != plain["color"] == method_colour("colgen")
+
+
+def test_a_heat_map_writes_numbers_and_marks():
+    assert list(rendered(sweep_heatmap(FRAME, "n", "map"))[1]["text"]) == ["2", "× 5"]
+    labels = rendered(sweep_heatmap(FRAME, "n", "map", method="lp"))[1]
+    assert list(labels["text"]) == ["0.5", "refused"]
+
+
+@pytest.mark.parametrize(("y", "words"), [("size", "no column 'size'"), ("map", "hold numbers")])
+def test_a_wrong_column_gets_a_sentence(y, words):
+    with pytest.raises(InputError, match=words):
+        sweep_plot(FRAME, "n", y)
