@@ -7,7 +7,7 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import pandas as pd
-from bokeh.models import CustomJS, DataRange1d, HoverTool, TapTool
+from bokeh.models import CustomJS, DataRange1d, TapTool
 from bokeh.palettes import Viridis256
 
 from motviz.core import InputError
@@ -25,6 +25,7 @@ DASHES = ("solid", "dashed", "dotted", "dotdash", "dashdot")
 MARKS = {"time_limit": "×", "refused": "refused", "failed": "failed", "crashed": "crashed"}
 MAX_WRITTEN_CELLS = 48  # numbers in smaller cells would overlap
 DETAILS = ["cell", "outcome", "link"]
+TOOLTIPS = [("cell", "@cell"), ("outcome", "@outcome")]
 OPEN_EVENT = "motviz-open"
 
 # A listener may take the link for itself, as the page does in a notebook.
@@ -74,9 +75,10 @@ def sweep_plot(
         return styled(curve, color=colour, line_dash=dash, line_width=2, show_legend=bool(label))
 
     # Every layer holds every row, so that the plot keeps its shape while a sweep fills it in.
-    def markers(shown: pd.Series, label: str = "", **look: Any) -> hv.Points:
+    def markers(shown: pd.Series, **look: Any) -> hv.Points:
         data = points.assign(height=points["height"].where(shown))
-        return styled(hv.Points(data, kdims, ["colour", *DETAILS], label=label), **look)
+        layer = hv.Points(data, kdims, ["colour", *DETAILS])
+        return styled(layer, color="colour", show_legend=False, hover_tooltips=TOOLTIPS, **look)
 
     layers = []
     for (method, group), rows in points.groupby([frame["method"], groups], sort=False):
@@ -87,8 +89,8 @@ def sweep_plot(
     late = frame["status"] == "time_limit"
     cross = {"marker": "x", "size": 13, "line_width": 3}
     layers += [
-        markers(~late, color="colour", size=9, show_legend=False),
-        markers(late, color="colour", show_legend=False, **cross),
+        markers(~late, size=9),
+        markers(late, **cross),
         styled(hv.Points([], kdims, label="out of time"), color=NEUTRAL, **cross),
     ]
     look = {
@@ -100,7 +102,7 @@ def sweep_plot(
         "legend_cols": 4,
         "legend_opts": {"background_fill_alpha": 0, "border_line_alpha": 0, "click_policy": "none"},
     }
-    hooks = [_follow_heights, _add_pointer_tools]
+    hooks = [_follow_heights, _open_on_tap]
     return framed(hv.Overlay(layers), hooks=hooks, **(axis | look | options))
 
 
@@ -144,7 +146,7 @@ def sweep_heatmap(
     tiles = styled(
         hv.Rectangles(cells, ["left", "bottom", "right", "top"], ["level", *DETAILS]),
         color="level", cmap=list(Viridis256), clim=(low, high), logz=logarithmic, line_alpha=0,
-        clipping_colors={"NaN": "#88888822"}, colorbar=True,
+        clipping_colors={"NaN": "#88888822"}, colorbar=True, hover_tooltips=TOOLTIPS,
         colorbar_opts={"width": 12, "background_fill_alpha": 0},
     )  # fmt: skip
     labels = hv.Labels(cells, ["column", "row"], ["text", "ink"])
@@ -158,7 +160,7 @@ def sweep_heatmap(
         "ylim": (-0.5, len(upward) - 0.5),
     }
     plot = tiles * styled(labels, text_color="ink", text_font_size="11px")
-    return framed(plot, hooks=[_add_pointer_tools], **(look | options))
+    return framed(plot, hooks=[_open_on_tap], **(look | options))
 
 
 def _require_columns(frame: pd.DataFrame, *names: str) -> None:
@@ -236,15 +238,11 @@ def _follow_heights(plot: Any, _: object) -> None:
         plot.state.y_range = DataRange1d()
 
 
-def _add_pointer_tools(plot: Any, _: object) -> None:
+def _open_on_tap(plot: Any, _: object) -> None:
     figure = plot.state
     if any(isinstance(tool, TapTool) for tool in figure.tools):
         return
     cells = [layer for layer in figure.renderers if "link" in layer.data_source.data]
     for layer in cells:
         layer.nonselection_glyph = None
-    tooltips = [("cell", "@cell"), ("outcome", "@outcome")]
-    figure.add_tools(
-        HoverTool(renderers=cells, tooltips=tooltips, visible=False),
-        TapTool(renderers=cells, callback=CustomJS(code=OPEN_LINK), visible=False),
-    )
+    figure.add_tools(TapTool(renderers=cells, callback=CustomJS(code=OPEN_LINK), visible=False))
