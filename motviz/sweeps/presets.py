@@ -20,7 +20,7 @@ def _cliques(case: str, up: float) -> Preset:
             "grid": {"nodes": [4, 5, 6, 8, 12, 16, 22, 29]},  # the last has 406 links
             "methods": ["colgen", "sinkhorn", "mwu", "lp"],
             "fixed": {"network": "clique", "up": up, "case": case},
-            "time_limit": 5.0,
+            "time_limit": 10.0,
         },
     )
 
@@ -45,7 +45,7 @@ PRESETS: dict[str, Preset] = {
             "grid": {"k": [3, 4, 5, 6, 8, 12, 20, 30]},
             "methods": ["colgen", "sinkhorn", "mwu", "lp"],
             "fixed": {"returns": "narrowing", "n": 10},
-            "time_limit": 5.0,
+            "time_limit": 10.0,
         },
     ),
 }

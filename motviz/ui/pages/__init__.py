@@ -23,4 +23,5 @@ PAGES = {
     "projection": Entry("Projection", "projection", "ProjectionPage"),
     "workbench": Entry("Workbench", "workbench", "WorkbenchPage"),
     "barycenter": Entry("Barycenters", "barycenter", "BarycenterPage"),
+    "sweeps": Entry("Sweeps", "sweeps", "SweepsPage"),
 }

@@ -1,0 +1,141 @@
+"""The sweep that the page's settings describe, and the settings of examples and presets."""
+
+import itertools
+import math
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from motviz.core import InputError
+from motviz.sweeps.cells import COLUMNS, without_answer
+from motviz.sweeps.presets import PRESETS
+from motviz.ui.pages.sweeps import parameters
+
+MAX_CELLS = 200
+MAX_QUICK_SECONDS = 150  # if every cell took its whole time limit
+NO_PARAMETER = "none"
+EXAMPLES = {
+    "euler": {"x": "k", "x_values": "2,3,4,5,6,8,10,12", "fixed": "n=8 map=fold"},
+    "reliability": {"x": "nodes", "x_values": "3,4,5,6,8,10", "fixed": "network=clique up=0.9"},
+    "risk": {"x": "k", "x_values": "2,3,4,5,6,8", "fixed": "n=5"},
+    "workbench": {"x": "k", "x_values": "2,3,4,5,6,8", "fixed": "structure=cycle n=6"},
+}
+
+Row = dict[str, Any]
+
+
+class SettingError(InputError):
+    """Names the setting at fault, so that the sentence can stand beside it."""
+
+    def __init__(self, setting: str, sentence: str) -> None:
+        super().__init__(sentence)
+        self.setting = setting
+
+
+@dataclass(frozen=True)
+class Design:
+    """The fields are arguments of `sweep`."""
+
+    model: str
+    grid: dict[str, list[Any]]
+    methods: list[str]
+    seeds: list[int]
+    fixed: dict[str, Any]
+    time_limit: float
+
+    @property
+    def size(self) -> int:
+        return math.prod(map(len, [*self.grid.values(), self.methods, self.seeds]))
+
+    @property
+    def expensive(self) -> bool:
+        return self.size * self.time_limit > MAX_QUICK_SECONDS
+
+    def table(self, finished: list[Row]) -> pd.DataFrame:
+        """Every cell in grid order. One that has not ended has the status "waiting"."""
+        names = [*self.grid, "method", "seed"]
+        known = {tuple(row[name] for name in names): row for row in finished}
+        rows = [
+            known.get(cell) or dict(zip(names, cell, strict=True)) | without_answer("waiting", "")
+            for cell in itertools.product(*self.grid.values(), self.methods, self.seeds)
+        ]
+        return pd.DataFrame(rows, columns=[*self.grid, *COLUMNS])
+
+    def query(self, row: Mapping[Any, Any]) -> str:
+        settings = self.fixed | {name: row[name] for name in self.grid}
+        return parameters.instance_query(self.model, settings, row["method"], row["seed"])
+
+    def source(self) -> str:
+        """Python that assigns the finished table to `frame`."""
+        arguments = "".join(f"    {name}={value!r},\n" for name, value in vars(self).items())
+        return f"frame = mv.sweep(\n{arguments})"
+
+
+def read_design(settings: Mapping[str, Any]) -> Design:
+    model, grid = settings["model"], {}
+    for axis in ("x", "y"):
+        name = settings[axis]
+        if name == NO_PARAMETER:
+            continue
+        if name in grid or name not in parameters.sweepable(model):
+            others = ", ".join(n for n in parameters.sweepable(model) if n not in grid)
+            raise SettingError(f"{axis}_values", f"The parameter must be one of {others}.")
+        with _blaming(f"{axis}_values"):
+            texts = settings[f"{axis}_values"].replace(",", " ").split() or [""]
+            grid[name] = list(dict.fromkeys(parameters.read_value(model, name, t) for t in texts))
+    with _blaming("fixed"):
+        fixed = _read_fixed(model, settings["fixed"])
+    if settings["methods"] == "none":
+        raise SettingError("methods", "Tick at least one algorithm.")
+    design = Design(
+        model,
+        grid,
+        list(dict.fromkeys(settings["methods"].split("."))),
+        list(range(settings["seeds"])),
+        {name: value for name, value in fixed.items() if name not in grid},
+        float(settings["time_limit"]),
+    )
+    if design.size > MAX_CELLS:
+        sentence = f"That makes {design.size:,} cells, and this page runs at most {MAX_CELLS}."
+        raise SettingError("x_values", sentence)
+    return design
+
+
+def example_settings(model: str) -> dict[str, Any]:
+    return {"model": model, "y": NO_PARAMETER, "y_values": "", **EXAMPLES.get(model, {})}
+
+
+def preset_settings(key: str) -> dict[str, Any]:
+    arguments = PRESETS[key].arguments
+    settings = example_settings(arguments["model"])
+    for axis, (name, values) in zip("xy", arguments["grid"].items(), strict=False):
+        settings |= {axis: name, f"{axis}_values": ",".join(map(parameters.as_text, values))}
+    pairs = (f"{name}={parameters.as_text(value)}" for name, value in arguments["fixed"].items())
+    return settings | {
+        "fixed": " ".join(pairs),
+        "methods": ".".join(arguments["methods"]),
+        "seeds": 1,
+        "time_limit": arguments["time_limit"],
+    }
+
+
+def _read_fixed(model: str, text: str) -> dict[str, Any]:
+    fixed, known = {}, parameters.names(model)
+    for pair in re.sub(r"\s*=\s*", "=", text).split():
+        name, _, value = pair.rstrip(",").partition("=")
+        if name not in known:
+            raise InputError(f"Write name=value, with names from {', '.join(known)}.")
+        fixed[name] = parameters.read_value(model, name, value)
+    return fixed
+
+
+@contextmanager
+def _blaming(setting: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise SettingError(setting, str(error)) from None
