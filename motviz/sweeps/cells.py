@@ -59,7 +59,9 @@ def cells_of(
     takes_seed = _check_names(model, [name for name in (*grid, *fixed) if name not in SETTINGS])
 
     cells = []
-    for *values, label, seed in itertools.product(*axes.values(), variants, seeds):
+    for values, label, seed in itertools.product(
+        itertools.product(*axes.values()), variants, seeds
+    ):
         point = dict(zip(axes, values, strict=True))
         given, variant = {**fixed, **point}, variants[label]
         arguments = {name: value for name, value in given.items() if name not in SETTINGS}

@@ -18,9 +18,7 @@ class TreeMinimizer:
         self._constant = constant
         self._messages = Messages(tree, tables, -1.0, soft=False)
         self._offsets = np.concatenate([[0], np.cumsum(tree.sizes)]).tolist()
-        joint = [node for scope, node in tree.node_of.items() if len(scope) > 1]
-        separators = [node for node in joint if tree.children[node] is not None]
-        self._joint_nodes = separators if len(separators) > 1 else joint
+        self._joint_nodes = [node for scope, node in tree.node_of.items() if len(scope) > 1]
 
     def argmin(self, potentials: Floats, accuracy: float) -> Minimum:
         self._messages.set_scalings(potentials)
@@ -33,7 +31,7 @@ class TreeMinimizer:
         return self._messages.through(axis)
 
     def columns(self, potentials: Floats, extra: int) -> Ints:
-        """The extra tuples are the best ones through single entries of the separators."""
+        """The extra tuples are the best ones through single entries of factors and separators."""
         self._messages.set_scalings(potentials)
         found = [self._messages.through(axis) for axis in range(len(self._tree.sizes))]
         for node in self._joint_nodes if extra else ():

@@ -21,7 +21,7 @@ from motviz.solvers.scaling import Scaling
 from motviz.solvers.task import Task
 
 MAX_ROWS = 8_000  # the normal matrix is dense
-NEW_COLUMNS, KEPT_COLUMNS = 4, 8  # for each row
+NEW_COLUMNS, KEPT_COLUMNS = 4, 10  # for each row, at the least
 ROUGH = 0.04  # the relative accuracy to which the master is solved while columns still arrive
 MANY_MARGINALS = 8
 MAX_NEWTON_STEPS = 40
@@ -37,6 +37,8 @@ def solve(run: Run, source: ColumnSource) -> Ints:
     """Improve the run until it is done or stalls. Return the tuples last in use."""
     task = run.task
     size, k = len(task.mass), len(task.axes)
+    # With many atoms a marginal, the factorisation dwarfs the work on columns, which save rounds.
+    batch = round(size * np.clip((size / k) ** 2 / 3000, 1, 6 if k > 2 else 1))
     pool = Pool(task)
     rng = np.random.default_rng(run.options.seed)
     # A soft-min that only approximates the cost is too dear, and too blunt, for a warm start.
@@ -44,14 +46,17 @@ def solve(run: Run, source: ColumnSource) -> Ints:
     radius = _warm_start(run, pool, rng) if soft else min(run.gap, task.scale) / k
     if not soft and isinstance(run.plan, SparsePlan):
         pool.add(run.plan.tuples[task.cost.evaluate(run.plan.tuples) < np.inf])
-    pool.add(source.columns(task.expand(run.potentials), 2 * NEW_COLUMNS * size))
+    pool.add(source.columns(task.expand(run.potentials), 2 * NEW_COLUMNS * batch))
     active, accuracy, idle = pool.tuples[:0], ROUGH, 0
     vertex_at = max(run.target, 1e-8 * task.scale)
     while idle < PATIENCE and not run.done():
         centre, bound = run.potentials, run.bound
         # No step in the box can use up a slack of more than k radii.
         slack = np.clip(pool.slack(centre), 0.0, 2 * k * radius) / radius
-        dual = _solve_in_box(run, BoxedDual(pool.rows, slack, task.mass), accuracy, radius)
+        dual = _solve_in_box(
+            run, BoxedDual(pool.rows, slack, task.mass, pool.weights), accuracy, radius
+        )
+        pool.weights = dual.weights
         point, predicted = centre + radius * dual.step, radius * dual.limit
 
         error = task.largest_error(row_sums(pool.rows, dual.weights, size))
@@ -61,7 +66,7 @@ def solve(run: Run, source: ColumnSource) -> Ints:
 
         sharpness = max(run.target / 4, predicted / 10)
         run.price(point, sharpness)
-        found = source.columns(task.expand(point), NEW_COLUMNS * size)
+        found = source.columns(task.expand(point), NEW_COLUMNS * batch)
         run.certify(point, sharpness)
         for share in (0.5, 0.2):
             if run.bound - bound < share * predicted:
@@ -80,7 +85,7 @@ def solve(run: Run, source: ColumnSource) -> Ints:
         elif gained < 0.01 * predicted:
             radius /= 3
         accuracy = ROUGH if binding or gained < 0.8 * predicted else accuracy / 30
-        if len(slack) > (kept := KEPT_COLUMNS * size):
+        if len(slack) > (kept := KEPT_COLUMNS * batch):
             pool.keep(np.argpartition(np.where(used, -np.inf, pool.slack(point)), kept)[:kept])
         pool.add(found)
         if soft and k > MANY_MARGINALS:

@@ -17,16 +17,19 @@ from motviz.solvers.rounding import column_sums, row_sums
 class BoxedDual:
     """The iterate. Constraints are the tuples, then the box's upper faces, then its lower ones."""
 
-    def __init__(self, rows: Ints, slack: Floats, mass: Floats) -> None:
+    def __init__(self, rows: Ints, slack: Floats, mass: Floats, earlier: Floats) -> None:
+        """`earlier` holds the tuples' weights in the last round, or zeros."""
         self._rows, self._slack, self._mass = rows, slack, mass
         size, k = len(mass), rows.shape[1]
         self._matrix = np.empty((size, size))
-        inset = min(0.5, 1 / k)
+        inset = (0.05 if earlier.any() else 0.5) / k
         #: The step in the potentials. It is strictly feasible throughout.
         self.step = np.full(size, -inset)
         self._room = np.concatenate([slack + k * inset, 1 - self.step, 1 + self.step])
         self._weights = 1 / self._room
         self._weights *= mass.sum() / (k * self._weights[: len(rows)].sum())
+        if earlier.any():
+            self._weights[: len(rows)] = 0.2 * self._weights[: len(rows)] + 0.8 * earlier
         #: The gain of `step`, and a bound on the gain of any step.
         self.gain, self.limit = -np.inf, np.inf
 

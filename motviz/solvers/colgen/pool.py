@@ -16,6 +16,7 @@ class Pool:
         self.tuples: Ints = np.empty((0, task.cost.k), dtype=np.int64)
         self.rows = task.rows(self.tuples)
         self.costs: Floats = np.empty(0)
+        self.weights: Floats = np.empty(0)  # for whoever uses the pool; a new tuple's is 0
         self._keys: Ints = np.empty(0, dtype=np.int64)
 
     def add(self, tuples: Ints) -> None:
@@ -26,6 +27,7 @@ class Pool:
         self._keys = np.append(self._keys, keys[first])
         self.tuples = np.concatenate([self.tuples, new])
         self.rows = np.concatenate([self.rows, self._task.rows(new)])
+        self.weights = np.append(self.weights, np.zeros(len(new)))
         self.costs = np.append(self.costs, self._task.cost.evaluate(new))
 
     def places(self, tuples: Ints) -> Ints:
@@ -35,6 +37,7 @@ class Pool:
 
     def keep(self, chosen: Ints) -> None:
         self.tuples, self.rows = self.tuples[chosen], self.rows[chosen]
+        self.weights = self.weights[chosen]
         self.costs, self._keys = self.costs[chosen], self._keys[chosen]
 
     def slack(self, potentials: Floats) -> Floats:

@@ -22,17 +22,19 @@ class Cache:
         light = 1e-2 * run.target / (width * len(task.mass))
         self.capacity = np.append(np.maximum(task.mass, light), 1.0)
         self.pool = Pool(task)
-        self.weights: Floats = np.empty(0)
         self.add(start.tuples)
         np.add.at(self.weights, self.pool.places(start.tuples), start.weights)
 
+    @property
+    def weights(self) -> Floats:
+        return self.pool.weights
+
     def add(self, tuples: Ints) -> int:
         """Cache the tuples that are new, with no weight, and count them."""
+        before = len(self.weights)
         self.pool.add(tuples)
-        added = len(self.pool.costs) - len(self.weights)
-        self.weights = np.append(self.weights, np.zeros(added))
         self.costs = 1 + (self.pool.costs - self.low) / self.width
-        return added
+        return len(self.weights) - before
 
     def load(self) -> Floats:
         """The iterate's mass on each row, and then its cost."""
@@ -64,7 +66,7 @@ class Cache:
     def drop_unused(self) -> None:
         used = np.flatnonzero(self.weights)
         self.pool.keep(used)
-        self.weights, self.costs = self.weights[used], self.costs[used]
+        self.costs = self.costs[used]
 
     def round(self) -> float:
         """Step 2 of Algorithm 2: offer a plan near the iterate. Return the iterate's error."""
