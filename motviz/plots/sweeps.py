@@ -1,6 +1,7 @@
 """A sweep's table as lines or as a heat map. A row without numbers keeps its place on the axes."""
 
 from collections.abc import Iterable
+from functools import partial
 from itertools import cycle
 from typing import Any
 
@@ -8,6 +9,7 @@ import holoviews as hv
 import numpy as np
 import pandas as pd
 from bokeh.models import CustomJS, DataRange1d, TapTool
+from bokeh.models.annotations.legends import Legend
 from bokeh.palettes import Viridis256
 
 from motviz.core import InputError
@@ -21,8 +23,10 @@ LABELS = {
     "non_zeros": "non-zeros",
 }
 FLOORS = {"seconds": 1e-4, "gap": SMALLEST_GAP, "oracle_calls": 1, "non_zeros": 1}  # of log scales
-DASHES = ("solid", "dashed", "dotted", "dotdash", "dashdot")
-MARKS = {"time_limit": "×", "refused": "refused", "failed": "failed", "crashed": "crashed"}
+DASHES = ("solid", "9 5", "2 4", "10 4 2 4", "16 4")
+CROSS = {"marker": "x", "size": 13, "line_width": 3}
+LEGEND_COLUMNS = 4
+MARKS = {"time_limit": "time-out", "refused": "refused", "failed": "failed", "crashed": "crashed"}
 MAX_WRITTEN_CELLS = 48  # numbers in smaller cells would overlap
 DETAILS = ["cell", "outcome", "link"]
 TOOLTIPS = [("cell", "@cell"), ("outcome", "@outcome")]
@@ -68,42 +72,25 @@ def sweep_plot(
     )
     groups = frame[by].map(_text) if by else pd.Series("", frame.index)
     dashes = dict(zip(groups.unique(), cycle(DASHES)))
-    kdims = [hv.Dimension("place", label=x), hv.Dimension("height", label=y)]
-
-    def line(data: Any, colour: str, dash: str, label: str = "") -> hv.Curve:
-        curve = hv.Curve(data, kdims[0], kdims[1], label=label)
-        return styled(curve, color=colour, line_dash=dash, line_width=2, show_legend=bool(label))
 
     # Every layer holds every row, so that the plot keeps its shape while a sweep fills it in.
     def markers(shown: pd.Series, **look: Any) -> hv.Points:
         data = points.assign(height=points["height"].where(shown))
-        layer = hv.Points(data, kdims, ["colour", *DETAILS])
-        return styled(layer, color="colour", show_legend=False, hover_tooltips=TOOLTIPS, **look)
+        layer = hv.Points(data, ["place", "height"], ["colour", *DETAILS])
+        return styled(layer, color="colour", hover_tooltips=TOOLTIPS, **look)
 
-    layers = []
-    for (method, group), rows in points.groupby([frame["method"], groups], sort=False):
-        medians = rows.groupby("place", as_index=False)["height"].median()
-        layers.append(line(medians, colours[method], dashes[group]))
-    layers += [line([], colour, "solid", str(method)) for method, colour in colours.items()]
-    layers += [line([], NEUTRAL, dash, f"{by} = {group}") for group, dash in dashes.items() if by]
+    series = points.assign(method=frame["method"], group=groups, dash=groups.map(dashes))
     late = frame["status"] == "time_limit"
-    cross = {"marker": "x", "size": 13, "line_width": 3}
-    layers += [
+    layers = [
+        *(_median_lines(rows, str(dash)) for dash, rows in series.groupby("dash", sort=False)),
         markers(~late, size=9),
-        markers(late, **cross),
-        styled(hv.Points([], kdims, label="out of time"), color=NEUTRAL, **cross),
+        markers(late, **CROSS),
     ]
-    look = {
-        "ylabel": LABELS.get(y, y),
-        "logy": logy,
-        "show_grid": True,
-        "show_legend": True,
-        "legend_position": "bottom",
-        "legend_cols": 4,
-        "legend_opts": {"background_fill_alpha": 0, "border_line_alpha": 0, "click_policy": "none"},
-    }
-    hooks = [_follow_heights, _open_on_tap]
-    return framed(hv.Overlay(layers), hooks=hooks, **(axis | look | options))
+    keys = {str(method): (colour, "solid") for method, colour in colours.items()}
+    keys |= {f"{by} = {group}": (NEUTRAL, dash) for group, dash in dashes.items() if by}
+    look = {"xlabel": x, "ylabel": LABELS.get(y, y), "logy": logy, "show_grid": True}
+    hooks = [_follow_heights, _open_on_tap, partial(_add_legend, keys)]
+    return framed(hv.Overlay(layers), hooks=hooks, shared_axes=False, **(axis | look | options))
 
 
 def sweep_heatmap(
@@ -135,18 +122,18 @@ def sweep_heatmap(
     cells = cells[frame["method"] == method].groupby(["column", "row"], as_index=False).agg(summary)
 
     scale = np.log if logarithmic else np.asarray
-    bright = scale(cells["level"]) > (scale(low) + scale(high)) / 2
+    bright = scale(cells["level"]) > 0.4 * scale(low) + 0.6 * scale(high)
     written = cells["level"].notna() & (len(cells) <= MAX_WRITTEN_CELLS)
     cells = cells.assign(
         left=cells["column"] - 0.48, right=cells["column"] + 0.48,
         bottom=cells["row"] - 0.48, top=cells["row"] + 0.48,
         ink=np.select([cells["level"].isna(), bright], [NEUTRAL, "#111111"], "#ffffff"),
-        text=(cells["mark"] + cells["level"].map(" {:.2g}".format).where(written, "")).str.strip(),
+        text=(cells["mark"] + cells["level"].map("\n{:.3g}".format).where(written, "")).str.strip(),
     )  # fmt: skip
     tiles = styled(
         hv.Rectangles(cells, ["left", "bottom", "right", "top"], ["level", *DETAILS]),
         color="level", cmap=list(Viridis256), clim=(low, high), logz=logarithmic, line_alpha=0,
-        clipping_colors={"NaN": "#88888822"}, colorbar=True, hover_tooltips=TOOLTIPS,
+        clipping_colors={"NaN": "#88888822"}, colorbar=True, clabel=" ", hover_tooltips=TOOLTIPS,
         colorbar_opts={"width": 12, "background_fill_alpha": 0},
     )  # fmt: skip
     labels = hv.Labels(cells, ["column", "row"], ["text", "ink"])
@@ -160,7 +147,17 @@ def sweep_heatmap(
         "ylim": (-0.5, len(upward) - 0.5),
     }
     plot = tiles * styled(labels, text_color="ink", text_font_size="11px")
-    return framed(plot, hooks=[_open_on_tap], **(look | options))
+    return framed(plot, hooks=[_open_on_tap], shared_axes=False, **(look | options))
+
+
+def _median_lines(points: pd.DataFrame, dash: str) -> hv.Segments:
+    """One layer for all lines of a dash pattern, because each layer slows a live update."""
+    line = ["method", "group", "colour"]
+    ends = points.groupby([*line, "place"], as_index=False)["height"].median()
+    following = ends.groupby(line)[["place", "height"]].shift(-1)
+    ends = ends.assign(next_place=following["place"], next_height=following["height"])
+    layer = hv.Segments(ends, ["place", "height", "next_place", "next_height"], "colour")
+    return styled(layer, color="colour", line_dash=dash, line_width=2)
 
 
 def _require_columns(frame: pd.DataFrame, *names: str) -> None:
@@ -236,6 +233,29 @@ def _follow_heights(plot: Any, _: object) -> None:
     """Bokeh's own range follows new points, and holds still once the reader has zoomed."""
     if not isinstance(plot.state.y_range, DataRange1d):
         plot.state.y_range = DataRange1d()
+        plot.state.yaxis.ticker.desired_num_ticks = 10  # or a short log axis has but two
+
+
+def _add_legend(keys: dict[str, tuple[str, str]], plot: Any, _: object) -> None:
+    """`keys` maps labels to a colour and a dash pattern."""
+    figure, nowhere = plot.state, ([np.nan], [np.nan])
+    if figure.legend:
+        figure.legend.items = plot.handles["keys"]  # HoloViews empties it at every update
+        return
+    items = [
+        (label, [figure.line(*nowhere, color=colour, line_dash=dash, line_width=3)])
+        for label, (colour, dash) in keys.items()
+    ]
+    items.append(
+        ("time-out", [figure.scatter(*nowhere, color=NEUTRAL, marker="x", line_width=1.5)])
+    )
+    legend = Legend(
+        items=items, orientation="horizontal", ncols=min(len(items), LEGEND_COLUMNS),
+        location="center", background_fill_alpha=0,
+        border_line_alpha=0, margin=0, padding=0, glyph_width=32, glyph_height=30, spacing=0, label_standoff=0,
+    )  # fmt: skip
+    figure.add_layout(legend, "below")
+    plot.handles["keys"] = list(legend.items)
 
 
 def _open_on_tap(plot: Any, _: object) -> None:

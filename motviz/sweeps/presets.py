@@ -14,7 +14,7 @@ class Preset:
 
 def _cliques(case: str, up: float) -> Preset:
     return Preset(
-        f"Figure 6: {case}-case reliability of cliques",
+        f"Figure 6: {case}-case reliability",
         {
             "model": "reliability",
             "grid": {"nodes": [4, 5, 6, 8, 12, 16, 22, 29]},  # the last has 406 links
@@ -27,7 +27,7 @@ def _cliques(case: str, up: float) -> Preset:
 
 PRESETS: dict[str, Preset] = {
     "euler": Preset(
-        "Figures 4, 8 and 9: Euler flows",
+        "Figures 4, 8, 9: Euler flows",
         {
             "model": "euler",
             "grid": {"n": [11, 21, 31, 41, 51], "map": ["shift", "fold", "flip"]},

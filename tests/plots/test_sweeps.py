@@ -25,9 +25,16 @@ def markers(plot):
 
 
 def test_lines_pass_through_medians_in_each_methods_colour():
-    colgen, lp = rendered(sweep_plot(FRAME, "n"))[:2]
-    assert (list(colgen["place"]), list(colgen["height"])) == ([4, 8], [2, 5])
-    assert (colgen["color"], lp["color"]) == (method_colour("colgen"), method_colour("lp"))
+    lines = rendered(sweep_plot(FRAME, "n"))[0]
+    first = [lines[end][0] for end in ("place", "height", "next_place", "next_height")]
+    assert first == [4, 2, 8, 5]
+    assert list(lines["color"][::2]) == [method_colour("colgen"), method_colour("lp")]
+
+
+def test_the_legend_names_methods_dashes_and_crosses():
+    items = hv.render(sweep_plot(FRAME, "n", by="map")).legend[0].items
+    labels = ["colgen", "lp", "map = shift", "map = fold", "time-out"]
+    assert [item.label.value for item in items] == labels
 
 
 def test_time_outs_are_crosses_and_refusals_are_not_drawn():
@@ -44,12 +51,12 @@ def test_a_closed_gap_has_a_place_and_words_have_ticks():
 
 def test_variants_of_one_method_differ_in_colour():
     frame = FRAME.replace({"method": {"colgen": "textbook colgen", "lp": "colgen"}})
-    variant, plain = rendered(sweep_plot(frame, "n"))[:2]
-    assert variant["color"] != plain["color"] == method_colour("colgen")
+    colours = markers(sweep_plot(frame, "n"))[0]["color"]
+    assert colours[0] != colours[-1] == method_colour("colgen")
 
 
 def test_a_heat_map_writes_numbers_and_marks():
-    assert list(rendered(sweep_heatmap(FRAME, "n", "map"))[1]["text"]) == ["2", "× 5"]
+    assert list(rendered(sweep_heatmap(FRAME, "n", "map"))[1]["text"]) == ["2", "time-out\n5"]
     labels = rendered(sweep_heatmap(FRAME, "n", "map", method="lp"))[1]
     assert list(labels["text"]) == ["0.5", "refused"]
 

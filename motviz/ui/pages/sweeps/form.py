@@ -29,7 +29,9 @@ TEXT: dict[str, Any] = {
 }
 TIME_LIMITS = [0.5, 1, 2, 5, 10, 30, 60, 120]
 OWN_SWEEP = "own"
-FIELD = {"margin": (7, 10, 3, 10), **widgets.COMPACT}
+SMALL_TYPE = {"& input, & [role=combobox]": {"fontSize": "13px"}}
+FIELD = {"margin": (7, 10, 3, 10), "sx": SMALL_TYPE, **widgets.COMPACT}
+LEFT, RIGHT = {"margin": (7, 3, 3, 10)}, {"margin": (7, 10, 3, 3)}
 _METHOD = f"(?:{'|'.join(METHODS)})"
 _NAMES = list(dict.fromkeys(name for model in MODELS for name in parameters.sweepable(model)))
 _FIRST = EXAMPLES["euler"]
@@ -103,10 +105,10 @@ class SweepForm(param.Parameterized):
         parts = [group[n] for n in order for group in (self._fields, self._faults) if n in group]
         boxes = pn.GridBox(*self._boxes.values(), ncols=2, margin=(0, 0, 0, 12))
         limit = widgets.ladder(
-            pmui.Select, self.param.time_limit, TIME_LIMITS, "{:g} s".format, margin=(7, 3, 3, 10)
+            pmui.Select, self.param.time_limit, TIME_LIMITS, "{:g} s".format, **FIELD | LEFT
         )
         seeds = widgets.ladder(
-            pmui.Select, self.param.seeds, [1, 2, 3, 5, 10], str, margin=(7, 10, 3, 3)
+            pmui.Select, self.param.seeds, [1, 2, 3, 5, 10], str, **FIELD | RIGHT
         )
         effort = pn.Row(limit, seeds, sizing_mode="stretch_width")
         return [*parts, boxes, self._faults["methods"], effort]

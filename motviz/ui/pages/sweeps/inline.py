@@ -50,7 +50,7 @@ class InlineInstance:
             self.close()
             kind = PAGES[query["page"]].load()
             self.page = kind(**read_settings(kind, kind.settings, query)[0])
-            self.layout[:] = [*self.layout[:1], self.page]
+            self.layout[:] = [*self.layout.objects[:1], self.page]
 
     def close(self) -> None:
         if self.page:

@@ -200,12 +200,13 @@ class SweepsPage(SweepForm, Page):
             self._following = False
 
     async def _refresh(self, progress: Progress) -> None:
+        with pn.io.hold():
+            self._summarise(progress)
         pictures = await asyncio.to_thread(self._draw, progress)
         if self._closed or (self._work, (self.show, self.view)) != (progress.work, progress.view):
             return  # the work or the view changed meanwhile
         self._drawn = progress
         with pn.io.hold():
-            self._summarise(progress)
             for number, slot in enumerate(self._slots):
                 slot.holder.visible = number < len(pictures)
                 if progress.work and slot.holder.visible:

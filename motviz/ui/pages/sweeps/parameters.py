@@ -37,7 +37,7 @@ def sweepable(model: str) -> list[str]:
 
 def label(model: str, name: str) -> str:
     """The parameter in words, with the name that links and scripts use."""
-    words = PARAMETER_LABELS.get(name) or _parameter(model, name).label.split(" (")[0]
+    words = PARAMETER_LABELS.get(name) or str(_parameter(model, name).label).split(" (")[0]
     return words if name in words.lower().split() else f"{words} ({name})"
 
 

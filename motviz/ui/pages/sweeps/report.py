@@ -16,7 +16,7 @@ from motviz.ui.theme import method_name
 
 SOLVED = ("optimal", "converged", "precision_limit")
 SETBACKS = {
-    "time_limit": "out of time",
+    "time_limit": "timed out",
     "iteration_limit": "out of steps",
     "refused": "refused",
     "failed": "failed",
@@ -54,10 +54,11 @@ def _card(design: Design, method: str, rows: pd.DataFrame) -> str:
         body = (
             f'<div><span class="answer">{_seconds(last["seconds"])}</span> '
             f'<span class="muted whole">at {escape(place)}</span></div>'
-            f'<div class="muted">{QUANTITIES[design.model]} {last["value"]:.6g}, '
+            f'<div class="muted small">{QUANTITIES[design.model]} {last["value"]:.6g}, '
             f'<span class="whole">proven within {_gap(last["gap"])}</span></div>'
         )
-    status = " · ".join([f"{len(solved)} of {len(rows)} solved", *setbacks])
+    status = f"{len(solved)} of {len(rows)} solved"
+    body += f'<div class="muted small">{" · ".join(setbacks) or "&nbsp;"}</div>'
     return card(method_name(method), status, body, method_colour(method))
 
 
