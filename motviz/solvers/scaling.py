@@ -56,7 +56,10 @@ class Scaling:
         earlier_eta, earlier = self._earlier or (0.0, self._log_mass)
         slope = (now - earlier) / (self.eta - earlier_eta)
         self._earlier = self.eta, now
-        self._restart(eta, now + slope * (eta - self.eta))
+        # Constants that cancel between marginals change nothing, but cost digits as they grow.
+        starts, guess = self._task.starts, now + slope * (eta - self.eta)
+        means = np.add.reduceat(guess * self._task.mass, starts[:-1])
+        self._restart(eta, guess - np.repeat(means - means.mean(), np.diff(starts)))
 
     def scale(self, axis: int) -> float:
         """Lines 5 and 6 of Algorithm 3: make one marginal right. Return its error before."""
