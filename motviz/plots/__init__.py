@@ -1,6 +1,8 @@
 """Pictures of results. Every function takes results and returns a HoloViews object."""
 
+from motviz.plots.default import plot
 from motviz.plots.euler import particles, pressure, trajectories, transport_map
+from motviz.plots.notebook import send_plot_scripts
 from motviz.plots.plans import plan_pairs, plan_paths, plan_potentials
 from motviz.plots.projection import after_projection, before_projection
 from motviz.plots.reliability import (
@@ -10,6 +12,7 @@ from motviz.plots.reliability import (
     reliability_curves,
 )
 from motviz.plots.risk import final_wealth, return_correlation, wealth_paths
+from motviz.plots.sweeps import sweep_plot
 from motviz.plots.traces import convergence
 
 __all__ = [
@@ -24,10 +27,14 @@ __all__ = [
     "plan_pairs",
     "plan_paths",
     "plan_potentials",
+    "plot",
     "pressure",
     "reliability_curves",
     "return_correlation",
+    "sweep_plot",
     "trajectories",
     "transport_map",
     "wealth_paths",
 ]
+
+send_plot_scripts()

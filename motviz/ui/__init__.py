@@ -1,19 +1,28 @@
 """The dashboard. Each page also works alone, in a notebook cell."""
 
+from motviz.ui.notebook import use_notebook
 from motviz.ui.pages.barycenter import BarycenterPage
 from motviz.ui.pages.euler import EulerPage
 from motviz.ui.pages.projection import ProjectionPage
 from motviz.ui.pages.reliability import ReliabilityPage
 from motviz.ui.pages.risk import RiskPage
+from motviz.ui.pages.sweeps import SweepsPage
 from motviz.ui.pages.workbench import WorkbenchPage
+from motviz.ui.parts import ConvergenceView, MarginalEditor
 from motviz.ui.shell import dashboard
 
 __all__ = [
     "BarycenterPage",
+    "ConvergenceView",
     "EulerPage",
+    "MarginalEditor",
     "ProjectionPage",
     "ReliabilityPage",
     "RiskPage",
+    "SweepsPage",
     "WorkbenchPage",
     "dashboard",
+    "use_notebook",
 ]
+
+use_notebook()

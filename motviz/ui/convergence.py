@@ -14,7 +14,7 @@ from motviz.ui.theme import heading, html_pane
 MAX_PINNED = 8
 
 
-class ConvergenceView(pn.viewable.Viewer):
+class TracePanel(pn.viewable.Viewer):
     """Call `follow` with the current runs whenever they change."""
 
     axis: param.Selector = param.Selector(

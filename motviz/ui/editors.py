@@ -11,7 +11,7 @@ from motviz.plots.pairwise import TARGET_COLOUR
 FULL_HEIGHT = 99
 
 
-class MarginalEditor(JSComponent):
+class BarEditor(JSComponent):
     """Bar charts to draw on. Calls `on_edit` with a marginal's number and its new heights.
 
     With `choices`, each chart has a list of them, which calls `on_choose`.

@@ -35,18 +35,22 @@ class Page(pn.viewable.Viewer):
     def close(self) -> None:
         """Free all work. Called when the visitor has left."""
 
+    def arrange(self) -> pn.viewable.Viewable:
+        """Build the page's parts and lay them out."""
+        introduction = html_pane(
+            f'<p class="question">{self.question}</p>'
+            f"<details><summary>The mathematics</summary>{self.mathematics}</details>"
+        )
+        return pmui.Row(
+            pn.Column(*self.controls(), width=250, margin=(0, 6, 0, 0), styles=STICKY),
+            pn.Column(introduction, *self.content(), sizing_mode="stretch_width"),
+            sizing_mode="stretch_width",
+            margin=(2, 6),
+            theme_config=MATERIAL_THEME,
+        )
+
     def __panel__(self) -> pn.viewable.Viewable:
         if self._layout is None:
-            introduction = html_pane(
-                f'<p class="question">{self.question}</p>'
-                f"<details><summary>The mathematics</summary>{self.mathematics}</details>"
-            )
-            self._layout = pmui.Row(
-                pn.Column(*self.controls(), width=250, margin=(0, 6, 0, 0), styles=STICKY),
-                pn.Column(introduction, *self.content(), sizing_mode="stretch_width"),
-                sizing_mode="stretch_width",
-                margin=(2, 6),
-                theme_config=MATERIAL_THEME,
-            )
+            self._layout = self.arrange()
             self.open()
         return self._layout

@@ -39,6 +39,9 @@ class SideBySidePage(SolverPage):
         """Whether `method` should wait for the Solve button at the current settings."""
         raise NotImplementedError
 
+    def main_slot(self) -> int:
+        return 1  # the right side, which is exact by default
+
     def both_sides(
         self, source: str, build: Callable[[], Problem], setting: str, **details: Any
     ) -> list[Task]:

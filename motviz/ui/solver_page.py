@@ -11,12 +11,12 @@ import pandas as pd
 import panel as pn
 import param
 
-from motviz.core import MotvizError, Result
+from motviz.core import MotvizError, Problem, Result
 from motviz.ui import widgets
 from motviz.ui.answers import answer_cards, format_value
 from motviz.ui.browser import CopyButton, when_on_screen
 from motviz.ui.calculations import Calculation, Calculator, Outcome
-from motviz.ui.convergence import ConvergenceView
+from motviz.ui.convergence import TracePanel
 from motviz.ui.export import python_script, results_archive
 from motviz.ui.jobs import Job, Run, Task
 from motviz.ui.page import Page
@@ -36,7 +36,7 @@ class SolverPage(TakesUpload, Page):
     Subclasses write `tasks`, `inputs`, `pictures`, `prepare`, `draw` and `read_upload`.
     """
 
-    axis: param.Selector = param.Selector(objects=dict(ConvergenceView.param.axis.names))
+    axis: param.Selector = param.Selector(objects=dict(TracePanel.param.axis.names))
 
     quantity: ClassVar[str] = "cost"  # the value, in the field's own words
     view_settings: ClassVar[tuple[str, ...]] = ("axis",)
@@ -110,6 +110,38 @@ class SolverPage(TakesUpload, Page):
         """The result of each solve on the page, or None where it has not finished."""
         return [job.run.result for job in self._jobs]
 
+    def main_slot(self) -> int:
+        """The number of the task that `problem` and `result` speak of."""
+        return 0
+
+    @property
+    def problem(self) -> Problem | None:
+        """The problem of the current settings, or None if they ask for no solve."""
+        if self._jobs and (built := self._jobs[self.main_slot()].run.problem):
+            return built
+        tasks = self.tasks()
+        return tasks[self.main_slot()].build() if tasks else None
+
+    @property
+    def result(self) -> Result | None:
+        """The page's main answer to `problem`, or None until that solve has ended."""
+        return self.results[self.main_slot()] if self._jobs else None
+
+    def wait(self) -> Result:
+        """Block until the main solve has ended, and return `result`. It need not be on view."""
+        self.__panel__()
+        if not self._jobs:
+            raise MotvizError("There is nothing to solve: check the settings.")
+        self._start_cheap_jobs()
+        job = self._jobs[self.main_slot()]
+        if job.run.phase == "waiting":
+            job.start()
+            self._wake()
+        job.join()
+        if job.run.result is None:
+            raise MotvizError(job.run.error or "The solve was stopped before its first plan.")
+        return job.run.result
+
     def script(self) -> str:
         """Python that repeats what is on screen."""
         tasks = [job.task for job in self._jobs if job.run.phase != "failed"]
@@ -173,7 +205,7 @@ class SolverPage(TakesUpload, Page):
     def content(self) -> list[pn.viewable.Viewable]:
         self._cards = html_pane()
         self._error = html_pane(visible=False)
-        self._convergence = ConvergenceView(axis=self.axis, quantity=self.quantity)
+        self._convergence = TracePanel(axis=self.axis, quantity=self.quantity)
         self._convergence.param.watch(lambda event: setattr(self, "axis", event.new), "axis")
         self.param.watch(lambda event: setattr(self._convergence, "axis", event.new), "axis")
         arrival = when_on_screen(self._arrive)

@@ -77,6 +77,7 @@ def _solve_tiny_tables() -> None:
         solve(problem, method, max_iter=20).plan.sample(2)
 
 
+NOTHING = Kernels(lambda: None)  # for a problem of any structure, which compiles as it goes
 TABLES = Kernels(_solve_tiny_tables)
 FLOWS = Kernels(_solve_tiny_flows)
 NETWORKS = Kernels(_solve_tiny_networks)

@@ -140,6 +140,8 @@ def _pass_tap(reference: weakref.ref[LivePlot], x: float | None, y: float | None
 
 def plot_row(*panes: pn.viewable.Viewable, height: str) -> pn.Row:
     """Equal columns whose height is a CSS length, so that it can follow the window's."""
+    if not (pn.state.curdoc and pn.state.curdoc.session_context):
+        height = f"min({height}, 380px)"  # a notebook's cell is far narrower than its window
     styles = {
         "height": height,
         "min-height": height,

@@ -9,7 +9,7 @@ import param
 
 from motviz.plots.barycenter import INPUT_COLOURS, draw_histograms, draw_images
 from motviz.ui import widgets
-from motviz.ui.editors import MarginalEditor
+from motviz.ui.editors import BarEditor
 from motviz.ui.pages.barycenter.origins import COUNT, MAX_COUNT, Histograms, read_bars, write_bars
 from motviz.ui.pages.barycenter.shapes import SHAPES
 from motviz.ui.theme import html_pane
@@ -52,7 +52,7 @@ class InputPanel:
             f".chart:nth-child({number + 1}) {{ --colour: {colour}; }}"
             for number, colour in enumerate(INPUT_COLOURS)
         )
-        self._editor = MarginalEditor(
+        self._editor = BarEditor(
             self._set_bars,
             stylesheets=[f"{colours} .chart .bars {{ height: calc(({height} - 70px) / 3); }}"],
             sizing_mode="stretch_width",

@@ -15,7 +15,7 @@ from motviz.models.projection import project
 from motviz.plots.projection import draw_after, draw_before
 from motviz.solvers.projection import Projection, corrective, textbook
 from motviz.ui import warmup, widgets
-from motviz.ui.editors import MarginalEditor, NumberTable
+from motviz.ui.editors import BarEditor, NumberTable
 from motviz.ui.jobs import Run, Task
 from motviz.ui.pages.projection import study, words
 from motviz.ui.pages.projection.study import Study, fresh_place, read_rows, write_rows
@@ -103,7 +103,7 @@ class ProjectionPage(SolverPage):
         ]
 
     def inputs(self) -> list[pn.viewable.Viewable]:
-        self._targets = MarginalEditor(self._draw_target, width=230, margin=(4, 10))
+        self._targets = BarEditor(self._draw_target, width=230, margin=(4, 10))
         self._undo = widgets.button(
             "Undo the drawing", self._forget_drawing, variant="text", sizing_mode="stretch_width"
         )

@@ -80,6 +80,9 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
         self._numbering = [*self.origin_settings, "upload", "edits", "terminals"]
         self.param.watch(self._forget_numbers, self._numbering)
 
+    def main_slot(self) -> int:
+        return list(EXTREMES).index(self.case)
+
     def tasks(self) -> list[Task]:
         study = self._study()
         setup, setting = study.source(), study.summary()

@@ -78,6 +78,9 @@ class RiskPage(ReturnsChoice, SideBySidePage):
     )
     view_settings = ("view", *SideBySidePage.view_settings)
 
+    def main_slot(self) -> int:
+        return list(EXTREMES).index(self.case)
+
     def tasks(self) -> list[Task]:
         portfolio = self._portfolio()
         setup, setting = portfolio.source(), portfolio.summary()

@@ -10,7 +10,7 @@ import param
 from motviz.core import Cost, MotvizError, Problem
 from motviz.models.examples import SHAPES, STRUCTURES, example_cost, example_marginal
 from motviz.ui import widgets
-from motviz.ui.editors import FULL_HEIGHT, MarginalEditor
+from motviz.ui.editors import FULL_HEIGHT, BarEditor
 from motviz.ui.pages.workbench.files import Parts, read_parts
 from motviz.ui.uploads import File, TakesUpload, Upload
 
@@ -117,8 +117,8 @@ class ExampleOrigin(TakesUpload):
         sizes, given = self._sizes(), self._parts.marginals or self._parts.problem
         return not given and len(sizes) <= MAX_K and max(sizes) <= MAX_N
 
-    def marginal_editor(self) -> MarginalEditor:
-        editor = MarginalEditor(
+    def marginal_editor(self) -> BarEditor:
+        editor = BarEditor(
             lambda axis, heights: self._set_marginal(axis, "_".join(map(str, heights))),
             self._set_marginal,
             choices=SHAPE_CHOICES,

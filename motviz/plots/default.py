@@ -1,0 +1,105 @@
+"""The one picture that suits a result best."""
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+
+from motviz.core import InputError, Result
+from motviz.core.arrays import Floats
+from motviz.models.barycenter import Barycenter
+from motviz.models.euler import EulerFlow
+from motviz.models.interpolation import Interpolation
+from motviz.models.reliability import NetworkReliability
+from motviz.models.risk import PortfolioRisk
+from motviz.models.tracking import CrowdTracking
+from motviz.plots.barycenter import barycenter_histogram
+from motviz.plots.euler import particles, trajectories, transport_map
+from motviz.plots.plans import plan_paths
+from motviz.plots.projection import after_projection, before_projection
+from motviz.plots.reliability import failure_timeline
+from motviz.plots.risk import wealth_paths
+from motviz.plots.style import fade_in, framed, method_colour, styled
+from motviz.solvers.projection import Projection
+
+HEIGHT = 360
+MAX_FRAMES = 6
+MAX_PAIRED_ATOMS = 1500  # more would not fit the grid of pairwise marginals
+
+
+def plot(result: Result) -> hv.core.Dimensioned:
+    """A picture of any result, in its model's own terms, and sized for a notebook."""
+    if not isinstance(result, Result):
+        raise InputError(f"plot needs what solve or project returns, not {type(result).__name__}.")
+    problem, method = result.problem, result.method
+    if isinstance(result, Projection) and sum(problem.sizes) <= MAX_PAIRED_ATOMS:
+        return _square(before_projection(result)) + _square(after_projection(result))
+    if isinstance(problem, EulerFlow):
+        return _flow(result, problem)
+    if isinstance(problem, NetworkReliability):
+        return _wide(failure_timeline(result))
+    if isinstance(problem, PortfolioRisk):
+        return _wide(wealth_paths(result))
+    if isinstance(problem, CrowdTracking):
+        return _through_time(problem.occupancy(result), "state", "people", method)
+    if isinstance(problem, Interpolation):
+        frames = problem.histograms(result)
+        if frames.ndim == 3:
+            return _film(frames, problem.times, method)
+        return _through_time(frames.reshape(problem.k, -1), "bin", "mass", method)
+    if isinstance(problem, Barycenter):
+        if problem.histogram(result).ndim == 2:
+            return _square(barycenter_histogram(result))
+        if problem.support.shape[1] == 1:
+            return _wide(barycenter_histogram(result))
+    return _wide(plan_paths(result))
+
+
+def _flow(result: Result, flow: EulerFlow) -> hv.core.Dimensioned:
+    dimension, title = flow.points.shape[1], f"{result.method}: action {result.value:.6g}"
+    if dimension == 1:
+        return _wide(trajectories(result), title=title)
+    if dimension == 2:
+        return _square(particles(result, flow.k / 2), title=f"{title}, half way")
+    step = (flow.k + 1) // 2
+    return _square(transport_map(result, step), title=f"{title}, step {step}")
+
+
+def _through_time(amounts: Floats, place: str, quantity: str, method: str) -> hv.Image:
+    steps, places = amounts.shape
+    bounds = (-0.5, -0.5, steps - 0.5, places - 0.5)
+    image = hv.Image(amounts.T[::-1], ["step", place], [quantity], bounds=bounds)
+    picture = framed(
+        image,
+        title=f"{method}: {quantity} by {place} and step",
+        cmap=fade_in(method_colour(method)),
+        clim=(0, float(amounts.max())),
+        colorbar=True,
+        xticks=list(range(0, steps, 1 + steps // 12)),
+        yticks=list(range(0, places, 1 + places // 12)),
+        hover_tooltips=[(quantity, "@image")],
+    )
+    return _wide(picture)
+
+
+def _film(frames: Floats, times: Floats, method: str) -> hv.Layout:
+    """Evenly chosen steps of an interpolation between images."""
+    chosen = np.linspace(0, len(frames) - 1, min(len(frames), MAX_FRAMES)).round().astype(int)
+    height, width = np.array(frames.shape[1:]) / max(frames.shape[1:])
+    look = {"cmap": fade_in(method_colour(method)), "xaxis": None, "yaxis": None}
+    stills = []
+    for step in chosen:
+        image = hv.Image(frames[step], ["x", "y"], ["mass"], bounds=(0, 0, width, height))
+        shades = (0, float(frames[step].max()))
+        stills.append(
+            _square(framed(image, title=f"time {times[step]:.3g}", clim=shades, **look), 200)
+        )
+    return hv.Layout(stills).cols(3)
+
+
+def _wide(picture: Any, **options: Any) -> Any:
+    return styled(picture, height=HEIGHT, **options)
+
+
+def _square(picture: Any, side: int = 300, **options: Any) -> Any:
+    return styled(picture, responsive=False, frame_width=side, frame_height=side, **options)

@@ -1,0 +1,56 @@
+import holoviews as hv
+import networkx as nx
+import numpy as np
+import pytest
+
+import motviz as mv
+from motviz import plots
+from tests.plots.rendering import rendered
+
+CORNERS = [[0, 0], [1, 0], [0, 1], [1, 1]]
+DOTS = [np.diag([1.0, 0, 0]), np.diag([0, 0, 1.0])]
+PROBLEMS = {
+    "table": lambda: mv.Problem(mv.DenseCost(np.eye(3)), [[0.2, 0.3, 0.5], None]),
+    "line": lambda: mv.euler_flow("flip", n=5, k=3),
+    "plane": lambda: mv.euler_flow([1, 3, 0, 2], k=2, points=CORNERS),
+    "space": lambda: mv.euler_flow([1, 2, 0], k=2, points=np.eye(3)),
+    "network": lambda: mv.network_reliability(nx.cycle_graph(4), 0.9, "worst"),
+    "risk": lambda: mv.portfolio_risk([[0.8, 1.3]] * 3),
+    "bars": lambda: mv.barycenter([[1, 0, 0], [0, 0, 1]]),
+    "images": lambda: mv.barycenter(DOTS),
+    "scattered": lambda: mv.barycenter([[1, 0, 0, 1], [0, 1, 1, 0]], points=CORNERS),
+    "slide": lambda: mv.interpolation([[1, 0, 0], None, [0, 0, 1]]),
+    "film": lambda: mv.interpolation([DOTS[0], None, DOTS[1]]),
+    "crowd": lambda: mv.crowd_tracking([[9, 1], None, [3, 7]], [[0.6, 0.4], [0.2, 0.8]]),
+}
+
+
+def numbers(layer):
+    columns = [np.asarray(column) for column in layer.values()]
+    return sum(np.isfinite(column).sum() for column in columns if column.dtype.kind == "f")
+
+
+@pytest.mark.parametrize("options", [{}, {"eta": 5}], ids=["sparse", "dense"])
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_every_model_has_a_picture(name, options):
+    picture = plots.plot(mv.solve(PROBLEMS[name](), **options))
+    for panel in picture if isinstance(picture, hv.Layout) else [picture]:
+        assert sum(map(numbers, rendered(panel))) > 3
+
+
+def test_an_interpolation_shows_its_mass_moving_upwards():
+    [layer] = rendered(plots.plot(mv.solve(mv.interpolation([[1, 0, 0], None, None, [0, 0, 1]]))))
+    image = layer["image"][0]
+    assert image.shape == (3, 4)
+    assert np.allclose(image[:, [0, 3]], [[1, 0], [0, 0], [0, 1]])
+
+
+def test_a_projection_is_shown_before_and_after():
+    before, after = plots.plot(mv.project([[1, 0], [1, 0]], [[0.5, 0.5]] * 2))
+    assert np.nanmax(rendered(before)[0]["image"][0]) == pytest.approx(1)
+    assert np.nanmax(rendered(after)[0]["image"][0]) == pytest.approx(0.5)
+
+
+def test_a_problem_is_not_a_result():
+    with pytest.raises(mv.InputError, match="not EulerFlow"):
+        plots.plot(PROBLEMS["line"]())
