@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from bokeh.models import CustomJS, DataRange1d, TapTool
 from bokeh.models.annotations.legends import Legend
+from bokeh.models.labeling import NoOverlap
 from bokeh.palettes import Viridis256
 
 from motviz.core import InputError
@@ -23,7 +24,7 @@ LABELS = {
     "non_zeros": "non-zeros",
 }
 FLOORS = {"seconds": 1e-4, "gap": SMALLEST_GAP, "oracle_calls": 1, "non_zeros": 1}  # of log scales
-DASHES = ("solid", "9 5", "2 4", "10 4 2 4", "16 4")
+DASHES = ("solid", "6 3", "2 4", "7 2 2 2", "11 2")
 CROSS = {"marker": "x", "size": 13, "line_width": 3}
 LEGEND_COLUMNS = 4
 MARKS = {"time_limit": "time-out", "refused": "refused", "failed": "failed", "crashed": "crashed"}
@@ -234,6 +235,7 @@ def _follow_heights(plot: Any, _: object) -> None:
     if not isinstance(plot.state.y_range, DataRange1d):
         plot.state.y_range = DataRange1d()
         plot.state.yaxis.ticker.desired_num_ticks = 10  # or a short log axis has but two
+        plot.state.yaxis.major_label_policy = NoOverlap(min_distance=2)
 
 
 def _add_legend(keys: dict[str, tuple[str, str]], plot: Any, _: object) -> None:
