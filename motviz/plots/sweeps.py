@@ -251,10 +251,10 @@ def _add_legend(keys: dict[str, tuple[str, str]], plot: Any, _: object) -> None:
     items.append(
         ("time-out", [figure.scatter(*nowhere, color=NEUTRAL, marker="x", line_width=1.5)])
     )
-    legend = Legend(
-        items=items, orientation="horizontal", ncols=min(len(items), LEGEND_COLUMNS),
-        location="center", background_fill_alpha=0,
-        border_line_alpha=0, margin=0, padding=0, glyph_width=32, glyph_height=30, spacing=0, label_standoff=0,
+    legend = Legend(items=items, orientation="horizontal", ncols=min(len(items), LEGEND_COLUMNS))
+    legend.update(
+        location="center", background_fill_alpha=0, border_line_alpha=0, margin=0, padding=0,
+        glyph_width=32, glyph_height=30, spacing=0, label_standoff=0,
     )  # fmt: skip
     figure.add_layout(legend, "below")
     plot.handles["keys"] = list(legend.items)
