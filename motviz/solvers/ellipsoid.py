@@ -13,8 +13,8 @@ from motviz.core import Cost, Oracle, TooLargeError
 from motviz.core.arrays import Floats, Ints
 from motviz.core.compiled import vector_kernel
 from motviz.core.limits import format_count
-from motviz.solvers.colgen.pool import Pool
 from motviz.solvers.master import Master
+from motviz.solvers.pool import Pool
 from motviz.solvers.rounding import staircase
 from motviz.solvers.run import Run
 

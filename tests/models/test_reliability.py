@@ -207,3 +207,10 @@ def test_a_wide_graph_is_sampled_and_sinkhorn_says_why():
 def test_bad_arguments(arguments, cause):
     with pytest.raises(mv.InputError, match=cause):
         mv.network_reliability(**{"graph": nx.path_graph(3), **arguments})
+
+
+@pytest.mark.parametrize(("case", "up", "optimum"), [("worst", 0.99, 0.935), ("best", 0.01, 0.065)])
+def test_plain_column_generation_closes_a_clique(case, up, optimum):
+    result = mv.solve(mv.network_reliability(nx.complete_graph(13), up, case), "colgen")
+    assert (result.status, result.value) == ("optimal", pytest.approx(optimum, abs=1e-10))
+    assert result.plan.support_size <= 79

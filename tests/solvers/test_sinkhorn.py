@@ -17,6 +17,7 @@ def entropic_plan(tensor, marginals, eta):
     return np.exp(log_plan)
 
 
+WITHOUT_SMIN = ("MIN value", "AMIN value")
 CASE = STRUCTURES["path"](np.random.default_rng(0))
 
 
@@ -34,7 +35,7 @@ def test_a_fixed_eta_gives_the_entropic_plan(expected, order, textbook):
     np.testing.assert_allclose(written_out(result.plan, CASE.tensor), expected, atol=1e-8)
 
 
-@pytest.mark.parametrize("structure", STRUCTURES)
+@pytest.mark.parametrize("structure", [name for name in STRUCTURES if name not in WITHOUT_SMIN])
 @pytest.mark.parametrize("textbook", [False, True])
 def test_eta_of_a_million(structure, textbook):
     case = STRUCTURES[structure](np.random.default_rng(4))

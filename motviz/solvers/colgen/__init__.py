@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from motviz.core import Cost, Oracle, SparsePlan
+from motviz.core.arrays import Ints
 from motviz.core.limits import require_memory
 from motviz.core.oracles import ColumnSource
 from motviz.solvers.colgen import apart, boxed, simplex
@@ -16,9 +17,13 @@ from motviz.solvers.master import Master, reduce_to_vertex
 from motviz.solvers.options import Options
 from motviz.solvers.rounding import staircase
 from motviz.solvers.run import Run
+from motviz.solvers.weights.blocks import in_blocks
+from motviz.solvers.weights.cache import Cache
 
 # Where the oracle is not exact, the gap may close only slowly. These are the defaults there.
 SMALL_ROWS, SMALL_RELATIVE_TOL, LARGE_RELATIVE_TOL = 200, 2e-6, 1e-4
+FEW_ROWS = 24
+WEIGHT_CALLS = 3  # for each row
 APPROXIMATE_WORK = 20_000  # iterations × atoms
 
 
@@ -58,6 +63,8 @@ def solve(run: Run) -> None:
             reduce_to_vertex(run)
     if isinstance(task.minimizer, ColumnSource) and boxed.suits(task) and not run.done():
         tuples = np.concatenate([tuples, boxed.solve(run, task.minimizer)])
+    elif not (run.done() or task.has_hazards) and len(task.mass) > FEW_ROWS:
+        tuples = np.concatenate([tuples, _start_with_weights(run)])
     if run.solved():
         reduce_to_vertex(run)
     if not run.done():
@@ -66,6 +73,31 @@ def solve(run: Run) -> None:
         if isinstance(run.plan, SparsePlan):
             master.add(run.plan.tuples)
         simplex.smoothed(run, master)
+
+
+def _start_with_weights(run: Run) -> Ints:
+    """With one tuple an oracle call, multiplicative weights find good potentials far sooner."""
+    task = run.task
+    calls = WEIGHT_CALLS * len(task.mass)
+    if run.max_iter is not None:
+        calls = min(calls, run.max_iter - run.iteration)
+
+    def publish(_: object) -> None:
+        if isinstance(start.plan, SparsePlan):
+            run.offer_tuples(start.plan.tuples, start.plan.weights)
+        run.offer_feasible(start.potentials)
+        run.iteration, run.oracle_calls = iteration + start.iteration, before + start.oracle_calls
+        run.report()
+
+    iteration, before = run.iteration, run.oracle_calls
+    tol = max(run.target, 1e-4 * task.scale)
+    start = Run(task, Options(tol=tol, max_iter=calls, callback=publish), parent=run)
+    start.offer_feasible(run.potentials)
+    assert isinstance(run.plan, SparsePlan)
+    start.offer_tuples(run.plan.tuples, run.plan.weights)
+    cache = Cache(start, run.plan, max(task.scale, run.gap))
+    in_blocks(start, cache)
+    return cache.pool.tuples
 
 
 def find_first_plan(run: Run) -> None:

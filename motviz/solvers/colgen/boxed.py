@@ -13,8 +13,8 @@ from motviz.core import Oracle, SparsePlan
 from motviz.core.arrays import Floats, Ints
 from motviz.core.oracles import ColumnSource
 from motviz.solvers.colgen.interior import BoxedDual
-from motviz.solvers.colgen.pool import Pool
 from motviz.solvers.master import Master
+from motviz.solvers.pool import Pool
 from motviz.solvers.rounding import round_sparse, row_sums
 from motviz.solvers.run import Run
 from motviz.solvers.scaling import Scaling

@@ -1,4 +1,4 @@
-"""The columns that the interior-point master sees."""
+"""A growing set of columns."""
 
 import numpy as np
 

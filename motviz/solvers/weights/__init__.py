@@ -1,0 +1,1 @@
+"""The machinery of multiplicative weights. It also gives column generation a start."""
