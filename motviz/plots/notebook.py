@@ -2,9 +2,18 @@
 
 import sys
 from collections.abc import Callable
+from typing import Any
 
 import holoviews as hv
 import panel as pn
+
+
+def in_notebook() -> bool:
+    return hasattr(_shell(), "kernel")
+
+
+def _shell() -> Any:
+    return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
 
 
 def once_a_cell(action: Callable[[], None]) -> Callable[[], None]:
@@ -13,9 +22,8 @@ def once_a_cell(action: Callable[[], None]) -> Callable[[], None]:
 
     def guarded() -> None:
         nonlocal last_cell
-        shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-        if shell is not None and hasattr(shell, "kernel") and shell.execution_count != last_cell:
-            last_cell = shell.execution_count
+        if in_notebook() and _shell().execution_count != last_cell:
+            last_cell = _shell().execution_count
             action()
 
     return guarded

@@ -18,7 +18,7 @@ from motviz.models.reliability import NetworkReliability
 from motviz.plots import cases, outages
 from motviz.plots.cases import CASE_COLOURS
 from motviz.plots.outages import Curve, Schedule, Terminals, link_names
-from motviz.plots.style import NEUTRAL, framed, method_colour, styled
+from motviz.plots.style import NEUTRAL, framed, method_colour, side_by_side, styled
 from motviz.plots.uptime import YEAR_SECONDS, downtime, exact_percent, percent
 
 FAILED = "#e5484d"
@@ -56,7 +56,7 @@ def link_importance(result: Result, graph: nx.Graph) -> hv.Overlay:
 def reliability_curves(graph: nx.Graph, terminals: Terminals = None) -> hv.Layout:
     """Worst, independent and best reliability, against an availability that all links share."""
     *_, curves = outages.curves(graph, terminals)
-    return draw_curves(curves) + draw_downtimes(curves)
+    return side_by_side(draw_curves(curves), draw_downtimes(curves))
 
 
 def component_colours(problem: NetworkReliability, working: np.ndarray) -> np.ndarray:

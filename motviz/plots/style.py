@@ -6,6 +6,7 @@ import holoviews as hv
 import holoviews.plotting.bokeh  # registers the options used here
 import numpy as np
 
+from motviz.plots.notebook import in_notebook
 from motviz.plots.toolbar import add_save_tools
 
 # After Okabe and Ito's colour-blind-safe palette, with the blue lifted for dark backgrounds.
@@ -67,3 +68,9 @@ def framed(plot: hv.core.Dimensioned, **options: Any) -> Any:
             styled(layer, default_tools=frame["default_tools"])
     hooks = [*options.pop("hooks", ()), add_save_tools]
     return styled(plot, hooks=hooks, **(frame | options))
+
+
+def side_by_side(left: Any, right: Any) -> hv.Layout:
+    """Two framed plots in a row. A notebook's cell has no height for them to fill."""
+    size = {"height": 300} if in_notebook() else {}
+    return styled(left, **size) + styled(right, **size)

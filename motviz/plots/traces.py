@@ -9,7 +9,7 @@ import numpy as np
 from bokeh.models import DataRange1d
 
 from motviz.core import MotvizError, Progress, Result
-from motviz.plots.style import NEUTRAL, framed, method_colour, styled
+from motviz.plots.style import NEUTRAL, framed, method_colour, side_by_side, styled
 
 AXES = {"seconds": "time (s)", "iteration": "iterations", "oracle_calls": "oracle calls"}
 MAX_POINTS = 300
@@ -29,7 +29,7 @@ class Trace:
 def convergence(*results: Result, axis: str = "seconds") -> hv.Layout:
     """Value and bound beside their gap, against "seconds", "iteration" or "oracle_calls"."""
     traces = [Trace(result.method, result.method, result.trace) for result in results]
-    return draw_bracket(traces, axis) + draw_gap(traces, axis)
+    return side_by_side(draw_bracket(traces, axis), draw_gap(traces, axis))
 
 
 def draw_bracket(traces: Sequence[Trace], axis: str, quantity: str = "cost") -> hv.Overlay:

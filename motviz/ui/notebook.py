@@ -46,7 +46,7 @@ def _send_widget_script() -> None:
 
 @cache
 def _refer_to_script() -> None:
-    build = MaterialComponent._get_model
+    build: Any = MaterialComponent._get_model
 
     def build_light(
         self: Any, doc: Any, root: Any = None, parent: Any = None, comm: Any = None
@@ -58,6 +58,6 @@ def _refer_to_script() -> None:
         return model
 
     # Or each widget would still read and reformat the script, only to drop it.
-    read_once = classmethod(cache(vars(MaterialComponent)["_render_esm"].__func__))
-    for name, method in {"_get_model": build_light, "_render_esm": read_once}.items():
+    read_once: Any = cache(vars(MaterialComponent)["_render_esm"].__func__)
+    for name, method in {"_get_model": build_light, "_render_esm": classmethod(read_once)}.items():
         setattr(MaterialComponent, name, method)

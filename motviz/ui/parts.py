@@ -23,7 +23,7 @@ from motviz.ui.theme import MATERIAL_THEME, heading, method_name
 USUAL_METHODS = ("colgen", "sinkhorn", "mwu")
 SINKHORN_OPTIONS = ("eta", "marginal_tol", "order")
 MAX_MARGINALS, MAX_ATOMS = 30, 200
-WIDE = {"sizing_mode": "stretch_width"}
+WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 
 
 class _ProblemWidget(SolverPage):

@@ -10,6 +10,8 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
+from motviz.plots.notebook import in_notebook
+
 COMPACT = {"size": "small", "sizing_mode": "stretch_width"}
 ONE_LINE = {"& button": {"whiteSpace": "nowrap", "flex": "none", "width": "auto", "p": "4px 14px"}}
 
@@ -140,7 +142,7 @@ def _pass_tap(reference: weakref.ref[LivePlot], x: float | None, y: float | None
 
 def plot_row(*panes: pn.viewable.Viewable, height: str) -> pn.Row:
     """Equal columns whose height is a CSS length, so that it can follow the window's."""
-    if not (pn.state.curdoc and pn.state.curdoc.session_context):
+    if in_notebook():
         height = f"min({height}, 380px)"  # a notebook's cell is far narrower than its window
     styles = {
         "height": height,

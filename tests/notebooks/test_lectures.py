@@ -47,6 +47,6 @@ def test_the_lectures_run(tmp_path, monkeypatch):
     for cell in course.cells:
         printed = "".join(output.get("text", "") for output in cell.outputs)
         assert "Traceback" not in printed, cell.source
-        assert "Warning" not in printed, cell.source
+        assert "warning" not in printed.lower(), cell.source
         if "use_notebook" not in cell.source:
             assert len(json.dumps(cell.outputs)) < 3_000_000, cell.source
