@@ -9,8 +9,9 @@ from benchmarks.harness import Row, timed
 
 def run(workers: int, cells: int) -> float:
     """The median seconds of a cell."""
-    grid = {"map": ["fold"], "n": [72], "k": [8]}
-    table = mv.sweep("euler", grid, seeds=range(cells), workers=workers, progress=False)
+    # The limits are never reached. They make distinct cells of equal work.
+    grid = {"map": ["fold"], "n": [85], "k": [8], "max_iter": range(1000, 1000 + cells)}
+    table = mv.sweep("euler", grid, workers=workers, progress=False)
     assert (table.status == "optimal").all()
     return float(table.seconds.median())
 
