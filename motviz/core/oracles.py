@@ -60,6 +60,7 @@ class Hint(NamedTuple):
     tuples: Ints
     weights: Floats
     proven: bool = False  # a theorem makes the potentials feasible, so no oracle need check them
+    vertex: bool = False  # the tuples are linearly independent
     more: Iterable["Hint"] = ()  # further guesses, made only while a gap remains
 
 

@@ -159,7 +159,11 @@ class Run:
     def take(self, hint: Hint) -> None:
         """Check a structure's guesses, and keep what is good in them."""
         for guess in itertools.chain([hint], hint.more):
-            self.offer_tuples(*made_feasible(self.task, guess.tuples, guess.weights))
+            tuples, weights = made_feasible(self.task, guess.tuples, guess.weights)
+            offer = (
+                self.offer_vertex if guess.vertex and tuples is guess.tuples else self.offer_tuples
+            )
+            offer(tuples, weights)
             self.take_bound(guess, self.gap)
             if self.done():
                 return

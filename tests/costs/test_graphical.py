@@ -1,6 +1,7 @@
 import itertools
 
 import numpy as np
+import ot
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,6 +9,7 @@ from scipy.special import logsumexp
 
 import motviz as mv
 from motviz.costs.graphical.compact import solve_compact
+from motviz.costs.graphical.network_simplex import solve_transport
 from motviz.costs.vectormath import exp_in_place, log_in_place
 from tests.structures import graphical
 from tests.truth import outer_sum, sum_of_tables
@@ -119,3 +121,32 @@ def test_the_compact_lp_agrees_with_the_full_one(seed):
     paid = sum(p @ w for p, w in zip(potentials, case.marginals, strict=True) if w is not None)
     lowest = (case.tensor - outer_sum(potentials)).min()
     assert paid + lowest == pytest.approx(case.optimum, abs=1e-9)
+
+
+@given(seed=st.integers(0, 2**32))
+def test_two_marginals_agree_with_pot(seed):
+    rng = np.random.default_rng(seed)
+    shape = rng.integers(1, 40, size=2)
+    table = rng.normal(size=shape).round(rng.choice([0, 9]))
+    counts = [rng.integers(0, 3, n) + np.eye(n)[0] if seed % 2 else rng.random(n) for n in shape]
+    supply, demand = (weights / weights.sum() for weights in counts)
+    hint = solve_transport(table, supply, demand, lambda: False)
+    optimum = ot.emd2(supply, demand, table)
+    assert hint.weights @ table[tuple(hint.tuples.T)] == pytest.approx(optimum, abs=1e-12)
+    result = mv.solve(mv.Problem(mv.DenseCost(table), [supply, demand]))
+    assert (result.status, result.iterations) == ("optimal", 0)
+    assert result.value == pytest.approx(optimum, abs=1e-12)
+
+
+@pytest.mark.parametrize("eta", [3e3, 1e5])
+def test_large_products_that_underflow_are_exact(eta):
+    problem = mv.euler_flow("flip", n=150, k=3)
+    tables = problem.cost.factors
+    tensor = tables[0, 1][:, :, None] + tables[1, 2] + tables[0, 2][:, None]
+    gibbs = problem.cost.gibbs(eta)
+    for axis in range(3):
+        found, expected = (
+            gibbs.log_marginal(axis),
+            logsumexp(-eta * np.moveaxis(tensor, axis, 0), (1, 2)),
+        )
+        np.testing.assert_allclose(found, expected, rtol=0, atol=1e-10)

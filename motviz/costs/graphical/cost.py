@@ -15,6 +15,7 @@ from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most, require_memory
 from motviz.core.oracles import Hint
 from motviz.costs.graphical import compact
+from motviz.costs.graphical.network_simplex import solve_transport
 from motviz.costs.graphical.oracles import TreeGibbs, TreeMinimizer
 from motviz.costs.graphical.tree import JunctionTree, Scope, junction_tree
 
@@ -121,7 +122,12 @@ class GraphicalCost(Cost):
     def warm_start(
         self, marginals: Sequence[Floats | None], interrupted: Callable[[], bool]
     ) -> Hint | None:
-        """The compact LP's answer, where there are many small bags."""
+        """Ordinary transport for two marginals, and the compact LP for many small bags."""
+        first, last = marginals[0], marginals[-1]
+        if list(self.factors) == [(0, 1)] and self.k == 2 and not self.forbids:
+            if first is None or last is None:
+                return None
+            return solve_transport(self._lowered_tables[0], first, last, interrupted)
         if not compact.pays(self.junction_tree):
             return None
         tables = dict(zip(self.factors, self._lowered_tables, strict=True))

@@ -23,6 +23,7 @@ from motviz.costs.vectormath import exp_in_place, log_in_place
 _LIFT = 340.0
 _TRUSTED_SUM = 1e20
 _NEGLIGIBLE = -40.0
+_TILE = 64
 _BLOCK = 4096  # entries reduced at a time, to stay in the first-level cache
 
 
@@ -106,11 +107,8 @@ def _log_sum_exp(left: Floats, right: Floats, a: int, b: int) -> float:
 
 
 @kernel
-def _log_matmul(left: Floats, right: Floats, out: Floats) -> None:
-    """out[a, b] = log of the sum over x of exp(left[x, a] + right[x, b]).
-
-    BLAS does the work, and the entries that underflow there are summed again one by one.
-    """
+def _by_blas(left: Floats, right: Floats, out: Floats) -> int:
+    """`_log_matmul`, with -inf wherever BLAS underflows. Return the number of those entries."""
     left_top, right_top = _column_maxima(left), _column_maxima(right)
     np.dot(_lifted(left, left_top).T, _lifted(right, right_top), out)
     log_in_place(out.reshape(-1), _TRUSTED_SUM)
@@ -119,12 +117,55 @@ def _log_matmul(left: Floats, right: Floats, out: Floats) -> None:
         for b in range(out.shape[1]):
             lost += out[a, b] == -np.inf
             out[a, b] = (out[a, b] - 2 * _LIFT) + (left_top[a] + right_top[b])
-    if lost:
-        left_rows, right_rows = left.T.copy(), right.T.copy()
+    return lost
+
+
+@kernel
+def _retry_tile(left: Floats, right: Floats, out: Floats) -> None:
+    """Move weight from one factor to the other, so that both peak where the tile's middle does."""
+    lost = 0
+    for a in range(out.shape[0]):
+        for b in range(out.shape[1]):
+            lost += out[a, b] == -np.inf
+    if lost < 4 * _TILE:
+        return
+    moved_left, moved_right, again = (
+        np.empty(left.shape),
+        np.empty(right.shape),
+        np.empty(out.shape),
+    )
+    for x in range(len(left)):
+        shift = (right[x, out.shape[1] // 2] - left[x, out.shape[0] // 2]) / 2
+        shift = shift if abs(shift) < 1e5 else 0.0  # a larger one would cost digits
         for a in range(out.shape[0]):
-            for b in range(out.shape[1]):
-                if out[a, b] == -np.inf and left_top[a] + right_top[b] > -np.inf:
-                    out[a, b] = _log_sum_exp(left_rows, right_rows, a, b)
+            moved_left[x, a] = left[x, a] + shift
+        for b in range(out.shape[1]):
+            moved_right[x, b] = right[x, b] - shift
+    _by_blas(moved_left, moved_right, again)
+    for a in range(out.shape[0]):
+        for b in range(out.shape[1]):
+            if out[a, b] == -np.inf:
+                out[a, b] = again[a, b]
+
+
+@kernel
+def _log_matmul(left: Floats, right: Floats, out: Floats) -> None:
+    """out[a, b] = log of the sum over x of exp(left[x, a] + right[x, b]).
+
+    BLAS does the work. Entries that underflow there are tried again by tiles, and then one by one.
+    """
+    if not _by_blas(left, right, out):
+        return
+    if min(out.shape) > _TILE:
+        for a in range(0, out.shape[0], _TILE):
+            for b in range(0, out.shape[1], _TILE):
+                tile = out[a : a + _TILE, b : b + _TILE]
+                _retry_tile(left[:, a : a + _TILE], right[:, b : b + _TILE], tile)
+    left_rows, right_rows = left.T.copy(), right.T.copy()
+    for a in range(out.shape[0]):
+        for b in range(out.shape[1]):
+            if out[a, b] == -np.inf:
+                out[a, b] = _log_sum_exp(left_rows, right_rows, a, b)
 
 
 @vector_kernel
