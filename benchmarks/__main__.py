@@ -1,25 +1,70 @@
-"""Print a Markdown table for each suite named, or for all. Exit with 1 if a target is missed."""
+"""Measure the suites named, or all: print their tables and rewrite them in docs/performance.md.
 
+Exit with 1 if a target is missed or a suite fails.
+"""
+
+import inspect
 import sys
+import time
+import traceback
 from importlib import import_module
 
+from benchmarks import machine, report
 from benchmarks.harness import yardstick
 
-SUITES = ("euler", "reliability", "risk", "reading", "sweeps")
+SUITES = (
+    "euler",
+    "growth",
+    "reliability",
+    "risk",
+    "highs",
+    "pot",
+    "ott_jax",
+    "independent",
+    "reading",
+    "sweeps",
+    "dashboard",
+)
+
+
+def measure(suite: str, preamble: str) -> tuple[str, bool]:
+    """Print a suite's section as it grows. Return it, and whether all went well."""
+    lines, passed, started = [], True, time.perf_counter()
+
+    def say(text: str) -> None:
+        print(text, flush=True)
+        lines.append(text)
+
+    say(f"## {suite}\n")
+    try:
+        module = import_module(f"benchmarks.{suite}")
+        say(f"{inspect.getdoc(module)}\n\n{preamble}{report.TABLE_HEAD}")
+        for row in module.rows():
+            say(report.table_line(row))
+            passed &= row.met is None or bool(row.met)
+    except Exception as error:
+        traceback.print_exc()
+        # The message may hold a local path, so only its kind goes into the page.
+        say(f"\n**This suite stopped early with {type(error).__name__}.**")
+        passed = False
+    print(f"\n({suite} took {time.perf_counter() - started:.0f} s)\n")
+    return "\n".join(lines), passed
 
 
 def main(suites: list[str]) -> int:
     if unknown := set(suites) - set(SUITES):
         sys.exit(f"There is no suite {unknown.pop()!r}. Choose from {', '.join(SUITES)}.")
-    print(f"T = {yardstick():.3g} s")
-    missed = False
+    setting = f"{machine.hardware()}. **T = {yardstick():.3g} s.**"
+    print(f"{setting}\n")
+    head = None if suites else report.head(setting, machine.versions())
+    preamble = f"Measured in a run of its own: {setting}\n\n" if suites else ""
+    failed = False
     for suite in suites or SUITES:
-        print(f"\n## {suite}\n\n| Case | Measured | Target | Met |\n|---|---|---|---|")
-        for row in import_module(f"benchmarks.{suite}").rows():
-            verdict = "" if row.met is None else "yes" if row.met else "**no**"
-            print(f"| {row.case} | {row.measured} | {row.target} | {verdict} |", flush=True)
-            missed |= row.met is not None and not row.met
-    return int(missed)
+        section, passed = measure(suite, preamble)
+        report.update(report.PAGE, SUITES, suite, section, head)
+        head = None
+        failed |= not passed
+    return int(failed)
 
 
 if __name__ == "__main__":

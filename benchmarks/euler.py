@@ -1,12 +1,27 @@
-"""Euler flows: the accelerated solvers against their textbook modes."""
+"""Euler flows of n×k: the accelerated solvers against their textbook modes, then larger flows.
+
+Exact answers must match the known optima to 1e-9. Sinkhorn runs to an L1 marginal error of 1e-3,
+at the paper's eta unless another is given. The larger exact flows are stopped at 3 T, and the
+largest Sinkhorn at 45 s.
+"""
 
 import statistics
 from collections.abc import Iterator
 from functools import partial
 
 import motviz as mv
-from benchmarks.harness import Row, textbook_colgen, timed, under_a_gigabyte, within
+from benchmarks.harness import (
+    Row,
+    in_fresh_process,
+    textbook_colgen,
+    timed,
+    under_a_gigabyte,
+    within,
+    yardstick,
+)
 
+SPEEDUPS = {"colgen": 60, "sinkhorn": 25}
+SINKHORN_SECONDS = 45
 ETAS = {"shift": 2000, "fold": 2000, "flip": 1500}  # those of the paper's figures
 OPTIMA = {
     ("shift", 51, 6): 0.064258844637,
@@ -21,13 +36,31 @@ OPTIMA = {
 }
 
 
-def exact(name: str, n: int, k: int) -> mv.Result:
-    return mv.solve(mv.euler_flow(name, n=n, k=k), "colgen")
+def exact(name: str, n: int, k: int, time_limit: float | None = None) -> mv.Result:
+    return mv.solve(mv.euler_flow(name, n=n, k=k), "colgen", time_limit=time_limit)
 
 
 def blurred(name: str, textbook: bool) -> mv.Result:
     problem = mv.euler_flow(name, n=51, k=6)
     return mv.solve(problem, "sinkhorn", eta=ETAS[name], marginal_tol=1e-3, textbook=textbook)
+
+
+def large_sinkhorn(n: int, k: int, time_limit: float) -> tuple[float, str, float]:
+    """Seconds, status, and the eta reached."""
+    solve = partial(mv.solve, method="sinkhorn", eta=5000, marginal_tol=1e-3, time_limit=time_limit)
+    solve(mv.euler_flow("shift", n=51, k=6))
+    seconds, result = timed(lambda: solve(mv.euler_flow("shift", n=n, k=k)))
+    return seconds, result.status, result.eta
+
+
+def large_sinkhorn_rows(n: int, k: int, time_limit: float) -> Iterator[Row]:
+    case = f"sinkhorn, shift {n}×{k}, eta = 5000"
+    (seconds, status, eta), peak = in_fresh_process(large_sinkhorn, n, k, time_limit)
+    done = status == "converged"
+    yield within(case, seconds, 1, done, "" if done else f"**{status}** at eta = {eta:.0f}")
+    yield Row(
+        f"{case}, memory", f"{peak:.2f} GB" + ("" if done else " until then"), "2 GB", peak <= 2
+    )
 
 
 def is_right(result: mv.Result, *flow: str | int) -> bool:
@@ -54,13 +87,18 @@ def rows() -> Iterator[Row]:
         )
     for method, ratios in speedups.items():
         mean = statistics.geometric_mean(ratios)
-        yield Row(f"{method}, geometric mean", f"{mean:.0f}×", "25×", right and mean >= 25)
+        goal = SPEEDUPS[method]
+        yield Row(f"{method}, geometric mean", f"{mean:.0f}×", f"{goal}×", right and mean >= goal)
 
     for flow in list(OPTIMA)[3:]:
-        seconds, result = timed(partial(exact, *flow))
+        seconds, result = timed(partial(exact, *flow, time_limit=3 * yardstick()))
         case, right = "colgen, {} {}×{}".format(*flow), is_right(result, *flow)
+        remark = f"gap {result.gap:.0e}" + ("" if right else f", **{result.status}**")
         if flow[1:] == (101, 8):
             yield within(case, seconds, 2, right)
-            yield under_a_gigabyte(case, exact, *flow)
+        elif flow == ("fold", 201, 8):
+            yield within(case, seconds, 1, right, remark)
         else:
-            yield Row(case, f"{seconds:.3g} s, gap {result.gap:.0e}", "the optimum", right)
+            yield Row(case, f"{seconds:.3g} s, {remark}", "the optimum", right)
+    yield under_a_gigabyte("colgen, fold 101×8", exact, "fold", 101, 8)
+    yield from large_sinkhorn_rows(500, 16, SINKHORN_SECONDS)

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import motviz as mv
@@ -32,14 +33,29 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
     return statistics.median(seconds), answer
 
 
+def in_fresh_process(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    """What `work` returns in a new process, and that process's peak gigabytes."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak, work, *arguments).result()
+
+
 def peak_gigabytes(work: Callable[..., Any], *arguments: Any) -> float:
     """The peak resident memory of a fresh process that does `work`, imports included."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_peak, work, *arguments).result()
+    return in_fresh_process(_discarding, work, *arguments)[1]
 
 
-def _peak(work: Callable[..., Any], *arguments: Any) -> float:
+def _with_peak(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
+    return work(*arguments), own_peak_gigabytes()
+
+
+def _discarding(work: Callable[..., Any], *arguments: Any) -> None:
     work(*arguments)
+
+
+def own_peak_gigabytes() -> float:
+    """The most resident memory that this process has held."""
+    if sys.platform == "linux":  # there, ru_maxrss starts from the parent's peak
+        return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
     unit = 1 if sys.platform == "darwin" else 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
 
@@ -59,8 +75,17 @@ def yardstick() -> float:
 def within(case: str, seconds: float, divisor: int, right: bool, remark: str = "") -> Row:
     """A row for a target of T / `divisor`. A wrong answer misses it at any speed."""
     share = seconds / yardstick()
-    measured = f"{seconds:.3g} s = T/{1 / share:.3g}" + (f", {remark}" if remark else "")
-    return Row(case, measured, f"T/{divisor}", right and share <= 1 / divisor)
+    measured = f"{seconds:.3g} s = " + (f"T/{1 / share:.3g}" if share < 1 else f"{share:.3g} T")
+    measured += f", {remark}" if remark else ""
+    target = "T" if divisor == 1 else f"T/{divisor}"
+    return Row(case, measured, target, right and share <= 1 / divisor)
+
+
+def against(ours: float, theirs: float) -> str:
+    """Our seconds beside a peer's. A loss is in bold."""
+    if ours <= theirs:
+        return f"{ours:.3g} s against {theirs:.3g} s: {theirs / ours:.1f}× faster"
+    return f"{ours:.3g} s against {theirs:.3g} s: **{ours / theirs:.1f}× slower**"
 
 
 def under_a_gigabyte(case: str, work: Callable[..., Any], *arguments: Any) -> Row:

@@ -1,5 +1,10 @@
-"""Reading files: time and memory at the usual size, and at ten times it."""
+"""Reading files: time and allocated memory at a usual size, and their growth at ten times it.
 
+Objects that exist before the read are hidden from the garbage collector, whose passes over them
+would be charged to the larger file alone.
+"""
+
+import gc
 import io
 import tracemalloc
 from collections.abc import Callable, Iterator
@@ -55,7 +60,12 @@ def array(size: int) -> bytes:
 
 def measure(read: Callable[..., Any], content: bytes, name: str) -> tuple[float, int]:
     work = partial(read, content, name=name)
-    seconds, _ = timed(work, repeats=3)
+    gc.collect()
+    gc.freeze()
+    try:
+        seconds, _ = timed(work, repeats=3)
+    finally:
+        gc.unfreeze()
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]

@@ -1,4 +1,8 @@
-"""Network reliability, from the graph to the scenarios."""
+"""Network reliability, timed from the graph to the scenarios.
+
+An exact answer must be proven optimal, with at most one scenario more than there are edges.
+MWU runs to a gap of 0.01. A pair for `up` is a range from which each edge's is drawn.
+"""
 
 from collections.abc import Iterator
 from functools import partial

@@ -1,4 +1,7 @@
-"""Portfolio risk: accuracy and speed, and the rearrangement-algorithm package as a peer."""
+"""Portfolio risk over k periods: accuracy and speed, and rearrangement-algorithm as a peer.
+
+The peer proves no bound, so both sides are judged by their distance from ours.
+"""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,7 +10,7 @@ import numpy as np
 from rearrangement_algorithm import basic_rearrange
 
 import motviz as mv
-from benchmarks.harness import Row, timed, under_a_gigabyte, within
+from benchmarks.harness import Row, against, timed, under_a_gigabyte, within
 
 OPTIMA = {2: 1.48, 3: 1.5051259259, 4: 1.5190358594, 5: 1.5279659944, 6: 1.5341313178}
 OPTIMA[7] = 1.5386757332
@@ -66,6 +69,6 @@ def rows() -> Iterator[Row]:
         theirs, value = timed(partial(peer, k), repeats=3)
         yield Row(
             f"rearrangement-algorithm, k = {k}",
-            f"{theirs:.2g} s and {value - result.bound:.0e} above our bound; "
-            f"ours {ours:.2g} s and {result.gap:.0e}",
+            f"{against(ours, theirs)}; "
+            f"{result.gap:.0e} against {value - result.bound:.0e} above the bound",
         )

@@ -1,4 +1,4 @@
-"""Two workers against one, on cells of about a second."""
+"""A sweep of equal Euler flows on two worker processes against one, start-up included."""
 
 from collections.abc import Iterator
 from functools import partial
