@@ -28,6 +28,7 @@ from motviz.solvers.run import Run, infeasible
 
 CEILING = 1e6
 MAX_DENSE_ROWS = 8_000
+MAX_PIVOT_WORK = 3e9
 
 
 class Master:
@@ -95,9 +96,12 @@ class Master:
         """Prepare a basis from nearly optimal weights, unless the LP turns out to be easy."""
         highs, size = self._highs, len(self._task.mass)
         self.configure(solver="simplex", simplex_iteration_limit=size // 2)
+        self.configure(time_limit=highs.getRunTime() + 1.0)
         highs.run()
         self.configure(simplex_iteration_limit=highspy.kHighsIInf)
-        if highs.getModelStatus() != Outcome.kIterationLimit or size > MAX_DENSE_ROWS:
+        if highs.getModelStatus() not in (Outcome.kIterationLimit, Outcome.kTimeLimit):
+            return
+        if size > MAX_DENSE_ROWS or self._run.interrupted():
             return
         rows = self._task.rows(self.tuples)
         columns, _ = find_basis(rows, weights, self._scaled(rows, self._costs), size)
@@ -164,6 +168,9 @@ def reduce_to_vertex(run: Run) -> None:
     if not isinstance(plan, SparsePlan) or run.holds_vertex:
         return
     task, costs = run.task, run.task.cost.evaluate(plan.tuples)
+    work = len(costs) * len(task.mass) * min(len(costs), len(task.mass))
+    if work > MAX_PIVOT_WORK and not run.closed:
+        return  # it would take far longer than the approximate answer did
     if len(task.mass) <= MAX_DENSE_ROWS and not task.has_hazards:
         # Any vertex that is no worse will do, and finding the best would take far longer.
         rows = task.rows(plan.tuples)

@@ -11,12 +11,12 @@ import numpy as np
 
 from motviz.core import Cost, Oracle
 from motviz.solvers import colgen, newton
-from motviz.solvers.dense_rounding import FEASIBLE, harmless_filling, round_scaling
+from motviz.solvers.checkpoints import Checkpoints, marginal_goal
+from motviz.solvers.dense_rounding import FEASIBLE, harmless_filling
 from motviz.solvers.run import Run
 from motviz.solvers.scaling import Scaling
 
 DEFAULT_RELATIVE_TOL = 1e-3
-DEFAULT_MARGINAL_TOL = 1e-6
 DEFAULT_MAX_SWEEPS = 50_000
 FIRST_ETA = 25  # in units of 1 / scale
 ETA_GROWTH = 3
@@ -57,7 +57,7 @@ def textbook(run: Run) -> None:
     eta = options.eta or 2 * entropy / max(run.target, 1e-300)
     scaling = Scaling(run, min(eta, _largest_eta(run)))
     watch = Checkpoints(run, scaling)
-    goal = _marginal_goal(run, eta)
+    goal = marginal_goal(run, eta)
     while not watch.stop():
         error = scaling.sweep()
         watch.after_sweep(error)
@@ -88,7 +88,7 @@ def accelerated(run: Run) -> None:
                 run, scaling, watch, min(1.5e-3, 5 / (scaling.eta * task.scale)), verify=False
             )
         else:
-            _converge(run, scaling, watch, _marginal_goal(run, scaling.eta))
+            _converge(run, scaling, watch, marginal_goal(run, scaling.eta))
             if not watch.stop() and not watch.finish(last) and watch.unroundable:
                 _converge(run, scaling, watch, FEASIBLE)
                 watch.finish(last)
@@ -113,17 +113,8 @@ def _next_eta(run: Run, eta: float, final: float) -> float:
     return eta * min(ETA_GROWTH, max(1.3, 1.2 * run.gap / max(run.target, 1e-300)))
 
 
-def _marginal_goal(run: Run, eta: float) -> float:
-    """The L1 error to scale to. For a `tol`, rounding then costs less than the blur does."""
-    if run.options.marginal_tol is not None:
-        return max(run.options.marginal_tol, 1e-14)
-    if run.options.eta is not None:
-        return DEFAULT_MARGINAL_TOL
-    return max(min(1e-2, 0.2 / (eta * run.task.scale)), FEASIBLE)
-
-
 def _converge(
-    run: Run, scaling: Scaling, watch: "Checkpoints", goal: float, verify: bool = True
+    run: Run, scaling: Scaling, watch: Checkpoints, goal: float, verify: bool = True
 ) -> None:
     """Sweep until every marginal is within `goal`, or rounding errors prevent it."""
     rows = len(run.task.mass)
@@ -142,56 +133,3 @@ def _converge(
         best = min(best, error)
         if stuck > 30 and best < 1e-14 * np.abs(scaling.log_scalings).max() * len(run.task.axes):
             return
-
-
-class Checkpoints:
-    """Rounds and certifies the iterate now and then, since doing so costs several sweeps."""
-
-    def __init__(self, run: Run, scaling: Scaling) -> None:
-        self._run, self._scaling = run, scaling
-        self._watched = run.options.callback is not None
-        self._due = 1 if self._watched else 128
-        self._next_record = 1
-        self._certified_at = 0
-        self.unroundable = False
-
-    def stop(self) -> bool:
-        """Whether to stop. At a fixed eta a small gap is no reason, unless `tol` was given too."""
-        run = self._run
-        return run.interrupted() or (
-            run.tol is not None and self._certified_at > 0 and run.solved()
-        )
-
-    def after_sweep(self, error: float) -> None:
-        run = self._run
-        run.iteration += 1
-        if run.iteration >= self._due or run.replaying:
-            self._due = math.ceil(run.iteration * (1.2 if self._watched else 2))
-            self.certify()
-        elif run.iteration >= self._next_record and error < math.inf:
-            self._next_record = math.ceil(run.iteration * 1.05)
-            run.report(error)
-
-    def certify(self, adopt: bool = False) -> None:
-        """Offer the rounded iterate and its potentials."""
-        run, scaling = self._run, self._scaling
-        if self._certified_at == run.iteration and not adopt:
-            return
-        first, self._certified_at = self._certified_at == 0, run.iteration
-        error = float(scaling.errors().max())
-        rounded = round_scaling(run, scaling)
-        self.unroundable = rounded is None
-        if rounded is not None:
-            (run.adopt_plan if adopt or first else run.offer_plan)(*rounded)
-            if run.plan is rounded.plan:
-                run.eta = scaling.eta
-        run.certify(scaling.potentials, max(run.target / 4, 0.5 / scaling.eta))
-        run.report(error)
-
-    def finish(self, reached: bool) -> bool:
-        """Certify an iterate whose marginals are close. `reached` says that eta is final."""
-        run, goal = self._run, _marginal_goal(self._run, self._scaling.eta)
-        wanted = reached and run.options.eta is not None
-        self.certify(adopt=wanted)
-        run.converged = wanted and not self.unroundable and self._scaling.errors().max() <= goal
-        return run.converged or (run.tol is not None and run.solved())

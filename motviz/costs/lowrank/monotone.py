@@ -107,11 +107,14 @@ def _rearranged(
     tuples, mass = map(np.concatenate, zip(*plans, strict=True))
     mass /= starts
     logs = [np.log(size.clip(min=1e-300)) for size in sizes]
+    tuples = tuples.astype(np.min_scalar_type(max(map(len, sizes))))  # it is copied at each step
     total = sum(log[tuples[:, i]] for i, log in enumerate(logs))
     value, most_rows = np.inf, 16 * sum(map(len, sizes))
     most_rows = min(most_rows, MAX_CELLS // len(sizes))
     for _ in range(MAX_SWEEPS):
         for axis, log in enumerate(logs):
+            if interrupted():
+                break
             others = total - log[tuples[:, axis]]
             row_order, atom_order = np.argsort(-others, kind="stable"), np.argsort(log)
             (rows, atoms), mass = side_by_side([mass[row_order], weights[axis][atom_order]])
@@ -119,10 +122,12 @@ def _rearranged(
             tuples[:, axis] = atom_order[atoms]
             total = others[row_order[rows]] + log[tuples[:, axis]]
         value, earlier = float(mass @ np.exp(total)), value
-        if value >= earlier * (1 - 1e-13) or len(mass) > most_rows or interrupted():
+        even = value <= np.exp(mass @ total) * (1 + 1e-9)  # Jensen's bound is met
+        if even or value >= earlier * (1 - 1e-13) or len(mass) > most_rows:
             break
-    tuples, rows = np.unique(tuples, axis=0, return_inverse=True)
-    return tuples, np.bincount(rows, mass).astype(float)
+    keys = tuples @ (rng.integers(2**62, size=len(sizes)) | 1)
+    _, first, rows = np.unique(keys, return_index=True, return_inverse=True)
+    return tuples[first].astype(np.int64), np.bincount(rows, mass).astype(float)
 
 
 def _shuffled(weights: list[Floats], rng: np.random.Generator) -> tuple[Ints, Floats]:
