@@ -1,8 +1,8 @@
 """All-terminal reliability under independent failures, against Graphillion.
 
 Both go from the graph to the number, with availabilities drawn from 0.9 to 1. Graphillion is
-credited with the fastest of its greedy and breadth-first edge orders, on one thread or all, with 1 s
-for each. Our answer must be exact, and the unreliabilities must agree to 1e-6 of their size.
+credited with the fastest of its greedy and breadth-first edge orders, on one thread or all, with
+1 s for each. Our answer must be exact, and the unreliabilities must agree to 1e-6 of their size.
 """
 
 from collections.abc import Iterator

@@ -33,7 +33,7 @@ def stopped(result: mv.Result) -> str:
 def exact(n: int, repeats: int) -> Row:
     points, weights = clouds(n, 2)
     cost = pairwise_cost(points)
-    theirs, plan = timed(partial(ot.emd, *weights, cost, numItermax=10**8), repeats=3)
+    theirs, plan = timed(partial(ot.emd, *weights, cost, numItermax=10**8), repeats)
     ours, result = timed(partial(solve, cost, weights), repeats)
     apart = abs(checked_value(result) - np.vdot(plan, cost))
     right = apart <= EXACT and marginal_error(plan, weights) <= EXACT
@@ -93,8 +93,8 @@ def barycenters(side: int, k: int) -> Iterator[Row]:
 
 def rows() -> Iterator[Row]:
     exact(50, 1), entropic(50, 100), list(barycenters(5, 3))
-    yield exact(100, 3)
-    yield exact(500, 1)
+    yield exact(100, 15)
+    yield exact(500, 3)
     for n, eta in [(100, 100), (1000, 100), (500, 500)]:
         yield entropic(n, eta)
     yield from barycenters(8, 3)
