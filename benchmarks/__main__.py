@@ -25,6 +25,8 @@ SUITES = (
     "sweeps",
     "dashboard",
 )
+ON_REQUEST = ("dashboard_launch", "dashboard_memory")  # slow, so they run only when named
+ALL = SUITES + ON_REQUEST
 
 
 def measure(suite: str, preamble: str) -> tuple[str, bool]:
@@ -52,17 +54,17 @@ def measure(suite: str, preamble: str) -> tuple[str, bool]:
 
 
 def main(suites: list[str]) -> int:
-    if unknown := set(suites) - set(SUITES):
-        sys.exit(f"There is no suite {unknown.pop()!r}. Choose from {', '.join(SUITES)}.")
+    if unknown := set(suites) - set(ALL):
+        sys.exit(f"There is no suite {unknown.pop()!r}. Choose from {', '.join(ALL)}.")
     setting = f"{machine.hardware()}. **T = {yardstick():.3g} s.**"
     print(f"{setting}\n")
-    head = None if suites else report.head(setting, machine.versions())
+    if not suites:
+        report.restart(report.head(setting, machine.versions()), keep=ON_REQUEST)
     preamble = f"Measured in a run of its own: {setting}\n\n" if suites else ""
     failed = False
     for suite in suites or SUITES:
         section, passed = measure(suite, preamble)
-        report.update(report.PAGE, SUITES, suite, section, head)
-        head = None
+        report.update(suite, section, ALL)
         failed |= not passed
     return int(failed)
 

@@ -63,7 +63,7 @@ def measure(read: Callable[..., Any], content: bytes, name: str) -> tuple[float,
     gc.collect()
     gc.freeze()
     try:
-        seconds, _ = timed(work, repeats=3)
+        seconds, _ = timed(work, repeats=5)
     finally:
         gc.unfreeze()
     tracemalloc.start()

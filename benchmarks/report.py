@@ -15,6 +15,7 @@ METHOD = """\
 
 `make bench` (or `python -m benchmarks`) measures everything here and rewrites this page, apart
 from the notes. `make bench ONLY=risk` (or `python -m benchmarks risk`) rewrites one table.
+The suites `dashboard_launch` and `dashboard_memory` run only when named.
 
 Times are wall-clock seconds after warm-up; short ones are medians of several runs. motviz uses one
 BLAS thread below 1,200 atoms, and peers keep their default threads. Peers run in the same run, on
@@ -35,14 +36,25 @@ def table_line(row: Row) -> str:
     return f"| {row.case} | {row.measured} | {row.target} | {verdict} |"
 
 
-def update(
-    page: Path, order: Sequence[str], suite: str, section: str, new_head: str | None = None
-) -> None:
-    """Replace one section. A new head drops the other sections, which were of another T."""
-    text = page.read_text(encoding="utf-8") if page.exists() else METHOD
-    notes = NOTES.findall(text) or [NO_NOTES]
-    top, *parts = re.split(r"^(?=## )", new_head or NOTES.sub("", text), flags=re.MULTILINE)
+def restart(top: str, keep: Sequence[str]) -> None:
+    """Write a new head, and drop the sections that would seem to share its T."""
+    _, notes, sections = _read()
+    _write(top, notes, sections, keep)
+
+
+def update(suite: str, section: str, order: Sequence[str]) -> None:
+    """Replace one section."""
+    top, notes, sections = _read()
+    _write(top, notes, sections | {suite: section}, order)
+
+
+def _read() -> tuple[str, list[str], dict[str, str]]:
+    text = PAGE.read_text(encoding="utf-8") if PAGE.exists() else METHOD
+    top, *parts = re.split(r"^(?=## )", NOTES.sub("", text), flags=re.MULTILINE)
     sections = {part.partition("\n")[0].removeprefix("## "): part for part in parts}
-    sections[suite] = section
+    return top, NOTES.findall(text) or [NO_NOTES], sections
+
+
+def _write(top: str, notes: list[str], sections: dict[str, str], order: Sequence[str]) -> None:
     blocks = [top, *notes, *(sections[name] for name in order if name in sections)]
-    page.write_text("\n\n".join(block.strip() for block in blocks) + "\n", encoding="utf-8")
+    PAGE.write_text("\n\n".join(block.strip() for block in blocks) + "\n", encoding="utf-8")
