@@ -58,9 +58,10 @@ def large_sinkhorn_rows(n: int, k: int, time_limit: float) -> Iterator[Row]:
     (seconds, status, eta), peak = in_fresh_process(large_sinkhorn, n, k, time_limit)
     done = status == "converged"
     yield within(case, seconds, 1, done, "" if done else f"**{status}** at eta = {eta:.0f}")
-    yield Row(
-        f"{case}, memory", f"{peak:.2f} GB" + ("" if done else " until then"), "2 GB", peak <= 2
-    )
+    if done:
+        yield Row(f"{case}, memory", f"{peak:.2f} GB", "2 GB", peak <= 2)
+    else:
+        yield Row(f"{case}, memory", f"{peak:.2f} GB until it was stopped", "2 GB")
 
 
 def is_right(result: mv.Result, *flow: str | int) -> bool:
@@ -95,7 +96,7 @@ def rows() -> Iterator[Row]:
         case, right = "colgen, {} {}×{}".format(*flow), is_right(result, *flow)
         remark = f"gap {result.gap:.0e}" + ("" if right else f", **{result.status}**")
         if flow[1:] == (101, 8):
-            yield within(case, seconds, 2, right)
+            yield within(case, seconds, 2, right, remark)
         elif flow == ("fold", 201, 8):
             yield within(case, seconds, 1, right, remark)
         else:
