@@ -16,12 +16,15 @@ from motviz.core.oracles import Hint
 from motviz.costs.graphical.tree import JunctionTree, Scope
 
 MIN_MARGINALS = 12
-MAX_VARIABLES = 150_000
+MIN_VARIABLES, MAX_VARIABLES = 5_000, 150_000
 
 
-def pays(tree: JunctionTree) -> bool:
+def pays(tree: JunctionTree, marginals: Sequence[Floats | None]) -> bool:
     """Whether the compact LP is likely to beat column generation."""
-    return len(tree.sizes) >= MIN_MARGINALS and tree.steps <= MAX_VARIABLES
+    # On a tree without free marginals it falls apart into one small transport for each edge.
+    falls_apart = tree.treewidth == 1 and all(weights is not None for weights in marginals)
+    wins = len(tree.sizes) >= MIN_MARGINALS or (falls_apart and tree.steps >= MIN_VARIABLES)
+    return wins and tree.steps <= MAX_VARIABLES
 
 
 def solve_compact(

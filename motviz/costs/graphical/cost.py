@@ -128,7 +128,7 @@ class GraphicalCost(Cost):
             if first is None or last is None:
                 return None
             return solve_transport(self._lowered_tables[0], first, last, interrupted)
-        if not compact.pays(self.junction_tree):
+        if not compact.pays(self.junction_tree, marginals):
             return None
         tables = dict(zip(self.factors, self._lowered_tables, strict=True))
         return compact.solve_compact(self.junction_tree, tables, marginals, interrupted)
