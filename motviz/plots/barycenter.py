@@ -25,7 +25,6 @@ INPUT_COLOURS = (
 )
 HEADROOM = 1.15
 SATURATION = 0.6  # of an input's heaviest cell; any more leaves a blurred image too faint
-SMALL_TITLE = {"title": "13px", "labels": "13px"}
 
 
 def barycenter_histogram(result: Result) -> hv.Overlay:
@@ -37,13 +36,13 @@ def barycenter_histogram(result: Result) -> hv.Overlay:
 
 
 def draw_barycenter(problem: Barycenter, histogram: Floats, method: str, name: str) -> hv.Overlay:
-    colour, used = method_colour(method), np.count_nonzero(histogram)
+    colour, used = method_colour(method), int(np.count_nonzero(histogram))
     if histogram.ndim == 2:
-        title = f"{name}: mass in {used:,} of {histogram.size:,} cells"
+        title = f"{name}: mass in {used:,} cell{'s' * (used != 1)}"
         return _image(histogram, colour, _full_shade(problem), title)
     if problem.support.shape[1] != 1:
         raise InputError("Only barycenters of images, or of histograms on a line, can be drawn.")
-    return _bars(problem, histogram, colour, f"{name}: mass in {used:,} of {histogram.size:,} bins")
+    return _bars(problem, histogram, colour, f"{name}: mass in {used:,} bin{'s' * (used != 1)}")
 
 
 def draw_images(images: Floats, labels: Sequence[str]) -> hv.Overlay:
@@ -62,7 +61,6 @@ def draw_images(images: Floats, labels: Sequence[str]) -> hv.Overlay:
     return framed(
         hv.Overlay([*layers, styled(text, text_color=NEUTRAL, text_font_size="14px")]),
         title="The inputs",
-        fontsize=SMALL_TITLE,
         xaxis=None,
         yaxis=None,
         xlim=(0, across),
@@ -86,7 +84,6 @@ def draw_histograms(histograms: Floats, labels: Sequence[str]) -> hv.Overlay:
             [*layers, styled(text, text_color=NEUTRAL, text_font_size="12px", text_align="left")]
         ),
         title="The inputs",
-        fontsize=SMALL_TITLE,
         xlabel="position",
         yaxis=None,
         ylim=(0, count),
@@ -113,7 +110,6 @@ def _image(histogram: Floats, colour: str, full_shade: float, title: str) -> hv.
             [styled(image, cmap=fade_in(colour), clim=(0, full_shade), hover_tooltips=tooltips)]
         ),
         title=title,
-        fontsize=SMALL_TITLE,
         xlabel="x (share of the side)",
         ylabel="y (share of the side)",
     )
@@ -142,7 +138,6 @@ def _bars(problem: Barycenter, histogram: Floats, colour: str, title: str) -> hv
             [*outlines, styled(bars, color=colour, line_color=None, hover_tooltips=tooltips)]
         ),
         title=title,
-        fontsize=SMALL_TITLE,
         xlabel="position",
         ylabel="share of the mass",
         ylim=(0, max(mass_ceiling(problem), histogram.max())),

@@ -83,7 +83,6 @@ def pairwise_marginals(
     return framed(
         hv.Overlay(layers),
         title=title,
-        fontsize={"labels": "13px"},
         xticks=ticks,
         yticks=ticks,
         xlabel="marginal (atoms left to right)",

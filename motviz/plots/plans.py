@@ -118,10 +118,9 @@ def draw_errors(errors: Sequence[tuple[float, float]], entropy: float, eta: floa
     ]
     return framed(
         hv.Overlay(layers),
-        title="Error, and k log(n) / η (dashed)",
+        title="Error; dashed: k log(n) / η",
         xlabel="sharpness η",
         ylabel="cost above the optimum",
-        fontsize={"title": "12px", "labels": "13px"},
         logx=True,
         logy=True,
         xlim=tuple(span),
@@ -153,7 +152,7 @@ def _on_axes(layers: list[hv.Element], problem: Problem, title: str, margin: flo
     return framed(
         hv.Overlay(layers),
         title=title,
-        fontsize={"title": "12px", "labels": "13px"},
+        fontsize={"title": "12px", "labels": "13px"},  # five of these may share a row
         xlabel="marginal",
         ylabel="atom",
         xticks=list(range(0, k, 1 + k // 11)),

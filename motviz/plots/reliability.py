@@ -90,7 +90,7 @@ def draw_scenario(
     state = "connected" if schedule.connected[number] else "cut"
     title = (
         f"Scenario {number}, {percent(schedule.weights[number])} of the time: "
-        f"{failed} link{'' if failed == 1 else 's'} down, {state}"
+        f"{failed} down, {state}"
     )
     return _map(problem, points, layers, colours, title)
 
@@ -170,7 +170,7 @@ def draw_timeline(
             hover_tooltips=[("link", "@link")],
         ),
     ]
-    title = "Bars: a link is down. Red: the network is cut."
+    title = "Bars: link down. Red: network cut."
     return framed(
         hv.Overlay(layers),
         title=f"{title} Sampled." if schedule.sampled else title,
@@ -227,7 +227,6 @@ def _against_availability(
         xticks=[*ticks, (4, "99.99%"), (5, "99.999%")],
         xlim=(0, 5.3),
         show_grid=True,
-        fontsize={"labels": "13px", "ticks": "12px", "legend": "13px", "title": "13px"},
         legend_position="bottom_right",
         legend_opts={"background_fill_alpha": 0, "border_line_alpha": 0},
         **options,

@@ -63,7 +63,7 @@ def draw_paths(futures: Futures, name: str, colour: str) -> hv.Overlay:
         ],
         (0, 1.04 * periods),
         limits,
-        title=f"{name}: {len(mass)} {'sampled ' if thinned else ''}paths",
+        title=f"{name}: {len(mass)} {'samples' if thinned else 'paths'}",
         xlabel="periods held",
         ylabel="wealth (× the stake)" if futures.problem.holdings.sum() == 1 else "wealth",
         logy=logarithmic,
@@ -90,7 +90,7 @@ def draw_distribution(futures: Futures, name: str, colour: str) -> hv.Overlay:
         ],
         limits,
         (0, 105),
-        title=f"{name}: {'about ' if futures.sampled else ''}{loss:.0%} end in a loss",
+        title=f"{name}: {'≈ ' if futures.sampled else ''}{loss:.0%} risk of loss",
         xlabel="final wealth (× the stake)" if stake == 1 else "final wealth",
         ylabel="probability (%)",
         logx=logarithmic,
@@ -117,7 +117,7 @@ def draw_correlation(futures: Futures, name: str, colour: str) -> hv.Overlay:
         colorbar_opts={"height": 8, "padding": 2, "title": "", "background_fill_alpha": 0},
         hover_tooltips=[("correlation", "@image{0.000}")],
     )
-    title = f"{name}: {'sampled ' if sampled else ''}correlation"
+    title = f"{name}, sampled" if sampled else name
     return _frame([cells], (low, high), (low, high), title=title, xlabel=label, ylabel=label)
 
 
@@ -149,7 +149,6 @@ def _frame(layers: list[hv.Element], x: Limits, y: Limits, **options: Any) -> hv
         hv.Overlay([styled(layer, apply_ranges=False) for layer in layers]),
         apply_ranges=False,
         hooks=[partial(_set_limits, x, y)],
-        fontsize={"labels": "13px", "ticks": "12px", "title": "13px"},
         **options,
     )
 

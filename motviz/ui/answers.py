@@ -41,6 +41,10 @@ def format_gap(gap: float) -> str:
     return f"{float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(str(gap))):.1e}"
 
 
+def proof(gap: float) -> str:
+    return f"proven within {format_gap(gap)} of the optimum"
+
+
 def format_count(count: int) -> str:
     """HTML for a whole number, which may be too large for a float."""
     if count < 10**6:
@@ -73,6 +77,15 @@ def card(title: str, status: str, body: str, colour: str) -> str:
     )
 
 
+def answer_body(number: str, quantity: str, *facts: str) -> str:
+    """The body of a solve's card. `facts` are HTML, and move to a new line whole."""
+    spans = " ".join(f"<span>{fact}</span>" for fact in facts)
+    return (
+        f'<div><span class="answer">{escape(number)}</span> '
+        f'<span class="muted">{escape(quantity)}</span></div><div class="muted facts">{spans}</div>'
+    )
+
+
 def no_answer(phase: str, error: str) -> str:
     """The body of a card that has no number to show."""
     sentence = escape(error or PHASE_SENTENCES[phase])
@@ -92,16 +105,12 @@ def _card(run: Run, quantity: str, show: Callable[[float], str]) -> str:
         body = no_answer(run.phase, run.error)
     else:
         status += f" · {run.best.seconds:.2f} s"
-        certainty = f"proven within {format_gap(run.best.gap)} of the optimum"
+        certainty = proof(run.best.gap)
         if run.result and run.result.value_interval:
             low, high = (escape(show(end)) for end in run.result.value_interval)
             certainty = f"sampled: from {low} to {high}"
-        body = (
-            f'<div><span class="answer">{escape(show(run.best.value))}</span> '
-            f'<span class="muted">{escape(quantity)}</span></div>'
-            f'<div class="muted">{certainty} · '
-            f'<span class="whole">{format_count(run.best.plan.support_size)} non-zeros</span></div>'
-        )
+        size = f"{format_count(run.best.plan.support_size)} non-zeros"
+        body = answer_body(show(run.best.value), quantity, certainty, size)
     return card(run.task.label, status, body, method_colour(run.method))
 
 

@@ -1,19 +1,18 @@
-"""Parts of the pages that show a worst, an independent and a best case."""
+"""The base of the pages that show a worst, an independent and a best case."""
 
 from collections.abc import Sequence
 
 import panel as pn
+import param
 
 from motviz.plots.cases import CASE_NAMES, EXTREMES
-from motviz.ui.answers import format_gap
+from motviz.ui import widgets
+from motviz.ui.answers import answer_cards
 from motviz.ui.jobs import Run
-from motviz.ui.theme import heading
+from motviz.ui.side_by_side import SideBySidePage
+from motviz.ui.theme import heading, html_pane
 
 CASE_CHOICES = {CASE_NAMES[case]: case for case in EXTREMES}
-
-
-def proof(gap: float) -> str:
-    return f"proven within {format_gap(gap)} of the optimum"
 
 
 def case_body(number: str, unit: str, meaning: str, remark: str) -> str:
@@ -24,16 +23,37 @@ def case_body(number: str, unit: str, meaning: str, remark: str) -> str:
     )
 
 
-def runs_on_case(runs: Sequence[Run], case: str) -> list[Run]:
-    """A page's runs are the two extremes, and then two algorithms on `case`."""
-    return [runs[EXTREMES.index(case)], *runs[len(EXTREMES) :]]
+class CasesPage(SideBySidePage):
+    """Its tasks are the two extremes, and then two general algorithms on `case`."""
 
+    case: param.Selector = param.Selector(objects=CASE_CHOICES, label="Case")
 
-def algorithm_section(inputs: Sequence[pn.viewable.Viewable]) -> list[pn.viewable.Viewable]:
-    """Lay out `algorithm_inputs` across the page, above the two algorithms' answers."""
-    left, right, *options = inputs
-    return [
-        heading("Two general algorithms on the same case"),
-        pn.Row(*options, sizing_mode="stretch_width", styles={"align-items": "center"}),
-        pn.Row(left, right, sizing_mode="stretch_width"),
-    ]
+    def headline(self, worst: Run, best: Run) -> str:
+        """HTML for the three cases' cards."""
+        raise NotImplementedError
+
+    def main_slot(self) -> int:
+        return list(EXTREMES).index(self.case)
+
+    def compared(self, runs: Sequence[Run]) -> Sequence[Run]:
+        return [runs[self.main_slot()], *runs[len(EXTREMES) :]]
+
+    def cards(self, runs: Sequence[Run]) -> str:
+        worst, best, *contenders = runs
+        self._contenders.object = answer_cards(contenders, self.quantity, self.format_answer)
+        return self.headline(worst, best)
+
+    def algorithm_section(
+        self, plots: Sequence[widgets.PlotSlot], height: str, *inputs: pn.viewable.Viewable
+    ) -> list[pn.viewable.Viewable]:
+        """The two algorithms' options, answers and `plots`. `inputs` go before the options."""
+        left, right, *options = self.algorithm_inputs()
+        self._contenders = html_pane()
+        centred = {"align-items": "center"}
+        return [
+            heading("Two general algorithms on the same case"),
+            pn.Row(*inputs, *options, sizing_mode="stretch_width", styles=centred),
+            pn.Row(left, right, sizing_mode="stretch_width"),
+            self._contenders,
+            widgets.plot_row(*(plot.holder for plot in plots), height=height),
+        ]

@@ -35,6 +35,7 @@ class BarEditor(JSComponent):
                  background: none; cursor: pointer; }
         option { color: #000; background: #fff; }
         .bars div { flex: 1; background: var(--colour); pointer-events: none; }
+        .bars:focus-visible { outline: 2px solid currentColor; outline-offset: 1px; }
         .bars:focus-visible .chosen { background: currentColor; min-height: 2px; }
         [role=alert] { color: #e5484d; font-size: 12px; }
         """
@@ -51,17 +52,20 @@ class BarEditor(JSComponent):
       let heights = [], stroke = null
       const paint = marginal => {
         const bars = charts.children[marginal].lastChild
+        bars.chosen = clamp(bars.chosen, heights[marginal].length - 1)
         while (bars.children.length > heights[marginal].length) bars.lastChild.remove()
         heights[marginal].forEach((height, atom) => {
           const bar = bars.children[atom] ?? bars.appendChild(make("div"))
           bar.style.height = `${100 * height / model.full}%`
           bar.className = atom == bars.chosen ? "chosen" : ""
         })
+        bars.ariaDescription = `Atom ${bars.chosen} has height ${heights[marginal][bars.chosen]}.`
       }
       const addChart = marginal => {
         const chart = make("div", {className: "chart", textContent: marginal})
         const bars = make("div", {className: "bars", tabIndex: 0, role: "group", chosen: 0,
-                                  ariaLabel: `Target marginal ${marginal}`})
+                                  ariaLabel: `Target marginal ${marginal}`,
+                                  title: "Drag to draw, or use the arrow keys"})
         const send = () => model.send_msg({marginal, heights: heights[marginal]})
         const drag = event => {
           const box = bars.getBoundingClientRect(), row = heights[marginal]

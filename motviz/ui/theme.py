@@ -16,9 +16,21 @@ METHOD_NAMES = {
     "lp": "Full LP",
 }
 
+# Material marks the keyboard's place with a faint ripple at most.
+_FOCUS_RING = {
+    "outline": "2px solid #3b8eea",
+    "outlineOffset": "1px",
+    "& .MuiTouchRipple-root": {"display": "none"},
+}
 _COMMON = {
     "typography": {"fontSize": 14, "button": {"textTransform": "none"}},
     "shape": {"borderRadius": 8},
+    "components": {
+        "MuiButtonBase": {"styleOverrides": {"root": {"&.Mui-focusVisible": _FOCUS_RING}}},
+        # In Material's own grey, a view that is not chosen looks disabled.
+        "MuiToggleButton": {"styleOverrides": {"root": {"color": "inherit"}}},
+        "MuiSlider": {"styleOverrides": {"thumb": {"&.Mui-focusVisible": _FOCUS_RING}}},
+    },
 }
 MATERIAL_THEME = {
     "light": {"palette": {"primary": {"main": "#33415c"}}, **_COMMON},
@@ -34,6 +46,7 @@ STYLESHEET = """
 .heading { font-size: 11px; font-weight: 700; letter-spacing: .08em; text-transform: uppercase;
            opacity: .65; }
 .muted { opacity: .72; }
+.facts { display: flex; flex-wrap: wrap; column-gap: 1em; }
 .whole { white-space: nowrap; }
 .error { color: #e5484d; }
 summary { cursor: pointer; opacity: .72; width: fit-content; }
@@ -67,9 +80,9 @@ sup, sub { line-height: 0; }
 .swatch { display: inline-block; width: 18px; height: 4px; margin: 0 8px 3px 0;
           border-radius: 2px; background: var(--colour); }
 .upload { border-radius: 8px; padding: 5px 14px; background: #8881; overflow-wrap: anywhere; }
-.upload .parts { display: grid; grid-template-columns: 1fr 1fr; gap: 16px; margin: 4px 0; }
-.upload .parts > * { max-height: 112px; overflow: auto; margin: 0; }
-.upload ul { padding-left: 1.2em; }
+.upload summary { opacity: 1; }
+.upload .rows { margin: 4px 0; overflow: auto; }
+.upload table { width: auto; }
 .upload :is(th, td) { padding: 1px 8px; white-space: nowrap; }
 .pinned .swatch { opacity: .35; }
 """
@@ -87,6 +100,16 @@ def html_pane(markup: str = "", **options: Any) -> pn.pane.HTML:
 
 def heading(text: str) -> pn.pane.HTML:
     return html_pane(f'<div class="heading">{text}</div>', margin=(10, 10, 0, 10))
+
+
+def caption_markup(text: str) -> str:
+    """A sentence that says how to read the plots."""
+    return f'<span class="muted caption">{escape(text)}</span>'
+
+
+def note_markup(text: str) -> str:
+    """Small print under a control."""
+    return f'<div class="muted small">{escape(text)}</div>'
 
 
 def error_markup(sentences: Iterable[str]) -> str:

@@ -1,4 +1,4 @@
-"""A visitor's file: reading it in the background, asking about it, and showing what it held."""
+"""A visitor's file: reading it in the background, and asking about it."""
 
 import asyncio
 import hashlib
@@ -6,7 +6,6 @@ import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from html import escape
 from typing import Any, ClassVar
 
 import panel as pn
@@ -18,12 +17,11 @@ from motviz.io.reading import AmbiguousError, Reading
 from motviz.io.samples import sample_path
 from motviz.ui.file_picker import FilePicker
 from motviz.ui.theme import html_pane
+from motviz.ui.upload_preview import preview_markup
 
 logger = logging.getLogger(__name__)
 
 MAX_NAME = 100
-PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_CHARACTERS = 8, 10, 40
-NOT_IN_LINKS = "A link to this page does not carry the file, and reloading forgets it."
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,7 +150,8 @@ class Uploader:
     def _show(self, _: object) -> None:
         upload = self._page.upload
         self.picker.in_use = upload.name if upload else ""
-        self.preview.param.update(object=_preview(upload) if upload else "", visible=bool(upload))
+        markup = preview_markup(upload.files[-1].name, upload.reading) if upload else ""
+        self.preview.param.update(object=markup, visible=bool(upload))
 
 
 def require_marginals(sizes: Sequence[int], most: int, most_atoms: int) -> None:
@@ -167,25 +166,3 @@ def plain_name(name: str) -> str:
     """A name without folders or control characters, which is safe in a zip file."""
     last = name.replace("\\", "/").rpartition("/")[2].replace(":", "_")
     return "".join(filter(str.isprintable, last))[-MAX_NAME:].strip(". ") or "upload"
-
-
-def _preview(upload: Upload) -> str:
-    whole = upload.reading.preview
-    table = whole.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
-    head = "".join(f"<th>{_cell(title)}</th>" for title in table.columns)
-    rows = "".join(
-        f"<tr>{''.join(f'<td>{_cell(cell)}</td>' for cell in row)}</tr>"
-        for row in table.itertuples(index=False)
-    )
-    notes = "".join(f"<li>{escape(note)}</li>" for note in upload.reading.notes)
-    return (
-        f'<details class="upload" open><summary>How <b>{escape(upload.files[-1].name)}</b> was '
-        f'read. {NOT_IN_LINKS}</summary><div class="parts small"><ul>{notes}</ul>'
-        f"<div><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div></div>"
-        "</details>"
-    )
-
-
-def _cell(value: object) -> str:
-    text = f"{value:.8g}".replace("nan", "") if isinstance(value, float) else str(value)
-    return escape(text if len(text) <= PREVIEW_CHARACTERS else f"{text[:PREVIEW_CHARACTERS]}…")

@@ -22,6 +22,8 @@ def test_germany_opens_solved_and_its_scenarios_can_be_explored(visit):
     visit.wait_for_figures(1, titled("Scenario 3,"))
     visit.press("Next")
     visit.wait_for_figures(1, titled("Scenario 12,"))
+    page.get_by_role("button", name="Scenario 12:").press("ArrowLeft")
+    expect(page.get_by_role("button", name="Scenario 11:")).to_be_focused()
 
     visit.press("Timeline")
     visit.wait_for_figures(3, titled("Bars"))

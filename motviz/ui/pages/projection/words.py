@@ -5,7 +5,15 @@ from collections.abc import Sequence
 
 from motviz.plots.style import method_colour
 from motviz.solvers.projection import Projection
-from motviz.ui.answers import card, card_row, format_count, format_gap, no_answer, status_words
+from motviz.ui.answers import (
+    answer_body,
+    card,
+    card_row,
+    format_count,
+    format_gap,
+    no_answer,
+    status_words,
+)
 from motviz.ui.jobs import Run
 
 MATHEMATICS = """
@@ -39,9 +47,5 @@ def _card(run: Run) -> str:
         if isinstance(best, Projection):
             facts.append(f"relative gap {format_gap(best.relative_gap)}")
         facts.append(f"{format_count(best.plan.support_size)} non-zeros")
-        body = (
-            f'<div><span class="answer">{distance:#.7g}</span> '
-            '<span class="muted">distance from the mixture</span></div>'
-            f'<div class="muted">{" · ".join(facts)}</div>'
-        )
+        body = answer_body(f"{distance:#.7g}", "distance from the mixture", *facts)
     return card(run.task.label, status, body, method_colour(run.method))

@@ -33,11 +33,12 @@ class Gallery(JSComponent):
         @container (aspect-ratio < 1.4) { .tiles { grid-template: var(--three-rows); } }
         button { font: inherit; color: inherit; cursor: pointer; background: none;
                  border: 1px solid #8884; border-radius: 8px; padding: 3px 12px; }
-        button:hover:enabled { background: #8882; }
-        button:disabled { opacity: .35; cursor: default; }
+        button:hover { background: #8882; }
+        button[aria-disabled=true] { opacity: .35; background: none; cursor: default; }
         .tile { display: flex; flex-direction: column; align-items: center; padding: 4px 2px;
                 font-size: clamp(11px, 2.1cqw, 15px); }
         .tile[aria-pressed=true] { outline: 2px solid currentColor; outline-offset: -2px; }
+        .tile:focus-visible { outline-width: 4px; }
         .tile.cut { background: #e5484d14; }
         svg { flex: 1; min-height: 0; width: 100%; overflow: visible; }
         path { fill: none; stroke-linecap: round; vector-effect: non-scaling-stroke; }
@@ -51,33 +52,57 @@ class Gallery(JSComponent):
       const make = (tag, parent, properties) =>
         parent.appendChild(Object.assign(document.createElement(tag), properties))
       const root = Object.assign(document.createElement("div"), {className: "gallery"})
-      const grid = make("div", root, {className: "tiles"})
+      const grid = make("div", root, {className: "tiles", role: "group", ariaLabel: "Scenarios"})
       const pager = make("div", root, {className: "pager"})
-      const mark = () => model.sheet.tiles.forEach(({number}, i) =>
-        grid.children[i]?.setAttribute("aria-pressed", number == model.selected))
+      const count = make("span", pager)
+      const [previous, next] = ["Previous", "Next"].map(textContent =>
+        make("button", pager, {textContent}))
+      // The gallery is one stop for the Tab key, and the arrows move within it.
+      const mark = focused => {
+        const at = model.sheet.tiles.findIndex(({number}) => number == model.selected)
+        const stop = Math.max(at, 0)  // a new sheet may arrive before its selection
+        Array.from(grid.children).forEach((tile, i) =>
+          Object.assign(tile, {ariaPressed: i == at, tabIndex: i == stop ? 0 : -1}))
+        if (focused) grid.children[stop]?.focus()
+      }
       const draw = () => {
         const {tiles, total, size, summary, wide} = model.sheet
         grid.classList.toggle("wide", !!wide)
+        const focused = grid.matches(":focus-within")
         grid.replaceChildren()
-        pager.replaceChildren()
+        pager.style.display = tiles.length ? "" : "none"
         if (!tiles.length) return
         for (const {number, svg, caption, cut} of tiles) {
           const tile = make("button", grid, {
             className: cut ? "tile cut" : "tile", innerHTML: svg, title: `Scenario ${number}`,
-            onclick: () => model.send_msg(number),
+            ariaLabel: `Scenario ${number}: ${caption}`, onclick: () => model.send_msg(number),
           })
           make("span", tile, {textContent: caption})
         }
-        make("span", pager, {textContent: summary})
-        const first = tiles[0].number
-        for (const [textContent, to] of [["Previous", first - size], ["Next", first + size]])
-          make("button", pager, {
-            textContent, disabled: to < 0 || to >= total, onclick: () => model.send_msg(to),
-          })
-        mark()
+        count.textContent = summary
+        for (const [button, to] of [[previous, tiles[0].number - size],
+                                    [next, tiles[0].number + size]]) {
+          button.ariaDisabled = to < 0 || to >= total  // `disabled` would drop the focus
+          button.onclick = () => model.send_msg(to)
+        }
+        mark(focused)
       }
+      let asked = null  // keys may come faster than the server answers
+      grid.onkeydown = event => {
+        const columns = getComputedStyle(grid).gridTemplateColumns.split(" ").length
+        const step = {ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns}
+        if (!(event.key in step)) return
+        event.preventDefault()
+        const to = (asked ?? model.selected) + step[event.key]
+        if (to >= 0 && to < model.sheet.total) model.send_msg(asked = to)
+      }
+      root.onclick = () => { asked = null }
       model.on("sheet", draw)
-      model.on("selected", mark)
+      model.on("selected", () => {
+        const focused = grid.matches(":focus-within")
+        if (asked == model.selected || !focused) asked = null
+        mark(focused)
+      })
       draw()
       return root
     }

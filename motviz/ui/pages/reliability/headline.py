@@ -7,9 +7,9 @@ from motviz.plots.cases import CASE_COLOURS
 from motviz.plots.outages import ROUNDING
 from motviz.plots.reliability import CASE_NAMES
 from motviz.plots.uptime import downtime, exact_percent, nines, percent
-from motviz.ui.answers import PHASE_WORDS, card, card_row, no_answer, status_words
+from motviz.ui.answers import PHASE_WORDS, card, card_row, no_answer, proof, status_words
 from motviz.ui.calculations import Outcome
-from motviz.ui.cases import case_body, proof
+from motviz.ui.cases import case_body
 from motviz.ui.jobs import Run
 
 MIN_NINES, MAX_NINES = 5, 9

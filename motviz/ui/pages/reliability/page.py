@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from html import escape
 from typing import Any
 
 import pandas as pd
@@ -16,9 +15,9 @@ from motviz.plots.cases import EXTREMES
 from motviz.plots.reliability import draw_timeline
 from motviz.plots.uptime import exact_percent
 from motviz.ui import warmup, widgets
-from motviz.ui.answers import PHASE_SENTENCES, answer_cards
+from motviz.ui.answers import PHASE_SENTENCES
 from motviz.ui.calculations import Calculation, Outcome
-from motviz.ui.cases import CASE_CHOICES, algorithm_section, runs_on_case
+from motviz.ui.cases import CasesPage
 from motviz.ui.jobs import Run, Task
 from motviz.ui.pages.reliability import study as link_text
 from motviz.ui.pages.reliability import words
@@ -28,8 +27,8 @@ from motviz.ui.pages.reliability.stage import Scene, Stage
 from motviz.ui.pages.reliability.study import Study
 from motviz.ui.pages.reliability.tables import download_tables
 from motviz.ui.pages.reliability.terminals import TerminalPicker
-from motviz.ui.side_by_side import METHOD_CHOICES, SideBySidePage
-from motviz.ui.theme import error_markup, html_pane
+from motviz.ui.side_by_side import METHOD_CHOICES
+from motviz.ui.theme import caption_markup, error_markup, html_pane, note_markup
 
 VIEWS = ("scenarios", "timeline", "importance", "curves", "links")
 STRETCH_KM = {"link": None, "100km": 100, "1000km": 1000}
@@ -38,7 +37,7 @@ AVAILABILITIES += [0.99, 0.995, 0.998, 0.999, 0.9995, 0.9999, 0.99995, 0.99999]
 MAX_QUICK_LINKS = 450  # for the direct best case
 
 
-class ReliabilityPage(NetworkChoice, SideBySidePage):
+class ReliabilityPage(NetworkChoice, CasesPage):
     """The worst, independent and best reliability of one network.
 
     In a notebook, `ReliabilityPage(network="sndlib/polska", up=0.95)` shows the page. `.results`
@@ -56,7 +55,6 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
     terminals = param.String(
         "all", regex=link_text.TERMINALS_PATTERN, doc="all, or two node numbers, as in 3,17"
     )
-    case: param.Selector = param.Selector(objects=CASE_CHOICES)
     right: param.Selector = param.Selector(default="mwu", objects=METHOD_CHOICES, label="Right")
 
     view: param.Selector = param.Selector(objects={view.capitalize(): view for view in VIEWS})
@@ -68,9 +66,9 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
     settings = (
         *NetworkChoice.origin_settings,
         *("up", "per", "edits", "terminals", "case"),
-        *SideBySidePage.settings,
+        *CasesPage.settings,
     )
-    view_settings = ("view", "scenario", *SideBySidePage.view_settings)
+    view_settings = ("view", "scenario", *CasesPage.view_settings)
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
@@ -79,9 +77,6 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
         self._numbered = self._origin()
         self._numbering = [*self.origin_settings, "upload", "edits", "terminals"]
         self.param.watch(self._forget_numbers, self._numbering)
-
-    def main_slot(self) -> int:
-        return list(EXTREMES).index(self.case)
 
     def tasks(self) -> list[Task]:
         study = self._study()
@@ -154,7 +149,6 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
     def pictures(self) -> list[pn.viewable.Viewable]:
         self._stage = Stage(partial(setattr, self, "scenario"), self._edit_link)
         self._caption = html_pane(align="center", margin=(0, 10))
-        self._contenders = html_pane()
         self._timelines = [widgets.PlotSlot(), widgets.PlotSlot()]
         self._show_stage()
         self.param.watch(self._show_stage, ["view", "scenario", "case"])
@@ -167,22 +161,14 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
         return [
             bar,
             self._stage.layout,
-            *algorithm_section(self.algorithm_inputs()),
-            self._contenders,
-            widgets.plot_row(*(plot.holder for plot in self._timelines), height="280px"),
+            *self.algorithm_section(self._timelines, "280px"),
         ]
 
-    def cards(self, runs: Sequence[Run]) -> str:
-        self._contenders.object = answer_cards(
-            runs[len(EXTREMES) :], "connected", self.format_answer
-        )
-        return headline(runs[0], self._independent, runs[1])
+    def headline(self, worst: Run, best: Run) -> str:
+        return headline(worst, self._independent, best)
 
     def format_answer(self, value: float) -> str:
         return f"{100 * value:.6f}%"
-
-    def compared(self, runs: Sequence[Run]) -> Sequence[Run]:
-        return runs_on_case(runs, self.case)
 
     def report(self, name: str, outcome: Outcome) -> None:
         if name == "independent":
@@ -253,7 +239,7 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
         about = f"{len(study.graph)} nodes, {study.links} links."
         if credit := study.graph.graph.get("credit"):
             about += f" {credit}."
-        self._credit.object = f'<div class="muted small">{escape(about)}</div>'
+        self._credit.object = note_markup(about)
 
     def _show_stage(self, *_: object) -> None:
         study, scene = self._study(), self._scenes.get(EXTREMES.index(self.case))
@@ -266,7 +252,7 @@ class ReliabilityPage(NetworkChoice, SideBySidePage):
             else:
                 self._stage.show(self.view, study, scene, self.scenario)
                 caption = caption if scene else "This case has no plan yet."
-            self._caption.object = f'<span class="muted caption">{escape(caption)}</span>'
+            self._caption.object = caption_markup(caption)
 
 
 def _problem_source(case: str) -> str:

@@ -2,8 +2,8 @@
 
 from motviz.models.risk import PortfolioRisk
 from motviz.plots.cases import CASE_COLOURS, CASE_NAMES
-from motviz.ui.answers import card, card_row, no_answer, status_words
-from motviz.ui.cases import case_body, proof
+from motviz.ui.answers import card, card_row, no_answer, proof, status_words
+from motviz.ui.cases import case_body
 from motviz.ui.jobs import Run
 
 

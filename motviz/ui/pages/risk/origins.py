@@ -1,7 +1,6 @@
 """Where the returns come from. The rest of the page sees only an `Origin`."""
 
 from dataclasses import dataclass
-from html import escape
 from typing import ClassVar
 
 import numpy as np
@@ -19,7 +18,7 @@ from motviz.models.returns import (
     price_returns,
 )
 from motviz.ui import widgets
-from motviz.ui.theme import html_pane
+from motviz.ui.theme import html_pane, note_markup
 from motviz.ui.uploads import File, TakesUpload, Upload
 
 MAX_FILE_ASSETS = 12
@@ -93,7 +92,7 @@ class ReturnsChoice(TakesUpload):
             gains = np.concatenate([asset.values for asset in self._origin().returns]) - 1
             credit = "" if self.upload else HISTORY_CREDITS.get(self.returns, "")
             text = f"From {gains.min():+.1%} to {gains.max():+.1%} a period. {credit}"
-            about.object = f'<div class="muted small">{escape(text)}</div>'
+            about.object = note_markup(text)
             for slider in shape:
                 slider.visible = not (credit or self.upload)
 

@@ -15,15 +15,13 @@ from motviz.plots.cases import CASE_COLOURS, CASE_NAMES, EXTREMES
 from motviz.plots.style import method_colour
 from motviz.plots.wealth import Futures
 from motviz.ui import warmup, widgets
-from motviz.ui.answers import answer_cards
-from motviz.ui.cases import CASE_CHOICES, algorithm_section, runs_on_case
+from motviz.ui.cases import CasesPage
 from motviz.ui.jobs import Run, Task
 from motviz.ui.pages.risk import words
 from motviz.ui.pages.risk.headline import headline
 from motviz.ui.pages.risk.origins import ReturnsChoice
 from motviz.ui.pages.risk.portfolio import Portfolio, problem_source
-from motviz.ui.side_by_side import SideBySidePage
-from motviz.ui.theme import html_pane, method_name
+from motviz.ui.theme import caption_markup, html_pane, method_name, note_markup
 
 # Each view's drawing function, and the function of `motviz.plots` that scripts call.
 VIEWS = {
@@ -46,7 +44,7 @@ class Scene(NamedTuple):
     independent: Futures | None
 
 
-class RiskPage(ReturnsChoice, SideBySidePage):
+class RiskPage(ReturnsChoice, CasesPage):
     """The worst, independent and best expected wealth of one portfolio.
 
     In a notebook, `RiskPage(returns="crash", k=20)` shows the page. `.results` holds the worst
@@ -56,7 +54,6 @@ class RiskPage(ReturnsChoice, SideBySidePage):
     k = param.Integer(default=10, bounds=(1, 60), label="Periods")
     assets = param.Integer(default=1, bounds=(1, 4), label="Assets")
     stagger = param.Boolean(default=False, label="Sell them in turn")
-    case: param.Selector = param.Selector(objects=CASE_CHOICES, label="Case")
     eta = param.Number(default=100.0, bounds=(1, 1e6), label="Sinkhorn's η")
     tol = param.Number(default=1e-2, bounds=(1e-9, 1), allow_None=True, label="Gap to reach")
 
@@ -74,12 +71,9 @@ class RiskPage(ReturnsChoice, SideBySidePage):
     settings = (
         *ReturnsChoice.origin_settings,
         *("k", "assets", "stagger", "case"),
-        *SideBySidePage.settings,
+        *CasesPage.settings,
     )
-    view_settings = ("view", *SideBySidePage.view_settings)
-
-    def main_slot(self) -> int:
-        return list(EXTREMES).index(self.case)
+    view_settings = ("view", *CasesPage.view_settings)
 
     def tasks(self) -> list[Task]:
         portfolio = self._portfolio()
@@ -122,7 +116,7 @@ class RiskPage(ReturnsChoice, SideBySidePage):
             *self._origin_inputs(),
             widgets.slider(self.param.k),
             widgets.slider(self.param.assets, visible=single_origin),
-            html_pane(f'<div class="muted small">{note}</div>', visible=several & single_origin),
+            html_pane(note_markup(note), visible=several & single_origin),
             pmui.Switch.from_param(
                 self.param.stagger, size="small", margin=(0, 14), visible=several
             ),
@@ -131,38 +125,25 @@ class RiskPage(ReturnsChoice, SideBySidePage):
     def pictures(self) -> list[pn.viewable.Viewable]:
         self._plots = [widgets.PlotSlot() for _ in range(len(EXTREMES) + 2)]
         self._independent = widgets.PlotSlot()
-        self._contenders = html_pane()
         self.param.watch(lambda _: self.redraw(), "view")
         caption = html_pane(align="center", margin=(0, 10))
-        caption.object = pn.bind(
-            lambda view: f'<span class="muted">{words.CAPTIONS[view]}</span>', self.param.view
-        )
-        worst, best, left, right = (plot.holder for plot in self._plots)
-        left_method, right_method, *options = self.algorithm_inputs()
+        caption.object = pn.bind(lambda view: caption_markup(words.CAPTIONS[view]), self.param.view)
+        worst, best, *contenders = self._plots
         return [
             pn.Row(
                 widgets.toggles(self.param.view),
                 caption,
                 sizing_mode="stretch_width",
             ),
-            widgets.plot_row(worst, self._independent.holder, best, height=HEIGHT),
-            *algorithm_section(
-                [left_method, right_method, widgets.select(self.param.case), *options]
-            ),
-            self._contenders,
-            widgets.plot_row(left, right, height="340px"),
+            widgets.plot_row(worst.holder, self._independent.holder, best.holder, height=HEIGHT),
+            *self.algorithm_section(contenders, "340px", widgets.select(self.param.case)),
         ]
 
-    def cards(self, runs: Sequence[Run]) -> str:
-        contenders = runs[len(EXTREMES) :]
-        self._contenders.object = answer_cards(contenders, self.quantity, self.format_answer)
-        return headline(runs[0], runs[1])
+    def headline(self, worst: Run, best: Run) -> str:
+        return headline(worst, best)
 
     def format_answer(self, value: float) -> str:
         return f"×{value:#.7g}"
-
-    def compared(self, runs: Sequence[Run]) -> Sequence[Run]:
-        return runs_on_case(runs, self.case)
 
     def prepare(self, run: Run) -> Scene:
         assert isinstance(run.problem, PortfolioRisk)

@@ -1,7 +1,6 @@
 """Tick boxes for the algorithms, with the reason beside each that cannot run."""
 
 from collections.abc import Callable, Mapping, Sequence
-from html import escape
 
 import panel as pn
 import panel_material_ui as pmui
@@ -9,7 +8,7 @@ import panel_material_ui as pmui
 from motviz.plots.style import method_colour
 from motviz.solvers import METHODS
 from motviz.ui.pages.workbench.words import ORACLES
-from motviz.ui.theme import html_pane, method_name
+from motviz.ui.theme import html_pane, method_name, note_markup
 
 RACERS = tuple(method for method in METHODS if method != "auto")
 
@@ -39,7 +38,7 @@ class AlgorithmList:
         for method, box in self._boxes.items():
             reason = reasons.get(method, "")
             box.param.update(value=method in ticked and not reason, disabled=fixed or bool(reason))
-            markup = f'<div class="muted small">{escape(reason)}</div>'
+            markup = note_markup(reason)
             self._reasons[method].param.update(object=markup, visible=bool(reason))
         self._filling = False
 

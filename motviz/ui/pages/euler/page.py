@@ -1,4 +1,4 @@
-"""Euler flows: the cheapest way for an incompressible fluid to reach a given arrangement."""
+"""The page's settings, and the work that they ask for."""
 
 from functools import partial
 from typing import Any
@@ -13,9 +13,10 @@ from motviz.models.euler import EulerFlow, euler_flow
 from motviz.models.stirring import stirred_square
 from motviz.ui import widgets
 from motviz.ui.jobs import Run, Task
-from motviz.ui.pages.euler_scenes import Scene, scene_type
+from motviz.ui.pages.euler import words
+from motviz.ui.pages.euler.scenes import Scene, scene_type
 from motviz.ui.side_by_side import SideBySidePage
-from motviz.ui.theme import heading, html_pane
+from motviz.ui.theme import caption_markup, heading, html_pane
 from motviz.ui.uploads import File, Upload
 
 MAPS = {
@@ -43,22 +44,6 @@ for (const model of cb_obj.document.all_models) {{
 }}
 """
 
-MATHEMATICS = """
-<p>The fluid is <i>n</i> equal particles at points <i>x<sub>j</sub></i>, and the particle that
-starts at <i>j</i> must end at <i>σ</i>(<i>j</i>) after <i>k</i> steps. A path
-(<i>j</i><sub>0</sub>, …, <i>j</i><sub><i>k</i>−1</sub>) costs its kinetic action,</p>
-<p class="formula"><i>C</i>(<i>j</i>) = ∑<sub><i>t</i> &lt; <i>k</i></sub>
-‖<i>x</i>(<i>j</i><sub><i>t</i>+1</sub>) − <i>x</i>(<i>j<sub>t</sub></i>)‖², &ensp;where&ensp;
-<i>j<sub>k</sub></i> = <i>σ</i>(<i>j</i><sub>0</sub>).</p>
-<p>A plan <i>P</i> spreads the mass over the <i>n<sup>k</sup></i> paths, and may split a particle.
-The fluid is incompressible, so every point holds the same mass at every step:</p>
-<p class="formula">minimise ∑<sub><i>j</i></sub> <i>P</i>(<i>j</i>) <i>C</i>(<i>j</i>) &ensp;over
-<i>P</i> ≥ 0 whose <i>k</i> marginals are uniform.</p>
-<p>The potentials of those constraints are the pressure, and they prove the bound on the optimum.
-COLGEN finds an exact plan of at most <i>nk</i> − <i>k</i> + 1 paths. Sinkhorn adds entropy with
-weight 1/<i>η</i>, which makes each step simple but leaves some mass on every path.</p>
-"""
-
 
 class EulerPage(SideBySidePage):
     """Two algorithms on one Euler flow.
@@ -78,8 +63,8 @@ class EulerPage(SideBySidePage):
     time = param.Number(default=3.0, bounds=(0, MAX_K), doc="The step shown, from 0 to k.")
     particle = param.Integer(default=None, bounds=(0, MAX_N - 1), doc="The particle followed.")
 
-    question = "How does an incompressible fluid reach a given arrangement with the least motion?"
-    mathematics = MATHEMATICS
+    question = words.QUESTION
+    mathematics = words.MATHEMATICS
     quantity = "kinetic action"
     settings = ("map", "n", "k", "grid", "turns", *SideBySidePage.settings)
     view_settings = ("view", "time", "particle", *SideBySidePage.view_settings)
@@ -230,7 +215,7 @@ class EulerPage(SideBySidePage):
             direction=self._player.direction if scene.animated else 0,
         )
         caption = scene.caption(self._step(), self._followed(), self.k)
-        self._caption.object = f'<span class="muted caption">{caption}</span>'
+        self._caption.object = caption_markup(caption)
         self._release.visible = self.view == "flow" and self._followed() is not None
 
 
