@@ -69,7 +69,7 @@ class _Worker:
                 self.outcome = replace(self.outcome, phase="done")
         except MotvizError as error:
             self.outcome = Outcome("failed", error=str(error))
-        except Exception:
+        except BaseException:  # after a silent SystemExit, the page would wait for ever
             logger.exception("A calculation failed")
             sentence = "The calculation failed unexpectedly; the server's log has the details."
             self.outcome = Outcome("failed", error=sentence)

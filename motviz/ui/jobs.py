@@ -90,7 +90,10 @@ class Job:
             self._solve()
         except MotvizError as error:
             self._publish(phase="failed", best=None, error=str(error))
-        except Exception:
+        except MemoryError:
+            sentence = "The solver ran out of memory; try a smaller problem."
+            self._publish(phase="failed", best=None, error=sentence)
+        except BaseException:  # after a silent SystemExit, the page would wait for ever
             logger.exception("Solving %s failed", self.task.label)
             sentence = "The solver failed unexpectedly; the server's log has the details."
             self._publish(phase="failed", best=None, error=sentence)

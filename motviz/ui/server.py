@@ -1,5 +1,6 @@
 """Serving the dashboard from any folder."""
 
+import gc
 import signal
 import sys
 from collections.abc import Sequence
@@ -15,7 +16,10 @@ def prepare_process() -> None:
     # A solver must win the GIL back after every kernel. At the default of 5 ms a turn, it
     # crawls whenever a page is being drawn.
     sys.setswitchinterval(0.0002)
-    warm_up()
+    # Bokeh collects garbage whenever a visitor leaves. Searching the imported modules for it
+    # would stall every page for a third of a second.
+    gc.freeze()
+    warm_up(lambda: print("The solvers are ready.", flush=True))
 
 
 def serve(address: str, port: int, origins: Sequence[str] = (), show: bool = True) -> None:
@@ -28,10 +32,11 @@ def serve(address: str, port: int, origins: Sequence[str] = (), show: bool = Tru
         websocket_origin=[*(f"{host}:{port}" for host in sorted(hosts)), *origins],
         title="motviz",
         show=show,
+        check_unused_sessions_milliseconds=3000,  # a closed tab's solves run until this check
         start=False,
         verbose=False,
     )
-    prepare_process()
-    print(f"motviz is at http://{address}:{port}/ (Ctrl-C stops it)", flush=True)
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    print(f"motviz is at http://{address}:{port}/ (Ctrl-C stops it)", flush=True)
+    prepare_process()
     server.run_until_shutdown()

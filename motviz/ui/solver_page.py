@@ -26,8 +26,13 @@ from motviz.ui.uploads import TakesUpload, Uploader
 
 logger = logging.getLogger(__name__)
 
-TICK_SECONDS = 0.1
-TRACE_SECONDS = 0.5  # the traces cost as much to draw as all else, and matter less
+TICK_SECONDS = 0.02
+START_SECONDS = 0.1  # between starts, so that a dragged slider skips most of its values
+# Drawing takes the GIL from the solvers. A first plan and a final one are drawn at once, but
+# the plans between them only this often.
+CARD_SECONDS = 0.25
+PLAN_SECONDS = 0.6
+TRACE_SECONDS = 1.0  # the traces cost as much to draw as all else, and matter less
 
 
 class SolverPage(TakesUpload, Page):
@@ -52,7 +57,7 @@ class SolverPage(TakesUpload, Page):
         self._summarised: list[Run] | None = None
         self._traced: list[Run] | None = None
         self._view_version = 0
-        self._next_trace = 0.0
+        self._next_start = self._next_cards = self._next_plan = self._next_trace = 0.0
         self._on_screen = self._following = self._closed = False
 
     def tasks(self) -> list[Task]:
@@ -237,7 +242,9 @@ class SolverPage(TakesUpload, Page):
         for job in self._jobs:
             if job.run.phase == "waiting" and not job.task.expensive:
                 job.start()
-                self._next_trace = time.monotonic() + TRACE_SECONDS
+                now = time.monotonic()
+                self._next_start, self._next_cards = now + START_SECONDS, now + CARD_SECONDS
+                self._next_trace = now + TRACE_SECONDS
 
     def _wake(self) -> None:
         if self._on_screen and not self._following:
@@ -248,14 +255,10 @@ class SolverPage(TakesUpload, Page):
         """Keep the page up to date until nothing is left to happen."""
         try:
             while not self._closed and not self._settled():
-                # Starting only once a tick lets a dragged slider skip most of its values.
-                self._start_cheap_jobs()
+                if time.monotonic() >= self._next_start:
+                    self._start_cheap_jobs()
                 await asyncio.sleep(TICK_SECONDS)
-                started = time.perf_counter()
                 await self._refresh()
-                # Rest as long as drawing took, to leave time for solvers and other visitors.
-                busy = any(job.run.active for job in self._jobs)
-                await asyncio.sleep(min(time.perf_counter() - started, 0.3) if busy else 0)
         finally:
             self._following = False
 
@@ -270,17 +273,39 @@ class SolverPage(TakesUpload, Page):
         )
 
     async def _refresh(self) -> None:
+        """One picture a tick, so that each reaches the browser while the next is drawn."""
+        if (slot := self._most_outdated_slot()) is not None:
+            started = time.monotonic()
+            await self._refresh_slot(slot, self._jobs[slot])
+            # Rest at least as long as drawing took, for the solvers and the other visitors.
+            self._next_plan = time.monotonic() + max(PLAN_SECONDS, time.monotonic() - started)
         if self._closed:
             return
-        self._summarise()
-        for slot, job in enumerate(list(self._jobs)):
-            if self._drawn.get(slot) is not job.run and not _about_to_start(job.run):
-                await self._refresh_slot(slot, job)
-        if not self._closed:
-            self._error.param.update(
-                object=error_markup(set(self._faults.values())), visible=bool(self._faults)
-            )
+        if time.monotonic() >= self._next_cards or not self._solving():
+            self._summarise()
+        self._error.param.update(
+            object=error_markup(set(self._faults.values())), visible=bool(self._faults)
+        )
+        if slot is None:
             self._trace()
+
+    def _most_outdated_slot(self) -> int | None:
+        """First those that show other settings, then final plans, then the stalest progress."""
+        waiting = []
+        for slot, job in enumerate(self._jobs):
+            run, drawn = job.run, self._drawn.get(slot)
+            if drawn is run or _about_to_start(run) or (run.active and run.best is None):
+                continue  # the old picture stays until the first new plan, which avoids a flash
+            if drawn is None or drawn.task is not run.task or drawn.best is None:
+                waiting.append((0, float(run.active), slot))
+            elif not run.active:
+                waiting.append((1, 0.0, slot))
+            elif time.monotonic() >= self._next_plan:
+                waiting.append((2, drawn.trace[-1].seconds if drawn.trace else 0.0, slot))
+        return min(waiting)[-1] if waiting else None
+
+    def _solving(self) -> bool:
+        return any(job.run.active for job in self._jobs)
 
     async def _refresh_slot(self, slot: int, job: Job) -> None:
         run, version = job.run, self._view_version
@@ -292,12 +317,11 @@ class SolverPage(TakesUpload, Page):
             prepared = await asyncio.to_thread(self.prepare, run) if run.best else None
             if stale():
                 return
-            # The old picture stays until the first new plan, which avoids a flash.
             if prepared is not None or not run.active:
                 with pn.io.hold():
                     self.draw(slot, prepared)
             self._faults.pop(slot, None)
-        except Exception as error:
+        except (Exception, SystemExit) as error:  # the latter would end the server's loop
             if stale():  # the settings changed under `prepare`
                 return
             self._faults[slot] = _sentence(error)
@@ -309,6 +333,7 @@ class SolverPage(TakesUpload, Page):
         if (runs == self._summarised and outcomes == reported) or any(map(_about_to_start, runs)):
             return
         self._summarised, self._reported = runs, outcomes
+        self._next_cards = time.monotonic() + CARD_SECONDS
         with pn.io.hold():
             for name, outcome in outcomes.items():
                 if outcome is not reported.get(name):
@@ -324,7 +349,9 @@ class SolverPage(TakesUpload, Page):
         runs = self._summarised
         if runs is None:
             return
-        due = time.monotonic() >= self._next_trace or not any(run.active for run in runs)
+        if any(_about_to_start(job.run) for job in self._jobs):
+            return
+        due = time.monotonic() >= self._next_trace or not self._solving()
         if due and runs != self._traced:
             self._traced = runs
             with pn.io.hold():
@@ -351,7 +378,7 @@ class SolverPage(TakesUpload, Page):
         )
 
 
-def _sentence(error: Exception) -> str:
+def _sentence(error: BaseException) -> str:
     if isinstance(error, MotvizError):
         return str(error)
     logger.error("Drawing failed", exc_info=error)

@@ -32,13 +32,14 @@ class Kernels:
             self.ready.set()
 
 
-def warm_up() -> None:
-    """Compile every group in the background, the home page's first."""
+def warm_up(done: Callable[[], None]) -> None:
+    """Compile every group in the background, the home page's first, and then call `done`."""
 
     def in_turn() -> None:
         for kernels in (FLOWS, TABLES, NETWORKS, LOWRANK, NETWORK_ORACLES):
             kernels.compile()
             kernels.ready.wait()
+        done()
 
     _in_background(in_turn)
 
@@ -69,12 +70,20 @@ def _solve_tiny_portfolios() -> None:
     problem = portfolio_risk([[0.7, 1.0, 1.1, 1.6]] * 4)
     for method in ("auto", "sinkhorn", "colgen", "mwu"):
         solve(problem, method, max_iter=5).plan.sample(2)
+    # Only a portfolio with too many paths to list is priced on a grid, and then searched.
+    returns = [[0.7 + 0.07 * atom + 0.001 * period for atom in range(10)] for period in range(10)]
+    for case in ("worst", "best"):
+        solve(portfolio_risk(returns, case=case), max_iter=5)
+    solve(portfolio_risk(returns), "sinkhorn", tol=0.1, max_iter=5).plan.sample(2)
 
 
 def _solve_tiny_tables() -> None:
+    FLOWS.compile()  # a graphical cost needs these too, and so does a larger restricted LP
+    FLOWS.ready.wait()
     problem = Problem(example_cost("cycle", 4, 4), [example_marginal("bell", 4)] * 4)
     for method in ("sinkhorn", "colgen", "mwu"):
         solve(problem, method, max_iter=20).plan.sample(2)
+    solve(problem, "mwu", tol=0.1)  # far enough to round its plan
 
 
 NOTHING = Kernels(lambda: None)  # for a problem of any structure, which compiles as it goes

@@ -22,7 +22,7 @@ def select(parameter: param.Parameter, **options: Any) -> pmui.Select:
 
 def slider(parameter: param.Parameter, **options: Any) -> pn.viewable.Viewable:
     kind = pmui.IntSlider if isinstance(parameter, param.Integer) else pmui.FloatSlider
-    return kind.from_param(parameter, margin=(2, 14, 0, 12), **(COMPACT | options))
+    return _prompt(kind.from_param(parameter, margin=(2, 14, 0, 12), **(COMPACT | options)))
 
 
 def toggles(parameter: param.Parameter, **options: Any) -> pmui.RadioButtonGroup:
@@ -69,6 +69,12 @@ def ladder(
     widget = kind(label=parameter.label, **state(), **(COMPACT | options))
     widget.param.watch(lambda event: setattr(owner, attribute, event.new or None), "value")
     owner.param.watch(show, attribute)
+    return _prompt(widget)
+
+
+def _prompt(widget: Any) -> pn.viewable.Viewable:
+    """Panel holds each change for 50 ms, though a page spaces out its solves by itself."""
+    widget._debounce = 5
     return widget
 
 
