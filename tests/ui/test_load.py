@@ -1,0 +1,219 @@
+"""Many visitors, hasty ones and dying solves, against a real server on loopback."""
+
+import asyncio
+import gc
+import threading
+import weakref
+from contextlib import asynccontextmanager
+
+import panel as pn
+import panel_material_ui as pmui
+import pytest
+from tornado.httpclient import AsyncHTTPClient
+from tornado.ioloop import IOLoop
+
+import motviz as mv
+from benchmarks.dashboard_tools import PATIENCE, Visitor
+from motviz.ui import EulerPage, dashboard, jobs
+from motviz.ui.answers import format_value
+from motviz.ui.calculations import Calculation, Calculator
+
+DEATHS = [RuntimeError, MemoryError, SystemExit]
+
+
+@pytest.fixture
+def pages(monkeypatch):
+    """Weak references to the pages that the server opens."""
+    opened, open_page = [], EulerPage.open
+
+    def noted(page):
+        opened.append(weakref.ref(page))
+        open_page(page)
+
+    monkeypatch.setattr(EulerPage, "open", noted)
+    return opened
+
+
+@asynccontextmanager
+async def serving():
+    """Yields the server, and a function that opens the Euler page with `n` particles."""
+    server = pn.serve(
+        {"/": dashboard},
+        address="127.0.0.1",
+        port=0,
+        loop=IOLoop.current(),
+        show=False,
+        start=False,
+        verbose=False,
+    )
+    visitors = []
+
+    async def visit(n):
+        visitors.append(visitor := Visitor())
+        return await visitor.open(f"http://127.0.0.1:{server.port}/?map=fold&n={n}&k=3")
+
+    server.start()
+    try:
+        yield server, visit
+    finally:
+        for visitor in visitors:
+            visitor.close()
+        await drop_sessions(server)
+        server.stop()
+        pn.state.kill_all_servers()
+
+
+async def drop_sessions(server):
+    """Do now what Bokeh does some seconds after the tabs have closed."""
+    await until(lambda: not any(session.connection_count for session in server.get_sessions()))
+    await server._tornado.applications["/"]._cleanup_sessions(0)
+
+
+async def until(condition):
+    async with asyncio.timeout(PATIENCE):
+        while not condition():
+            await asyncio.sleep(0.02)
+
+
+def answer(n):
+    """By the full LP, which neither side of the page uses."""
+    return format_value(mv.solve(mv.euler_flow("fold", n=n, k=3), "lp").value)[:-1]
+
+
+def workers():
+    return {thread for thread in threading.enumerate() if thread.name == "motviz-solve"}
+
+
+def hold_solves(monkeypatch, gate):
+    """Solves wait for `gate`, or until they are cancelled. Returns the list of those begun."""
+    begun = []
+
+    def held(problem, method, cancel, **options):
+        begun.append(cancel)
+        for _ in range(PATIENCE * 50):
+            if cancel.is_set() or gate.wait(0.02):
+                break
+        return mv.solve(problem, method, cancel=cancel, **options)
+
+    monkeypatch.setattr(jobs, "solve", held)
+    return begun
+
+
+def test_eight_visitors_at_once_each_get_their_own_answer(monkeypatch):
+    answers = {n: answer(n) for n in range(7, 15)}
+    assert len(set(answers.values())) == 8
+    gate = threading.Event()
+    begun = hold_solves(monkeypatch, gate)
+
+    async def scenario():
+        async with serving() as (server, visit):
+            visitors = await asyncio.gather(*map(visit, answers))
+            await until(lambda: len(begun) == 16)
+            script = f"http://127.0.0.1:{server.port}/static/js/bokeh.min.js"
+            assert (await AsyncHTTPClient().fetch(script)).code == 200
+            gate.set()
+            for visitor, value in zip(visitors, answers.values(), strict=True):
+                await visitor.read(value)
+
+    asyncio.run(scenario())
+
+
+def test_a_burst_of_slider_moves_leaves_only_the_last_result(monkeypatch, pages):
+    before, gate = workers(), threading.Event()
+    begun = hold_solves(monkeypatch, gate)
+
+    async def scenario():
+        async with serving() as (_, visit):
+            visitor = await visit(5)
+            page = pages[0]()
+            slider = page.__panel__().select(pmui.IntSlider)[0]
+            [(model, _)] = slider._models.values()
+            for n in [*(20 + move % 60 for move in range(199)), 11]:
+                await visitor.change(model.data.id, n)
+                await asyncio.sleep(0.005)
+            await until(lambda: page.n == 11 and all(job.run.active for job in page._jobs))
+            await until(lambda: len(workers() - before) == 2)
+            gate.set()
+            await visitor.read(answer(11))
+            await until(lambda: not page._following and workers() <= before)
+            assert answer(11) in visitor.cards
+            assert [run.result for run in page._drawn.values()] == page.results
+            assert all("n = 11," in run.task.setting for run in page._drawn.values())
+            assert len(begun) > 4
+            assert sum(not cancel.is_set() for cancel in begun) == 2
+
+    asyncio.run(scenario())
+
+
+@pytest.mark.parametrize("finished", [True, False])
+def test_closed_visits_free_their_pages_and_threads(monkeypatch, pages, finished):
+    before, gate = workers(), threading.Event()
+    begun = hold_solves(monkeypatch, gate)
+    if finished:
+        gate.set()
+
+    async def scenario():
+        async with serving() as (server, visit):
+            for n in (7, 8):
+                visitor = await visit(n)
+                await visitor.read(answer(n) if finished else "")
+                visitor.close()
+            await until(lambda: len(begun) == 4)
+            await drop_sessions(server)
+            assert all(cancel.is_set() for cancel in begun)
+            await until(lambda: workers() <= before)
+            for _ in range(10):  # a callback that is under way still holds its page
+                await asyncio.sleep(0.1)
+                gc.collect()
+                if not any(page() for page in pages):
+                    break
+            assert [page() for page in pages] == [None, None]
+
+    asyncio.run(scenario())
+
+
+def test_work_that_dies_harms_nobody_else(monkeypatch, pages):
+    prepare = EulerPage.prepare
+    deaths = dict(enumerate(DEATHS, start=4))
+
+    def mortal_solve(problem, method, **options):
+        if death := deaths.get(len(problem.marginals[0])):
+            raise death
+        return mv.solve(problem, method, **options)
+
+    def mortal_prepare(page, run):
+        if page.n == 7:
+            raise SystemExit
+        return prepare(page, run)
+
+    monkeypatch.setattr(jobs, "solve", mortal_solve)
+    monkeypatch.setattr(EulerPage, "prepare", mortal_prepare)
+
+    async def scenario():
+        async with serving() as (_, visit):
+            bystander = await visit(9)
+            for n, death in deaths.items():
+                victim = await visit(n)
+                await victim.read("out of memory" if death is MemoryError else "failed unexpect")
+            await visit(7)
+            await until(lambda: "could not be drawn" in pages[-1]()._error.object)
+            await bystander.read(answer(9))
+
+            slider = pages[-2]().__panel__().select(pmui.IntSlider)[0]
+            [(model, _)] = slider._models.values()
+            await victim.change(model.data.id, 10)
+            await victim.read(answer(10))
+
+    asyncio.run(scenario())
+
+
+@pytest.mark.parametrize("death", DEATHS)
+def test_a_calculation_that_dies_is_reported(death):
+    def steps(_):
+        raise death
+
+    calculator = Calculator()
+    calculator.want({"doomed": Calculation(0, steps)})
+    calculator.start()
+    asyncio.run(until(lambda: not calculator.outcomes()["doomed"].active))
+    assert calculator.outcomes()["doomed"].phase == "failed"
