@@ -117,7 +117,7 @@ def draw_correlation(futures: Futures, name: str, colour: str) -> hv.Overlay:
         colorbar_opts={"height": 8, "padding": 2, "title": "", "background_fill_alpha": 0},
         hover_tooltips=[("correlation", "@image{0.000}")],
     )
-    title = f"{name}, sampled" if sampled else name
+    title = f"{name}: {'sampled ' if sampled else ''}correlation"
     return _frame([cells], (low, high), (low, high), title=title, xlabel=label, ylabel=label)
 
 

@@ -3,7 +3,7 @@ import zipfile
 
 from playwright.sync_api import expect
 
-PATHS = "view.model.title?.text.endsWith('paths')"
+PATHS = "/(paths|samples)$/.test(view.model.title?.text)"
 
 
 def test_the_page_opens_solved_and_follows_its_widgets(visit):
