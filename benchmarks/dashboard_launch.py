@@ -38,6 +38,7 @@ def _launch(tab: Any, cache: str) -> Launch:
     with served(NUMBA_CACHE_DIR=cache) as server:
         tab.goto(server.url)
         card = tab.locator(".card").nth(1)
+        card.wait_for()  # it is hidden, and has no text, until its styles have loaded
         said = "Compiling" in card.inner_text()
         page = time.perf_counter() - server.launched
         card.get_by_text(ANSWER).wait_for()
