@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 PATIENCE_MS = 120_000  # the first solve after installation compiles kernels
+expect.set_options(timeout=PATIENCE_MS)  # a busy machine is no failure
 
 FIGURES = """[...Bokeh.index.all_views()]
     .filter(view => view.model.type == "Figure" && view.el.isConnected)"""
@@ -17,6 +18,7 @@ def wait(jobs):
 class Visit:
     def __init__(self, page, server):
         self.page, self.server, self.faults = page, server, []
+        page.set_default_timeout(PATIENCE_MS)
         page.on("console", self._check_message)
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("request", self._check_request)
