@@ -24,6 +24,8 @@ def solve_transport(
     whole = len(rows) == len(supply) and len(columns) == len(demand)
     costs = np.ascontiguousarray(table if whole else table[np.ix_(rows, columns)])
     root, size = len(rows) + len(columns), float(max(costs.max(), -costs.min())) or 1.0
+    if size > 1e300:  # the artificial arcs would overflow
+        return None
     # Each node starts under the root, by an arc too dear to keep.
     tree = np.full((root + 1, 5), -1)
     tree[:root, PARENT], tree[:, DEPTH] = root, np.arange(root + 1) < root
