@@ -12,6 +12,8 @@ from pathlib import Path
 
 import motviz
 from motviz.io.samples import sample_path
+from motviz.models.returns import price_history
+from motviz.ui.pages import PAGES
 
 readme = Path(sys.argv[1]).resolve()
 assert readme.parent not in Path(motviz.__file__).parents, "this is the checkout's own copy"
@@ -20,6 +22,7 @@ names: dict = {}
 exec(re.search(r"```python\n(.*?)```", readme.read_text("utf-8"), re.DOTALL)[1], names)
 assert abs(names["result"].value - 0.064258844637) < 1e-9
 assert len(motviz.read_network(sample_path("network.csv"))) > 1
+assert len(price_history("brent")) > 1
 
 with socket.socket() as probe:
     probe.bind(("127.0.0.1", 0))
@@ -29,9 +32,9 @@ with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
     try:
         print(server.stdout.readline(), end="")
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        for query, words in [("", "incompressible"), ("?page=risk&returns=brent", "Brent")]:
-            with direct.open(f"http://127.0.0.1:{port}/{query}", timeout=180) as page:
-                assert words in page.read().decode(), query
+        for name in PAGES:  # a page that cannot be built is answered with an error status
+            with direct.open(f"http://127.0.0.1:{port}/?page={name}", timeout=180) as page:
+                assert "<title>motviz</title>" in page.read().decode(), name
     finally:
         server.kill()
 print("The installed package works.")
