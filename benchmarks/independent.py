@@ -15,15 +15,23 @@ import topohub
 import motviz as mv
 from benchmarks.graphillion_peer import fastest
 from benchmarks.harness import Row, against, timed
+from motviz.costs.sets import frontier
+from motviz.models.reliability import Reliability
 
 SECONDS = 1
+
+
+def from_scratch(graph: nx.Graph, up: np.ndarray) -> Reliability:
+    """The peer builds its diagram on every call, so ours may not come from the cache."""
+    frontier._cached.cache_clear()
+    return mv.independent_reliability(graph, up)
 
 
 def race(name: str, graph: nx.Graph) -> Row:
     graph = nx.convert_node_labels_to_integers(graph)
     up = np.random.default_rng(0).uniform(0.9, 1, len(graph.edges))
     case = f"{name}, {len(up)} edges"
-    ours, answer = timed(partial(mv.independent_reliability, graph, up), repeats=3)
+    ours, answer = timed(partial(from_scratch, graph, up), repeats=3)
     peer = fastest(dict(zip(graph.edges, up.tolist(), strict=True)), SECONDS)
     sampled = "" if answer.exact else ", ours **sampled**"
     if peer is None:

@@ -2,7 +2,7 @@
 
 import ctypes
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
 
@@ -16,12 +16,9 @@ _dpotrf = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 5)(
     get_cython_function_address("scipy.linalg.cython_lapack", "dpotrf")
 )
 
-# From this many atoms on, the matrices are large enough for BLAS's threads to pay.
-LARGE = 1_200
-
 _lock = threading.Lock()
 _limit = ExitStack()
-_running: list[int] = []  # the atoms of each solve in progress
+_solves = 0
 
 
 @cache
@@ -30,27 +27,23 @@ def _controller() -> ThreadpoolController:
 
 
 @contextmanager
-def fitting_threads(atoms: int) -> Iterator[None]:
-    """Keep BLAS on one thread, unless a large solve has the process to itself."""
-    _update(_running.append, atoms)
+def single_threaded() -> Iterator[None]:
+    """Keep BLAS on one thread while any solve runs: more were slower, even at order 1,600.
+
+    The first solve to enter sets the limit, and the last to leave lifts it.
+    """
+    global _solves
+    with _lock:
+        if _solves == 0:
+            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+        _solves += 1
     try:
         yield
     finally:
-        _update(_running.remove, atoms)
-
-
-def _update(change: Callable[[int], None], atoms: int) -> None:
-    with _lock:
-        before = _crowded()
-        change(atoms)
-        if _crowded() and not before:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
-        elif before and not _crowded():
-            _limit.close()
-
-
-def _crowded() -> bool:
-    return len(_running) > 1 or any(atoms < LARGE for atoms in _running)
+        with _lock:
+            _solves -= 1
+            if _solves == 0:
+                _limit.close()
 
 
 def cholesky_in_place(matrix: Floats) -> bool:

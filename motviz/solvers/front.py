@@ -9,7 +9,7 @@ import numpy as np
 from motviz.core import Cost, InputError, Problem, Result, Snapshot, UnsupportedError
 from motviz.core.oracles import DirectSolver
 from motviz.solvers import colgen, direct, ellipsoid, lp, mwu, sinkhorn
-from motviz.solvers.blas import fitting_threads
+from motviz.solvers.blas import single_threaded
 from motviz.solvers.options import Options
 from motviz.solvers.run import Run, infeasible
 from motviz.solvers.task import Task
@@ -83,7 +83,7 @@ def solve(
     method = _choose(problem, method)
     if method != "lp":
         problem.minimized_cost.require_accuracy(options.tol, options.eta)
-    with fitting_threads(sum(problem.sizes)):
+    with single_threaded():
         if all(weights is None for weights in problem.marginals):
             return _best_tuple(problem, method, options)
         run = Run(Task(problem.minimized_cost, problem.marginals), options, problem.maximize)

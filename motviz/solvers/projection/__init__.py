@@ -1,7 +1,7 @@
 """Euclidean projection onto the transportation polytope, by Frank-Wolfe (section 7.4)."""
 
 from motviz.core import Problem
-from motviz.solvers.blas import fitting_threads
+from motviz.solvers.blas import single_threaded
 from motviz.solvers.options import Options
 from motviz.solvers.projection import corrective, textbook
 from motviz.solvers.projection.descent import Descent, Projection, Tensor
@@ -14,7 +14,7 @@ def nearest_plan(
 ) -> Projection:
     """The plan with the marginals of `problem` that is nearest to `tensor`."""
     method = textbook if options.textbook else corrective
-    with fitting_threads(sum(problem.sizes)):
+    with single_threaded():
         descent = Descent(tensor, problem, options, max_support)
         method.descend(descent)
         return descent.result(method.NAME)
