@@ -18,7 +18,7 @@ from the notes. `make bench ONLY=risk` (or `python -m benchmarks risk`) rewrites
 The suites `dashboard_launch` and `dashboard_memory` run only when named.
 
 Times are wall-clock seconds after warm-up; short ones are medians of several runs. motviz uses one
-BLAS thread below 1,200 atoms, and peers keep their default threads. Peers run in the same run, on
+BLAS thread, and peers keep their default threads. Peers run in the same run, on
 the same instances, and both sides' answers are checked. In "a against b", a is ours, and losses
 are in bold. Memory is the peak resident size of a fresh process, imports included, unless a table
 says otherwise. A wrong answer misses its target at any speed.
