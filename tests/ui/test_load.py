@@ -137,7 +137,7 @@ def test_a_burst_of_slider_moves_leaves_only_the_last_result(monkeypatch, pages)
             await visitor.read(answer(11))
             await until(lambda: not page._following and workers() <= before)
             assert answer(11) in visitor.cards
-            assert [run.result for run in page._drawn.values()] == page.results
+            assert [page._drawn[slot].result for slot in (0, 1)] == page.results
             assert all("n = 11," in run.task.setting for run in page._drawn.values())
             assert len(begun) > 4
             assert sum(not cancel.is_set() for cancel in begun) == 2
