@@ -15,6 +15,7 @@ from motviz.core import Result, SparsePlan
 from motviz.core.limits import format_count
 from motviz.io.atomic import replacing
 from motviz.io.frames import SAMPLES, plan_frame, scenario_frame, write_csv
+from motviz.io.reading import cautions, routine
 from motviz.io.storage import save
 from motviz.models.reliability import NetworkReliability
 
@@ -51,12 +52,14 @@ def finish(
     """Print the answer with the plan of the first result, save that, and return the exit code."""
     result = results[0]
     record = {**summary(result), **(extra or {}), "notes": list(notes), "plan": None}
+    record["warnings"] = cautions(notes)
     if isinstance(result.plan, SparsePlan) and (options.json or options.output):
         record["plan"] = {"tuples": result.plan.tuples, "weights": result.plan.weights}
     if options.json:
         print(_json(record))
     else:
-        print(printable("\n".join([*notes, *[""] * bool(notes), *lines, "", *_plan_lines(result)])))
+        said = [*routine(notes), *(f"Warning: {note}" for note in cautions(notes))]
+        print(printable("\n".join([*said, *[""] * bool(said), *lines, "", *_plan_lines(result)])))
     if options.output:
         _save(result, record, options.output)
     return INTERRUPTED if any(each.status == "cancelled" for each in results) else 0

@@ -3,7 +3,7 @@
 import functools
 import inspect
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Generic, ParamSpec, TypeVar, get_args
 
@@ -17,17 +17,47 @@ Value = TypeVar("Value")
 Arguments = ParamSpec("Arguments")
 
 
+class Caution(str):
+    """A note on data that a reader dropped, merged or guessed: `notes.append(Caution("..."))`.
+
+    Python callers get it as a warning, and the command line and the page set it apart.
+    """
+
+    __slots__ = ()
+
+
+class ReadingWarning(UserWarning):
+    """A reader dropped, merged or guessed something."""
+
+
 @dataclass(frozen=True, eq=False)
 class Reading(Generic[Value]):
     """`notes` are plain sentences, and `preview` is the first rows as they were understood.
 
-    `warning` is the note, if any, that a caller who asks for the value alone must still see.
+    A caller who asks for the value alone must still see each note that is a `Caution`. `warning`
+    is another way to give one.
     """
 
     value: Value
     notes: tuple[str, ...]
     preview: pd.DataFrame
     warning: str = ""
+
+    def __post_init__(self) -> None:
+        notes = [Caution(note) if note == self.warning else note for note in self.notes]
+        if self.warning and self.warning not in notes:
+            notes.append(Caution(self.warning))
+        object.__setattr__(self, "notes", tuple(notes))
+
+
+def cautions(notes: Iterable[str]) -> list[str]:
+    """The notes that are a `Caution`, each once."""
+    return list(dict.fromkeys(note for note in notes if isinstance(note, Caution)))
+
+
+def routine(notes: Iterable[str]) -> list[str]:
+    """The other notes."""
+    return [note for note in notes if not isinstance(note, Caution)]
 
 
 def value_of(reader: Callable[Arguments, Reading[Value]], name: str) -> Callable[Arguments, Value]:
@@ -43,8 +73,8 @@ def value_of(reader: Callable[Arguments, Reading[Value]], name: str) -> Callable
                 f"{name}() {error}. It takes {', '.join(signature.parameters)}."
             ) from None
         reading = reader(*arguments, **options)
-        if reading.warning:
-            warnings.warn(reading.warning, stacklevel=2)
+        for caution in cautions(reading.notes):
+            warnings.warn(str(caution), ReadingWarning, stacklevel=2)
         return reading.value
 
     public: Any = read

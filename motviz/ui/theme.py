@@ -81,6 +81,7 @@ sup, sub { line-height: 0; }
           border-radius: 2px; background: var(--colour); }
 .upload { border-radius: 8px; padding: 5px 14px; background: #8881; overflow-wrap: anywhere; }
 .upload summary { opacity: 1; }
+.upload mark { padding: 0 3px; border-radius: 3px; background: #f5a62355; color: inherit; }
 .upload .rows { margin: 4px 0; overflow: auto; }
 .upload table { width: auto; }
 .upload :is(th, td) { padding: 1px 8px; white-space: nowrap; }

@@ -3,7 +3,7 @@
 from html import escape
 from typing import Any
 
-from motviz.io.reading import Reading
+from motviz.io.reading import Reading, cautions, routine
 
 PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_CHARACTERS = 8, 10, 40
 NOT_IN_LINKS = "A link to this page does not carry the file, and reloading forgets it."
@@ -17,7 +17,8 @@ def preview_markup(name: str, reading: Reading[Any]) -> str:
         f"<tr>{''.join(f'<td>{_cell(cell)}</td>' for cell in row)}</tr>"
         for row in table.itertuples(index=False)
     )
-    notes = escape(" ".join(reading.notes))
+    marked = [f"<mark>{escape(note)}</mark>" for note in cautions(reading.notes)]
+    notes = " ".join([*marked, *map(escape, routine(reading.notes))])
     return (
         f'<details class="upload small"><summary><b>{escape(name)}</b>: {notes} {NOT_IN_LINKS} '
         f'<u class="whole">First rows</u></summary><div class="rows" tabindex="0" role="group" '
