@@ -1,13 +1,14 @@
 """BLAS and LAPACK, used so that solves can run side by side."""
 
 import ctypes
+import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 
 from numba.extending import get_cython_function_address
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import LibController, ThreadpoolController
 
 from motviz.core.arrays import Floats
 
@@ -19,34 +20,61 @@ _dpotrf, _spotrf = (
     for name in ("dpotrf", "spotrf")
 )
 
+Counts = dict[LibController, int]
+
 _lock = threading.Lock()
-_limit = ExitStack()
 _solves = 0
+_before_solves: Counts = {}
 
 
 @cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+def _counts(per_thread: bool) -> Counts:
+    """The thread counts of the libraries that keep one for each thread, or of the others."""
+    return {
+        library: library.num_threads
+        for library in _blas().lib_controllers
+        if _is_per_thread(library) == per_thread
+    }
+
+
+def _is_per_thread(library: LibController) -> bool:
+    if library.internal_api == "openblas":
+        return library.threading_layer == "openmp" and sys.platform != "win32"
+    return library.internal_api == "mkl"
+
+
+def _set(counts: Counts) -> None:
+    # Once a thread has set OpenBLAS's count, threadpoolctl ignores all others until that thread
+    # leaves a `with limit()`. So leave one, over no library: another thread may end last.
+    with _blas().select(user_api=[]).limit():
+        for library, count in counts.items():
+            library.set_num_threads(count)
 
 
 @contextmanager
 def single_threaded() -> Iterator[None]:
     """Keep BLAS on one thread while any solve runs: more were slower, even at order 1,600.
 
-    The first solve to enter sets the limit, and the last to leave lifts it.
+    Where the whole process shares a count, the last solve to leave restores it.
     """
-    global _solves
+    global _solves, _before_solves
     with _lock:
+        own = _counts(per_thread=True)
         if _solves == 0:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+            _before_solves = _counts(per_thread=False)
+            _set(dict.fromkeys(_before_solves, 1))
+        _set(dict.fromkeys(own, 1))
         _solves += 1
     try:
         yield
     finally:
         with _lock:
             _solves -= 1
-            if _solves == 0:
-                _limit.close()
+            _set(own if _solves else own | _before_solves)
 
 
 def cholesky_in_place(matrix: Floats) -> bool:
