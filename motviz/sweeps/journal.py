@@ -10,7 +10,7 @@ from typing import Any
 
 from motviz.core import InputError
 from motviz.sweeps.cells import NUMBERS, Cell, Outcome
-from motviz.sweeps.fingerprint import fingerprint
+from motviz.sweeps.fingerprint import early_fingerprint, fingerprint
 
 HEADER = {"format": "motviz-sweep", "version": 1}
 
@@ -38,6 +38,7 @@ class Journal:
             raise InputError(f"Cannot use {os.fspath(path)!r}: {error.strerror}.") from None
         complete = {"key", "status", "error", "time_limit", *NUMBERS}
         self._known = {line["key"]: line for line in lines if complete <= line.keys()}
+        self._early_model = early_fingerprint(model) if self._known else None
 
     def _check_header(self, header: Mapping[str, Any]) -> None:
         name = os.fspath(self._path)
@@ -51,9 +52,17 @@ class Journal:
     def _key(self, cell: Cell) -> str:
         return fingerprint([self._model, cell.arguments, cell.settings])
 
+    def _line(self, cell: Cell) -> dict[str, Any] | None:
+        line = self._known.get(self._key(cell))
+        if line is None and self._early_model:
+            return self._known.get(
+                early_fingerprint([self._early_model, cell.arguments, cell.settings])
+            )
+        return line
+
     def find(self, cell: Cell, time_limit: float | None, retry: bool) -> Outcome | None:
         """A cell's earlier outcome, unless it deserves another try."""
-        line = self._known.get(self._key(cell))
+        line = self._line(cell)
         if line is None or (retry and line["status"] in ("failed", "crashed")):
             return None
         if line["status"] == "time_limit" and _seconds(time_limit) > _seconds(line["time_limit"]):

@@ -1,13 +1,15 @@
-"""journal_1.jsonl was written by an earlier release. Never write it again."""
+"""The journals beside this file were written by an earlier release. Never write them again."""
 
 import json
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import motviz as mv
+from tests.sweeps import own_models
 
 STORED = Path(__file__).with_name("journal_1.jsonl")
 
@@ -47,6 +49,30 @@ def test_version_1_resumes(journal):
     table = folds([15, 0, 1], journal, retry=True)
     assert added(journal) == [(0, "colgen"), (0, "lp"), (1, "colgen"), (1, "lp")]
     assert list(table.value[4:]) == [0, 0]
+
+
+def resumes(sweeps, folder):
+    stored = STORED.with_name("journal_1_functions.jsonl")
+    journal = Path(shutil.copy(stored, folder))
+    statuses = {mv.sweep(model, grid, output=journal).status[0] for model, grid in sweeps}
+    return statuses <= {"optimal", "converged"} and journal.read_bytes() == stored.read_bytes()
+
+
+@pytest.fixture(params=["in place", "moved"])
+def layout(request, monkeypatch):
+    if request.param == "moved":
+        for function in (mv.euler_flow, mv.solve, *own_models.MODELS.values()):
+            monkeypatch.setattr(function, "__module__", "motviz.elsewhere")
+        monkeypatch.setattr(own_models.networks, "__name__", "motviz.elsewhere")
+
+
+def test_version_1_resumes_every_built_in_model(tmp_path, layout):
+    assert resumes(own_models.NAMED, tmp_path)
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="The keys hold Python 3.11's bytecode.")
+def test_version_1_resumes_a_users_functions(tmp_path, layout):
+    assert resumes(own_models.WRITTEN, tmp_path)
 
 
 def test_a_newer_version_is_refused(journal):

@@ -1,0 +1,41 @@
+"""The paths under which journals know motviz's functions and modules, wherever they now live."""
+
+import sys
+from types import FunctionType, ModuleType
+
+RELEASED = {
+    "motviz.io.costs": "read_cost",
+    "motviz.io.frames": "plan_frame potential_frame scenario_frame trace_frame write_csv",
+    "motviz.io.marginals": "read_marginals",
+    "motviz.io.networks": "read_network",
+    "motviz.io.permutations": "read_permutation",
+    "motviz.io.prices": "read_returns",
+    "motviz.io.samples": "sample_path",
+    "motviz.io.storage": "load save",
+    "motviz.models.barycenter": "barycenter",
+    "motviz.models.euler": "euler_flow",
+    "motviz.models.examples": "example_cost example_marginal example_marginals",
+    "motviz.models.interpolation": "interpolation",
+    "motviz.models.networks": "availabilities catalogue generated_network real_network",
+    "motviz.models.portfolios": "copies even_portfolio history_portfolio",
+    "motviz.models.projection": "project",
+    "motviz.models.reliability": "independent_reliability network_reliability",
+    "motviz.models.returns": "family_returns price_history price_returns",
+    "motviz.models.risk": "portfolio_risk",
+    "motviz.models.stirring": "stirred_square",
+    "motviz.models.tracking": "crowd_tracking",
+    "motviz.solvers.front": "solve why_not",
+    "motviz.sweeps.models": "euler reliability risk workbench",
+    "motviz.sweeps.runner": "sweep",
+}
+_HOMES = {name: path for path, names in RELEASED.items() for name in names.split()}
+
+
+def released_home(function: FunctionType, otherwise: str) -> str:
+    """The module in which one of motviz's functions was released."""
+    return _HOMES.get(function.__qualname__, otherwise)
+
+
+def released_path(module: ModuleType) -> str:
+    """A module's name, or the old one if that has become its alias."""
+    return next((path for path in RELEASED if sys.modules.get(path) is module), module.__name__)
