@@ -57,12 +57,14 @@ def parser() -> ArgumentParser:
     _reading(euler)
 
     network = command("reliability", "bound a network's chance of being connected")
-    _file(network, "an edge list, GML, GraphML or node-link JSON", "unit", "spellings")
+    _file(network, "an edge list or a graph file", "unit", "spellings", "arcs", "part")
     network.add_argument("--up", help="every link's availability; default: the file's, else 0.99")
     network.add_argument("--terminals", nargs=2, metavar="NODE", help="default: all nodes")
     network.add_argument("--probability", metavar="COLUMN", help="where the probabilities are")
-    network.add_argument("--meaning", choices=("availability", "failure"), help="what they are")
-    network.add_argument("--undirected", action="store_true", help="read each arc as a link")
+    network.add_argument(
+        "--meaning", choices=("availability", "failure", "none"), help="what they are"
+    )
+    network.add_argument("--undirected", action="store_true", help="read arcs as two-way links")
 
     risk = command("risk", "bound a portfolio's expected wealth")
     _file(

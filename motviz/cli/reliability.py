@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections.abc import Hashable
 from dataclasses import asdict
+from typing import Any
 
 import networkx as nx
 
@@ -11,28 +12,28 @@ from motviz.cli.arguments import cases, reading_options
 from motviz.cli.solving import solve_all
 from motviz.core import InputError
 from motviz.io.networks import network_reading
-from motviz.io.probabilities import parse_probability
+from motviz.io.probabilities import NONE, parse_probability
+from motviz.io.reading import Caution
 from motviz.models.reliability import independent_reliability, network_reliability
 
 DEFAULT_UP = 0.99
 
 
 def run(options: Namespace) -> int:
-    reading = network_reading(options.file, **reading_options(options, network_reading))
+    flags: dict[str, Any] = reading_options(options, network_reading)
+    if options.up is not None and options.meaning is None:
+        flags.setdefault("probability", NONE)  # so nothing is asked about unused columns
+    reading = network_reading(options.file, **flags)
     graph, notes = reading.value, list(reading.notes)
     if graph.is_directed():
-        if not options.undirected:
-            raise InputError("The graph is directed. Add --undirected to read each arc as a link.")
-        graph = nx.MultiGraph()
-        graph.add_nodes_from(reading.value)
-        graph.add_edges_from(reading.value.edges(data=True))
+        raise InputError("The graph is directed. Add --undirected to read its arcs as links.")
     up: float | str = "up"
     if options.up is not None:
         up = parse_probability(options.up)
         notes.append(f"Every link works with probability {up}, as --up says.")
     elif not nx.get_edge_attributes(graph, "up"):
         up = DEFAULT_UP
-        notes.append(f"Every link works with probability {DEFAULT_UP}; set it with --up.")
+        notes.append(Caution(f"Every link works with probability {DEFAULT_UP}; set it with --up."))
     terminals = options.terminals and [_node(graph, name) for name in options.terminals]
 
     problems = [network_reliability(graph, up, case, terminals) for case in cases(options)]

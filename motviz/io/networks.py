@@ -1,4 +1,4 @@
-"""Networks from edge lists, GML, GraphML and node-link JSON."""
+"""Networks from edge lists and from graph files."""
 
 import re
 from itertools import islice
@@ -6,20 +6,20 @@ from itertools import islice
 import networkx as nx
 import pandas as pd
 
+from motviz.core import InputError
 from motviz.io.cells import check_option
 from motviz.io.edge_lists import SPELLINGS, edge_list_graph
+from motviz.io.graphs.arcs import ARCS, ASK, as_arcs, as_links
 from motviz.io.graphs.assembly import assemble, find_availabilities
-from motviz.io.graphs.gml import parse_gml
-from motviz.io.graphs.graphml import parse_graphml
-from motviz.io.graphs.node_link import parse_node_link
-from motviz.io.probabilities import UNITS
-from motviz.io.reading import Reading, value_of
+from motviz.io.graphs.formats import find_format, require_workbook
+from motviz.io.graphs.raw import RawGraph, listed
+from motviz.io.probabilities import DECLINE, MEANINGS, UNITS
+from motviz.io.reading import AmbiguousError, Reading, value_of
 from motviz.io.source import OLD_EXCEL_MARK, ZIP_MARK, Source, decode, load_bytes
 from motviz.io.tables.headers import HEADER_CHOICES
 from motviz.io.tables.opening import open_table
 
 PREVIEW_LINKS = 8
-_PARSERS = {"GML": parse_gml, "GraphML": parse_graphml, "node-link JSON": parse_node_link}
 
 
 def network_reading(
@@ -31,60 +31,90 @@ def network_reading(
     meaning: str | None = None,
     unit: str | None = None,
     spellings: str | None = None,
+    arcs: str | None = None,
+    undirected: bool = False,
+    part: str | int | None = None,
     header: str | None = None,
     sheet: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
 ) -> Reading[nx.Graph]:
-    """Read an edge list (CSV, TSV, text, xlsx), GML, GraphML or node-link JSON.
+    """Read an edge list (CSV, TSV, text, xlsx) or a graph file such as GML, GraphML or DOT.
 
-    No two nodes are merged and no edge is dropped: with parallel edges the answer is a MultiGraph.
+    With parallel edges the answer is a MultiGraph. What is dropped, merged or guessed is a warning.
     Availability is in the edge attribute "up", and coordinates are in the node attribute "pos",
     where the file has them. A disconnected network gets a warning that names what is cut off.
 
     Args:
         source: A path, bytes or an open file.
-        probability: The column or attribute with the links' probabilities.
+        probability: The column or attribute with the links' probabilities, or "none".
         meaning: "availability" or "failure": what they are the chance of.
         unit: "percent" or "fraction".
         spellings: "merge" or "keep": whether `Bern` and `BERN` in an edge list are one node.
+        arcs: "pairs" or "each": whether a-b and b-a are one link or two. By default they are one
+            if nearly every edge has its reverse. "ask" never decides. Any value makes the graph
+            undirected.
+        undirected: Read a directed file's arcs as links that work both ways.
+        part: Which graph or table of links to read, counted from 1, in a file with several.
 
     The other arguments are those of every table reader; see docs/reading.md.
     """
     check_option("unit", unit, UNITS)
     check_option("spellings", spellings, SPELLINGS)
     check_option("header", header, HEADER_CHOICES)
+    check_option("meaning", meaning, MEANINGS | DECLINE)
+    check_option("arcs", arcs, [*ARCS, ASK])
+    part = None if part is None else str(part)
     content, name = load_bytes(source, name)
+    if content.startswith(ZIP_MARK):
+        require_workbook(content, name)
     is_text = not content.startswith((ZIP_MARK, OLD_EXCEL_MARK))
-    text = decode(content, encoding or _declared(content))[0] if is_text else ""
-    if text.strip() and (kind := _format(text, name)):
-        raw = _PARSERS[kind](text)
-        notes = [f"Read as {kind}: {len(raw.nodes):,} nodes and {len(raw.edges):,} edges."]
-        notes.append(find_availabilities(raw, probability, meaning, unit))
-        graph = assemble(raw, notes)
+    encoded = encoding or _declared(content)
+    text, codec = decode(content, encoded) if is_text else ("", "")
+    if text.strip() and (kind := find_format(text, name)):
+        raw = _chosen(kind.parse(text), part, kind.name)
+        if not (encoded or codec.startswith("utf")):
+            raw.warn(f"The code page, {codec}, is a guess. If names look wrong, set encoding.")
+        find_availabilities(raw, probability, meaning, unit)
     else:
         table = open_table(content, name, encoding, sheet, delimiter, decimal)
-        graph = edge_list_graph(table, header, spellings, probability, meaning, unit)
-        notes = table.notes
+        raw = edge_list_graph(table, header, part, spellings, probability, meaning, unit)
+    if any(edge.directed for edge in raw.edges) and not (undirected or arcs or raw.arcs):
+        as_arcs(raw)
+    else:
+        as_links(raw, arcs)
+    graph = assemble(raw)
     if graph.number_of_edges() == len({(u, v) for u, v, _ in graph.edges}):
         graph = nx.DiGraph(graph) if graph.is_directed() else nx.Graph(graph)
-    if warning := _cut_off(graph):
-        notes.append(warning)
-    return Reading(graph, tuple(notes), _preview(graph), warning)
+    largest = max(nx.connected_components(graph.to_undirected(as_view=True)), key=len)
+    if outside := [node for node in graph if node not in largest]:
+        cut_off = listed(outside)
+        raw.warn(f"The network is disconnected even when every link works. Cut off: {cut_off}.")
+    return Reading(graph, tuple(raw.notes), _preview(graph))
 
 
 read_network = value_of(network_reading, "read_network")
 
 
-def _cut_off(graph: nx.Graph) -> str:
-    """A sentence that names the nodes outside the largest component, or "" if there are none."""
-    largest = max(nx.connected_components(graph.to_undirected(as_view=True)), key=len, default=())
-    outside = [node for node in graph if node not in largest]
-    if not outside:
-        return ""
-    more = f", and {len(outside) - 20:,} more" if len(outside) > 20 else ""
-    names = ", ".join(repr(node) for node in outside[:20])
-    return f"The network is disconnected even when every link works. Cut off: {names}{more}."
+def _chosen(graphs: list[RawGraph], part: str | None, kind: str) -> RawGraph:
+    """The file's one graph, or the one that `part` gives by its number or its title."""
+    if not graphs:
+        raise InputError(f"The file has no nodes: it holds no graph in {kind}.")
+    sizes = [f"{len(raw.nodes):,} nodes and {len(raw.edges):,} edges" for raw in graphs]
+    choices = {
+        str(number): f"{raw.title[:40] or 'a graph'}, with {size}"
+        for number, (raw, size) in enumerate(zip(graphs, sizes, strict=True), start=1)
+    }
+    if part is None and len(graphs) > 1:
+        question = f"The file holds {len(graphs)} graphs. Set part to the number of one, from 1."
+        raise AmbiguousError(question, "part", choices)
+    titles = {raw.title: number for number, raw in zip(choices, graphs, strict=True)}
+    number = part if part in choices else titles.get(part or "", part or "1")
+    check_option("part", number, choices)
+    index = int(number) - 1
+    which = f" (graph {number} of {len(graphs)})" * (len(graphs) > 1)
+    graphs[index].notes.insert(0, f"Read as {kind}{which}: {sizes[index]}.")
+    return graphs[index]
 
 
 def _declared(content: bytes) -> str | None:
@@ -93,19 +123,6 @@ def _declared(content: bytes) -> str | None:
         rb"<\?xml[^>]{0,80}encoding=[\"']((?:iso|win|cp|lat)[\w-]{1,20})", content, re.I
     )
     return match[1].decode() if match else None
-
-
-def _format(text: str, name: str) -> str | None:
-    """By content first, since files are often misnamed. None means a table."""
-    start = text[:4096].lstrip()
-    if re.match(r"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)", start):
-        return "GraphML"
-    if re.match(r'\{\s*"', start):
-        return "node-link JSON"
-    if re.search(r"(?:^|[\r\n])[ \t]{0,80}graph\s{0,80}\[", start, re.IGNORECASE):
-        return "GML"
-    suffix = name.lower().removesuffix(".gz").rpartition(".")[2]
-    return {"gml": "GML", "graphml": "GraphML", "json": "node-link JSON"}.get(suffix)
 
 
 def _preview(graph: nx.Graph) -> pd.DataFrame:

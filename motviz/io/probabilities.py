@@ -8,10 +8,12 @@ import numpy as np
 
 from motviz.core.arrays import Floats
 from motviz.core.errors import InputError
-from motviz.io.cells import check_option, in_percent, key, parse_number, shown
-from motviz.io.reading import AmbiguousError
+from motviz.io.cells import in_percent, key, parse_number, shown
+from motviz.io.reading import AmbiguousError, Caution
 
 MEANINGS = {"availability": "the chance that a link works", "failure": "the chance that it fails"}
+NONE = "none"
+DECLINE = {NONE: "the file has no probabilities"}
 UNITS = {"percent": "probabilities run from 0 to 100", "fraction": "they run from 0 to 1"}
 
 _OUT_OF_RANGE = "is not a probability from 0 to 1, or from 0% to 100%"
@@ -26,15 +28,38 @@ _AVAILABILITY = re.compile(
 _NEUTRAL = re.compile(r"\b(prob|proba|probabili\w*|chance|likelihood|wahrscheinlichkeit)\b|^[pq]$")
 _OTHER_QUANTITY = re.compile(
     r"\b(costs?|count|date|hours?|minutes?|min|days?|bandwidth|capacity|speed|mbps|gbps|mode|type"
-    r"|reason|cause|id|last|between|mean|failures|failover|node)\b"
+    r"|reason|cause|id|last|between|mean|failures|failover)\b"
 )
+_FREQUENCY = re.compile(r"\b(rate|failures|outages)\b.*\b(yr|year|annum)\b")
+_OF_A_NODE = re.compile(
+    r"\b(nodes?|vertex|site|router|bus|device|source|src|target|dst|knoten)\b|^(from|to) (?!to)"
+)
+
+
+def declined(probability: str | None, meaning: str | None) -> bool:
+    """Whether the user has said that the file gives no probabilities."""
+    return NONE in (probability, meaning)
+
+
+def names_a_chance(name: str) -> bool:
+    """Whether `name` says that something works or fails, be it a link or a node."""
+    return bool(_meaning(name)) and not _OTHER_QUANTITY.search(key(name))
+
+
+def hints_at_a_chance(name: str) -> bool:
+    """Whether any word of `name` speaks of probability, working or failing."""
+    return bool(_meaning(name) or (_NEUTRAL.search(key(name)) and len(key(name)) > 1))
+
+
+def of_a_node(name: str) -> bool:
+    """Whether a link's attribute, such as `source availability`, describes one of its ends."""
+    return bool(_OF_A_NODE.search(key(name)))
 
 
 def availability_attribute(
     names: Sequence[str], probability: str | None = None, meaning: str | None = None
 ) -> tuple[str, bool] | None:
     """The name that holds the probability and whether it is that of failure, if there is one."""
-    check_option("meaning", meaning, MEANINGS)
     if probability is not None:
         found = [name for name in names if name == probability]
         found = found or [name for name in names if key(name) == key(probability)]
@@ -42,7 +67,8 @@ def availability_attribute(
             listed = ", ".join(map(shown, names[:20])) or "none"
             raise InputError(f"The links have no {shown(probability)}. They have: {listed}.")
     else:
-        usable = [name for name in names if not _OTHER_QUANTITY.search(key(name))]
+        usable = [n for n in names if not (_OTHER_QUANTITY.search(key(n)) or of_a_node(n))]
+        usable = [name for name in usable if not _FREQUENCY.search(key(name))]
         found = [name for name in usable if _meaning(name)]
         found = [name for name in found if _meaning(name) == meaning] or found
         found = found or [name for name in usable if _NEUTRAL.search(key(name))]
@@ -54,15 +80,16 @@ def availability_attribute(
     if meaning is None:
         raise AmbiguousError(
             f"{shown(found[0])} may be the chance that a link works, or that it fails. "
-            "Set meaning to 'availability' or 'failure'.",
+            "Set meaning to 'availability' or 'failure', or to 'none' if it is neither.",
             "meaning",
-            MEANINGS,
+            MEANINGS | DECLINE,
         )
     return found[0], meaning == "failure"
 
 
 def unnamed_attribute(fractions: Sequence[str], meaning: str | None) -> tuple[str, bool] | None:
     """As `availability_attribute`, among names that say nothing but whose values would fit."""
+    fractions = [name for name in fractions if not _FREQUENCY.search(key(name))]
     if len(set(fractions)) > 1:
         raise _which(dict.fromkeys(fractions, "numbers from 0 to 1"))
     return availability_attribute(fractions, fractions[0], meaning) if fractions else None
@@ -81,12 +108,13 @@ def as_availabilities(
     `values` are the cells as numbers, and `place` says where a link's cell is.
     """
     bare = np.array(["%" not in cell for cell in cells])
+    guessed = False
     if unit is None and in_percent(title) and (fails or (values[bare] > 1).any()):
         unit = "percent"
     elif unit is None and bare.any():
         large = (values > 1) & (values <= 100)
         if not fails and (large & (values >= 50))[bare].all():
-            unit = "percent"
+            unit, guessed = "percent", not in_percent(title)
         elif 2 * large[bare].sum() > bare.sum() or in_percent(title):
             raise AmbiguousError(
                 f"{place(int((large & bare).argmax()))}: the probabilities may be percentages. "
@@ -101,7 +129,11 @@ def as_availabilities(
     # In decimal, a failure probability of 0.07 gives the same float as an availability of 0.93.
     exact = [Decimal(repr(v)) / n for v, n in zip(values.tolist(), limits.tolist(), strict=True)]
     sense = "failure probability" if fails else "availability"
-    note = f"{shown(title)} is the {sense}{', in percent' * (unit == 'percent')}."
+    note = f"{shown(title)} is the links' {sense}{', in percent' * (unit == 'percent')}."
+    if guessed:
+        note = Caution(f"{note} The unit is a guess from the numbers; set unit to settle it.")
+    elif re.search(r"\b(fail\w*|ausfall) ?rate\b", key(title)):
+        note = Caution(f"{note} If it counts failures in a span of time, it is no probability.")
     return [float(1 - value if fails else value) for value in exact], note
 
 
@@ -132,9 +164,9 @@ def holds_fractions(cells: Sequence[str]) -> bool:
 def _which(choices: dict[str, str]) -> AmbiguousError:
     return AmbiguousError(
         f"Each of {', '.join(map(shown, list(choices)[:20]))} may be the links' probability. "
-        "Set probability to one of them.",
+        "Set probability to one of them, or to 'none'.",
         "probability",
-        choices,
+        choices | DECLINE,
     )
 
 

@@ -13,6 +13,7 @@ from typing import IO, Any
 
 from motviz.core.errors import InputError, TooLargeError
 from motviz.core.limits import require_at_most
+from motviz.io.binary_formats import binary_format
 
 Source = str | os.PathLike[str] | bytes | bytearray | IO[bytes] | IO[str]
 
@@ -66,6 +67,8 @@ def load_bytes(source: Source, name: str | None = None) -> tuple[bytes, str]:
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     """Return the text and its encoding's name. A byte-order mark outranks `encoding`."""
+    if kind := binary_format(content):
+        raise InputError(f"The file is {kind}, which is not read. Save its data as CSV or xlsx.")
     marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
     errors = "strict" if encoding else _STRAY_BYTES
     encoding = marked or encoding or _unmarked_encoding(content)

@@ -3,12 +3,16 @@
 import math
 import unicodedata
 
-import networkx as nx
-
 from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most
 from motviz.io.cells import is_gap, key, shown
-from motviz.io.edge_lists.attributes import link_availabilities, link_lengths, place_nodes
+from motviz.io.edge_lists.attributes import (
+    link_availabilities,
+    link_lengths,
+    mention_idle_links,
+    place_nodes,
+)
+from motviz.io.edge_lists.blocks import keep_link_table
 from motviz.io.edge_lists.layout import (
     LENGTH,
     endpoints,
@@ -17,6 +21,7 @@ from motviz.io.edge_lists.layout import (
     require_even_rows,
     unpack_dictionaries,
 )
+from motviz.io.graphs.raw import Attributes, Edge, Node, RawGraph, listed
 from motviz.io.reading import AmbiguousError
 from motviz.io.tables.headers import MAX_TITLE_ROWS
 from motviz.io.tables.table import Table
@@ -29,22 +34,23 @@ SPELLINGS = {"merge": "they are one node", "keep": "they are different nodes"}
 def edge_list_graph(
     table: Table,
     header: str | None,
+    part: str | None,
     spellings: str | None,
     probability: str | None,
     meaning: str | None,
     unit: str | None,
-) -> nx.MultiGraph:
+) -> RawGraph:
     """Links with "up" and "dist", and nodes with "pos", where the table gives them."""
-    ends = _lay_out(table, header)
+    ends = _lay_out(table, header, part)
     _settle_spellings(table, ends, spellings)
-    graph = nx.MultiGraph()
+    nodes: dict[str, Attributes] = {}
     for row, cells in enumerate(table.rows):
         for end in ends:
             if not cells[end]:
                 raise table.error(row, end, "should name a node")
-            graph.add_node(str(cells[end]))
+            nodes.setdefault(str(cells[end]), {})
     table.notes.append(f"Links join {' and '.join(shown(table.label(end)) for end in ends)}.")
-    used = {*ends, *place_nodes(table, ends, graph)}
+    used = {*ends, *place_nodes(table, ends, nodes)}
     others = [c for c in range(table.width) if c not in used and any(table.column(c))]
     lengths = [c for c in others if LENGTH.fullmatch(key(table.names[c]))]
     candidates = [c for c in others if c not in lengths]
@@ -55,20 +61,23 @@ def edge_list_graph(
     if lengths and (distances := link_lengths(table, lengths[0])):
         attributes["dist"] = distances
         used.add(lengths[0])
+    mention_idle_links(table, others)
+    raw = RawGraph(nodes=[Node(*node) for node in nodes.items()], notes=table.notes)
     for row, cells in enumerate(table.rows):
         known = {title: v[row] for title, v in attributes.items() if math.isfinite(v[row])}
-        graph.add_edge(str(cells[ends[0]]), str(cells[ends[1]]), **known)
+        raw.edges.append(Edge(str(cells[ends[0]]), str(cells[ends[1]]), known))
     if unused := [shown(table.label(c)) for c in others if c not in used]:
         table.notes.append(f"Not used: {', '.join(unused[:20])}.")
-    return graph
+    return raw
 
 
-def _lay_out(table: Table, header: str | None) -> tuple[int, int]:
+def _lay_out(table: Table, header: str | None, part: str | None) -> tuple[int, int]:
     """Leave only the links among the rows, and return the columns of their ends."""
     require_at_most(len(table.rows), MAX_LINKS + MAX_TITLE_ROWS, table.name, "links")
     require_at_most(table.width, MAX_COLUMNS, table.name, "columns")
     unpack_dictionaries(table)
     if table.header is None:
+        keep_link_table(table, part)
         find_link_header(table, header)
     require_at_most(len(table.rows), MAX_LINKS, table.name, "links")
     if is_matrix(table):
@@ -86,12 +95,13 @@ def _settle_spellings(table: Table, ends: tuple[int, int], spellings: str | None
     if spellings == "keep":
         return
     seen: dict[str, str] = {}
+    merged: dict[str, None] = {}
     for row, cells in enumerate(table.rows):
         for end in ends:
             plain = " ".join(unicodedata.normalize("NFKC", cells[end]).casefold().split())
             first = seen.setdefault(plain, cells[end])
-            if spellings == "merge":
-                cells[end] = first
+            if spellings == "merge" and first != cells[end]:
+                merged[cells[end]], cells[end] = None, first
             elif first != cells[end] and len(plain) > 2 and not is_gap(plain):
                 raise AmbiguousError(
                     f"{table.place(row, end)}: {shown(cells[end])} may be the same node as "
@@ -99,3 +109,5 @@ def _settle_spellings(table: Table, ends: tuple[int, int], spellings: str | None
                     "spellings",
                     SPELLINGS,
                 )
+    if merged:
+        table.notes.append(f"Merged with another spelling of their name: {listed(merged)}.")

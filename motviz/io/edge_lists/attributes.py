@@ -3,28 +3,47 @@
 import re
 from dataclasses import replace
 
-import networkx as nx
 import numpy as np
 
 from motviz.core.errors import InputError
 from motviz.io.cells import is_gap, key, shown
 from motviz.io.edge_lists.layout import ENDS, NOUN
+from motviz.io.graphs.raw import Attributes
 from motviz.io.probabilities import (
     as_availabilities,
     availability_attribute,
+    declined,
+    hints_at_a_chance,
     holds_fractions,
+    names_a_chance,
+    of_a_node,
     unnamed_attribute,
 )
+from motviz.io.reading import Caution
 from motviz.io.tables.numbers import read_numbers
 from motviz.io.tables.table import Table
 
 _AXES = (r"x|lon|lng|long|longitude", r"y|lat|latitude")
+# Per-unit impedances and the like lie between 0 and 1, and are no probabilities.
+_ELECTRICAL = re.compile(
+    r"^(br |line )?[rxbgcz]( [01])?$|\b(pu|p u|ohms?|resistance|reactance|susceptance|conductance"
+    r"|impedance|admittance|charging|tap|ratio|ka|kv|mva|mw|mvar|kw|kvar)\b"
+)
+_STATUS = re.compile(r"(br |line |link )?(status|in ?service|active|enabled)")
+_IDLE = ("0", "0.0", "false", "no", "off", "open", "out", "down", "inactive", "planned", "disabled")
 
 
 def link_availabilities(
     table: Table, columns: list[int], probability: str | None, meaning: str | None, unit: str | None
 ) -> tuple[int, list[float]] | None:
     """The one of `columns` that gives the links' probabilities, and their availabilities."""
+    for title in map(table.label, columns):
+        if title != probability and of_a_node(title) and names_a_chance(title):
+            note = f"{shown(title)} describes nodes and is not used: only links fail."
+            table.notes.append(Caution(note))
+    if declined(probability, meaning):
+        table.notes.append("No probabilities were taken from the file.")
+        return None
     chosen = _probability_column(table, columns, probability, meaning)
     if chosen is None:
         table.notes.append("No column gives the links' probabilities.")
@@ -52,7 +71,15 @@ def link_lengths(table: Table, column: int) -> list[float] | None:
     return lengths[:, 0].tolist()
 
 
-def place_nodes(table: Table, ends: tuple[int, int], graph: nx.MultiGraph) -> list[int]:
+def mention_idle_links(table: Table, columns: list[int]) -> None:
+    """A column may say that some links are out of service. They are read all the same."""
+    for column in (c for c in columns if _STATUS.fullmatch(key(table.names[c]))):
+        if idle := [row for row, cell in enumerate(table.column(column)) if cell.lower() in _IDLE]:
+            note = f"{table.place(idle[0], column)} marks a link as out of service."
+            table.notes.append(Caution(f"{note} All {len(idle):,} such rows still count as links."))
+
+
+def place_nodes(table: Table, ends: tuple[int, int], nodes: dict[str, Attributes]) -> list[int]:
     """Give the nodes their "pos", and return the columns that held it."""
     keys = [key(title) for title in table.names]
     columns = []
@@ -67,8 +94,7 @@ def place_nodes(table: Table, ends: tuple[int, int], graph: nx.MultiGraph) -> li
     for cells, pair in zip(table.rows, points.reshape(-1, 2, 2), strict=True):
         for end, point in zip(ends, pair, strict=True):
             if np.isfinite(point).all():
-                graph.nodes[cells[end]].setdefault("pos", tuple(point.tolist()))
-    table.notes.append("The nodes have coordinates.")
+                nodes[cells[end]].setdefault("pos", tuple(point.tolist()))
     return columns
 
 
@@ -78,9 +104,15 @@ def _probability_column(
     if probability is not None:
         columns = [table.find(probability)]
         probability = table.label(columns[0])
+    elif meaning is None and sum("bus" in key(name) for name in table.names) > 1:
+        # In a table of power lines even p and q are something else.
+        columns = [c for c in columns if hints_at_a_chance(table.names[c])]
+    else:
+        columns = [c for c in columns if not _ELECTRICAL.search(key(table.names[c]))]
     labels = [table.label(c) for c in columns]
+    named = zip(columns, labels, strict=True)
     found = availability_attribute(labels, probability, meaning) or unnamed_attribute(
-        [table.label(c) for c in columns if holds_fractions(table.column(c))], meaning
+        [t for c, t in named if holds_fractions(table.column(c)) and not of_a_node(t)], meaning
     )
     if found and labels.count(found[0]) > 1:
         raise InputError(f"{table.name} has two columns named {shown(found[0])}. Rename one.")
@@ -100,5 +132,5 @@ def _optional_numbers(table: Table, columns: list[int]) -> np.ndarray | None:
     try:
         return read_numbers(table, columns, gaps=True)
     except InputError as error:
-        table.notes.append(f"Left out, since it cannot be read: {error}")
+        table.notes.append(Caution(f"Left out, since it cannot be read: {error}"))
         return None

@@ -7,15 +7,21 @@ from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most
 from motviz.io.cells import is_number, is_text, key, shown
 from motviz.io.probabilities import availability_attribute
+from motviz.io.reading import Caution
 from motviz.io.tables.headers import MAX_TITLE_ROWS, header_question
 from motviz.io.tables.table import Table, extent, filled, is_count
 
 ENDS = (
-    ("source|src|from|origin|orig|start|tail|von|quelle|de|origen|origine|parent",
-     "target|tgt|trg|dst|dest|destination|to|end|head|sink|nach|ziel|vers|destino|child"),
+    ("source|src|from|origin|orig|start|tail|von|quelle|de|origen|origine|parent|init|sending",
+     "target|tgt|trg|dst|dest|destination|to|end|head|sink|nach|ziel|vers|destino|child"
+     "|term|receiving"),
     ("u", "v"), ("i", "j"), ("a", "b|z"), ("1", "2"), ("0", "1"), ("first", "second"),
+    ("f|fr", "t"), ("hv", "lv"),
 )  # fmt: skip
-NOUN = r"(?:node|vertex|site|city|router|bus|station|endpoint|end|point|device|host|pop|knoten|n|v)"
+NOUN = (
+    r"(?:node|vertex|site|city|router|bus|busbar|station|substation|junction|endpoint|end|point"
+    r"|device|host|pop|knoten|n|v)"
+)
 LENGTH = re.compile(r"(link |edge )?(dist|distance|length|len|km|miles|lange|longueur)( .*)?")
 
 
@@ -42,13 +48,16 @@ def unpack_dictionaries(table: Table) -> None:
 
 def find_link_header(table: Table, header: str | None) -> None:
     top = table.rows[:MAX_TITLE_ROWS]
+    if header is None and _begins_with_counts(table):
+        return None
     for index, row in enumerate(top if header != "no" else ()):
-        ends = _named_ends(row)
+        ends = named_ends(row)
         if ends and not any(map(is_number, row)):
             # `A, B` and `node 1, node 2` are as likely to be a link as a header.
             later = {cell for cells in table.rows[index + 1 :] if cells != row for cell in cells}
             plain = any(re.fullmatch(ENDS[0][0] + "|u", key(row[end])) for end in ends)
-            if plain or later.isdisjoint(row[end] for end in ends):
+            below_links = any(filled(above) > 1 and above[1] in later for above in top[:index])
+            if (plain and not below_links) or later.isdisjoint(row[end] for end in ends):
                 numbered = any(is_number(cell) for cells in top[index + 1 :] for cell in cells)
                 if plain or numbered or len(key(row[ends[0]])) > 1:
                     return table.start_at(index, True)
@@ -61,9 +70,12 @@ def find_link_header(table: Table, header: str | None) -> None:
             start = index
     while table.delimiter == "space" and _is_spaced_title(table.rows, start, usual):
         start += 1
+    below = {cell for row in table.rows[start:] for cell in row[:2]}
+    while start and table.width > 1 and {*top[start - 1][:2]} <= below - {""}:
+        start -= 1  # a short row that joins two nodes is a link, and no title
     first, rest = table.rows[start], table.rows[start + 1 :]
     if header is None:
-        if len(table.comment) == extent(first) and _named_ends(table.comment):
+        if len(table.comment) == extent(first) and named_ends(table.comment):
             table.start_at(start, False)
             table.header = table.comment + [""] * (table.width - len(table.comment))
             return None
@@ -88,7 +100,7 @@ def find_link_header(table: Table, header: str | None) -> None:
 
 
 def endpoints(table: Table) -> tuple[int, int]:
-    if table.header and (named := _named_ends(table.header)):
+    if table.header and (named := named_ends(table.header)):
         return named
     columns = [c for c in range(table.width) if any(table.column(c))]
     if table.header and len(columns) > 2:
@@ -100,6 +112,9 @@ def endpoints(table: Table) -> tuple[int, int]:
         columns = columns[set(table.column(0)).isdisjoint(table.column(1)) :]
     if len(columns) < 2:
         raise InputError(f"{table.place(0, 0)}: a link needs two columns that name its nodes.")
+    if table.header and len(columns) > 2 and not any(map(is_number, table.column(columns[2]))):
+        names = " and ".join(shown(table.label(c)) for c in columns[:2])
+        table.notes.append(Caution(f"No header names the links' ends, so {names} are a guess."))
     return columns[0], columns[1]
 
 
@@ -120,11 +135,11 @@ def require_even_rows(table: Table) -> None:
                 raise table.error(row, shortest, cause)
 
 
-def _named_ends(names: list[str]) -> tuple[int, int] | None:
+def named_ends(names: list[str]) -> tuple[int, int] | None:
     keys = [key(name) for name in names[:200]]
-    for suffix in ("", " id", " name| label| code"):
+    for suffix in ("", " id| number| num| no| nr| idx| index", " name| label| code"):
         for pair in ENDS:
-            noun = NOUN if pair[0].isdigit() else f"{NOUN}?"
+            noun = NOUN if pair[0].isdigit() or pair in ENDS[-2:] else f"{NOUN}?"
             forms = [
                 rf"({noun} ?({end})|({end}) ?{noun})({suffix.replace(' ', ' ?')})" for end in pair
             ]
@@ -132,6 +147,21 @@ def _named_ends(names: list[str]) -> tuple[int, int] | None:
             if found[0] and found[1] and found[0][0] != found[1][0]:
                 return found[0][0], found[1][0]
     return None
+
+
+def _begins_with_counts(table: Table) -> bool:
+    """Skip a first row that gives the numbers of nodes and links, as many programs write."""
+    first, *rest = table.rows
+    if len(rest) < 2 or extent(first) not in (2, 3) or first[extent(first) - 1] != str(len(rest)):
+        return False
+    nodes = {cell for row in rest for cell in row[:2]}
+    if set(first[: extent(first) - 1]) != {str(len(nodes))}:
+        return False
+    if first[0] != first[1] and {*first[:2]} <= nodes and extent(first) == extent(rest[0]):
+        raise header_question(table, 0, "the row may count the nodes and links, or be a link")
+    table.notes.append(Caution(f"Row {table.lines[0]} counts the nodes and links. It is no link."))
+    table.keep(range(1, len(table.rows)))
+    return True
 
 
 def _is_spaced_title(rows: list[list[str]], index: int, usual: int) -> bool:

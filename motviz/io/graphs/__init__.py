@@ -1,4 +1,5 @@
-"""Graph formats. Each parser returns the file's nodes and edges as they stand.
+"""Graph formats. Each parser returns the file's graphs, with their nodes and edges as they stand.
 
-NetworkX's own readers reject repeated labels and undeclared parallel edges, which real files have.
+NetworkX's own readers reject repeated labels and undeclared parallel edges, which real files have,
+and they expand XML entities.
 """

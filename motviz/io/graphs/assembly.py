@@ -9,25 +9,32 @@ import networkx as nx
 import numpy as np
 
 from motviz.core import InputError
-from motviz.core.limits import require_at_most
 from motviz.io.cells import shown
-from motviz.io.graphs.raw import Attributes, RawGraph
+from motviz.io.graphs.raw import Attributes, RawGraph, listed
 from motviz.io.probabilities import (
     as_availabilities,
     availability_attribute,
+    declined,
     holds_fractions,
+    names_a_chance,
     parse_chance,
     unnamed_attribute,
 )
 
-MAX_ITEMS = 500_000  # nodes, and edges, of a file
 _COORDINATES = [("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat")]
 
 
 def find_availabilities(
     raw: RawGraph, probability: str | None, meaning: str | None, unit: str | None
-) -> str:
+) -> None:
     """Give every edge the attribute "up", if the file has probabilities. Say what was done."""
+    of_nodes = {name: None for node in raw.nodes for name in node.attributes}
+    if chances := [name for name in of_nodes if names_a_chance(name)]:
+        raw.warn(f"The nodes' {listed(chances)} is not used: only links fail, and nodes never do.")
+    if declined(probability, meaning):
+        for edge in raw.edges:
+            edge.attributes.pop("up", None)
+        return raw.notes.append("No probabilities were taken from the file.")
     written: dict[str, list[str]] = {}
     for edge in raw.edges:
         for name, value in edge.attributes.items():
@@ -40,7 +47,7 @@ def find_availabilities(
         found = unnamed_attribute(fractions, meaning) if meaning else None
         if found is None:
             hint = f" If {shown(fractions[0])} is one, set meaning." if fractions else ""
-            return f"The file gives no probabilities.{hint}"
+            return raw.notes.append(f"The file gives no probabilities of links.{hint}")
     attribute, fails = found
 
     def named(index: int) -> str:
@@ -57,37 +64,49 @@ def find_availabilities(
     if None in values:
         index = values.index(None)
         raise InputError(f"{place(index)}: {shown(cells[index])} is not a number.")
-    chances, note = as_availabilities(attribute, cells, np.array(values), fails, unit, place)
-    for edge, chance in zip(raw.edges, chances, strict=True):
+    ups, note = as_availabilities(attribute, cells, np.array(values), fails, unit, place)
+    for edge, chance in zip(raw.edges, ups, strict=True):
         edge.attributes["up"] = chance
-    return note
+    return raw.notes.append(note)
 
 
-def assemble(raw: RawGraph, notes: list[str]) -> nx.MultiGraph:
-    """The graph of every node and edge. What was decided is added to `notes`."""
-    require_at_most(max(len(raw.nodes), len(raw.edges)), MAX_ITEMS, "The network", "nodes or edges")
+def assemble(raw: RawGraph) -> nx.MultiGraph:
+    """The graph of every node and edge. What was decided is added to the notes."""
+    _drop_groups(raw)
     if not raw.nodes:
         raise InputError("The file has no nodes.")
-    names = _names(raw, notes)
-    graph = nx.MultiDiGraph() if raw.directed else nx.MultiGraph()
+    names = _names(raw)
+    graph = nx.MultiDiGraph() if any(edge.directed for edge in raw.edges) else nx.MultiGraph()
     positions, graph.graph["geographic"] = _positions(raw)
     for node, position in zip(raw.nodes, positions, strict=True):
         attributes = {key: value for key, value in node.attributes.items() if key != "pos"}
         graph.add_nodes_from([(names[node.identifier], attributes | position)])
-    for number, (source, target, attributes) in enumerate(raw.edges, start=1):
+    for number, (source, target, attributes, _) in enumerate(raw.edges, start=1):
         for end in (source, target):
             if end not in names:
                 raise InputError(f"Edge {number} ends at {end!r}, which is not a node of the file.")
         ends = names[source], names[target]
         graph.edges[*ends, graph.add_edge(*ends)].update(attributes)
     if placed := sum(map(bool, positions)):
-        notes.append(f"{placed:,} nodes have coordinates.")
-    if raw.directed:
-        notes.append("The file says that the graph is directed.")
+        raw.notes.append(f"{placed:,} nodes have coordinates.")
     return graph
 
 
-def _names(raw: RawGraph, notes: list[str]) -> dict[Hashable, Hashable]:
+def _drop_groups(raw: RawGraph) -> None:
+    """A box drawn around nodes is no node of the network, unless a link ends at it."""
+    if not (groups := [name for name, _ in raw.nodes if name in raw.groups]):
+        return
+    ends = raw.ends()
+    if boxes := dict.fromkeys(name for name in groups if name not in ends):
+        raw.nodes = [node for node in raw.nodes if node.identifier not in boxes]
+        raw.warn(f"Groups of nodes were opened, and are not nodes themselves: {listed(boxes)}.")
+    if linked := [name for name in groups if name in ends]:
+        raw.warn(
+            f"Groups at which links end are nodes, apart from their members: {listed(linked)}."
+        )
+
+
+def _names(raw: RawGraph) -> dict[Hashable, Hashable]:
     """Each node's label, or else its id. A repeated label gets the id added."""
     labels: dict[Hashable, Hashable] = {}
     for identifier, attributes in raw.nodes:
@@ -106,7 +125,7 @@ def _names(raw: RawGraph, notes: list[str]) -> dict[Hashable, Hashable]:
             taken.add(name)
             labels[identifier] = name
     if repeated:
-        notes.append(f"{repeated:,} nodes share a label, so their ids were added to it.")
+        raw.notes.append(f"{repeated:,} nodes share a label, so their ids were added to it.")
     return labels
 
 
@@ -115,9 +134,11 @@ def _positions(raw: RawGraph) -> tuple[list[Attributes], bool]:
     folded = [{key.lower(): value for key, value in node.attributes.items()} for node in raw.nodes]
     for keys in (*_COORDINATES, None, ("x", "y")):
         pairs = [f.get("pos") if keys is None else [f.get(key) for key in keys] for f in folded]
-        if any(positions := [_position(pair) for pair in pairs]):
+        positions = [_position(pair) for pair in pairs]
+        # Some programs write 0, 0 for every node that was never placed.
+        if any(position and position["pos"] != (0, 0) for position in positions):
             return positions, keys in _COORDINATES
-    return positions, False
+    return [{}] * len(raw.nodes), False
 
 
 def _position(pair: Any) -> Attributes:

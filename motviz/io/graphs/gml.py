@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from motviz.core import InputError
-from motviz.io.graphs.raw import Attributes, Edge, Node, RawGraph
+from motviz.io.graphs.raw import Attributes, RawGraph, Tally
 from motviz.io.source import require_shallow
 
 Pairs = list[tuple[str, Any]]
@@ -14,26 +14,27 @@ _TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
 _INTEGER = re.compile(r"[+-]?(0|[1-9][0-9]{0,17})")
 
 
-def parse_gml(text: str) -> RawGraph:
-    """Read the file's one graph."""
+def parse_gml(text: str) -> list[RawGraph]:
+    tally = Tally()
     graphs = [v for key, v in _pairs(text) if key.lower() == "graph" and isinstance(v, list)]
-    if len(graphs) != 1:
-        raise InputError(f"A GML file must hold one 'graph [ ... ]', and this has {len(graphs)}.")
-    raw = RawGraph()
-    for key, value in graphs[0]:
-        kind = key.lower()
-        if kind == "directed":
-            raw.directed = str(value).lower() in ("1", "true")
-        elif kind == "node" and isinstance(value, list):
-            attributes = _flattened(value)
-            identifier = _take(
-                attributes, "id", attributes.get("label"), f"Node {len(raw.nodes) + 1}"
-            )
-            raw.nodes.append(Node(identifier, attributes))
-        elif kind == "edge" and isinstance(value, list):
+    return [_graph(pairs, tally) for pairs in graphs]
+
+
+def _graph(pairs: Pairs, tally: Tally) -> RawGraph:
+    about = {key.lower(): str(value) for key, value in pairs if not isinstance(value, list)}
+    raw = RawGraph(about.get("label", about.get("name", "")), tally=tally)
+    directed = about.get("directed", "").lower() in ("1", "true")
+    for key, value in pairs:
+        if key.lower() == "node" and isinstance(value, list):
+            attributes, name = _flattened(value), f"Node {len(raw.nodes) + 1}"
+            identifier = _take(attributes, "id", attributes.get("label"), name)
+            raw.add_node(identifier, attributes)
+            if attributes.get("isGroup") == 1:  # yEd's mark
+                raw.groups.add(identifier)
+        elif key.lower() == "edge" and isinstance(value, list):
             attributes, name = _flattened(value), f"Edge {len(raw.edges) + 1}"
             source, target = (_take(attributes, end, None, name) for end in ("source", "target"))
-            raw.edges.append(Edge(source, target, attributes))
+            raw.add_edge(source, target, attributes, directed)
     return raw
 
 

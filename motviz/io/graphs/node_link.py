@@ -4,23 +4,25 @@ from collections.abc import Hashable
 from typing import Any
 
 from motviz.core import InputError
-from motviz.io.graphs.raw import Edge, Node, RawGraph
+from motviz.io.graphs.raw import RawGraph
 from motviz.io.json_text import parse_json
 
 _ENDS = ("source", "target", "from", "to")
 
 
-def parse_node_link(text: str) -> RawGraph:
+def parse_node_link(text: str) -> list[RawGraph]:
     """Read "nodes", and "edges" or "links". Nodes without an id are known by their place."""
     document = parse_json(text)
-    fields = _folded(document) if isinstance(document, dict) else {}
+    fields = _folded(document) if isinstance(document, dict) else {"edges": document}
     nodes, links = fields.get("nodes", []), fields.get("edges", fields.get("links"))
     if not isinstance(nodes, list) or not isinstance(links, list):
         raise InputError('A JSON network needs a list of "nodes", and one of "edges" or "links".')
-    raw = RawGraph(directed=fields.get("directed") is True)
+    raw, directed = RawGraph(), str(fields.get("directed")).lower() in ("true", "1")
+    if fields.get("edges") and fields.get("links"):
+        raw.warn('The file has both "edges" and "links". Its "links" were left out.')
     for place, node in enumerate(nodes):
         attributes = dict(node) if isinstance(node, dict) else {"id": node}
-        raw.nodes.append(Node(_identifier(attributes.pop("id", place)), attributes))
+        raw.add_node(_identifier(attributes.pop("id", place)), attributes)
     for number, link in enumerate(links, start=1):
         pair = isinstance(link, list) and len(link) == 2
         attributes = {"source": link[0], "target": link[1]} if pair else link
@@ -29,11 +31,10 @@ def parse_node_link(text: str) -> RawGraph:
         if source is None or target is None:
             raise InputError(f'Edge {number} of the file needs a "source" and a "target".')
         others = {k: v for k, v in attributes.items() if k.lower() not in _ENDS}
-        raw.edges.append(Edge(_identifier(source), _identifier(target), others))
-    if not nodes:
-        named = dict.fromkeys(end for edge in raw.edges for end in edge[:2])
-        raw.nodes = [Node(name, {}) for name in named]
-    return raw
+        raw.add_edge(_identifier(source), _identifier(target), others, directed)
+    for name in () if nodes else raw.ends():
+        raw.add_node(name, {})
+    return [raw]
 
 
 def _folded(fields: dict[str, Any]) -> dict[str, Any]:

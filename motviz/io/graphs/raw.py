@@ -1,8 +1,15 @@
-"""A graph file's content, before any of it is interpreted."""
+"""A network file's content, before any of it is interpreted."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, NamedTuple
+
+from motviz.core.limits import require_at_most
+from motviz.io.reading import Caution
+
+MAX_ITEMS = 500_000  # nodes, and edges, of a file
+MAX_VALUES = 20_000_000  # a default attribute is written once, and copied to every item
 
 Attributes = dict[str, Any]
 
@@ -16,10 +23,66 @@ class Edge(NamedTuple):
     source: Hashable
     target: Hashable
     attributes: Attributes
+    directed: bool = False
+
+
+@dataclass
+class Tally:
+    """What a file has yielded so far, over all its graphs."""
+
+    nodes: int = 0
+    edges: int = 0
+    graphs: int = 0
+    values: int = 0
+
+    def check(self) -> None:
+        require_at_most(max(self.nodes, self.edges), MAX_ITEMS, "The network", "nodes or edges")
+        require_at_most(self.values, MAX_VALUES, "The network", "attribute values")
+        require_at_most(self.graphs, 1000, "The file", "graphs")
 
 
 @dataclass
 class RawGraph:
+    """`arcs` is the reader's option of that name, where the format itself settles it.
+
+    `groups` are the nodes that only hold other nodes.
+    """
+
+    title: str = ""
+    arcs: str | None = None
     nodes: list[Node] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
-    directed: bool = False
+    groups: set[Hashable] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+    tally: Tally = field(default_factory=Tally)
+
+    def __post_init__(self) -> None:
+        self.tally.graphs += 1
+        self.tally.check()
+
+    def add_node(self, identifier: Hashable, attributes: Attributes) -> None:
+        self.tally.nodes += 1
+        self.tally.values += len(attributes)
+        self.tally.check()
+        self.nodes.append(Node(identifier, attributes))
+
+    def add_edge(
+        self, source: Hashable, target: Hashable, attributes: Attributes, directed: bool = False
+    ) -> None:
+        self.tally.edges += 1
+        self.tally.values += len(attributes)
+        self.tally.check()
+        self.edges.append(Edge(source, target, attributes, directed))
+
+    def ends(self) -> dict[Hashable, None]:
+        """The nodes that have an edge, in the order of their first."""
+        return dict.fromkeys(end for edge in self.edges for end in edge[:2])
+
+    def warn(self, note: str) -> None:
+        self.notes.append(Caution(note))
+
+
+def listed(names: Collection[Hashable], most: int = 20) -> str:
+    """The first few names, for a message."""
+    more = f", and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(repr(name)[:80] for name in islice(names, most)) + more

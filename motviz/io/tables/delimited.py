@@ -8,7 +8,7 @@ from itertools import islice
 
 from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most
-from motviz.io.cells import is_text, shown
+from motviz.io.cells import is_number, is_text, shown
 from motviz.io.reading import AmbiguousError
 
 MAX_ROWS = 1_000_000
@@ -117,6 +117,8 @@ def _find_delimiter(sample: list[str], decimal: str | None, one_column: bool) ->
                 return "none"
         elif one_column and _has_decimal_commas(heading, body, decimal):
             return "none"
+    if _has_commas_in_names(lines):
+        return "space"
     tail = lines[len(lines) // 2 :]
     if any("," in line for line in tail) or (not is_text(lines[-1]) and "," in lines[0]):
         tokens = [token for line in lines[-50:][len(lines) > 2 :] for token in line.split()]
@@ -127,6 +129,29 @@ def _find_delimiter(sample: list[str], decimal: str | None, one_column: bool) ->
     if any(len(line.split()) > 1 and is_text(line.replace(" ", "x", 1)) for line in tail):
         return "none" if all(re.search(r"^\S+ [%€]$", line) for line in tail) else "space"
     return "comma" if "," in lines[0] else "none"
+
+
+def _has_commas_in_names(lines: list[str]) -> bool:
+    """Tell `Rome,Italy Bern,CH 2` from `New York,Los Angeles,2`."""
+    width = len(lines[-1].split())
+    even = [line for line in lines if len(line.split()) == width]
+    if width < 2 or 4 * len(even) < 3 * len(lines) or not any("," in line for line in even):
+        return False
+    if any(re.search(r",\s|\s,|,$", line) for line in even):
+        return False
+
+    def recurring(mark: str | None) -> int:
+        """In a list of links that is split rightly, names recur in the first two columns."""
+        rows = [[*line.split(mark), ""] for line in even]
+        return len({row[0] for row in rows} & {row[1] for row in rows} - {"q"})
+
+    if (by_spaces := recurring(None)) != (by_commas := recurring(",")):
+        return by_spaces > by_commas and any(
+            is_text(word) for line in even for word in line.split()[:2] if "," in word
+        )
+    words = [line.split() for line in even]
+    numbered = width > 2 and all(is_number(row[-1]) for row in words[1:])
+    return numbered and not by_commas and len({line.count(",") for line in even[1:]}) > 1
 
 
 def _has_decimal_commas(heading: list[str], body: list[str], decimal: str | None) -> bool:

@@ -9,7 +9,6 @@ import param
 
 from motviz.core.limits import require_at_most
 from motviz.io.networks import network_reading
-from motviz.io.reading import AmbiguousError
 from motviz.models import networks
 from motviz.models.reliability import network_reliability
 from motviz.plots.outages import positions
@@ -19,12 +18,6 @@ from motviz.ui.uploads import File, TakesUpload, Upload
 MAX_NODES = 60  # a clique of 1,770 links
 MAX_FILE_NODES, MAX_FILE_LINKS = 2000, 5000
 COPY_LENGTHS = 'for *_, link in graph.edges(data=True):\n    link["km"] = link["dist"]'
-ARCS = {"each": "Every arc is a link", "pairs": "Opposite arcs are one link"}
-UNDIRECT = {
-    "each": "arcs, graph = graph, nx.MultiGraph()\ngraph.add_nodes_from(arcs.nodes(data=True))\n"
-    "graph.add_edges_from(arcs.edges(data=True))",
-    "pairs": "graph = graph.to_undirected()",
-}
 GROUPS = {"sndlib": "SNDlib", "topozoo": "Topology Zoo", "backbone": "backbone"}
 
 
@@ -66,7 +59,8 @@ class NetworkChoice(TakesUpload):
     samples = ("network.csv",)
 
     def read_upload(self, file: File) -> Upload:
-        upload = _undirected(file)
+        options = {"arcs": "ask", **file.options}  # a question is the only way to choose here
+        upload = replace(file, options=options).read(network_reading, "read_network", "graph")
         graph, source = upload.value, upload.source
         require_at_most(len(graph), MAX_FILE_NODES, "This page's network", "nodes")
         require_at_most(graph.number_of_edges(), MAX_FILE_LINKS, "This page's network", "links")
@@ -90,26 +84,6 @@ class NetworkChoice(TakesUpload):
             widgets.slider(self.param.nodes, visible=shown(network.rx().rx.in_(networks.SHAPES))),
             widgets.slider(self.param.seed, visible=shown(network.rx() == "random")),
         ]
-
-
-def _undirected(file: File) -> Upload:
-    options = dict(file.options)
-    arcs = options.pop("arcs", None)
-    upload = replace(file, options=options).read(network_reading, "read_network", "graph")
-    given = upload.value
-    if not given.is_directed():
-        return upload
-    if arcs is None and any(u != v and given.has_edge(v, u) for u, v in given.edges()):
-        raise AmbiguousError("The network is directed, but links work both ways.", "arcs", ARCS)
-    arcs = arcs or "each"
-    if arcs == "pairs":
-        graph = given.to_undirected()
-    else:
-        graph = nx.MultiGraph(geographic=given.graph.get("geographic"))
-        graph.add_nodes_from(given.nodes(data=True))
-        graph.add_edges_from(given.edges(data=True))
-    source = f"import networkx as nx\n\n{upload.source}\n{UNDIRECT[arcs]}"
-    return replace(upload, source=source).holding(graph, f"{ARCS[arcs]}, which works both ways.")
 
 
 @lru_cache(maxsize=16)

@@ -1,0 +1,80 @@
+"""Pajek's networks and projects."""
+
+from motviz.core.limits import require_at_most
+from motviz.io.cells import parse_number
+from motviz.io.graphs.lines import Line, lines, whole
+from motviz.io.graphs.raw import MAX_ITEMS, Attributes, RawGraph, Tally
+
+_LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+_OTHER_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
+
+
+def parse_pajek(text: str) -> list[RawGraph]:
+    """Vertices are numbered from 1, and need no line of their own."""
+    graphs: list[RawGraph] = []
+    tally, title, section, row = Tally(), "", "", 0
+    for line in lines(text, r"^\s*[%#].*"):
+        if not line.words[0].startswith("*"):
+            row += 1
+            if section == "*vertices":
+                _describe(graphs[-1], line)
+            elif section in _LINKS:
+                _join(graphs[-1], line, section, row)
+            continue
+        heading, row = line.words[0].lower(), 0
+        if heading == "*network":
+            title = " ".join(line.words[1:])
+        elif heading == "*vertices" and section in _OTHER_DATA:
+            continue
+        elif heading == "*vertices":
+            count = whole(line.first(2, "the number of Pajek vertices")[1])
+            if count is None:
+                raise line.error("should give the number of Pajek vertices")
+            require_at_most(count, MAX_ITEMS, "The network", "nodes")
+            graphs.append(RawGraph(title, tally=tally))
+            for number in range(1, count + 1):
+                graphs[-1].add_node(str(number), {})
+        elif heading not in _OTHER_DATA and not (heading in _LINKS and graphs):
+            raise line.error("is not a Pajek section that can stand here")
+        if heading == "*matrix":
+            graphs[-1].arcs = "pairs"
+        section = heading
+    return graphs
+
+
+def _describe(raw: RawGraph, line: Line) -> None:
+    attributes = raw.nodes[int(_vertex(raw, line, line.words[0])) - 1].attributes
+    attributes.update(zip(("label", "x", "y"), line.words[1:], strict=False))
+    if parse_number(attributes.get("y", ""), ".") is None:  # a shape or a colour
+        attributes.pop("x", None)
+        attributes.pop("y", None)
+
+
+def _join(raw: RawGraph, line: Line, section: str, row: int) -> None:
+    directed = section.startswith("*arcs")
+    if section == "*matrix":
+        weights = [parse_number(word, ".") for word in line.words]
+        if len(weights) != len(raw.nodes) or None in weights:
+            raise line.error("should give a number for each vertex of the Pajek matrix")
+        for column, weight in enumerate(weights, start=1):
+            if weight:
+                raw.add_edge(str(row), str(column), {"weight": weight})
+    elif section.endswith("list"):
+        source, *targets = (_vertex(raw, line, word) for word in line.words)
+        for target in targets:
+            raw.add_edge(source, target, {}, directed)
+    else:
+        source, target = (_vertex(raw, line, end) for end in line.first(2, "two Pajek vertices"))
+        rest = line.words[2:]
+        attributes: Attributes = {}
+        if rest and (weight := parse_number(rest[0], ".")) is not None:
+            attributes["weight"], rest = weight, rest[1:]
+        attributes.update(zip(rest[::2], rest[1::2], strict=False))
+        raw.add_edge(source, target, attributes, directed)
+
+
+def _vertex(raw: RawGraph, line: Line, word: str) -> str:
+    number = whole(word)
+    if not number or number > len(raw.nodes):
+        raise line.error(f"should name Pajek vertices by numbers from 1 to {len(raw.nodes)}")
+    return str(number)
