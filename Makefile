@@ -3,7 +3,7 @@ VENV ?= .venv
 PORT ?= 5006
 BIN := $(VENV)/bin
 
-.PHONY: lab serve test lint bench
+.PHONY: lab serve test lint bench soak
 
 serve: $(VENV)/.installed
 	$(BIN)/panel serve apps/ --address 127.0.0.1 --port $(PORT) --show \
@@ -11,6 +11,9 @@ serve: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+soak: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.soak
 
 lab: $(VENV)/.installed-lab
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter lab notebooks/ --ip 127.0.0.1

@@ -14,6 +14,7 @@ from .core import SparsePlan as SparsePlan
 from .core import Status as Status
 from .core import TooLargeError as TooLargeError
 from .core import UnsupportedError as UnsupportedError
+from .costs.check import check_cost as check_cost
 from .costs.custom import OracleCost as OracleCost
 from .costs.dense import DenseCost as DenseCost
 from .costs.graphical import GraphicalCost as GraphicalCost

@@ -119,11 +119,11 @@ def ising(rng, spins):
     return Case(mv.IsingCost(coupling, field), tensor, random_marginals(rng, [2] * spins))
 
 
-def only_a_value(kind):
+def only_a_value(kind, sizes=(3, 2, 3)):
     """A cost known through one oracle's value. AMIN errs by as much as it may, either way."""
 
     def build(rng):
-        tensor = rng.random((3, 2, 3))
+        tensor = rng.random(sizes)
         oracle = {
             "min_value": lambda p: (tensor - outer_sum(p)).min(),
             "amin_value": lambda p, eps: (tensor - outer_sum(p)).min() + eps * rng.choice([-1, 1]),

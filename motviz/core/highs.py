@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse
 
 from motviz.core.arrays import Floats
+from motviz.core.errors import MotvizError
 
 TOLERANCE = 1e-9
 TOTAL_MASS = 1e3  # HiGHS's tolerances are absolute, so probabilities are scaled up
@@ -29,9 +30,11 @@ def new_highs() -> Any:
 
 
 def configure(highs: Any, **options: object) -> None:
-    """Set options."""
+    """Set options. One that HiGHS rejects is an error: a tolerance or a limit would not hold."""
     for name, value in options.items():
-        highs.setOptionValue(name, value)
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            version = highs.version()
+            raise MotvizError(f"HiGHS {version} rejects {name} = {value!r}. Upgrade highspy.")
 
 
 def run_simplex(highs: Any, interrupted: Callable[[], bool]) -> bool:

@@ -15,6 +15,7 @@ from motviz.solvers.scaling import Scaling
 from motviz.solvers.task import HUGE, Task
 
 FEASIBLE = 2e-10  # marginals this close need no rounding
+LARGEST_LOG_SCALING = 1e11  # a double this large gives its exponential only five digits
 
 
 class Rounded(NamedTuple):
@@ -26,8 +27,13 @@ class Rounded(NamedTuple):
 
 
 def round_scaling(run: Run, scaling: Scaling) -> Rounded | None:
-    """Round without disturbing the scaling. None means that forbidden or huge tuples prevent it."""
+    """Round without disturbing the scaling.
+
+    None means that forbidden or huge tuples prevent it, or that the scalings lost their digits.
+    """
     task, gibbs = run.task, scaling.gibbs
+    if not np.abs(scaling.log_scalings).max() <= LARGEST_LOG_SCALING:
+        return None
     original = gibbs.log_scalings.copy()
     marginals = gibbs.marginals()
     error = task.largest_error(marginals[task.atoms])

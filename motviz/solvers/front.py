@@ -80,7 +80,7 @@ def solve(
         if method not in ("auto", "sinkhorn"):
             raise InputError(f"{settings[0]} is a setting of sinkhorn, not of {method}.")
         method = "sinkhorn"
-    method = _choose(problem, method)
+    method = _choose(problem, method, textbook)
     if method != "lp":
         problem.minimized_cost.require_accuracy(options.tol, options.eta)
     with single_threaded():
@@ -131,9 +131,9 @@ def _refusal(problem: Problem, method: str) -> UnsupportedError | None:
     return None
 
 
-def _choose(problem: Problem, method: str) -> str:
+def _choose(problem: Problem, method: str, textbook: bool = False) -> str:
     """The method to run. If it cannot, raise the reason and name those that can."""
-    if method == "auto" and isinstance(problem.cost, DirectSolver):
+    if method == "auto" and not textbook and isinstance(problem.cost, DirectSolver):
         return "direct"
     wanted = next(iter(SOLVERS)) if method == "auto" else method
     refusal = _refusal(problem, wanted)

@@ -11,7 +11,7 @@ import scipy.linalg
 from motviz.core.arrays import Floats
 from motviz.core.oracles import log_total
 from motviz.solvers.run import Run
-from motviz.solvers.scaling import Scaling
+from motviz.solvers.scaling import Scaling, trusted
 
 MAX_ROWS = 2_500  # the Hessian is dense
 
@@ -34,7 +34,7 @@ def newton_step(run: Run, scaling: Scaling) -> bool:
         factor = scipy.linalg.cho_factor(hessian, lower=True, check_finite=False)
     except np.linalg.LinAlgError:
         return False
-    direction = scipy.linalg.cho_solve(factor, gradient / root, check_finite=False) / root
+    direction = trusted(scipy.linalg.cho_solve(factor, gradient / root, check_finite=False) / root)
 
     def objective(length: float) -> float:
         gibbs.rescale_all(task.expand(start + length * direction))

@@ -13,7 +13,7 @@ import numpy as np
 from motviz.core.arrays import Floats, Ints
 from motviz.core.normal import NormalMatrix, System, column_sums, row_sums
 from motviz.solvers.run import Run
-from motviz.solvers.scaling import Scaling
+from motviz.solvers.scaling import Scaling, trusted
 
 DRAWS = 10  # for each row
 MAX_DRAWN_ATOMS = 5_000_000  # more would hold up a cancel
@@ -51,7 +51,7 @@ class SampledNewton:
         direction, predicted = self._direction(rows, before)
         if self._run.interrupted():
             return math.inf
-        scaling.move_to(start + direction)
+        scaling.move_to(start + trusted(direction))
         scaling.sweep(and_back=False)
         # After a sweep the total mass is 1, so this is the gain in the dual objective.
         moved = scaling.log_scalings - start

@@ -8,6 +8,18 @@ from motviz.core.oracles import Gibbs
 from motviz.solvers.anderson import Anderson
 from motviz.solvers.run import Run, infeasible
 
+# No model of the dual holds over a factor of exp(1000). Along a direction that changes nothing, an
+# unlimited step would pass every test, and leave scalings too large to have any digits.
+LONGEST_STEP = 1e3
+
+
+def trusted(step: Floats) -> Floats:
+    """An accelerated step in the log scalings, cut to a length that keeps their precision."""
+    length = float(np.abs(step).max())
+    if not np.isfinite(length):
+        return np.zeros(len(step))
+    return step if length <= LONGEST_STEP else step * (LONGEST_STEP / length)
+
 
 class Scaling:
     """The scaled tensor exp(-eta C) ⊙ (d_1 ⊗ ... ⊗ d_k), with one log scaling a row."""
@@ -106,7 +118,7 @@ class Scaling:
         task = self._task
         plain = start = self.log_scalings
         if self._next is not None:
-            start = self._next
+            start = plain + trusted(self._next - plain)
             self.gibbs.rescale_all(task.expand(start))
         error = self.sweep()
         end = self.log_scalings

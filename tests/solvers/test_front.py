@@ -1,9 +1,11 @@
 from concurrent.futures import ThreadPoolExecutor
 
+import networkx as nx
 import numpy as np
 import pytest
 
 import motviz as mv
+from motviz.core.highs import configure, new_highs
 
 FLOW = mv.euler_flow("fold", n=21, k=5)
 
@@ -64,3 +66,16 @@ def test_threads_share_a_problem():
 def test_the_interior_point_route_of_the_full_lp():
     problem = mv.euler_flow("fold", n=8, k=5)
     assert mv.solve(problem, "lp").value == pytest.approx(mv.solve(problem).value, abs=1e-12)
+
+
+def test_textbook_never_takes_the_direct_solution():
+    problem = mv.network_reliability(nx.cycle_graph(6), up=0.9)
+    assert mv.solve(problem).method == "direct"
+    result = mv.solve(problem, textbook=True)
+    assert (result.method, result.value) == ("colgen", pytest.approx(0.7))
+    assert result.iterations > 1
+
+
+def test_an_option_that_highs_rejects_is_an_error():
+    with pytest.raises(mv.MotvizError, match="rejects solver = 'none such'"):
+        configure(new_highs(), solver="none such")

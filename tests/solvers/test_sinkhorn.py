@@ -3,7 +3,8 @@ import pytest
 from scipy.special import logsumexp
 
 import motviz as mv
-from tests.structures import STRUCTURES
+from motviz.solvers.anderson import Anderson
+from tests.structures import STRUCTURES, low_rank
 from tests.truth import check_promises, written_out
 
 
@@ -58,3 +59,23 @@ def test_the_seed_fixes_the_random_order():
         return mv.solve(CASE.problem, eta=20, marginal_tol=1e-2, order="random", seed=seed).value
 
     assert value(1) == value(1) != value(2)
+
+
+def test_an_extrapolation_cannot_run_away():
+    factors = [[-0.015, 1.124], [-0.152, 1.203], [1.233, -0.594, 0.083, 0.371, -0.145]]
+    marginals = [[0.7, 0.3], [0, 1], [0.2] * 5]
+    case = low_rank([np.array(f)[:, None] for f in factors], {}, marginals)
+    result = mv.solve(case.problem, "sinkhorn")
+    check_promises(case, result)
+    assert result.status == "converged"
+    assert result.value == pytest.approx(-0.186, abs=2e-3)
+
+
+@pytest.mark.parametrize("wild", [1e24, np.inf, np.nan])
+def test_a_wild_proposal_does_no_harm(monkeypatch, wild):
+    case = STRUCTURES["cycle"](np.random.default_rng(1))
+    along_the_gauge = np.repeat([1.0, -1.0, 1.0, -1.0, 1e-300], case.tensor.shape)
+    monkeypatch.setattr(Anderson, "propose", lambda _, start, end, w: end + wild * along_the_gauge)
+    result = mv.solve(case.problem, eta=20)
+    check_promises(case, result)
+    assert result.status == "converged"

@@ -110,7 +110,8 @@ def light_cuts(nodes: int, ends: Ints, weights: Floats, below: float, only_best:
     sides = [np.zeros(nodes, dtype=np.bool_)]
     group: Ints = np.arange(nodes)  # each node's merged node
     parts = nodes
-    ends, weights = ends[weights > 0], weights[weights > 0]
+    cuttable = (weights > 0) & (ends[:, 0] != ends[:, 1])  # no cut holds a self-loop
+    ends, weights = ends[cuttable], weights[cuttable]
     examined = np.zeros(nodes + 1, dtype=np.int64)  # by first node: its group's size when last seen
     while parts > 1:
         degree, size = np.zeros(parts), np.bincount(group)

@@ -1,0 +1,71 @@
+"""Solve random small problems of every structure by every method, against the full LP.
+
+    python -m tests.soak --problems 50000
+
+Problem number s is the same in every run, so `--first s --problems 1` repeats a failure.
+"""
+
+import argparse
+import sys
+import traceback
+import warnings
+
+import pytest
+
+import motviz as mv
+from motviz.core import Oracle
+from tests.random_cases import BUILDERS, random_case, random_settings
+from tests.truth import check_promises
+
+# Costs whose oracles are written in Python take far longer, so they come up less often.
+TURNS = {"polynomial": 1, "min_value": 8, "amin_value": 8, "smin_value": 8, "set": 15, "grid": 15}
+ROTA = [name for turn in range(32) for name in BUILDERS if turn < TURNS.get(name, 32)]
+
+
+def check_methods(case, seed):
+    """Return the number of solves."""
+    solves = 0
+    for settings in random_settings(case, seed):
+        method = settings["method"]
+        if mv.why_not(case.problem, method):
+            continue
+        solves += 1
+        try:
+            if case.optimum is None:
+                with pytest.raises(mv.InfeasibleError):
+                    mv.solve(case.problem, **{**settings, "max_iter": None, "time_limit": None})
+                continue
+            result = mv.solve(case.problem, **settings)
+            check_promises(case, result)
+            exact = case.problem.minimized_cost.offers(Oracle.MIN) and "max_iter" not in settings
+            assert result.status == "optimal" or not exact, result
+        except BaseException as error:
+            error.add_note(f"with {settings}")
+            raise
+    return solves
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--problems", type=int, default=50_000)
+    parser.add_argument("--first", type=int, default=0)
+    options = parser.parse_args()
+    warnings.simplefilter("error", RuntimeWarning)
+    failed = solves = 0
+    for done, seed in enumerate(range(options.first, options.first + options.problems), 1):
+        structure = ROTA[seed % len(ROTA)]
+        try:
+            case = random_case(structure, seed)
+            if seed % 11 == 0:
+                mv.check_cost(case.cost, trials=6, seed=seed)
+            solves += check_methods(case, seed)
+        except (Exception, pytest.fail.Exception):
+            failed += 1
+            print(f"Problem {seed} ({structure}):\n{traceback.format_exc(-2)}", flush=True)
+        if done % 1000 == 0 or done == options.problems:
+            print(f"{done - failed} passed, {failed} failed, in {solves} solves", flush=True)
+    return failed > 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
