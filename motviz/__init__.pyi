@@ -32,6 +32,7 @@ from .io.networks import read_network as read_network
 from .io.permutations import read_permutation as read_permutation
 from .io.prices import read_returns as read_returns
 from .io.reading import AmbiguousError as AmbiguousError
+from .io.reading import ReadingWarning as ReadingWarning
 from .io.storage import load as load
 from .io.storage import save as save
 from .models.barycenter import barycenter as barycenter

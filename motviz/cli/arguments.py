@@ -11,7 +11,7 @@ from motviz.sweeps.presets import PRESETS
 METHODS = ("auto", "colgen", "sinkhorn", "mwu", "ellipsoid", "lp")
 TABLE_OPTIONS = ("encoding", "header", "sheet", "delimiter")
 CASES = ("worst", "best")
-KINDS = ("prices", "returns", "gross", "percent", "log")
+KINDS = ("prices", "returns", "gross", "percent", "log", "yields")
 
 
 def _version() -> str:
@@ -68,7 +68,13 @@ def parser() -> ArgumentParser:
 
     risk = command("risk", "bound a portfolio's expected wealth")
     _file(
-        risk, "prices or returns, one column an asset", "column", "order", "date-order", "missing"
+        risk,
+        "prices or returns, one column an asset",
+        "column",
+        "layout",
+        "order",
+        "date-order",
+        "missing",
     )
     risk.add_argument("--periods", "-k", type=int, default=12, help="default: 12")
     risk.add_argument("--atoms", "-n", type=int, default=10, help="returns a period; default: 10")

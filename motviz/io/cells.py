@@ -86,6 +86,13 @@ def shown(cell: str) -> str:
     return repr(str(cell) if len(cell) <= 40 else cell[:40] + "…")
 
 
+def listed(cells: Iterable[str], most: int = 20) -> str:
+    """Cells as a message lists them."""
+    every = list(cells)
+    more = f" and {len(every) - most:,} more" if len(every) > most else ""
+    return ", ".join(map(shown, every[:most])) + more
+
+
 def check_option(name: str, value: str | None, choices: Iterable[str]) -> None:
-    if value is not None and value not in (listed := list(choices)):
-        raise InputError(f"{name} must be one of {', '.join(map(repr, listed))}, not {value!r}.")
+    if value is not None and value not in (allowed := list(choices)):
+        raise InputError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}.")

@@ -12,7 +12,7 @@ from motviz.core.limits import MAX_TABLE_ENTRIES, require_at_most
 from motviz.costs.dense import DenseCost
 from motviz.costs.graphical.cost import GraphicalCost
 from motviz.io.array_files import NPY_MARK, read_npy, read_npz
-from motviz.io.cells import check_option, is_number, is_text, key, mentions, shown
+from motviz.io.cells import check_option, is_number, is_text, key, listed, mentions, shown
 from motviz.io.reading import PREVIEW_ROWS, AmbiguousError, Reading, value_of
 from motviz.io.source import ZIP_MARK, Source, load_bytes
 from motviz.io.tables.headers import find_header, header_question
@@ -135,9 +135,16 @@ def _from_table(
     )
     if labelled:
         table.notes.append("The first column holds labels, not costs.")
+        table.drop_totals()
+        across, down = table.names[1:], table.column(0)
+        if across != down and sorted(across) == sorted(down):
+            table.warn("Rows and columns have the same names in another order, which was kept.")
     columns = table.data_columns(range(labelled, table.width))
     empty = [c for c in range(labelled, table.width) if table.names[c] and not any(table.column(c))]
     columns = sorted(columns + empty)
+    between = set(range(columns[0], columns[-1])) - set(columns)
+    if blank := [table.label(c) for c in sorted(between) if not table.names[c]]:
+        table.warn(f"Empty columns were skipped: {listed(blank)}.")
     values = read_numbers(table, columns, gaps=True)
     if np.isnan(values).any():
         row, column = divmod(int(np.isnan(values).argmax()), len(columns))
@@ -199,6 +206,9 @@ def _long(table: Table, missing: str | None) -> Floats:
             cells = np.array(table.column(column), dtype=object)
             table.require(cells != "", [column], "should name an atom")
             axes.append(pd.factorize(cells)[0])
+    orders = {tuple(dict.fromkeys(table.column(c))) for c in columns if c not in numbered}
+    if len(set(map(frozenset, orders))) < len(orders):
+        table.warn("The same names appear in another order in each column, so their atoms differ.")
     shape = tuple(int(axis.max()) + 1 for axis in axes)
     require_at_most(math.prod(shape), MAX_TABLE_ENTRIES // 4, table.name, "entries")
     places = np.ravel_multi_index(axes, shape)
@@ -234,8 +244,7 @@ def _long_columns(table: Table) -> tuple[int, list[int]]:
         table.rows
     ):
         columns = before
-    if unused := [shown(table.label(c)) for c in others if c not in columns]:
-        table.notes.append(f"Not used: {', '.join(unused[:20])}.")
+    table.leave_out(c for c in others if c not in columns)
     return price, columns
 
 

@@ -9,7 +9,7 @@ from motviz.core.arrays import Floats
 from motviz.core.errors import InputError
 from motviz.core.limits import MAX_ATOMS, require_at_most
 from motviz.io.cells import check_option, is_number, is_text, key, shown
-from motviz.io.reading import PREVIEW_ROWS, AmbiguousError, Reading, value_of
+from motviz.io.reading import PREVIEW_ROWS, AmbiguousError, Caution, Reading, value_of
 from motviz.io.source import Source, load_bytes
 from motviz.io.tables.headers import find_header, header_question
 from motviz.io.tables.numbers import read_numbers
@@ -114,12 +114,31 @@ def _long_form(table: Table) -> list[tuple[str, Floats]] | None:
         if members.setdefault(cells[groups[0]], {}).setdefault(label, row) != row:
             raise table.error(row, atom or 0, "is listed twice for its marginal")
     table.notes.append(f"Each row is one atom of the marginal in {shown(table.label(groups[0]))}.")
+    table.leave_out(c for c in range(table.width) if c not in (weights[0], groups[0], atom))
+    _warn_of_unmatched_atoms(table, [list(atoms) for atoms in members.values()], atom)
     named = []
     for title, atoms in members.items():
         numbered = all(label.isdecimal() and len(label) < 10 for label in atoms)
         labels = sorted(atoms, key=int) if numbered else list(atoms)
         named.append((title, values[[atoms[label] for label in labels]]))
     return named
+
+
+def _warn_of_unmatched_atoms(table: Table, labels: list[list[str]], atom: int | None) -> None:
+    """Atoms are known by their place, which their labels may not give."""
+    if atom is None:
+        return
+    if all(label.isdecimal() and len(label) < 10 for each in labels for label in each):
+        labels = [sorted(each, key=int) for each in labels]
+        every = sorted({label for each in labels for label in each}, key=int)
+    else:
+        every = max(labels, key=len)
+    shared = len({label for each in labels for label in each}) < sum(map(len, labels))
+    if shared and any(each != every[: len(each)] for each in labels):
+        table.warn(
+            f"The marginals list different atoms in {shown(table.label(atom))}, or in another "
+            "order. They were not aligned: list every atom, with 0 for one without mass."
+        )
 
 
 def _label_columns(table: Table) -> list[int]:
@@ -157,10 +176,20 @@ def _wide_form(table: Table, layout: str | None) -> list[tuple[str, Floats]]:
     if len(bins) == 1 < len(columns):
         columns.remove(bins[0])
         labels.append(bins[0])
-    if labels:
-        table.notes.append(f"{shown(table.label(labels[-1]))} holds labels, not weights.")
+    for column in labels:
+        note = f"{shown(table.label(column))} holds labels, not weights."
+        cells = table.column(column)
+        plain = not any(map(is_number, cells)) or (table.header and is_count(cells))
+        table.notes.append(note if plain else Caution(note))
     values = _weights(table, columns)
     layout = layout or _layout(table, labels, values)
+    steps = np.diff(values[:, 0])
+    even = len(steps) > 4 and steps[0] > 0 and np.allclose(steps, steps[0], atol=0)
+    if even and not labels and not table.header and len(columns) > 1:
+        table.warn(
+            "The first column rises evenly, but was read as weights. "
+            "If it holds labels, add a header that calls it 'bin'."
+        )
     table.notes.append(f"{LAYOUTS[layout].capitalize()}.")
     by_rows = layout == "rows"
     if by_rows:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from motviz.core.arrays import Ints
 from motviz.core.limits import MAX_ATOMS, require_at_most
-from motviz.io.cells import is_text, mentions
+from motviz.io.cells import is_text, mentions, shown
 from motviz.io.reading import PREVIEW_ROWS, Reading, value_of
 from motviz.io.source import Source, load_bytes
 from motviz.io.tables.headers import find_header
@@ -42,7 +42,7 @@ def permutation_reading(
     find_header(table, header)
     if table.header is None and header is None and _has_numbered_header(table):
         table.start_at(0, True)
-    columns = table.data_columns(range(table.width))
+    columns = numeric = table.data_columns(range(table.width))
     if len(columns) > 1 and all(map(is_text, table.column(columns[0]))):
         columns = columns[1:]
     for column, title in enumerate(table.names):
@@ -50,6 +50,7 @@ def permutation_reading(
             raise table.error(0, column, "should be a point's target")
     if table.header and len(columns) == 3 and not table.header[0]:
         columns = columns[1:]
+    table.leave_out(c for c in numeric if c not in columns)
     require_at_most(len(table.rows) * len(columns), 2 * MAX_ATOMS, name, "entries")
     values = np.full((len(table.rows), table.width), np.nan)
     values[:, columns] = read_numbers(table, columns, gaps=True)
@@ -86,16 +87,18 @@ def _places(table: Table, columns: list[int], values: np.ndarray) -> tuple[Place
         left, right = (table.names[c] for c in columns)
         if mentions(left, _TARGETS) > mentions(left, _STARTS) and not mentions(right, _TARGETS):
             columns = columns[::-1]
+        start, end = (shown(table.label(c)) for c in columns)
+        table.notes.append(f"Each point in {start} goes to its target in {end}.")
         return [(row, columns[0]) for row in rows], [(row, columns[1]) for row in rows]
     cells = [(row, c) for row in rows for c in columns if table.rows[row][c]]
-    if len(rows) == 2 and set(values[0, columns]) == set(values[1, columns]):
-        return [(0, c) for c in columns], [(1, c) for c in columns]
-    if (
-        len(rows) == 2
-        and (np.diff(values[0, columns]) == 1).all()
-        and len({values[p] for p in cells}) < len(cells)
-    ):
-        return [(0, c) for c in columns], [(1, c) for c in columns]
+    if len(rows) == 2:
+        same = set(values[0, columns]) == set(values[1, columns])
+        counting = (np.diff(values[0, columns]) == 1).all()
+        if same or (counting and len({values[p] for p in cells}) < len(cells)):
+            table.notes.append("Each point in the first row goes to its target in the second.")
+            return [(0, c) for c in columns], [(1, c) for c in columns]
+    if len(rows) > 1:
+        table.warn(f"The {len(rows)} rows were joined into one list of targets.")
     return [], cells
 
 

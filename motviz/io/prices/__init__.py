@@ -1,16 +1,20 @@
 """Gross returns from a history of prices or of returns."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 import pandas as pd
 
-from motviz.core.arrays import Floats
 from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most
-from motviz.io.cells import check_option, is_gap, shown
-from motviz.io.prices.kinds import KINDS, guess_kind, prices_or_gross
-from motviz.io.prices.layout import MAX_ASSETS, asset_columns, find_price_header, time_column
-from motviz.io.prices.times import one_row_a_time, sort_keys
-from motviz.io.reading import PREVIEW_ROWS, AmbiguousError, Reading, value_of
+from motviz.io.cells import check_option, listed, shown
+from motviz.io.prices.assets import LAYOUTS, choose_assets, column_question, requested
+from motviz.io.prices.gaps import MISSING, without_codes, without_gaps
+from motviz.io.prices.headings import MAX_ASSETS, find_headings
+from motviz.io.prices.kinds import KINDS, guess_kind, interest, prices_or_gross
+from motviz.io.prices.layout import drop_empty_rows, key_columns, number_columns
+from motviz.io.prices.times import one_row_a_time, row_times, successive_rows
+from motviz.io.reading import PREVIEW_ROWS, Reading, value_of
 from motviz.io.source import Source, load_bytes
 from motviz.io.tables.dates import DATE_ORDERS
 from motviz.io.tables.numbers import read_numbers
@@ -24,7 +28,8 @@ def returns_reading(
     name: str | None = None,
     encoding: str | None = None,
     kind: str | None = None,
-    column: str | None = None,
+    column: str | Sequence[str] | None = None,
+    layout: str | None = None,
     order: str | None = None,
     date_order: str | None = None,
     missing: str | None = None,
@@ -37,87 +42,94 @@ def returns_reading(
 
     Args:
         source: A path, bytes or an open file.
-        kind: "prices", "returns" (0.05), "gross" (1.05), "percent" (5) or "log".
-        column: The one column to read.
+        kind: "prices", "returns" (0.05), "gross" (1.05), "percent" (5), "log" or "yields".
+        column: What to read: a header, an asset, a field such as "Open", or several of them.
+        layout: "assets" if each column is one, or "quotes" for open, high, low and close.
         order: "oldest" or "newest": which comes first in a file without dates.
         date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/03.
-        missing: "drop" leaves out the rows in which some asset has no value.
+        missing: "drop" leaves out the rows in which some asset has no value. "keep" reads
+            a code such as -99.99 as a number.
 
     The other arguments are those of every table reader; see docs/reading.md.
     """
     check_option("kind", kind, KINDS)
     check_option("order", order, ("oldest", "newest"))
     check_option("date_order", date_order, DATE_ORDERS)
-    check_option("missing", missing, ("drop",))
+    check_option("missing", missing, MISSING)
+    check_option("layout", layout, LAYOUTS)
     table = open_table(*load_bytes(source, name), encoding, sheet, delimiter, decimal, True)
     require_at_most(table.width, MAX_ASSETS, table.name, "columns")
-    tickers = find_price_header(table, header)
-    table.require_headed(range(table.width))
-    clock = time_column(table)
-    columns = [table.find(column)] if column else asset_columns(table, clock)
-    _drop_empty_rows(table, columns)
+    headings = find_headings(table, header)
+    clock, ticker = key_columns(table)
+    wanted = _wanted(table, column)
+    assets = requested(table, headings, wanted)
+    candidates = list(assets) or number_columns(table, clock, ticker)
+    drop_empty_rows(table, candidates)
+    times, labels = row_times(table, clock, order, date_order)
+    if assets:
+        wanted = []
+    else:
+        successive = successive_rows(table, times, ticker)
+        assets = choose_assets(table, headings, candidates, successive, layout, kind)
+        if ticker is None and wanted:
+            assets = {list(assets)[i]: name for i, name in _picked(table, assets.values(), wanted)}
+        else:
+            read = f"Read {listed(map(table.label, assets))}; column chooses others. "
+            unused = [c for c in range(table.width) if c not in {clock, ticker, *assets}]
+            table.leave_out(unused, read * (len(assets) < len(candidates)))
+        times = times[drop_empty_rows(table, list(assets))]
+    columns = list(assets)
+    if ticker is not None and len(columns) > 1:
+        raise column_question(table, "has several numbers for each asset and date", columns)
     values = read_numbers(table, columns, gaps=True)
     table.require(~np.isinf(values), columns, "is not finite")
-    kind = kind or guess_kind(table, columns, values)
+    values = without_codes(table, columns, values, missing)
+    names = [] if ticker is None else list(dict.fromkeys(table.column(ticker)))
+    kind = kind or guess_kind(table, columns, values, successive_rows(table, times, ticker), names)
     table.notes.append(f"The numbers are {KINDS[kind]}.")
     values = prices_or_gross(table, columns, values, kind)
-    titles = [tickers.get(c) or str(table.label(c)) for c in columns]
-    frame = pd.DataFrame(values, columns=_distinct(titles))
-    labels = None
-    if clock is not None:
-        frame.index, labels = sort_keys(table, clock, date_order)
-        frame = one_row_a_time(table, clock, frame)
-        table.notes.append(f"Rows are ordered by {shown(table.label(clock))}, oldest first.")
-    else:
-        frame = frame[::-1].reset_index(drop=True) if order == "newest" else frame
-        table.notes.append(
-            f"There are no dates. The first row is taken as the {order or 'oldest'}."
-        )
-    frame = _without_gaps(table, columns, values, frame, missing)
+    frame = pd.DataFrame(values, times, _distinct([str(name) for name in assets.values()]))
+    frame = frame.sort_index() if clock is None else one_row_a_time(table, clock, ticker, frame)
+    if ticker is not None and wanted:
+        frame = frame.iloc[:, [i for i, _ in _picked(table, names, wanted)]].dropna(how="all")
+    levels = kind in ("prices", "yields")
+    frame = without_gaps(table, frame, missing, least=1 + levels)
+    if levels and len(frame) < 2:
+        raise InputError(f"{table.name} needs at least two {kind} to give a return.")
     if kind == "prices":
-        if len(frame) < 2:
-            raise InputError(f"{table.name} needs at least two prices to give a return.")
         frame = (frame / frame.shift()).iloc[1:]
+    elif kind == "yields":
+        frame = interest(table, frame, dated=not labels)
     if not np.isfinite(frame.to_numpy()).all():
         raise InputError(f"{table.name} gives a return too large to hold. Check its kind.")
     if clock is None:
         frame = frame.reset_index(drop=True)
     elif labels:
         frame.index = pd.Index([labels[time] for time in frame.index])
+    table.notes.append(f"Assets: {listed(frame.columns, 12)}.")
     return Reading(frame, tuple(table.notes), frame.head(PREVIEW_ROWS))
 
 
 read_returns = value_of(returns_reading, "read_returns")
 
 
-def _drop_empty_rows(table: Table, columns: list[int]) -> None:
-    kept = [i for i, row in enumerate(table.rows) if not all(is_gap(row[c]) for c in columns)]
-    if skipped := len(table.rows) - len(kept):
-        line = table.lines[min(set(range(len(table.rows))) - set(kept))]
-        table.notes.append(f"Rows without any value were skipped: {skipped}, from row {line} on.")
-        table.keep(kept)
+def _wanted(table: Table, column: str | Sequence[str] | None) -> list[str]:
+    """A flag lists several names with commas."""
+    if isinstance(column, str) and table.position(column) is None:
+        return [name.strip() for name in column.split(",") if name.strip()]
+    if isinstance(column, str) or not isinstance(column, Iterable):
+        return [str(column)] if column else []
+    return [str(name) for name in column]
 
 
-def _without_gaps(
-    table: Table, columns: list[int], values: Floats, frame: pd.DataFrame, missing: str | None
-) -> pd.DataFrame:
-    complete = frame.dropna()
-    if len(complete) == len(frame):
-        return frame
-    if complete.empty:
-        raise InputError(f"{table.name} has no row with a value for every asset.")
-    if missing is None:
-        row, column = divmod(int(np.isnan(values).argmax()), len(columns))
-        time, asset = divmod(int(frame.isna().to_numpy().argmax()), frame.shape[1])
-        absent = f"{table.name}, {shown(frame.columns[asset])} at {frame.index[time]}"
-        raise AmbiguousError(
-            f"{table.place(row, columns[column]) if np.isnan(values).any() else absent}: the value "
-            "is missing. Fill it in, or set missing to 'drop'.",
-            "missing",
-            {"drop": "leave out the rows that lack a value"},
-        )
-    table.notes.append(f"Rows that lack a value were left out: {len(frame) - len(complete)}.")
-    return complete
+def _picked(table: Table, names: Iterable[str], wanted: list[str]) -> list[tuple[int, str]]:
+    """The place and the name of each wanted asset."""
+    known = {name.casefold(): (place, name) for place, name in enumerate(names)}
+    for name in wanted:
+        if name.casefold() not in known:
+            table.find(name)
+            raise InputError(f"column mixes assets with the header {shown(name)}. Name one sort.")
+    return [known[name] for name in dict.fromkeys(map(str.casefold, wanted))]
 
 
 def _distinct(titles: list[str]) -> list[str]:

@@ -1,56 +1,50 @@
-"""Which row of a history is its header, and which columns are its time and its assets."""
+"""Which columns of a history say when and of what, and which of its rows are periods."""
 
 import re
+import unicodedata
+from collections import Counter
 
 import numpy as np
 
 from motviz.core.errors import InputError
-from motviz.core.limits import require_at_most
-from motviz.io.cells import is_number, is_text, key, mentions, shown
-from motviz.io.prices.kinds import PRICE_WORDS, RETURN_WORDS
-from motviz.io.reading import AmbiguousError
+from motviz.io.cells import is_gap, is_number, is_text, key, listed, shown
+from motviz.io.prices.fields import PRICES, field_of
+from motviz.io.reading import Caution
 from motviz.io.tables.dates import is_date
-from motviz.io.tables.headers import find_header
+from motviz.io.tables.sections import keep_first_table
 from motviz.io.tables.table import Table, is_count
 
-MAX_ASSETS = 10_000
 _TIMES = re.compile(
     r"(\w+ )?(date|dates|datum|fecha|datetime|timestamp)( .*)?|time|year|yr|jahr|annee|month|monat"
-    r"|day|tag|week|quarter|period|periode|t|step|unnamed 0|no|nr|row|id|obs"
+    r"|day|tag|week|quarter|period|periode|t|step|unnamed 0|no|nr|row|id|obs|(open|close) time"
 )
-_CLOSES = (  # the first that a table has is read
-    "adj close", "adjusted close", "adjclose", "close", "close last", "close price",
-    "closing price", "last", "price", "schluss", "schlusskurs",
-)  # fmt: skip
-_QUOTES = ("open", "high", "low", "volume", "vol", "eroffnung", "hoch", "tief", "volumen")
+_OTHER_TIMES = ("", "data", "dato", "tarih", "дата", "日付", "日期")  # `data` may be the values
+_TICKERS = ("ticker", "symbol", "asset", "name", "stock", "fund", "security", "isin")
+_NUMBERED_TICKERS = ("ticker", "symbol", "permno", "gvkey", "code", "stock code", "wkn")
+_TIME_OF_DAY = re.compile(r"(?i)\d{1,2}[:h]\d\d(:\d\d(\.\d+)?)? ?([ap]\.?m\.?)?( ?[a-z]{1,4})?")
+MAX_STRAY_ROWS = 8
 
 
-def find_price_header(table: Table, header: str | None) -> dict[int, str]:
-    """Also return each column's ticker, which yfinance writes in a second header row."""
-    if [key(row[0]) for row in table.rows[:2]] == ["price", "ticker"] and len(table.rows) > 3:
-        tickers = dict(enumerate(table.rows[1]))
-        table.keep([0, *range(2 + (not any(table.rows[2][1:])), len(table.rows))])
-        table.rows[0][0] = "date"
-        table.start_at(0, True)
-        return tickers
-    across = table.rows[0][1:]
-    years = all(re.fullmatch(r"(19|20)\d\d", cell) for cell in across) and is_text(
-        table.rows[-1][0]
-    )
-    years = years and not is_date(table.rows[-1][0])
-    lone = len(table.rows) == 1 and any(map(is_number, across))
-    if len(across) > 1 and (lone or years or all(map(is_date, across))):
-        require_at_most(len(table.rows), MAX_ASSETS, table.name, "assets")
-        table.turn()
-    find_header(table, header)
-    table.drop_totals()
-    return {}
+def key_columns(table: Table) -> tuple[int | None, int | None]:
+    """The columns of the time and of a long table's tickers. Only rows of periods are kept."""
+    clock = _time_column(table)
+    if clock is not None:
+        _drop_longer_periods(table, clock)
+        _drop_stray_rows(table, clock)
+        _keep_price_rows(table)
+    table.require_headed(range(table.width))
+    ticker = _ticker_column(table, clock)
+    if ticker is not None:
+        _merge_spellings(table, ticker)
+    return clock, ticker
 
 
-def time_column(table: Table) -> int | None:
+def _time_column(table: Table) -> int | None:
     top = table.rows[:20]
     for column in range(table.width):
         if 2 * sum(is_date(row[column]) for row in top) > len(top):
+            _require_one_clock(table, column)
+            _join_time_of_day(table, column)
             return column
     if table.width == 1:
         return None
@@ -59,49 +53,159 @@ def time_column(table: Table) -> int | None:
         year, month = sorted(named[:2], key=lambda c: key(table.names[c]), reverse=True)
         for row in table.rows:
             row[year], row[month] = f"{row[year]}-{row[month]}", ""
+        table.header = ["" if c == month else title for c, title in enumerate(table.names)]
         return year
     if named and any(table.column(named[0])):
         return named[0]
     cells = table.column(0)
     years = all(re.fullmatch(r"(18|19|20)\d\d", cell) for cell in cells)
     dated = years and set(np.diff([int(cell) for cell in cells])) in ({1}, {-1})
-    if table.header is None and all(re.fullmatch(r"[34]\d{4}", cell) for cell in cells):
+    if key(table.names[0]) in _OTHER_TIMES and all(
+        re.fullmatch(r"[34]\d{4}", cell) for cell in cells
+    ):
         steps = np.diff([int(cell) for cell in cells])  # a spreadsheet's day numbers
         dated = len(steps) > 1 and any(((s > 0) & (s <= 31)).all() for s in (steps, -steps))
-    unnamed = table.header is not None and not table.header[0] and all(map(is_number, cells))
+    stamp = r"(19|20)\d\d(0[1-9]|1[0-2])|1\d{9}(000){0,2}"  # 199001, or Unix time
+    if len(cells) > 2 and all(re.fullmatch(stamp, cell) for cell in cells):
+        dated = cells in (sorted(cells), sorted(cells, reverse=True))
+    unnamed = table.header is not None and not table.header[0]
+    unnamed = unnamed and 2 * sum(map(is_number, cells)) > len(cells)
     return 0 if dated or unnamed or (len(cells) > 2 and is_count(cells)) else None
 
 
-def asset_columns(table: Table, clock: int | None) -> list[int]:
-    keys = [key(title) for title in table.names]
+def _ticker_column(table: Table, clock: int | None) -> int | None:
+    """The column that names each row's asset, in a long table."""
+    times = table.column(clock) if clock is not None else []
+    repeats = len(set(times)) < len(times)
+    for by_header in (True, False):
+        for column, title in enumerate(map(key, table.names)):
+            numbered = repeats and title in _NUMBERED_TICKERS
+            if column == clock or not (numbered or title in _TICKERS if by_header else repeats):
+                continue
+            cells = table.column(column)
+            if not 1 < len(set(cells)) < len(cells) + repeats:
+                continue
+            if not (numbered or all(cell and not is_number(cell) for cell in set(cells))):
+                continue
+            if clock is None:
+                raise InputError(f"{table.name} lists several assets, but has no column of dates.")
+            if by_header or len(set(zip(times, cells, strict=True))) == len(cells):
+                return column
+    return None
+
+
+def _merge_spellings(table: Table, ticker: int) -> None:
+    """`Kiwi` is `KIWI`. A long table's checks refuse it if both have a value on one date."""
+    spellings: dict[str, str] = {}
+    usual = {
+        name: spellings.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        for name, _ in Counter(table.column(ticker)).most_common()
+    }
+    if odd := [name for name in usual if usual[name] != name]:
+        table.warn(f"{listed(odd)} was read as {listed(usual[name] for name in odd)}.")
+        for row in table.rows:
+            row[ticker] = usual[row[ticker]]
+
+
+def number_columns(table: Table, clock: int | None, ticker: int | None) -> list[int]:
+    """The columns that may hold prices or returns."""
     columns = [
         c
         for c in range(table.width)
-        if c != clock
+        if c not in (clock, ticker)
         and not (table.width > 1 and _is_time(table, c))
         and any(is_number(row[c]) for row in table.rows)
         and (table.names[c] or c or clock is None)
     ]
-    closes = next(([c for c in columns if keys[c] == k] for k in _CLOSES if k in keys), [])
-    extras = [
-        c for c in columns if mentions(keys[c], (*_QUOTES, *RETURN_WORDS)) or keys[c] in _CLOSES
-    ]
-    if closes and len(extras) > len(closes):
-        columns = closes
-    elif plain := [c for c in columns if not mentions(keys[c], ("volume",))]:
-        columns = plain
     if not columns:
         raise InputError(f"{table.name} has no column of prices or returns.")
-    returns = {c for c in columns if mentions(keys[c], RETURN_WORDS)}
-    if returns and any(mentions(keys[c], PRICE_WORDS) for c in columns if c not in returns):
-        raise AmbiguousError(
-            f"{table.name} has both prices and returns. Set column to the one to read.",
-            "column",
-            {table.label(c): "returns" if c in returns else "prices" for c in columns},
-        )
-    if skipped := sorted(set(range(table.width)) - {clock, *columns}):
-        table.notes.append(f"Not used: {', '.join(shown(table.label(c)) for c in skipped[:20])}.")
     return columns
+
+
+def _drop_stray_rows(table: Table, clock: int) -> None:
+    """Skip what stands above or below the periods: today's quote so far, averages, a copyright."""
+    cells = table.column(clock)
+    middle = cells[(len(cells) - 1) // 2]
+    if len(cells) < 3 or not (is_date(middle) or is_number(middle)):
+        return
+    timed = [row for row, cell in enumerate(cells) if ":" in cell]
+    unfinished = (
+        timed if len(timed) == 1 and len(cells) > 3 and "00:00" not in cells[timed[0]] else []
+    )
+
+    def is_stray(row: int) -> bool:
+        cell = cells[row]
+        wordy = is_text(cell) and not is_date(cell) and not re.match(r"\W*\d", cell)
+        return wordy or row in unfinished or bool(_TIME_OF_DAY.fullmatch(cell))
+
+    periods = [row for row in range(len(cells))[: MAX_STRAY_ROWS + 1] if not is_stray(row)][:1]
+    periods += [row for row in range(len(cells))[-MAX_STRAY_ROWS - 1 :] if not is_stray(row)][-1:]
+    if len(periods) < 2:
+        return
+    for row in (*range(periods[0]), *range(periods[1] + 1, len(cells))):
+        where = f"Row {table.lines[row]} ({shown(cells[row])})"
+        table.warn(f"{where} is not a period like the others, and was skipped.")
+    table.keep(range(periods[0], periods[1] + 1))
+
+
+def _drop_longer_periods(table: Table, clock: int) -> None:
+    """Years such as 1991 under months such as 199101 are another table, even without a header."""
+    cells = table.column(clock)
+    if re.fullmatch(r"(19|20)(\d\d){2,3}", cells[0]):
+        shorter = re.compile(r"(19|20)\d\d" + r"(\d\d)?" * (len(cells[0]) == 8))
+        row = next((row for row, cell in enumerate(cells) if shorter.fullmatch(cell)), 0)
+        if row and all(shorter.fullmatch(cell) or is_text(cell) for cell in cells[row:]):
+            keep_first_table(table, row)
+
+
+def _keep_price_rows(table: Table) -> None:
+    """Where each field of a quote has a row of its own, keep the closes."""
+    for column in range(table.width):
+        if not is_text(table.rows[0][column]) or not field_of(table.rows[0][column]):
+            continue
+        names = list(dict.fromkeys(table.column(column)))
+        fields = {field_of(name): name for name in names[:20]}
+        price = next((fields[field] for field in PRICES[:4] if field in fields), None)
+        if price and len(fields) > 1 and "" not in fields:
+            others = listed(name for name in names if name != price)
+            table.warn(f"The rows of {shown(price)} are read. Not used: {others}.")
+            table.keep(i for i, row in enumerate(table.rows) if row[column] == price)
+            table.header = [price if key(t) == "value" else t for t in table.names]
+
+
+def drop_empty_rows(table: Table, columns: list[int]) -> list[int]:
+    """Skip the rows without a value in any of `columns`, and return the others."""
+    empty = [all(is_gap(row[c]) for c in columns) for row in table.rows]
+    kept = [row for row, is_empty in enumerate(empty) if not is_empty]
+    if any(empty):
+        line = table.lines[empty.index(True)]
+        note = f"Rows without any value were skipped: {sum(empty)}, from row {line} on."
+        table.keep(kept)
+        table.notes.append(Caution(note) if any(empty[kept[0] : kept[-1]]) else note)
+    return kept
+
+
+def _require_one_clock(table: Table, clock: int) -> None:
+    """Histories that stand side by side need not have their dates in the same rows."""
+    for column in range(clock + 2, table.width):
+        if table.names[column] == table.names[clock] and is_date(table.rows[0][column]):
+            same = [row[column] in ("", row[clock]) for row in table.rows]
+            table.require(
+                np.array(same),
+                [column],
+                "is not its row's first date. Give the assets one date a row",
+            )
+
+
+def _join_time_of_day(table: Table, clock: int) -> None:
+    """A date that repeats may have its time in the next column."""
+    if clock + 1 == table.width or len(set(table.column(clock))) == len(table.rows):
+        return
+    if all(map(_TIME_OF_DAY.fullmatch, table.column(clock + 1))):
+        for row in table.rows:
+            row[clock], row[clock + 1] = f"{row[clock]} {row[clock + 1]}", ""
+        if table.header:
+            table.header[clock + 1] = ""
 
 
 def _is_time(table: Table, column: int) -> bool:

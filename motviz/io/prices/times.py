@@ -5,18 +5,24 @@ import re
 import numpy as np
 import pandas as pd
 
+from motviz.core.arrays import Ints
 from motviz.core.limits import require_at_most
-from motviz.io.cells import is_number, is_text, key
+from motviz.io.cells import is_number, is_text, shown
 from motviz.io.tables.dates import is_date, read_dates
 from motviz.io.tables.delimited import MAX_CELLS
 from motviz.io.tables.numbers import read_numbers
 from motviz.io.tables.table import Table
 
-_TICKERS = ("ticker", "symbol", "asset", "name", "stock", "fund", "security", "isin")
 
-
-def sort_keys(table: Table, clock: int, date_order: str | None) -> tuple[pd.Index, dict | None]:
+def row_times(
+    table: Table, clock: int | None, order: str | None, date_order: str | None
+) -> tuple[pd.Index, dict | None]:
     """Keys that sort the rows, and the text to show for each if it is not the key itself."""
+    if clock is None:
+        order = order or "oldest"
+        table.notes.append(f"There are no dates. The first row is taken as the {order}.")
+        return pd.RangeIndex(len(table.rows))[:: -1 if order == "newest" else 1], None
+    table.notes.append(f"Rows are ordered by {shown(table.label(clock))}, oldest first.")
     cells = table.column(clock)
     if all(map(is_number, cells)) and not all(map(is_date, cells)):
         numbers = read_numbers(table, [clock])[:, 0]
@@ -34,14 +40,19 @@ def sort_keys(table: Table, clock: int, date_order: str | None) -> tuple[pd.Inde
     return index, None if certain else dict(zip(index, cells, strict=True))
 
 
-def one_row_a_time(table: Table, clock: int, frame: pd.DataFrame) -> pd.DataFrame:
+def successive_rows(table: Table, times: pd.Index, ticker: int | None) -> Ints:
+    """Pairs of a row and the row of the same asset's next period."""
+    names = table.column(ticker) if ticker is not None else [""] * len(times)
+    assets = pd.factorize(np.array(names, dtype=object))[0]
+    order = np.lexsort((times.to_numpy(), assets))
+    return np.c_[order[:-1], order[1:]][np.diff(assets[order]) == 0]
+
+
+def one_row_a_time(
+    table: Table, clock: int, ticker: int | None, frame: pd.DataFrame
+) -> pd.DataFrame:
     """Sort by time. A long table, with a column of tickers, becomes one column an asset."""
-    named = [c for c, title in enumerate(table.names) if key(title) in _TICKERS]
-    named = [
-        c for c in named if all(map(is_text, table.column(c))) and len(set(table.column(c))) > 1
-    ]
-    long = bool(named) and frame.shape[1] == 1
-    assets = table.column(named[0]) if long else [""] * len(frame)
+    assets = table.column(ticker) if ticker is not None else [""] * len(frame)
     keys = pd.MultiIndex.from_arrays([frame.index, assets])
     copies = (
         frame.set_axis(keys)
@@ -52,8 +63,8 @@ def one_row_a_time(table: Table, clock: int, frame: pd.DataFrame) -> pd.DataFram
     )
     table.require(~keys.duplicated() | copies, [clock], "is repeated, with other values")
     if copies.any():
-        table.notes.append(f"Rows that repeat an earlier one were skipped: {copies.sum()}.")
-    if not long:
+        table.warn(f"Rows that repeat an earlier one were skipped: {copies.sum()}.")
+    if ticker is None:
         return frame[~copies].sort_index()
     require_at_most(len(set(assets)) * frame.index.nunique(), MAX_CELLS, table.name, "cells")
     wide = frame.iloc[:, 0].set_axis(keys)[~copies].unstack()

@@ -94,6 +94,11 @@ def read_dates(table: Table, column: int, order: str | None) -> tuple[list[datet
     if "dmy" in readings and all(re.match(r"\d+\.\d+\.", cell) for cell in cells):
         return readings["dmy"], True  # nobody puts the month first between dots
     steady = {name: dates for name, dates in readings.items() if _direction(dates)}
+    if len(steady) == 1 and {"dmy", "mdy"} <= readings.keys():
+        table.warn(
+            f"The dates were read as {DATE_ORDERS[next(iter(steady))]}, since that puts them in "
+            "order. Set date_order if it is wrong."
+        )
     readings = steady or readings
     if len(readings) == 1:
         return next(iter(readings.values())), True

@@ -7,6 +7,7 @@ import numpy as np
 from motviz.core.errors import InputError
 from motviz.io.cells import check_option, is_gap, is_number, is_text, parse_number
 from motviz.io.reading import AmbiguousError
+from motviz.io.tables.sections import drop_later_tables
 from motviz.io.tables.table import Table, extent, filled, holds_units, is_count
 
 MAX_TITLE_ROWS = 30
@@ -28,6 +29,8 @@ def find_header(table: Table, header: str | None = None) -> None:
             break
     while start and (holds_units(top[start - 1]) or not any(map(is_text, top[start - 1]))):
         start -= 1
+    drop_later_tables(table, data.index(True, start) if any(data[start:]) else start)
+    top = table.rows[:MAX_TITLE_ROWS]
     span = max(map(extent, top[start : start + 5]))
     if start and header != "no":
         above = top[start - 1]

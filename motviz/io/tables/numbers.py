@@ -16,14 +16,22 @@ def read_numbers(table: Table, columns: Sequence[int], gaps: bool = False) -> Fl
     cells = [row[column] for row in table.rows for column in columns]
     decimal = table.decimal or _decimal_mark(table, cells, columns)
     values = np.empty(len(cells))
+    odd = []
     for index, cell in enumerate(cells):
         value = parse_number(cell, decimal)
         if value is None and not table.decimal:
             value = parse_number(cell, "," if decimal == "." else ".")
+            odd += [index] * (value is not None)
         if value is None and not (gaps and is_gap(cell)):
             row, column = divmod(index, len(columns))
             raise table.error(row, columns[column], "is not a number")
         values[index] = math.nan if value is None else value
+    if odd and any("." in cell and parse_number(cell, ",") is None for cell in cells):
+        row, column = divmod(odd[0], len(columns))
+        table.warn(
+            f"{table.place(row, columns[column])}: decimal points and commas are mixed. "
+            f"{shown(cells[odd[0]])} was read as {values[odd[0]]:g}."
+        )
     if decimal == "," and "Numbers have decimal commas." not in table.notes:
         table.notes.append("Numbers have decimal commas.")
     return values.reshape(len(table.rows), len(columns))

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most
-from motviz.io.cells import Exact, check_option, is_text, shown
+from motviz.io.cells import Exact, check_option, is_text, listed, shown
 from motviz.io.source import OLD_EXCEL_MARK, ZIP_MARK, decode
 from motviz.io.tables.delimited import DELIMITERS, MAX_CELLS, split_text
 from motviz.io.tables.table import Table, extent, filled
@@ -36,15 +36,17 @@ def open_table(
     if content.startswith(OLD_EXCEL_MARK):
         raise InputError(f"{name} is an old or a locked Excel file. Save it as xlsx or CSV.")
     if content.startswith(ZIP_MARK):
-        numbered, title = read_sheet(content, sheet)
+        numbered, title, hidden = read_sheet(content, sheet)
         table.notes.append(f"Read from the sheet {shown(title)}.")
+        if hidden:
+            table.warn(f"Hidden sheets were not read: {listed(hidden)}. Set sheet to read one.")
     else:
         text, codec = decode(content, encoding)
         numbered, table.delimiter, table.comment = split_text(text, delimiter, decimal, one_column)
         parted = "in one column" if table.delimiter == "none" else f"{table.delimiter}-separated"
         table.notes.append(f"Read as {codec} text, {parted}.")
         if encoding is None and not codec.startswith("utf"):
-            table.notes.append("The code page is a guess. If names look wrong, set encoding.")
+            table.warn("The code page is a guess. If names look wrong, set encoding.")
     for line, cells in numbered:
         row = [_trimmed(cell) for cell in cells]
         if length := extent(row):
@@ -54,7 +56,7 @@ def open_table(
         raise InputError(f"{name} is empty.")
     while len(table.rows) > 2 and _is_footnote(table.rows[-1], table.delimiter):
         table.rows.pop()
-        table.notes.append(f"Row {table.lines.pop()} is a footnote, and was skipped.")
+        table.warn(f"Row {table.lines.pop()} is a footnote, and was skipped.")
     table.offset = min(next(i for i, cell in enumerate(row) if cell) for row in table.rows)
     width = max(map(len, table.rows))
     require_at_most(

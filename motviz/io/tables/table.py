@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from motviz.core.errors import InputError
-from motviz.io.cells import is_number, is_text, key, shown
+from motviz.io.cells import is_number, is_text, key, listed, shown
+from motviz.io.reading import Caution
 
 _UNIT = re.compile(r"[-%$€£]|km|USD|EUR|GBP|[(\[]\D{1,12}[)\]]")
 _TOTALS = {"total", "totals", "sum", "grand total", "summe", "gesamt"}
@@ -47,14 +48,34 @@ class Table:
     def label(self, column: int) -> str:
         return (self.header and self.header[column]) or f"column {column + self.offset + 1}"
 
-    def find(self, wanted: str) -> int:
-        """The column that an argument names."""
+    def position(self, wanted: str) -> int | None:
+        """The column that an argument names, if there is one."""
         labels = [self.label(column) for column in range(self.width)]
         for same in (str, str.casefold, key):
             if same(str(wanted)) in (known := [same(label) for label in labels]):
                 return known.index(same(str(wanted)))
-        listed = ", ".join(map(shown, labels[:20]))
-        raise InputError(f"{self.name} has no column {shown(str(wanted))}. It has {listed}.")
+        return None
+
+    def find(self, wanted: str) -> int:
+        """The column that an argument names."""
+        if (column := self.position(wanted)) is not None:
+            return column
+        labels = listed(map(self.label, range(self.width)))
+        raise InputError(f"{self.name} has no column {shown(str(wanted))}. It has {labels}.")
+
+    def warn(self, note: str) -> None:
+        """Say that something was dropped, merged or guessed."""
+        self.notes.append(Caution(note))
+
+    def leave_out(self, columns: Iterable[int], preface: str = "") -> None:
+        """Say that these columns are not used, unless they are blank or only number the rows."""
+        lost = [
+            self.label(c)
+            for c in columns
+            if (self.names[c] or any(self.column(c))) and not is_count(self.column(c))
+        ]
+        if lost:
+            self.warn(f"{preface}Not used: {listed(lost)}.")
 
     def turn(self) -> None:
         """Exchange rows and columns. Messages still name the file's own."""
@@ -91,14 +112,17 @@ class Table:
         """Drop what is above `row`, and take `row` as the header if it is one."""
         if row:
             self.title = " ".join(cell for cells in self.rows[:row] for cell in cells)
-            self.notes.append(f"The text above row {self.lines[row]} is a title, and was skipped.")
+            self.warn(f"The text above row {self.lines[row]} is a title, and was skipped.")
         if header:
             self.header = self.rows[row]
             line = "Column" if self._lines_across else "Row"
             self.notes.append(f"{line} {self.lines[row]} is the header.")
         # Files that were joined end to end repeat their header.
         repeated = self.header if header and any(map(is_text, self.rows[row])) else None
-        self.keep(i for i in range(row + header, len(self.rows)) if self.rows[i] != repeated)
+        below = range(row + header, len(self.rows))
+        if copies := [self.lines[i] for i in below if self.rows[i] == repeated]:
+            self.warn(f"The header is repeated in row {copies[0]}. The parts were joined.")
+        self.keep(i for i in below if self.rows[i] != repeated)
         if header and len(self.rows) > 1 and holds_units(self.rows[0]):
             self.header = [
                 f"{title} %" if "%" in unit else title
@@ -113,23 +137,25 @@ class Table:
 
     def data_columns(self, columns: Iterable[int]) -> list[int]:
         """Leave out the empty columns, and the headed ones that hold only remarks."""
-        kept = []
+        kept, wordy = [], []
         for column in columns:
             cells = self.column(column)
             if any(map(is_number, cells)) or (any(cells) and not self.names[column]):
                 kept.append(column)
-            elif self.names[column] and len(self.notes) < 30:
-                self.notes.append(f"{shown(self.label(column))} has no numbers, and was skipped.")
+            elif self.names[column]:
+                wordy.append(self.label(column))
+        if wordy:
+            self.warn(f"Columns without numbers were skipped: {listed(wordy)}.")
         if not kept:
             raise InputError(f"{self.name} has no column of numbers.")
         return kept
 
     def drop_totals(self, column: bool = True) -> None:
         if len(self.rows) > 1 and key(self.rows[-1][0]) in _TOTALS:
-            self.notes.append(f"Row {self.lines[-1]} holds totals, and was skipped.")
+            self.warn(f"Row {self.lines[-1]} holds totals, and was skipped.")
             self.keep(range(len(self.rows) - 1))
         if column and self.header and self.width > 2 and key(self.header[-1]) in _TOTALS:
-            self.notes.append("The last column holds totals, and was skipped.")
+            self.warn("The last column holds totals, and was skipped.")
             self.header, self.rows = self.header[:-1], [row[:-1] for row in self.rows]
 
     def require_headed(self, columns: Iterable[int]) -> None:

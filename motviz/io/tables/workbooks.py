@@ -23,8 +23,11 @@ MAX_BRANCH = 200_000  # elements that openpyxl holds at once: a row, or a part s
 Rows = list[tuple[int, list[str]]]
 
 
-def read_sheet(content: bytes, sheet: str | None) -> tuple[Rows, str]:
-    """Return the numbered rows and the name of the chosen sheet, or of the only one with data."""
+def read_sheet(content: bytes, sheet: str | None) -> tuple[Rows, str, list[str]]:
+    """The numbered rows and the name of the chosen sheet, or of the only one with data.
+
+    Also the names of the hidden sheets with data, if no sheet was chosen.
+    """
     import openpyxl
 
     try:
@@ -33,7 +36,9 @@ def read_sheet(content: bytes, sheet: str | None) -> tuple[Rows, str]:
                 _checked_copy(content), read_only=True, data_only=True, keep_links=False
             )
             page = _choose(book.worksheets, sheet)
-            return list(_rows(page)), page.title
+            others = [p for p in book.worksheets if p is not page and sheet is None]
+            hidden = [p.title for p in others if p.sheet_state != "visible" and _holds_a_table(p)]
+            return list(_rows(page)), page.title, hidden
     except (MotvizError, MemoryError):
         raise
     except Exception:  # a damaged workbook surfaces as almost any error
