@@ -130,6 +130,8 @@ DEMANDS = "source,target,demand\na,d,5\nb,d,7\n"
         f"{LINKS}\nsite,owner\na,us\nb,them\n",
         f"{LINKS}\nList of all sites\n{NODES}".replace(",", " "),
         f"{rows(KITE)}\n{DEMANDS}",
+        f"{rows(KITE)}\n# nodes\na,1,2\nb,3,4\n",
+        f"{LINKS}\nSummary\nnodes,4\nlinks,4\n",
         f"{LINKS}\n{NODES}".replace("\n", "\n\n"),
     ],
 )
@@ -155,6 +157,7 @@ def test_several_tables_of_links_are_asked_about():
         (f"{LINKS}\n{LINKS}", 8),
         ("source,a\na,b\n\nsource,target\nb,target\n", 4),
         ("u,v\nw,x\n\nx,y\ny,w\n", 3),
+        ("0,1,2024/01/02\n1,2,2024/01/03\n", 2),
         (f"Version,2\nAuthor,me\n\n{LINKS}", 4),
     ],
 )
@@ -169,12 +172,23 @@ def test_a_gap_alone_begins_no_table(text, count):
         ("u,v,availability\na,b,99.9", "unit is a guess"),
         ("u,v,failure rate\na,b,0.1", "no probability"),
         ("u,v,in_service\na,b,True\nb,c,False", "row 3.*out of service"),
+        ("u,v,num_parallel\na,b,2", "Repeat a row"),
         ("3 3\n1 2\n2 3\n3 1\n", "counts the nodes and links"),
     ],
 )
 def test_a_guess_is_a_warning(text, said):
     with pytest.warns(UserWarning, match=said):
         mv.read_network(text.encode())
+
+
+def test_a_table_of_nodes_is_no_network():
+    with pytest.raises(mv.InputError, match="lists nodes"):
+        read("Node\tX\tY\t;\n1\t5\t6\t;\n2\t7\t8\t;\n")
+
+
+def test_a_final_point_may_be_a_slip():
+    with pytest.raises(mv.AmbiguousError, match="same node"):
+        read("u,v\nBern,Basel\nBern.,Chur")
 
 
 def test_the_command_reads_a_two_way_street_as_one_link(tmp_path, capsys):

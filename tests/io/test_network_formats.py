@@ -53,6 +53,10 @@ ADMISSIBLE_PATHS (
     "</demands></network>",
     "pajek": '*Network toy\n*Vertices 4\n1 "Ash Hill" 0.1 0.2 0.5\n3 c box\n*Arcs\n*Edges :1 "x"\n'
     "1 2 1 c Blue\n2 3\n3 1\n3 4\n*Partition p\n*Vertices 4\n1\n1\n2\n2\n",
+    "pajek from 0": "*vertices 4\n0 a\n1 b\n*edges\n0 1\n1 2\n2 0\n2 3\n",
+    "json pairs": "[[1, 2], [2, 3], [3, 1], [3, 4]]",
+    "json graph": '{"graph": {"nodes": {"a": {}, "b": {}, "c": {"type": "feature"}, "d": {}}, '
+    '"edges": [["a", "b"], ["b", "c"], ["c", "a"], ["c", "d"]]}}',
     "pajek lists": "*vertices 4\n*edgeslist\n1 2\n3 1 2 4\n",
     "pajek matrix": "*Vertices 4\n*Matrix\n0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0\n",
     "matrix market": "%MatrixMarket matrix coordinate real symmetric\n4 4 6\n1 1 2\n2 1 -1\n"

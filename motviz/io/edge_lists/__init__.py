@@ -9,7 +9,7 @@ from motviz.io.cells import is_gap, key, shown
 from motviz.io.edge_lists.attributes import (
     link_availabilities,
     link_lengths,
-    mention_idle_links,
+    mention_other_counts,
     place_nodes,
 )
 from motviz.io.edge_lists.blocks import keep_link_table
@@ -61,7 +61,7 @@ def edge_list_graph(
     if lengths and (distances := link_lengths(table, lengths[0])):
         attributes["dist"] = distances
         used.add(lengths[0])
-    mention_idle_links(table, others)
+    mention_other_counts(table, others)
     raw = RawGraph(nodes=[Node(*node) for node in nodes.items()], notes=table.notes)
     for row, cells in enumerate(table.rows):
         known = {title: v[row] for title, v in attributes.items() if math.isfinite(v[row])}
@@ -91,7 +91,7 @@ def _lay_out(table: Table, header: str | None, part: str | None) -> tuple[int, i
 
 
 def _settle_spellings(table: Table, ends: tuple[int, int], spellings: str | None) -> None:
-    """`Bern` and `BERN` may be one node. Names as short as `a` and `A` are taken to be two."""
+    """`Bern`, `BERN` and `Bern.` may be one node. Names as short as `a` and `A` are two."""
     if spellings == "keep":
         return
     seen: dict[str, str] = {}
@@ -99,6 +99,7 @@ def _settle_spellings(table: Table, ends: tuple[int, int], spellings: str | None
     for row, cells in enumerate(table.rows):
         for end in ends:
             plain = " ".join(unicodedata.normalize("NFKC", cells[end]).casefold().split())
+            plain = plain.rstrip(".") or plain
             first = seen.setdefault(plain, cells[end])
             if spellings == "merge" and first != cells[end]:
                 merged[cells[end]], cells[end] = None, first

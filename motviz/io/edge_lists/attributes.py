@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from motviz.core.errors import InputError
-from motviz.io.cells import is_gap, key, shown
+from motviz.io.cells import is_gap, key, parse_number, shown
 from motviz.io.edge_lists.layout import ENDS, NOUN
 from motviz.io.graphs.raw import Attributes
 from motviz.io.probabilities import (
@@ -26,10 +26,11 @@ from motviz.io.tables.table import Table
 _AXES = (r"x|lon|lng|long|longitude", r"y|lat|latitude")
 # Per-unit impedances and the like lie between 0 and 1, and are no probabilities.
 _ELECTRICAL = re.compile(
-    r"^(br |line )?[rxbgcz]( [01])?$|\b(pu|p u|ohms?|resistance|reactance|susceptance|conductance"
+    r"^(br |line )?[rxbgcz]( [012])?$|\b(pu|p u|ohms?|resistance|reactance|susceptance|conductance"
     r"|impedance|admittance|charging|tap|ratio|ka|kv|mva|mw|mvar|kw|kvar)\b"
 )
 _STATUS = re.compile(r"(br |line |link )?(status|in ?service|active|enabled)")
+_BUNDLE = re.compile(r"(num |n )?(parallel|circuits)")
 _IDLE = ("0", "0.0", "false", "no", "off", "open", "out", "down", "inactive", "planned", "disabled")
 
 
@@ -71,8 +72,12 @@ def link_lengths(table: Table, column: int) -> list[float] | None:
     return lengths[:, 0].tolist()
 
 
-def mention_idle_links(table: Table, columns: list[int]) -> None:
-    """A column may say that some links are out of service. They are read all the same."""
+def mention_other_counts(table: Table, columns: list[int]) -> None:
+    """A column may say that a row is out of service, or several links. It is one all the same."""
+    for column in (c for c in columns if _BUNDLE.fullmatch(key(table.names[c]))):
+        if any((parse_number(cell, ".") or 0) > 1 for cell in table.column(column)):
+            note = f"{shown(table.label(column))} is not used. Repeat a row for each parallel link."
+            table.notes.append(Caution(note))
     for column in (c for c in columns if _STATUS.fullmatch(key(table.names[c]))):
         if idle := [row for row, cell in enumerate(table.column(column)) if cell.lower() in _IDLE]:
             note = f"{table.place(idle[0], column)} marks a link as out of service."

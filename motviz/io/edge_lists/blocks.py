@@ -7,6 +7,7 @@ from motviz.io.cells import check_option, is_number, is_text, key, shown
 from motviz.io.edge_lists.layout import NOUN, named_ends
 from motviz.io.probabilities import names_a_chance
 from motviz.io.reading import AmbiguousError, Caution
+from motviz.io.tables.headers import MAX_TITLE_ROWS
 from motviz.io.tables.table import Table, filled
 
 MAX_TABLES = 50
@@ -66,12 +67,29 @@ def _blocks(table: Table) -> list[tuple[int, range]]:
         if not names.isdisjoint(rows[index][:2]) or len(blocks) > MAX_TABLES:
             continue
         titled = index > 0 and _is_title(table, index - 1, apart[index - 1])
-        if len(blocks) == 1 and not named_ends(rows[heading]) and _is_preamble(table, index):
+        at_top = len(blocks) == 1 and index < MAX_TITLE_ROWS
+        if at_top and not named_ends(rows[heading]) and _is_preamble(table, index):
             blocks[0] = index, 0
         elif (rows[index] != rows[heading] or titled) and index - titled > heading + 1:
             blocks.append((index, index - titled))
+    if len(blocks) == 1 and (start := _unheaded_end(table, apart, blocks[0][0])):
+        blocks.append((start, start))
     stops = [start for _, start in blocks[1:]] + [len(rows)]
     return [(head, range(start, stop)) for (head, start), stop in zip(blocks, stops, strict=True)]
+
+
+def _unheaded_end(table: Table, apart: list[bool], heading: int) -> int | None:
+    """Where the last rows begin, after a gap, if they have numbers or nothing in place of names."""
+    rows, start = table.rows, len(table.rows)
+    while table.width > 1 and start and not is_text(rows[start - 1][1]):
+        start -= 1
+    if not heading + 1 < start < len(rows) or not apart[start]:
+        return None
+    links = rows[heading:start]
+    if filled(rows[start]) == filled(links[-1]) or any(is_number(row[1]) for row in links):
+        return None
+    cut_short = start == len(rows) - 1 and any(rows[start][0] in row for row in links)
+    return None if cut_short else start
 
 
 def _may_head(rows: list[list[str]], index: int, apart: bool) -> bool:
@@ -97,9 +115,8 @@ def _is_title(table: Table, index: int, apart: bool) -> bool:
 
 def _is_preamble(table: Table, stop: int) -> bool:
     """Whether the rows above `stop` are a title or a few facts, and no table."""
-    above = table.rows[:stop]
-    headed = stop > 1 and any(_may_head(table.rows, i, False) for i in range(min(stop - 1, 30)))
-    return len(above) < 30 and not headed and not _lists_links(table, range(stop))
+    headed = any(_may_head(table.rows, index, False) for index in range(stop - 1))
+    return not headed and not _lists_links(table, range(stop))
 
 
 def _lists_links(table: Table, rows: range) -> bool:

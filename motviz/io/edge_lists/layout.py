@@ -23,6 +23,7 @@ NOUN = (
     r"|device|host|pop|knoten|n|v)"
 )
 LENGTH = re.compile(r"(link |edge )?(dist|distance|length|len|km|miles|lange|longueur)( .*)?")
+_NODE_TABLE = re.compile(rf"({NOUN}|id|name)( id)? (x y|lat\w* l[on]\w+|l[on]\w+ lat\w*)$")
 
 
 def unpack_dictionaries(table: Table) -> None:
@@ -102,6 +103,8 @@ def find_link_header(table: Table, header: str | None) -> None:
 def endpoints(table: Table) -> tuple[int, int]:
     if table.header and (named := named_ends(table.header)):
         return named
+    if _NODE_TABLE.match(" ".join(map(key, table.names[:3]))):
+        raise InputError(f"{table.name} lists nodes and their places. List one link in each row.")
     columns = [c for c in range(table.width) if any(table.column(c))]
     if table.header and len(columns) > 2:
         columns = [c for c in columns if not _is_measure(table.names[c])]

@@ -78,15 +78,16 @@ def assemble(raw: RawGraph) -> nx.MultiGraph:
     names = _names(raw)
     graph = nx.MultiDiGraph() if any(edge.directed for edge in raw.edges) else nx.MultiGraph()
     positions, graph.graph["geographic"] = _positions(raw)
-    for node, position in zip(raw.nodes, positions, strict=True):
-        attributes = {key: value for key, value in node.attributes.items() if key != "pos"}
-        graph.add_nodes_from([(names[node.identifier], attributes | position)])
+    graph.add_nodes_from(
+        (names[identifier], {key: value for key, value in given.items() if key != "pos"} | position)
+        for (identifier, given), position in zip(raw.nodes, positions, strict=True)
+    )
     for number, (source, target, attributes, _) in enumerate(raw.edges, start=1):
         for end in (source, target):
             if end not in names:
                 raise InputError(f"Edge {number} ends at {end!r}, which is not a node of the file.")
         ends = names[source], names[target]
-        graph.edges[*ends, graph.add_edge(*ends)].update(attributes)
+        graph.get_edge_data(*ends, graph.add_edge(*ends)).update(attributes)
     if placed := sum(map(bool, positions)):
         raw.notes.append(f"{placed:,} nodes have coordinates.")
     return graph
@@ -132,7 +133,10 @@ def _names(raw: RawGraph) -> dict[Hashable, Hashable]:
 def _positions(raw: RawGraph) -> tuple[list[Attributes], bool]:
     """{"pos": (x, y)} or {} for each node, all of one kind, and whether that is degrees."""
     folded = [{key.lower(): value for key, value in node.attributes.items()} for node in raw.nodes]
+    present = {key for fields in folded for key in fields}
     for keys in (*_COORDINATES, None, ("x", "y")):
+        if not present.issuperset(keys or ["pos"]):
+            continue
         pairs = [f.get("pos") if keys is None else [f.get(key) for key in keys] for f in folded]
         positions = [_position(pair) for pair in pairs]
         # Some programs write 0, 0 for every node that was never placed.

@@ -41,11 +41,11 @@ class Format(NamedTuple):
 _JSON = r"\A\s*[{\[](?s:.*?)"
 _DOT_BLANK = r"(?:\s|(?://|#).*+|/\*(?s:.*?)\*/)*+"
 _TEXT = (
-    Format("GeoJSON", _JSON + r'"type"\s*:\s*"Feature(Collection)?"', "geojson"),
+    Format("GeoJSON", _JSON + r'"FeatureCollection"|\A\s*\{\s*"type"\s*:\s*"Feature"', "geojson"),
     Format("TopoJSON", _JSON + r'"type"\s*:\s*"Topology"\s*,\s*"(obj|arcs|bbox|tr)', "topojson"),
     Format("pandapower JSON", _JSON + r'"pandapowerNet"'),
     Format("Cytoscape JSON", _JSON + r'"elements"\s*:\s*(\{\s*"(nodes|edges)"|\[\s*\{\s*"data")'),
-    Format("node-link JSON", r'\A\s*(\[\s*)?\{\s*"', "json", parse_node_link),
+    Format("node-link JSON", r'\A\s*((\[\s*)?\{\s*"|\[\s*\[)', "json", parse_node_link),
     Format("DOT", rf'\A{_DOT_BLANK}(strict\s+)?(di)?graph\b\s*("[^"]*"|[\w.]*){_DOT_BLANK}\{{',
            "dot gv", parse_dot),
     Format("GML", r"^[ \t]*graph\s{0,80}\[", "gml", parse_gml),
@@ -60,7 +60,7 @@ _TEXT = (
            parse_matpower),
     Format("SWMM", r"^[ \t]*(\[(CONDUITS|SUBCATCHMENTS|OUTFALLS)\]|FLOW_ROUTING )"),
     Format("EPANET", r"^[ \t]*\[(JUNCTIONS|PIPES|RESERVOIRS)\]", "", parse_epanet),
-    Format("PSS/E raw", r"\A\s*(@!.*\n)?[ \t]*[01] *, *[\d.]+ *(,[ \d.,]*)?/|^ *0 */ *END OF \w+",
+    Format("PSS/E raw", r"\A\s*(@!.*\n *)?[01] *, *100\.0+ *(/|, *[23]\d *,)|^ *0 */ *END OF \w+",
            "rawx"),
     Format("IEEE Common Data Format", r"^BUS DATA FOLLOWS"),
     Format("UCTE", r"^##(C \d{4}\.|N *$)", "uct"),

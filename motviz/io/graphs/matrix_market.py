@@ -14,7 +14,7 @@ def parse_matrix_market(text: str) -> list[RawGraph]:
     from scipy.sparse import coo_array
 
     # SciPy wants the banner exactly so, and collections of networks often drop a percent sign.
-    text = re.sub(r"(?i)\A\s*%+\s*MatrixMarket", "%%MatrixMarket", text)
+    text = re.sub(r"(?i)\A\s*%+\s*MatrixMarket", "%%MatrixMarket", text.replace("\xa0", " "))
     content = re.sub(r"(?<![ \t])[ \t]*+(\r\n?|\n)", "\n", text + "\n").encode()
     try:
         size, columns, entries, _, field, symmetry = mminfo(io.BytesIO(content))

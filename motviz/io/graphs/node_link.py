@@ -14,6 +14,10 @@ def parse_node_link(text: str) -> list[RawGraph]:
     """Read "nodes", and "edges" or "links". Nodes without an id are known by their place."""
     document = parse_json(text)
     fields = _folded(document) if isinstance(document, dict) else {"edges": document}
+    if "nodes" not in fields and isinstance(fields.get("graph"), dict):  # the JSON Graph Format
+        fields = _folded(fields["graph"]) | fields
+    if isinstance(named := fields.get("nodes"), dict):
+        fields["nodes"] = [(v if isinstance(v, dict) else {}) | {"id": k} for k, v in named.items()]
     nodes, links = fields.get("nodes", []), fields.get("edges", fields.get("links"))
     if not isinstance(nodes, list) or not isinstance(links, list):
         raise InputError('A JSON network needs a list of "nodes", and one of "edges" or "links".')

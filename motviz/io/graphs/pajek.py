@@ -3,7 +3,7 @@
 from motviz.core.limits import require_at_most
 from motviz.io.cells import parse_number
 from motviz.io.graphs.lines import Line, lines, whole
-from motviz.io.graphs.raw import MAX_ITEMS, Attributes, RawGraph, Tally
+from motviz.io.graphs.raw import MAX_ITEMS, Attributes, Node, RawGraph, Tally
 
 _LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _OTHER_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
@@ -43,7 +43,9 @@ def parse_pajek(text: str) -> list[RawGraph]:
 
 
 def _describe(raw: RawGraph, line: Line) -> None:
-    attributes = raw.nodes[int(_vertex(raw, line, line.words[0])) - 1].attributes
+    if line.words[0] == "0" and _first(raw):  # as some programs count
+        raw.nodes = [Node(str(index), node.attributes) for index, node in enumerate(raw.nodes)]
+    attributes = raw.nodes[int(_vertex(raw, line, line.words[0])) - _first(raw)].attributes
     attributes.update(zip(("label", "x", "y"), line.words[1:], strict=False))
     if parse_number(attributes.get("y", ""), ".") is None:  # a shape or a colour
         attributes.pop("x", None)
@@ -56,9 +58,9 @@ def _join(raw: RawGraph, line: Line, section: str, row: int) -> None:
         weights = [parse_number(word, ".") for word in line.words]
         if len(weights) != len(raw.nodes) or None in weights:
             raise line.error("should give a number for each vertex of the Pajek matrix")
-        for column, weight in enumerate(weights, start=1):
+        for column, weight in enumerate(weights, start=_first(raw)):
             if weight:
-                raw.add_edge(str(row), str(column), {"weight": weight})
+                raw.add_edge(str(row - 1 + _first(raw)), str(column), {"weight": weight})
     elif section.endswith("list"):
         source, *targets = (_vertex(raw, line, word) for word in line.words)
         for target in targets:
@@ -73,8 +75,13 @@ def _join(raw: RawGraph, line: Line, section: str, row: int) -> None:
         raw.add_edge(source, target, attributes, directed)
 
 
+def _first(raw: RawGraph) -> int:
+    return 0 if raw.nodes and raw.nodes[0].identifier == "0" else 1
+
+
 def _vertex(raw: RawGraph, line: Line, word: str) -> str:
-    number = whole(word)
-    if not number or number > len(raw.nodes):
-        raise line.error(f"should name Pajek vertices by numbers from 1 to {len(raw.nodes)}")
+    number, first = whole(word), _first(raw)
+    last = first + len(raw.nodes) - 1
+    if number is None or not first <= number <= last:
+        raise line.error(f"should name Pajek vertices by numbers from {first} to {last}")
     return str(number)
