@@ -16,7 +16,7 @@ soak: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.soak
 
 lab: $(VENV)/.installed-lab
-	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter lab notebooks/ --ip 127.0.0.1
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter lab notebooks/ --ip 127.0.0.1 --allow-root
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
