@@ -14,9 +14,10 @@ def run(options: Namespace) -> int:
 
     try:
         serve(options.address, options.port, options.allow_origin, show=not options.no_browser)
-    except OSError as error:
+    except (OSError, UnicodeError) as error:  # the latter for a malformed host name
+        reason = getattr(error, "strerror", None) or error
         raise InputError(
-            f"Cannot listen on {options.address}:{options.port}: {error.strerror or error}. "
+            f"Cannot listen on port {options.port} of {options.address}: {reason}. "
             "Choose another --port or --address."
         ) from None
     finally:

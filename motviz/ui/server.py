@@ -3,10 +3,14 @@
 import gc
 import signal
 import sys
+import webbrowser
 from collections.abc import Sequence
+from typing import Any
 
 import panel as pn
+from panel.io import location
 
+from motviz.ui.addresses import browser_host, origin_patterns
 from motviz.ui.shell import dashboard
 from motviz.ui.warmup import warm_up
 
@@ -20,6 +24,7 @@ def prepare_process() -> None:
     # compiled kernels for it would stall every page for a third of a second.
     gc.freeze()
     gc.enable()  # the launchers import without it, which saves half a second
+    _accept_ipv6_hosts()
 
     def ready() -> None:
         gc.collect()
@@ -29,21 +34,41 @@ def prepare_process() -> None:
     warm_up(ready)
 
 
+def _accept_ipv6_hosts() -> None:
+    """Panel splits a request's host at every colon, and so fails on `[::1]:5006`."""
+    parse = location._get_location_params
+
+    def parse_any(protocol: str | None, host: str | None, uri: str | None) -> dict[str, Any]:
+        address, bracket, port = (host or "").rpartition("]")
+        if not bracket:
+            return parse(protocol, host, uri)
+        parts = parse(protocol, f"ipv6{port}", uri)
+        name = address + bracket
+        return parts | {"hostname": name, "href": parts["href"].replace("ipv6", name, 1)}
+
+    location._get_location_params = parse_any
+
+
 def serve(address: str, port: int, origins: Sequence[str] = (), show: bool = True) -> None:
     """Serve at / until interrupted."""
-    hosts = {"localhost", "127.0.0.1", address} - {"0.0.0.0", "::", "::1"}
+    host = browser_host(address)
+    own = [f"http://{name}:{port}/" for name in (host, "localhost", "127.0.0.1")]
+    allowed = {pattern for origin in (*own, *origins) for pattern in origin_patterns(origin)}
     server = pn.serve(
         {"/": dashboard},
-        address=address,
+        address=address.strip("[]"),
         port=port,
-        websocket_origin=[*(f"{host}:{port}" for host in sorted(hosts)), *origins],
+        websocket_origin=[pattern for pattern in allowed if not pattern.startswith("[")],
         title="motviz",
-        show=show,
+        show=False,  # Bokeh's URL would lack an IPv6 address's brackets
         check_unused_sessions_milliseconds=3000,  # a closed tab's solves run until this check
         start=False,
         verbose=False,
     )
+    server._tornado.websocket_origins.update(allowed)  # its arguments refuse IPv6 addresses
+    if show:
+        server.io_loop.add_callback(webbrowser.open, own[0], new=2)
     signal.signal(signal.SIGINT, signal.default_int_handler)
-    print(f"motviz is at http://{address}:{port}/ (Ctrl-C stops it)", flush=True)
+    print(f"motviz is at {own[0]} (Ctrl-C stops it)", flush=True)
     prepare_process()
     server.run_until_shutdown()

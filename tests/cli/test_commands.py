@@ -84,6 +84,7 @@ def test_risk_from_prices(capsys, tmp_path):
         (["sweep", "late.toml"], "methods under [grid]"),
         (["solve", "projection.motviz"], "holds a projection"),
         (["serve", "--port", "99999"], "65535"),
+        (["serve", "--allow-origin", "host:port"], "must be a host or its URL"),
     ],
 )
 def test_errors_go_to_stderr(words, cause, capsys, tmp_path, monkeypatch):
