@@ -79,8 +79,14 @@ def csv_text(frame: pd.DataFrame) -> str:
     return safe.to_csv(index=False, lineterminator="\r\n")
 
 
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """`csv_text` as a file. Text beyond ASCII gets the mark by which Excel knows UTF-8."""
+    text = csv_text(frame)
+    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
+
+
 def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Write `csv_text` atomically. Text beyond ASCII gets the mark by which Excel knows UTF-8.
+    """Write `csv_bytes` atomically.
 
     An index of dates or names becomes the first column. Row numbers are left out.
     """
@@ -89,9 +95,9 @@ def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
             "write_csv takes a DataFrame first, such as plan_frame(result), "
             f"not {type(frame).__name__}."
         )
-    text = csv_text(frame.reset_index(allow_duplicates=True) if _has_labels(frame.index) else frame)
+    table = frame.reset_index(allow_duplicates=True) if _has_labels(frame.index) else frame
     with replacing(path) as file:
-        file.write(text.encode("ascii" if text.isascii() else "utf-8-sig", "replace"))
+        file.write(csv_bytes(table))
 
 
 def _require_result(result: object, kinds: Any = Result | Snapshot) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from motviz.core import MotvizError, SparsePlan
-from motviz.io.frames import csv_text, plan_frame, potential_frame, scenario_frame, trace_frame
+from motviz.io.frames import csv_bytes, plan_frame, potential_frame, scenario_frame, trace_frame
 from motviz.io.storage import save
 from motviz.models.reliability import NetworkReliability
 from motviz.ui.jobs import Run, Task
@@ -56,7 +56,7 @@ def results_archive(
     folders = {f"{number}-{run.method}": run for number, run in enumerate(runs, 1) if run.best}
     summary = pd.DataFrame([{"run": folder, **_summary(run)} for folder, run in folders.items()])
     tables = {"summary": summary, **(extras or {})}
-    files: dict[str, str | bytes] = {f"{name}.csv": csv_text(t) for name, t in tables.items()}
+    files: dict[str, str | bytes] = {f"{name}.csv": csv_bytes(t) for name, t in tables.items()}
     files["solve.py"] = script
     for folder, run in folders.items():
         files |= {f"{folder}/{name}": content for name, content in _files(run).items()}
@@ -95,7 +95,7 @@ def _files(run: Run) -> dict[str, str | bytes]:
     }
     if run.result and isinstance(run.problem, NetworkReliability):
         tables["scenarios"] = scenario_frame(run.result)
-    files: dict[str, str | bytes] = {f"{name}.csv": csv_text(t) for name, t in tables.items()}
+    files: dict[str, str | bytes] = {f"{name}.csv": csv_bytes(t) for name, t in tables.items()}
     saved = io.BytesIO()
     try:
         save(run.result or run.problem, saved)

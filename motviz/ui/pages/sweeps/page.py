@@ -11,7 +11,7 @@ import pandas as pd
 import panel as pn
 import param
 
-from motviz.io.frames import csv_text
+from motviz.io.frames import csv_bytes
 from motviz.plots.sweeps import LABELS, sweep_heatmap, sweep_plot
 from motviz.solvers import METHODS
 from motviz.ui import widgets
@@ -250,7 +250,7 @@ class SweepsPage(SweepForm, LivePage):
         self._status.object = error_markup([work.error]) if work.error else sentence
 
     def _csv(self) -> io.BytesIO:
-        return io.BytesIO(csv_text(self.frame).encode())
+        return io.BytesIO(csv_bytes(self.frame))
 
     def _saved_view(self) -> tuple[str, pn.viewable.Viewable, str]:
         return self._cards.object, self._plots, self._table.object
