@@ -6,13 +6,14 @@ from urllib.parse import quote, urlencode
 
 import panel as pn
 import panel_material_ui as pmui
+from panel.io.resources import get_dist_path
 from panel.util import edit_readonly
 
 from motviz.ui import warmup
 from motviz.ui.browser import AddressBar, is_served
 from motviz.ui.pages import PAGES
 from motviz.ui.theme import HEADER_COLOUR, MATERIAL_THEME, error_markup, html_pane
-from motviz.ui.url import read_settings, write_settings
+from motviz.ui.url import read_link, write_link
 
 NAVIGATION_STYLE = """
 a { color: #fff; opacity: .75; text-decoration: none; font-size: 15px; padding: 8px 2px;
@@ -25,6 +26,7 @@ def dashboard() -> pmui.Page:
     """Build the page that the visitor's link names, with the settings in that link."""
     if is_served():
         pn.extension()  # or the browser loads the scripts of every optional widget
+        _keep_styles_local()
         warmup.give_way()
         pn.state.onload(warmup.go_on)
     query = _query()
@@ -35,8 +37,7 @@ def dashboard() -> pmui.Page:
         name = home
         complaints.append(f"The link's page must be one of {', '.join(PAGES)}.")
     page_class = PAGES[name].load()
-    linked = [*page_class.settings, *page_class.view_settings]
-    settings, rejected = read_settings(page_class, linked, query)
+    settings, rejected = read_link(page_class, query)
     page = page_class(**settings)
 
     complaints += rejected
@@ -65,7 +66,7 @@ def dashboard() -> pmui.Page:
 
     def write_address(*_: object) -> None:
         theme = {"theme": "dark"} if shell.dark_theme else {}
-        address.query = urlencode({"page": name, **write_settings(page, linked), **theme})
+        address.query = urlencode({"page": name, **write_link(page), **theme})
         navigation.object = _links(name, theme)
 
     def leave(_: object) -> None:
@@ -73,12 +74,19 @@ def dashboard() -> pmui.Page:
         shell.param.unwatch(theme_watcher)
 
     write_address()
-    page.param.watch(write_address, linked)
-    page.param.watch(lambda *_: setattr(notice, "visible", False), list(page.settings))
+    inputs = [*page.settings, *(["upload"] if "upload" in page.param else [])]
+    page.param.watch(write_address, [*inputs, *page.view_settings])
+    page.param.watch(lambda *_: setattr(notice, "visible", False), inputs)
     theme_watcher = shell.param.watch(write_address, "dark_theme")
     if is_served():
         pn.state.on_session_destroyed(leave)
     return shell
+
+
+def _keep_styles_local() -> None:
+    """Panel points to a CDN unless the process that runs the session also sent the page's HTML."""
+    if document := pn.state.curdoc:
+        document.template_variables["dist_url"] = get_dist_path()
 
 
 def _query() -> dict[str, str]:

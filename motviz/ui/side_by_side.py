@@ -72,7 +72,7 @@ class SideBySidePage(SolverPage):
                 margin=(2, 14, 0, 12),
             ),
             widgets.ladder(
-                pmui.Select,
+                widgets.Select,
                 self.param.tol,
                 TOLERANCES,
                 lambda tol: "Each one's default" if tol is None else f"{tol:g}",

@@ -73,6 +73,8 @@ class TakesUpload(param.Parameterized):
 
     upload_label: ClassVar[str] = ""
     samples: ClassVar[tuple[str, ...]] = ()
+    # Settings that refer to parts of the data by number. A link that lacks the file lacks them too.
+    data_settings: ClassVar[tuple[str, ...]] = ()
 
     def read_upload(self, file: File) -> Upload:
         """Raise a MotvizError for a file that the page cannot show. Runs in a thread."""
@@ -95,7 +97,7 @@ class Uploader:
             lambda choice: pn.state.execute(partial(self.answer, choice)),
             self.remove,
             label=page.upload_label,
-            samples={name: sample_path(name).read_text("utf-8") for name in page.samples},
+            samples={name: _sample_text(name) for name in page.samples},
             sizing_mode="stretch_width",
             margin=(4, 10, 6, 10),
         )
@@ -152,6 +154,11 @@ class Uploader:
         self.picker.in_use = upload.name if upload else ""
         markup = preview_markup(upload.files[-1].name, upload.reading) if upload else ""
         self.preview.param.update(object=markup, visible=bool(upload))
+
+
+def _sample_text(name: str) -> str:
+    text = sample_path(name).read_text("utf-8-sig")
+    return text if text.isascii() else f"\ufeff{text}"  # the mark by which Excel knows UTF-8
 
 
 def require_marginals(sizes: Sequence[int], most: int, most_atoms: int) -> None:

@@ -7,7 +7,30 @@ from typing import Any
 
 import param
 
+from motviz.ui.page import Page
+
 MAX_LISTED = 12
+UPLOADED = {"upload": "true"}
+
+
+def write_link(page: Page) -> dict[str, str]:
+    """The settings of a page, less those that mean nothing without its uploaded file."""
+    uploaded = getattr(page, "upload", None) is not None
+    return write_settings(page, _linked(type(page), uploaded)) | (UPLOADED if uploaded else {})
+
+
+def read_link(kind: type[Page], query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
+    """As `read_settings`, with a sentence more if the link was made with an uploaded file."""
+    uploaded = hasattr(kind, "upload") and UPLOADED.items() <= query.items()
+    settings, complaints = read_settings(kind, _linked(kind, uploaded), query)
+    if uploaded:
+        lost = ", ".join(getattr(kind, "data_settings", ()))
+        without = f", without what was set for the file ({lost})" if lost else ""
+        complaints.append(
+            "The uploaded file is gone, since links and reloads do not carry it. "
+            f"This is the page's own data{without}. Upload the file again to go on with it."
+        )
+    return settings, complaints
 
 
 def write_settings(owner: param.Parameterized, names: Iterable[str]) -> dict[str, str]:
@@ -32,6 +55,11 @@ def read_settings(
             except ValueError as expected:
                 complaints.append(f"The link's {name} must be {expected}, so the default is used.")
     return settings, complaints
+
+
+def _linked(kind: type[Page], uploaded: bool) -> list[str]:
+    left_out = getattr(kind, "data_settings", ()) if uploaded else ()
+    return [name for name in (*kind.settings, *kind.view_settings) if name not in left_out]
 
 
 def _as_text(value: object) -> str:

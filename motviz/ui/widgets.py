@@ -15,8 +15,23 @@ ONE_LINE = {"& button": {"whiteSpace": "nowrap", "flex": "none", "width": "auto"
 SPOKEN_LABEL = ".MuiFormLabel-root { display: none !important; }"  # still read out
 
 
-def select(parameter: param.Parameter, **options: Any) -> pmui.Select:
-    return prompt(pmui.Select.from_param(parameter, margin=(8, 10, 4, 10), **(COMPACT | options)))
+class Select(pmui.Select):
+    """A drop-down list whose label and value agree. The browser knows an option by its label."""
+
+    @property
+    def unicode_values(self) -> list[str]:
+        """Or Panel would take a picked label "2" for the option whose value is 2."""
+        return list(self.labels)
+
+    def _process_param_change(self, params: dict[str, Any]) -> dict[str, Any]:
+        """New options may give the same value another label, and outdate a search among them."""
+        if "options" in params:
+            params = {**params, "value": self.value, "filter_str": ""}
+        return super()._process_param_change(params)
+
+
+def select(parameter: param.Parameter, **options: Any) -> Select:
+    return prompt(Select.from_param(parameter, margin=(8, 10, 4, 10), **(COMPACT | options)))
 
 
 def slider(parameter: Any, **options: Any) -> pn.viewable.Viewable:
@@ -52,7 +67,7 @@ def download(
 
 
 def ladder(
-    kind: type[pmui.Select | pmui.DiscreteSlider],
+    kind: type[Select | pmui.DiscreteSlider],
     parameter: param.Parameter,
     rungs: Sequence[float | None],
     name: Callable[[Any], str],
@@ -65,7 +80,9 @@ def ladder(
     def state() -> dict[str, Any]:
         value = getattr(owner, attribute) or 0
         values = sorted({value, *(rung or 0 for rung in rungs)})
-        return {"options": {name(rung or None): rung for rung in values}, "value": value}
+        labelled = {name(rung or None): rung for rung in values}
+        # The value may round to a rung's label.
+        return {"options": labelled | {name(value or None): value}, "value": value}
 
     def show(_: param.parameterized.Event) -> None:
         if (widget.value or None) != getattr(owner, attribute):

@@ -40,6 +40,10 @@ class Visit:
         self.page.get_by_role("combobox").filter(has_text=current).click()
         self.page.locator(".MuiMenuItem-root", has_text=option).click()
 
+    def upload(self, name, text):
+        file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+        self.page.locator("input[type=file]").set_input_files(file)
+
     def figures(self, expression):
         """Evaluate JavaScript on the `view` of each plot on the page."""
         return self.page.evaluate(f"{FIGURES}.map(view => {expression})")

@@ -1,8 +1,10 @@
 import pytest
 
+from motviz.io.samples import sample_path
 from motviz.ui import EulerPage
 from motviz.ui.pages import PAGES
-from motviz.ui.url import read_settings, write_settings
+from motviz.ui.uploads import File
+from motviz.ui.url import read_link, read_settings, write_link, write_settings
 
 NAMES = [*EulerPage.settings, *EulerPage.view_settings]
 
@@ -31,3 +33,32 @@ def test_a_bad_value_gets_one_sentence_and_spoils_no_other(name, text):
     assert settings == {"k": 4}
     assert complaint.startswith(f"The link's {name} must be")
     assert "<" not in complaint
+
+
+@pytest.mark.parametrize(
+    ("name", "for_the_file", "general"),
+    [
+        ("euler", {"particle": 3}, {"k": 4}),
+        ("reliability", {"edits": "1:0.5", "terminals": "0,2", "scenario": 2}, {"case": "best"}),
+        ("risk", {}, {"k": 4}),
+        ("projection", {}, {"steps": 10}),
+        ("workbench", {"marginals": "free.10_99"}, {"mode": "replay"}),
+        ("barycenter", {"weights": "1,2,3,4"}, {"eta": 50}),
+    ],
+)
+def test_a_link_made_with_an_upload_says_so_and_drops_what_was_set_for_it(
+    name, for_the_file, general
+):
+    kind = PAGES[name].load()
+    page = kind(**for_the_file, **general)
+    settings, complaints = read_link(kind, write_link(page))
+    assert (for_the_file | general).items() <= settings.items()
+    assert complaints == []
+
+    sample, answers = kind.samples[-1], {"contents": "cost"} if name == "workbench" else {}
+    page.upload = page.read_upload(File(sample, sample_path(sample).read_bytes(), answers))
+    page.param.update(for_the_file)
+    settings, (complaint,) = read_link(kind, write_link(page))
+    assert general.items() <= settings.items()
+    assert not for_the_file.keys() & (settings.keys() | write_link(page).keys())
+    assert all(word in complaint for word in ("uploaded file", *for_the_file))

@@ -36,7 +36,7 @@ class InputPanel:
         self._settings, self._showing = settings, False
         self._selects, self._sliders = [], []
         for number, shape in enumerate(settings.shapes.split(",")):
-            select = pmui.Select(
+            select = widgets.Select(
                 label=f"Shape {number}",
                 options={name.capitalize(): name for name in SHAPES},
                 value=shape,

@@ -72,6 +72,7 @@ class BarycenterPage(SideBySidePage):
     settings = (*input_settings, *SideBySidePage.settings)
     upload_label = "Upload histograms"
     samples = ("histograms.csv",)
+    data_settings = ("weights",)
 
     def read_upload(self, file: File) -> Upload:
         return origins.from_file(file)

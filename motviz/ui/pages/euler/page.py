@@ -72,6 +72,7 @@ class EulerPage(SideBySidePage):
 
     upload_label = "Upload a permutation"
     samples = ("permutation.csv",)
+    data_settings = ("particle",)
 
     def read_upload(self, file: File) -> Upload:
         upload = file.read(permutation_reading, "read_permutation", "permutation")

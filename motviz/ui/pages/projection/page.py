@@ -7,7 +7,6 @@ from typing import Any
 
 import holoviews as hv
 import panel as pn
-import panel_material_ui as pmui
 import param
 
 from motviz.io.marginals import marginals_reading
@@ -108,7 +107,7 @@ class ProjectionPage(SolverPage):
             "Undo the drawing", self._forget_drawing, variant="text", sizing_mode="stretch_width"
         )
         self.param.watch(self._forget_drawing, "target")
-        limit = partial(widgets.ladder, pmui.Select, name="{:,}".format, margin=(8, 10, 4, 10))
+        limit = partial(widgets.ladder, widgets.Select, name="{:,}".format, margin=(8, 10, 4, 10))
         targets = pn.Column(
             widgets.slider(self.param.n),
             widgets.slider(self.param.k),

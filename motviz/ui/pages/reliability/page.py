@@ -70,6 +70,7 @@ class ReliabilityPage(NetworkChoice, CasesPage):
         *CasesPage.settings,
     )
     view_settings = ("view", "scenario", *CasesPage.view_settings)
+    data_settings = ("edits", "terminals", "scenario")
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
@@ -222,8 +223,8 @@ class ReliabilityPage(NetworkChoice, CasesPage):
         if self._origin() != self._numbered:
             self._numbered = self._origin()
             given = {event.name for event in events}
-            fresh = {"edits": "", "terminals": "all", "scenario": None}
-            self.param.update({name: value for name, value in fresh.items() if name not in given})
+            stale = [name for name in self.data_settings if name not in given]
+            self.param.update({name: self.param[name].default for name in stale})
 
     def _edit_link(self, link: int, up: float | None) -> None:
         edits = {number: old for number, old in self._study().edits.items() if number != link}

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 import networkx as nx
 import numpy as np
-import panel_material_ui as pmui
 
 from motviz.plots.outages import positions
 from motviz.ui import widgets
@@ -20,8 +19,12 @@ class TerminalPicker:
         self._showing = False
         look = {"margin": (8, 10, 4, 10), **widgets.COMPACT}
         scopes = {"All nodes": "all", "Two terminals": "two"}
-        self._scope = pmui.Select(label="Must stay connected", options=scopes, value="all", **look)
-        self._ends = [pmui.Select(label=label, searchable=True, **look) for label in ("From", "To")]
+        self._scope = widgets.Select(
+            label="Must stay connected", options=scopes, value="all", **look
+        )
+        self._ends = [
+            widgets.Select(label=label, searchable=True, **look) for label in ("From", "To")
+        ]
         self.widgets = [self._scope, *self._ends]
         for widget in self.widgets:
             widget.param.watch(self._pick, "value")

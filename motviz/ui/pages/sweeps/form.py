@@ -81,10 +81,10 @@ class SweepForm(param.Parameterized):
         titles = {preset.title: key for key, preset in PRESETS.items()}
         options = {"Your own sweep": OWN_SWEEP, **titles}
         self._fields: dict[str, Any] = {
-            "preset": pmui.Select(label="The paper's experiments", options=options, **FIELD),
-            "model": pmui.Select(label="Model", options=dict(self.param.model.names), **FIELD),
-            "x": pmui.Select(label="Parameter", **FIELD),
-            "y": pmui.Select(label="Second parameter", **FIELD),
+            "preset": widgets.Select(label="The paper's experiments", options=options, **FIELD),
+            "model": widgets.Select(label="Model", options=dict(self.param.model.names), **FIELD),
+            "x": widgets.Select(label="Parameter", **FIELD),
+            "y": widgets.Select(label="Second parameter", **FIELD),
         }
         for name in ("x_values", "y_values", "fixed"):
             label = self.param[name].label
@@ -107,10 +107,10 @@ class SweepForm(param.Parameterized):
         parts = [group[n] for n in order for group in (self._fields, self._faults) if n in group]
         boxes = pn.GridBox(*self._boxes.values(), ncols=2, margin=(0, 0, 0, 12))
         limit = widgets.ladder(
-            pmui.Select, self.param.time_limit, TIME_LIMITS, "{:g} s".format, **FIELD | LEFT
+            widgets.Select, self.param.time_limit, TIME_LIMITS, "{:g} s".format, **FIELD | LEFT
         )
         seeds = widgets.ladder(
-            pmui.Select, self.param.seeds, [1, 2, 3, 5, 10], str, **FIELD | RIGHT
+            widgets.Select, self.param.seeds, [1, 2, 3, 5, 10], str, **FIELD | RIGHT
         )
         effort = pn.Row(limit, seeds, sizing_mode="stretch_width")
         return [*parts, boxes, self._faults["methods"], effort]

@@ -68,6 +68,7 @@ class ExampleOrigin(TakesUpload):
     _instance: Instance | None = None
     upload_label = "Upload marginals, cost or problem"
     samples = ("marginals.csv", "cost.csv")
+    data_settings = ("marginals",)
 
     def read_upload(self, file: File) -> Upload:
         upload = read_parts(file, self._parts)

@@ -198,7 +198,7 @@ class WorkbenchPage(ExampleOrigin, SolverPage):
             self.step = min(max(self.step + steps, 1), REPLAY_STEPS)
 
         tol = widgets.ladder(
-            pmui.Select,
+            widgets.Select,
             self.param.tol,
             TOLERANCES,
             lambda tol: f"{tol:g}" if tol else "Each one's default",
