@@ -74,7 +74,7 @@ def returns_reading(
         if ticker is None and wanted:
             assets = {list(assets)[i]: name for i, name in _picked(table, assets.values(), wanted)}
         else:
-            read = f"Read {listed(map(table.label, assets))}; column chooses others. "
+            read = f"Read {listed(map(table.label, assets))}; set column for others. "
             unused = [c for c in range(table.width) if c not in {clock, ticker, *assets}]
             table.leave_out(unused, read * (len(assets) < len(candidates)))
         times = times[drop_empty_rows(table, list(assets))]

@@ -9,7 +9,7 @@ from motviz.core.arrays import Floats, Ints
 from motviz.io.cells import parse_number
 from motviz.io.tables.table import Table
 
-MAX_COLUMNS, MAX_STEPS = 300, 250
+MAX_COLUMNS, MAX_STEPS = 300, 100
 ENOUGH_STEPS = 20  # unrelated assets do not keep so close and in order for this long
 WIDEST_BAR = 4  # in usual steps of the price; a random walk's bars are 2 steps wide
 
@@ -33,13 +33,13 @@ def sample_steps(table: Table, columns: list[int], successive: Ints) -> Steps:
     """`successive` has a row's number and the next one's in each row. Text becomes NaN."""
     pairs = successive[:MAX_STEPS]
     steps = Steps({}, {})
+    marks = table.decimal or (",." if table.delimiter == "semicolon" else ".,")
     for column in columns if len(columns) <= MAX_COLUMNS else ():
         cells = [table.rows[row][column] for row in pairs.ravel()]
-        readings = [
-            np.array([parse_number(cell, mark) for cell in cells], dtype=float)
-            for mark in table.decimal or (",." if table.delimiter == "semicolon" else ".,")
-        ]
-        values = min(readings, key=lambda numbers: np.isnan(numbers).sum())
+        values = np.array([parse_number(cell, marks[0]) for cell in cells], dtype=float)
+        if np.isnan(values).any():
+            other = np.array([parse_number(cell, marks[-1]) for cell in cells], dtype=float)
+            values = min(values, other, key=lambda numbers: np.isnan(numbers).sum())
         values[~(np.abs(values) < 1e100)] = np.nan
         steps.before[column], steps.after[column] = values.reshape(-1, 2).T
     return steps
