@@ -100,15 +100,23 @@ def _bar(steps: Steps, four: list[int], volumes: list[int]) -> Bar | None:
     ordered = (rows[low] == rows.min(axis=0)) & (rows[high] == rows.max(axis=0))
     step = np.abs(np.log(after / before))[[one, two]].mean()
     width = np.log(rows[high] / rows[low]).mean()
-    if ordered.mean() < 0.95 or not 0 < width <= WIDEST_BAR * step:
+    traded = any(_is_volume(steps, c, step, rows.max()) for c in volumes)
+    if ordered.mean() < 0.95 or not 0 < width <= WIDEST_BAR * step * (2 if traded else 1):
         return None
-    sure = known.sum() >= ENOUGH_STEPS or any(_movement(steps, c) > 3 * step for c in volumes)
+    sure = traded or known.sum() >= ENOUGH_STEPS
     rebased = np.ptp(rows[:, 0]) == 0
     if not sure and (rebased or abs(high - low) > 1 or rows[low].max() <= rows[high].min()):
         return None
     # A period opens near the last close. If that does not show, the close usually stands last.
     swapped = np.abs(after[two] - before[one]).sum() < 0.6 * np.abs(after[one] - before[two]).sum()
     return Bar(four, four[one if swapped else two], bool(sure))
+
+
+def _is_volume(steps: Steps, column: int, step: float, price: float) -> bool:
+    """A volume moves far more than the price, and is a count or is of another size."""
+    values = steps.after[column][~np.isnan(steps.after[column])]
+    unlike = (values == values.round()).all() or values.mean() > 100 * price
+    return bool(unlike) and _movement(steps, column) > 3 * step
 
 
 def _movement(steps: Steps, column: int) -> float:
