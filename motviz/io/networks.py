@@ -84,8 +84,6 @@ def network_reading(
     else:
         as_links(raw, arcs)
     graph = assemble(raw)
-    if graph.number_of_edges() == len({(u, v) for u, v, _ in graph.edges}):
-        graph = nx.DiGraph(graph) if graph.is_directed() else nx.Graph(graph)
     largest = max(nx.connected_components(graph.to_undirected(as_view=True)), key=len)
     if outside := [node for node in graph if node not in largest]:
         cut_off = listed(outside)
@@ -102,7 +100,7 @@ def _chosen(graphs: list[RawGraph], part: str | None, kind: str) -> RawGraph:
         raise InputError(f"The file has no nodes: it holds no graph in {kind}.")
     sizes = [f"{len(raw.nodes):,} nodes and {len(raw.edges):,} edges" for raw in graphs]
     choices = {
-        str(number): f"{raw.title[:40] or 'a graph'}, with {size}"
+        str(number): f"{raw.title[:40] or f'graph {number}'}, with {size}"
         for number, (raw, size) in enumerate(zip(graphs, sizes, strict=True), start=1)
     }
     if part is None and len(graphs) > 1:

@@ -231,7 +231,7 @@ def test_several_graphs_are_asked_about(text):
 
 def test_the_availability_of_nodes_is_said_to_be_unused():
     keys = '<key id="k" for="all" attr.name="availability"><default>0.9</default></key>'
-    assert "nodes' 'availability' is not used" in warned(graphml(f">{AB}/>", keys=keys))
+    assert "'availability' of the nodes is not used" in warned(graphml(f">{AB}/>", keys=keys))
 
 
 def zipped(member):

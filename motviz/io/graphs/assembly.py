@@ -30,7 +30,7 @@ def find_availabilities(
     """Give every edge the attribute "up", if the file has probabilities. Say what was done."""
     of_nodes = {name: None for node in raw.nodes for name in node.attributes}
     if chances := [name for name in of_nodes if names_a_chance(name)]:
-        raw.warn(f"The nodes' {listed(chances)} is not used: only links fail, and nodes never do.")
+        raw.warn(f"{listed(chances)} of the nodes is not used: only links fail here.")
     if declined(probability, meaning):
         for edge in raw.edges:
             edge.attributes.pop("up", None)
@@ -70,27 +70,35 @@ def find_availabilities(
     return raw.notes.append(note)
 
 
-def assemble(raw: RawGraph) -> nx.MultiGraph:
+def assemble(raw: RawGraph) -> nx.Graph:
     """The graph of every node and edge. What was decided is added to the notes."""
     _drop_groups(raw)
     if not raw.nodes:
         raise InputError("The file has no nodes.")
     names = _names(raw)
-    graph = nx.MultiDiGraph() if any(edge.directed for edge in raw.edges) else nx.MultiGraph()
+    graph = _empty_graph(raw)
     positions, graph.graph["geographic"] = _positions(raw)
     graph.add_nodes_from(
         (names[identifier], {key: value for key, value in given.items() if key != "pos"} | position)
         for (identifier, given), position in zip(raw.nodes, positions, strict=True)
     )
-    for number, (source, target, attributes, _) in enumerate(raw.edges, start=1):
-        for end in (source, target):
+    for number, edge in enumerate(raw.edges, start=1):
+        for end in edge[:2]:
             if end not in names:
                 raise InputError(f"Edge {number} ends at {end!r}, which is not a node of the file.")
-        ends = names[source], names[target]
-        graph.get_edge_data(*ends, graph.add_edge(*ends)).update(attributes)
+    graph.add_edges_from((names[u], names[v], attributes) for u, v, attributes, _ in raw.edges)
     if placed := sum(map(bool, positions)):
         raw.notes.append(f"{placed:,} nodes have coordinates.")
     return graph
+
+
+def _empty_graph(raw: RawGraph) -> nx.Graph:
+    """A multigraph only if there are parallel edges."""
+    directed = any(edge.directed for edge in raw.edges)
+    pair = tuple if directed else frozenset
+    if len({pair(edge[:2]) for edge in raw.edges}) < len(raw.edges):
+        return nx.MultiDiGraph() if directed else nx.MultiGraph()
+    return nx.DiGraph() if directed else nx.Graph()
 
 
 def _drop_groups(raw: RawGraph) -> None:
