@@ -6,21 +6,32 @@ from typing import Any, TypeVar
 import numba
 from numba.extending import intrinsic
 
+from motviz.core.kernel_cache import keep_on_disk
+
 Function = TypeVar("Function", bound=Callable[..., object])
 
-# Infinities carry meaning (a forbidden tuple), so "ninf" is never among the flags.
-_VECTOR_FLAGS = {"nnan", "nsz", "reassoc", "contract"}
+
+def _compile(function: Function, **options: Any) -> Function:
+    compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
+        keep_on_disk(compiled)
+    return compiled
 
 
 def kernel(function: Function) -> Function:
     """Compile with IEEE arithmetic. The result is cached on disk and lets other threads run."""
-    return numba.njit(cache=True, nogil=True, error_model="numpy")(function)  # type: ignore[return-value]
+    return _compile(function)
+
+
+def fused_kernel(function: Function) -> Function:
+    """Like `kernel`, but a product and a sum may be rounded as one."""
+    return _compile(function, fastmath={"contract"})
 
 
 def vector_kernel(function: Function) -> Function:
     """Like `kernel`, for loops that meet no NaN and may add in any order."""
-    jit = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=_VECTOR_FLAGS)
-    return jit(function)  # type: ignore[return-value]
+    # Infinities carry meaning (a forbidden tuple), so "ninf" is never among the flags.
+    return _compile(function, fastmath={"nnan", "nsz", "reassoc", "contract"})
 
 
 @intrinsic

@@ -11,10 +11,9 @@ import numpy as np
 from numba.extending import intrinsic
 
 from motviz.core.arrays import Floats
+from motviz.core.compiled import fused_kernel
 
-# Reassociation would undo the two-part range reduction.
-_exact_kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
-
+# No vector kernels here: reassociation would undo the two-part range reduction.
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
@@ -41,7 +40,7 @@ _bits: Any = _to_bits
 _float: Any = _from_bits
 
 
-@_exact_kernel
+@fused_kernel
 def exp_in_place(values: Floats, floor: float) -> None:
     """Exponentiate values up to 700. Those below `floor` (at least -700) become zero."""
     for i in range(len(values)):
@@ -58,7 +57,7 @@ def exp_in_place(values: Floats, floor: float) -> None:
         values[i] = (even + r * odd) * power_of_two if x >= floor else 0.0
 
 
-@_exact_kernel
+@fused_kernel
 def log_in_place(values: Floats, floor: float) -> None:
     """Take logarithms. Values below `floor` (at least 1e-307) become -inf."""
     for i in range(len(values)):
