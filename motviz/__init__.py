@@ -4,6 +4,13 @@ The public names are listed in `__init__.pyi`. Each is imported on first use, wh
 command line quick.
 """
 
+import sys
+
 import lazy_loader
 
+from motviz._released import OldPaths
+
+__version__ = "0.1.0"
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+sys.meta_path.append(OldPaths())

@@ -1,5 +1,6 @@
 """The public names. `__init__.py` imports each on first use."""
 
+from .core import Cost as Cost
 from .core import ImplicitPlan as ImplicitPlan
 from .core import InfeasibleError as InfeasibleError
 from .core import InputError as InputError
@@ -47,3 +48,5 @@ from .solvers import METHODS as METHODS
 from .solvers import solve as solve
 from .solvers import why_not as why_not
 from .sweeps.runner import sweep as sweep
+
+__version__: str

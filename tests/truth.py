@@ -8,7 +8,6 @@ import scipy.sparse
 from scipy.optimize import linprog
 
 import motviz as mv
-from motviz.costs.lowrank.lattice import LatticeGibbs
 
 
 @dataclass
@@ -85,9 +84,15 @@ def written_out(plan, tensor, maximize=False):
         return functools.reduce(np.multiply.outer, plan.factors)
     scalings = np.split(plan.log_scalings, np.cumsum(tensor.shape)[:-1])
     costs = np.where(np.isfinite(tensor), -tensor if maximize else tensor, np.inf)
-    gibbs = plan.cost.gibbs(plan.eta)
-    if isinstance(gibbs, LatticeGibbs):
-        costs = rounded_costs(gibbs, tensor.shape)
+    if any(plan.rounding):
+        costs = np.zeros(tensor.shape)
+        parts = plan.cost.parts or [(range(tensor.ndim), plan.cost)]
+        for (axes, part), step in zip(parts, plan.rounding, strict=True):
+            shape = [n if i in axes else 1 for i, n in enumerate(tensor.shape)]
+            gibbs = part.rounded_gibbs(plan.eta, [step])
+            costs += (
+                rounded_costs(gibbs, shape) if step else part.terms.written_out().reshape(shape)
+            )
     with np.errstate(over="ignore"):
         exponent = outer_sum(scalings) - plan.eta * (costs - costs.min())
     full = np.exp(exponent - exponent.max())

@@ -14,7 +14,7 @@ from motviz.io.marginals import marginals_reading
 from motviz.io.reading import AmbiguousError
 from motviz.io.storage import load
 from motviz.io.storage.archive import MANIFEST
-from motviz.solvers.projection import Projection
+from motviz.solvers.frank_wolfe import Projection
 
 
 def run(options: Namespace) -> int:

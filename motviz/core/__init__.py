@@ -12,6 +12,7 @@ from motviz.core.errors import (
 from motviz.core.plans import ImplicitPlan, Plan, ProductPlan, SparsePlan
 from motviz.core.problem import Problem
 from motviz.core.result import Progress, Result, Snapshot, Status
+from motviz.core.work import Work
 
 __all__ = [
     "Cost",
@@ -31,4 +32,5 @@ __all__ = [
     "Status",
     "TooLargeError",
     "UnsupportedError",
+    "Work",
 ]

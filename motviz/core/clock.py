@@ -40,6 +40,11 @@ def thread_clock() -> Clock:
     return clock
 
 
+def share_clock(clock: Clock) -> None:
+    """Make the calling thread, which works for another, stop that one's clock."""
+    _threads.clock = clock
+
+
 class _Compilations(event.Listener):
     def on_start(self, event: object) -> None:
         thread_clock().pause()

@@ -10,6 +10,7 @@ import numpy as np
 from motviz.core.arrays import Floats, Ints, as_sizes
 from motviz.core.errors import UnsupportedError
 from motviz.core.oracles import Gibbs, Minimizer
+from motviz.core.work import Effort
 
 
 class Oracle(StrEnum):
@@ -22,6 +23,10 @@ class Oracle(StrEnum):
 
 class Cost(ABC):
     """A cost tensor with one axis a marginal, seen only through its oracles.
+
+    A structure writes `evaluate`, `bounds` and `minimizer`; then `gibbs` for Sinkhorn, and
+    `negated` to be maximised. `mv.check_cost` tests them, and `motviz.core.shortcuts` lists what
+    else it may offer.
 
     A cost never changes. Whatever an oracle must remember between calls lives in the object
     that `minimizer` or `gibbs` returns, so several solves can share one cost.
@@ -51,26 +56,6 @@ class Cost(ABC):
         ends = self.offsets.tolist()
         return [flat[ends[i] : ends[i + 1]] for i in range(self.k)]
 
-    @abstractmethod
-    def evaluate(self, tuples: Ints) -> Floats:
-        """The cost of each row of `tuples`, an array of shape (m, k)."""
-
-    @abstractmethod
-    def bounds(self) -> tuple[float, float]:
-        """Numbers below and above every entry that is not forbidden."""
-
-    def negated(self) -> "Cost":
-        """Minus this cost, with the same tuples forbidden. It is what maximising minimises."""
-        raise UnsupportedError(f"{type(self).__name__} cannot be maximised.")
-
-    def check_sense(self, maximize: bool) -> None:
-        """Raise if the cost cannot be optimised in this direction."""
-        return None
-
-    @abstractmethod
-    def require(self, oracle: Oracle) -> None:
-        """Raise `UnsupportedError` with the reason, at once, if `oracle` cannot be had."""
-
     def offers(self, oracle: Oracle) -> bool:
         """Whether `oracle` can be had."""
         try:
@@ -79,6 +64,39 @@ class Cost(ABC):
             return False
         return True
 
+    # What a structure writes
+
+    @abstractmethod
+    def evaluate(self, tuples: Ints) -> Floats:
+        """The cost of each row of `tuples`, an array of shape (m, k)."""
+
+    @abstractmethod
+    def bounds(self) -> tuple[float, float]:
+        """Numbers below and above every entry that is not forbidden."""
+
+    @abstractmethod
+    def minimizer(self) -> Minimizer:
+        """A new MIN oracle, or an AMIN oracle where that is all there is."""
+
+    def gibbs(self, eta: float) -> Gibbs:
+        """A new SMIN oracle: the tensor exp(-eta C), with all scalings 1."""
+        raise UnsupportedError(f"{type(self).__name__} has no soft-min oracle.")
+
+    def negated(self) -> "Cost":
+        """Minus this cost, with the same tuples forbidden. It is what maximising minimises."""
+        raise UnsupportedError(f"{type(self).__name__} cannot be maximised.")
+
+    # Defaults, which suit a structure with exact oracles
+
+    def require(self, oracle: Oracle) -> None:
+        """Raise `UnsupportedError` with the reason, at once, if `oracle` cannot be had."""
+        if oracle is Oracle.SMIN and type(self).gibbs is Cost.gibbs:
+            self.gibbs(1.0)
+
+    def check_sense(self, maximize: bool) -> None:
+        """Raise if the cost cannot be optimised in this direction."""
+        return None
+
     def require_accuracy(self, tol: float | None, eta: float | None) -> None:
         """Raise `UnsupportedError` if approximate oracles are sure to miss `tol` or `eta`."""
         return None
@@ -86,6 +104,12 @@ class Cost(ABC):
     def spread(self, marginals: Sequence[Floats]) -> float:
         """The usual difference between two costs, or 0 to have solvers estimate it from samples."""
         return 0.0
+
+    @property
+    def effort(self) -> Effort:
+        """Rough seconds of the oracles."""
+        seconds = 2e-5 * (self.k + 1) + 1e-7 * sum(self.sizes)
+        return Effort(seconds, seconds)
 
     @property
     def exact_soft_min(self) -> bool:
@@ -101,22 +125,6 @@ class Cost(ABC):
     def parts(self) -> Sequence[tuple[Ints, "Cost"]]:
         """If the cost is a sum of costs on disjoint axes, those axes and costs."""
         return ()
-
-    @abstractmethod
-    def minimizer(self) -> Minimizer:
-        """A new MIN oracle, or an AMIN oracle where that is all there is."""
-
-    def gibbs(self, eta: float) -> Gibbs:
-        """A new SMIN oracle: the tensor exp(-eta C), with all scalings 1."""
-        raise UnsupportedError(f"{type(self).__name__} has no soft-min oracle.")
-
-    def rounding(self, eta: float) -> tuple[float, ...]:
-        """The numbers that fix how `gibbs` rounds the cost, if it does. A dense plan keeps them."""
-        return ()
-
-    def rounded_gibbs(self, eta: float, rounding: Sequence[float]) -> Gibbs:
-        """`gibbs`, rounded as `rounding` says."""
-        return self.gibbs(eta)
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({describe_sizes(self.sizes)})"

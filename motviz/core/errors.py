@@ -12,6 +12,11 @@ class InputError(MotvizError, ValueError):
 class InfeasibleError(MotvizError):
     """Every plan with the given marginals puts mass on a forbidden tuple."""
 
+    def __str__(self) -> str:
+        return super().__str__() or (
+            "The problem is infeasible: every plan with these marginals uses a forbidden tuple."
+        )
+
 
 class UnsupportedError(MotvizError):
     """A method cannot run on this structure."""

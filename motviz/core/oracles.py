@@ -1,18 +1,19 @@
-"""The oracles through which solvers see a cost, and the shortcuts that a structure may offer.
+"""The oracles through which solvers see a cost.
 
 Potentials and log scalings are flat vectors. An entry of -inf rules its atom out.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from motviz._released import moved_names
 from motviz.core.arrays import Floats, Ints
+from motviz.core.halting import halt_if_told
+from motviz.core.work import Effort
 
-if TYPE_CHECKING:
-    from motviz.core.cost import Cost
+__getattr__ = moved_names(__name__)
 
 
 class Minimum(NamedTuple):
@@ -29,80 +30,6 @@ class Minimizer(Protocol):
         """Minimise to within `accuracy`, or as closely as possible. An exact oracle ignores it."""
 
 
-@runtime_checkable
-class ColumnSource(Protocol):
-    """A minimizer that finds many good tuples for about the price of one."""
-
-    def columns(self, potentials: Floats, extra: int) -> Ints:
-        """A good tuple through each atom, and up to `extra` next best. Rows may repeat."""
-
-    def best_through(self, potentials: Floats, axis: int) -> Ints:
-        """The best tuple through each atom of one marginal."""
-
-
-@runtime_checkable
-class Tightener(Protocol):
-    """A minimizer with min-marginals, which repair potentials atom by atom."""
-
-    def tighten(self, potentials: Floats, axes: Ints) -> Floats:
-        """Set the potentials of each of `axes` in turn to the largest feasible values."""
-
-
-@runtime_checkable
-class ProductMean(Protocol):
-    """A cost that knows its mean under independent coordinates."""
-
-    def product_mean(self, factors: Sequence[Floats]) -> float:
-        """The expected cost when coordinate i is drawn from `factors[i]`."""
-
-
-class Hint(NamedTuple):
-    """A sparse plan and flat potentials that a structure believes in."""
-
-    potentials: Floats
-    tuples: Ints
-    weights: Floats
-    proven: bool = False  # a theorem makes the potentials feasible, so no oracle need check them
-    vertex: bool = False  # the tuples are linearly independent
-    more: Iterable["Hint"] = ()  # further guesses, made only while a gap remains
-
-
-@runtime_checkable
-class WarmStart(Protocol):
-    """A cost that can guess a good answer."""
-
-    def warm_start(
-        self, marginals: Sequence[Floats | None], interrupted: Callable[[], bool]
-    ) -> Hint | None:
-        """A guess for the minimum, or None. Slow work asks `interrupted` now and then."""
-
-
-@runtime_checkable
-class DirectSolver(Protocol):
-    """A cost whose problem collapses to a smaller one, which "auto" prefers to any method."""
-
-    def solve_directly(
-        self, marginals: Sequence[Floats | None], interrupted: Callable[[], bool]
-    ) -> Hint:
-        """The minimum, or the best that was found before `interrupted` said to stop."""
-
-
-class Coarse(NamedTuple):
-    """A cost on groups of atoms."""
-
-    cost: "Cost"
-    groups: Sequence[Ints]  # for each marginal, the group of each atom
-    blur: float  # the usual size of the interactions that it hides within groups
-
-
-@runtime_checkable
-class Coarsener(Protocol):
-    """A cost that can merge like atoms, which Sinkhorn cannot tell apart while eta is small."""
-
-    def coarsened(self, marginals: Sequence[Floats | None]) -> Coarse | None:
-        """The mean cost of the groups, or None if that would save too little."""
-
-
 def normalized(log_weights: Floats) -> Floats:
     """The distribution proportional to exp(`log_weights`), or zeros if there is no mass."""
     top = log_weights.max()
@@ -116,13 +43,6 @@ def log_total(log_weights: Floats) -> float:
     """The logarithm of the sum of exp(`log_weights`)."""
     top = float(log_weights.max())
     return top if top == -np.inf else top + float(np.log(np.exp(log_weights - top).sum()))
-
-
-class Effort(NamedTuple):
-    """Rough seconds, from sizes alone. Choices by the clock would not repeat exactly."""
-
-    marginals: float  # all of them, from scratch
-    draw: float  # one among many
 
 
 class Gibbs(ABC):
@@ -230,6 +150,7 @@ class Gibbs(ABC):
 
     def pin(self, axis: int, atom: int) -> Floats:
         """Rule out all atoms of an axis but one. Return its scaling before."""
+        halt_if_told()  # every long loop over conditionals passes here
         saved = self.log_scaling(axis).copy()
         self.rescale(axis, np.where(np.arange(len(saved)) == atom, saved, -np.inf))
         return saved

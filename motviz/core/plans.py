@@ -5,7 +5,6 @@ import numbers
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -14,8 +13,10 @@ from motviz.core.blas import single_threaded
 from motviz.core.cost import Cost, describe_sizes
 from motviz.core.display import brief, html_table
 from motviz.core.errors import InputError
+from motviz.core.lazy import cached_property
 from motviz.core.limits import format_count, require_memory
 from motviz.core.oracles import Gibbs
+from motviz.core.shortcuts import RoundedSoftMin
 
 
 class Plan(ABC):
@@ -177,7 +178,9 @@ class ImplicitPlan(Plan):
         self.scaled_marginals = scaled_marginals
         self.mass = mass
         self.remainder = remainder
-        self.rounding = cost.rounding(eta) if rounding is None else rounding
+        if rounding is None:
+            rounding = cost.rounding(eta) if isinstance(cost, RoundedSoftMin) else ()
+        self.rounding = rounding
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
@@ -187,7 +190,10 @@ class ImplicitPlan(Plan):
 
     @cached_property
     def _gibbs(self) -> Gibbs:
-        gibbs = self.cost.rounded_gibbs(self.eta, self.rounding)
+        if isinstance(self.cost, RoundedSoftMin):
+            gibbs = self.cost.rounded_gibbs(self.eta, self.rounding)
+        else:
+            gibbs = self.cost.gibbs(self.eta)
         gibbs.rescale_all(self.log_scalings)
         return gibbs
 

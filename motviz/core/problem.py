@@ -1,7 +1,6 @@
 """A multimarginal optimal transport problem."""
 
 from collections.abc import Iterable
-from functools import cached_property
 
 from numpy.typing import ArrayLike
 
@@ -9,6 +8,7 @@ from motviz.core.arrays import Floats, as_weights
 from motviz.core.cost import Cost, describe_sizes
 from motviz.core.display import brief, html_table
 from motviz.core.errors import InputError
+from motviz.core.lazy import cached_property
 from motviz.core.limits import format_count
 
 

@@ -4,15 +4,13 @@ import itertools
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from motviz.core.arrays import Floats, Ints
+from motviz.core.cost import Cost
+from motviz.core.halting import halt_if_told
 from motviz.core.oracles import Gibbs, Minimum, log_total
-
-if TYPE_CHECKING:
-    from motviz.core.cost import Cost
 
 
 class SoftMinimizer:
@@ -22,7 +20,7 @@ class SoftMinimizer:
     `kernel_error` bounds the relative error of the entries of the cost's Gibbs tensor.
     """
 
-    def __init__(self, cost: "Cost", kernel_error: float = 0.0) -> None:
+    def __init__(self, cost: Cost, kernel_error: float = 0.0) -> None:
         self._cost, self._kernel_error = cost, kernel_error
         low, high = cost.bounds()
         self._largest_eta = min(cost.largest_eta, 1e11 / ((high - low) or abs(low) or 1.0))
@@ -76,6 +74,7 @@ class ValueMinimizer:
         error = max(accuracy / (2 * self._halvings + 2), 1e-13 * self._width)
 
         def least(allowed: Floats) -> float:
+            halt_if_told()
             return self._least(excluded(allowed, self._offsets, self._width), error)
 
         lower = least(potentials) - (0.0 if self._exact else error)

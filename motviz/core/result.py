@@ -53,6 +53,8 @@ class Result:
     """A feasible plan, its true cost, and a proof of how far from the optimum it can be.
 
     Attributes:
+        method: The method that was in charge.
+        route: What really ran, in words, such as "compact LP".
         value: The expected cost of `plan`.
         bound: A proven bound on the optimum, from the other side.
         potentials: One array a marginal, dual feasible, whose means sum to `bound`.
@@ -74,6 +76,10 @@ class Result:
     oracle_calls: int
     eta: float | None = None
     value_interval: tuple[float, float] | None = None
+    route: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "route", self.route or self.method)
 
     @property
     def gap(self) -> float:
@@ -89,6 +95,7 @@ class Result:
                 "non-zeros",
                 f"{format_count(self.plan.support_size)} of {format_count(self.problem.variables)}",
             ),
+            ("route", self.route),
             ("time", f"{self.seconds:.3g} s"),
             ("work", f"{self.iterations:,} iterations, {self.oracle_calls:,} oracle calls"),
             *([("eta", f"{self.eta:.6g}")] if self.eta else []),

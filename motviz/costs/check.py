@@ -11,17 +11,15 @@ from scipy.special import logsumexp
 from motviz.core import Cost, InputError, Oracle, OracleError, UnsupportedError
 from motviz.core.arrays import Floats, Ints, as_integer
 from motviz.core.limits import require_at_most
-from motviz.core.oracles import (
+from motviz.core.oracles import Gibbs, Minimizer, normalized
+from motviz.core.shortcuts import (
     Coarsener,
     ColumnSource,
     DirectSolver,
-    Gibbs,
     Hint,
-    Minimizer,
     ProductMean,
     Tightener,
     WarmStart,
-    normalized,
 )
 
 MAX_TUPLES, MAX_AXES = 100_000, 32
@@ -310,7 +308,7 @@ class _Comparison:
             if weights is None:
                 own[:] = 0.0
                 continue
-            bound += own[weights > 0] @ weights[weights > 0]
+            bound += float(own[weights > 0] @ weights[weights > 0])
             own[weights == 0] = -np.inf
             if optimal:
                 reached = np.bincount(index[axis], hint.weights, len(weights))

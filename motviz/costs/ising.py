@@ -1,7 +1,6 @@
 """The Ising cost of the paper's Lemma 3.7: an easy minimum, and a hard soft minimum."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,8 +8,10 @@ from numpy.typing import ArrayLike
 from motviz.core.arrays import Floats, Ints, as_finite, position_of
 from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError, UnsupportedError
+from motviz.core.lazy import cached_property
 from motviz.core.limits import require_at_most
-from motviz.core.oracles import Gibbs, Hint, Minimizer, Minimum
+from motviz.core.oracles import Gibbs, Minimizer, Minimum
+from motviz.core.shortcuts import Hint
 from motviz.costs.dense import DenseCost
 from motviz.costs.maxflow import source_side
 
@@ -111,7 +112,8 @@ class IsingCost(Cost):
         tuples, potentials = np.array(chain), np.zeros((self.k, 2))
         potentials[order, 1] = np.diff(self.evaluate(tuples))
         weights = -np.diff([1.0, *(chances[spin] for spin in order.tolist()), 0.0])
-        return Hint(potentials.ravel(), tuples[weights > 0], weights[weights > 0])
+        plan = tuples[weights > 0], weights[weights > 0]
+        return Hint(potentials.ravel(), *plan, route="spins in order of their chances")
 
 
 class CutMinimizer:

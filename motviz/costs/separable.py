@@ -7,7 +7,8 @@ import numpy as np
 from motviz.core.arrays import Floats, Ints
 from motviz.core.cost import Cost
 from motviz.core.coupling import glue
-from motviz.core.oracles import Gibbs, Hint, Minimum, WarmStart, log_total
+from motviz.core.oracles import Gibbs, Minimum, log_total
+from motviz.core.shortcuts import Hint, WarmStart
 
 Parts = Sequence[tuple[Ints, Cost]]
 
@@ -94,4 +95,5 @@ def warm_start(
         potentials[own] = hint.potentials
         hints.append(hint)
     plans = [(axes, h.tuples, h.weights) for (axes, _), h in zip(parts, hints, strict=True)]
-    return Hint(potentials, *glue(plans), proven=all(hint.proven for hint in hints))
+    proven = all(hint.proven for hint in hints)
+    return Hint(potentials, *glue(plans), proven, route=f"{hints[0].route}, part by part")

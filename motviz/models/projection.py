@@ -11,8 +11,8 @@ from motviz.core import InputError, Problem, ProductPlan, Snapshot
 from motviz.core.arrays import Floats, Ints, as_finite, as_integer, position_of
 from motviz.core.limits import require_memory
 from motviz.costs.lowrank import LowRankCost
-from motviz.solvers.options import Options
-from motviz.solvers.projection import Projection, nearest_plan
+from motviz.solvers.common.options import Options
+from motviz.solvers.frank_wolfe import Projection, nearest_plan
 
 MAX_SUPPORT = 50_000
 LARGEST_ENTRY = 1e100  # its square must be a float, with room to spare

@@ -20,7 +20,7 @@ from motviz.plots.projection import after_projection, before_projection
 from motviz.plots.reliability import failure_timeline
 from motviz.plots.risk import wealth_paths
 from motviz.plots.style import fade_in, framed, method_colour, styled
-from motviz.solvers.projection import Projection
+from motviz.solvers.frank_wolfe import Projection
 
 HEIGHT = 360
 MAX_FRAMES = 6

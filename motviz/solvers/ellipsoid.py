@@ -6,82 +6,92 @@ way prove the optimum, so the LP restricted to them has it too.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from motviz.core import Cost, Oracle, TooLargeError
+from motviz.core import Cost, Oracle, TooLargeError, Work
 from motviz.core.arrays import Floats, Ints
 from motviz.core.compiled import vector_kernel
 from motviz.core.limits import format_count
-from motviz.solvers.master import Master
-from motviz.solvers.pool import Pool
-from motviz.solvers.rounding import staircase
-from motviz.solvers.run import Run
+from motviz.solvers.common.budget import Budget
+from motviz.solvers.common.incumbent import Incumbent
+from motviz.solvers.common.options import Options
+from motviz.solvers.common.pool import Pool
+from motviz.solvers.common.restricted_lp import RestrictedLP
+from motviz.solvers.common.trace import Trace
 
-MAX_ATOMS = 100
-MAX_RESTARTS = 12
-CUTS_AT_A_TIME = 2_000
+MAX_ATOMS = 100  # the work grows like their fourth power
+MAX_RESTARTS = 12  # boxes; they grow so fast that the last passes any double
+CUTS_AT_A_TIME = 2_000  # between two looks at the limits
 
 
-def require(cost: Cost) -> None:
+def work(cost: Cost, options: Options) -> Work:
     """Refuse a cost without an exact oracle, or with too many potentials."""
     atoms = sum(cost.sizes)
+    # A cut shrinks the volume by exp(-1 / 2d), and each of d widths must shrink by 1e-11.
+    cuts = 50 * (atoms - cost.k) ** 2
     if atoms > MAX_ATOMS:
-        # A cut shrinks the volume by exp(-1 / 2d), and each of d widths must shrink by 1e-11.
-        cuts = 50 * (atoms - cost.k) ** 2
         raise TooLargeError(
             f"With {atoms:,} atoms it would take about {format_count(cuts)} cuts of "
             f"{format_count((atoms - cost.k) ** 2)} steps each, and the limit is {MAX_ATOMS} atoms."
         )
     cost.require(Oracle.MIN)
+    calls = cuts if options.textbook else 20 * atoms
+    return Work(calls * (cost.effort.marginals + 2e-4) + 1e-9 * cuts * atoms**2, 8 * atoms**2)
 
 
-def solve(run: Run) -> None:
+def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
     """Solve the dual in a box that holds its optimum, then the primal on the tuples met."""
-    task = run.task
-    run.start_bound()
-    tuples, weights = staircase(task, task.mass)
-    run.offer_vertex(tuples, weights)
-    run.report()
-    met = Pool(task)
-    low, high = task.cost.bounds()
+    form, tuples = best.form, best.start()
+    trace.record()
+    met = Pool(form)
+    low, high = form.cost.bounds()
     # Optimal potentials differ by at most the cost's range, unless tuples are forbidden. Where
     # the range is huge a smaller box is tried first, since a large one costs precision.
-    radius, growth = min(2 * (high - low), 100 * task.scale) or task.scale, 100.0
-    largest = 1e290 if task.cost.forbids else max(2 * (high - low), radius)
+    radius, growth = min(2 * (high - low), 100 * form.scale) or form.scale, 100.0
+    largest = 1e290 if form.cost.forbids else max(2 * (high - low), radius)
     for _ in range(MAX_RESTARTS):
-        if run.done():
+        if budget.done():
             return
-        master = Master(run, unit=radius / 1e3)
-        master.add(tuples)
-        _solve_dual(run, Ellipsoid(run, radius), met, master)
-        master.add(met.tuples)
-        # A forbidden tuple in the plan only shows that the box was too small.
-        while master.solve() and master.needs_larger_unit(forbidden_too=False) and master.refine():
-            pass
-        run.report()
-        if run.closed:
+        trace.begin("ellipsoid method")
+        lp = RestrictedLP(form, best.potentials, budget.interrupted, unit=radius / 1e3)
+        lp.add(tuples)
+        due = budget.iteration + 1
+        for _ in _oracle_calls(best, budget, Ellipsoid(best, radius), met, options.textbook):
+            if budget.iteration >= due or (options.textbook and trace.replaying):
+                due = math.ceil(1.1 * budget.iteration)
+                lp.add(met.tuples)
+                if lp.solve():
+                    best.offer_vertex(*lp.vertex())
+                trace.record()
+        lp.add(met.tuples)
+        while lp.solve():
+            best.offer_vertex(*lp.vertex())
+            # A forbidden tuple in the plan only shows that the box was too small.
+            if not (lp.needs_larger_unit(forbidden_too=False) and lp.refine(best.gap)):
+                break
+        trace.record()
+        if best.closed:
             return
         radius, growth = min(radius * growth, largest), min(growth**1.5, 1e30)
 
 
-def _solve_dual(run: Run, ellipsoid: "Ellipsoid", met: Pool, master: Master) -> None:
-    due = run.iteration + 1
-    while not run.done():
+def _oracle_calls(
+    best: Incumbent, budget: Budget, ellipsoid: "Ellipsoid", met: Pool, textbook: bool
+) -> Iterator[None]:
+    """Cut until nothing is left, pausing after each call of the oracle."""
+    while not budget.done():
         # Tuples already met cut without an oracle call, unless the run is by the book.
-        if not run.options.textbook and ellipsoid.cut(met.rows, met.costs, CUTS_AT_A_TIME):
+        if not textbook and ellipsoid.cut(met.rows, met.costs, CUTS_AT_A_TIME):
             continue
         if ellipsoid.spent:
             return
-        best = run.price(ellipsoid.potentials).atoms[None]
-        met.add(best)
-        ellipsoid.cut(run.task.rows(best), run.task.cost.evaluate(best), 1, always=True)
-        run.iteration += 1
-        if run.iteration >= due or run.replaying:
-            due = math.ceil(1.1 * run.iteration)
-            master.add(met.tuples)
-            master.solve()
-            run.report()
+        found = best.ask_oracle(ellipsoid.potentials).atoms[None]
+        met.add(found)
+        ellipsoid.cut(best.form.rows(found), best.form.cost.evaluate(found), 1, always=True)
+        budget.iteration += 1
+        yield
 
 
 class Ellipsoid:
@@ -91,15 +101,15 @@ class Ellipsoid:
     a marginal's potentials changes nothing, so its heaviest atom stays where it is.
     """
 
-    def __init__(self, run: Run, radius: float) -> None:
-        self._run, self._radius, self._origin = run, radius, run.potentials
-        task = run.task
-        parts = np.split(task.mass, task.starts[1:-1])
-        fixed = task.starts[:-1] + [part.argmax() for part in parts]
-        moving = np.setdiff1d(np.arange(len(task.mass)), fixed)
+    def __init__(self, best: Incumbent, radius: float) -> None:
+        self._best, self._radius, self._origin = best, radius, best.potentials
+        form = best.form
+        parts = np.split(form.mass, form.starts[1:-1])
+        fixed = form.starts[:-1] + [part.argmax() for part in parts]
+        moving = np.setdiff1d(np.arange(len(form.mass)), fixed)
         dimension = max(len(moving), 2)
-        self._centre = np.zeros(len(task.mass))
-        self._axes = np.zeros((len(task.mass), dimension))
+        self._centre = np.zeros(len(form.mass))
+        self._axes = np.zeros((len(form.mass), dimension))
         self._axes[moving, np.arange(len(moving))] = math.sqrt(dimension)
         #: Whether it has no point left that could improve the bound.
         self.spent = False
@@ -110,9 +120,9 @@ class Ellipsoid:
 
     def cut(self, rows: Ints, costs: Floats, most: int, always: bool = False) -> bool:
         """Make up to `most` cuts with these tuples. True means that more may follow."""
-        run, mass = self._run, self._run.task.mass
-        heights = costs - self._origin[rows].sum(axis=1) + self._origin @ mass - run.bound
-        enough = max((run.tol or 0.0) / 8 / self._radius, 1e-14)
+        best, mass = self._best, self._best.form.mass
+        heights = costs - self._origin[rows].sum(axis=1) + self._origin @ mass - best.bound
+        enough = max((best.tol or 0.0) / 8 / self._radius, 1e-14)
         state = self._centre, self._axes, mass, rows, heights / self._radius
         made = _cut(*state, enough, most, always)
         self.spent |= made < 0

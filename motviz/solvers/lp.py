@@ -2,23 +2,27 @@
 
 import numpy as np
 
-from motviz.core import Cost
+from motviz.core import Cost, Work
 from motviz.core.arrays import Floats, Ints
-from motviz.core.limits import require_at_most, require_memory
+from motviz.core.limits import require_at_most
 from motviz.core.oracles import Minimum
-from motviz.solvers.master import Master
-from motviz.solvers.rounding import staircase
-from motviz.solvers.run import Run
+from motviz.solvers.common.budget import Budget
+from motviz.solvers.common.incumbent import Incumbent
+from motviz.solvers.common.options import Options
+from motviz.solvers.common.restricted_lp import RestrictedLP
+from motviz.solvers.common.trace import Trace
 
-MAX_VARIABLES = 2_000_000
-# Transport LPs are so degenerate that the interior-point method wins on all but the smallest.
+MAX_VARIABLES = 2_000_000  # more take HiGHS minutes
+SECONDS_AN_ENTRY = 3e-6  # of the matrix, for the estimate of work
+# Variables. Transport LPs are so degenerate that interior points win on all but the smallest.
 INTERIOR_POINT_FROM = 3_000
 
 
-def require(cost: Cost) -> None:
+def work(cost: Cost, options: Options) -> Work:
     """Refuse a problem whose LP is too large to write out."""
     require_at_most(cost.variables, MAX_VARIABLES, "The full LP", "variables")
-    require_memory(cost.variables * (400 + 100 * cost.k), "The full LP")
+    seconds = SECONDS_AN_ENTRY * cost.variables * cost.k
+    return Work(seconds, cost.variables * (400 + 100 * cost.k))
 
 
 class Enumeration:
@@ -41,22 +45,23 @@ class Enumeration:
         return Minimum(float(reduced[best]), self.tuples[best])
 
 
-def solve(run: Run) -> None:
+def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
     """Hand every tuple to HiGHS, and check its potentials against every tuple."""
-    task = run.task
-    everything = task.minimizer = Enumeration(task.cost, task.usable)
-    run.start_bound()
-    run.offer_tuples(*staircase(task, task.mass))
-    run.report()
-    if run.done():
+    form = best.form
+    everything = form.minimizer = Enumeration(form.cost, form.usable)
+    best.start()
+    trace.record()
+    if budget.done():
         return
-    master = Master(run)
-    master.add_distinct(everything.tuples, everything.costs)
+    trace.begin("full LP")
+    lp = RestrictedLP(form, best.potentials, budget.interrupted)
+    lp.add_distinct(everything.tuples, everything.costs)
     interior = len(everything.costs) >= INTERIOR_POINT_FROM
-    while master.solve(interior):
-        run.iteration += 1
-        run.price(master.potentials)
-        run.report()
-        if run.done() or not master.refine():
+    while lp.solve(interior):
+        budget.iteration += 1
+        best.offer_vertex(*lp.vertex())
+        best.ask_oracle(lp.potentials)
+        trace.record()
+        if budget.done() or not lp.refine(best.gap):
             return
         interior = False

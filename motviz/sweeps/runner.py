@@ -12,7 +12,7 @@ import pandas as pd
 
 from motviz.core import InputError
 from motviz.core.arrays import as_integer
-from motviz.solvers.options import Options
+from motviz.solvers.common.options import Options
 from motviz.sweeps import executors
 from motviz.sweeps.cells import COLUMNS, Model, cells_of
 from motviz.sweeps.journal import Journal

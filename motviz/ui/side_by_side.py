@@ -15,7 +15,6 @@ from motviz.ui.solver_page import SolverPage
 from motviz.ui.theme import method_name
 
 METHOD_CHOICES = {method_name(method): method for method in METHODS}
-TEXTBOOK_METHODS = ("colgen", "sinkhorn", "mwu")
 ETAS = [digit * 10.0**power for power in range(1, 6) for digit in (1, 2, 5)] + [1e6]
 MARGINAL_TOL = 1e-4  # finer than any picture shows
 TOLERANCES = [None, 1e-6, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 1e-1]
@@ -93,7 +92,7 @@ class SideBySidePage(SolverPage):
             options |= {"eta": self.eta, "marginal_tol": MARGINAL_TOL}
         if method == "sinkhorn" and self.order != "cyclic":
             options["order"] = self.order
-        if self.textbook and method in TEXTBOOK_METHODS:
+        if self.textbook and method != "lp":
             options["textbook"] = True
         return options
 

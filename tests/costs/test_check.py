@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import motviz as mv
-from motviz.core.oracles import Hint, Minimum
+from motviz.core.oracles import Minimum
+from motviz.core.shortcuts import Hint
 from tests.random_cases import BUILDERS, random_case
 from tests.soak import check_methods
 from tests.structures import STRUCTURES

@@ -9,14 +9,15 @@ import motviz as mv
 from motviz.core.normal import NormalMatrix, System
 from motviz.costs.graphical import coarse
 from motviz.costs.graphical import cost as graphical
-from motviz.solvers import sampled_newton
-from motviz.solvers.coarse_start import start_scaling
-from motviz.solvers.colgen import interior
-from motviz.solvers.colgen.boxed import most_useful
-from motviz.solvers.options import Options
-from motviz.solvers.run import Run
-from motviz.solvers.scaling import Scaling
-from motviz.solvers.task import Task
+from motviz.solvers.colgen import tuning as colgen_tuning
+from motviz.solvers.colgen.box_step import most_useful
+from motviz.solvers.common.budget import Budget
+from motviz.solvers.common.form import StandardForm
+from motviz.solvers.common.incumbent import Incumbent
+from motviz.solvers.common.options import Options
+from motviz.solvers.sinkhorn import sampled_newton, tuning
+from motviz.solvers.sinkhorn.coarse_start import start_scaling
+from motviz.solvers.sinkhorn.scaling import Scaling
 
 
 def uneven_flow(n, k, free=None):
@@ -29,8 +30,13 @@ def uneven_flow(n, k, free=None):
     return mv.Problem(cost, [None if i == free else w / w.sum() for i, w in enumerate(weights)])
 
 
-def run_of(problem):
-    return Run(Task(problem.cost, problem.marginals), Options())
+def cold_scaling(problem, eta):
+    return Scaling(StandardForm(problem.cost, problem.marginals), Options(), eta)
+
+
+def started_scaling(problem, etas):
+    form = StandardForm(problem.cost, problem.marginals)
+    return start_scaling(form, Budget(Incumbent(form), Options()), Options(), etas)
 
 
 def plain_sinkhorn(problem, eta):
@@ -51,13 +57,12 @@ def plain_sinkhorn(problem, eta):
 @pytest.mark.parametrize("dense_rows", [0, 600])
 @pytest.mark.parametrize("free", [None, 0])
 def test_sampled_steps_reach_the_entropic_plan(monkeypatch, dense_rows, free):
-    monkeypatch.setattr(sampled_newton, "DENSE_ROWS", dense_rows)
+    monkeypatch.setattr(tuning, "DENSE_ROWS", dense_rows)
     problem = uneven_flow(30, 3, free)
-    run = run_of(problem)
-    scaling = Scaling(run, 60.0)
+    scaling = cold_scaling(problem, 60.0)
     for _ in range(3):
         scaling.sweep()
-    method = sampled_newton.SampledNewton(run, scaling)
+    method = sampled_newton.SampledNewton(scaling, lambda: False)
     assert any(method.step() < 1e-9 for _ in range(25))
     np.testing.assert_allclose(scaling.gibbs.pair(0, 1), plain_sinkhorn(problem, 60), atol=1e-8)
 
@@ -66,9 +71,9 @@ def test_sampled_steps_reach_the_entropic_plan(monkeypatch, dense_rows, free):
 def test_merged_atoms_give_a_start_and_the_same_plan(monkeypatch, free):
     monkeypatch.setattr(graphical, "COARSE_STEPS", 0)
     problem = uneven_flow(100, 3, free)
-    scaling = start_scaling(run_of(problem), [10.0, 30.0, 90.0, 1e5])
+    scaling = started_scaling(problem, [10.0, 30.0, 90.0, 1e5])
     assert scaling.eta == 90
-    cold = Scaling(run_of(problem), 90.0)
+    cold = cold_scaling(problem, 90.0)
     scaling.sweep(), cold.sweep()
     assert scaling.errors().max() < cold.errors().max() / 3
     result = mv.solve(problem, eta=90, marginal_tol=1e-9)
@@ -81,7 +86,7 @@ def test_unlike_atoms_are_not_merged(monkeypatch):
     tables = np.random.default_rng(0).random((3, 100, 100))
     cost = mv.GraphicalCost([100] * 3, dict(zip([(0, 1), (1, 2), (0, 2)], tables, strict=True)))
     problem = mv.Problem(cost, [np.full(100, 0.01)] * 3)
-    assert start_scaling(run_of(problem), [10.0, 30.0]).eta == 10
+    assert started_scaling(problem, [10.0, 30.0]).eta == 10
 
 
 def test_a_merged_table_holds_the_means_of_its_groups():
@@ -110,7 +115,7 @@ def test_a_refined_factor_solves_the_normal_equations(single):
 
 
 def test_single_precision_factors_still_give_the_optimum(monkeypatch):
-    monkeypatch.setattr(interior, "SINGLE_ROWS", 0)
+    monkeypatch.setattr(colgen_tuning, "SINGLE_ROWS", 0)
     problem = uneven_flow(14, 4)
     result = mv.solve(problem, "colgen")
     assert result.status == "optimal"

@@ -12,7 +12,7 @@ import scipy.sparse
 from motviz.core.arrays import Floats, Ints
 from motviz.core.coupling import side_by_side
 from motviz.core.highs import solve_standard_form
-from motviz.core.oracles import Hint
+from motviz.core.shortcuts import Hint
 from motviz.costs.graphical.tree import JunctionTree, Scope
 
 MIN_MARGINALS = 12
@@ -67,7 +67,8 @@ def solve_compact(
     potentials = np.zeros(sum(sizes))
     is_given = np.repeat([weights is not None for weights in marginals], sizes)
     potentials[is_given] = duals[: is_given.sum()]
-    return Hint(potentials, *_glue(tree, atoms, np.split(probabilities, starts[1:-1])))
+    plan = _glue(tree, atoms, np.split(probabilities, starts[1:-1]))
+    return Hint(potentials, *plan, route="compact LP")
 
 
 def _atoms(bag: Scope, sizes: tuple[int, ...]) -> dict[int, Ints]:

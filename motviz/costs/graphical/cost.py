@@ -3,7 +3,6 @@
 import copy
 import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -12,8 +11,10 @@ from numpy.typing import ArrayLike
 from motviz.core.arrays import Floats, Ints, as_floats
 from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError
+from motviz.core.lazy import cached_property
 from motviz.core.limits import require_at_most, require_memory
-from motviz.core.oracles import Coarse, Hint
+from motviz.core.shortcuts import Coarse, Hint
+from motviz.core.work import Effort
 from motviz.costs.graphical import coarse, compact
 from motviz.costs.graphical.network_simplex import solve_transport
 from motviz.costs.graphical.oracles import TreeGibbs, TreeMinimizer
@@ -82,6 +83,10 @@ class GraphicalCost(Cost):
     def treewidth(self) -> int:
         """The width of the junction tree."""
         return self.junction_tree.treewidth
+
+    @property
+    def effort(self) -> Effort:
+        return self.junction_tree.effort
 
     @cached_property
     def _ranges(self) -> list[tuple[float, float]]:

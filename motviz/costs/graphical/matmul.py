@@ -8,7 +8,7 @@ tile, and are skipped. Exponentials are multiplied by BLAS, and what underflows 
 
 import numpy as np
 
-from motviz.core.arrays import Floats, Ints
+from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.compiled import kernel, larger, vector_kernel
 from motviz.costs.vectormath import exp_in_place, log_in_place
 
@@ -191,6 +191,7 @@ def matmul(
     right_at: tuple[Ints, Ints, Ints],
     out_at: tuple[Ints, Ints, Ints],
     soft: bool,
+    halt: Flags,
 ) -> None:
     """Multiply a stack of matrices. Each is placed in `buffer` by its starts, rows and columns."""
     left_a, out_a = _panels(left_at[2]), _panels(out_at[1])
@@ -212,6 +213,8 @@ def matmul(
             if soft:
                 _lift(right[j], lifted_right[j], right_top[j])
         for i in range(len(left_a)):
+            if halt[0]:
+                return
             _gather(buffer, left_at[0][t], left_at[1], left_a[i], left)
             if tiled:
                 _rises(left, left_rises)

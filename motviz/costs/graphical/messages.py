@@ -6,6 +6,7 @@ import numpy as np
 
 from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.compiled import kernel
+from motviz.core.halting import halt_flag, halt_if_told
 from motviz.costs.graphical.choices import choose
 from motviz.costs.graphical.products import multiply
 from motviz.costs.graphical.tree import SUMMED, JunctionTree, Schedule
@@ -46,7 +47,9 @@ class Messages:
 
     def belief(self, node: int) -> Floats:
         """The flat log marginal, or max-marginal, on the scope of `node`."""
-        return _belief(*self._state, node)
+        belief = _belief(*self._state, node, halt_flag())
+        halt_if_told()
+        return belief
 
     def through(self, axis: int, rng: np.random.Generator | None = None) -> Ints:
         """One tuple through each atom of a variable that any tuple can reach."""
@@ -94,9 +97,11 @@ def _set_leaves(
 
 
 @kernel
-def _belief(tree: Schedule, buffer: Floats, fresh: Flags, soft: bool, node: int) -> Floats:
+def _belief(
+    tree: Schedule, buffer: Floats, fresh: Flags, soft: bool, node: int, halt: Flags
+) -> Floats:
     pending = [2 * node, 2 * node + 1]
-    while pending:
+    while pending and not halt[0]:
         message = pending[-1]
         left, right = tree.operands[message, 0], tree.operands[message, 1]
         if fresh[message]:
@@ -106,7 +111,7 @@ def _belief(tree: Schedule, buffer: Floats, fresh: Flags, soft: bool, node: int)
         elif not fresh[right]:
             pending.append(right)
         else:
-            multiply(tree, buffer, message, soft)
+            multiply(tree, buffer, message, soft, halt)
             fresh[message] = True
     up, down = tree.start[2 * node], tree.start[2 * node + 1]
     belief = np.empty(down - up)

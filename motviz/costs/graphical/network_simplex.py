@@ -10,9 +10,9 @@ import numpy as np
 
 from motviz.core.arrays import Floats, Ints
 from motviz.core.compiled import kernel, vector_kernel
-from motviz.core.oracles import Hint
+from motviz.core.shortcuts import Hint
 
-PIVOTS_AT_A_TIME = 5_000
+WORK_AT_A_TIME = 10**8  # entries scanned and nodes met, between two looks at the limits
 PARENT, DEPTH, FIRST_CHILD, NEXT, PREVIOUS = range(5)
 
 
@@ -32,9 +32,10 @@ def solve_transport(
     tree[: root - 1, NEXT], tree[1:root, PREVIOUS] = np.arange(1, root), np.arange(root - 1)
     tree[root, FIRST_CHILD] = 0
     flow = np.concatenate([supply[rows], demand[columns], [0.0]])
-    prices = np.repeat([size, -size, 0.0], [len(rows), len(columns), 1])
-    prices[len(rows) : root] -= size
-    while _pivots(costs, tree, flow, prices, 1e-14 * size):
+    duals = np.repeat([size, -size, 0.0], [len(rows), len(columns), 1])
+    duals[len(rows) : root] -= size
+    row = 0
+    while (row := _pivots(costs, tree, flow, duals, 1e-14 * size, row)) >= 0:
         if interrupted():
             return None
     nodes = np.flatnonzero((tree[:root, PARENT] != root) & (flow[:root] > 0))
@@ -42,44 +43,47 @@ def solve_transport(
     tuples = np.column_stack([rows[ends[:, 0]], columns[ends[:, 1] - len(rows)]])
     potentials = np.zeros(len(supply) + len(demand))
     potentials[rows], potentials[len(supply) + columns] = (
-        prices[: len(rows)],
-        -prices[len(rows) : root],
+        duals[: len(rows)],
+        -duals[len(rows) : root],
     )
-    return Hint(potentials, tuples, flow[nodes], vertex=True)
+    return Hint(potentials, tuples, flow[nodes], vertex=True, route="network simplex")
 
 
 @vector_kernel
-def _least_in_row(costs: Floats, prices: Floats) -> float:
+def _least_in_row(costs: Floats, duals: Floats) -> float:
     least = np.inf
     for column in range(len(costs)):
-        least = min(least, costs[column] + prices[column])
+        least = min(least, costs[column] + duals[column])
     return least
 
 
 @kernel
-def _pivots(costs: Floats, tree: Ints, flow: Floats, prices: Floats, tolerance: float) -> bool:
-    """Bring in the best arc of one row after another. False means that none is left."""
+def _pivots(
+    costs: Floats, tree: Ints, flow: Floats, duals: Floats, tolerance: float, row: int
+) -> int:
+    """Bring in the best arc of one row after another. Return the last row, or -1 when done."""
     rows, columns = costs.shape
-    column_prices = prices[rows : rows + columns]
-    row = idle = 0
-    for _ in range(PIVOTS_AT_A_TIME + rows):
+    column_duals = duals[rows : rows + columns]
+    idle = work = 0
+    while work < WORK_AT_A_TIME:
+        work += 2 * (rows + columns)
         while True:
-            row, idle = (row + 1) % rows, idle + 1
-            least = _least_in_row(costs[row], column_prices)
-            if least - prices[row] < -tolerance:
+            row, idle, work = (row + 1) % rows, idle + 1, work + columns
+            least = _least_in_row(costs[row], column_duals)
+            if least - duals[row] < -tolerance:
                 break
             if idle > rows:
-                return False
+                return -1
         column = idle = 0
-        while costs[row, column] + column_prices[column] > least:
+        while costs[row, column] + column_duals[column] > least:
             column += 1
-        _pivot(tree, flow, prices, rows, row, rows + column, least - prices[row])
-    return True
+        _pivot(tree, flow, duals, rows, row, rows + column, least - duals[row])
+    return row
 
 
 @kernel
 def _pivot(
-    tree: Ints, flow: Floats, prices: Floats, rows: int, tail: int, head: int, reduced: float
+    tree: Ints, flow: Floats, duals: Floats, rows: int, tail: int, head: int, reduced: float
 ) -> None:
     # The arc that leaves is the last to block, going round from the apex. That prevents cycling.
     left, right, step, leaving, on_left = tail, head, np.inf, -1, False
@@ -108,7 +112,7 @@ def _pivot(
         parent, node = node, above
     node, shift = top, reduced if on_left else -reduced
     while True:
-        prices[node] += shift
+        duals[node] += shift
         tree[node, DEPTH] = tree[tree[node, PARENT], DEPTH] + 1
         if tree[node, FIRST_CHILD] >= 0:
             node = tree[node, FIRST_CHILD]

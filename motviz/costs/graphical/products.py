@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from motviz.core.arrays import Floats, Ints
+from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.compiled import kernel, larger, vector_kernel
 from motviz.costs.graphical.matmul import matmul
 from motviz.costs.graphical.tree import (
@@ -133,7 +133,7 @@ def _reduce(
 
 
 @kernel
-def multiply(tree: Schedule, buffer: Floats, message: int, soft: bool) -> None:
+def multiply(tree: Schedule, buffer: Floats, message: int, soft: bool, halt: Flags) -> None:
     """Compute one message from its two operands."""
     axes, role = tree.axes, tree.roles[message]
     left = tree.start[tree.operands[message, 0]]
@@ -168,7 +168,7 @@ def multiply(tree: Schedule, buffer: Floats, message: int, soft: bool) -> None:
         block = np.empty((3, _SUMS), dtype=np.int64)
         filled = 0
         for o in range(len(out_o)):
-            for i in range(run):
+            for i in range(0 if halt[0] else run):
                 block[0, filled] = left + left_o[o] + i * left_step
                 block[1, filled] = right + right_o[o] + i * right_step
                 block[2, filled] = out + out_o[o] + i * out_step
@@ -190,4 +190,4 @@ def multiply(tree: Schedule, buffer: Floats, message: int, soft: bool) -> None:
     right_b = offsets(axes, role[RIGHT_ONLY], role[SUMMED], RIGHT_STRIDE)
     out_b = offsets(axes, role[RIGHT_ONLY], role[SUMMED], OUT_STRIDE)
     left_at, right_at = (left + left_t, left_x, left_a), (right + right_t, right_x, right_b)
-    matmul(buffer, left_at, right_at, (out + out_t, out_a, out_b), soft)
+    matmul(buffer, left_at, right_at, (out + out_t, out_a, out_b), soft, halt)

@@ -10,13 +10,14 @@ import heapq
 import math
 from collections import Counter
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from motviz.core.arrays import Ints
-from motviz.core.oracles import Effort
+from motviz.core.lazy import cached_property
+from motviz.core.work import Effort
 
 Scope = tuple[int, ...]
 

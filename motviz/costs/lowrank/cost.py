@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 from motviz.core.arrays import Floats, Ints, as_finite, as_floats
 from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError, UnsupportedError
+from motviz.core.lazy import cached_property
 from motviz.core.limits import format_count, require_at_most
-from motviz.core.oracles import Gibbs, Hint, Minimizer
+from motviz.core.oracles import Gibbs, Minimizer
 from motviz.core.reductions import SoftMinimizer
+from motviz.core.shortcuts import Hint
 from motviz.costs import separable
 from motviz.costs.dense import DenseCost
 from motviz.costs.lowrank import grid, lattice, monotone, polynomial
@@ -99,7 +101,7 @@ class LowRankCost(Cost):
     # Which oracles
 
     @cached_property
-    def parts(self) -> list[tuple[Ints, Cost]]:
+    def parts(self) -> list[tuple[Ints, "LowRankCost"]]:
         """The costs on disjoint axes that this is the sum of; none if it does not separate."""
         parts = self.terms.parts()
         return [(axes, self._like(terms)) for axes, terms in parts] if len(parts) > 1 else []

@@ -7,12 +7,13 @@ underestimate: the bound is proven, and its error falls with the square of the s
 
 import math
 from collections.abc import Iterator
-from functools import cached_property, reduce
+from functools import reduce
 
 import numpy as np
 
 from motviz.core.arrays import Floats, Ints
 from motviz.core.compiled import kernel
+from motviz.core.lazy import cached_property
 from motviz.core.oracles import Minimum
 from motviz.costs.lowrank import search
 from motviz.costs.lowrank.terms import Terms

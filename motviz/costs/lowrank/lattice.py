@@ -6,12 +6,12 @@ cost, and its value is computed under the true one.
 """
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from motviz.core.arrays import Floats
+from motviz.core.lazy import cached_property
 from motviz.core.oracles import normalized
 from motviz.costs.diagram import Diagram, DiagramGibbs
 from motviz.costs.lowrank.terms import Terms

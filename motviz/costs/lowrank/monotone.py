@@ -7,7 +7,7 @@ import numpy as np
 from motviz.core.arrays import Floats, Ints
 from motviz.core.coupling import side_by_side
 from motviz.core.normal import NormalMatrix, System, column_sums, row_sums
-from motviz.core.oracles import Hint
+from motviz.core.shortcuts import Hint
 
 MAX_SWEEPS = 40
 MAX_BLOCK_STEPS, BLOCK_PATIENCE = 200, 10
@@ -45,7 +45,8 @@ def guess(
         if given:
             potentials[given[0]] = potentials[given[0]] + potentials[i] @ weights[i]
         potentials[i] = np.zeros(len(sizes[i]))
-    return Hint(np.concatenate(potentials), tuples, mass, proven=bool(given), more=more)
+    route = "comonotone plan" if negative else "rearrangement"
+    return Hint(np.concatenate(potentials), tuples, mass, bool(given), more=more, route=route)
 
 
 def _second_thoughts(

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from motviz.core.arrays import Floats, Ints
+from motviz.core.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)

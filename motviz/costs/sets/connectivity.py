@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from motviz.core.arrays import Flags, Floats, Ints
-from motviz.core.oracles import Gibbs, Hint
+from motviz.core.oracles import Gibbs
+from motviz.core.shortcuts import Hint
 from motviz.costs.diagram import DiagramGibbs
 from motviz.costs.sets import extremes, timeline
 from motviz.costs.sets.cost import SetCost
@@ -33,7 +34,7 @@ class ConnectivityCost(SetCost):
         return ConnectivityCost(self.network, negative=not self._atom)
 
     def members(self, tuples: Ints) -> Flags:
-        return self.network.connected(tuples) == bool(self._atom)
+        return self.network.connected(np.asarray(tuples)) == bool(self._atom)
 
     def lightest(self, weights: Floats, accuracy: float) -> Ints | None:
         extra = weights[self._atom :: 2] - weights[1 - self._atom :: 2]
@@ -68,4 +69,6 @@ class ConnectivityCost(SetCost):
         marked, weights = timeline.complete(sets, weights, chance)
         potentials = np.zeros(2 * self.k)
         potentials[self._atom :: 2] = -lengths
-        return Hint(potentials, (marked if self._atom else ~marked).view(np.int8), weights)
+        packed = "cuts" if not self._atom else "paths" if self.network.terminals else "trees"
+        tuples = (marked if self._atom else ~marked).view(np.int8)
+        return Hint(potentials, tuples, weights, route=f"packing of {packed}")

@@ -53,13 +53,20 @@ def components(nodes: int, ends: Ints) -> Ints:
 def are_connected(nodes: int, ends: Ints, working: Flags, source: int, sink: int) -> Flags:
     """For each row of `working`: are source and sink joined, or all nodes if source is -1?"""
     answers = np.empty(len(working), dtype=np.bool_)
+    parent, parts = np.arange(nodes), nodes
+    before = np.zeros(len(ends), dtype=np.bool_)
     for row in range(len(working)):
-        parent, parts = np.arange(nodes), nodes
+        now, lost = working[row], False
         for edge in range(len(ends)):
-            if parts == 1:
-                break
-            if working[row, edge]:
+            lost |= before[edge] > now[edge]
+        if lost:  # else the last row's components only grow, which keeps long plans quick
+            parent, parts, before = np.arange(nodes), nodes, np.zeros(len(ends), dtype=np.bool_)
+        for edge in range(len(ends) if parts > 1 else 0):
+            if now[edge] > before[edge]:
                 parts -= unite(parent, ends[edge, 0], ends[edge, 1])
+                if parts == 1:
+                    break
+        before = now
         answers[row] = parts == 1 if source < 0 else find(parent, source) == find(parent, sink)
     return answers
 

@@ -20,7 +20,8 @@ class Network:
     def connected(self, working: Ints | Flags) -> Flags:
         """Whether the terminals are connected in each scenario, a row of zeros and ones."""
         source, sink = self.terminals or (-1, -1)
-        flags = np.ascontiguousarray(working, dtype=bool)
+        narrow = working.view(bool) if working.itemsize == 1 else working  # spares a huge copy
+        flags = np.require(narrow, bool, ["C", "W"])
         return graphs.are_connected(self.nodes, self.ends, flags, source, sink)
 
     def lightest_cut(self, weights: Floats) -> Flags | None:

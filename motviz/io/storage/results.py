@@ -18,7 +18,7 @@ from motviz.core import (
 from motviz.core.arrays import Floats, as_number
 from motviz.io.storage.archive import Record
 from motviz.io.storage.costs import checked_indices
-from motviz.solvers.projection import Projection
+from motviz.solvers.frank_wolfe import Projection
 
 _NUMBERS = {
     "value": float,

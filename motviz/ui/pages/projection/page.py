@@ -12,7 +12,7 @@ import param
 from motviz.io.marginals import marginals_reading
 from motviz.models.projection import project
 from motviz.plots.projection import draw_after, draw_before
-from motviz.solvers.projection import Projection, corrective, textbook
+from motviz.solvers.frank_wolfe import Projection, corrective, textbook
 from motviz.ui import warmup, widgets
 from motviz.ui.calculations import Calculation, Outcome
 from motviz.ui.editors import BarEditor, NumberTable

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from motviz.plots.style import method_colour
-from motviz.solvers.projection import Projection
+from motviz.solvers.frank_wolfe import Projection
 from motviz.ui.answers import (
     answer_body,
     card,

@@ -1,0 +1,40 @@
+"""The paths of earlier releases. Each still imports, and gives what now lives elsewhere."""
+
+import sys
+from collections.abc import Callable
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+#: Old module: new module.
+MOVED = {
+    "motviz.solvers.front": "motviz.solvers.api",
+    "motviz.solvers.projection": "motviz.solvers.frank_wolfe",
+}
+#: Modules that stayed, and the modules to which some of their names went.
+SPLIT = {
+    "motviz.core.oracles": ["motviz.core.shortcuts"],
+}
+
+
+def moved_names(module: str) -> Callable[[str], object]:
+    """The `__getattr__` of a module in `SPLIT`."""
+
+    def find(name: str) -> object:
+        for home in () if name.startswith("_") else SPLIT[module]:
+            if name in vars(import_module(home)):
+                return getattr(sys.modules[home], name)
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+
+    return find
+
+
+class OldPaths(MetaPathFinder, Loader):
+    """Imports a module of `MOVED` under its old name too."""
+
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in MOVED else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(MOVED[module.__name__])

@@ -1,0 +1,21 @@
+"""Estimates of work, from sizes alone: a choice made by the clock would not repeat exactly.
+
+A structure states its `Effort`, and each method turns that into its `Work`. The choice of route,
+the refusals and the pages' wait for Solve all read these. Seconds are those of one ordinary core.
+"""
+
+from typing import NamedTuple
+
+
+class Effort(NamedTuple):
+    """Rough seconds of a structure's oracles."""
+
+    marginals: float  # all of them from scratch, or one call of MIN
+    draw: float  # one tuple among many
+
+
+class Work(NamedTuple):
+    """What a solve takes. The seconds are an order of magnitude."""
+
+    seconds: float
+    bytes: int

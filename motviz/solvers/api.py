@@ -1,0 +1,222 @@
+"""`solve`: one entry point for every method, and the choice among them."""
+
+import threading
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+
+from motviz.core import (
+    Cost,
+    InputError,
+    Oracle,
+    Plan,
+    Problem,
+    Result,
+    Snapshot,
+    SparsePlan,
+    UnsupportedError,
+    Work,
+)
+from motviz.core.blas import single_threaded
+from motviz.core.limits import require_memory
+from motviz.core.shortcuts import DirectSolver, ProductMean
+from motviz.solvers import ellipsoid, lp
+from motviz.solvers.colgen import direct
+from motviz.solvers.colgen import method as colgen
+from motviz.solvers.common import tuning
+from motviz.solvers.common.budget import Budget
+from motviz.solvers.common.form import StandardForm
+from motviz.solvers.common.incumbent import Incumbent
+from motviz.solvers.common.options import Options
+from motviz.solvers.common.outcome import outcome
+from motviz.solvers.common.rounding import north_west_corner
+from motviz.solvers.common.supervisor import supervise
+from motviz.solvers.common.trace import Trace
+from motviz.solvers.mwu import method as mwu
+from motviz.solvers.sinkhorn import method as sinkhorn
+from motviz.solvers.sinkhorn.rounding import plain_filling
+
+
+class Solver(Protocol):
+    """What a method's module provides."""
+
+    def work(self, cost: Cost, options: Options) -> Work:
+        """An estimate, at once. Raise `UnsupportedError` if the method cannot run."""
+
+    def solve(self, best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
+        """Offer plans and potentials to `best`, until `budget` is done."""
+
+
+# In the order that "auto" prefers them.
+SOLVERS: dict[str, Solver] = {
+    "colgen": colgen,
+    "sinkhorn": sinkhorn,
+    "mwu": mwu,
+    "ellipsoid": ellipsoid,
+    "lp": lp,
+}
+METHODS = ("auto", *SOLVERS)
+_ALL: dict[str, Solver] = {"direct": direct, **SOLVERS}
+
+
+def solve(
+    problem: Problem,
+    method: str = "auto",
+    *,
+    tol: float | None = None,
+    eta: float | None = None,
+    marginal_tol: float | None = None,
+    max_iter: int | None = None,
+    time_limit: float | None = None,
+    seed: int | None = 0,
+    callback: Callable[[Snapshot], object] | None = None,
+    cancel: threading.Event | None = None,
+    order: str = "cyclic",
+    textbook: bool = False,
+) -> Result:
+    """Solve a problem. However the solve ends, the plan is feasible and the bound is proven.
+
+    Args:
+        problem: What to solve.
+        method: One of `METHODS`. "auto" is exact where it can be, and Sinkhorn if `eta` is given.
+        tol: The gap to reach, in the cost's units. Exact methods default to closing it, and
+            approximate ones to a small share of the usual difference between two costs.
+        eta: Fixes Sinkhorn's regularisation, which it otherwise chooses from `tol`.
+        marginal_tol: The largest L1 error of a marginal at which Sinkhorn rounds (default 1e-6).
+        max_iter: The most iterations. One of Sinkhorn's is a sweep over the marginals.
+        time_limit: The most seconds.
+        seed: Seeds every random choice.
+        callback: Called with a `Snapshot` as the solve goes on. It cancels the solve by
+            returning True or raising StopIteration.
+        cancel: An event that another thread sets to cancel the solve.
+        order: Which marginal Sinkhorn scales next: "cyclic", "greedy" or "random".
+        textbook: Run the method as printed, without accelerations or a direct solution.
+
+    Raises:
+        InputError: A setting makes no sense.
+        UnsupportedError: The method cannot run on this cost. `TooLargeError` is one kind.
+        InfeasibleError: Forbidden tuples leave no plan.
+    """
+    options = Options(
+        tol, eta, marginal_tol, max_iter, time_limit, seed, callback, cancel, order, textbook
+    )
+    method = _choose(problem, method, options)
+    if method != "lp":
+        problem.minimized_cost.require_accuracy(options.tol, options.eta)
+    if all(weights is None for weights in problem.marginals):
+        return _best_tuple(problem, method, options)
+    return _run(problem, method, StandardForm(problem.minimized_cost, problem.marginals), options)
+
+
+def why_not(problem: Problem, method: str) -> str | None:
+    """The reason why `method` cannot run on `problem`, or None if it can. It answers at once."""
+    try:
+        _choose(problem, method, Options())
+    except UnsupportedError as error:
+        return str(error)
+    return None
+
+
+def estimate(problem: Problem, method: str = "auto", **settings: Any) -> Work:
+    """Roughly what `solve` with these arguments would take, or its refusal."""
+    options = Options(**settings)
+    return _work(problem, _choose(problem, method, options), options)
+
+
+def _run(
+    problem: Problem,
+    method: str,
+    form: StandardForm,
+    options: Options,
+    improve: Callable[[Incumbent, Budget, Trace, Options], None] | None = None,
+) -> Result:
+    sign = -1.0 if problem.maximize else 1.0
+    best = Incumbent(form, options.tol)
+    budget = Budget(best, options)
+    trace = Trace(lambda: best.standing(sign), budget, options.callback)
+
+    def to_the_end() -> Result:
+        (improve or _ALL[method].solve)(best, budget, trace, options)
+        return outcome(problem, method, best, budget, trace, in_time=True)
+
+    def with_reserve() -> Result:
+        best.reserve = _first_plan(form, dense=method == "sinkhorn")
+        return to_the_end()
+
+    def so_far() -> Result:
+        now = best.copy_now()
+        trace.standing = lambda: now.standing(sign)
+        return outcome(problem, method, now, budget, trace, in_time=False)
+
+    controls = options.time_limit, options.cancel, options.callback
+    if any(given is not None for given in controls) or len(form.mass) > tuning.SUPERVISED_ATOMS:
+        return supervise(with_reserve, so_far, budget, trace)
+    with single_threaded():
+        return to_the_end()
+
+
+def _first_plan(form: StandardForm, dense: bool) -> tuple[Plan, float]:
+    """A plan and its value, without an oracle's search."""
+    cost = form.cost
+    cost.bounds()  # it is kept, and whoever takes this plan needs it at once
+    if dense and isinstance(cost, ProductMean) and cost.offers(Oracle.SMIN):
+        return plain_filling(form, form.mass, form.usable.astype(float))
+    tuples, weights = north_west_corner(form, form.mass, np.zeros(cost.k, dtype=np.int64))
+    return SparsePlan(cost.sizes, tuples, weights), float(weights @ cost.evaluate(tuples))
+
+
+def _best_tuple(problem: Problem, method: str, options: Options) -> Result:
+    """With every marginal free, MOT is one call of MIN. Marginal 0's potentials carry the bound."""
+    cost = problem.minimized_cost
+
+    def ask(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
+        trace.begin("one call of MIN")
+        answer = cost.minimizer().argmin(np.zeros(cost.offsets[-1]), options.tol or 0.0)
+        best.form.cheapest = answer
+        best.start_bound()
+        best.offer_vertex(answer.atoms[None], np.ones(1))
+
+    # A form needs one row. Which atom it is for does not matter, as no method sees it.
+    one_atom = np.eye(1, cost.sizes[0])[0]
+    form = StandardForm(cost, [one_atom, *problem.marginals[1:]])
+    result = _run(problem, method, form, options, ask)
+    result.potentials[0][:] = result.bound
+    return result
+
+
+def _work(problem: Problem, method: str, options: Options) -> Work:
+    work = _ALL[method].work(problem.minimized_cost, options)
+    require_memory(work.bytes, "It")
+    return work
+
+
+def _refusal(problem: Problem, method: str, options: Options) -> UnsupportedError | None:
+    try:
+        _work(problem, method, options)
+    except UnsupportedError as error:
+        return error
+    return None
+
+
+def _choose(problem: Problem, method: str, options: Options) -> str:
+    """The method to run. If it cannot, raise the reason and name those that can."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem must be a Problem, not {type(problem).__name__}.")
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
+    if settings := options.sinkhorn_settings():
+        if method not in ("auto", "sinkhorn"):
+            raise InputError(f"{settings[0]} is a setting of sinkhorn, not of {method}.")
+        method = "sinkhorn"
+    if method == "auto" and not options.textbook and isinstance(problem.cost, DirectSolver):
+        return "direct"
+    wanted = next(iter(SOLVERS)) if method == "auto" else method
+    refusal = _refusal(problem, wanted, options)
+    if refusal is None:
+        return wanted
+    able = [name for name in SOLVERS if _refusal(problem, name, options) is None]
+    if method == "auto" and able:
+        return able[0]
+    advice = f"Use {' or '.join(able)} instead." if able else "No other method can run on it."
+    raise type(refusal)(f"{wanted} cannot run on this problem. {refusal} {advice}")

@@ -1,0 +1,188 @@
+"""Column generation with a box-stabilised interior-point lp.
+
+Simplex potentials are extreme, and invite useless columns. Here the restricted dual is solved
+only roughly, inside a box around the best potentials so far. Without the box it diverges, since
+the restricted LP has no interior. HiGHS is called at the end, for a vertex.
+"""
+
+import math
+
+import numpy as np
+
+from motviz.core import Oracle, SparsePlan
+from motviz.core.arrays import Flags, Floats, Ints
+from motviz.core.normal import row_sums
+from motviz.core.shortcuts import ColumnSource, Interrupted
+from motviz.solvers.colgen import tuning
+from motviz.solvers.colgen.interior_point import BoxedDual
+from motviz.solvers.common.budget import Budget
+from motviz.solvers.common.form import StandardForm
+from motviz.solvers.common.incumbent import Incumbent
+from motviz.solvers.common.options import Options
+from motviz.solvers.common.pool import Pool
+from motviz.solvers.common.restricted_lp import RestrictedLP
+from motviz.solvers.common.rounding import round_sparse
+from motviz.solvers.common.trace import Trace
+from motviz.solvers.sinkhorn.coarse_start import start_scaling
+from motviz.solvers.sinkhorn.scaling import Scaling
+from motviz.solvers.sinkhorn.step_choice import approach
+
+
+def suits(form: StandardForm) -> bool:
+    """Whether the dense normal matrix pays. On tiny problems the simplex method is done first."""
+    return (
+        tuning.MIN_ROWS <= len(form.mass) <= tuning.MAX_ROWS
+        and len(form.axes) > 1
+        and isinstance(form.minimizer, ColumnSource)
+    )
+
+
+def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> Ints:
+    """Improve the incumbent until it is solved or stalls. Return the tuples last in use."""
+    form, source = best.form, best.form.minimizer
+    assert isinstance(source, ColumnSource)
+    size, k = len(form.mass), len(form.axes)
+    # With many atoms a marginal, the factorisation dwarfs the work on columns, which save rounds.
+    batch = round(size * np.clip((size / k) ** 2 / 3000, 1, 6 if k > 2 else 1))
+    pool = Pool(form)
+    rng = np.random.default_rng(seed)
+    # A soft-min that only approximates the cost is too dear, and too blunt, for a warm start.
+    soft = size > tuning.COLD_ROWS and form.cost.offers(Oracle.SMIN) and form.cost.exact_soft_min
+    radius = min(best.gap, form.scale) / k
+    if soft:
+        scaling = _sinkhorn_start(best, budget, trace, seed)
+        pool.add(scaling.gibbs.sample(tuning.NEW_COLUMNS * size, rng))
+        pool.add(scaling.gibbs.sample_through_atoms(rng))
+        radius = tuning.FIRST_RADIUS / scaling.eta
+    if not soft and isinstance(best.plan, SparsePlan):
+        pool.add(best.plan.tuples[form.cost.evaluate(best.plan.tuples) < np.inf])
+    pool.add(source.columns(form.expand(best.potentials), 2 * tuning.NEW_COLUMNS * batch))
+    active, accuracy, idle = pool.tuples[:0], tuning.ROUGH, 0
+    predicted = math.inf
+    vertex_at = max(best.target, tuning.VERTEX_GAP * form.scale)
+    while idle < tuning.PATIENCE and not budget.done():
+        trace.begin("column generation with an interior-point master")
+        centre, bound = best.potentials, best.bound
+        # No step in the box can use up a slack of more than k radii.
+        slack = np.clip(pool.slack(centre), 0.0, 2 * k * radius) / radius
+        hoped = min(best.gap, predicted) / radius
+        enough = min(best.target, 1e-6 * form.scale) / radius / 10
+        dual = _solve_in_box(pool, slack, form.mass, hoped, accuracy, enough, budget.interrupted)
+        pool.weights = dual.weights
+        point, predicted = centre + radius * dual.step, radius * dual.limit
+
+        error = form.largest_error(row_sums(pool.rows, dual.weights, size))
+        used = (dual.weights > 1e-3 * min(error, 1e-3) / size) & (slack < 2 * k)
+        active, weights = pool.tuples[used], dual.weights[used]
+        best.offer_tuples(*round_sparse(form, active, weights))
+
+        sharpness = max(best.target / 4, predicted / 10)
+        best.ask_oracle(point, sharpness)
+        found = source.columns(form.expand(point), tuning.NEW_COLUMNS * batch)
+        best.certify(point, sharpness)
+        for share in (0.5, 0.2):
+            if best.bound - bound < share * predicted:
+                best.certify(centre + share * (point - centre), sharpness)
+        gained = best.bound - bound
+        idle = 0 if gained > best.target else idle + 1
+        left = min(predicted, best.gap) if best.gap <= tuning.VERTEX_GAP * form.scale else predicted
+        if left <= vertex_at and error < 1e-3 and not budget.interrupted():
+            _find_vertex(best, budget.interrupted, active, weights, radius)
+            vertex_at, idle = left / 100, idle + 5
+        budget.iteration += 1
+        trace.record(error)
+
+        binding = radius * error * k > 0.3 * predicted
+        if binding and gained > 0.3 * predicted:
+            radius *= 2 if error < 0.5 or gained < predicted else 8
+        elif gained < 0.01 * predicted:
+            radius /= 3
+        accuracy = tuning.ROUGH if binding or gained < 0.8 * predicted else accuracy / 30
+        if len(slack) > (kept := tuning.KEPT_COLUMNS * batch):
+            pool.keep(most_useful(pool.weights, used, pool.slack(point), kept))
+        pool.add(found)
+        if soft and k > tuning.MANY_MARGINALS:
+            pool.add(_drawn_near(form, point, 5 / radius, rng))
+    return active
+
+
+def most_useful(weights: Floats, used: Flags, slack: Floats, count: int) -> Ints:
+    """The tuples in use, and the tightest others up to `count`.
+
+    Where costs tie, more than `count` are in use, and dropping any of them undoes a round's work.
+    """
+    count = int(np.clip(used.sum(), count, tuning.MAX_OVERFLOW * count))
+    return np.lexsort((np.where(used, -weights, slack), ~used))[:count]
+
+
+def _solve_in_box(
+    pool: Pool,
+    slack: Floats,
+    mass: Floats,
+    hoped: float,
+    accuracy: float,
+    enough: float,
+    interrupted: Interrupted,
+) -> BoxedDual:
+    """Start from the last round's weights, and from the middle if that jams at the boundary."""
+    for earlier in (pool.weights, np.zeros(len(slack))):
+        dual = BoxedDual(pool.rows, slack, mass, earlier, hoped)
+        for _ in range(tuning.MAX_NEWTON_STEPS):
+            if not dual.iterate() or interrupted():
+                break
+            if dual.limit - dual.gain <= max(accuracy * dual.limit, enough):
+                return dual
+        if dual.gain >= (1 - 2 * tuning.ROUGH) * dual.limit or not earlier.any() or interrupted():
+            break
+    return dual
+
+
+def _sinkhorn_start(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> Scaling:
+    """Sinkhorn's potentials give the first centre, and its plan the first columns.
+
+    The more atoms and marginals, the slower the master is, and the more a sharp start is worth.
+    """
+    form = best.form
+    length = min(max(len(form.axes) / 6, 1.0), 4.0)
+    stages = round(np.clip(math.log2(len(form.mass)) - 3.5, 2, 6) + 1.5 * math.log2(length))
+    first = 5 * len(form.axes) / form.scale
+    etas = [first * tuning.START_ETA_GROWTH**stage for stage in range(stages)]
+    scaling = start_scaling(form, budget, Options(seed=seed), etas)
+    for eta in etas[etas.index(scaling.eta) :]:
+        if budget.interrupted():
+            break
+        approach(
+            scaling, budget, eta, tuning.START_ERROR / length**2, round(tuning.START_STEPS * length)
+        )
+        best.certify(scaling.potentials)
+        trace.record()
+    return scaling
+
+
+def _drawn_near(
+    form: StandardForm, potentials: Floats, eta: float, rng: np.random.Generator
+) -> Ints:
+    """Random good tuples. The best ones through each atom share most of their coordinates."""
+    eta = min(eta, 1e10 / form.scale)
+    gibbs = form.cost.gibbs(eta)
+    gibbs.rescale_all(eta * form.expand(potentials))
+    return gibbs.sample_through_atoms(rng)
+
+
+def _find_vertex(
+    best: Incumbent, interrupted: Interrupted, active: Ints, weights: Floats, radius: float
+) -> None:
+    """Try the heavy tuples first: an interior point leaves a trace on all, which slows HiGHS."""
+    form = best.form
+    heavy = weights > tuning.TRACE_OF_MASS * form.mass[form.rows(active)].min(axis=1)
+    heavy[np.argsort(-weights)[tuning.NEW_COLUMNS * len(form.mass) :]] = False
+    for chosen in (heavy, np.ones_like(heavy)):
+        lp = RestrictedLP(form, best.potentials, interrupted, unit=radius)
+        lp.add_distinct(active[chosen], form.cost.evaluate(active[chosen]))
+        lp.start_near(weights[chosen])
+        if lp.solve():
+            best.offer_vertex(*lp.vertex())
+            best.ask_oracle(lp.potentials)
+            return
+        if chosen.all() or interrupted():
+            return

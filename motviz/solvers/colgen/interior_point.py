@@ -1,0 +1,166 @@
+"""A Mehrotra predictor-corrector method for the restricted dual inside a box.
+
+    maximise  mass · d   subject to   (sum of d along tuple c) <= slack[c],   -1 <= d <= 1
+
+HiGHS's own interior-point method cannot stop at a rough answer with a usable iterate. Here the
+time goes to factoring the normal matrix, so each factor serves several of Gondzio's correctors,
+and a large one is in single precision for as long as conjugate gradients can make up for that.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from motviz.core.arrays import Floats, Ints
+from motviz.core.compiled import kernel, larger, vector_kernel
+from motviz.core.normal import NormalMatrix, System, column_sums, row_sums
+from motviz.solvers.colgen import tuning
+
+
+class _Move(NamedTuple):
+    """A direction, and the length at which each side meets its boundary."""
+
+    step: Floats
+    room: Floats
+    weights: Floats
+    dual: float
+    primal: float
+
+
+class BoxedDual:
+    """The iterate. Constraints are the tuples, then the box's upper faces, then its lower ones."""
+
+    def __init__(
+        self, rows: Ints, slack: Floats, mass: Floats, earlier: Floats, hoped: float
+    ) -> None:
+        """`earlier` holds the tuples' weights in the last round, or zeros.
+
+        The less gain is `hoped` for, the nearer to the boundary the method starts.
+        """
+        self._rows, self._slack, self._mass = rows, slack, mass
+        size, k = len(mass), rows.shape[1]
+        self._matrix = NormalMatrix(size, single=size >= tuning.SINGLE_ROWS)
+        inset = (min(max(hoped, 1e-3), 0.05) if earlier.any() else 0.5) / k
+        #: The step in the potentials. It is strictly feasible throughout.
+        self.step = np.full(size, -inset)
+        self._room = np.concatenate([slack + k * inset, 1 - self.step, 1 + self.step])
+        self._weights = 1 / self._room
+        self._weights *= mass.sum() / (k * self._weights[: len(rows)].sum())
+        if earlier.any():
+            self._weights[: len(rows)] = 0.1 * self._weights[: len(rows)] + 0.9 * earlier
+        #: The gain of `step`, and a bound on the gain of any step.
+        self.gain, self.limit = -np.inf, np.inf
+
+    @property
+    def weights(self) -> Floats:
+        """The multipliers of the tuples: a plan, but for the mass that the box takes."""
+        return self._weights[: len(self._rows)]
+
+    def iterate(self) -> bool:
+        """Take one Newton step. False means that rounding has ended all progress."""
+        gap = self.limit - self.gain
+        move, accurate = self._best_move(gap)
+        if not accurate and self._matrix.single:
+            self._matrix = NormalMatrix(len(self._mass))
+            move, accurate = self._best_move(gap)
+        if move is None:
+            return False
+        dual, primal = min(1.0, tuning.STRIDE * move.dual), min(1.0, tuning.STRIDE * move.primal)
+        self.step += dual * move.step
+        self._room += dual * move.room
+        self._weights += primal * move.weights
+        missing = self._mass - row_sums(self._rows, self.weights, len(self._mass))
+        self.gain = float(self._mass @ self.step)
+        self.limit = min(self.limit, float(self._slack @ self.weights + np.abs(missing).sum()))
+        return accurate or self.limit - self.gain < 0.8 * gap
+
+    def _best_move(self, gap: float) -> tuple[_Move | None, bool]:
+        """The corrected direction, and whether its equations were solved well enough."""
+        rows, room, weights, matrix = self._rows, self._room, self._weights, self._matrix
+        count, size, ratios = len(rows), len(self._mass), weights / room
+        system = System(rows, ratios[:count], ratios[count:-size] + ratios[-size:])
+        if not matrix.factor(system):
+            return None, False
+
+        def towards(aim: Floats) -> _Move:
+            """The Newton direction towards weights × room = aim × room."""
+            return _follow(
+                rows, room, weights, aim, matrix.solve(_rhs(rows, self._mass, aim)), tuning.STRIDE
+            )
+
+        aim, centre = _mehrotra(room, weights, towards(np.zeros(len(room))))
+        move = towards(aim)
+        for _ in range(min(1 + size // 300, tuning.MAX_CORRECTORS)):
+            other_aim = aim + _gondzio(room, weights, move, centre)
+            other = towards(other_aim)
+            if other.dual + other.primal < 1.01 * (move.dual + move.primal):
+                break
+            move, aim = other, other_aim
+
+        def enough(residual: Floats) -> bool:
+            """What is left unsolved becomes misplaced mass, which widens the gap."""
+            return bool(np.abs(residual).sum() <= 0.1 * min(gap, 1.0))
+
+        left = _rhs(rows, self._mass, aim) - system.times(move.step)
+        if enough(left):
+            return move, True
+        change, accurate = system.solve(left, matrix.solve, enough, tuning.MAX_CG_STEPS)
+        return _follow(rows, room, weights, aim, move.step + change, tuning.STRIDE), accurate
+
+
+@kernel
+def _rhs(rows: Ints, mass: Floats, aim: Floats) -> Floats:
+    count, size = len(rows), len(mass)
+    rhs = row_sums(rows, aim, size)
+    for row in range(size):
+        rhs[row] = mass[row] - rhs[row] - aim[count + row] + aim[count + size + row]
+    return rhs
+
+
+@kernel
+def _follow(
+    rows: Ints, room: Floats, weights: Floats, aim: Floats, step: Floats, stride: float
+) -> _Move:
+    """The direction that goes with a step in the potentials."""
+    count, size = len(rows), len(step)
+    used = column_sums(rows, step)
+    room_change, weight_change = np.empty(len(room)), np.empty(len(room))
+    for column in range(count):
+        room_change[column] = -used[column]
+    for row in range(size):
+        room_change[count + row], room_change[count + size + row] = -step[row], step[row]
+    dual = primal = stride  # the fastest rates of shrinking; slower ones allow a whole step
+    for i in range(len(room)):
+        growth = room_change[i] / room[i]
+        weight_change[i] = aim[i] - weights[i] * (1 + growth)
+        dual, primal = larger(dual, -growth), larger(primal, -weight_change[i] / weights[i])
+    return _Move(step, room_change, weight_change, 1 / dual, 1 / primal)
+
+
+@vector_kernel
+def _mehrotra(room: Floats, weights: Floats, move: _Move) -> tuple[Floats, float]:
+    """The aim that makes up for the predictor's second-order error, and the product aimed at."""
+    room_change, weight_change = move.room, move.weights
+    dual, primal = min(move.dual, 1.0), min(move.primal, 1.0)
+    now = predicted = 0.0
+    for i in range(len(room)):
+        now += weights[i] * room[i]
+        predicted += (weights[i] + primal * weight_change[i]) * (room[i] + dual * room_change[i])
+    centre = (predicted / now) ** 2 * now / len(room)
+    aim = np.empty(len(room))
+    for i in range(len(room)):
+        aim[i] = (centre - weight_change[i] * room_change[i]) / room[i]
+    return aim, centre
+
+
+@vector_kernel
+def _gondzio(room: Floats, weights: Floats, move: _Move, centre: float) -> Floats:
+    """A change of aim that pulls in the products that a longer step leaves far from `centre`."""
+    room_change, weight_change = move.room, move.weights
+    dual, primal = min(move.dual + 0.25, 1.0), min(move.primal + 0.25, 1.0)
+    change = np.empty(len(room))
+    for i in range(len(room)):
+        product = (weights[i] + primal * weight_change[i]) * (room[i] + dual * room_change[i])
+        pull = min(max(product, centre / 10), 10 * centre) - product
+        change[i] = max(pull, -10 * centre) / room[i]
+    return change

@@ -1,0 +1,110 @@
+"""Column generation: exact, with a vertex for an answer.
+
+Every variant alternates between an LP over the tuples met so far and the MIN oracle, which
+finds the tuples that the LP's potentials overpay.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from motviz.core import Cost, Oracle, SparsePlan, Work
+from motviz.core.shortcuts import Hint, WarmStart
+from motviz.solvers.colgen import box_step, independent_parts, smoothing, tuning, weights_start
+from motviz.solvers.colgen.textbook import column_generation
+from motviz.solvers.common.budget import Budget
+from motviz.solvers.common.form import StandardForm
+from motviz.solvers.common.incumbent import Incumbent
+from motviz.solvers.common.options import Options
+from motviz.solvers.common.trace import Trace
+from motviz.solvers.common.vertex import reduce_to_vertex
+
+
+def work(cost: Cost, options: Options) -> Work:
+    """Refuse a cost without an oracle. The memory is that of a few vertices."""
+    cost.require(Oracle.AMIN)
+    rows, k = sum(cost.sizes) - cost.k + 1, cost.k
+    if options.textbook:
+        seconds = 2 * rows * cost.effort.marginals + 1e-9 * rows**4
+    else:
+        seconds = (5 + 2 * k) * (30 * cost.effort.marginals + 3e-6 * rows * k + 4e-11 * rows**3)
+    return Work(seconds, 60 * rows * k)
+
+
+def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
+    """Close the gap, by the fastest route that the cost's oracles allow."""
+    form, tuples = best.form, best.start()
+    if best.tol is None and not form.cost.offers(Oracle.MIN):
+        small = len(form.mass) <= tuning.SMALL_ROWS
+        best.tol = (tuning.SMALL_TOL if small else tuning.LARGE_TOL) * form.scale
+        if budget.max_iter is None:
+            budget.max_iter = max(30, tuning.APPROXIMATE_WORK // len(form.mass))
+    trace.record()
+    if budget.done():
+        return
+    if options.textbook:
+        return _by_the_book(best, budget, trace)
+    if independent_parts.suits(form):
+        return independent_parts.solve(best, budget, trace, partial(solve, options=options))
+    if isinstance(form.cost, WarmStart) and (
+        hint := form.cost.warm_start(form.marginals, budget.interrupted)
+    ):
+        _take_guesses(best, budget, trace, hint)
+    if box_step.suits(form) and not budget.done():
+        tuples = np.concatenate([tuples, box_step.solve(best, budget, trace, options.seed)])
+    elif not (budget.done() or form.has_prohibitive_costs) and len(form.mass) > tuning.FEW_ROWS:
+        tuples = np.concatenate([tuples, weights_start.start(best, budget, trace)])
+    if best.solved:
+        reduce_to_vertex(best, budget.interrupted)
+    if not budget.done() and isinstance(best.plan, SparsePlan):
+        smoothing.solve(best, budget, trace, np.concatenate([tuples, best.plan.tuples]))
+
+
+def _by_the_book(best: Incumbent, budget: Budget, trace: Trace) -> None:
+    trace.begin("textbook column generation")
+    for step in column_generation(best.form):
+        budget.iteration += 1
+        best.form.oracle_calls += 1
+        best.offer_vertex(step.tuples, step.weights)
+        best.offer_answer(step.potentials, step.answer.lower)
+        trace.record()
+        if budget.done():
+            return
+
+
+def _take_guesses(best: Incumbent, budget: Budget, trace: Trace, hint: Hint) -> None:
+    """Pivoting among the first guess's tuples often closes the gap, and spares the others."""
+    trace.begin(hint.route)
+    best.take(hint)
+    trace.record()
+    if not budget.done():
+        reduce_to_vertex(best, budget.interrupted)
+    guesses = iter(hint.more)
+    while not budget.done() and (guess := next(guesses, None)):
+        best.take(guess)
+        trace.record()
+    if not hint.proven:
+        reduce_to_vertex(best, budget.interrupted)
+
+
+def roughly(form: StandardForm, tol: float, budget: Budget) -> Incumbent:
+    """A solve within another, whose time and cancel it shares."""
+    best = Incumbent(form, tol)
+    own = budget.part(best)
+    solve(best, own, Trace(best.standing, own), Options())
+    return best
+
+
+def find_first_plan(best: Incumbent, budget: Budget, trace: Trace) -> None:
+    """Start another method with a bound and a sparse plan that avoids forbidden and huge tuples."""
+    form = best.form
+    if not form.has_prohibitive_costs:
+        best.start()
+        return
+    trace.begin("column generation for a first plan")
+    best.start_bound()
+    if isinstance(plan := roughly(form, form.scale, budget).plan, SparsePlan):
+        best.offer_tuples(plan.tuples, plan.weights)
+    if best.gap < math.inf:
+        form.scale = max(form.scale, best.gap)  # huge entries that no plan avoids set the scale

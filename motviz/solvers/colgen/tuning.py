@@ -1,0 +1,35 @@
+"""The numbers that steer column generation. A *scale* is the usual difference between two costs."""
+
+# Where the oracle is not exact the gap may close only slowly, so there are defaults.
+SMALL_ROWS = 200  # up to here the finer gap is reached in about a second
+SMALL_TOL, LARGE_TOL = 2e-6, 1e-4  # scales
+APPROXIMATE_WORK = 20_000  # iterations × rows: later rounds gain next to nothing
+
+# The simplex master
+SMOOTHING = 0.8  # the weight of the best potentials in the question; the LP's own swing wildly
+FEW_ROWS = 24  # up to here, a start by multiplicative weights costs more than it saves
+WEIGHT_CALLS = 3  # oracle calls a row in that start, which then has met most useful tuples
+WEIGHT_TOL = 1e-4  # scales: multiplicative weights crawl below this gap
+
+# The box step
+MIN_ROWS, MAX_ROWS = 12, 8_000  # on fewer the simplex method is done first; more fill the memory
+NEW_COLUMNS, KEPT_COLUMNS = 4, 10  # a row, at the least: fewer cost rounds, more cost time in each
+MAX_OVERFLOW = 3  # times as many may stay while they are in use, as they are where costs tie
+ROUGH = 0.04  # of the master's gain: more accuracy is wasted while columns still arrive
+VERTEX_GAP = 1e-8  # scales: from here on the columns in use hold an optimal vertex
+TRACE_OF_MASS = 1e-8  # of a tuple's lightest atom: what an interior point leaves on unused tuples
+MANY_MARGINALS = 8  # past this the best tuples are too alike, and random ones are added
+PATIENCE = 25  # rounds without a better bound, before the simplex master takes over
+
+# Its start by Sinkhorn
+COLD_ROWS = 50  # up to here, a few more rounds cost less than that start
+START_ETA_GROWTH = 2.5  # from stage to stage: little enough that each needs few sweeps
+START_ERROR, START_STEPS = 7e-3, 25  # L1 error and sweeps of a stage; the box mends the rest
+FIRST_RADIUS = 4  # times 1 / eta, which is about the error of Sinkhorn's potentials
+
+# Its interior-point method
+MAX_NEWTON_STEPS = 40  # a method that needs more has jammed at the boundary
+SINGLE_ROWS = 700  # from here on, single precision saves more than its refinement costs
+MAX_CORRECTORS = 4  # Gondzio's, on one factor; each further one lengthens the step less
+MAX_CG_STEPS = 6  # that refine a direction; if more are needed, double precision is quicker
+STRIDE = 0.95  # the share of the way to the boundary that a step goes, so as to stay inside

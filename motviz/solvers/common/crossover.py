@@ -1,0 +1,78 @@
+"""From a nearly optimal plan to a nearly optimal basis (Carathéodory's reduction).
+
+The bases of transport LPs with many marginals have dense inverses, where HiGHS's sparse
+factorisation is slow. Pivoting on the dense inverse gives it a start that needs few steps.
+"""
+
+import numpy as np
+import scipy.linalg
+
+from motviz.core.arrays import Flags, Floats, Ints
+from motviz.core.compiled import vector_kernel
+from motviz.core.halting import halt_flag, halt_if_told
+
+_PIVOT = 1e-7
+
+
+def find_basis(rows: Ints, weights: Floats, costs: Floats, size: int) -> tuple[Ints, Floats]:
+    """For each of `size` rows, the column that is basic in its place, or -1 for its own slack.
+
+    Mass is moved, never at a higher cost, until the columns that keep any are independent. The
+    weights after that are returned too.
+    """
+    moved = weights.copy()
+    basis = _eliminate(rows, moved, costs, np.argsort(-weights), size, halt_flag())
+    halt_if_told()
+    return basis, moved
+
+
+def polished(rows: Ints, weights: Floats, mass: Floats) -> Floats:
+    """The weights of independent columns, less the drift that many pivots leave in them."""
+    matrix = np.zeros((len(mass), len(rows)))
+    matrix[rows, np.arange(len(rows))[:, None]] = 1.0
+    change = scipy.linalg.lstsq(matrix, mass - matrix @ weights, lapack_driver="gelsy")[0]
+    return np.maximum(weights + change, 0.0)
+
+
+@vector_kernel
+def _eliminate(
+    rows: Ints, weights: Floats, costs: Floats, order: Ints, size: int, halt: Flags
+) -> Ints:
+    basis = np.full(size, -1)
+    inverse = np.eye(size)  # transposed: row r expands the r-th unit vector in the basis
+    expansion = np.empty(size)
+    for column in order:
+        if halt[0]:
+            break
+        expansion[:] = 0.0
+        for row in rows[column]:
+            for place in range(size):
+                expansion[place] += inverse[row, place]
+        leaving, largest, reduced = -1, _PIVOT, costs[column]
+        for place in range(size):
+            if basis[place] >= 0:
+                reduced -= expansion[place] * costs[basis[place]]
+            elif abs(expansion[place]) > largest:
+                leaving, largest = place, abs(expansion[place])
+        if leaving < 0:
+            # The column depends on the basis: trade mass until it, or another, has none.
+            sign, step = (1.0, np.inf) if reduced < -1e-9 else (-1.0, weights[column])
+            for place in range(size):
+                rate = sign * expansion[place]
+                if basis[place] >= 0 and rate > _PIVOT and weights[basis[place]] < step * rate:
+                    leaving, step = place, max(weights[basis[place]], 0.0) / rate
+            if step == np.inf:
+                continue
+            weights[column] += sign * step
+            for place in range(size):
+                if basis[place] >= 0:
+                    weights[basis[place]] -= sign * step * expansion[place]
+        if leaving >= 0:
+            basis[leaving] = column
+            for row in range(size):
+                factor = inverse[row, leaving] / expansion[leaving]
+                if factor != 0:
+                    for place in range(size):
+                        inverse[row, place] -= factor * expansion[place]
+                    inverse[row, leaving] = factor
+    return basis

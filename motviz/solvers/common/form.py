@@ -1,0 +1,128 @@
+"""A problem in the one form that solvers work on: minimise, with one row for each atom of mass."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from motviz.core import Cost
+from motviz.core.arrays import Floats, Ints
+from motviz.core.lazy import cached_property
+from motviz.core.oracles import Minimizer, Minimum
+from motviz.solvers.common import tuning
+
+
+class StandardForm:
+    """The constraints of a problem, numbered as rows.
+
+    A solver's potentials have one entry a row. Free marginals and atoms without mass have none.
+    """
+
+    def __init__(self, cost: Cost, marginals: Sequence[Floats | None]) -> None:
+        self.cost = cost
+        self.marginals = marginals
+        #: The marginals that are given.
+        self.axes: Ints = np.flatnonzero([weights is not None for weights in marginals])
+        self.atom_mass = np.concatenate(
+            [np.zeros(n) if w is None else w for n, w in zip(cost.sizes, marginals, strict=True)]
+        )
+        free = np.repeat([weights is None for weights in marginals], cost.sizes)
+        #: The flat index of each row's atom.
+        self.atoms: Ints = np.flatnonzero(self.atom_mass >= tuning.NEGLIGIBLE_MASS)
+        self.mass: Floats = self.atom_mass[self.atoms]
+        #: The rows of marginal `axes[a]` are `starts[a]:starts[a + 1]`.
+        self.starts: Ints = np.append(
+            np.searchsorted(self.atoms, cost.offsets[self.axes]), len(self.atoms)
+        )
+        self._blank = np.where(free, 0.0, -np.inf)
+        self._row_of = np.full(len(free), -1, dtype=np.int32)
+        self._row_of[self.atoms] = np.arange(len(self.atoms))
+        #: Whether each atom may carry mass.
+        self.usable = free | (self._row_of >= 0)
+        #: How often this solve has asked an oracle.
+        self.oracle_calls = 0
+
+    @cached_property
+    def targets(self) -> list[Floats | None]:
+        """The marginals that plans meet: without the atoms that have no row."""
+        kept = self.cost.split(self.atom_mass * self.usable)
+        return [None if w is None else own for w, own in zip(self.marginals, kept, strict=True)]
+
+    @cached_property
+    def minimizer(self) -> Minimizer:
+        """This solve's own MIN oracle."""
+        return self.cost.minimizer()
+
+    def expand(self, potentials: Floats) -> Floats:
+        """Potentials as oracles take them: 0 on free marginals, and -inf on atoms without mass."""
+        flat = self._blank.copy()
+        flat[self.atoms] = potentials
+        return flat
+
+    def rows(self, tuples: Ints) -> Ints:
+        """The rows that each tuple passes through."""
+        return self._row_of[np.take(tuples, self.axes, axis=1) + self.cost.offsets[self.axes]]
+
+    def lowered(self, potentials: Floats, minimum: float) -> Floats:
+        """Make potentials feasible, given that MIN(potentials) is at least `minimum`."""
+        return potentials + minimum / len(self.axes)
+
+    def full_potentials(self, potentials: Floats) -> Floats:
+        """Extend feasible potentials to atoms without mass, keeping them finite and feasible."""
+        flat = self.expand(potentials)
+        if not self.usable.all():
+            tops = np.maximum.reduceat(flat, self.cost.offsets[:-1])
+            safe = tops + min(0.0, self.cost.bounds()[0] - tops.sum())
+            flat = np.where(self.usable, flat, np.repeat(safe, self.cost.sizes))
+        return flat
+
+    def above_least(self, values: Floats) -> Floats:
+        """By how much each row's value exceeds the least in its marginal."""
+        least = np.minimum.reduceat(values, self.starts[:-1])
+        return values - np.repeat(least, np.diff(self.starts))
+
+    def largest_error(self, row_mass: Floats) -> float:
+        """The largest L1 distance between a marginal of a plan and its target."""
+        return float(np.add.reduceat(np.abs(row_mass - self.mass), self.starts[:-1]).max())
+
+    def random_tuples(self, count: int, rng: np.random.Generator) -> Ints:
+        """Tuples whose coordinates are independent and uniform over the usable atoms."""
+        atoms = np.flatnonzero(self.usable)
+        first = np.searchsorted(atoms, self.cost.offsets)
+        picks = first[:-1] + (rng.random((count, self.cost.k)) * np.diff(first)).astype(np.int64)
+        return atoms[picks] - self.cost.offsets[:-1]
+
+    @cached_property
+    def cheapest(self) -> Minimum:
+        """A proven lower bound on the cost of a usable tuple, and a tuple near it."""
+        low, high = self.cost.bounds()
+        return self.minimizer.argmin(self.expand(np.zeros(len(self.mass))), 1e-2 * (high - low))
+
+    @cached_property
+    def scale(self) -> float:
+        """The usual difference between two costs, whatever a few huge entries may be."""
+        pairs = zip(self.cost.sizes, self.targets, strict=True)
+        if known := self.cost.spread([np.full(n, 1 / n) if w is None else w for n, w in pairs]):
+            return known
+        rng = np.random.default_rng(0)
+        far = self.random_tuples(128, rng)
+        # Neighbours of the cheapest tuple show the scale even when most tuples are huge.
+        near = np.tile(self.cheapest[1], (32, 1))
+        changed = rng.integers(self.cost.k, size=32)
+        near[np.arange(32), changed] = far[np.arange(32), changed]
+        costs = np.sort(self.cost.evaluate(np.concatenate([far, near])))
+        costs = costs[costs < np.inf]
+        distances = costs - costs[:1]
+        distances = distances[distances > 1e-13 * np.abs(costs)]
+        if len(distances):
+            usual = distances[
+                distances / (10 * tuning.PROHIBITIVE_COST) <= distances[len(distances) // 20]
+            ]
+            return float(usual[len(usual) // 2])
+        low, high = self.cost.bounds()
+        return min(high - low, abs(low) or 1.0) or abs(low) or 1.0
+
+    @cached_property
+    def has_prohibitive_costs(self) -> bool:
+        """Whether some tuples are forbidden, or so costly that a little mass would ruin a plan."""
+        low, high = self.cost.bounds()
+        return self.cost.forbids or high - low > tuning.PROHIBITIVE_COST * self.scale

@@ -1,0 +1,179 @@
+"""The best plan and the best bound so far. A method only offers; what is kept is proven here."""
+
+import copy
+import math
+
+import numpy as np
+
+from motviz.core import InfeasibleError, Plan, SparsePlan
+from motviz.core.arrays import Floats, Ints
+from motviz.core.oracles import Minimum
+from motviz.core.shortcuts import Hint, Tightener
+from motviz.solvers.common import tuning
+from motviz.solvers.common.form import StandardForm
+from motviz.solvers.common.rounding import made_feasible, north_west_corner
+from motviz.solvers.common.trace import Standing
+
+
+class Incumbent:
+    """All its numbers are those of the minimised cost.
+
+    Another thread may copy it at any time, so what belongs together changes in one statement.
+    """
+
+    def __init__(self, form: StandardForm, tol: float | None = None) -> None:
+        self.form, self.tol = form, tol
+        self.plan: Plan | None = None
+        self.value = math.inf
+        self.radius: float | None = None  # set when the value is an estimate
+        self.holds_vertex = False
+        self.potentials = np.zeros(len(form.mass))
+        self.bound = -math.inf
+        #: Set by a method that meets a stopping rule of its own.
+        self.converged = False
+        #: A plan and its value that took no oracle, to stand in until the method has one.
+        self.reserve: tuple[Plan, float] | None = None
+        #: A guess's potentials, which say more of atoms without mass than safe ones do.
+        self.hinted: Floats | None = None
+
+    @property
+    def gap(self) -> float:
+        return self.value + (self.radius or 0.0) - self.bound
+
+    def margin(self, share: float) -> float:
+        """A share of the scale, or of the value where that is much larger."""
+        if self.value == math.inf:
+            return 0.0
+        size = max(self.form.scale, self.value - self.form.cheapest.lower)
+        return share * (size + 1e-3 * abs(self.value))
+
+    @property
+    def target(self) -> float:
+        """The gap to aim for: `tol`, or what double precision allows."""
+        return max(self.tol or 0.0, 4 * self.margin(tuning.ROUNDING_GAP))
+
+    @property
+    def solved(self) -> bool:
+        """Whether the gap has reached its target."""
+        return self.value < math.inf and self.gap <= self.target
+
+    @property
+    def closed(self) -> bool:
+        """Whether the gap is small enough to be called optimal."""
+        return self.gap <= self.margin(tuning.OPTIMAL_GAP)
+
+    def copy_now(self) -> "Incumbent":
+        """A copy that has a bound, and a plan if there is one in reserve. It calls no oracle."""
+        now = copy.copy(self)
+        if now.plan is None and now.reserve:
+            now.adopt_plan(*now.reserve)
+        if now.plan is not None and now.bound == -math.inf:
+            now.offer_answer(now.potentials, now.form.cost.bounds()[0])
+        return now
+
+    def standing(self, sign: float = 1.0) -> Standing | None:
+        """What a trace records. With `sign` -1 it is that of the maximised problem."""
+        now, form = self.copy_now(), self.form
+        if now.plan is None:
+            return None
+        return Standing(
+            now.plan,
+            sign * now.value + 0.0,
+            sign * min(now.bound, now.value + (now.radius or 0.0)) + 0.0,
+            form.oracle_calls,
+            lambda: form.cost.split(sign * form.full_potentials(now.potentials)),
+        )
+
+    # Plans
+
+    def adopt_plan(self, plan: Plan, value: float, radius: float | None = None) -> None:
+        """Keep a feasible plan, better or not."""
+        self.plan, self.value, self.radius, self.holds_vertex = plan, value, radius, False
+
+    def offer_plan(self, plan: Plan, value: float, radius: float | None = None) -> None:
+        """Keep a feasible plan if it is the best so far."""
+        if self.plan is None or value + (radius or 0.0) <= self.value + (self.radius or 0.0):
+            self.adopt_plan(plan, value, radius)
+
+    def offer_tuples(self, tuples: Ints, weights: Floats) -> None:
+        """Offer a feasible sparse plan."""
+        value = float(weights @ self.form.cost.evaluate(tuples))
+        if self.plan is None or value < self.value - self.margin(tuning.ROUNDING_GAP):
+            self.adopt_plan(SparsePlan(self.form.cost.sizes, tuples, weights), value)
+
+    def offer_vertex(self, tuples: Ints, weights: Floats) -> None:
+        """Offer a vertex, which is preferred to a plan that is as good but for rounding."""
+        value = float(weights @ self.form.cost.evaluate(tuples))
+        if value <= self.value + self.margin(tuning.ROUNDING_GAP):
+            self.adopt_plan(SparsePlan(self.form.cost.sizes, tuples, weights), value)
+            self.holds_vertex = True
+
+    # Bounds
+
+    def offer_feasible(self, potentials: Floats) -> None:
+        """Keep dual feasible potentials if they prove the best bound so far."""
+        form = self.form
+        # Large potentials carry large rounding errors, which must not pass for a better bound.
+        rounding = 4e-16 * np.maximum.reduceat(np.abs(potentials), form.starts[:-1]).sum()
+        potentials = form.lowered(potentials, -rounding)
+        bound = float(potentials @ form.mass)
+        if bound > self.bound:
+            self.potentials, self.bound = potentials, bound
+            highest = form.cost.bounds()[1] if form.cost.forbids else math.inf
+            if bound > highest and bound > highest + 1e-6 * (abs(highest) + form.scale):
+                raise InfeasibleError
+
+    def offer_answer(self, potentials: Floats, lower: float) -> None:
+        """Any potentials prove a bound: their mean plus MIN, which is at least `lower`."""
+        if lower == math.inf:
+            raise InfeasibleError
+        self.offer_feasible(self.form.lowered(potentials, lower))
+
+    def ask_oracle(self, potentials: Floats, accuracy: float | None = None) -> Minimum:
+        """Call the MIN oracle, and keep the bound that it proves."""
+        form = self.form
+        if accuracy is None:
+            accuracy = max(self.target / 2, min(self.gap, form.scale) / 10)
+        form.oracle_calls += 1
+        minimum = form.minimizer.argmin(form.expand(potentials), accuracy)
+        self.offer_answer(potentials, minimum.lower)
+        return minimum
+
+    def certify(self, potentials: Floats, accuracy: float | None = None) -> None:
+        """Prove the best bound that can be had cheaply from nearly feasible potentials."""
+        form = self.form
+        if isinstance(form.minimizer, Tightener):
+            form.oracle_calls += 1
+            potentials = form.minimizer.tighten(form.expand(potentials), form.axes)[form.atoms]
+        self.ask_oracle(potentials, accuracy)
+
+    # Starts
+
+    def start_bound(self) -> None:
+        """Begin with the bound of zero potentials: the cheapest tuple."""
+        self.form.oracle_calls += 1
+        self.offer_answer(np.zeros(len(self.form.mass)), self.form.cheapest.lower)
+
+    def start(self) -> Ints:
+        """Begin with that bound and the north-west corner plan, whose tuples are returned."""
+        self.start_bound()
+        tuples, weights = north_west_corner(self.form, self.form.mass)
+        self.offer_vertex(tuples, weights)
+        return tuples
+
+    def take(self, guess: Hint) -> None:
+        """Check a structure's guess, and keep what is good in it."""
+        tuples, weights = made_feasible(self.form, guess.tuples, guess.weights)
+        offer = self.offer_vertex if guess.vertex and tuples is guess.tuples else self.offer_tuples
+        offer(tuples, weights)
+        self.take_bound(guess)
+
+    def take_bound(self, hint: Hint) -> None:
+        """Keep the bound that a guess's potentials prove, hoping for a small share of the gap."""
+        potentials, before = hint.potentials[self.form.atoms], self.bound
+        if hint.proven:
+            self.offer_feasible(potentials)
+            return
+        self.ask_oracle(potentials, max(self.target / 8, min(self.gap, self.form.scale) / 1e5))
+        if self.bound > before and not self.form.usable.all():
+            self.hinted = hint.potentials

@@ -1,0 +1,26 @@
+"""The numbers that steer every method. A *scale* is the usual difference between two costs."""
+
+# Mass. Lighter atoms cannot change a sum of doubles, so plans leave them out; bounds count them.
+NEGLIGIBLE_MASS = 1e-17
+SLIVER = 1e-15  # mass: what rounding leaves of an atom is not worth a tuple
+MARGINAL_DRIFT = 2e-11  # mass an atom: a guess that is this close needs no rounding
+
+# Gaps, in scales
+OPTIMAL_GAP = 1e-10  # what the status "optimal" means
+ROUNDING_GAP = 1e-12  # two values this close are equal, but for rounding
+PROHIBITIVE_COST = 1e4  # scales: a larger cost would swamp a solver's arithmetic
+
+# Seconds. A stop must take effect within one, and progress must come every two.
+GRACE = 0.6  # how long a method may take to round off its work, or to find a first plan
+HEARTBEAT = 1.0  # the longest silence, after which the standing is reported again
+POLL = 0.02  # how often the limits are looked at while a method runs
+
+SUPERVISED_ATOMS = 1_000  # a larger problem has steps long enough to hold up Ctrl-C
+REPLAYED_ITERATIONS = 100  # of a watched textbook run, each of which is reported
+NARROW_CELLS = 10**7  # a plan with more atoms in all is held in the narrowest integers
+
+# The restricted LP
+COST_CEILING = 1e6  # units of the LP: HiGHS loses its tolerances on larger costs
+MAX_REFINEMENTS = 4  # each makes the unit 100 times smaller, so more would pass double precision
+MAX_DENSE_ROWS = 8_000  # a dense matrix of this order takes 0.5 GB
+MAX_PIVOT_WORK = 3e9  # operations, about a second: the most that a vertex is worth without a proof

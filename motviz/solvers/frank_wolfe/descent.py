@@ -1,0 +1,203 @@
+"""What both Frank-Wolfe methods share: the best plan, its proof, the limits and the trace."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from motviz.core import Cost, InputError, Problem, Result, SparsePlan, Status
+from motviz.core.arrays import Floats, Ints
+from motviz.solvers.api import solve
+from motviz.solvers.common.budget import Budget
+from motviz.solvers.common.form import StandardForm
+from motviz.solvers.common.options import Options
+from motviz.solvers.common.rounding import north_west_corner
+from motviz.solvers.common.trace import Standing, Trace
+from motviz.solvers.frank_wolfe import tuning
+
+
+class Tensor(Protocol):
+    """The tensor Q that is projected."""
+
+    squared_norm: float
+
+    def entries(self, tuples: Ints) -> Floats:
+        """Q at each row of `tuples`."""
+
+    def gradient(self, tuples: Ints, weights: Floats) -> Cost:
+        """P - Q for a sparse P, which is half the gradient of the objective."""
+
+    def likely_tuples(self, count: int, rng: np.random.Generator) -> Ints:
+        """About `count` tuples at which Q tends to be large."""
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Projection(Result):
+    """A feasible sparse plan P near Q, and a proof of how much nearer any other can be.
+
+    Attributes:
+        problem: Holds Q as its cost, and the target marginals.
+        value: The objective, the sum of (P - Q)^2 over all tuples.
+        bound: A proven lower bound on the least objective.
+        status: As for `solve`, or "support_limit" if a nearer plan needs more tuples.
+        frank_wolfe_gap: A proven upper bound on 2 <P - D, P - Q> over all feasible D.
+        relative_gap: `frank_wolfe_gap / value`, or 0 where Q itself is feasible.
+        potentials: Dual feasible for the cost P - Q. They prove `frank_wolfe_gap`.
+    """
+
+    plan: SparsePlan
+    status: Status
+    frank_wolfe_gap: float
+    relative_gap: float
+
+    @property
+    def distance(self) -> float:
+        """The Euclidean distance between the plan and Q."""
+        return math.sqrt(self.value)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Projection: {self.status}, distance {self.distance:.10g}, "
+            f"relative gap {self.relative_gap:.1e}, {self.seconds:.3g} s>"
+        )
+
+
+class Iterate:
+    """A feasible plan, its objective, and the least Frank-Wolfe gap proven for it."""
+
+    def __init__(self, tensor: Tensor, form: StandardForm, tuples: Ints, weights: Floats) -> None:
+        first, place = distinct(tuples)
+        tuples, weights = tuples[first], np.bincount(place, weights).astype(np.float64)
+        self.plan = SparsePlan(form.cost.sizes, tuples, weights)
+        entries = tensor.entries(tuples)
+        missed = tensor.squared_norm - float(np.sum(entries**2))
+        if missed <= tuning.NOISE * tensor.squared_norm:
+            missed = 0.0
+        self.value = missed + float(np.sum((weights - entries) ** 2))
+        self.scale = tensor.squared_norm + float(weights @ weights)
+        #: The linear program (7.9).
+        self.form = StandardForm(tensor.gradient(tuples, weights), form.marginals)
+        self._slope = float(weights @ (weights - entries))
+        self.gap = math.inf
+        self.potentials = np.zeros(len(form.mass))
+        self.certify(self.form.lowered(self.potentials, self.form.cost.bounds()[0]))
+
+    def certify(self, potentials: Floats) -> None:
+        """Take potentials that are dual feasible for the cost P - Q."""
+        gap = max(2 * (self._slope - float(potentials @ self.form.mass)), 0.0)
+        if gap < self.gap:
+            self.gap, self.potentials = gap, potentials
+
+    @property
+    def relative_gap(self) -> float:
+        return self.gap / self.value if self.value > tuning.NOISE * self.scale else 0.0
+
+    def all_potentials(self) -> list[Floats]:
+        return self.form.cost.split(self.form.full_potentials(self.potentials))
+
+
+def distinct(tuples: Ints) -> tuple[Ints, Ints]:
+    """The first row of each distinct tuple, and each row's number among those."""
+    order = np.lexsort(tuples.T)
+    starts = np.ones(len(order), dtype=bool)
+    starts[1:] = np.diff(tuples[order], axis=0).any(axis=1)
+    place = np.empty(len(order), dtype=np.int64)
+    place[order] = np.cumsum(starts) - 1
+    return order[starts], place
+
+
+class Descent:
+    """One projection. A method offers iterates, and the status follows from what they prove."""
+
+    def __init__(
+        self, tensor: Tensor, problem: Problem, options: Options, max_support: int
+    ) -> None:
+        self.budget = Budget(self, options)
+        self.trace = Trace(self.standing, self.budget, options.callback)
+        self.tensor, self.problem, self.options = tensor, problem, options
+        self.max_support = max_support
+        self.form = StandardForm(problem.cost.negated(), problem.marginals)
+        self.best = self.iterate(*north_west_corner(self.form, self.form.mass))
+        if self.best.plan.support_size > max_support:
+            raise InputError(
+                f"max_support must be at least {self.best.plan.support_size} for these marginals."
+            )
+        self.oracle_calls = 0
+        self.bound = 0.0
+        #: Set by a method that can go no further.
+        self.obstacle: Status | None = None
+
+    @property
+    def value(self) -> float:
+        return self.best.value
+
+    @property
+    def solved(self) -> bool:
+        return self.ending() in (Status.OPTIMAL, Status.CONVERGED)
+
+    def standing(self) -> Standing:
+        best = self.best
+        bound = min(self.bound, best.value)
+        return Standing(best.plan, best.value, bound, self.oracle_calls, best.all_potentials)
+
+    def iterate(self, tuples: Ints, weights: Floats) -> Iterate:
+        return Iterate(self.tensor, self.form, tuples, weights)
+
+    def solve_linear(self, iterate: Iterate, max_iter: int | None = None) -> SparsePlan:
+        """Solve the linear program (7.9), which proves a gap and gives a direction."""
+        left = self.budget.seconds_left
+        result = solve(
+            Problem(iterate.form.cost, self.problem.marginals),
+            "colgen",
+            tol=1e-3 * self.gap,
+            max_iter=max_iter,
+            time_limit=None if left == math.inf else max(left, 0.0),
+            cancel=self.options.cancel,
+        )
+        self.oracle_calls += result.oracle_calls
+        iterate.certify(np.concatenate(result.potentials)[self.form.atoms])
+        assert isinstance(result.plan, SparsePlan)
+        return result.plan
+
+    @property
+    def gap(self) -> float:
+        return max(self.best.value - self.bound, 0.0)
+
+    def offer(self, iterate: Iterate) -> None:
+        """Keep the plan if it is the best so far, extend the trace, and tell the callback."""
+        self.bound = max(self.bound, iterate.value - iterate.gap - tuning.NOISE * iterate.scale)
+        as_near = iterate.value <= self.best.value + tuning.NOISE * iterate.scale
+        if as_near and iterate.plan.support_size <= self.max_support:
+            self.best = iterate
+        self.trace.record()
+
+    def ending(self) -> Status | None:
+        """The reason to stop, if there is one."""
+        best = self.best
+        if best.relative_gap == 0 or best.gap <= tuning.CLOSED * best.scale:
+            return Status.OPTIMAL
+        if best.relative_gap <= (self.options.tol or 0.0):
+            return Status.CONVERGED
+        return self.budget.outside_stop() or self.obstacle or self.budget.limit()
+
+    def result(self, method: str, route: str) -> Projection:
+        best, records = self.best, self.trace.records
+        if not records or records[-1].value != best.value:
+            self.trace.record()
+        return Projection(
+            problem=self.problem,
+            method=method,
+            route=route,
+            status=self.ending() or Status.PRECISION_LIMIT,
+            value=best.value,
+            bound=records[-1].bound,
+            plan=best.plan,
+            potentials=best.all_potentials(),
+            trace=tuple(records),
+            seconds=self.budget.seconds,
+            iterations=self.budget.iteration,
+            oracle_calls=self.oracle_calls,
+            frank_wolfe_gap=best.gap,
+            relative_gap=best.relative_gap,
+        )

@@ -1,0 +1,69 @@
+"""Sinkhorn: scale one marginal at a time, then round. The plan is dense, and is kept implicit."""
+
+import itertools
+import math
+
+import numpy as np
+
+from motviz.core import Cost, Oracle, Work
+from motviz.core.shortcuts import WarmStart
+from motviz.solvers.colgen.method import find_first_plan
+from motviz.solvers.common.budget import Budget
+from motviz.solvers.common.incumbent import Incumbent
+from motviz.solvers.common.options import Options
+from motviz.solvers.common.trace import Trace
+from motviz.solvers.sinkhorn import rising_eta, tuning
+from motviz.solvers.sinkhorn.checkpoints import Checkpoints
+from motviz.solvers.sinkhorn.rounding import plain_filling
+from motviz.solvers.sinkhorn.scaling import Scaling
+from motviz.solvers.sinkhorn.textbook import sinkhorn
+
+
+def work(cost: Cost, options: Options) -> Work:
+    """Refuse a cost without a soft-min oracle. The memory is that of the sweeps remembered."""
+    cost.require(Oracle.SMIN)
+    passes = 2000 * cost.k if options.textbook else 60 * cost.k
+    return Work(passes * cost.effort.marginals, 16 * tuning.ANDERSON_DEPTH * sum(cost.sizes))
+
+
+def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
+    """Run Sinkhorn until `tol` is proven, or at a fixed eta until the marginals are close."""
+    form, cost = best.form, best.form.cost
+    if budget.max_iter is None:
+        budget.max_iter = tuning.DEFAULT_MAX_SWEEPS
+    if form.has_prohibitive_costs:
+        find_first_plan(best, budget, trace)
+    else:
+        best.start_bound()
+        best.offer_plan(*plain_filling(form, form.mass, form.usable.astype(float)))
+    # The potentials of a rounded cost may prove less than the structure's own.
+    guesses = not cost.exact_soft_min and isinstance(cost, WarmStart) and cost
+    if guesses and (hint := guesses.warm_start(form.marginals, budget.interrupted)):
+        for guess in (hint, *itertools.islice(hint.more, 1)):
+            best.take_bound(guess)
+    if options.eta is None and options.tol is None:
+        best.tol = tuning.DEFAULT_TOL * form.scale
+    trace.record()
+    if not budget.interrupted():
+        trace.begin(f"{'textbook' if options.textbook else 'accelerated'} Sinkhorn")
+        (_by_the_book if options.textbook else rising_eta.solve)(best, budget, trace, options)
+
+
+def _by_the_book(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
+    form = best.form
+    entropy = sum(map(math.log, form.cost.sizes)) or 1.0  # k log n
+    eta = options.eta or 2 * entropy / max(best.target, 1e-300)
+    scaling = Scaling(form, options, min(eta, rising_eta.largest_eta(form)))
+    watch = Checkpoints(scaling, best, budget, trace, options)
+    goal, targets = watch.goal(eta), form.cost.split(form.atom_mass)
+    steps = sinkhorn(scaling.gibbs, form.targets, options.order, options.seed)
+    while not watch.stop():
+        sweep = list(itertools.islice(steps, len(form.axes)))
+        form.oracle_calls += len(sweep) * (1 + len(sweep) * (options.order == "greedy"))
+        errors = [np.abs(step.marginal - targets[step.axis]).sum() for step in sweep[1:]]
+        watch.after_sweep(error := float(max(errors, default=0.0)))
+        if error <= goal and scaling.errors().max() <= goal:
+            if watch.finish(reached=scaling.eta == eta) or goal <= tuning.FEASIBLE:
+                return
+            goal = max(goal / 100, tuning.FEASIBLE)
+    watch.certify()

@@ -1,0 +1,72 @@
+"""Raise eta in stages, each starting from the last, until the gap or the given eta is met."""
+
+import math
+
+from motviz.solvers.common.budget import Budget
+from motviz.solvers.common.form import StandardForm
+from motviz.solvers.common.incumbent import Incumbent
+from motviz.solvers.common.options import Options
+from motviz.solvers.common.trace import Trace
+from motviz.solvers.sinkhorn import tuning
+from motviz.solvers.sinkhorn.checkpoints import Checkpoints
+from motviz.solvers.sinkhorn.coarse_start import start_scaling
+from motviz.solvers.sinkhorn.step_choice import converge
+
+
+def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
+    form, final = best.form, options.eta or math.inf
+    largest = largest_eta(form)
+    scaling = start_scaling(form, budget, options, _sure_stages(best, final))
+    watch = Checkpoints(scaling, best, budget, trace, options)
+
+    def scale_to(goal: float, rough: bool = False) -> None:
+        for error in () if watch.stop() else converge(scaling, budget.interrupted, goal, rough):
+            watch.after_sweep(error)
+            if watch.stop():
+                return
+
+    helpful_eta = gap = math.inf
+    while True:
+        last = scaling.eta * 1.001 >= final
+        blurred = scaling.eta >= min(largest, tuning.IDLE_GROWTH * helpful_eta)
+        if options.eta is not None and not (last or blurred):
+            scale_to(min(tuning.STAGE_ERROR, 5 / (scaling.eta * form.scale)), rough=True)
+        else:
+            scale_to(watch.goal(scaling.eta))
+            if not watch.stop() and not watch.finish(last) and watch.unroundable:
+                scale_to(tuning.FEASIBLE)
+                watch.finish(last)
+            if last or blurred:
+                break
+        if watch.stop():
+            break
+        if best.gap < 0.8 * gap and options.eta is None and not form.cost.exact_soft_min:
+            helpful_eta, gap = scaling.eta, best.gap
+        scaling.set_eta(min(_next_eta(best, scaling.eta, final), largest))
+    watch.certify()
+
+
+def largest_eta(form: StandardForm) -> float:
+    """The largest that both the oracle and double precision allow."""
+    return min(tuning.MAX_ETA / form.scale, form.cost.largest_eta)
+
+
+def _sure_stages(best: Incumbent, final: float) -> list[float]:
+    """The first eta, and those after it that the run is sure to need."""
+    form, growth, fixed = best.form, tuning.ETA_GROWTH, final < math.inf
+    first = min(tuning.FIRST_ETA / form.scale, largest_eta(form))
+    if fixed:
+        first = final / growth ** max(math.floor(math.log(final / first, growth)), 0)
+    # The blur usually costs about 1 / eta a marginal.
+    last = min(final, len(form.axes) / 2 / max(best.target, 1e-300), largest_eta(form))
+    etas = [first]
+    while etas[-1] * growth <= last * 1.001:
+        etas.append(_next_eta(best, etas[-1], final) if fixed else etas[-1] * growth)
+    return etas
+
+
+def _next_eta(best: Incumbent, eta: float, final: float) -> float:
+    if final < math.inf:
+        return final if eta * tuning.ETA_GROWTH * 1.001 >= final else eta * tuning.ETA_GROWTH
+    # The gap falls like 1 / eta, so the last stage need not overshoot.
+    return eta * min(tuning.ETA_GROWTH, max(1.3, 1.2 * best.gap / max(best.target, 1e-300)))

@@ -1,0 +1,39 @@
+"""The numbers that steer Sinkhorn. A *scale* is the usual difference between two costs."""
+
+DEFAULT_TOL = 1e-3  # scales: a plan this close looks like the optimum
+DEFAULT_MARGINAL_TOL = 1e-6  # L1 error at a given eta: rounding then changes nothing visible
+DEFAULT_MAX_SWEEPS = 50_000  # a run that needs more has stalled
+FEASIBLE = 2e-10  # L1 error: marginals this close keep the promise of 1e-9 unrounded
+
+# The stages of eta
+FIRST_ETA = 25  # 1 / scales: a few sweeps converge here from nothing
+ETA_GROWTH = 3  # from stage to stage: little enough that the last two predict the next
+IDLE_GROWTH = 50  # if eta grows this much in vain, the gap is the error of a rounded cost
+STAGE_ERROR = 1.5e-3  # L1 error at which a stage is a good enough start for the next
+MAX_ETA = 1e9  # 1 / scales: past this, rounding in the exponent blurs the plan
+
+# Safeguards, in log scalings. No model of the dual holds over a factor of exp(1000), and along a
+# direction that changes nothing an unlimited step would pass every test.
+LONGEST_STEP = 1e3
+LARGEST_LOG_SCALING = 1e11  # a double this large gives its exponential only five digits
+
+# Rounding and certifying
+CERTIFY_SWEEPS = 5  # about how many sweeps that takes
+FIRST_UNWATCHED_CHECK = 128  # sweeps; most runs end sooner, and are certified once
+
+ANDERSON_DEPTH = 32  # sweeps remembered: more gain little, and cost their square
+
+# Newton steps
+MAX_NEWTON_ROWS = 2_500  # the exact Hessian is dense
+NEAR = 0.3  # L1 error: past it, Newton's quadratic model is no guide
+NEWTON_GAIN = 5  # the factor by which a sampled step usually cuts the error
+DRAWS = 10  # a row: enough to show the directions along which sweeps crawl
+MAX_DRAWN_ATOMS = 5_000_000  # more would take longer than the sweeps that they save
+STALE = 1.5  # draws are made again once the logarithms of their weights have spread this much
+SECANTS = 6  # earlier steps that correct the draws; older ones describe another plan
+DENSE_ROWS = 600  # up to here, factoring is quicker than conjugate gradients
+CG_TOL, MAX_CG_STEPS = 0.05, 100  # relative residual and steps: the draws are no more accurate
+
+# The first stages, on merged atoms
+FAITHFUL = 0.1  # the largest eta × blur at which groups stand for their atoms
+COARSE_ERROR, COARSE_STEPS = 3e-3, 40  # L1 error and steps of each: they are only a start

@@ -1,1 +1,0 @@
-"""The machinery of multiplicative weights. It also gives column generation a start."""
