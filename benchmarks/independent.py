@@ -15,7 +15,7 @@ import topohub
 import motviz as mv
 from benchmarks.graphillion_peer import fastest
 from benchmarks.harness import Row, against, timed
-from motviz.costs.sets import frontier
+from motviz.costs.network import frontier
 from motviz.models.reliability import Reliability
 
 SECONDS = 1

@@ -9,6 +9,12 @@ from types import ModuleType
 
 #: Old module: new module.
 MOVED = {
+    "motviz.core.clock": "motviz._numerics.clock",
+    "motviz.core.compiled": "motviz._numerics.compiled",
+    "motviz.costs.sets.connectivity": "motviz.costs.network.cost",
+    "motviz.costs.sets.frontier": "motviz.costs.network.frontier",
+    "motviz.costs.sets.graphs": "motviz._numerics.graphs",
+    "motviz.costs.sets.network": "motviz.costs.network.network",
     "motviz.solvers.front": "motviz.solvers.api",
     "motviz.solvers.projection": "motviz.solvers.frank_wolfe",
 }

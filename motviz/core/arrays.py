@@ -6,14 +6,11 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from motviz._numerics.types import Flags, Floats
+from motviz._numerics.types import Ints as Ints
 from motviz.core.errors import InputError
 from motviz.core.limits import MAX_ATOMS, MAX_TABLE_ENTRIES, require_at_most
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.integer]
-Flags = NDArray[np.bool_]
 
 
 def as_floats(values: Any, name: str) -> Floats:

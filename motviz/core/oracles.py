@@ -8,9 +8,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from motviz._numerics.halting import halt_if_told
 from motviz._released import moved_names
 from motviz.core.arrays import Floats, Ints
-from motviz.core.halting import halt_if_told
 from motviz.core.work import Effort
 
 __getattr__ = moved_names(__name__)

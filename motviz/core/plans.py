@@ -8,12 +8,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from motviz._numerics.blas import single_threaded
+from motviz._numerics.lazy import cached_property
 from motviz.core.arrays import Floats, Ints, as_integer
-from motviz.core.blas import single_threaded
 from motviz.core.cost import Cost, describe_sizes
 from motviz.core.display import brief, html_table
 from motviz.core.errors import InputError
-from motviz.core.lazy import cached_property
 from motviz.core.limits import format_count, require_memory
 from motviz.core.oracles import Gibbs
 from motviz.core.shortcuts import RoundedSoftMin

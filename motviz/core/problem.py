@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 from numpy.typing import ArrayLike
 
+from motviz._numerics.lazy import cached_property
 from motviz.core.arrays import Floats, as_weights
 from motviz.core.cost import Cost, describe_sizes
 from motviz.core.display import brief, html_table
 from motviz.core.errors import InputError
-from motviz.core.lazy import cached_property
 from motviz.core.limits import format_count
 
 

@@ -12,7 +12,7 @@ from motviz.core.arrays import Floats, Ints, as_finite
 from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError, OracleError, UnsupportedError
 from motviz.core.oracles import Gibbs, Minimizer
-from motviz.core.reductions import SoftMinimizer, ValueGibbs, ValueMinimizer, excluded
+from motviz.costs.reductions import SoftMinimizer, ValueGibbs, ValueMinimizer, excluded
 
 
 class OracleCost(Cost):

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel, vector_kernel
+from motviz._numerics.vectormath import exp_in_place, log_in_place
 from motviz.core.arrays import Floats, Ints
-from motviz.core.compiled import kernel, vector_kernel
 from motviz.core.oracles import Gibbs, normalized
-from motviz.costs.vectormath import exp_in_place, log_in_place
 
 _FLOOR = -1e308  # stands in for -inf where a maximum is subtracted
 

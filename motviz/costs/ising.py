@@ -5,15 +5,15 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from motviz._numerics.lazy import cached_property
+from motviz._numerics.maxflow import source_side
 from motviz.core.arrays import Floats, Ints, as_finite, position_of
 from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError, UnsupportedError
-from motviz.core.lazy import cached_property
 from motviz.core.limits import require_at_most
 from motviz.core.oracles import Gibbs, Minimizer, Minimum
 from motviz.core.shortcuts import Hint
 from motviz.costs.dense import DenseCost
-from motviz.costs.maxflow import source_side
 
 MAX_SPINS = 2_000
 MAX_ENUMERATED_SPINS = 20

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import betaincinv
 
+from motviz._numerics import graphs
 from motviz.core import InputError, Problem, Result, TooLargeError
 from motviz.core.arrays import Flags, Floats, Ints, as_floats, as_integer
 from motviz.core.limits import require_at_most
-from motviz.costs.sets import graphs
-from motviz.costs.sets.connectivity import ConnectivityCost
-from motviz.costs.sets.frontier import CONNECTED, DISCONNECTED, frontier_diagram
-from motviz.costs.sets.network import Network
+from motviz.costs.network.cost import ConnectivityCost
+from motviz.costs.network.frontier import CONNECTED, DISCONNECTED, frontier_diagram
+from motviz.costs.network.network import Network
 from motviz.models.checks import is_best, plan_of
 
 MAX_EDGES = 20_000

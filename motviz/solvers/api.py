@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from motviz._numerics.blas import single_threaded
 from motviz.core import (
     Cost,
     InputError,
@@ -18,7 +19,6 @@ from motviz.core import (
     UnsupportedError,
     Work,
 )
-from motviz.core.blas import single_threaded
 from motviz.core.limits import require_memory
 from motviz.core.shortcuts import DirectSolver, ProductMean
 from motviz.solvers import ellipsoid, lp

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from motviz._numerics.compiled import vector_kernel
 from motviz.core import Cost, Oracle, TooLargeError, Work
 from motviz.core.arrays import Floats, Ints
-from motviz.core.compiled import vector_kernel
 from motviz.core.limits import format_count
 from motviz.solvers.common.budget import Budget
 from motviz.solvers.common.incumbent import Incumbent

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from motviz._numerics.clock import thread_clock
 from motviz.core import InputError, MotvizError, Problem, UnsupportedError
 from motviz.core.arrays import as_integer
-from motviz.core.clock import thread_clock
 from motviz.core.limits import require_at_most
 from motviz.solvers import METHODS, solve
 

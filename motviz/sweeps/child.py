@@ -13,7 +13,7 @@ import sys
 import threading
 from typing import Any, BinaryIO
 
-from motviz.core.clock import thread_clock
+from motviz._numerics.clock import thread_clock
 from motviz.sweeps.cells import solve_cell, without_answer
 
 BEAT_SECONDS = 0.1

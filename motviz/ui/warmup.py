@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 from numba.core import event
 
+from motviz._numerics.normal import NormalMatrix, System
 from motviz.core import Problem
-from motviz.core.normal import NormalMatrix, System
 from motviz.models.euler import euler_flow
 from motviz.models.examples import example_cost, example_marginal
 from motviz.models.networks import generated_network

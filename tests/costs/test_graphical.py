@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from scipy.special import logsumexp
 
 import motviz as mv
+from motviz._numerics.network_simplex import solve_transport
+from motviz._numerics.vectormath import exp_in_place, log_in_place
 from motviz.costs.graphical.compact import solve_compact
-from motviz.costs.graphical.network_simplex import solve_transport
-from motviz.costs.vectormath import exp_in_place, log_in_place
 from tests.structures import graphical
 from tests.truth import outer_sum, sum_of_tables
 

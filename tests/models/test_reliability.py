@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import motviz as mv
-from motviz.costs.sets import graphs
+from motviz._numerics import graphs
 from tests.structures import connectivity_tensor
 from tests.truth import Case, check_promises
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import motviz as mv
-from motviz.core.normal import NormalMatrix, System
+from motviz._numerics.normal import NormalMatrix, System
 from motviz.costs.graphical import coarse
 from motviz.costs.graphical import cost as graphical
 from motviz.solvers.colgen import tuning as colgen_tuning

@@ -3,7 +3,7 @@ import pytest
 from scipy.special import logsumexp
 
 import motviz as mv
-from motviz.solvers.sinkhorn.anderson import Anderson
+from motviz._numerics.anderson import Anderson
 from tests.structures import STRUCTURES, low_rank
 from tests.truth import check_promises, written_out
 

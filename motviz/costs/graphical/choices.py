@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel, larger, vector_kernel
+from motviz._numerics.vectormath import exp_in_place
 from motviz.core.arrays import Floats, Ints
-from motviz.core.compiled import kernel, larger, vector_kernel
 from motviz.costs.graphical.matmul import NEGLIGIBLE
 from motviz.costs.graphical.products import offsets
 from motviz.costs.graphical.tree import (
@@ -15,7 +16,6 @@ from motviz.costs.graphical.tree import (
     VARIABLE,
     Schedule,
 )
-from motviz.costs.vectormath import exp_in_place
 
 _RUN = 16  # terms that a search passes at a time
 

@@ -9,9 +9,9 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 import scipy.sparse
 
+from motviz._numerics.highs import solve_standard_form
 from motviz.core.arrays import Floats, Ints
 from motviz.core.coupling import side_by_side
-from motviz.core.highs import solve_standard_form
 from motviz.core.shortcuts import Hint
 from motviz.costs.graphical.tree import JunctionTree, Scope
 

@@ -8,15 +8,15 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from motviz._numerics.lazy import cached_property
+from motviz._numerics.network_simplex import solve_transport
 from motviz.core.arrays import Floats, Ints, as_floats
 from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError
-from motviz.core.lazy import cached_property
 from motviz.core.limits import require_at_most, require_memory
 from motviz.core.shortcuts import Coarse, Hint
 from motviz.core.work import Effort
 from motviz.costs.graphical import coarse, compact
-from motviz.costs.graphical.network_simplex import solve_transport
 from motviz.costs.graphical.oracles import TreeGibbs, TreeMinimizer
 from motviz.costs.graphical.tree import JunctionTree, Scope, junction_tree
 
@@ -133,7 +133,8 @@ class GraphicalCost(Cost):
         if list(self.factors) == [(0, 1)] and self.k == 2 and not self.forbids:
             if first is None or last is None:
                 return None
-            return solve_transport(self._lowered_tables[0], first, last, interrupted)
+            solution = solve_transport(self._lowered_tables[0], first, last, interrupted)
+            return solution and Hint(*solution, vertex=True, route="network simplex")
         if not compact.pays(self.junction_tree, marginals):
             return None
         tables = dict(zip(self.factors, self._lowered_tables, strict=True))

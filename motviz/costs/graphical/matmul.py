@@ -8,9 +8,9 @@ tile, and are skipped. Exponentials are multiplied by BLAS, and what underflows 
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel, larger, vector_kernel
+from motviz._numerics.vectormath import exp_in_place, log_in_place
 from motviz.core.arrays import Flags, Floats, Ints
-from motviz.core.compiled import kernel, larger, vector_kernel
-from motviz.costs.vectormath import exp_in_place, log_in_place
 
 # BLAS sees each column's largest entry as exp(_LIFT), which uses both halves of the range of a
 # float. Entries under exp(-_LIFT) are dropped, so a sum is trusted only if it is far above the

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel
+from motviz._numerics.halting import halt_flag, halt_if_told
 from motviz.core.arrays import Flags, Floats, Ints
-from motviz.core.compiled import kernel
-from motviz.core.halting import halt_flag, halt_if_told
 from motviz.costs.graphical.choices import choose
 from motviz.costs.graphical.products import multiply
 from motviz.costs.graphical.tree import SUMMED, JunctionTree, Schedule

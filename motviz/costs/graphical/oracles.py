@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from motviz._numerics.vectormath import exp_in_place
 from motviz.core.arrays import Floats, Ints
 from motviz.core.oracles import Gibbs, Minimum, normalized
 from motviz.costs.graphical.messages import Messages
 from motviz.costs.graphical.tree import JunctionTree
-from motviz.costs.vectormath import exp_in_place
 
 
 class TreeMinimizer:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel, larger, vector_kernel
+from motviz._numerics.vectormath import exp_in_place, log_in_place
 from motviz.core.arrays import Flags, Floats, Ints
-from motviz.core.compiled import kernel, larger, vector_kernel
 from motviz.costs.graphical.matmul import matmul
 from motviz.costs.graphical.tree import (
     LEFT_ONLY,
@@ -16,7 +17,6 @@ from motviz.costs.graphical.tree import (
     SUMMED,
     Schedule,
 )
-from motviz.costs.vectormath import exp_in_place, log_in_place
 
 _LONG = 32  # terms in a sum that fills vectors by itself
 _SUMS = 256  # made side by side

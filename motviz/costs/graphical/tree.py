@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from motviz._numerics.lazy import cached_property
 from motviz.core.arrays import Ints
-from motviz.core.lazy import cached_property
 from motviz.core.work import Effort
 
 Scope = tuple[int, ...]

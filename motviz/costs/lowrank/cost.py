@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from motviz._numerics.lazy import cached_property
 from motviz.core.arrays import Floats, Ints, as_finite, as_floats
 from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError, UnsupportedError
-from motviz.core.lazy import cached_property
 from motviz.core.limits import format_count, require_at_most
 from motviz.core.oracles import Gibbs, Minimizer
-from motviz.core.reductions import SoftMinimizer
 from motviz.core.shortcuts import Hint
 from motviz.costs import separable
 from motviz.costs.dense import DenseCost
 from motviz.costs.lowrank import grid, lattice, monotone, polynomial
 from motviz.costs.lowrank.terms import Terms
+from motviz.costs.reductions import SoftMinimizer
 
 FAMILIES = ("auto", "enumeration", "grid", "polynomial")
 MAX_ENUMERATED = 20_000_000

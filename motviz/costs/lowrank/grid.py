@@ -11,9 +11,9 @@ from functools import reduce
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel
+from motviz._numerics.lazy import cached_property
 from motviz.core.arrays import Floats, Ints
-from motviz.core.compiled import kernel
-from motviz.core.lazy import cached_property
 from motviz.core.oracles import Minimum
 from motviz.costs.lowrank import search
 from motviz.costs.lowrank.terms import Terms

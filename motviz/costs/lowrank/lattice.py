@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from motviz._numerics.lazy import cached_property
 from motviz.core.arrays import Floats
-from motviz.core.lazy import cached_property
 from motviz.core.oracles import normalized
 from motviz.costs.diagram import Diagram, DiagramGibbs
 from motviz.costs.lowrank.terms import Terms

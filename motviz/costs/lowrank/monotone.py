@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
+from motviz._numerics.normal import NormalMatrix, System, column_sums, row_sums
 from motviz.core.arrays import Floats, Ints
 from motviz.core.coupling import side_by_side
-from motviz.core.normal import NormalMatrix, System, column_sums, row_sums
 from motviz.core.shortcuts import Hint
 
 MAX_SWEEPS = 40

@@ -6,8 +6,8 @@ below, at each point of the product grid, the least that the axes from i on can 
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel, vector_kernel
 from motviz.core.arrays import Floats, Ints
-from motviz.core.compiled import kernel, vector_kernel
 
 
 @vector_kernel

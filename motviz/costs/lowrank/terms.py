@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from motviz._numerics.lazy import cached_property
 from motviz.core.arrays import Floats, Ints
-from motviz.core.lazy import cached_property
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel
 from motviz.core.arrays import Floats, Ints
-from motviz.core.compiled import kernel
 from motviz.core.oracles import Minimum, log_total
-from motviz.core.reductions import TotalGibbs
+from motviz.costs.reductions import TotalGibbs
 
 
 @dataclass(frozen=True)

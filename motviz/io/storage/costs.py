@@ -11,8 +11,8 @@ from motviz.costs.dense import DenseCost
 from motviz.costs.graphical import GraphicalCost
 from motviz.costs.ising import IsingCost
 from motviz.costs.lowrank import LowRankCost
-from motviz.costs.sets.connectivity import ConnectivityCost
-from motviz.costs.sets.network import Network
+from motviz.costs.network.cost import ConnectivityCost
+from motviz.costs.network.network import Network
 from motviz.io.storage.archive import Record
 from motviz.models.reliability import MAX_NODES
 

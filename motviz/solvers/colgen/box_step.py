@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
+from motviz._numerics.normal import row_sums
 from motviz.core import Oracle, SparsePlan
 from motviz.core.arrays import Flags, Floats, Ints
-from motviz.core.normal import row_sums
 from motviz.core.shortcuts import ColumnSource, Interrupted
 from motviz.solvers.colgen import tuning
 from motviz.solvers.colgen.interior_point import BoxedDual

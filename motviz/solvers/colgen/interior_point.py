@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel, larger, vector_kernel
+from motviz._numerics.normal import NormalMatrix, System, column_sums, row_sums
 from motviz.core.arrays import Floats, Ints
-from motviz.core.compiled import kernel, larger, vector_kernel
-from motviz.core.normal import NormalMatrix, System, column_sums, row_sums
 from motviz.solvers.colgen import tuning
 
 

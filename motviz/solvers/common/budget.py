@@ -3,9 +3,9 @@
 import math
 from typing import Protocol
 
+from motviz._numerics.clock import thread_clock
+from motviz._numerics.halting import halt_if_told
 from motviz.core import Status
-from motviz.core.clock import thread_clock
-from motviz.core.halting import halt_if_told
 from motviz.solvers.common import tuning
 from motviz.solvers.common.options import Options
 

@@ -7,9 +7,9 @@ factorisation is slow. Pivoting on the dense inverse gives it a start that needs
 import numpy as np
 import scipy.linalg
 
+from motviz._numerics.compiled import vector_kernel
+from motviz._numerics.halting import halt_flag, halt_if_told
 from motviz.core.arrays import Flags, Floats, Ints
-from motviz.core.compiled import vector_kernel
-from motviz.core.halting import halt_flag, halt_if_told
 
 _PIVOT = 1e-7
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from motviz._numerics.lazy import cached_property
 from motviz.core import Cost
 from motviz.core.arrays import Floats, Ints
-from motviz.core.lazy import cached_property
 from motviz.core.oracles import Minimizer, Minimum
 from motviz.solvers.common import tuning
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from motviz._numerics.normal import column_sums
 from motviz.core.arrays import Floats, Ints
-from motviz.core.normal import column_sums
 from motviz.solvers.common.form import StandardForm
 
 

@@ -11,10 +11,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from motviz.core import InfeasibleError
-from motviz.core.arrays import Floats, Ints
-from motviz.core.halting import halt_flag
-from motviz.core.highs import (
+from motviz._numerics.halting import halt_flag
+from motviz._numerics.highs import (
     PRIMAL_SIMPLEX,
     TOLERANCE,
     TOTAL_MASS,
@@ -23,7 +21,9 @@ from motviz.core.highs import (
     new_highs,
     run_simplex,
 )
-from motviz.core.normal import column_sums
+from motviz._numerics.normal import column_sums
+from motviz.core import InfeasibleError
+from motviz.core.arrays import Floats, Ints
 from motviz.core.shortcuts import Interrupted
 from motviz.solvers.common import tuning
 from motviz.solvers.common.crossover import find_basis

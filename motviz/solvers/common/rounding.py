@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel
+from motviz._numerics.normal import row_sums
 from motviz.core.arrays import Flags, Floats, Ints
-from motviz.core.compiled import kernel
-from motviz.core.normal import row_sums
 from motviz.solvers.common import tuning
 from motviz.solvers.common.form import StandardForm
 

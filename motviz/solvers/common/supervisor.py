@@ -16,10 +16,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from motviz._numerics.blas import single_threaded
+from motviz._numerics.clock import share_clock
+from motviz._numerics.halting import halt_if_told, obey
 from motviz.core import Snapshot, Status
-from motviz.core.blas import single_threaded
-from motviz.core.clock import share_clock
-from motviz.core.halting import halt_if_told, obey
 from motviz.solvers.common import tuning
 from motviz.solvers.common.budget import Budget
 from motviz.solvers.common.trace import Trace

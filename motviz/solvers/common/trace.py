@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from motviz._numerics.halting import halt_if_told
 from motviz.core import Plan, Progress, Snapshot
 from motviz.core.arrays import Floats
-from motviz.core.halting import halt_if_told
 from motviz.solvers.common import tuning
 from motviz.solvers.common.budget import Budget
 

@@ -1,7 +1,7 @@
 """From any sparse plan to a vertex."""
 
+from motviz._numerics.normal import row_sums
 from motviz.core import SparsePlan
-from motviz.core.normal import row_sums
 from motviz.core.shortcuts import Interrupted
 from motviz.solvers.common import tuning
 from motviz.solvers.common.crossover import find_basis, polished

@@ -8,8 +8,8 @@ from collections.abc import Callable
 import numpy as np
 import scipy.optimize
 
+from motviz._numerics.normal import NormalMatrix, System, column_sums, row_sums
 from motviz.core.arrays import Floats, Ints
-from motviz.core.normal import NormalMatrix, System, column_sums, row_sums
 from motviz.solvers.frank_wolfe import tuning
 
 

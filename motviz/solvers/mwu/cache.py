@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from motviz._numerics.normal import row_sums
 from motviz.core import SparsePlan
 from motviz.core.arrays import Floats
-from motviz.core.normal import row_sums
 from motviz.core.shortcuts import ColumnSource, Interrupted
 from motviz.solvers.common.incumbent import Incumbent
 from motviz.solvers.common.pool import Pool

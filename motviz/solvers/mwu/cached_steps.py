@@ -6,8 +6,8 @@ capacity is lambda. A row's penalty is the potential's slope in its load, up to 
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel, vector_kernel
 from motviz.core.arrays import Floats, Ints
-from motviz.core.compiled import kernel, vector_kernel
 
 
 @kernel

@@ -10,8 +10,8 @@ from collections import deque
 
 import numpy as np
 
+from motviz._numerics.normal import NormalMatrix, System, column_sums, row_sums
 from motviz.core.arrays import Floats, Ints
-from motviz.core.normal import NormalMatrix, System, column_sums, row_sums
 from motviz.core.shortcuts import Interrupted
 from motviz.solvers.sinkhorn import tuning
 from motviz.solvers.sinkhorn.scaling import Scaling, trusted

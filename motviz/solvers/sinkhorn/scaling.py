@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from motviz._numerics.anderson import Anderson
+from motviz._numerics.compiled import kernel
 from motviz.core import InfeasibleError
 from motviz.core.arrays import Floats, Ints
-from motviz.core.compiled import kernel
 from motviz.core.oracles import Gibbs
 from motviz.solvers.common.form import StandardForm
 from motviz.solvers.common.options import Options
 from motviz.solvers.sinkhorn import tuning
-from motviz.solvers.sinkhorn.anderson import Anderson
 
 
 def trusted(step: Floats) -> Floats:
@@ -57,7 +57,7 @@ class Scaling:
     def move_to(self, log_scalings: Floats) -> None:
         """Jump to other scalings, and forget the sweeps so far."""
         self.gibbs.rescale_all(self.form.expand(log_scalings))
-        self._anderson = Anderson(len(log_scalings))
+        self._anderson = Anderson(len(log_scalings), tuning.ANDERSON_DEPTH)
         self._objective = -np.inf
         self._next: Floats | None = None
 

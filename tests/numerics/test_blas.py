@@ -4,7 +4,7 @@ from itertools import permutations
 import pytest
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
-from motviz.core.blas import single_threaded
+from motviz._numerics.blas import single_threaded
 
 BLAS = ThreadpoolController().select(user_api="blas")
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel
 from motviz.core.arrays import Flags, Floats
-from motviz.core.compiled import kernel
-from motviz.costs.sets.trees import Stretch
+from motviz.costs.network.trees import Stretch
 
 THIN = 2e-15  # shorter intervals are rounding
 

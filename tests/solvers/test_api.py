@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import motviz as mv
-from motviz.core.highs import configure, new_highs
+from motviz._numerics.highs import configure, new_highs
 
 FLOW = mv.euler_flow("fold", n=21, k=5)
 
@@ -77,5 +77,5 @@ def test_textbook_never_takes_the_direct_solution():
 
 
 def test_an_option_that_highs_rejects_is_an_error():
-    with pytest.raises(mv.MotvizError, match="rejects solver = 'none such'"):
+    with pytest.raises(RuntimeError, match="rejects solver = 'none such'"):
         configure(new_highs(), solver="none such")

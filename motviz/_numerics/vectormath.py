@@ -10,8 +10,8 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
-from motviz.core.arrays import Floats
-from motviz.core.compiled import fused_kernel
+from motviz._numerics.compiled import fused_kernel
+from motviz._numerics.types import Floats
 
 # No vector kernels here: reassociation would undo the two-part range reduction.
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10

@@ -9,7 +9,7 @@ import pytest
 
 import motviz
 
-IMPORTS = "from motviz.core.compiled import kernel\n"
+IMPORTS = "from motviz._numerics.compiled import kernel\n"
 FILES = {
     "constants.py": "SCALE = 2\nSHIFT = 1\nUNUSED = 0\n",
     "inner.py": f"""{IMPORTS}

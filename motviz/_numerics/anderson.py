@@ -2,27 +2,26 @@
 
 import numpy as np
 
-from motviz.core.arrays import Floats
-from motviz.core.compiled import kernel
-from motviz.solvers.sinkhorn import tuning
+from motviz._numerics.compiled import kernel
+from motviz._numerics.types import Floats
 
 
 class Anderson:
     """Remembers recent steps, and proposes the mixture of them with the least residual."""
 
-    def __init__(self, size: int) -> None:
-        self._ends = np.empty((tuning.ANDERSON_DEPTH, size))
-        self._residuals = np.empty((tuning.ANDERSON_DEPTH, size))
-        self._gram = np.empty((tuning.ANDERSON_DEPTH, tuning.ANDERSON_DEPTH))
+    def __init__(self, size: int, depth: int) -> None:
+        self._ends = np.empty((depth, size))
+        self._residuals = np.empty((depth, size))
+        self._gram = np.empty((depth, depth))
         self._count = 0
 
     def propose(self, start: Floats, end: Floats, weights: Floats) -> Floats | None:
         """Record that `start` was mapped to `end`. Return a better next start, if there is one."""
-        slot = self._count % tuning.ANDERSON_DEPTH
+        slot = self._count % len(self._gram)
         self._count += 1
         self._ends[slot] = end
         self._residuals[slot] = end - start
-        held = min(self._count, tuning.ANDERSON_DEPTH)
+        held = min(self._count, len(self._gram))
         mixture = _mix(self._residuals[:held], self._gram, slot, weights)
         return mixture @ self._ends[:held] if len(mixture) > 1 else None
 

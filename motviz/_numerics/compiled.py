@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numba
 from numba.extending import intrinsic
 
-from motviz.core.kernel_cache import keep_on_disk
+from motviz._numerics.kernel_cache import keep_on_disk
 
 Function = TypeVar("Function", bound=Callable[..., object])
 

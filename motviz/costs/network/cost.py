@@ -8,10 +8,10 @@ from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.oracles import Gibbs
 from motviz.core.shortcuts import Hint
 from motviz.costs.diagram import DiagramGibbs
-from motviz.costs.sets import extremes, timeline
+from motviz.costs.network import extremes, timeline
+from motviz.costs.network.frontier import frontier_diagram
+from motviz.costs.network.network import Network
 from motviz.costs.sets.cost import SetCost
-from motviz.costs.sets.frontier import frontier_diagram
-from motviz.costs.sets.network import Network
 
 
 class ConnectivityCost(SetCost):

@@ -8,9 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from motviz.core.arrays import Floats, Ints
-from motviz.core.compiled import kernel, vector_kernel
-from motviz.core.shortcuts import Hint
+from motviz._numerics.compiled import kernel, vector_kernel
+from motviz._numerics.types import Floats, Ints
 
 WORK_AT_A_TIME = 10**8  # entries scanned and nodes met, between two looks at the limits
 PARENT, DEPTH, FIRST_CHILD, NEXT, PREVIOUS = range(5)
@@ -18,8 +17,8 @@ PARENT, DEPTH, FIRST_CHILD, NEXT, PREVIOUS = range(5)
 
 def solve_transport(
     table: Floats, supply: Floats, demand: Floats, interrupted: Callable[[], bool]
-) -> Hint | None:
-    """An optimal vertex and its potentials, for a table of finite costs."""
+) -> tuple[Floats, Ints, Floats] | None:
+    """The potentials, pairs and weights of an optimal vertex, for a table of finite costs."""
     rows, columns = np.flatnonzero(supply), np.flatnonzero(demand)
     whole = len(rows) == len(supply) and len(columns) == len(demand)
     costs = np.ascontiguousarray(table if whole else table[np.ix_(rows, columns)])
@@ -46,7 +45,7 @@ def solve_transport(
         duals[: len(rows)],
         -duals[len(rows) : root],
     )
-    return Hint(potentials, tuples, flow[nodes], vertex=True, route="network simplex")
+    return potentials, tuples, flow[nodes]
 
 
 @vector_kernel

@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from motviz._numerics.halting import halt_if_told
 from motviz.core.arrays import Floats, Ints
 from motviz.core.cost import Cost
-from motviz.core.halting import halt_if_told
 from motviz.core.oracles import Gibbs, Minimum, log_total
 
 

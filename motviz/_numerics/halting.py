@@ -7,7 +7,7 @@ import threading
 
 import numpy as np
 
-from motviz.core.arrays import Flags
+from motviz._numerics.types import Flags
 
 
 class Halted(BaseException):

@@ -7,9 +7,10 @@ import heapq
 
 import numpy as np
 
-from motviz.core.arrays import Flags, Floats, Ints
-from motviz.core.compiled import kernel
-from motviz.costs.maxflow import incidence
+from motviz._numerics.compiled import kernel
+from motviz._numerics.halting import halt_flag, halt_if_told
+from motviz._numerics.maxflow import incidence
+from motviz._numerics.types import Flags, Floats, Ints
 
 
 @kernel
@@ -107,20 +108,28 @@ def shortest_path(
     return distance, path[:count]
 
 
-@kernel
 def light_cuts(nodes: int, ends: Ints, weights: Floats, below: float, only_best: bool) -> Flags:
     """One side of some cuts lighter than `below`, one a row. A minimum cut is among them, if any.
 
     These are the cuts of Stoer and Wagner's phases. A phase also merges every pair of nodes that
     it proves inseparable by such a cut (Nagamochi and Ibaraki), so there are few phases.
     """
+    sides = _light_cuts(nodes, ends, weights, below, only_best, halt_flag())
+    halt_if_told()
+    return sides
+
+
+@kernel
+def _light_cuts(
+    nodes: int, ends: Ints, weights: Floats, below: float, only_best: bool, halt: Flags
+) -> Flags:
     sides = [np.zeros(nodes, dtype=np.bool_)]
     group: Ints = np.arange(nodes)  # each node's merged node
     parts = nodes
     cuttable = (weights > 0) & (ends[:, 0] != ends[:, 1])  # no cut holds a self-loop
     ends, weights = ends[cuttable], weights[cuttable]
     examined = np.zeros(nodes + 1, dtype=np.int64)  # by first node: its group's size when last seen
-    while parts > 1:
+    while parts > 1 and not halt[0]:
         degree, size = np.zeros(parts), np.bincount(group)
         for edge in range(len(ends)):
             degree[ends[edge, 0]] += weights[edge]

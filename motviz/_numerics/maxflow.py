@@ -5,8 +5,8 @@ SciPy's takes only 32-bit integers, and NetworkX's is too slow for an oracle's i
 
 import numpy as np
 
-from motviz.core.arrays import Flags, Floats, Ints
-from motviz.core.compiled import kernel
+from motviz._numerics.compiled import kernel
+from motviz._numerics.types import Flags, Floats, Ints
 
 
 @kernel

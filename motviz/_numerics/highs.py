@@ -7,8 +7,7 @@ import highspy
 import numpy as np
 import scipy.sparse
 
-from motviz.core.arrays import Floats
-from motviz.core.errors import MotvizError
+from motviz._numerics.types import Floats
 
 TOLERANCE = 1e-9
 TOTAL_MASS = 1e3  # HiGHS's tolerances are absolute, so probabilities are scaled up
@@ -34,7 +33,7 @@ def configure(highs: Any, **options: object) -> None:
     for name, value in options.items():
         if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
             version = highs.version()
-            raise MotvizError(f"HiGHS {version} rejects {name} = {value!r}. Upgrade highspy.")
+            raise RuntimeError(f"HiGHS {version} rejects {name} = {value!r}. Upgrade highspy.")
 
 
 def run_simplex(highs: Any, interrupted: Callable[[], bool]) -> bool:

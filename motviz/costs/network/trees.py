@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel
+from motviz._numerics.graphs import find, labels_of, lightest_forest, unite
+from motviz._numerics.maxflow import incidence
 from motviz.core.arrays import Flags, Floats, Ints
-from motviz.core.compiled import kernel
-from motviz.costs.maxflow import incidence
-from motviz.costs.sets.graphs import find, labels_of, lightest_forest, unite
 
 DUST = 1e-15  # relative to the packing's total
 SLACK = 2e-13  # added to each node's room when checking, so that rounding breaks nothing

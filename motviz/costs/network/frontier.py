@@ -8,13 +8,13 @@ from functools import lru_cache
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel
+from motviz._numerics.graphs import components
+from motviz._numerics.maxflow import incidence
 from motviz.core.arrays import Flags, Floats, Ints
-from motviz.core.compiled import kernel
 from motviz.core.errors import TooLargeError
 from motviz.costs.diagram import Diagram
-from motviz.costs.maxflow import incidence
-from motviz.costs.sets.graphs import components
-from motviz.costs.sets.network import Network
+from motviz.costs.network.network import Network
 
 MAX_WIDTH = 12
 MAX_STATES = 3_000_000

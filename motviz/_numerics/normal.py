@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motviz.core.arrays import Floats, Ints
-from motviz.core.blas import cholesky_in_place
-from motviz.core.compiled import kernel, vector_kernel
+from motviz._numerics.blas import cholesky_in_place
+from motviz._numerics.compiled import kernel, vector_kernel
+from motviz._numerics.types import Floats, Ints
 
 
 @kernel

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from motviz._numerics import graphs
+from motviz._numerics.maxflow import source_side
 from motviz.core.arrays import Flags, Floats, Ints
-from motviz.costs.maxflow import source_side
-from motviz.costs.sets import graphs
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from motviz._numerics import graphs
 from motviz.core.arrays import Flags, Floats
-from motviz.costs.sets import graphs, timeline, trees
-from motviz.costs.sets.network import Network
-from motviz.costs.sets.packing import Packing, pack
+from motviz.costs.network import timeline, trees
+from motviz.costs.network.network import Network
+from motviz.costs.network.packing import Packing, pack
 
 PATHS_A_ROUND = 30
 

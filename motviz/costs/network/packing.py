@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from motviz._numerics.highs import PRIMAL_SIMPLEX, TOTAL_MASS, configure, new_highs, run_simplex
 from motviz.core.arrays import Flags, Floats
-from motviz.core.highs import PRIMAL_SIMPLEX, TOTAL_MASS, configure, new_highs, run_simplex
 
 
 class Packing(NamedTuple):

@@ -10,7 +10,7 @@ from functools import cache
 from numba.extending import get_cython_function_address
 from threadpoolctl import LibController, ThreadpoolController
 
-from motviz.core.arrays import Floats
+from motviz._numerics.types import Floats
 
 # SciPy's Python wrappers of these routines hold the GIL, which would freeze every page.
 _dpotrf, _spotrf = (

@@ -1,0 +1,1 @@
+"""Kernels, BLAS, HiGHS and graph algorithms. Nothing here knows of multimarginal transport."""

@@ -1,0 +1,1 @@
+"""Whether a network is connected, as a two-valued cost (the paper's section 6.3)."""
