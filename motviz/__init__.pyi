@@ -40,9 +40,16 @@ from .models.barycenter import barycenter as barycenter
 from .models.euler import euler_flow as euler_flow
 from .models.interpolation import interpolation as interpolation
 from .models.projection import project as project
+from .models.registry import model_spec as model_spec
+from .models.registry import model_specs as model_specs
+from .models.registry import register as register
+from .models.registry import spec_of as spec_of
 from .models.reliability import independent_reliability as independent_reliability
 from .models.reliability import network_reliability as network_reliability
 from .models.risk import portfolio_risk as portfolio_risk
+from .models.spec import Answer as Answer
+from .models.spec import ModelSpec as ModelSpec
+from .models.spec import Parameter as Parameter
 from .models.tracking import crowd_tracking as crowd_tracking
 from .solvers import METHODS as METHODS
 from .solvers import solve as solve

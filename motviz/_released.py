@@ -9,6 +9,7 @@ from types import ModuleType
 
 #: Old module: new module.
 MOVED = {
+    "motviz.models.stirring": "motviz.models.euler.stirring",
     "motviz.core.clock": "motviz._numerics.clock",
     "motviz.core.compiled": "motviz._numerics.compiled",
     "motviz.costs.sets.connectivity": "motviz.costs.network.cost",

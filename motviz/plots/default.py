@@ -8,10 +8,11 @@ import numpy as np
 from motviz.core import InputError, Result
 from motviz.core.arrays import Floats
 from motviz.models.barycenter import Barycenter
-from motviz.models.euler import EulerFlow
 from motviz.models.interpolation import Interpolation
+from motviz.models.registry import spec_of
 from motviz.models.reliability import NetworkReliability
 from motviz.models.risk import PortfolioRisk
+from motviz.models.spec import resolve
 from motviz.models.tracking import CrowdTracking
 from motviz.plots.barycenter import barycenter_histogram
 from motviz.plots.euler import particles, trajectories, transport_map
@@ -34,8 +35,10 @@ def plot(result: Result) -> hv.core.Dimensioned:
     problem, method = result.problem, result.method
     if isinstance(result, Projection) and sum(problem.sizes) <= MAX_PAIRED_ATOMS:
         return _square(before_projection(result)) + _square(after_projection(result))
-    if isinstance(problem, EulerFlow):
-        return _flow(result, problem)
+    if spec := spec_of(result):
+        picture = resolve(spec.picture)(result)
+        sized = isinstance(picture, hv.Layout) or "frame_height" in _options(picture)
+        return picture if sized else _wide(picture)
     if isinstance(problem, NetworkReliability):
         return _wide(failure_timeline(result))
     if isinstance(problem, PortfolioRisk):
@@ -55,7 +58,12 @@ def plot(result: Result) -> hv.core.Dimensioned:
     return _wide(plan_paths(result))
 
 
-def _flow(result: Result, flow: EulerFlow) -> hv.core.Dimensioned:
+def _options(picture: Any) -> Any:
+    return picture.opts.get("plot", backend="bokeh").kwargs
+
+
+def flow(result: Any) -> hv.core.Dimensioned:
+    flow = result.problem
     dimension, title = flow.points.shape[1], f"{result.method}: action {result.value:.6g}"
     if dimension == 1:
         return _wide(trajectories(result), title=title)

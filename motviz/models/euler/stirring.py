@@ -6,7 +6,7 @@ from scipy.spatial.distance import cdist
 
 from motviz.core import InputError
 from motviz.core.arrays import Floats, Ints, as_integer, as_number
-from motviz.models.euler import EulerFlow, euler_flow
+from motviz.models.euler.flow import EulerFlow, euler_flow
 
 MAX_GRID = 48  # the matching below takes grid^4 memory
 

@@ -1,0 +1,53 @@
+"""Euler flows as an application."""
+
+from typing import Any
+
+from motviz.models.euler.flow import MAPS, EulerFlow, euler_flow
+from motviz.models.euler.stirring import stirred_flow
+from motviz.models.spec import Code, ModelSpec, Parameter, Saved
+
+STIR = "stir"
+
+
+def _build(map: Any, n: int | None, k: int, grid: int, turns: float) -> EulerFlow:
+    if not isinstance(map, str):  # a permutation has a length of its own
+        return euler_flow(map, k=k)
+    return stirred_flow(grid, turns, k) if map == STIR else euler_flow(map, n=n, k=k)
+
+
+def _source(map: Any, n: int, k: int, grid: int, turns: float) -> str:
+    if MAP.is_path(map) and not isinstance(map, Code):
+        map = Code(f"mv.read_permutation({str(map)!r})")
+    if not isinstance(map, str) or map not in MAP.choices:
+        given = map.tolist() if hasattr(map, "tolist") else map
+        return f"problem = mv.euler_flow({given!r}, k={k})"
+    if map != STIR:
+        return f"problem = mv.euler_flow({map!r}, n={n}, k={k})"
+    return (
+        "from motviz.models.euler.stirring import stirred_square\n\n"
+        f"points, permutation = stirred_square(grid={grid}, turns={turns!r})\n"
+        f"problem = mv.euler_flow(permutation, k={k}, points=points)"
+    )
+
+
+MAP = Parameter(
+    "map", "shift", "Where the fluid must end, or a permutation's file",
+    choices=(*MAPS, STIR), reader="motviz:read_permutation",
+)  # fmt: skip
+SPEC = ModelSpec(
+    "euler",
+    "How does an incompressible fluid get from its start to its end with the least action?",
+    [
+        MAP,
+        Parameter("n", 51, "Particles, for a named map", slider=(2, 301)),
+        Parameter("k", 6, "Time steps", slider=(2, 12)),
+        Parameter("grid", 8, "Cells a side of the stirred square", slider=(2, 16)),
+        Parameter("turns", 0.4, "Turns of its vortex", slider=(0, 1)),
+    ],
+    _build,
+    answer="Least kinetic action",
+    picture="motviz.plots.default:flow",
+    source=_source,
+    kind=EulerFlow,
+    saved=Saved("euler_flow", euler_flow),
+)
