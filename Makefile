@@ -3,7 +3,7 @@ VENV ?= .venv
 PORT ?= 5006
 BIN := $(VENV)/bin
 
-.PHONY: lab serve test test-lowest lint bench soak
+.PHONY: lab serve test quick test-lowest lint bench soak
 
 serve: $(VENV)/.installed
 	$(BIN)/panel serve apps/ --address 127.0.0.1 --port $(PORT) --show \
@@ -12,13 +12,18 @@ serve: $(VENV)/.installed
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
+# Lint, and the tests that guard the promises: about a minute, once the kernels are compiled.
+quick: lint
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile tests/test_released.py tests/core tests/costs \
+		tests/solvers tests/models tests/io/test_storage.py -k "not (greedy or random or textbook)"
+
 soak: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.soak
 
 # Enough to use every dependency, on the lowest versions that pyproject.toml allows.
 # The browser comes last, when the kernels are compiled.
-QUICK_TESTS := tests/solvers/test_methods_table.py tests/core/test_blas.py \
-	tests/core/test_kernel_cache.py tests/plots tests/io --ignore tests/io/test_table_limits.py \
+LOWEST_TESTS := tests/solvers/test_methods_table.py tests/numerics \
+	tests/plots tests/io --ignore tests/io/test_table_limits.py \
 	tests/sweeps/test_dask.py tests/ui/test_serve_browser.py tests/notebooks/test_lab_browser.py
 LOWEST := $(abspath $(VENV))/lowest
 
@@ -27,7 +32,7 @@ test-lowest: | $(BIN)/python
 	$(BIN)/python .ci/lowest_versions.py > $(LOWEST)/versions.txt
 	PIP_CONSTRAINT=$(LOWEST)/versions.txt PIP_BUILD_CONSTRAINT=$(LOWEST)/versions.txt \
 		$(LOWEST)/bin/python -m pip install --no-compile -e '.[dev]'
-	NUMBA_CACHE_DIR=$(LOWEST)/kernels $(LOWEST)/bin/python -m pytest -n 2 --dist loadfile $(QUICK_TESTS)
+	NUMBA_CACHE_DIR=$(LOWEST)/kernels $(LOWEST)/bin/python -m pytest -n 2 --dist loadfile $(LOWEST_TESTS)
 
 lab: $(VENV)/.installed-lab
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter lab notebooks/ --ip 127.0.0.1 --allow-root

@@ -13,12 +13,12 @@ import motviz as mv
 from benchmarks.harness import (
     Row,
     in_fresh_process,
-    textbook_colgen,
     timed,
     under_a_gigabyte,
     within,
     yardstick,
 )
+from benchmarks.textbook_loop import textbook_flow
 
 SPEEDUPS = {"colgen": 60, "sinkhorn": 25}
 SINKHORN_SECONDS = 45
@@ -73,9 +73,9 @@ def rows() -> Iterator[Row]:
     speedups: dict[str, list[float]] = {"colgen": [], "sinkhorn": []}
     right = True
     for name in ETAS:
-        slow, baseline = textbook_colgen(name)
+        slow, baseline = textbook_flow(name)
         fast, result = timed(partial(exact, name, 51, 6), repeats=5)
-        right &= is_right(baseline, name, 51, 6) and is_right(result, name, 51, 6)
+        right &= abs(baseline - result.value) <= 1e-9 and is_right(result, name, 51, 6)
         speedups["colgen"].append(slow / fast)
         yield Row(f"colgen, {name} 51×6", f"{fast:.3g} s against {slow:.3g} s: {slow / fast:.0f}×")
     for name in ETAS:

@@ -7,11 +7,10 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import motviz as mv
+from benchmarks.textbook_loop import textbook_flow
 
 
 class Row(NamedTuple):
@@ -60,16 +59,9 @@ def own_peak_gigabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
 
 
-@cache
-def textbook_colgen(name: str) -> tuple[float, mv.Result]:
-    """The textbook loop on a 51×6 flow."""
-    mv.solve(mv.euler_flow(name, n=9, k=4), "colgen", textbook=True)
-    return timed(lambda: mv.solve(mv.euler_flow(name, n=51, k=6), "colgen", textbook=True))
-
-
 def yardstick() -> float:
     """T: the seconds that the textbook loop takes on the fold flow at 51×6."""
-    return textbook_colgen("fold")[0]
+    return textbook_flow("fold")[0]
 
 
 def within(case: str, seconds: float, divisor: int, right: bool, remark: str = "") -> Row:
