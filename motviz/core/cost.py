@@ -108,7 +108,7 @@ class Cost(ABC):
     @property
     def effort(self) -> Effort:
         """Rough seconds of the oracles."""
-        seconds = 2e-5 * (self.k + 1) + 1e-7 * sum(self.sizes)
+        seconds = 3e-5 + 3e-6 * self.k + 1e-7 * sum(self.sizes)
         return Effort(seconds, seconds)
 
     @property

@@ -4,6 +4,7 @@ A structure states its `Effort`, and each method turns that into its `Work`. The
 the refusals and the pages' wait for Solve all read these. Seconds are those of one ordinary core.
 """
 
+import math
 from typing import NamedTuple
 
 
@@ -12,6 +13,7 @@ class Effort(NamedTuple):
 
     marginals: float  # all of them from scratch, or one call of MIN
     draw: float  # one tuple among many
+    guess: float = math.inf  # its warm start, where that usually ends an exact solve
 
 
 class Work(NamedTuple):

@@ -69,7 +69,7 @@ def test_sampled_steps_reach_the_entropic_plan(monkeypatch, dense_rows, free):
 
 @pytest.mark.parametrize("free", [None, 0])
 def test_merged_atoms_give_a_start_and_the_same_plan(monkeypatch, free):
-    monkeypatch.setattr(graphical, "COARSE_STEPS", 0)
+    monkeypatch.setattr(graphical, "COARSE_SECONDS", 0)
     problem = uneven_flow(100, 3, free)
     scaling = started_scaling(problem, [10.0, 30.0, 90.0, 1e5])
     assert scaling.eta == 90
@@ -82,7 +82,7 @@ def test_merged_atoms_give_a_start_and_the_same_plan(monkeypatch, free):
 
 
 def test_unlike_atoms_are_not_merged(monkeypatch):
-    monkeypatch.setattr(graphical, "COARSE_STEPS", 0)
+    monkeypatch.setattr(graphical, "COARSE_SECONDS", 0)
     tables = np.random.default_rng(0).random((3, 100, 100))
     cost = mv.GraphicalCost([100] * 3, dict(zip([(0, 1), (1, 2), (0, 2)], tables, strict=True)))
     problem = mv.Problem(cost, [np.full(100, 0.01)] * 3)

@@ -21,7 +21,7 @@ from motviz.costs.graphical.oracles import TreeGibbs, TreeMinimizer
 from motviz.costs.graphical.tree import JunctionTree, Scope, junction_tree
 
 MAX_STEPS = 10**11  # terms in one pass over the junction tree
-COARSE_STEPS = 10**7  # a shorter pass is not worth merging atoms for
+COARSE_SECONDS = 3e-3  # a shorter pass is not worth merging atoms for
 
 
 class GraphicalCost(Cost):
@@ -86,7 +86,16 @@ class GraphicalCost(Cost):
 
     @property
     def effort(self) -> Effort:
-        return self.junction_tree.effort
+        """An LP's time grows a little faster than its size, and ordinary transport's like it."""
+        tree = self.junction_tree
+        if self._is_transport:
+            return tree.effort._replace(guess=1e-7 * tree.steps)
+        small = self.k >= compact.MIN_MARGINALS and tree.steps <= compact.MAX_VARIABLES
+        return tree.effort._replace(guess=1e-6 * tree.steps**1.25) if small else tree.effort
+
+    @property
+    def _is_transport(self) -> bool:
+        return list(self.factors) == [(0, 1)] and self.k == 2 and not self.forbids
 
     @cached_property
     def _ranges(self) -> list[tuple[float, float]]:
@@ -130,7 +139,7 @@ class GraphicalCost(Cost):
     ) -> Hint | None:
         """Ordinary transport for two marginals, and the compact LP for many small bags."""
         first, last = marginals[0], marginals[-1]
-        if list(self.factors) == [(0, 1)] and self.k == 2 and not self.forbids:
+        if self._is_transport:
             if first is None or last is None:
                 return None
             solution = solve_transport(self._lowered_tables[0], first, last, interrupted)
@@ -142,7 +151,7 @@ class GraphicalCost(Cost):
 
     def coarsened(self, marginals: Sequence[Floats | None]) -> Coarse | None:
         """Merge atoms whose slices of the tables are close."""
-        if self.forbids or self.junction_tree.steps < COARSE_STEPS:
+        if self.forbids or self.effort.marginals < COARSE_SECONDS:
             return None
         rng = np.random.default_rng(0)
         tables = dict(zip(self.factors, self._lowered_tables, strict=True))

@@ -15,6 +15,7 @@ from motviz.core.errors import InputError, UnsupportedError
 from motviz.core.limits import format_count, require_at_most
 from motviz.core.oracles import Gibbs, Minimizer
 from motviz.core.shortcuts import Hint
+from motviz.core.work import Effort
 from motviz.costs import separable
 from motviz.costs.dense import DenseCost
 from motviz.costs.lowrank import grid, lattice, monotone, polynomial
@@ -97,6 +98,13 @@ class LowRankCost(Cost):
     def spread(self, marginals: Sequence[Floats]) -> float:
         # Products span so many orders of magnitude that samples mislead.
         return self.terms.spread(marginals)
+
+    @property
+    def effort(self) -> Effort:
+        """A pass takes every atom through a grid. Single products are solved by rearrangement."""
+        atoms, ranks = sum(self.sizes), [part.rank for _, part in self.parts] or [self.rank]
+        seconds = 2e-4 * max(ranks) ** 2 + 2e-6 * atoms
+        return Effort(seconds, 1e-7 * atoms, 1e-3 * atoms if max(ranks) == 1 else math.inf)
 
     # Which oracles
 

@@ -13,7 +13,7 @@ from motviz.solvers.common.vertex import reduce_to_vertex
 def work(cost: Cost, options: Options) -> Work:
     """Most of it goes to writing out the vertex, with a byte an atom."""
     cells = (sum(cost.sizes) - cost.k + 1) * cost.k
-    return Work(300 * cost.effort.marginals + 2e-7 * cells, 4 * cells)
+    return Work(20 * cost.effort.marginals + 4e-8 * cells, 4 * cells)
 
 
 def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:

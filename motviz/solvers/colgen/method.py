@@ -26,10 +26,9 @@ def work(cost: Cost, options: Options) -> Work:
     cost.require(Oracle.AMIN)
     rows, k = sum(cost.sizes) - cost.k + 1, cost.k
     if options.textbook:
-        seconds = 2 * rows * cost.effort.marginals + 1e-9 * rows**4
-    else:
-        seconds = (5 + 2 * k) * (30 * cost.effort.marginals + 3e-6 * rows * k + 4e-11 * rows**3)
-    return Work(seconds, 60 * rows * k)
+        return Work(2 * rows * cost.effort.marginals + 2e-9 * rows**4, 60 * rows * k)
+    a_round = 20 * cost.effort.marginals + 2e-6 * rows * k + 4e-11 * rows**3
+    return Work(min((5 + 2 * min(k, 16)) * a_round, cost.effort.guess), 60 * rows * k)
 
 
 def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
