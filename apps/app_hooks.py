@@ -7,7 +7,7 @@ from tornado.httputil import HTTPServerRequest
 
 def on_server_loaded(server_context: object) -> None:
     gc.disable()  # until `prepare_process`
-    from motviz.ui.server import prepare_process
+    from motviz.ui.app.server import prepare_process
 
     prepare_process()
 

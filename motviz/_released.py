@@ -18,6 +18,19 @@ MOVED = {
     "motviz.costs.sets.network": "motviz.costs.network.network",
     "motviz.solvers.front": "motviz.solvers.api",
     "motviz.solvers.projection": "motviz.solvers.frank_wolfe",
+    "motviz.ui.calculations": "motviz.ui._adapters",
+    "motviz.ui.cases": "motviz.ui._adapters",
+    "motviz.ui.jobs": "motviz.ui.runtime.jobs",
+    "motviz.ui.live_page": "motviz.ui._adapters",
+    "motviz.ui.live_plots": "motviz.ui.components.plots",
+    "motviz.ui.pacing": "motviz.ui.runtime.pacing",
+    "motviz.ui.page": "motviz.ui.app.page",
+    "motviz.ui.side_by_side": "motviz.ui._adapters",
+    "motviz.ui.solver_page": "motviz.ui._adapters",
+    "motviz.ui.theme": "motviz.ui.app.theme",
+    "motviz.ui.uploads": "motviz.ui.components.uploads",
+    "motviz.ui.warmup": "motviz.ui.runtime.warmup",
+    "motviz.ui.widgets": "motviz.ui.components.widgets",
 }
 #: Modules that stayed, and the modules to which some of their names went.
 SPLIT = {

@@ -10,7 +10,7 @@ def run(options: Namespace) -> int:
     if not 0 < options.port < 2**16:
         raise InputError(f"--port must be from 1 to 65535, not {options.port}.")
     gc.disable()  # until the server is set up
-    from motviz.ui.server import serve  # Panel takes seconds to import
+    from motviz.ui.app.server import serve  # Panel takes seconds to import
 
     try:
         serve(options.address, options.port, options.allow_origin, show=not options.no_browser)

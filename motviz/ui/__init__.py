@@ -1,6 +1,8 @@
 """The dashboard. Each page also works alone, in a notebook cell."""
 
-from motviz.ui.notebook import use_notebook
+from motviz.ui.app.notebook import use_notebook
+from motviz.ui.app.shell import dashboard
+from motviz.ui.pages.any_problem import ConvergenceView, MarginalEditor
 from motviz.ui.pages.barycenter import BarycenterPage
 from motviz.ui.pages.euler import EulerPage
 from motviz.ui.pages.projection import ProjectionPage
@@ -8,8 +10,6 @@ from motviz.ui.pages.reliability import ReliabilityPage
 from motviz.ui.pages.risk import RiskPage
 from motviz.ui.pages.sweeps import SweepsPage
 from motviz.ui.pages.workbench import WorkbenchPage
-from motviz.ui.parts import ConvergenceView, MarginalEditor
-from motviz.ui.shell import dashboard
 
 __all__ = [
     "BarycenterPage",

@@ -10,7 +10,7 @@ from tests.notebooks.lab import LECTURES, private_jupyter
 
 # Widgets solve in the background, where a failure would not fail their cell.
 CHECK_WIDGETS = """
-from motviz.ui.page import Page
+from motviz.ui.app.page import Page
 
 for shown in [*Out.values()]:
     if isinstance(shown, Page):

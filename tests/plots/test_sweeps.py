@@ -72,3 +72,12 @@ def test_narrow_cells_hold_fewer_words(columns, words):
     frame = pd.DataFrame({"n": range(columns), "k": 2, "method": "lp", "seconds": 1.5})
     frame["status"] = ["optimal", "time_limit"] * (columns // 2)
     assert list(rendered(sweep_heatmap(frame, "n", "k"))[1]["text"][:2]) == words
+
+
+def test_the_legend_outlives_an_update():
+    frame = pd.DataFrame({"k": [2, 3], "seconds": [1, 2], "method": "colgen", "status": "optimal"})
+    pipe = hv.streams.Pipe(data=frame)
+    live = hv.DynamicMap(lambda data: sweep_plot(data, "k"), streams=[pipe])
+    plot = hv.renderer("bokeh").get_plot(live)
+    pipe.send(frame.assign(seconds=[3, 4]))
+    assert [item.label.value for item in plot.state.legend.items] == ["colgen", "time-out"]

@@ -2,6 +2,8 @@
 
 from playwright.sync_api import expect
 
+from motviz.ui.runtime.jobs import Task, solves
+
 PATIENCE_MS = 120_000  # the first solve after installation compiles kernels
 expect.set_options(timeout=PATIENCE_MS)  # a busy machine is no failure
 
@@ -9,10 +11,22 @@ FIGURES = """[...Bokeh.index.all_views()]
     .filter(view => view.model.type == "Figure" && view.el.isConnected)"""
 
 
-def wait(jobs):
-    for job in jobs:
-        job.join()
-    return [job.run for job in jobs]
+def wait(page):
+    """Let a page's work end or come to wait for Solve, and return the runs of its solves."""
+    page.runner.start()
+    return solves({name: job.join() for name, job in page.runner.jobs.items()})
+
+
+def waiting(page):
+    """The names of the solves that would wait for Solve."""
+    tasks = {name: task for name, task in page.wanted().items() if isinstance(task, Task)}
+    return [name for name, task in tasks.items() if task.is_slow(task.build())]
+
+
+def drawing(page, name):
+    """What the page prepares from the run of that name."""
+    follower = next(follower for follower in page.runner._followers if follower.name == name)
+    return follower.prepare(page.runner.jobs[name].join())
 
 
 class Visit:

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import NamedTuple
 
-from motviz.ui.page import Page
+from motviz.ui.app.page import Page
 
 
 class Entry(NamedTuple):

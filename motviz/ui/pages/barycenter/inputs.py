@@ -7,12 +7,12 @@ import panel as pn
 import panel_material_ui as pmui
 
 from motviz.plots.barycenter import INPUT_COLOURS, draw_histograms, draw_images
-from motviz.ui import widgets
-from motviz.ui.editors import BarEditor
-from motviz.ui.live_plots import Picture, PlotSlot
+from motviz.ui.app.theme import html_pane
+from motviz.ui.components import widgets
+from motviz.ui.components.editors import BarEditor
+from motviz.ui.components.plots import Picture, run_plot
 from motviz.ui.pages.barycenter.origins import COUNT, MAX_COUNT, Histograms, read_bars, write_bars
 from motviz.ui.pages.barycenter.shapes import SHAPES
-from motviz.ui.theme import html_pane
 
 MAX_WEIGHT = 100
 
@@ -68,7 +68,7 @@ class InputPanel:
         )
         hint = html_pane("<b>The inputs: draw on them</b>", margin=(4, 0))
         self._drawing = pn.Column(hint, self._editor, sizing_mode="stretch_both", margin=0)
-        self.plot = PlotSlot(linked=False)
+        self.plot = run_plot(settings.runner, "inputs", lambda run: run.value, linked=False)
         self.picture = pn.Column(sizing_mode="stretch_both", margin=0)
         self._groups = [
             pn.Row(*self._selects[number : number + 1], slider, sizing_mode="stretch_width")

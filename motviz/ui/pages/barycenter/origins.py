@@ -7,9 +7,9 @@ import numpy as np
 
 from motviz.core.arrays import Floats
 from motviz.io.marginals import marginals_reading
-from motviz.ui.editors import FULL_HEIGHT
+from motviz.ui.components.editors import FULL_HEIGHT
+from motviz.ui.components.uploads import File, Upload, require_marginals
 from motviz.ui.pages.barycenter.shapes import SHAPES, shape_cells
-from motviz.ui.uploads import File, Upload, require_marginals
 
 COUNT = 3
 BINS = 48

@@ -11,14 +11,18 @@ from motviz.core.limits import require_at_most
 from motviz.io.permutations import permutation_reading
 from motviz.models.euler import euler_flow
 from motviz.models.stirring import stirred_flow
-from motviz.ui import widgets
-from motviz.ui.jobs import Run, Task
-from motviz.ui.live_plots import PlotSlot, plot_row
+from motviz.ui.app.page import SolvingPage
+from motviz.ui.app.theme import caption_markup, heading, html_pane
+from motviz.ui.components import algorithms, widgets
+from motviz.ui.components.actions import Exports, SolveButtons
+from motviz.ui.components.cards import Cards, answer_cards
+from motviz.ui.components.convergence import Convergence
+from motviz.ui.components.export import python_script
+from motviz.ui.components.plots import PlotSlot, plot_row, square
+from motviz.ui.components.uploads import File, Upload, Uploader, without_upload
 from motviz.ui.pages.euler import words
 from motviz.ui.pages.euler.scenes import Scene, scene_type
-from motviz.ui.side_by_side import SideBySidePage
-from motviz.ui.theme import caption_markup, heading, html_pane
-from motviz.ui.uploads import File, Upload
+from motviz.ui.runtime.jobs import Run, Task, Wanted
 
 MAPS = {
     "Shift: swap the halves": "shift",
@@ -46,7 +50,13 @@ for (const model of cb_obj.document.all_models) {{
 """
 
 
-class EulerPage(SideBySidePage):
+def read_upload(file: File) -> Upload:
+    upload = file.read(permutation_reading, "read_permutation", "permutation")
+    require_at_most(len(upload.value), MAX_N, "This page's flow", "particles")
+    return upload
+
+
+class EulerPage(SolvingPage):
     """Two algorithms on one Euler flow.
 
     In a notebook, `EulerPage(map="fold", n=31)` shows the page, and `.results` holds its answers.
@@ -57,6 +67,7 @@ class EulerPage(SideBySidePage):
     k = param.Integer(default=6, bounds=(2, MAX_K), label="Time steps k")
     grid = param.Integer(default=8, bounds=(2, 16), label="Cells a side")
     turns = param.Number(default=0.4, bounds=(0, 1), step=0.05, label="Turns of the vortex")
+    left, right, eta, tol, order, textbook = algorithms.parameters()
 
     view: param.Selector = param.Selector(
         objects={"Flow": "flow", "Transport map": "transport", "Pressure": "pressure"}
@@ -66,20 +77,12 @@ class EulerPage(SideBySidePage):
 
     question = words.QUESTION
     mathematics = words.MATHEMATICS
-    quantity = "kinetic action"
-    settings = ("map", "n", "k", "grid", "turns", *SideBySidePage.settings)
-    view_settings = ("view", "time", "particle", *SideBySidePage.view_settings)
-
-    upload_label = "Upload a permutation"
-    samples = ("permutation.csv",)
+    settings = ("map", "n", "k", "grid", "turns", *algorithms.SETTINGS)
+    view_settings = ("view", "time", "particle", "axis")
     data_settings = ("particle",)
+    main = "right"  # which is exact by default
 
-    def read_upload(self, file: File) -> Upload:
-        upload = file.read(permutation_reading, "read_permutation", "permutation")
-        require_at_most(len(upload.value), MAX_N, "This page's flow", "particles")
-        return upload
-
-    def tasks(self) -> list[Task]:
+    def wanted(self) -> Wanted:
         if self.upload:
             source = f"{self.upload.source}\nproblem = mv.euler_flow(permutation, k={self.k})"
             build = partial(euler_flow, self.upload.value, k=self.k)
@@ -96,33 +99,30 @@ class EulerPage(SideBySidePage):
             source = f"problem = mv.euler_flow({self.map!r}, n={self.n}, k={self.k})"
             build = partial(euler_flow, self.map, n=self.n, k=self.k)
             setting = f"{self.map}, n = {self.n}, k = {self.k}"
-        return self.both_sides(source, build, setting)
+        return algorithms.both_sides(self, Task("", source, build, setting=setting))
 
-    def is_expensive(self, method: str) -> bool:
-        atoms = self._particle_count() * self.k
-        if method == "lp":
-            return 50_000 < self._particle_count() ** self.k < 10**8  # larger ones are refused
-        if method == "sinkhorn":
-            return atoms > (400 if self.textbook else 1700)
-        return atoms > (120 if self.textbook or method not in ("colgen", "auto", "mwu") else 820)
-
-    def inputs(self) -> list[pn.viewable.Viewable]:
+    def controls(self) -> list[Any]:
+        self.uploader = Uploader(self, read_upload, "Upload a permutation", "permutation.csv")
         stirred = self.param.map.rx() == "stir"
         return [
-            widgets.select(self.param.map, visible=self._without_upload()),
-            widgets.slider(self.param.n, visible=self._without_upload(stirred.rx.not_())),
-            widgets.slider(self.param.grid, visible=self._without_upload(stirred)),
-            widgets.slider(self.param.turns, visible=self._without_upload(stirred)),
+            self.uploader,
+            widgets.select(self.param.map, visible=without_upload(self)),
+            widgets.slider(self.param.n, visible=without_upload(self, stirred.rx.not_())),
+            widgets.slider(self.param.grid, visible=without_upload(self, stirred)),
+            widgets.slider(self.param.turns, visible=without_upload(self, stirred)),
             widgets.slider(self.param.k),
             heading("Algorithms"),
-            *self.algorithm_inputs(),
+            *algorithms.inputs(self),
+            SolveButtons(self),
+            Exports(self),
         ]
 
-    def pictures(self) -> list[pn.viewable.Viewable]:
-        self._scenes: dict[int, Scene] = {}
-        self._plots = [
-            PlotSlot(on_tap=partial(self._follow_particle_at, slot)) for slot in range(2)
-        ]
+    def content(self) -> list[Any]:
+        self._scenes: dict[str, Scene] = {}
+        self._plots = {}
+        for side in algorithms.SIDES:
+            self._plots[side] = PlotSlot(on_tap=partial(self._follow_particle_at, side))
+            self.runner.follow(side, self._prepare, partial(self._draw, side))
         self._caption = html_pane(align="center", margin=(0, 10))
         self._player = pmui.Player(
             variant="minimal", loop_policy="loop", show_value=False, size="small", width=260,
@@ -143,26 +143,31 @@ class EulerPage(SideBySidePage):
             sizing_mode="stretch_width",
             min_height=44,
         )
-        return [bar, plot_row(*(plot.holder for plot in self._plots), height=PLOT_HEIGHT)]
+        return [
+            self.uploader.preview,
+            Cards(self.runner, lambda runs: answer_cards(runs.values(), words.QUANTITY)),
+            bar,
+            plot_row(*self._plots.values(), height=PLOT_HEIGHT),
+            Convergence(self, words.QUANTITY),
+        ]
 
-    def prepare(self, run: Run) -> Scene:
+    def script(self) -> str:
+        picture = self._scene_type().source(self._step(), self._followed(), self.k)
+        return python_script(self.runner, f"[{picture} for result in results]")
+
+    def _prepare(self, run: Run) -> Scene:
         return self._scene_type()(run, self._followed())
 
-    def draw(self, slot: int, prepared: Scene | None) -> None:
+    def _draw(self, side: str, prepared: Scene | None) -> None:
         if prepared is None:
-            self._scenes.pop(slot, None)
-            self._plots[slot].clear()
+            self._scenes.pop(side, None)
+            self._plots[side].clear()
             return
-        self._scenes[slot] = prepared
-        styles = None
-        if prepared.square_margin is not None:
-            width = f"calc({PLOT_HEIGHT} + {prepared.square_margin}px)"
-            styles = {"max-width": width, "width": "100%", "margin": "0 auto"}
-        self._plots[slot].show(prepared.picture(self._step()), prepared.axes, styles)
-
-    def picture_source(self) -> str:
-        picture = self._scene_type().source(self._step(), self._followed(), self.k)
-        return f"[{picture} for result in results]"
+        self._scenes[side] = prepared
+        styles = (
+            None if prepared.square_margin is None else square(PLOT_HEIGHT, prepared.square_margin)
+        )
+        self._plots[side].show(prepared.picture(self._step()), prepared.axes, styles)
 
     def _scene_type(self) -> type[Scene]:
         return scene_type(self.view, planar=self.map == "stir" and not self.upload)
@@ -182,9 +187,9 @@ class EulerPage(SideBySidePage):
     def _frames_per_step(self) -> int:
         return FRAMES_PER_STEP if self._scene_type().smooth else 1
 
-    def _follow_particle_at(self, slot: int, x: float, y: float) -> None:
-        if slot in self._scenes:
-            particle = self._scenes[slot].particle_at(x, y, self._step())
+    def _follow_particle_at(self, side: str, x: float, y: float) -> None:
+        if side in self._scenes:
+            particle = self._scenes[side].particle_at(x, y, self._step())
             if particle is not None:
                 self.particle = particle
 
@@ -198,14 +203,14 @@ class EulerPage(SideBySidePage):
 
     def _change_view(self, *_: Any) -> None:
         self._sync_controls()
-        self.redraw()
+        self.runner.redraw()
 
     def _change_time(self, _: Any) -> None:
         with pn.io.hold():
             self._sync_controls()
-            for slot, scene in self._scenes.items():
+            for side, scene in self._scenes.items():
                 if scene.animated and not scene.smooth:
-                    self._plots[slot].show(scene.picture(self._step()), scene.axes)
+                    self._plots[side].show(scene.picture(self._step()), scene.axes)
 
     def _sync_controls(self) -> None:
         scene, frames = self._scene_type(), self._frames_per_step()

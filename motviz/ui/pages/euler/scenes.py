@@ -8,7 +8,7 @@ import numpy as np
 from motviz.models.euler import EulerFlow
 from motviz.plots import euler as pictures
 from motviz.plots import flow as arrays
-from motviz.ui.jobs import Run
+from motviz.ui.runtime.jobs import Run
 
 
 class Scene:

@@ -1,6 +1,7 @@
 """What the page says."""
 
 QUESTION = "How does an incompressible fluid reach a given arrangement with the least motion?"
+QUANTITY = "kinetic action"
 
 MATHEMATICS = """
 <p>The fluid is <i>n</i> equal particles at points <i>x<sub>j</sub></i>, and the particle that

@@ -1,11 +1,8 @@
 """The Projection page: its settings, its two solves and its three grids."""
 
-import math
-from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-import holoviews as hv
 import panel as pn
 import param
 
@@ -13,19 +10,24 @@ from motviz.io.marginals import marginals_reading
 from motviz.models.projection import project
 from motviz.plots.projection import draw_after, draw_before
 from motviz.solvers.frank_wolfe import Projection, corrective, textbook
-from motviz.ui import warmup, widgets
-from motviz.ui.calculations import Calculation, Outcome
-from motviz.ui.editors import BarEditor, NumberTable
-from motviz.ui.jobs import Run, Task
-from motviz.ui.live_plots import PlotSlot, plot_row
+from motviz.solvers.frank_wolfe.work import estimate_projection
+from motviz.ui.app.page import SolvingPage
+from motviz.ui.app.theme import heading, html_pane
+from motviz.ui.components import widgets
+from motviz.ui.components.actions import Exports, SolveButtons
+from motviz.ui.components.cards import Cards
+from motviz.ui.components.convergence import Convergence
+from motviz.ui.components.editors import BarEditor, NumberTable
+from motviz.ui.components.export import python_script
+from motviz.ui.components.plots import Drawing, plot_row, run_plot
+from motviz.ui.components.uploads import File, Upload, Uploader, require_marginals, without_upload
+from motviz.ui.components.widgets import WIDE
 from motviz.ui.pages.projection import study, words
 from motviz.ui.pages.projection.study import Study, fresh_place, read_rows, write_rows
-from motviz.ui.solver_page import SolverPage
-from motviz.ui.theme import heading, html_pane
-from motviz.ui.uploads import File, Upload, require_marginals
+from motviz.ui.runtime import warmup
+from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted
 
 METHODS = {corrective.NAME: "Fully corrective", textbook.NAME: "Textbook Frank-Wolfe"}
-QUICK_TUPLES = {corrective.NAME: 300_000, textbook.NAME: 10_000}  # more wait for Solve
 PLOT_HEIGHT = "clamp(300px, min(100vh - 400px, 26vw), 620px)"
 LEGEND = (
     '<span class="muted small">Off the diagonal: the mass of each pair of atoms, on one scale. '
@@ -33,7 +35,13 @@ LEGEND = (
 )
 
 
-class ProjectionPage(SolverPage):
+def read_upload(file: File) -> Upload:
+    upload = file.read(marginals_reading, "read_marginals", "marginals")
+    require_marginals(list(map(len, upload.value)), study.MAX_K, study.MAX_FILE_N)
+    return upload
+
+
+class ProjectionPage(SolvingPage):
     """Two kinds of Frank-Wolfe on one corrupted mixture.
 
     In a notebook, `ProjectionPage(target="ramp")` shows the page, and `.results` holds its answers.
@@ -66,42 +74,33 @@ class ProjectionPage(SolverPage):
         "What is the nearest distribution to a corrupted mixture that has the right marginals?"
     )
     mathematics = words.MATHEMATICS
-    quantity = "squared distance"
     settings = ("n", "k", "mixture", "corruptions", "target", "drawn", "steps", "support")
-    upload_label = "Upload target marginals"
-    samples = ("marginals.csv",)
 
-    def read_upload(self, file: File) -> Upload:
-        upload = file.read(marginals_reading, "read_marginals", "marginals")
-        require_marginals(list(map(len, upload.value)), study.MAX_K, study.MAX_FILE_N)
-        return upload
-
-    def tasks(self) -> list[Task]:
+    def wanted(self) -> Wanted:
         current = self._study()
         shape = self.target if self.drawn == "none" else "drawn"
         setting = self.upload.name if self.upload else f"{shape}, n = {self.n}, k = {self.k}"
         limits = {"max_iter": self.steps, "max_support": self.support}
-        return [
-            Task(
+        tasks = {
+            method: Task(
                 label=label,
                 source=current.source(),
                 build=current.problem,
                 method=method,
                 options=limits | ({"textbook": True} if method == textbook.NAME else {}),
                 setting=setting,
-                expensive=math.prod(current.sizes) > QUICK_TUPLES[method],
+                estimate=lambda problem, _, **options: estimate_projection(problem, **options),
                 kernels=warmup.LOWRANK,
                 solver=partial(_project, current),
                 call="mv.project(factors, marginals, weights, sparse",
             )
             for method, label in METHODS.items()
-        ]
+        }
+        before = Calculation(current, lambda _: [Drawing(draw_before(current.problem()), "grid")])
+        return {**tasks, "before": before}
 
-    def calculations(self) -> dict[str, Calculation]:
-        current = self._study()
-        return {"before": Calculation(current, lambda _: [draw_before(current.problem())])}
-
-    def inputs(self) -> list[pn.viewable.Viewable]:
+    def controls(self) -> list[Any]:
+        self.uploader = Uploader(self, read_upload, "Upload target marginals", "marginals.csv")
         self._targets = BarEditor(self._draw_target, width=230, margin=(4, 10))
         self._undo = widgets.button(
             "Undo the drawing", self._forget_drawing, variant="text", sizing_mode="stretch_width"
@@ -116,9 +115,10 @@ class ProjectionPage(SolverPage):
             self._targets,
             self._undo,
             sizing_mode="stretch_width",
-            visible=self._without_upload(),
+            visible=without_upload(self),
         )
         return [
+            self.uploader,
             targets,
             pn.Row(
                 limit(self.param.steps, [10, 30, 100, 300, 1000], margin=(8, 4, 4, 10), width=92,
@@ -126,10 +126,13 @@ class ProjectionPage(SolverPage):
                 limit(self.param.support, [200, 1000, 5000, 20_000, 100_000], width=130,
                       margin=(8, 10, 4, 4), sizing_mode=None),
             ),
+            SolveButtons(self),
+            Exports(self),
         ]  # fmt: skip
 
-    def pictures(self) -> list[pn.viewable.Viewable]:
-        self._plots = [PlotSlot() for _ in range(1 + len(METHODS))]
+    def content(self) -> list[Any]:
+        before = run_plot(self.runner, "before", lambda run: run.value)
+        after = [run_plot(self.runner, method, _drawing) for method in METHODS]
         self._components = NumberTable(
             lambda rows: setattr(self, "mixture", write_rows(rows)),
             lambda row: [30, 10, *fresh_place(row)],
@@ -153,36 +156,18 @@ class ProjectionPage(SolverPage):
             "Mixture (widths and centres in % of an axis)": self._components,
             "Corruptions (places in % of an axis)": self._spikes,
         }
-        wide = {"sizing_mode": "stretch_width"}
         return [
-            plot_row(*(plot.holder for plot in self._plots), height=PLOT_HEIGHT),
+            self.uploader.preview,
+            Cards(self.runner, words.distance_cards),
+            plot_row(before, *after, height=PLOT_HEIGHT),
             html_pane(LEGEND, margin=(0, 10)),
-            pn.Row(*(pn.Column(heading(t), table, **wide) for t, table in tables.items()), **wide),
+            pn.Row(*(pn.Column(heading(t), table, **WIDE) for t, table in tables.items()), **WIDE),
+            Convergence(self, "squared distance"),
         ]
 
-    def cards(self, runs: Sequence[Run]) -> str:
-        return words.distance_cards(runs)
-
-    def prepare(self, run: Run) -> hv.Overlay:
-        assert run.problem is not None
-        assert run.best is not None
-        return draw_after(run.problem, run.best.plan, run.method, f"After: {run.task.label}")
-
-    def draw(self, slot: int, prepared: hv.Overlay | None) -> None:
-        self._show(self._plots[1 + slot], prepared)
-
-    def report(self, name: str, outcome: Outcome) -> None:
-        if not outcome.active:
-            self._show(self._plots[0], outcome.value)
-
-    def picture_source(self) -> str:
-        return "[before_projection(results[0]), *map(after_projection, results)]"
-
-    def _show(self, plot: PlotSlot, grid: hv.Overlay | None) -> None:
-        if grid is None:
-            plot.clear()
-        else:
-            plot.show(grid, "grid")
+    def script(self) -> str:
+        pictures = "[before_projection(results[0]), *map(after_projection, results)]"
+        return python_script(self.runner, pictures)
 
     def _study(self) -> Study:
         return Study(
@@ -211,3 +196,10 @@ class ProjectionPage(SolverPage):
 
 def _project(current: Study, **options: Any) -> Projection:
     return project(**current.arguments(), **options)
+
+
+def _drawing(run: Run) -> Drawing:
+    assert run.problem is not None
+    assert run.best is not None
+    title = f"After: {run.task.label}"
+    return Drawing(draw_after(run.problem, run.best.plan, run.method, title), "grid")

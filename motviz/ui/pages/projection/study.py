@@ -9,8 +9,8 @@ import numpy as np
 from motviz.core import InputError, Problem
 from motviz.core.arrays import Floats
 from motviz.models.projection import Mixture
-from motviz.ui.editors import FULL_HEIGHT
-from motviz.ui.uploads import Upload
+from motviz.ui.components.editors import FULL_HEIGHT
+from motviz.ui.components.uploads import Upload
 
 MAX_N, MAX_K, MAX_COMPONENTS, MAX_CORRUPTIONS = 32, 6, 4, 8
 MAX_FILE_N = 200

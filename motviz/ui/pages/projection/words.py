@@ -1,20 +1,11 @@
 """What the page says: the mathematics, and the answer cards."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping
 
-from motviz.plots.style import method_colour
 from motviz.solvers.frank_wolfe import Projection
-from motviz.ui.answers import (
-    answer_body,
-    card,
-    card_row,
-    format_count,
-    format_gap,
-    no_answer,
-    status_words,
-)
-from motviz.ui.jobs import Run
+from motviz.ui.components.cards import answer_body, card_row, format_gap, solve_card
+from motviz.ui.runtime.jobs import Run, solves
 
 MATHEMATICS = """
 <p><i>Q</i> is a mixture of product distributions, here Gaussian bumps, plus a few corrupted
@@ -32,20 +23,14 @@ projection is often dense, so at large sizes both stop at the limit on non-zeros
 """
 
 
-def distance_cards(runs: Sequence[Run]) -> str:
-    return card_row(_card(run) for run in runs)
+def distance_cards(runs: Mapping[str, Run]) -> str:
+    return card_row(solve_card(run, _body) for run in solves(runs))
 
 
-def _card(run: Run) -> str:
-    status, best = status_words(run), run.best
-    if best is None:
-        body = no_answer(run.phase, run.error)
-    else:
-        status += f" · {best.seconds:.2f} s"
-        distance = math.sqrt(best.value)
-        facts = [f"proven within {format_gap(distance - math.sqrt(best.bound))}"]
-        if isinstance(best, Projection):
-            facts.append(f"relative gap {format_gap(best.relative_gap)}")
-        facts.append(f"{format_count(best.plan.support_size)} non-zeros")
-        body = answer_body(f"{distance:#.7g}", "distance from the mixture", *facts)
-    return card(run.task.label, status, body, method_colour(run.method))
+def _body(run: Run) -> str:
+    assert run.best is not None
+    distance = math.sqrt(run.best.value)
+    facts = [f"proven within {format_gap(distance - math.sqrt(run.best.bound))}"]
+    if isinstance(run.best, Projection):
+        facts.append(f"relative gap {format_gap(run.best.relative_gap)}")
+    return answer_body(run, f"{distance:#.7g}", "distance from the mixture", *facts)

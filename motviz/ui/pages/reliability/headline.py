@@ -1,16 +1,20 @@
 """The three answers as HTML: a card for each, and one scale for all."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from motviz.plots.cases import CASE_COLOURS
 from motviz.plots.outages import ROUNDING
 from motviz.plots.reliability import CASE_NAMES
 from motviz.plots.uptime import downtime, exact_percent, nines, percent
-from motviz.ui.answers import PHASE_WORDS, card, card_row, no_answer, proof, status_words
-from motviz.ui.calculations import Outcome
-from motviz.ui.cases import case_body
-from motviz.ui.jobs import Run
+from motviz.ui.components.cards import (
+    card_row,
+    case_body,
+    case_card,
+    proof,
+)
+from motviz.ui.runtime.jobs import Run
 
 MIN_NINES, MAX_NINES = 5, 9
 FINITE_WIDTH = 91  # per cent of the scale; certainty stands beyond it
@@ -19,52 +23,44 @@ MARK_PIXELS = {"worst": 18, "independent": 15, "best": 12}  # equal answers stay
 
 @dataclass(frozen=True)
 class _Answer:
-    status: str
-    unreliability: float | None = None
-    remark: str = ""  # HTML: how certain the number is, or why there is none
+    unreliability: float
+    remark: str  # HTML: how certain the number is
+    status: str = ""  # in place of the run's own
     interval: tuple[float, float] | None = None  # of the reliability, if sampled
 
 
-def headline(worst: Run, independent: Outcome, best: Run) -> str:
-    answers = {"worst": _solved(worst), "independent": _counted(independent), "best": _solved(best)}
-    return card_row(_card(case, answer) for case, answer in answers.items()) + _scale(answers)
+def headline(runs: Mapping[str, Run]) -> str:
+    answers = {case: _answer(runs[case]) for case in MARK_PIXELS if not runs[case].empty}
+    cards = (_card(case, runs[case], answers.get(case)) for case in MARK_PIXELS)
+    return card_row(cards) + _scale(answers)
 
 
-def _solved(run: Run) -> _Answer:
-    if run.best is None:
-        return _Answer(status_words(run), remark=no_answer(run.phase, run.error))
-    cut = min(1 - run.best.value, 1)
-    return _Answer(status_words(run), cut if cut > ROUNDING else 0.0, proof(run.best.gap))
-
-
-def _counted(outcome: Outcome) -> _Answer:
-    found = outcome.value
-    if found is None:
-        sentence = "Stopped before its end." if outcome.phase == "stopped" else "Counting outages."
-        remark = f'<div class="sentence muted">{sentence}</div>'
-        if outcome.error:
-            remark = no_answer(outcome.phase, outcome.error)
-        return _Answer(PHASE_WORDS[outcome.phase], remark=remark)
+def _answer(run: Run) -> _Answer:
+    if run.best:
+        cut = min(1 - run.best.value, 1)
+        return _Answer(cut if cut > ROUNDING else 0.0, proof(run.best.gap))
+    found = run.value
     if found.exact:
-        return _Answer("Exact", found.unreliability, "if no failure makes another more likely")
+        return _Answer(found.unreliability, "if no failure makes another more likely", "Exact")
     low, high = found.interval
     remark = f"99.9% interval: {percent(low)} to {percent(high)}"
-    return _Answer("Sampled", found.unreliability, remark, found.interval)
+    return _Answer(found.unreliability, remark, "Sampled", found.interval)
 
 
-def _card(case: str, answer: _Answer) -> str:
-    cut, body = answer.unreliability, answer.remark
-    if cut is not None:
-        words = f"<b>{nines(cut):.1f}</b> nines · down <b>{downtime(cut)}</b> a year"
-        if cut == 0:
-            words = "no outage in the sample" if answer.interval else "<b>never</b> down"
-        number = "≈ 100%" if 0 < cut <= ROUNDING else percent(1 - cut)
-        body = case_body(f"≈ {number}" if answer.interval else number, "connected", words, body)
-    return card(CASE_NAMES[case], answer.status, body, CASE_COLOURS[case])
+def _card(case: str, run: Run, answer: _Answer | None) -> str:
+    if answer is None:
+        return case_card(case, run, "")
+    cut = answer.unreliability
+    words = f"<b>{nines(cut):.1f}</b> nines · down <b>{downtime(cut)}</b> a year"
+    if cut == 0:
+        words = "no outage in the sample" if answer.interval else "<b>never</b> down"
+    number = "≈ 100%" if 0 < cut <= ROUNDING else percent(1 - cut)
+    number = f"≈ {number}" if answer.interval else number
+    return case_card(case, run, case_body(number, "connected", words, answer.remark), answer.status)
 
 
 def _scale(answers: dict[str, _Answer]) -> str:
-    known = {case: a.unreliability for case, a in answers.items() if a.unreliability is not None}
+    known = {case: answer.unreliability for case, answer in answers.items()}
     most = max([MIN_NINES, *(math.ceil(nines(cut)) for cut in known.values() if cut > 0)])
     most = min(most, MAX_NINES)
 

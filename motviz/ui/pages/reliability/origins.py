@@ -1,19 +1,19 @@
 """Where the graph comes from. The rest of the page sees only an `Origin`."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
+from typing import Any
 
 import networkx as nx
 import panel as pn
-import param
 
 from motviz.core.limits import require_at_most
 from motviz.io.networks import network_reading
 from motviz.models import networks
 from motviz.models.reliability import network_reliability
 from motviz.plots.outages import positions
-from motviz.ui import widgets
-from motviz.ui.uploads import File, TakesUpload, Upload
+from motviz.ui.components import widgets
+from motviz.ui.components.uploads import File, Upload, without_upload
 
 MAX_NODES = 60  # a clique of 1,770 links
 MAX_FILE_NODES, MAX_FILE_LINKS = 2000, 5000
@@ -39,7 +39,7 @@ class Origin:
         return all(km is not None for *_, km in self.graph.edges(data="km"))
 
 
-def _choices() -> dict[str, str]:
+def choices() -> dict[str, str]:
     choices = {f"{shape.capitalize()} (generated)": shape for shape in networks.SHAPES}
     for key in networks.catalogue():
         group, name = key.split("/")
@@ -47,43 +47,34 @@ def _choices() -> dict[str, str]:
     return choices
 
 
-class NetworkChoice(TakesUpload):
-    """The settings that pick a graph."""
+def read_upload(file: File) -> Upload:
+    options = {"arcs": "ask", **file.options}  # a question is the only way to choose here
+    upload = replace(file, options=options).read(network_reading, "read_network", "graph")
+    graph, source = upload.value, upload.source
+    require_at_most(len(graph), MAX_FILE_NODES, "This page's network", "nodes")
+    require_at_most(graph.number_of_edges(), MAX_FILE_LINKS, "This page's network", "links")
+    network_reliability(graph)  # refuses now what no solve could use
+    links = [link for *_, link in graph.edges(data=True)]
+    measured = all("dist" in link for link in links)
+    for link in links:
+        link["km"] = link["dist"] if measured else None
+    # A layout takes long, so it is found once, here.
+    nx.set_node_attributes(graph, dict(zip(graph, positions(graph), strict=True)), "pos")
+    graph.graph.update(name=file.name, credit="", geographic=False)
+    return upload.holding(Origin(f"{source}\n{COPY_LENGTHS}" if measured else source, graph))
 
-    network: param.Selector = param.Selector(default="sndlib/germany50", objects=_choices())
-    nodes = param.Integer(default=12, bounds=(networks.MIN_NODES, MAX_NODES))
-    seed = param.Integer(default=0, bounds=(0, 99), label="Random seed")
 
-    origin_settings = ("network", "nodes", "seed")
-    upload_label = "Upload a network"
-    samples = ("network.csv",)
+def origin(page: Any) -> Origin:
+    return page.upload.value if page.upload else _load(page.network, page.nodes, page.seed)
 
-    def read_upload(self, file: File) -> Upload:
-        options = {"arcs": "ask", **file.options}  # a question is the only way to choose here
-        upload = replace(file, options=options).read(network_reading, "read_network", "graph")
-        graph, source = upload.value, upload.source
-        require_at_most(len(graph), MAX_FILE_NODES, "This page's network", "nodes")
-        require_at_most(graph.number_of_edges(), MAX_FILE_LINKS, "This page's network", "links")
-        network_reliability(graph)  # refuses now what no solve could use
-        links = [link for *_, link in graph.edges(data=True)]
-        measured = all("dist" in link for link in links)
-        for link in links:
-            link["km"] = link["dist"] if measured else None
-        # A layout takes long, so it is found once, here.
-        nx.set_node_attributes(graph, dict(zip(graph, positions(graph), strict=True)), "pos")
-        graph.graph.update(name=file.name, credit="", geographic=False)
-        return upload.holding(Origin(f"{source}\n{COPY_LENGTHS}" if measured else source, graph))
 
-    def _origin(self) -> Origin:
-        return self.upload.value if self.upload else _load(self.network, self.nodes, self.seed)
-
-    def _origin_inputs(self) -> list[pn.viewable.Viewable]:
-        network, shown = self.param.network, self._without_upload
-        return [
-            widgets.select(network, searchable=True, visible=shown()),
-            widgets.slider(self.param.nodes, visible=shown(network.rx().rx.in_(networks.SHAPES))),
-            widgets.slider(self.param.seed, visible=shown(network.rx() == "random")),
-        ]
+def inputs(page: Any) -> list[pn.viewable.Viewable]:
+    network, shown = page.param.network, partial(without_upload, page)
+    return [
+        widgets.select(network, searchable=True, visible=shown()),
+        widgets.slider(page.param.nodes, visible=shown(network.rx().rx.in_(networks.SHAPES))),
+        widgets.slider(page.param.seed, visible=shown(network.rx() == "random")),
+    ]
 
 
 @lru_cache(maxsize=16)

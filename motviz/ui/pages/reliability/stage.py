@@ -9,12 +9,12 @@ from motviz.models.reliability import NetworkReliability
 from motviz.plots import outages
 from motviz.plots import reliability as pictures
 from motviz.plots.outages import Curve, Schedule
-from motviz.ui.jobs import Run
-from motviz.ui.live_plots import PlotSlot, plot_row
+from motviz.ui.components.plots import PlotSlot, plot_row
 from motviz.ui.pages.reliability.gallery import Gallery
 from motviz.ui.pages.reliability.link_table import LinkTable
 from motviz.ui.pages.reliability.origins import Origin
 from motviz.ui.pages.reliability.study import Study
+from motviz.ui.runtime.jobs import Run
 
 HEIGHT = "clamp(320px, 94vh - 298px, 720px)"
 
@@ -58,7 +58,7 @@ class Stage:
         self._gallery, self._table = Gallery(on_pick, **fill), LinkTable(on_edit, **fill)
         self._left = PlotSlot(linked=False)
         self._right = PlotSlot(linked=False, on_tap=self._pick_time)
-        halves = [self._left.holder, self._gallery, self._table, self._right.holder]
+        halves = [self._left, self._gallery, self._table, self._right]
         self.layout = plot_row(*halves, height=HEIGHT)
         self._arrange("scenarios")
 

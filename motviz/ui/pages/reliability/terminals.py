@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from motviz.plots.outages import positions
-from motviz.ui import widgets
+from motviz.ui.components import widgets
 from motviz.ui.pages.reliability.study import Study
 
 

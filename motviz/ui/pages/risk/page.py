@@ -1,29 +1,33 @@
 """The page's settings, and the work that they ask for."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any
 
-import pandas as pd
 import panel as pn
-import panel_material_ui as pmui
 import param
 
+from motviz.models.returns import MAX_VOLATILITY
 from motviz.models.risk import PortfolioRisk
 from motviz.plots import risk as pictures
 from motviz.plots.cases import CASE_COLOURS, CASE_NAMES, EXTREMES
 from motviz.plots.style import method_colour
 from motviz.plots.wealth import Futures
-from motviz.ui import warmup, widgets
-from motviz.ui.calculations import Calculation, Outcome
-from motviz.ui.cases import CasesPage
-from motviz.ui.jobs import Run, Task
-from motviz.ui.live_plots import PlotSlot, plot_row
-from motviz.ui.pages.risk import words
+from motviz.ui.app.page import SolvingPage
+from motviz.ui.app.theme import caption_markup, html_pane, method_name, note_markup
+from motviz.ui.components import algorithms, widgets
+from motviz.ui.components.actions import Exports, SolveButtons
+from motviz.ui.components.cards import Cards, answer_cards
+from motviz.ui.components.convergence import Convergence
+from motviz.ui.components.export import python_script
+from motviz.ui.components.plots import Drawing, plot_row, run_plot
+from motviz.ui.components.uploads import Uploader
+from motviz.ui.components.widgets import WIDE
+from motviz.ui.pages.risk import origins, words
 from motviz.ui.pages.risk.headline import headline
-from motviz.ui.pages.risk.origins import ReturnsChoice
 from motviz.ui.pages.risk.portfolio import Portfolio, problem_source
-from motviz.ui.theme import caption_markup, html_pane, method_name, note_markup
+from motviz.ui.runtime import warmup
+from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted
 
 # Each view's drawing function, and the function of `motviz.plots` that scripts call.
 VIEWS = {
@@ -35,29 +39,29 @@ HEIGHT = "clamp(320px, 100vh - 290px, 760px)"
 # Both gaps are finer than the cards' digits. Past this many periods, the smaller one is slow.
 FINE_TOL, COARSE_TOL, MAX_FINE_PERIODS = 1e-5, 1e-4, 30
 TIME_LIMIT = 20
-MAX_QUICK_ATOMS = 300  # over all periods and assets, for the general algorithms
-MAX_QUICK_TEXTBOOK_ATOMS = 60
-SLOW_LP_VARIABLES = (50_000, 2_000_000)  # larger ones are refused
+QUANTITY = "expected wealth"
 
 
-class Scene(NamedTuple):
-    view: str
-    futures: Futures
-    method: str
-
-
-class RiskPage(ReturnsChoice, CasesPage):
+class RiskPage(SolvingPage):
     """The worst, independent and best expected wealth of one portfolio.
 
     In a notebook, `RiskPage(returns="crash", k=20)` shows the page. `.results` holds the worst
     case, the best case, and the two algorithms' answers for `case`.
     """
 
+    returns: param.Selector = param.Selector(
+        default="lognormal", objects=origins.CHOICES, label="Returns"
+    )
+    mean = param.Number(default=0.05, bounds=(-0.1, 0.2), step=0.01, label="Mean gain a period")
+    volatility = param.Number(
+        default=0.2, bounds=(0, MAX_VOLATILITY), step=0.01, label="Volatility"
+    )
+    n = param.Integer(default=10, bounds=(2, 30), label="Atoms (possible returns)")
     k = param.Integer(default=10, bounds=(1, 60), label="Periods")
     assets = param.Integer(default=1, bounds=(1, 4), label="Assets")
     stagger = param.Boolean(default=False, label="Sell them in turn")
-    eta = param.Number(default=100.0, bounds=(1, 1e6), label="Sinkhorn's η")
-    tol = param.Number(default=1e-2, bounds=(1e-9, 1), allow_None=True, label="Gap to reach")
+    case: Any = param.Selector(objects={CASE_NAMES[case]: case for case in EXTREMES}, label="Case")
+    left, right, eta, tol, order, textbook = algorithms.parameters(eta=100.0, tol=1e-2)
 
     view: param.Selector = param.Selector(
         objects={
@@ -69,20 +73,19 @@ class RiskPage(ReturnsChoice, CasesPage):
 
     question = words.QUESTION
     mathematics = words.MATHEMATICS
-    quantity = "expected wealth"
-    settings = (
-        *ReturnsChoice.origin_settings,
-        *("k", "assets", "stagger", "case"),
-        *CasesPage.settings,
-    )
-    view_settings = ("view", *CasesPage.view_settings)
+    settings = (*origins.SETTINGS, "k", "assets", "stagger", "case", *algorithms.SETTINGS)
+    view_settings = ("view", "axis")
 
-    def tasks(self) -> list[Task]:
+    @property
+    def main(self) -> str:
+        return self.case
+
+    def wanted(self) -> Wanted:
         portfolio = self._portfolio()
         setup, setting = portfolio.source(), portfolio.summary()
         tol = FINE_TOL if self.k <= MAX_FINE_PERIODS else COARSE_TOL
-        extremes = [
-            Task(
+        extremes = {
+            case: Task(
                 f"Automatic, {case} case",
                 problem_source(case),
                 partial(portfolio.problem, case),
@@ -92,108 +95,71 @@ class RiskPage(ReturnsChoice, CasesPage):
                 kernels=warmup.LOWRANK,
             )
             for case in EXTREMES
-        ]
-        return extremes + self.both_sides(
-            problem_source(self.case),
-            partial(portfolio.problem, self.case),
-            f"{self.case} case, {setting}",
-            setup=setup,
-            kernels=warmup.LOWRANK,
-        )
+        }
+        chosen = replace(extremes[self.case], setting=f"{self.case} case, {setting}")
+        futures = Calculation(setup, lambda _: [Futures.of_independence(portfolio.problem("best"))])
+        return {**extremes, **algorithms.both_sides(self, chosen), "independent": futures}
 
-    def calculations(self) -> dict[str, Calculation]:
-        portfolio, view = self._portfolio(), self.view
-
-        def scenes(_: object) -> list[Scene]:
-            return [Scene(view, Futures.of_independence(portfolio.problem("best")), "")]
-
-        return {"independent": Calculation((portfolio.source(), view), scenes)}
-
-    def is_expensive(self, method: str) -> bool:
-        marginals = self._portfolio().marginals
-        if method == "lp":
-            return SLOW_LP_VARIABLES[0] < self.n**marginals <= SLOW_LP_VARIABLES[1]
-        return self.n * marginals > (MAX_QUICK_TEXTBOOK_ATOMS if self.textbook else MAX_QUICK_ATOMS)
-
-    def inputs(self) -> list[pn.viewable.Viewable]:
+    def controls(self) -> list[Any]:
         def count(*_: object) -> tuple[int, int]:
             """Assets in the portfolio, and in its origin."""
-            return self._portfolio().assets, len(self._origin().returns)
+            return self._portfolio().assets, len(origins.origin(self).returns)
 
         counts = pn.rx(count)(self.param.assets, self.param.upload)
         several, single_origin = counts[0] > 1, counts[1] == 1
         note = "The stake is split evenly. Each further asset has the same mean and smaller swings."
+        self.uploader = Uploader(
+            self, origins.read_upload, "Upload prices or returns", "prices.csv"
+        )
         return [
-            *self._origin_inputs(),
+            self.uploader,
+            *origins.inputs(self),
             widgets.slider(self.param.k),
             widgets.slider(self.param.assets, visible=single_origin),
             html_pane(note_markup(note), visible=several & single_origin),
-            pmui.Switch.from_param(
-                self.param.stagger, size="small", margin=(0, 14), visible=several
-            ),
+            widgets.switch(self.param.stagger, margin=(0, 14), visible=several),
+            SolveButtons(self),
+            Exports(self, lambda _: self._portfolio().tables()),
         ]
 
-    def pictures(self) -> list[pn.viewable.Viewable]:
-        self._plots = [PlotSlot() for _ in range(len(EXTREMES) + 2)]
-        self._independent = PlotSlot()
-        self.param.watch(lambda _: self.redraw(), "view")
+    def content(self) -> list[Any]:
+        worst, best, independent, *sides = (
+            run_plot(self.runner, name, partial(self._drawing, name))
+            for name in (*EXTREMES, "independent", *algorithms.SIDES)
+        )
+        self.param.watch(self.runner.redraw, "view")
         caption = html_pane(align="center", margin=(0, 10))
         caption.object = pn.bind(lambda view: caption_markup(words.CAPTIONS[view]), self.param.view)
-        worst, best, *contenders = self._plots
+        cards = partial(answer_cards, quantity=QUANTITY, show="×{:#.7g}".format)
+        case = widgets.select(self.param.case)
         return [
-            pn.Row(
-                widgets.toggles(self.param.view),
-                caption,
-                sizing_mode="stretch_width",
-            ),
-            plot_row(worst.holder, self._independent.holder, best.holder, height=HEIGHT),
-            *self.algorithm_section(contenders, "340px", widgets.select(self.param.case)),
+            self.uploader.preview,
+            Cards(self.runner, headline),
+            pn.Row(widgets.toggles(self.param.view), caption, **WIDE),
+            plot_row(worst, independent, best, height=HEIGHT),
+            *algorithms.section(self, cards, plot_row(*sides, height="340px"), case),
+            Convergence(self, QUANTITY, partial(algorithms.with_main, self)),
         ]
 
-    def headline(self, worst: Run, best: Run) -> str:
-        return headline(worst, best)
-
-    def format_answer(self, value: float) -> str:
-        return f"×{value:#.7g}"
-
-    def prepare(self, run: Run) -> Scene:
-        assert isinstance(run.problem, PortfolioRisk)
-        assert run.best is not None
-        futures = Futures.of_plan(run.problem, run.best.plan, run.best.value)
-        return Scene(self.view, futures, run.method)
-
-    def draw(self, slot: int, prepared: Scene | None) -> None:
-        if prepared is None:
-            self._plots[slot].clear()
-        elif slot < len(EXTREMES):
-            case = EXTREMES[slot]
-            self._show(self._plots[slot], prepared, CASE_NAMES[case], CASE_COLOURS[case])
-        else:
-            method = prepared.method
-            self._show(self._plots[slot], prepared, method_name(method), method_colour(method))
-
-    def report(self, name: str, outcome: Outcome) -> None:
-        if outcome.phase == "done":
-            self._show(self._independent, outcome.value, CASE_NAMES[name], CASE_COLOURS[name])
-        elif not outcome.active:
-            self._independent.clear()
-
-    def picture_source(self) -> str:
+    def script(self) -> str:
         plot = f"plots.{VIEWS[self.view][1]}"
-        return f"[{plot}(results[0], independent=True), *map({plot}, results)]"
+        pictures = f"[{plot}(results[0], independent=True), *map({plot}, results)]"
+        return python_script(self.runner, pictures, 'print("independent", problem.independent)')
 
-    def calculation_source(self) -> str:
-        return 'print("independent", problem.independent)'
-
-    def tables(self, runs: Sequence[Run]) -> dict[str, pd.DataFrame]:
-        return self._portfolio().tables()
-
-    def _show(self, plot: PlotSlot, scene: Scene, name: str, colour: str) -> None:
-        picture = VIEWS[scene.view][0](scene.futures, name, colour)
-        _, logarithmic = pictures.wealth_axis(scene.futures.problem)
-        plot.show(picture, (scene.view, logarithmic))
+    def _drawing(self, name: str, run: Run) -> Drawing | None:
+        view, futures = self.view, run.value
+        if isinstance(run.problem, PortfolioRisk) and run.best:
+            futures = Futures.of_plan(run.problem, run.best.plan, run.best.value)
+        if futures is None:
+            return None
+        if name in CASE_NAMES:
+            picture = VIEWS[view][0](futures, CASE_NAMES[name], CASE_COLOURS[name])
+        else:
+            picture = VIEWS[view][0](futures, method_name(run.method), method_colour(run.method))
+        _, logarithmic = pictures.wealth_axis(futures.problem)
+        return Drawing(picture, (view, logarithmic))
 
     def _portfolio(self) -> Portfolio:
-        origin = self._origin()
+        origin = origins.origin(self)
         assets = len(origin.returns) if len(origin.returns) > 1 else self.assets
         return Portfolio(origin, self.k, assets, self.stagger)

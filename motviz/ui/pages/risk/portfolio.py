@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from motviz.models.portfolios import copies, even_portfolio, holding_periods
+from motviz.models.portfolios import copies, even_portfolio
 from motviz.models.risk import PortfolioRisk
 from motviz.ui.pages.risk.origins import Origin
 
@@ -21,10 +21,6 @@ class Portfolio:
     @property
     def copied(self) -> bool:
         return len(self.origin.returns) == 1
-
-    @property
-    def marginals(self) -> int:
-        return sum(holding_periods(self.assets, self.periods, self.stagger))
 
     def problem(self, case: str) -> PortfolioRisk:
         atoms = self.origin.returns

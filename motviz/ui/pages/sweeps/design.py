@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -16,7 +16,7 @@ from motviz.sweeps.presets import PRESETS
 from motviz.ui.pages.sweeps import parameters
 
 MAX_CELLS = 200
-MAX_QUICK_SECONDS = 150  # if every cell took its whole time limit
+MAX_UNASKED_SECONDS = 150  # if every cell took its whole time limit; more waits for Solve
 NO_PARAMETER = "none"
 EXAMPLES = {
     "euler": {"x": "k", "x_values": "2,3,4,5,8,10,12", "fixed": "n=8 map=fold"},
@@ -53,9 +53,9 @@ class Design:
 
     @property
     def expensive(self) -> bool:
-        return self.size * self.time_limit > MAX_QUICK_SECONDS
+        return self.size * self.time_limit > MAX_UNASKED_SECONDS
 
-    def table(self, finished: list[Row]) -> pd.DataFrame:
+    def table(self, finished: Sequence[Row]) -> pd.DataFrame:
         """Every cell in grid order. One that has not ended has the status "waiting"."""
         names = [*self.grid, "method", "seed"]
         known = {tuple(row[name] for name in names): row for row in finished}

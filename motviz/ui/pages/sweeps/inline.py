@@ -9,10 +9,10 @@ from panel.custom import JSComponent
 
 from motviz.plots.sweeps import OPEN_EVENT
 from motviz.sweeps.models import MODELS
-from motviz.ui.browser import is_served
-from motviz.ui.page import Page
+from motviz.ui.app.links import read_settings
+from motviz.ui.app.page import Page
 from motviz.ui.pages import PAGES
-from motviz.ui.url import read_settings
+from motviz.ui.runtime.browser import is_served
 
 
 class LinkCatcher(JSComponent):

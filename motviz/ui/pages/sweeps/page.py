@@ -1,10 +1,12 @@
 """The Sweeps page: it runs the form's sweep, and draws the cells as they end."""
 
-import asyncio
 import io
-import time
-from collections.abc import Callable
-from functools import partial
+import shutil
+import tempfile
+import weakref
+from dataclasses import dataclass
+from itertools import zip_longest
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -14,19 +16,39 @@ import param
 from motviz.io.frames import csv_bytes
 from motviz.plots.sweeps import LABELS, sweep_heatmap, sweep_plot
 from motviz.solvers import METHODS
-from motviz.ui import widgets
-from motviz.ui.live_page import LivePage
-from motviz.ui.live_plots import Picture, PlotSlot, plot_row
-from motviz.ui.pacing import Timer
-from motviz.ui.page import Page
+from motviz.sweeps.executors import cores
+from motviz.sweeps.models import MODELS
+from motviz.sweeps.presets import PRESETS
+from motviz.sweeps.runner import sweep
+from motviz.ui.app.page import Page
+from motviz.ui.app.theme import error_markup, html_pane, method_name
+from motviz.ui.components import algorithms, widgets
+from motviz.ui.components.actions import Exports, SolveButtons
+from motviz.ui.components.plot_file import SAVED
+from motviz.ui.components.plots import Drawing, PlotSlot, plot_row
+from motviz.ui.pages import PAGES
 from motviz.ui.pages.sweeps import parameters, report, words
-from motviz.ui.pages.sweeps.design import NO_PARAMETER, Design, SettingError, read_design
-from motviz.ui.pages.sweeps.form import SweepForm
+from motviz.ui.pages.sweeps.design import (
+    EXAMPLES,
+    NO_PARAMETER,
+    Design,
+    SettingError,
+    example_settings,
+    preset_settings,
+    read_design,
+)
+from motviz.ui.pages.sweeps.form import MAX_TEXT, TIME_LIMITS, Form
 from motviz.ui.pages.sweeps.inline import InlineInstance
-from motviz.ui.pages.sweeps.work import Bench, Work
-from motviz.ui.theme import error_markup, html_pane, method_name
+from motviz.ui.runtime.jobs import Job, Run, Wanted
+from motviz.ui.runtime.runner import Runner
 
-TICK_SECONDS = 0.01
+MAX_WORKERS = 2  # leaves a large server's other cores to other visitors
+_NAMES = list(dict.fromkeys(name for model in MODELS for name in parameters.sweepable(model)))
+_FIRST = EXAMPLES["euler"]
+TEXT: dict[str, Any] = {
+    "regex": rf".{{0,{MAX_TEXT}}}\Z",
+    "doc": f"a line of at most {MAX_TEXT} characters",
+}
 PLOT_HEIGHT = "clamp(320px, 100vh - 300px, 760px)"
 MEASURES = {
     "Time": "seconds",
@@ -51,41 +73,102 @@ hv.save(hv.Layout(pictures).opts(shared_axes=False), "motviz.html", resources="i
 """
 
 
-class Progress(NamedTuple):
-    work: Work | None
-    cells: int
-    active: bool
-    view: tuple[str, str]
+@dataclass(frozen=True)
+class Sweep:
+    """Work whose value is the rows of the cells that have ended."""
+
+    design: Design
+    journal: Path  # remembers every cell of a visit, so that a change computes only news
+    expensive: bool
+
+    def perform(self, job: Job) -> None:
+        if job.may_go_on(self.expensive):
+            with job.turn:
+                if not job.cancel.is_set():
+                    sweep(
+                        **vars(self.design),
+                        output=self.journal,
+                        retry=True,
+                        workers=min(MAX_WORKERS, cores()),
+                        progress=False,
+                        callback=lambda row: job.publish(value=(*(job.run.value or ()), row)),
+                        cancel=job.cancel,
+                    )
 
 
-class SweepsPage(SweepForm, LivePage):
+class Report(NamedTuple):
+    drawings: list[Drawing]
+    cards: str
+    table: str
+    status: str
+
+
+NO_SWEEP = Report([], "", "", '<span class="muted">A setting on the left needs mending.</span>')
+
+
+class SweepsPage(Page):
     """A model over one or two parameters, solved by several algorithms.
 
     In a notebook, `SweepsPage(model="risk", x="k", x_values="2,4,8")` or
     `SweepsPage(preset="risk")` shows the page, and `.frame` holds the cells that have ended.
+    Settings that are left out come from `preset`, or else from the model's example.
     """
 
+    model: param.Selector = param.Selector(objects={PAGES[key].title: key for key in MODELS})
+    x: param.Selector = param.Selector(default=_FIRST["x"], objects=_NAMES)
+    x_values = param.String(_FIRST["x_values"], label="Values", **TEXT)
+    y: param.Selector = param.Selector(objects=[NO_PARAMETER, *_NAMES])
+    y_values = param.String("", label="Its values", **TEXT)
+    fixed = param.String(_FIRST["fixed"], label="Held fixed", **TEXT)
+    methods = algorithms.ticked_parameter("colgen.sinkhorn.lp", METHODS)
+    seeds = param.Integer(default=1, bounds=(1, 10), label="Seeds")
+    time_limit = param.Number(default=2.0, bounds=(0.01, TIME_LIMITS[-1]), label="Time a cell")
     show: param.Selector = param.Selector(objects=MEASURES)
     view: param.Selector = param.Selector(objects={"Lines": "lines", "Heat map": "heatmap"})
 
     question = words.QUESTION
     mathematics = words.MATHEMATICS
+    settings = (
+        "model",
+        "x",
+        "x_values",
+        "y",
+        "y_values",
+        "fixed",
+        "methods",
+        "seeds",
+        "time_limit",
+    )
+    main = "sweep"
     view_settings = ("show", "view")
 
     def __init__(self, preset: str | None = None, **params: Any) -> None:
-        super().__init__(preset, **params)
-        self._bench = Bench()
-        self._work: Work | None = None
-        self._links: list[str] = []
-        self._drawn: Progress | None = None
-        self._rest = Timer(0.3)
+        if preset is not None and preset not in PRESETS:
+            raise SettingError("preset", f"preset must be one of {', '.join(PRESETS)}.")
+        start = (
+            preset_settings(preset) if preset else example_settings(params.get("model", "euler"))
+        )
+        for axis in "xy":
+            name = params.get(axis, start.get(axis))
+            if name != start.get(axis) and name in parameters.sweepable(start["model"]):
+                start[f"{axis}_values"] = parameters.suggestion(start["model"], name)
+        super().__init__(**(start | params))
+        self.runner = Runner(self)
+        self._journal = Path(tempfile.mkdtemp(prefix="motviz-sweeps-")) / "cells.jsonl"
+        weakref.finalize(self, shutil.rmtree, self._journal.parent, ignore_errors=True)
+
+    @property
+    def preset(self) -> str | None:
+        """The preset that the settings equal, if any."""
+        now = self.param.values().items()
+        return next((key for key in PRESETS if preset_settings(key).items() <= now), None)
 
     @property
     def frame(self) -> pd.DataFrame:
         """The cells that have ended, as `sweep` returns them."""
-        if self._work is None:
+        if not (job := self.runner.jobs.get(self.main)):
             return pd.DataFrame()
-        table = self._work.design.table(list(self._work.rows))
+        table = job.run.task.design.table(job.run.value or ())
         return table[table["status"] != "waiting"].reset_index(drop=True)
 
     @property
@@ -93,119 +176,69 @@ class SweepsPage(SweepForm, LivePage):
         """In a notebook, the page of the cell that was clicked last."""
         return self._inline.page if self._layout else None
 
+    def wanted(self) -> Wanted:
+        try:
+            design = read_design(self.param.values())
+        except SettingError as fault:
+            self._form.show_fault(fault)
+            return {}
+        self._form.show_fault(None)
+        return {self.main: Sweep(design, self._journal, design.expensive and not self.preset)}
+
     def script(self) -> str:
-        if self._work is None:
+        if not (job := self.runner.jobs.get(self.main)):
             return ""
-        function, calls = self._pictures(self._work.design)
+        design = job.run.task.design
+        function, calls = self._pictures(design)
         lines = [f"    {function.__name__}(frame, {', '.join(map(repr, c))}),\n" for c in calls]
-        sweep = self._work.design.source()
-        return SCRIPT.format(function=function.__name__, sweep=sweep, calls="".join(lines))
+        return SCRIPT.format(
+            function=function.__name__, sweep=design.source(), calls="".join(lines)
+        )
 
     def solve(self) -> None:
         """Start a sweep that waits, or go on with one that was stopped."""
-        if self._work and not self._work.active and not self._closed:
-            self._work = Work(self._work.design)
-            self._work.start(self._bench)
-            self._wake()
+        self.runner.start(*self.runner.jobs)
 
     def stop(self) -> None:
         """Stop the sweep, and keep the cells that have ended."""
-        if self._work:
-            self._work.cancel.set()
+        self.runner.stop()
 
     def join(self) -> None:
         """Wait until the sweep has ended or stopped."""
-        if self._work:
-            self._work.join()
+        self.runner.start()
+        for job in self.runner.jobs.values():
+            job.join()
 
     def open(self) -> None:
-        self.param.watch(self._replace_work, list(self.settings))
-        self.param.watch(self._wake, list(self.view_settings))
-        self._replace_work()
-        self._summarise(self._progress())
+        self.runner.open()
+        if not self.runner.jobs:
+            self._show(None)
 
     def close(self) -> None:
-        super().close()
+        self.runner.close()
         if self._layout:
             self._inline.close()
 
-    def controls(self) -> list[pn.viewable.Viewable]:
-        return [*self._form(), *self._actions("Table (CSV)", "motviz-sweep.csv", self._csv)]
+    def controls(self) -> list[Any]:
+        self._form = Form(self)
+        table = "Table (CSV)", "motviz-sweep.csv", lambda: io.BytesIO(csv_bytes(self.frame))
+        return [self._form, SolveButtons(self), Exports(self, download=table)]
 
-    def content(self) -> list[pn.viewable.Viewable]:
-        self._cards, self._table = html_pane(), html_pane()
+    def content(self) -> list[Any]:
+        self._cards, self._table = html_pane(tags=[SAVED]), html_pane(tags=[SAVED])
         self._status = html_pane(align="center", margin=(0, 10))
         self._slots = [PlotSlot(linked=False) for _ in METHODS]
-        self._plots = plot_row(*(slot.holder for slot in self._slots), height=PLOT_HEIGHT)
         self._inline = InlineInstance()
+        self.runner.follow(self.main, self._report, self._show)
+        self.param.watch(self.runner.redraw, list(self.view_settings))
         bar = pn.Row(
             widgets.toggles(self.param.show),
             widgets.toggles(self.param.view, visible=self.param.y.rx() != NO_PARAMETER),
             self._status,
             sizing_mode="stretch_width",
         )
-        return [self._cards, bar, self._plots, self._inline.layout, self._table, self._arrival()]
-
-    def _replace_work(self, *_: object) -> None:
-        try:
-            design = read_design(self.param.values())
-        except SettingError as fault:
-            self._show_fault(fault)
-            self.stop()
-            self._work = None
-        else:
-            self._show_fault(None)
-            if self._work and self._work.design == design:
-                return
-            self.stop()
-            self._work = Work(design)
-            queries = map(design.query, design.table([]).to_dict("records"))
-            self._links = [query and self._inline.prefix + query for query in queries]
-            if (self.preset or not design.expensive) and not self._closed:
-                self._work.start(self._bench)
-                self._rest.restart()
-        self._wake()
-
-    def _progress(self) -> Progress:
-        work = self._work
-        active = bool(work and work.active)  # read first, or the last rows could be missed
-        return Progress(work, len(work.rows) if work else 0, active, (self.show, self.view))
-
-    def _settled(self) -> bool:
-        progress = self._progress()
-        return progress == self._drawn and not progress.active
-
-    def _due(self, progress: Progress) -> bool:
-        """A sweep's first cell and its last are drawn at once, and the others now and then."""
-        drawn = self._drawn
-        if drawn is None or not progress.active or drawn.view != progress.view:
-            return progress != drawn
-        if drawn.work is not progress.work:  # the old plots stay for a moment, to avoid a flash
-            return progress.cells > 0 or self._rest.due
-        return progress != drawn and (drawn.cells == 0 or self._rest.due)
-
-    async def _refresh(self) -> None:
-        await asyncio.sleep(TICK_SECONDS)
-        progress, started = self._progress(), time.monotonic()
-        if not self._due(progress):
-            return
-        work, drawers = progress.work, await asyncio.to_thread(self._drawers, progress)
-        for number, slot in enumerate(self._slots):  # each is sent while the next is drawn
-            picture = await asyncio.to_thread(drawers[number]) if number < len(drawers) else None
-            if self._closed or (self._work, (self.show, self.view)) != (work, progress.view):
-                return
-            with pn.io.hold():
-                slot.holder.visible = picture is not None
-                if work and picture is not None:
-                    design = work.design
-                    slot.show(picture, (design.model, design.grid, design.methods, progress.view))
-                else:
-                    slot.clear()
-        with pn.io.hold():
-            self._summarise(progress)
-        self._drawn = progress
-        # Rest longer than drawing took, to leave time for workers and other visitors.
-        self._rest.restart(at_least=time.monotonic() - started)
+        plots = plot_row(*self._slots, height=PLOT_HEIGHT)
+        return [self._cards, bar, plots, self._inline.layout, self._table]
 
     def _pictures(self, design: Design) -> tuple[Any, list[tuple[Any, ...]]]:
         """The drawing function, and its arguments after the table for each plot."""
@@ -215,53 +248,39 @@ class SweepsPage(SweepForm, LivePage):
         partner = "gap" if self.show in ("seconds", "value") else "seconds"
         return sweep_plot, [(x, measure, *rest) for measure in (self.show, partner)]
 
-    def _drawers(self, progress: Progress) -> list[Callable[[], Picture]]:
-        if progress.work is None:
-            return []
-        design, links = progress.work.design, self._links
-        table = design.table(progress.work.rows[: progress.cells])
-        table = table.assign(method=table["method"].map(method_name), link=pd.Series(links))
+    def _report(self, run: Run) -> Report:
+        design = run.task.design
+        table = design.table(run.value or ())
+        queries = map(design.query, design.table([]).to_dict("records"))
+        links = [query and self._inline.prefix + query for query in queries]
+        named = table.assign(method=table["method"].map(method_name), link=pd.Series(links))
         labels = {name: parameters.label(design.model, name) for name in design.grid}
         labels |= {**LABELS, "value": words.QUANTITIES[design.model]}
         function, calls = self._pictures(design)
-        drawers: list[Callable[[], Picture]] = []
+        kind, drawings = (design.model, design.grid, design.methods, self.show, self.view), []
         for x, y, *rest in calls:
             options = {"xlabel": labels[x], "ylabel": labels[y]}
             if function is sweep_heatmap:
                 rest[1] = method_name(rest[1])
                 options["title"] = f"{rest[1]}: {labels[rest[0]]}"
-            drawers.append(partial(function, table, x, y, *rest, **options))
-        return drawers
+            drawings.append(Drawing(function(named, x, y, *rest, **options), kind))
+        cards, cells = report.cards(design, table), report.cell_table(design, table, links)
+        return Report(
+            drawings, cards, cells, error_markup([run.error]) if run.error else _status(run)
+        )
 
-    def _summarise(self, progress: Progress) -> None:
-        work = progress.work
-        unfinished = bool(work and progress.cells < work.design.size)
-        self._solve_button.disabled = progress.active or not unfinished
-        self._stop_button.disabled = not progress.active
-        self._copy.text = self.script()
-        if work is None:
-            self._cards.object = self._table.object = ""
-            self._status.object = '<span class="muted">A setting on the left needs mending.</span>'
-            return
-        table = work.design.table(work.rows[: progress.cells])
-        self._cards.object = report.cards(work.design, table)
-        self._table.object = report.cell_table(work.design, table, self._links)
-        sentence = f'<span class="muted">{_status(work, progress)}</span>'
-        self._status.object = error_markup([work.error]) if work.error else sentence
-
-    def _csv(self) -> io.BytesIO:
-        return io.BytesIO(csv_bytes(self.frame))
-
-    def _saved_view(self) -> tuple[str, pn.viewable.Viewable, str]:
-        return self._cards.object, self._plots, self._table.object
+    def _show(self, news: Report | None) -> None:
+        drawings, self._cards.object, self._table.object, self._status.object = news or NO_SWEEP
+        for slot, drawing in zip_longest(self._slots, drawings):
+            slot.holder.visible = drawing is not None
+            slot.draw(drawing)
 
 
-def _status(work: Work, progress: Progress) -> str:
-    size = work.design.size
-    if not work.started:
-        return f"{size} cells may take a while, so they wait for Solve."
-    if progress.active:
-        return f"Solving: {progress.cells} of {size} cells"
-    if progress.cells < size:
-        return f"Stopped at {progress.cells} of {size} cells. Solve goes on."
-    return f"All {size} cells done. Click one to open it."
+def _status(run: Run) -> str:
+    size, cells = run.task.design.size, len(run.value or ())
+    sentence = {
+        "waiting": f"{size} cells may take a while, so they wait for Solve.",
+        "stopped": f"Stopped at {cells} of {size} cells. Solve goes on.",
+        "done": f"All {size} cells done. Click one to open it.",
+    }.get(run.phase, f"Solving: {cells} of {size} cells")
+    return f'<span class="muted">{sentence}</span>'

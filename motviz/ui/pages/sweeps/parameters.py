@@ -9,9 +9,9 @@ import param
 
 from motviz.core import InputError
 from motviz.sweeps.models import MODELS, NARROWING, narrowing_returns
+from motviz.ui.app.links import MAX_LISTED, read_settings
 from motviz.ui.pages import PAGES
 from motviz.ui.pages.sweeps.words import PARAMETER_LABELS
-from motviz.ui.url import MAX_LISTED, read_settings
 
 SOLVER_SETTINGS = ("tol", "eta", "order", "textbook")
 HOLD_COMMAS = ("edits", "terminals")  # so they cannot stand in a list of values

@@ -8,11 +8,18 @@ from typing import Any
 import pandas as pd
 
 from motviz.plots.style import method_colour
-from motviz.ui.answers import STATUS_WORDS, card, card_row, format_count, format_gap, format_value
+from motviz.ui.app.theme import method_name
+from motviz.ui.components.cards import (
+    STATUS_WORDS,
+    card,
+    card_row,
+    format_count,
+    format_gap,
+    format_value,
+)
 from motviz.ui.pages.sweeps.design import Design
 from motviz.ui.pages.sweeps.parameters import as_text
 from motviz.ui.pages.sweeps.words import QUANTITIES
-from motviz.ui.theme import method_name
 
 SOLVED = ("optimal", "converged", "precision_limit")
 SETBACKS = {

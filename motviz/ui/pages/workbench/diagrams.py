@@ -11,7 +11,7 @@ from motviz.core import Cost
 from motviz.costs.graphical import GraphicalCost
 from motviz.costs.graphical.tree import Scope
 from motviz.costs.ising import IsingCost
-from motviz.ui.answers import format_count
+from motviz.ui.components.cards import format_count
 
 HEIGHT = "clamp(112px, 15vh, 180px)"
 Places = Mapping[int, tuple[float, float]]

@@ -7,19 +7,17 @@ from dataclasses import replace
 from typing import Any
 
 from motviz.core import Problem, Result, Snapshot, UnsupportedError
-from motviz.costs.graphical import GraphicalCost
 from motviz.costs.lowrank import LowRankCost
 from motviz.solvers import solve
-from motviz.ui import warmup
-from motviz.ui.jobs import Run, Task
+from motviz.ui.app.theme import method_name
 from motviz.ui.pages.workbench.origins import Instance
-from motviz.ui.theme import method_name
+from motviz.ui.runtime import warmup
+from motviz.ui.runtime.jobs import Run, Task
 
 ETAS = [digit * 10.0**power for power in range(4) for digit in (1, 2, 5)] + [1e4]
 REPLAY_STEPS = 100
 TIME_LIMIT = 60
 SWEEP_TIME_LIMIT = 10
-QUICK_ATOMS = {"ellipsoid": 60, "mwu": 400}  # more wait for Solve
 
 
 def task(instance: Instance, method: str, detail: str = "", **options: Any) -> Task:
@@ -32,7 +30,6 @@ def task(instance: Instance, method: str, detail: str = "", **options: Any) -> T
         method=method,
         options=options | {"time_limit": TIME_LIMIT},
         setting=instance.setting,
-        expensive=is_expensive(problem, method),
         kernels=warmup.LOWRANK if isinstance(problem.cost, LowRankCost) else warmup.TABLES,
     )
 
@@ -41,17 +38,6 @@ def recorded(plain: Task) -> Task:
     """The first iterations of a task's textbook version, kept for `rewound`."""
     options = {**plain.options, "textbook": True, "max_iter": REPLAY_STEPS}
     return replace(plain, options=options, solver=Recorder(plain.build(), plain.method))
-
-
-def is_expensive(problem: Problem, method: str) -> bool:
-    cost, atoms = problem.cost, sum(problem.sizes)
-    if method == "lp":
-        return problem.variables > 100_000
-    if atoms > QUICK_ATOMS.get(method, 800):
-        return True
-    if isinstance(cost, GraphicalCost):
-        return max(problem.sizes) ** (cost.treewidth + 1) > 1_100_000
-    return atoms > 160
 
 
 class Recorder:

@@ -12,7 +12,7 @@ from motviz.io.costs import cost_reading
 from motviz.io.marginals import marginals_reading
 from motviz.io.reading import AmbiguousError, Reading
 from motviz.io.storage import load
-from motviz.ui.uploads import File, Upload, require_marginals
+from motviz.ui.components.uploads import File, Upload, require_marginals
 
 MAX_MARGINALS, MAX_ATOMS = 200, 2500
 CONTENTS = {"marginals": "Marginals", "cost": "A cost table"}

@@ -1,18 +1,17 @@
 """Where the workbench's problem comes from. The rest of the page sees only an `Instance`."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import panel as pn
-import param
 
 from motviz.core import Cost, MotvizError, Problem
 from motviz.models.examples import SHAPES, STRUCTURES, example_cost, example_marginals
-from motviz.ui import widgets
-from motviz.ui.editors import FULL_HEIGHT, BarEditor
+from motviz.ui.components import widgets
+from motviz.ui.components.editors import FULL_HEIGHT, BarEditor
+from motviz.ui.components.uploads import File, Upload
 from motviz.ui.pages.workbench.files import Parts, read_parts
-from motviz.ui.uploads import File, TakesUpload, Upload
 
 MAX_N, MAX_K = 50, 30
 STRUCTURE_CHOICES = {name: name.capitalize() for name in STRUCTURES} | {
@@ -21,8 +20,10 @@ STRUCTURE_CHOICES = {name: name.capitalize() for name in STRUCTURES} | {
 }
 SHAPE_CHOICES = {name: name.capitalize() for name in (*SHAPES, "free")} | {"bumps": "Two bumps"}
 OWN_PARAMETERS = tuple(dict.fromkeys(name for names in STRUCTURES.values() for name in names))
+SETTINGS = ("structure", "n", "k", "seed", *OWN_PARAMETERS, "marginals")
 _HEIGHTS = rf"(?=[0_]*[1-9])[0-9]{{1,2}}(?:_[0-9]{{1,2}}){{1,{MAX_N - 1}}}"
 _MARGINAL = f"(?:{'|'.join(SHAPE_CHOICES)}|{_HEIGHTS})"
+MARGINALS_PATTERN = rf"{_MARGINAL}(?:\.{_MARGINAL}){{0,{MAX_K - 1}}}\Z"
 EDITOR_STYLE = """
 .charts { display: grid; grid-template-columns: repeat(auto-fit, minmax(94px, 1fr)); gap: 2px 8px;
           max-height: clamp(142px, 18vh, 200px); overflow-y: auto; }
@@ -42,33 +43,12 @@ class Instance:
     error: str = ""
 
 
-class ExampleOrigin(TakesUpload):
-    """The settings and widgets of a generated problem. Uploads replace any part of it."""
+class Origin:
+    """A generated problem from the settings of `page`. Uploads replace any part of it."""
 
-    structure: param.Selector = param.Selector(
-        default="cycle", objects={label: name for name, label in STRUCTURE_CHOICES.items()}
-    )
-    n = param.Integer(default=16, bounds=(2, MAX_N), label="Atoms n")
-    k = param.Integer(default=5, bounds=(2, MAX_K), label="Marginals k")
-    seed = param.Integer(default=0, bounds=(0, 99))
-    disorder = param.Number(default=0.1, bounds=(0, 1), step=0.05)
-    window = param.Integer(default=3, bounds=(2, 6), label="Window width")
-    budget = param.Number(default=0.4, bounds=(0, 1), step=0.05)
-    rank = param.Integer(default=2, bounds=(1, 4))
-    spikes = param.Integer(default=3, bounds=(0, 20), label="Sparse entries")
-    density = param.Number(default=0.4, bounds=(0, 1), step=0.05, label="Density of couplings")
-    field = param.Number(default=0.5, bounds=(0, 2), step=0.1)
-    marginals = param.String(
-        default="bell.bumps.uniform.random",
-        regex=rf"{_MARGINAL}(?:\.{_MARGINAL}){{0,{MAX_K - 1}}}\Z",
-        doc="uniform, bell, bumps, random, free or heights such as 10_99_40, joined by dots",
-    )
-
-    origin_settings: ClassVar = ("structure", "n", "k", "seed", *OWN_PARAMETERS, "marginals")
-    _instance: Instance | None = None
-    upload_label = "Upload marginals, cost or problem"
-    samples = ("marginals.csv", "cost.csv")
-    data_settings = ("marginals",)
+    def __init__(self, page: Any) -> None:
+        self._page = page
+        self._instance: Instance | None = None
 
     def read_upload(self, file: File) -> Upload:
         upload = read_parts(file, self._parts)
@@ -78,7 +58,7 @@ class ExampleOrigin(TakesUpload):
 
     def instance(self) -> Instance:
         if self._parts.problem:
-            return Instance(self.upload.source, self.upload.name, self._parts.problem)
+            return Instance(self._page.upload.source, self._page.upload.name, self._parts.problem)
         sizes = self._sizes()
         lines = [
             "from motviz.models.examples import example_cost, example_marginals\n",
@@ -86,9 +66,16 @@ class ExampleOrigin(TakesUpload):
             self._marginals_source(),
             "problem = mv.Problem(cost, marginals)",
         ]
-        source, setting = "\n".join(lines), f"{self.structure}, n = {max(sizes)}, k = {len(sizes)}"
-        if self.upload:
-            setting = self.upload.name if self._parts.cost else f"{self.upload.name}, {setting}"
+        source, setting = (
+            "\n".join(lines),
+            f"{self._page.structure}, n = {max(sizes)}, k = {len(sizes)}",
+        )
+        if self._page.upload:
+            setting = (
+                self._page.upload.name
+                if self._parts.cost
+                else f"{self._page.upload.name}, {setting}"
+            )
         if self._instance is None or self._instance.source != source:
             try:
                 cost = self._parts.cost or self._generated_cost(sizes)
@@ -106,11 +93,11 @@ class ExampleOrigin(TakesUpload):
             return name not in OWN_PARAMETERS or name in STRUCTURES[structure]
 
         def shown(name: str) -> Any:
-            return pn.bind(applies, name, self.param.structure, self.param.upload)
+            return pn.bind(applies, name, self._page.param.structure, self._page.param.upload)
 
         names = ("n", "k", "seed", *OWN_PARAMETERS)
-        sliders = [widgets.slider(self.param[name], visible=shown(name)) for name in names]
-        return [widgets.select(self.param.structure, visible=shown("structure")), *sliders]
+        sliders = [widgets.slider(self._page.param[name], visible=shown(name)) for name in names]
+        return [widgets.select(self._page.param.structure, visible=shown("structure")), *sliders]
 
     @property
     def editable(self) -> bool:
@@ -140,26 +127,26 @@ class ExampleOrigin(TakesUpload):
             editor.param.update(heights=rows, chosen=self._entries(), error="")
 
         fill()
-        self.param.watch(fill, ["structure", "n", "k", "seed", "marginals", "upload"])
+        self._page.param.watch(fill, ["structure", "n", "k", "seed", "marginals", "upload"])
         return editor
 
     @property
     def _parts(self) -> Parts:
-        return self.upload.value if self.upload else Parts()
+        return self._page.upload.value if self._page.upload else Parts()
 
     def _sizes(self) -> list[int]:
         if sized := self._parts.problem or self._parts.cost:
             return list(sized.sizes)
         if given := self._parts.marginals:
             return [max(map(len, given))] * len(given)
-        return [2 if self.structure == "ising" else self.n] * self.k
+        return [2 if self._page.structure == "ising" else self._page.n] * self._page.k
 
     def _own_parameters(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in STRUCTURES[self.structure]}
+        return {name: getattr(self._page, name) for name in STRUCTURES[self._page.structure]}
 
     def _generated_cost(self, sizes: list[int]) -> Cost:
         own = self._own_parameters()
-        return example_cost(self.structure, max(sizes), len(sizes), self.seed, **own)
+        return example_cost(self._page.structure, max(sizes), len(sizes), self._page.seed, **own)
 
     def _cost_source(self) -> str:
         if self._parts.cost_file:
@@ -167,8 +154,8 @@ class ExampleOrigin(TakesUpload):
         sizes = self._sizes()
         keywords = "".join(f", {name}={value!r}" for name, value in self._own_parameters().items())
         return (
-            f"cost = example_cost({self.structure!r}, n={sizes[0]}, k={len(sizes)}, "
-            f"seed={self.seed}{keywords})"
+            f"cost = example_cost({self._page.structure!r}, n={sizes[0]}, k={len(sizes)}, "
+            f"seed={self._page.seed}{keywords})"
         )
 
     def _marginals_source(self) -> str:
@@ -176,17 +163,17 @@ class ExampleOrigin(TakesUpload):
             ragged = list(map(len, file.value)) != self._sizes()
             padding = "\nmarginals = [[*w, *[0] * (cost.sizes[0] - len(w))] for w in marginals]"
             return file.source + (padding if ragged else "")
-        arguments = ", ".join(map(repr, (self._shapes(), self._sizes(), self.seed)))
+        arguments = ", ".join(map(repr, (self._shapes(), self._sizes(), self._page.seed)))
         return f"marginals = example_marginals({arguments})"
 
     def _entries(self) -> list[str]:
         k = len(self._sizes())
-        return (self.marginals.split(".") * k)[:k] if self.editable else ["uniform"] * k
+        return (self._page.marginals.split(".") * k)[:k] if self.editable else ["uniform"] * k
 
     def _set_marginal(self, axis: int, entry: str) -> None:
         entries = self._entries()
         entries[axis] = entry
-        self.marginals = ".".join(entries)
+        self._page.marginals = ".".join(entries)
 
     def _shapes(self) -> list[str | list[int] | None]:
         def shape(entry: str) -> str | list[int] | None:
@@ -200,4 +187,4 @@ class ExampleOrigin(TakesUpload):
         if uploaded := self._parts.marginals:
             pairs = zip(uploaded, self._sizes(), strict=True)
             return [np.pad(weights, (0, n - len(weights))) for weights, n in pairs]
-        return example_marginals(self._shapes(), self._sizes(), self.seed)
+        return example_marginals(self._shapes(), self._sizes(), self._page.seed)

@@ -1,31 +1,29 @@
 """The Workbench page: what is done with a problem, wherever it comes from."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
-import holoviews as hv
 import panel as pn
-import panel_material_ui as pmui
 import param
 
 from motviz.core import Cost
 from motviz.plots import plans
-from motviz.plots.style import method_colour
 from motviz.solvers import why_not
-from motviz.ui import widgets
-from motviz.ui.calculations import Calculation, Outcome
-from motviz.ui.export import python_script
-from motviz.ui.jobs import Run, Task
-from motviz.ui.live_plots import PlotSlot, plot_row
-from motviz.ui.pages.workbench import diagrams, experiments, words
+from motviz.ui.app.page import SolvingPage
+from motviz.ui.app.theme import html_pane, show_errors
+from motviz.ui.components import algorithms, widgets
+from motviz.ui.components.actions import Exports, SolveButtons
+from motviz.ui.components.cards import Cards, answer_cards
+from motviz.ui.components.convergence import Convergence
+from motviz.ui.components.export import python_script
+from motviz.ui.components.plots import Drawing, PlotSlot, plan_drawing, plot_row, run_plot
+from motviz.ui.components.uploads import Uploader
+from motviz.ui.components.widgets import WIDE
+from motviz.ui.pages.workbench import diagrams, experiments, origins, words
 from motviz.ui.pages.workbench.algorithms import RACERS, AlgorithmList
-from motviz.ui.pages.workbench.experiments import ETAS, REPLAY_STEPS, rewound, task
-from motviz.ui.pages.workbench.origins import ExampleOrigin
-from motviz.ui.side_by_side import TOLERANCES
-from motviz.ui.solver_page import SolverPage
-from motviz.ui.theme import error_markup, html_pane, method_name
+from motviz.ui.pages.workbench.experiments import ETAS, REPLAY_STEPS, recorded, rewound, task
+from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted, solves
 
 PICTURES = {
     "paths": plans.draw_paths,
@@ -33,29 +31,37 @@ PICTURES = {
     "potentials": plans.draw_potentials,
 }
 PLOT_HEIGHT = "clamp(250px, 83vh - 345px, 620px)"
-WIDE = {"sizing_mode": "stretch_width"}
-_METHOD = f"(?:{'|'.join(RACERS)})"
+QUANTITY = "expected cost"
 
 
-class Picture(NamedTuple):
-    plot: hv.Overlay
-    kind: object
-
-
-class WorkbenchPage(ExampleOrigin, SolverPage):
+class WorkbenchPage(SolvingPage):
     """Any structure, any marginals, any algorithm.
 
     In a notebook, `WorkbenchPage(structure="star")` shows the page; `.results` holds its answers.
     """
 
+    structure: param.Selector = param.Selector(
+        default="cycle", objects={label: name for name, label in origins.STRUCTURE_CHOICES.items()}
+    )
+    n = param.Integer(default=16, bounds=(2, origins.MAX_N), label="Atoms n")
+    k = param.Integer(default=5, bounds=(2, origins.MAX_K), label="Marginals k")
+    seed = param.Integer(default=0, bounds=(0, 99))
+    disorder = param.Number(default=0.1, bounds=(0, 1), step=0.05)
+    window = param.Integer(default=3, bounds=(2, 6), label="Window width")
+    budget = param.Number(default=0.4, bounds=(0, 1), step=0.05)
+    rank = param.Integer(default=2, bounds=(1, 4))
+    spikes = param.Integer(default=3, bounds=(0, 20), label="Sparse entries")
+    density = param.Number(default=0.4, bounds=(0, 1), step=0.05, label="Density of couplings")
+    field = param.Number(default=0.5, bounds=(0, 2), step=0.1)
+    marginals = param.String(
+        default="bell.bumps.uniform.random",
+        regex=origins.MARGINALS_PATTERN,
+        doc="uniform, bell, bumps, random, free or heights such as 10_99_40, joined by dots",
+    )
     mode: param.Selector = param.Selector(
         objects={"Race": "race", "Sharpen": "sharpen", "Replay": "replay"}
     )
-    methods = param.String(
-        default="colgen.sinkhorn.mwu",
-        regex=rf"(?:none|{_METHOD}(?:\.{_METHOD}){{0,{len(RACERS) - 1}}})\Z",
-        doc=f"none, or some of {', '.join(RACERS)}, joined by dots",
-    )
+    methods = algorithms.ticked_parameter("colgen.sinkhorn.mwu", RACERS)
     tol = param.Number(default=None, bounds=(1e-9, 1), label="Gap to reach")
     eta = param.Number(default=20.0, bounds=(ETAS[0], ETAS[-1]), label="Sinkhorn's sharpness η")
     step = param.Integer(default=1, bounds=(1, REPLAY_STEPS), label="Iteration")
@@ -63,43 +69,42 @@ class WorkbenchPage(ExampleOrigin, SolverPage):
 
     question = "What is the cheapest way to couple these marginals, and which algorithm finds it?"
     mathematics = words.MATHEMATICS
-    quantity = "expected cost"
-    settings = (*ExampleOrigin.origin_settings, "mode", "methods", "tol", "eta")
-    view_settings = ("view", "step", *SolverPage.view_settings)
+    settings = (*origins.SETTINGS, "mode", "methods", "tol", "eta")
+    view_settings = ("view", "step", "axis")
+    data_settings = ("marginals",)
 
-    def tasks(self) -> list[Task]:
-        instance, refused = self.instance(), self._refusals()
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self.origin = origins.Origin(self)
+
+    def wanted(self) -> Wanted:
+        instance, refused = self.origin.instance(), self._refusals()
         if instance.problem is None:
-            return []
-        able = [method for method in self._ticked() if method not in refused]
-        if self.mode == "race":
-            options: dict[str, Any] = {"tol": self.tol} if self.tol else {}
-            return [task(instance, method, **options) for method in able]
-        tasks = [
-            task(instance, method, f", η = {self.eta:,.10g}", eta=self.eta)
-            if method == "sinkhorn"
-            else task(instance, method)
-            for method in able
-        ]
-        return list(map(experiments.recorded, tasks)) if self.mode == "replay" else tasks
-
-    def calculations(self) -> dict[str, Calculation]:
-        instance = self.instance()
-        if not self._sharpens() or instance.problem is None:
             return {}
-        steps = partial(experiments.sinkhorn_errors, instance.problem)
-        expensive = experiments.is_expensive(instance.problem, "sinkhorn")
-        return {"errors": Calculation(instance.source, steps, expensive)}
+        wanted: dict[str, Task | Calculation] = {}
+        for method in (method for method in self._ticked() if method not in refused):
+            solve = task(instance, method)
+            if self.mode == "race" and self.tol:
+                solve = task(instance, method, tol=self.tol)
+            elif self.mode != "race" and method == "sinkhorn":
+                solve = task(instance, method, f", η = {self.eta:,.10g}", eta=self.eta)
+            wanted[str(len(wanted))] = recorded(solve) if self.mode == "replay" else solve
+        if self._sharpens():
+            steps = partial(experiments.sinkhorn_errors, instance.problem)
+            sinkhorn = task(instance, "sinkhorn")
+            wanted["errors"] = Calculation(instance.source, steps, waits_with=sinkhorn)
+        return wanted
 
-    def inputs(self) -> list[pn.viewable.Viewable]:
-        self._algorithms = AlgorithmList(
-            lambda ticked: setattr(self, "methods", ".".join(ticked) or "none")
-        )
-        self._refusal = html_pane(visible=False)
-        return [*self.cost_inputs(), self._refusal, self._algorithms.layout]
+    def controls(self) -> list[Any]:
+        label = "Upload marginals, cost or problem"
+        self.uploader = Uploader(self, self.origin.read_upload, label, "marginals.csv", "cost.csv")
+        self._algorithms, self._refusal = AlgorithmList(self), html_pane(visible=False)
+        settings = [*self.origin.cost_inputs(), self._refusal, self._algorithms]
+        return [self.uploader, *settings, SolveButtons(self), Exports(self)]
 
-    def pictures(self) -> list[pn.viewable.Viewable]:
-        self._plots = [PlotSlot() for _ in RACERS]
+    def content(self) -> list[Any]:
+        self._plots = [run_plot(self.runner, str(n), self._drawing) for n in range(len(RACERS))]
+        self.runner.follow("errors", lambda run: run.value, self._take_errors)
         self._error_plot = PlotSlot(linked=False)
         self._errors: list[tuple[float, float]] = []
         self._graph = html_pane(min_width=170, styles={"flex": "1.1 1 0"})
@@ -108,66 +113,44 @@ class WorkbenchPage(ExampleOrigin, SolverPage):
         self._drawn_cost: object = None
         self._marginals = pn.Column(
             html_pane('<div class="heading">Marginals: choose, or drag to draw</div>'),
-            self.marginal_editor(),
+            self.origin.marginal_editor(),
             styles={"flex": "3.8 1 0"},
             **WIDE,
         )
         self._arrange()
         self.param.watch(self._arrange, [*self.settings, "view", "upload"])
-        self.param.watch(lambda _: self.redraw(), "view")
-        self.param.watch(lambda _: self.retell(), "step")
-        holders = [plot.holder for plot in (*self._plots, self._error_plot)]
+        self.param.watch(self.runner.redraw, "view")
+        self.param.watch(self.runner.retell, "step")
+        cards = partial(answer_cards, quantity=QUANTITY, show="{:#.6g}".format)
         return [
+            self.uploader.preview,
+            Cards(self.runner, lambda runs: cards(self._at_step(runs))),
             pn.Row(self._graph, self._tree, self._marginals, **WIDE),
             self._toolbar(),
-            plot_row(*holders, height=PLOT_HEIGHT),
+            plot_row(*self._plots, self._error_plot, height=PLOT_HEIGHT),
             self._legend,
+            Convergence(self, QUANTITY, self._at_step),
         ]
 
-    def cards(self, runs: Sequence[Run]) -> str:
-        return super().cards(self.compared(runs))
-
-    def compared(self, runs: Sequence[Run]) -> Sequence[Run]:
-        return [rewound(run, self.step) for run in runs]
-
-    def format_answer(self, value: float) -> str:
-        return f"{value:#.6g}"
-
-    def prepare(self, run: Run) -> Picture:
-        view, run = self.view, rewound(run, self.step)
-        assert run.problem is not None
-        assert run.best is not None
-        colour, name = method_colour(run.method), method_name(run.method)
-        plot = PICTURES[view](run.problem, run.best, colour, name)
-        return Picture(plot, (view, run.method))
-
-    def draw(self, slot: int, prepared: Picture | None) -> None:
-        if prepared is None:
-            self._plots[slot].clear()
-        else:
-            self._plots[slot].show(*prepared)
-
-    def report(self, name: str, outcome: Outcome) -> None:
-        self._errors = outcome.value or []
-        self._draw_errors()
-
-    def picture_source(self) -> str:
-        return f"[plots.plan_{self.view}(result) for result in results]"
-
-    def calculation_source(self) -> str:
-        if not self._sharpens():
-            return ""
-        return (
+    def script(self) -> str:
+        pictures = f"[plots.plan_{self.view}(result) for result in results]"
+        if self.mode == "replay":
+            return python_script(self.runner, pictures, max_iter=self.step)
+        errors = (
             f"for eta in {[eta for eta, _ in self._errors]}:\n"
             "    print(eta, mv.solve(problem, eta=eta).value - results[-1].bound)"
         )
+        return python_script(self.runner, pictures, errors if self._sharpens() else "")
 
-    def script(self) -> str:
-        if self.mode != "replay" or not self._jobs:
-            return super().script()
-        until = {"max_iter": self.step}
-        tasks = [replace(job.task, options={**job.task.options, **until}) for job in self._jobs]
-        return python_script(tasks, self.picture_source())
+    def _at_step(self, runs: Mapping[str, Run]) -> list[Run]:
+        return [rewound(run, self.step) for run in solves(runs)]
+
+    def _drawing(self, run: Run) -> Drawing:
+        return plan_drawing(rewound(run, self.step), PICTURES[self.view])
+
+    def _take_errors(self, errors: list[tuple[float, float]] | None) -> None:
+        self._errors = errors or []
+        self._draw_errors()
 
     def _ticked(self) -> list[str]:
         if self.mode == "sharpen":
@@ -175,7 +158,7 @@ class WorkbenchPage(ExampleOrigin, SolverPage):
         return [method for method in RACERS if method in self.methods.split(".")]
 
     def _refusals(self) -> dict[str, str]:
-        problem = self.instance().problem
+        problem = self.origin.instance().problem
         if problem is None:
             return {}
         reasons = {method: why_not(problem, method) for method in RACERS}
@@ -184,7 +167,7 @@ class WorkbenchPage(ExampleOrigin, SolverPage):
         return {method: words.bare_reason(text) for method, text in reasons.items() if text}
 
     def _sharpens(self) -> bool:
-        has_problem = self.instance().problem is not None
+        has_problem = self.origin.instance().problem is not None
         return (
             self.mode == "sharpen" and has_problem and not self._refusals().keys() & self._ticked()
         )
@@ -197,18 +180,8 @@ class WorkbenchPage(ExampleOrigin, SolverPage):
         def move(steps: int) -> None:
             self.step = min(max(self.step + steps, 1), REPLAY_STEPS)
 
-        tol = widgets.ladder(
-            widgets.Select,
-            self.param.tol,
-            TOLERANCES,
-            lambda tol: f"{tol:g}" if tol else "Each one's default",
-            margin=(6, 10, 2, 10),
-            width=220,
-            sizing_mode=None,
-        )
-        eta = widgets.ladder(
-            pmui.DiscreteSlider, self.param.eta, ETAS, "{:,.10g}".format, margin=(0, 20)
-        )
+        tol = algorithms.tol_list(self, margin=(6, 10, 2, 10), width=220, sizing_mode=None)
+        eta = algorithms.eta_slider(self, ETAS, margin=(0, 20))
         return pn.Row(
             widgets.toggles(self.param.mode),
             during("race", tol),
@@ -226,22 +199,20 @@ class WorkbenchPage(ExampleOrigin, SolverPage):
 
     def _arrange(self, *_: object) -> None:
         """Show all that follows from the settings alone."""
-        instance, count = self.instance(), len(self.tasks())
+        instance, count = self.origin.instance(), len(self.wanted().keys() - {"errors"})
         complaint = instance.error or ("" if count else words.NOTHING_TICKED)
         with pn.io.hold():
-            self._refusal.param.update(object=error_markup([complaint]), visible=bool(complaint))
-            self._marginals.visible = self.editable
+            show_errors(self._refusal, [complaint])
+            self._marginals.visible = self.origin.editable
             self._algorithms.fill(self._ticked(), self._refusals(), fixed=self.mode == "sharpen")
             self._legend.object = f'<span class="muted small">{words.LEGENDS[self.view]}</span>'
             for slot, plot in enumerate(self._plots):
                 plot.holder.visible = slot < count
-                if slot >= count:
-                    plot.clear()
             self._draw_structure(instance.problem.cost if instance.problem else None)
             self._draw_errors()
 
     def _draw_errors(self) -> None:
-        problem = self.instance().problem
+        problem = self.origin.instance().problem
         self._error_plot.holder.visible = shown = self._sharpens()
         if shown and problem:
             entropy = experiments.entropy_bound(problem)

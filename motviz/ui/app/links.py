@@ -1,0 +1,107 @@
+"""A page's settings as a query string, and back. Links are untrusted: every value is checked."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import param
+
+from motviz.ui.app.page import Page
+
+MAX_LISTED = 12
+UPLOADED = {"upload": "true"}
+
+
+def write_link(page: Page) -> dict[str, str]:
+    """The settings of a page, less those that mean nothing without its uploaded file."""
+    uploaded = getattr(page, "upload", None) is not None
+    return write_settings(page, _linked(type(page), uploaded)) | (UPLOADED if uploaded else {})
+
+
+def read_link(kind: type[Page], query: Mapping[str, str]) -> tuple[dict[str, Any], list[str]]:
+    """As `read_settings`, with a sentence more if the link was made with an uploaded file."""
+    uploaded = hasattr(kind, "upload") and UPLOADED.items() <= query.items()
+    settings, complaints = read_settings(kind, _linked(kind, uploaded), query)
+    if uploaded:
+        lost = ", ".join(kind.data_settings)
+        without = f", without what was set for the file ({lost})" if lost else ""
+        complaints.append(
+            "The uploaded file is gone, since links and reloads do not carry it. "
+            f"This is the page's own data{without}. Upload the file again to go on with it."
+        )
+    return settings, complaints
+
+
+def write_settings(owner: param.Parameterized, names: Iterable[str]) -> dict[str, str]:
+    """Defaults are written too, so that a link outlives a change of default."""
+    values = {name: getattr(owner, name) for name in names}
+    return {
+        name: _as_text(value)
+        for name, value in values.items()
+        if value is not None or type(owner).param[name].default is not None
+    }
+
+
+def read_settings(
+    owner: type[param.Parameterized], names: Iterable[str], query: Mapping[str, str]
+) -> tuple[dict[str, Any], list[str]]:
+    """Return the valid settings in `query`, and a sentence about each invalid one."""
+    settings, complaints = {}, []
+    for name in names:
+        if name in query:
+            try:
+                settings[name] = _parse(owner.param[name], query[name])
+            except ValueError as expected:
+                complaints.append(f"The link's {name} must be {expected}, so the default is used.")
+    return settings, complaints
+
+
+def _linked(kind: type[Page], uploaded: bool) -> list[str]:
+    left_out = kind.data_settings if uploaded else ()
+    return [name for name in (*kind.settings, *kind.view_settings) if name not in left_out]
+
+
+def _as_text(value: object) -> str:
+    if value is None or isinstance(value, bool):
+        return str(value).lower()
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _parse(parameter: param.Parameter, text: str) -> Any:
+    """Raise a ValueError that says what was expected, and never repeats the text."""
+    if text == "none" and parameter.allow_None:
+        return None
+    if isinstance(parameter, param.Boolean):
+        return _choose(text, [True, False])
+    if isinstance(parameter, param.Selector):
+        return _choose(text, parameter.objects)
+    if isinstance(parameter, param.Number):
+        return _number(text, parameter)
+    if isinstance(parameter, param.String) and parameter.regex:
+        if not re.fullmatch(parameter.regex, text):
+            raise ValueError(parameter.doc)
+        return text
+    raise TypeError(f"A link cannot hold a {type(parameter).__name__} parameter.")
+
+
+def _choose(text: str, choices: Iterable[Any]) -> Any:
+    by_text = {_as_text(choice): choice for choice in choices}
+    if text not in by_text:
+        listed = ", ".join(by_text) if len(by_text) <= MAX_LISTED else "those that the page offers"
+        raise ValueError(f"one of {listed}")
+    return by_text[text]
+
+
+def _number(text: str, parameter: param.Number) -> float:
+    low, high = parameter.bounds or (None, None)
+    if low is None or high is None:
+        raise TypeError(f"{parameter.name} needs both bounds, or a link could spend any memory.")
+    whole = isinstance(parameter, param.Integer)
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not low <= value <= high or (whole and not value.is_integer()):
+        raise ValueError(f"a {'whole ' if whole else ''}number from {low:g} to {high:g}")
+    return int(value) if whole else value

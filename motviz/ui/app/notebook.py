@@ -1,0 +1,43 @@
+"""Makes widgets display in a notebook, with no network.
+
+Offline, every Material widget carries its own copy of a 1.4 MB script, which makes a page 40 MB.
+Here the script goes to the browser once, and the widgets refer to it.
+"""
+
+import json
+
+import panel as pn
+from panel_material_ui.base import BUNDLE_PATH
+
+from motviz.plots.notebook import once_a_cell, send_plot_scripts
+from motviz.ui._compat import replace_material_script
+
+KEEP_SCRIPT = (
+    'window.motvizMaterial ??= URL.createObjectURL(new Blob([{}], {{type: "text/javascript"}}))'
+)
+# A reopened notebook may show a widget before the output that holds the script.
+USE_SCRIPT = """
+while (!window.motvizMaterial) await new Promise(done => setTimeout(done, 50))
+export default (await importShim(window.motvizMaterial)).default
+"""
+
+
+def use_notebook() -> None:
+    """Put the scripts that plots and widgets need into this cell's output.
+
+    The first import does so too. Only a call repeats it, which a browser needs if it was reloaded
+    after that output was cleared. Outside a notebook, nothing happens.
+    """
+    send_plot_scripts()
+    _send_widget_script()
+
+
+@once_a_cell
+def _send_widget_script() -> None:
+    if pn.config.comms != "default":  # other front ends may keep their outputs apart
+        return
+    from IPython.display import publish_display_data
+
+    script = KEEP_SCRIPT.format(json.dumps(BUNDLE_PATH.read_text("utf-8")))
+    publish_display_data({"application/javascript": script})
+    replace_material_script(USE_SCRIPT)

@@ -1,0 +1,158 @@
+"""What the shell needs of a page, and the layout that all pages share."""
+
+from typing import Any, ClassVar
+
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from motviz.core import MotvizError, Problem, Result
+from motviz.ui.app.theme import MATERIAL_THEME, html_pane, show_errors
+from motviz.ui.components.convergence import AXES
+from motviz.ui.components.export import python_script
+from motviz.ui.runtime.jobs import Task, Wanted, solves
+from motviz.ui.runtime.runner import Runner
+
+STICKY = {"position": "sticky", "top": "2px", "z-index": "2"}  # controls stay in view
+
+
+class Page(pn.viewable.Viewer):
+    """A question, with controls on the left and the answer on the right."""
+
+    question: ClassVar[str] = ""
+    mathematics: ClassVar[str] = ""  # HTML
+
+    # Names of the parameters that links hold: Booleans, Selectors, bounded numbers, and
+    # Strings whose regex bounds their length and whose doc says what they must be.
+    settings: ClassVar[tuple[str, ...]] = ()  # these change the answer
+    view_settings: ClassVar[tuple[str, ...]] = ()  # these change only how it is shown
+    # Settings that refer to parts of an upload by number. A link that lacks the file lacks them.
+    data_settings: ClassVar[tuple[str, ...]] = ()
+
+    _layout: pn.viewable.Viewable | None = None
+
+    def controls(self) -> list[Any]:
+        raise NotImplementedError
+
+    def content(self) -> list[Any]:
+        raise NotImplementedError
+
+    def open(self) -> None:
+        """Begin work. Called once, when the page is first shown."""
+
+    def close(self) -> None:
+        """Free all work. Called when the visitor has left."""
+
+    def inputs_of_work(self) -> list[str]:
+        """The parameters that change the answer."""
+        return [*self.settings, *(["upload"] if "upload" in self.param else [])]
+
+    def propose(self, name: str, value: Any) -> None:
+        """Take a slider's value for a parameter, now or as soon as the page is ready for it."""
+        setattr(self, name, value)
+
+    def arrange(self) -> pn.viewable.Viewable:
+        """Build the page's parts and lay them out."""
+        introduction = html_pane(
+            f'<h1 class="question">{self.question}</h1>'
+            f"<details><summary>The mathematics</summary>{self.mathematics}</details>"
+        )
+        controls = pn.Column(*self.controls(), width=250, margin=(0, 6, 0, 0), styles=STICKY)
+        self.body = pn.Column(introduction, *self.content(), sizing_mode="stretch_width")
+        return pmui.Row(
+            controls,
+            self.body,
+            sizing_mode="stretch_width",
+            margin=(2, 6),
+            theme_config=MATERIAL_THEME,
+        )
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        if self._layout is None:
+            self._layout = self.arrange()
+            self.open()
+        return self._layout
+
+
+class SolvingPage(Page):
+    """A page with a `runner`, which its components share, and a notebook's view of its solves."""
+
+    upload: Any = param.Parameter(default=None, doc="While set, it stands in for the page's data.")
+    axis: param.Selector = param.Selector(objects=AXES)
+
+    view_settings: ClassVar[tuple[str, ...]] = ("axis",)
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self.runner = Runner(self)
+
+    def wanted(self) -> Wanted:
+        """The work that the current settings ask for, by name. Must be quick."""
+        raise NotImplementedError
+
+    @property
+    def main(self) -> str:
+        """The name of the solve that `problem` and `result` speak of."""
+        return next(iter(self.runner.jobs or self.wanted()), "")
+
+    @property
+    def problem(self) -> Problem | None:
+        """The problem of the current settings, or None if they ask for no solve."""
+        if (job := self.runner.jobs.get(self.main)) and job.run.problem:
+            return job.run.problem
+        task = self.wanted().get(self.main)
+        return task.build() if isinstance(task, Task) else None
+
+    @property
+    def result(self) -> Result | None:
+        """The page's main answer to `problem`, or None until that solve has ended."""
+        job = self.runner.jobs.get(self.main)
+        return job.run.result if job else None
+
+    @property
+    def results(self) -> list[Result | None]:
+        """The result of each solve on the page, or None where it has not finished."""
+        return [run.result for run in solves(self.runner.jobs.runs)]
+
+    def wait(self) -> Result:
+        """Block until the main solve has ended, and return `result`. It need not be on view."""
+        self.__panel__()
+        jobs, main = self.runner.jobs, self.main
+        if main not in jobs:
+            raise MotvizError("There is nothing to solve: check the settings.")
+        self.runner.start(*([] if jobs[main].under_way else [main]))
+        run = jobs[main].join()
+        if run.result is None:
+            raise MotvizError(run.error or "The solve was stopped before its first plan.")
+        return run.result
+
+    def solve(self) -> None:
+        """Start the work that waits, and repeat what was stopped."""
+        self.runner.start(*self.runner.jobs)
+
+    def stop(self) -> None:
+        """Stop all work. Each solve keeps its best plan so far."""
+        self.runner.stop()
+
+    def script(self) -> str:
+        """Python that repeats what is on screen."""
+        return python_script(self.runner)
+
+    def propose(self, name: str, value: Any) -> None:
+        self.runner.propose(name, value)
+
+    def open(self) -> None:
+        self.runner.open()
+
+    def close(self) -> None:
+        self.runner.close()
+
+    def arrange(self) -> pn.viewable.Viewable:
+        layout = super().arrange()
+        self.body.insert(1, self._faults())
+        return layout
+
+    def _faults(self) -> pn.pane.HTML:
+        pane = html_pane(visible=False)
+        self.runner.param.watch(lambda event: show_errors(pane, {*event.new.values()}), "faults")
+        return pane

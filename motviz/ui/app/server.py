@@ -1,0 +1,58 @@
+"""Serving the dashboard from any folder."""
+
+import gc
+import signal
+import sys
+import webbrowser
+from collections.abc import Sequence
+
+import panel as pn
+
+from motviz.ui._compat import accept_ipv6_hosts, allow_origins
+from motviz.ui.app.addresses import browser_host, origin_patterns
+from motviz.ui.app.shell import dashboard
+from motviz.ui.runtime.warmup import warm_up
+
+
+def prepare_process() -> None:
+    """Set up a process that serves the dashboard."""
+    # A solver must win the GIL back after every kernel. At the default of 5 ms a turn, it
+    # crawls whenever a page is being drawn.
+    sys.setswitchinterval(0.0002)
+    # Bokeh collects garbage whenever a visitor leaves. Searching the imported modules and the
+    # compiled kernels for it would stall every page for a third of a second.
+    gc.freeze()
+    gc.enable()  # the launchers import without it, which saves half a second
+    accept_ipv6_hosts()
+
+    def ready() -> None:
+        gc.collect()
+        gc.freeze()
+        print("The solvers are ready.", flush=True)
+
+    warm_up(ready)
+
+
+def serve(address: str, port: int, origins: Sequence[str] = (), show: bool = True) -> None:
+    """Serve at / until interrupted."""
+    host = browser_host(address)
+    own = [f"http://{name}:{port}/" for name in (host, "localhost", "127.0.0.1")]
+    allowed = {pattern for origin in (*own, *origins) for pattern in origin_patterns(origin)}
+    server = pn.serve(
+        {"/": dashboard},
+        address=address.strip("[]"),
+        port=port,
+        websocket_origin=[pattern for pattern in allowed if not pattern.startswith("[")],
+        title="motviz",
+        show=False,  # Bokeh's URL would lack an IPv6 address's brackets
+        check_unused_sessions_milliseconds=3000,  # a closed tab's solves run until this check
+        start=False,
+        verbose=False,
+    )
+    allow_origins(server, allowed)
+    if show:
+        server.io_loop.add_callback(webbrowser.open, own[0], new=2)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    print(f"motviz is at {own[0]} (Ctrl-C stops it)", flush=True)
+    prepare_process()
+    server.run_until_shutdown()

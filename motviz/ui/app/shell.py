@@ -1,0 +1,104 @@
+"""The frame around the pages: navigation, the theme switch and the address bar."""
+
+from collections.abc import Mapping
+from html import escape
+from urllib.parse import quote, urlencode
+
+import panel as pn
+import panel_material_ui as pmui
+from panel.io.resources import get_dist_path
+from panel.util import edit_readonly
+
+from motviz.ui.app.links import read_link, write_link
+from motviz.ui.app.theme import HEADER_COLOUR, MATERIAL_THEME, error_markup, html_pane
+from motviz.ui.pages import PAGES
+from motviz.ui.runtime import warmup
+from motviz.ui.runtime.browser import AddressBar, is_served
+
+NAVIGATION_STYLE = """
+a { color: #fff; opacity: .75; text-decoration: none; font-size: 15px; padding: 8px 2px;
+    margin-left: clamp(12px, 1.7vw, 28px); white-space: nowrap; }
+a:hover, a[aria-current] { opacity: 1; border-bottom: 2px solid #fff; }
+"""
+
+
+def dashboard() -> pmui.Page:
+    """Build the page that the visitor's link names, with the settings in that link."""
+    if is_served():
+        pn.extension()  # or the browser loads the scripts of every optional widget
+        _keep_styles_local()
+        warmup.give_way()
+        pn.state.onload(warmup.go_on)
+    query = _query()
+    home = next(iter(PAGES))
+    name = query.get("page", home)
+    complaints = []
+    if name not in PAGES:
+        name = home
+        complaints.append(f"The link's page must be one of {', '.join(PAGES)}.")
+    page_class = PAGES[name].load()
+    settings, rejected = read_link(page_class, query)
+    page = page_class(**settings)
+
+    complaints += rejected
+    notice = html_pane(error_markup(complaints), visible=bool(complaints), margin=(4, 16))
+    navigation = pn.pane.HTML(stylesheets=[NAVIGATION_STYLE], align="center")
+    address = AddressBar(width=0, height=0, margin=0)
+    shell = pmui.Page(
+        title="motviz",
+        site_url="",
+        header=[navigation, address],
+        main=[notice, page],
+        dark_theme=query.get("theme") == "dark",
+        theme_config=MATERIAL_THEME,
+        busy_indicator=None,
+        sx={
+            "& .header": {"background": HEADER_COLOUR, "color": "#fff", "boxShadow": "none"},
+            "& .MuiToolbar-root": {"minHeight": "48px"},
+            "& h5, & [role=progressbar]": {"visibility": "hidden"},  # spacers, not to be read out
+            "& .title": {"fontSize": "22px", "fontWeight": 700},
+        },
+    )
+    # Left linked to the server's global state, `busy` redraws the frame at every event and
+    # keeps every visitor's page alive.
+    with edit_readonly(shell):
+        shell.busy = False
+
+    def write_address(*_: object) -> None:
+        theme = {"theme": "dark"} if shell.dark_theme else {}
+        address.query = urlencode({"page": name, **write_link(page), **theme})
+        navigation.object = _links(name, theme)
+
+    def leave(_: object) -> None:
+        page.close()
+        shell.param.unwatch(theme_watcher)
+
+    write_address()
+    inputs = page.inputs_of_work()
+    page.param.watch(write_address, [*inputs, *page.view_settings])
+    page.param.watch(lambda *_: setattr(notice, "visible", False), inputs)
+    theme_watcher = shell.param.watch(write_address, "dark_theme")
+    if is_served():
+        pn.state.on_session_destroyed(leave)
+    return shell
+
+
+def _keep_styles_local() -> None:
+    """Panel points to a CDN unless the process that runs the session also sent the page's HTML."""
+    if document := pn.state.curdoc:
+        document.template_variables["dist_url"] = get_dist_path()
+
+
+def _query() -> dict[str, str]:
+    arguments = pn.state.session_args
+    return {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
+
+
+def _links(current: str, carried: Mapping[str, str]) -> str:
+    """Plain links: following one frees this page's work, and Back returns to its settings."""
+    links = [
+        f'<a href="?{escape(urlencode({"page": name, **carried}, quote_via=quote))}"'
+        f"{' aria-current=page' if name == current else ''}>{escape(entry.title)}</a>"
+        for name, entry in PAGES.items()
+    ]
+    return f"<nav>{''.join(links)}</nav>"

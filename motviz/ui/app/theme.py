@@ -1,0 +1,125 @@
+"""The look of the dashboard, and the names that readers see."""
+
+from collections.abc import Iterable
+from html import escape
+from typing import Any
+
+import panel as pn
+
+METHOD_NAMES = {
+    "auto": "Automatic",
+    "direct": "Direct",
+    "colgen": "COLGEN",
+    "sinkhorn": "Sinkhorn",
+    "mwu": "MWU",
+    "ellipsoid": "Ellipsoid",
+    "lp": "Full LP",
+}
+
+# Material marks the keyboard's place with a faint ripple at most.
+_FOCUS_RING = {
+    "outline": "2px solid #3b8eea",
+    "outlineOffset": "1px",
+    "& .MuiTouchRipple-root": {"display": "none"},
+}
+_COMMON = {
+    "typography": {"fontSize": 14, "button": {"textTransform": "none"}},
+    "shape": {"borderRadius": 8},
+    "components": {
+        "MuiButtonBase": {"styleOverrides": {"root": {"&.Mui-focusVisible": _FOCUS_RING}}},
+        # In Material's own grey, a view that is not chosen looks disabled.
+        "MuiToggleButton": {"styleOverrides": {"root": {"color": "inherit"}}},
+        "MuiSlider": {"styleOverrides": {"thumb": {"&.Mui-focusVisible": _FOCUS_RING}}},
+    },
+}
+MATERIAL_THEME = {
+    "light": {"palette": {"primary": {"main": "#33415c"}}, **_COMMON},
+    "dark": {"palette": {"primary": {"main": "#a9bbdd"}}, **_COMMON},
+}
+HEADER_COLOUR = "#1b2436"
+
+# Greys are translucent and text is inherited, so one sheet serves light, dark and notebooks.
+STYLESHEET = """
+:host { font-size: 14px; line-height: 1.4; font-variant-numeric: tabular-nums; }
+:host > div { width: 100%; }
+.question { font-size: clamp(17px, 1.4vw, 26px); font-weight: 400; margin: 0; }
+.heading { font-size: 11px; font-weight: 700; letter-spacing: .08em; text-transform: uppercase;
+           opacity: .65; margin: 0; }
+.muted { opacity: .72; }
+.facts { display: flex; flex-wrap: wrap; column-gap: 1em; }
+.whole { white-space: nowrap; }
+.error { color: #e5484d; }
+summary { cursor: pointer; opacity: .72; width: fit-content; }
+details p { max-width: 62em; margin: .6em 0; }
+.formula { font: 18px/1.5 Georgia, serif; padding-left: 2em; }
+.cards { display: grid; grid-auto-flow: column; grid-auto-columns: 1fr; gap: 16px; }
+.card { border-left: 5px solid var(--colour); border-radius: 8px; padding: 7px 14px;
+        background: color-mix(in srgb, var(--colour) 9%, transparent); min-height: 84px; }
+.card .top { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 0 1em; }
+.card .route { flex: 1 1 0; min-width: 0; overflow: hidden; white-space: nowrap;
+               text-overflow: ellipsis; }
+.card .answer { font-size: clamp(28px, 2.3vw, 44px); font-weight: 700; line-height: 1.25; }
+.cards:has(.card:nth-child(4)) { font-size: clamp(11px, .8vw, 14px); gap: 8px; }
+.cards:has(.card:nth-child(4)) .answer { font-size: clamp(20px, 1.7vw, 40px); }
+.cards:has(.card:nth-child(4)) .card { padding: 7px 6px; }
+.card .sentence { margin-top: 8px; }
+.scale { position: relative; height: 58px; margin: 0 34px 0 104px; font-size: 12px; }
+.scale > * { position: absolute; white-space: nowrap; }
+.scale .band { top: 6px; height: 4px; border-radius: 2px; background: var(--colour, #8884); }
+.scale .tick { top: 10px; transform: translateX(-50%); text-align: center; line-height: 1.2;
+               opacity: .72; }
+.scale .tick::before { content: ""; display: block; width: 1px; height: 6px; margin: auto;
+                       background: currentColor; }
+.scale .key { top: 16px; left: -104px; line-height: 1.2; opacity: .72; }
+.scale .mark { top: 8px; width: var(--size); height: var(--size); border-radius: 50%;
+               transform: translate(-50%, -50%); background: var(--colour); }
+.small { font-size: 12px; line-height: 1.3; }
+table { width: 100%; border-collapse: collapse; }
+th, td { padding: 6px 10px; text-align: right; border-bottom: 1px solid #8884; }
+th:first-child, td:first-child { text-align: left; }
+td:not(:first-child) { white-space: nowrap; }
+sup, sub { line-height: 0; }
+.swatch { display: inline-block; width: 18px; height: 4px; margin: 0 8px 3px 0;
+          border-radius: 2px; background: var(--colour); }
+.upload { border-radius: 8px; padding: 5px 14px; background: #8881; overflow-wrap: anywhere; }
+.upload summary { opacity: 1; }
+.upload mark { padding: 0 3px; border-radius: 3px; background: #f5a62355; color: inherit; }
+.upload .rows { margin: 4px 0; overflow: auto; }
+.upload table { width: auto; }
+.upload :is(th, td) { padding: 1px 8px; white-space: nowrap; }
+.pinned .swatch { opacity: .35; }
+"""
+
+
+def method_name(method: str) -> str:
+    return METHOD_NAMES.get(method, method)
+
+
+def html_pane(markup: str = "", **options: Any) -> pn.pane.HTML:
+    """A pane in the dashboard's style. Escape any text of a user's that goes into it."""
+    defaults = {"sizing_mode": "stretch_width", "margin": (4, 10), "disable_math": True}
+    return pn.pane.HTML(markup, stylesheets=[STYLESHEET], **(defaults | options))
+
+
+def show_errors(pane: pn.pane.HTML, sentences: Iterable[str]) -> None:
+    """A pane without any takes no room."""
+    markup = error_markup(filter(None, sentences))
+    pane.param.update(object=markup, visible=bool(markup))
+
+
+def heading(text: str) -> pn.pane.HTML:
+    return html_pane(f'<h2 class="heading">{text}</h2>', margin=(10, 10, 0, 10))
+
+
+def caption_markup(text: str) -> str:
+    """A sentence that says how to read the plots."""
+    return f'<span class="muted caption">{escape(text)}</span>'
+
+
+def note_markup(text: str) -> str:
+    """Small print under a control."""
+    return f'<div class="muted small">{escape(text)}</div>'
+
+
+def error_markup(sentences: Iterable[str]) -> str:
+    return "".join(f'<div class="error" role="alert">{escape(text)}</div>' for text in sentences)

@@ -1,0 +1,70 @@
+"""The buttons under a page's settings: they start, stop and export its work."""
+
+import asyncio
+import io
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import pandas as pd
+import panel as pn
+
+from motviz.ui.components import widgets
+from motviz.ui.components.export import results_archive
+from motviz.ui.components.plot_file import plots_file, visible_parts
+from motviz.ui.components.widgets import WIDE
+from motviz.ui.runtime.browser import CopyButton
+from motviz.ui.runtime.jobs import Run, solves
+
+Tables = Callable[[Mapping[str, Run]], dict[str, pd.DataFrame]]
+Download = tuple[str, str, Callable[[], Any]]  # a label, a file's name, and what makes the file
+
+
+class SolveButtons(pn.viewable.Viewer):
+    """Solve and Stop. A page needs them: they tell its runner when it is on screen."""
+
+    def __init__(self, page: Any) -> None:
+        super().__init__()
+        self.solve = widgets.button("Solve", page.solve, variant="contained", **WIDE)
+        self.stop = widgets.button("Stop", page.stop, **WIDE)
+        self._marker = page.runner.loop.marker()
+        page.runner.param.watch(lambda event: self._enable(event.new), "runs")
+
+    def __panel__(self) -> pn.Row:
+        return pn.Row(self.solve, self.stop, self._marker, **WIDE)
+
+    def _enable(self, runs: Mapping[str, Run]) -> None:
+        self.solve.disabled = not any(run.paused for run in runs.values())
+        self.stop.disabled = not any(run.active for run in runs.values())
+
+
+class Exports(pn.viewable.Viewer):
+    """The page's script, its results with further `tables` or another `download`, and its plots."""
+
+    def __init__(
+        self, page: Any, tables: Tables = lambda _: {}, download: Download | None = None
+    ) -> None:
+        super().__init__()
+        self._page, self._tables = page, tables
+        self._download = download or ("Results (zip)", "motviz-results.zip", self.archive)
+        self.copy = CopyButton(label="Copy as Python", margin=(4, 10), **WIDE)
+        page.runner.param.watch(self._write_script, "runs")
+        page.param.watch(self._write_script, list(page.view_settings), precedence=1)
+
+    def __panel__(self) -> pn.Column:
+        plots = widgets.download("Plots (HTML)", "motviz-plots.html", self.plots, (4, 10, 4, 3))
+        label, filename, content = self._download
+        results = widgets.download(label, filename, content, (4, 3, 4, 10))
+        return pn.Column(self.copy, pn.Row(results, plots, **WIDE), **WIDE)
+
+    async def archive(self) -> io.BytesIO:
+        page, runs = self._page, self._page.runner.jobs.runs
+        files = {file.name: file.content for file in page.upload.files} if page.upload else {}
+        script, tables = page.script(), self._tables(runs)
+        return await asyncio.to_thread(results_archive, solves(runs), script, tables, files)
+
+    async def plots(self) -> io.BytesIO:
+        parts = visible_parts(self._page.body)
+        return await asyncio.to_thread(plots_file, parts, self._page.question)
+
+    def _write_script(self, *_: object) -> None:
+        self.copy.text = self._page.script()

@@ -1,0 +1,176 @@
+"""The answer cards, and the table that compares runs."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import ROUND_CEILING, Context, Decimal
+from html import escape
+
+import panel as pn
+
+from motviz.plots.cases import CASE_COLOURS, CASE_NAMES
+from motviz.plots.style import method_colour
+from motviz.ui.app.theme import html_pane
+from motviz.ui.components.plot_file import SAVED
+from motviz.ui.runtime.jobs import Run, Task
+from motviz.ui.runtime.runner import Runner
+
+STATUS_WORDS = {
+    "optimal": "Optimal",
+    "converged": "Converged",
+    "iteration_limit": "Iteration limit",
+    "time_limit": "Time limit",
+    "cancelled": "Stopped",
+    "precision_limit": "Precision limit",
+    "support_limit": "Support limit",
+}
+PHASE_WORDS = {
+    "queued": "Solving…",
+    "waiting": "Waiting",
+    "compiling": "Compiling…",
+    "solving": "Solving…",
+    "done": "Replay",
+    "stopped": "Stopped",
+    "failed": "Cannot run",
+}
+PHASE_SENTENCES = {
+    "queued": "Looking for a first plan.",
+    "waiting": "This setting may take a while, so it waits for you to press Solve.",
+    "compiling": "Compiling the solvers, which takes up to a minute after installation.",
+    "solving": "Looking for a first plan.",
+    "stopped": "Stopped before the first plan was found.",
+}
+
+
+class Cards(pn.viewable.Viewer):
+    """The HTML that `render` makes of the runs, kept up to date."""
+
+    def __init__(self, runner: Runner, render: Callable[[Mapping[str, Run]], str]) -> None:
+        super().__init__()
+        self._pane = html_pane(tags=[SAVED])
+        runner.param.watch(lambda event: setattr(self._pane, "object", render(event.new)), "runs")
+
+    def __panel__(self) -> pn.pane.HTML:
+        return self._pane
+
+
+def format_value(value: float) -> str:
+    return f"{value:#.9g}"
+
+
+def format_gap(gap: float) -> str:
+    """Two digits, rounded up so that the claim stays true."""
+    return f"{float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(str(gap))):.1e}"
+
+
+def proof(gap: float) -> str:
+    return f"proven within {format_gap(gap)} of the optimum" if gap else "proven to be the optimum"
+
+
+def format_count(count: int) -> str:
+    """HTML for a whole number, which may be too large for a float."""
+    if count < 10**6:
+        return f"{count:,}"
+    mantissa, exponent = f"{Decimal(count):.1e}".split("e")
+    return f"{mantissa} × 10<sup>{int(exponent)}</sup>"
+
+
+def status_words(run: Run) -> str:
+    if run.result:
+        return STATUS_WORDS.get(run.result.status, str(run.result.status))
+    return PHASE_WORDS[run.phase]
+
+
+def answer_cards(
+    runs: Iterable[Run], quantity: str, show: Callable[[float], str] = format_value
+) -> str:
+    """A card for each solve, whose value `show` puts into the field's units."""
+
+    def body(run: Run) -> str:
+        assert run.best is not None
+        certainty = proof(run.best.gap)
+        if run.result and run.result.value_interval:
+            low, high = (escape(show(end)) for end in run.result.value_interval)
+            certainty = f"sampled: from {low} to {high}"
+        return answer_body(run, show(run.best.value), quantity, certainty)
+
+    return card_row(solve_card(run, body) for run in runs)
+
+
+def solve_card(run: Run, body: Callable[[Run], str]) -> str:
+    """`body` gives the HTML of a run that has a plan."""
+    status = status_words(run) + (f" · {run.best.seconds:.2f} s" if run.best else "")
+    inside = body(run) if run.best else no_answer(run)
+    return card(run.task.label, status, inside, method_colour(run.method), route(run))
+
+
+def case_card(case: str, run: Run, body: str, status: str = "") -> str:
+    """The card of the worst, the independent or the best case. Without a `body` it says why."""
+    status, body = status or status_words(run), body or no_answer(run)
+    return card(CASE_NAMES[case], status, body, CASE_COLOURS[case], route(run))
+
+
+def route(run: Run) -> str:
+    return run.result.route if run.result else ""
+
+
+def card_row(cards: Iterable[str]) -> str:
+    return f'<div class="cards">{"".join(cards)}</div>'
+
+
+def card(title: str, status: str, body: str, colour: str, route: str = "") -> str:
+    """`body` is HTML."""
+    return (
+        f'<div class="card" style="--colour: {colour}"><div class="top"><b>{escape(title)}</b>'
+        f'<span class="route muted" title="{escape(route)}">{escape(route)}</span>'
+        f'<span class="status">{status}</span></div>{body}</div>'
+    )
+
+
+def answer_body(run: Run, number: str, quantity: str, *facts: str) -> str:
+    """The body of a solve's card. `facts` are HTML, and move to a new line whole."""
+    assert run.best is not None
+    size = f"{format_count(run.best.plan.support_size)} non-zeros"
+    spans = " ".join(f"<span>{fact}</span>" for fact in (*facts, size))
+    return f'{_large(escape(number), escape(quantity))}<div class="muted facts">{spans}</div>'
+
+
+def case_body(number: str, unit: str, meaning: str, remark: str) -> str:
+    """The body of a case's card. All arguments are HTML."""
+    return f'{_large(number, unit)}<div>{meaning}</div><div class="muted small">{remark}</div>'
+
+
+def no_answer(run: Run) -> str:
+    """The body of a card that has no number to show."""
+    sentence = escape(run.error or PHASE_SENTENCES.get(run.phase, ""))
+    if not (run.error or isinstance(run.task, Task)):
+        sentence = "Calculating." if run.active else "Stopped before its end."
+    return f'<div class="sentence {"error" if run.error else "muted"}">{sentence}</div>'
+
+
+def comparison_table(runs: Sequence[Run], pinned: Sequence[Run] = ()) -> str:
+    headers = ["Run", "Value", "Gap", "Time", "Non-zeros", "of n<sup>k</sup>", "Route", "Status"]
+    head = "".join(f"<th>{header}</th>" for header in headers)
+    rows = [_row(run, "current") for run in runs] + [_row(run, "pinned") for run in pinned]
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+
+
+def _large(number: str, unit: str) -> str:
+    return f'<div><span class="answer">{number}</span> <span class="muted">{unit}</span></div>'
+
+
+def _row(run: Run, kind: str) -> str:
+    numbers = ["–"] * 5
+    if run.best is not None and run.problem is not None:
+        numbers = [
+            format_value(run.best.value),
+            format_gap(run.best.gap),
+            f"{run.best.seconds:.2f} s",
+            format_count(run.best.plan.support_size),
+            format_count(run.problem.variables),
+        ]
+    name = (
+        f'<span class="swatch"></span>{escape(run.task.label)} '
+        f'<span class="muted">{escape(run.task.setting)}</span>'
+    )
+    status = "Pinned" if kind == "pinned" else status_words(run)
+    cells = "".join(f"<td>{cell}</td>" for cell in [name, *numbers, escape(route(run)), status])
+    return f'<tr class="{kind}" style="--colour: {method_colour(run.method)}">{cells}</tr>'

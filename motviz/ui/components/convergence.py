@@ -1,0 +1,73 @@
+"""The convergence view: live traces, pinned earlier runs, and the table that is their legend."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import panel as pn
+
+from motviz.plots.traces import Trace, draw_bracket, draw_gap
+from motviz.ui.app.theme import heading, html_pane
+from motviz.ui.components import widgets
+from motviz.ui.components.cards import comparison_table
+from motviz.ui.components.plot_file import SAVED
+from motviz.ui.components.plots import PlotSlot, plot_row
+from motviz.ui.runtime.jobs import Run, solves
+
+MAX_PINNED = 8
+AXES = {"Seconds": "seconds", "Iterations": "iteration", "Oracle calls": "oracle_calls"}
+
+
+class Convergence(pn.viewable.Viewer):
+    """The runs of `page` that `pick` chooses. It shares the page's `axis`."""
+
+    def __init__(
+        self, page: Any, quantity: str, pick: Callable[[Mapping[str, Run]], Sequence[Run]] = solves
+    ) -> None:
+        super().__init__()
+        self._page, self._quantity = page, quantity
+        self._runs: Sequence[Run] = ()
+        self._pinned: list[Run] = []
+        self._table = html_pane(styles={"overflow-x": "auto"}, tags=[SAVED])
+        self._plots = {draw: PlotSlot(linked=False) for draw in (draw_bracket, draw_gap)}
+        page.runner.param.watch(lambda event: self._follow(pick(event.new)), "traced")
+        page.param.watch(self._draw, "axis")
+
+    def __panel__(self) -> pn.Column:
+        return pn.Column(
+            pn.Row(
+                heading("Convergence"),
+                widgets.toggles(self._page.param.axis),
+                widgets.button("Pin these runs", self.pin),
+                widgets.button("Clear pins", self.unpin, variant="text"),
+                sizing_mode="stretch_width",
+                margin=(8, 0, 0, 0),
+            ),
+            plot_row(*self._plots.values(), height="260px"),
+            self._table,
+            sizing_mode="stretch_width",
+        )
+
+    def _follow(self, runs: Sequence[Run]) -> None:
+        self._runs = runs
+        self._draw()
+
+    def pin(self) -> None:
+        """Keep the current runs on view, to compare with later ones."""
+        new = [run for run in self._runs if run.best is not None and run not in self._pinned]
+        self._pinned = (self._pinned + new)[-MAX_PINNED:]
+        self._draw()
+
+    def unpin(self) -> None:
+        self._pinned = []
+        self._draw()
+
+    def _draw(self, *_: object) -> None:
+        traces = [
+            Trace(f"{run.task.label} {run.task.setting}", run.method, run.trace, faded)
+            for runs, faded in ((self._pinned, True), (self._runs, False))
+            for run in runs
+        ]
+        for draw, plot in self._plots.items():
+            if len(plot.holder) or any(trace.records for trace in traces):
+                plot.show(draw(traces, self._page.axis, self._quantity), self._page.axis)
+        self._table.object = comparison_table(self._runs, self._pinned)

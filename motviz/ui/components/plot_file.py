@@ -1,0 +1,65 @@
+"""The plots on a page as one HTML file, which needs neither a server nor a network."""
+
+import io
+from collections.abc import Iterator, Sequence
+from html import escape
+from typing import Any
+
+import holoviews as hv
+import panel as pn
+from bokeh.document import Document
+from bokeh.embed import components
+from bokeh.resources import Resources
+
+from motviz.ui.app.theme import STYLESHEET
+
+SAVED = "saved"  # the tag of HTML panes that go into the file
+
+STYLE = """
+body { font: 14px/1.4 Roboto, Helvetica, Arial, sans-serif; color: #1b2436; margin: 16px 24px; }
+h1 { font-size: 22px; font-weight: 400; margin: 0 0 12px; }
+.row { display: flex; gap: 16px; margin: 20px 0; }
+.row > div { flex: 1; min-width: 0; height: 420px; }
+"""
+
+
+def visible_parts(layout: pn.viewable.Viewable) -> list[Any]:
+    """What is on view now, from the top: pieces of HTML, and lists of pictures in a row."""
+    if not layout.visible:
+        return []
+    if isinstance(layout, pn.Column):
+        return [part for child in layout for part in visible_parts(child)]
+    if isinstance(layout, pn.pane.HTML) and SAVED in layout.tags:
+        return [layout.object]
+    return [row] if (row := list(_pictures(layout))) else []
+
+
+def plots_file(parts: Sequence[Any], title: str) -> io.BytesIO:
+    renderer, document = hv.renderer("bokeh"), Document()
+    pictures = [picture for part in parts if isinstance(part, list) for picture in part]
+    script, places = components([renderer.get_plot(p, doc=document).state for p in pictures])
+    unused = iter(places)
+    body = "".join(
+        f'<div class="row">{"".join(f"<div>{next(unused)}</div>" for _ in part)}</div>'
+        if isinstance(part, list)
+        else part
+        for part in parts
+    )
+    # Bokeh's own `file_html` would add Panel's scripts, some of them as links to the server.
+    library = "\n".join(Resources(mode="inline", components=["bokeh"]).js_raw)
+    page = (
+        f'<!DOCTYPE html><html lang="en"><head><meta charset="utf-8"><title>{escape(title)}</title>'
+        f"<style>{STYLESHEET}{STYLE}</style><script>{library}</script></head>"
+        f"<body><h1>{escape(title)}</h1>{body}{script}</body></html>"
+    )
+    return io.BytesIO(page.encode())
+
+
+def _pictures(layout: pn.viewable.Viewable) -> Iterator[hv.core.Dimensioned]:
+    if not layout.visible:
+        return
+    if isinstance(layout, pn.pane.HoloViews):
+        yield layout.object.streams[0].data  # a live plot's pipe
+    elif isinstance(layout, pn.Row | pn.Column):
+        for part in layout:
+            yield from _pictures(part)

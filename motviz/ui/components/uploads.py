@@ -1,0 +1,163 @@
+"""A visitor's file: reading it in the background, and asking about it."""
+
+import asyncio
+import hashlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from motviz.core import InputError
+from motviz.core.limits import require_at_most
+from motviz.io.reading import AmbiguousError, Reading
+from motviz.io.samples import sample_path
+from motviz.ui.app.theme import html_pane
+from motviz.ui.components.file_picker import FilePicker
+from motviz.ui.components.upload_preview import preview_markup
+from motviz.ui.runtime.jobs import sentence
+
+MAX_NAME = 100
+
+
+@dataclass(frozen=True, eq=False)
+class File:
+    """`options` are the visitor's answers so far, as arguments for its reader."""
+
+    name: str
+    content: bytes = field(repr=False)
+    options: Mapping[str, str] = field(default_factory=dict)
+
+    def read(self, reader: Callable[..., Reading[Any]], function: str, variable: str) -> "Upload":
+        """`function` is the reader's public name, and `variable` holds its value in scripts."""
+        reading = reader(self.content, name=self.name, **self.options)
+        return Upload(reading, self.assignment(variable, f"mv.{function}"), (self,))
+
+    def assignment(self, variable: str, function: str) -> str:
+        """The digest tells a file from an edited one of the same name, which needs a new solve."""
+        options = "".join(f", {name}={value!r}" for name, value in self.options.items())
+        digest = hashlib.sha256(self.content).hexdigest()[:16]
+        return f"{variable} = {function}({self.name!r}{options})  # SHA-256 {digest}"
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """What was read, and the Python that reads it again from `files`."""
+
+    reading: Reading[Any]
+    source: str
+    files: tuple[File, ...]
+
+    @property
+    def value(self) -> Any:
+        return self.reading.value
+
+    @property
+    def name(self) -> str:
+        return " and ".join(file.name for file in self.files)
+
+    def holding(self, value: Any, *notes: str) -> "Upload":
+        """The same upload in the form that a page works with, and what the page has to add."""
+        notes = (*self.reading.notes, *notes)
+        return replace(self, reading=Reading(value, notes, self.reading.preview))
+
+
+def without_upload(page: Any, shown: Any = True) -> Any:
+    """For the `visible` of a widget that an upload overrides."""
+    return pn.bind(lambda upload, wanted: upload is None and wanted, page.param.upload, shown)
+
+
+class Uploader(pn.viewable.Viewer):
+    """Sets the page's `upload` once a file has been read in full. `preview` goes in its body.
+
+    `read` runs in a thread, and raises a MotvizError for a file that the page cannot show.
+    """
+
+    def __init__(
+        self, page: Any, read: Callable[[File], Upload], label: str, *samples: str
+    ) -> None:
+        super().__init__()
+        self._page, self._reader = page, read
+        self._pending: File | None = None
+        self._argument = ""
+        self.picker = FilePicker(
+            lambda name, content: pn.state.execute(partial(self.receive, name, content)),
+            lambda choice: pn.state.execute(partial(self.answer, choice)),
+            self.remove,
+            label=label,
+            samples={name: _sample_text(name) for name in samples},
+            sizing_mode="stretch_width",
+            margin=(4, 10, 6, 10),
+        )
+        self.preview = html_pane(visible=False)
+        page.param.watch(self._show, "upload")
+
+    def __panel__(self) -> FilePicker:
+        return self.picker
+
+    async def receive(self, name: str, content: bytes) -> None:
+        await self._read(File(plain_name(name), content))
+
+    async def answer(self, choice: str | None) -> None:
+        """Answer the open question. None gives the file up."""
+        file = self._pending
+        if file and choice is not None and choice in dict(self.picker.choices):
+            await self._read(replace(file, options={**file.options, self._argument: choice}))
+        elif choice is None:
+            self._finish()
+
+    def remove(self) -> None:
+        self._finish()
+        self._page.upload = None
+
+    async def _read(self, file: File) -> None:
+        self._pending = file
+        self.picker.tell(busy=True)
+        try:
+            outcome: Upload | Exception = await asyncio.to_thread(self._reader, file)
+        except Exception as error:
+            outcome = error
+        if self._pending is not file:  # a later file has overtaken it
+            return
+        if isinstance(outcome, AmbiguousError):
+            self._argument = outcome.argument
+            choices = [list(choice) for choice in outcome.choices.items()]
+            self.picker.param.update(busy=False, question=str(outcome), choices=choices)
+        elif isinstance(outcome, Exception):
+            reason = sentence(outcome, "Reading failed unexpectedly")
+            self._finish(f"{file.name} was not used. {reason}")
+        else:
+            self._finish()
+            with pn.io.hold():
+                self._page.upload = outcome
+
+    def _finish(self, error: str = "") -> None:
+        self._pending = None
+        self.picker.tell(error)
+
+    def _show(self, _: object) -> None:
+        upload = self._page.upload
+        self.picker.in_use = upload.name if upload else ""
+        markup = preview_markup(upload.files[-1].name, upload.reading) if upload else ""
+        self.preview.param.update(object=markup, visible=bool(upload))
+        self._page.body.styles = {"--preview-height": "54px" if upload else "0px"}
+
+
+def _sample_text(name: str) -> str:
+    text = sample_path(name).read_text("utf-8-sig")
+    return text if text.isascii() else f"\ufeff{text}"  # the mark by which Excel knows UTF-8
+
+
+def require_marginals(sizes: Sequence[int], most: int, most_atoms: int) -> None:
+    """Refuse marginals of these sizes if a page cannot draw them."""
+    if len(sizes) < 2 or min(sizes) < 2:
+        raise InputError("This page needs at least two marginals, of at least two atoms each.")
+    require_at_most(len(sizes), most, "This page's problem", "marginals")
+    require_at_most(max(sizes), most_atoms, "A marginal on this page", "atoms")
+
+
+def plain_name(name: str) -> str:
+    """A name without folders or control characters, which is safe in a zip file."""
+    last = name.replace("\\", "/").rpartition("/")[2].replace(":", "_")
+    return "".join(filter(str.isprintable, last))[-MAX_NAME:].strip(". ") or "upload"

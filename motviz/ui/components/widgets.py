@@ -1,0 +1,93 @@
+"""Widgets bound to a page's parameters, in the dashboard's compact style."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from motviz.ui._compat import Select, ignore_releases, prompt
+
+WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
+COMPACT = {"size": "small", **WIDE}
+SLIDER = COMPACT | {"tooltips": False}  # they would cover the label, which has the value
+ONE_LINE = {"& button": {"whiteSpace": "nowrap", "flex": "none", "width": "auto", "p": "4px 14px"}}
+SPOKEN_LABEL = ".MuiFormLabel-root { display: none !important; }"  # still read out
+
+
+def select(parameter: param.Parameter, **options: Any) -> Select:
+    return prompt(Select.from_param(parameter, margin=(8, 10, 4, 10), **(COMPACT | options)))
+
+
+def slider(parameter: Any, **options: Any) -> pn.viewable.Viewable:
+    kind = pmui.IntSlider if isinstance(parameter, param.Integer) else pmui.FloatSlider
+    (start, end), value = parameter.bounds, getattr(parameter.owner, parameter.name)
+    widget = kind(
+        label=parameter.label, start=start, end=end, step=parameter.step or 1, value=value,
+        margin=(2, 14, 0, 12), **(SLIDER | options),
+    )  # fmt: skip
+    parameter.owner.param.watch(lambda event: setattr(widget, "value", event.new), parameter.name)
+    return _proposing(widget, parameter, lambda value: value)
+
+
+def switch(parameter: param.Parameter, **options: Any) -> pmui.Switch:
+    return pmui.Switch.from_param(parameter, **({"size": "small", "margin": (4, 14)} | options))
+
+
+def toggles(parameter: param.Parameter, **options: Any) -> pmui.RadioButtonGroup:
+    return pmui.RadioButtonGroup.from_param(
+        parameter, size="small", margin=(4, 10), sx=ONE_LINE, stylesheets=[SPOKEN_LABEL], **options
+    )
+
+
+def button(label: str, action: Callable[[], None], **options: Any) -> pmui.Button:
+    defaults = {"variant": "outlined", "size": "small", "margin": (4, 10), "height": 32}
+    return pmui.Button(label=label, on_click=lambda _: action(), **(defaults | options))
+
+
+def download(
+    label: str, filename: str, content: Callable[[], Any], margin: tuple[int, ...]
+) -> pmui.FileDownload:
+    look = {"whiteSpace": "nowrap", "px": 0, "& .MuiButton-startIcon": {"mr": "3px", "ml": 0}}
+    return pmui.FileDownload(
+        callback=content, filename=filename, label=label, variant="outlined", height=32,
+        margin=margin, sx=look, **COMPACT,
+    )  # fmt: skip
+
+
+def ladder(
+    kind: type[Select | pmui.DiscreteSlider],
+    parameter: param.Parameter,
+    rungs: Sequence[float | None],
+    name: Callable[[Any], str],
+    **options: Any,
+) -> pn.viewable.Viewable:
+    """Offer round values of a positive number, and any other that a link or a script sets."""
+    owner, attribute = parameter.owner, str(parameter.name)
+
+    # The widget holds 0 for None, which Material would show as an empty box.
+    def state() -> dict[str, Any]:
+        value = getattr(owner, attribute) or 0
+        values = sorted({value, *(rung or 0 for rung in rungs)})
+        labelled = {name(rung or None): rung for rung in values}
+        # The value may round to a rung's label.
+        return {"options": labelled | {name(value or None): value}, "value": value}
+
+    def show(_: param.parameterized.Event) -> None:
+        if (widget.value or None) != getattr(owner, attribute):
+            widget.param.update(state())
+
+    sliding = kind is pmui.DiscreteSlider
+    widget = kind(label=parameter.label, **state(), **((SLIDER if sliding else COMPACT) | options))
+    if sliding:
+        ignore_releases(widget)
+    owner.param.watch(show, attribute)
+    return _proposing(widget, parameter, lambda value: value or None)
+
+
+def _proposing(widget: Any, parameter: Any, meaning: Callable[[Any], Any]) -> pn.viewable.Viewable:
+    """Pass the widget's values to the page, which takes them as fast as it can draw."""
+    page, name = parameter.owner, parameter.name
+    widget.param.watch(lambda event: page.propose(name, meaning(event.new)), "value")
+    return prompt(widget)

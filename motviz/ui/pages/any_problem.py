@@ -1,0 +1,144 @@
+"""Parts of the dashboard as widgets of their own, for any problem."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import panel as pn
+import panel_material_ui as pmui
+
+from motviz.core import InputError, Problem
+from motviz.core.limits import require_at_most
+from motviz.solvers import why_not
+from motviz.ui.app.page import SolvingPage
+from motviz.ui.app.theme import MATERIAL_THEME, heading, method_name
+from motviz.ui.components.actions import SolveButtons
+from motviz.ui.components.cards import Cards, answer_cards
+from motviz.ui.components.convergence import Convergence
+from motviz.ui.components.editors import FULL_HEIGHT, BarEditor
+from motviz.ui.components.plots import plan_drawing, plot_row, run_plot
+from motviz.ui.components.widgets import WIDE
+from motviz.ui.runtime import warmup
+from motviz.ui.runtime.jobs import Task, Wanted
+
+USUAL_METHODS = ("colgen", "sinkhorn", "mwu")
+SINKHORN_OPTIONS = ("eta", "marginal_tol", "order")
+MAX_MARGINALS, MAX_ATOMS = 30, 200
+QUANTITY = "expected cost"
+
+
+class _ProblemWidget(SolvingPage):
+    """Solves a given problem in the background, and again whenever it is replaced."""
+
+    def __init__(self, problem: Problem, methods: Sequence[str], options: dict[str, Any]) -> None:
+        super().__init__()
+        self._methods, self._options, self._revision = methods, options, 0
+        self.problem = problem
+
+    @property
+    def problem(self) -> Problem:
+        """The problem on view. Assign another to solve that."""
+        return self._problem
+
+    @problem.setter
+    def problem(self, problem: Problem) -> None:
+        if not isinstance(problem, Problem):
+            raise InputError(f"This widget needs a Problem, not {type(problem).__name__}.")
+        self._accept(problem)
+        self._problem = problem
+        self._revision += 1
+        if self._layout is not None:
+            self.runner.replace_jobs()
+
+    def _accept(self, problem: Problem) -> None:
+        """Refuse a problem, or get ready to show it."""
+
+    def wanted(self) -> Wanted:
+        problem = self._problem
+        usable = [method for method in USUAL_METHODS if not why_not(problem, method)]
+        return {
+            str(number): Task(
+                method_name(method),
+                f"# problem {self._revision}",
+                lambda: problem,
+                method,
+                self._options_of(method),
+                setting=f"problem {self._revision}" if self._revision > 1 else "",
+                kernels=warmup.NOTHING,
+                estimate=None,
+            )
+            for number, method in enumerate(self._methods or usable or ["auto"])
+        }
+
+    def _options_of(self, method: str) -> dict[str, Any]:
+        unused = () if method in ("sinkhorn", "auto") else SINKHORN_OPTIONS
+        return {name: value for name, value in self._options.items() if name not in unused}
+
+    def arrange(self) -> pn.viewable.Viewable:
+        show = "{:#.6g}".format
+        cards = Cards(self.runner, lambda runs: answer_cards(runs.values(), QUANTITY, show))
+        buttons = pn.Row(SolveButtons(self), width=250)
+        body = pn.Column(cards, self._faults(), *self.content(), buttons, **WIDE)
+        return pmui.Row(body, theme_config=MATERIAL_THEME, **WIDE)
+
+
+class ConvergenceView(_ProblemWidget):
+    """Several methods on one problem, with their values and bounds closing in as they run.
+
+    Args:
+        problem: Any problem.
+        methods: By default, those of COLGEN, Sinkhorn and MWU that can run.
+        axis: "seconds", "iteration" or "oracle_calls".
+        options: Settings of `solve`. Sinkhorn's own go to it alone.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        methods: Sequence[str] = (),
+        *,
+        axis: str = "seconds",
+        **options: Any,
+    ) -> None:
+        super().__init__(problem, [methods] if isinstance(methods, str) else methods, options)
+        self.axis = axis
+
+    def content(self) -> list[Any]:
+        return [Convergence(self, QUANTITY)]
+
+
+class MarginalEditor(_ProblemWidget):
+    """A problem's marginals as bars to draw on, beside the plan that couples them.
+
+    A drawing makes `problem` a plain `Problem` with the same cost. A free marginal has no bars
+    until it is drawn on.
+
+    Args:
+        problem: One with at most 30 marginals of 200 atoms.
+        method: As for `solve`, and so are `options`.
+    """
+
+    def __init__(self, problem: Problem, method: str = "auto", **options: Any) -> None:
+        taller = ".chart .bars { height: clamp(24px, calc(270px / var(--charts)), 80px); }"
+        self._bars = BarEditor(self._redraw_marginal, stylesheets=[taller], margin=(4, 10), **WIDE)
+        super().__init__(problem, [method], options)
+
+    def _accept(self, problem: Problem) -> None:
+        require_at_most(problem.k, MAX_MARGINALS, "This editor's problem", "marginals")
+        require_at_most(max(problem.sizes), MAX_ATOMS, "A marginal in this editor", "atoms")
+        self._bars.heights = [
+            [0] * n
+            if mass is None
+            else np.rint(FULL_HEIGHT * mass / mass.max()).astype(int).tolist()
+            for n, mass in zip(problem.sizes, problem.marginals, strict=True)
+        ]
+
+    def _redraw_marginal(self, marginal: int, heights: list[int]) -> None:
+        marginals = list(self.problem.marginals)
+        marginals[marginal] = np.array(heights) / sum(heights)
+        self.problem = Problem(self.problem.cost, marginals, self.problem.maximize)
+
+    def content(self) -> list[Any]:
+        bars = pn.Column(heading("Marginals: drag to draw"), self._bars, width=300)
+        plan = run_plot(self.runner, "0", plan_drawing, linked=False)
+        return [pn.Row(bars, pn.Column(plot_row(plan, height="320px"), **WIDE), **WIDE)]

@@ -1,0 +1,1 @@
+"""Background work, and the pace at which a page shows it."""

@@ -1,0 +1,221 @@
+"""Work in background threads. A worker never touches the page: the page reads its state."""
+
+import logging
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
+from typing import Any, Literal, Protocol
+
+from motviz.core import MotvizError, Problem, Progress, Result, Snapshot
+from motviz.core.work import Work
+from motviz.solvers import estimate, solve
+from motviz.ui.runtime import warmup
+
+logger = logging.getLogger(__name__)
+
+MAX_QUICK_SECONDS = 2.0  # a solve that is estimated to take longer waits for the Solve button
+MAX_RECORDS = 4000
+
+Phase = Literal["queued", "waiting", "compiling", "solving", "done", "stopped", "failed"]
+
+
+@dataclass(frozen=True)
+class Task:
+    """One solve. Tasks that are equal have the same answer, so a page does not repeat them."""
+
+    label: str
+    source: str  # Python that assigns what `build` returns to `problem`
+    build: Callable[[], Problem] = field(compare=False)
+    method: str = "auto"
+    options: Mapping[str, Any] = field(default_factory=dict)
+    setting: str = ""  # a few words that tell this problem from others
+    expensive: bool = False  # waits for the Solve button, whatever the estimate
+    setup: str = ""  # Python that `source` needs, and that several tasks may share
+    kernels: warmup.Kernels = field(default=warmup.FLOWS, compare=False)
+    # Stands in for `solve`, and takes its keywords. `call` is the same as Python, left unclosed.
+    solver: Callable[..., Result] | None = field(default=None, compare=False)
+    call: str = ""
+    estimate: Callable[..., Work] | None = field(default=estimate, compare=False)
+
+    def is_slow(self, problem: Problem) -> bool:
+        """Whether it should wait for Solve. Raises the reason if it cannot run at all."""
+        work = self.estimate and self.estimate(problem, self.method, **self.options)
+        return self.expensive or (work is not None and work.seconds > MAX_QUICK_SECONDS)
+
+    def perform(self, job: "Job") -> None:
+        problem = self.build()
+        if not job.may_go_on(self.is_slow(problem)):
+            return
+        self.kernels.compile()
+        job.publish(phase="solving" if self.kernels.ready.is_set() else "compiling")
+        while not (self.kernels.ready.wait(0.02) and job.page_built.wait(0.02)):
+            if job.cancel.is_set():
+                return
+        job.publish(phase="solving", problem=problem)
+
+        def record(snapshot: Snapshot) -> None:
+            # The trace keeps the numbers alone: a plan for every iteration would fill the memory.
+            numbers = Progress(**{f.name: getattr(snapshot, f.name) for f in fields(Progress)})
+            trace = job.run.trace[:: 1 if len(job.run.trace) < MAX_RECORDS else 2]
+            job.publish(best=snapshot, trace=(*trace, numbers))
+
+        solver = self.solver or partial(solve, problem, self.method)
+        result = solver(callback=record, cancel=job.cancel, **self.options)
+        job.publish(phase="done", best=result, trace=result.trace)
+
+
+@dataclass(frozen=True)
+class Calculation:
+    """Any other work. `steps` takes an event that cancels it, and yields ever fuller values."""
+
+    key: object  # calculations with equal keys have the same answer
+    steps: Callable[[threading.Event], Iterable[Any]] = field(compare=False)
+    expensive: bool = False  # waits for the Solve button
+    waits_with: Task | None = field(default=None, compare=False)  # or does so when this solve does
+
+    def perform(self, job: "Job") -> None:
+        like = self.waits_with
+        if job.may_go_on(self.expensive or (like is not None and like.is_slow(like.build()))):
+            with job.turn:  # keeps a dragged slider from piling up steps
+                for value in () if job.cancel.is_set() else self.steps(job.cancel):
+                    if job.cancel.is_set():
+                        return
+                    job.publish(value=value)
+
+
+class Performable(Protocol):
+    """What a job can do: a `Task`, a `Calculation`, or a page's own kind of work."""
+
+    def perform(self, job: "Job") -> None: ...
+
+
+Wanted = Mapping[str, Performable]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What is known about a job at one moment. It never changes, so threads can share it."""
+
+    task: Any  # a Performable
+    phase: Phase = "queued"
+    problem: Problem | None = None
+    best: Snapshot | Result | None = None
+    trace: tuple[Progress, ...] = ()
+    value: Any = None  # a calculation's latest
+    error: str = ""
+
+    @property
+    def active(self) -> bool:
+        return self.phase in ("queued", "compiling", "solving")
+
+    @property
+    def empty(self) -> bool:
+        return self.best is None and self.value is None
+
+    @property
+    def paused(self) -> bool:
+        """Whether the Solve button would start it."""
+        cancelled = self.result is not None and self.result.status == "cancelled"
+        return cancelled or self.phase in ("waiting", "stopped")
+
+    @property
+    def result(self) -> Result | None:
+        return self.best if isinstance(self.best, Result) else None
+
+    @property
+    def method(self) -> str:
+        """The algorithm that ran, once "auto" has chosen one."""
+        return self.result.method if self.result else self.task.method
+
+
+def solves(runs: Mapping[str, Run]) -> list[Run]:
+    """The runs that are not calculations."""
+    return [run for run in runs.values() if isinstance(run.task, Task)]
+
+
+def sentence(error: BaseException, failure: str) -> str:
+    """What a visitor is told. An unexpected error goes to the log, and they get `failure`."""
+    if isinstance(error, MotvizError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The server ran out of memory; try a smaller problem."
+    logger.error(failure, exc_info=error)
+    return f"{failure}; the server's log has the details."
+
+
+class Job:
+    """Performs work in a thread, and replaces `run` whenever there is news."""
+
+    def __init__(self, task: Performable, turn: threading.Lock, asked: bool = False) -> None:
+        self.task, self.turn, self.run = task, turn, Run(task)
+        self.under_way = asked  # it will not wait for Solve
+        self.cancel = threading.Event()
+        self._thread = threading.Thread(target=self._perform, name="motviz-job", daemon=True)
+
+    def start(self, page_built: threading.Event) -> None:
+        """A solver begins only once the page is built, or its clock would count that."""
+        if self.run.phase == "queued":
+            self.page_built = page_built
+            self.publish(phase="solving")
+            self._thread.start()
+
+    def stop(self) -> None:
+        if self.run.active:
+            self.cancel.set()
+            if isinstance(self.task, Calculation):  # the page need not wait for a step's end
+                self.publish(phase="stopped")
+
+    def join(self) -> Run:
+        if self._thread.is_alive():
+            self._thread.join()
+        return self.run
+
+    def publish(self, **news: Any) -> None:
+        self.run = replace(self.run, **news)
+
+    def may_go_on(self, slow: bool) -> bool:
+        """Slow work waits, unless Solve asked for it."""
+        self.under_way = self.under_way or not slow
+        if not self.under_way:
+            self.publish(phase="waiting")
+        return self.under_way
+
+    def _perform(self) -> None:
+        try:
+            self.task.perform(self)
+        except BaseException as error:  # after a silent SystemExit, the page would wait for ever
+            reason = sentence(error, "The solver failed unexpectedly")
+            self.run = Run(self.task, "failed", self.run.problem, error=reason)
+        if self.run.active:
+            self.publish(phase="stopped" if self.cancel.is_set() else "done")
+
+
+class Jobs(dict[str, Job]):
+    """A page's jobs, by name."""
+
+    def __init__(self) -> None:
+        self._turns: dict[str, threading.Lock] = defaultdict(threading.Lock)
+
+    @property
+    def runs(self) -> dict[str, Run]:
+        return {name: job.run for name, job in self.items()}
+
+    def want(self, wanted: Wanted) -> None:
+        """Keep the jobs that are wanted, a solve under any name, and cancel the rest."""
+        unclaimed = dict(self)
+        self.clear()
+        for name, task in wanted.items():
+            names = [name, *(unclaimed if isinstance(task, Task) else ())]
+            old = next((n for n in names if n in unclaimed and unclaimed[n].task == task), None)
+            self[name] = Job(task, self._turns[name]) if old is None else unclaimed.pop(old)
+        for job in unclaimed.values():
+            job.cancel.set()
+
+    def insist(self, name: str) -> None:
+        """Queue anew a job that is paused, or that might yet come to wait for Solve."""
+        job = self[name]
+        if job.run.paused or (job.run.active and not job.under_way):
+            job.cancel.set()
+            self[name] = Job(job.task, job.turn, asked=True)

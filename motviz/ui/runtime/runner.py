@@ -1,0 +1,203 @@
+"""Keeps a page's background work in step with its settings, and its components with the work."""
+
+import asyncio
+import time
+from collections.abc import Awaitable, Callable
+from typing import Any, NamedTuple
+
+import panel as pn
+import param
+
+from motviz.ui._compat import push_queued_updates
+from motviz.ui.runtime.browser import once_built, when_on_screen
+from motviz.ui.runtime.jobs import Jobs, Run, Task, sentence
+from motviz.ui.runtime.pacing import Pace
+
+TICK_SECONDS = 0.02
+EAGER_TICK_SECONDS = 0.004  # while the first picture is awaited
+OUTDATED = Run(None)  # stands for a run that was drawn in another view
+
+
+class Loop:
+    """While its `marker` is on screen and the page is not `settled`, it repeats `refresh`."""
+
+    def __init__(self, settled: Callable[[], bool], refresh: Callable[[], Awaitable[None]]) -> None:
+        self._settled, self._refresh = settled, refresh
+        self._on_screen = self.running = self.closed = False
+
+    def marker(self) -> pn.viewable.Viewable:
+        def arrive() -> None:
+            self._on_screen = True
+            self.wake()
+
+        return when_on_screen(arrive)
+
+    def wake(self, *_: object) -> None:
+        if self._on_screen and not self.running:
+            self.running = True
+            pn.state.execute(self._repeat)
+
+    async def _repeat(self) -> None:
+        try:
+            while not self.closed and (push_queued_updates() or not self._settled()):
+                await self._refresh()
+        finally:
+            self.running = False
+
+
+class _Follower(NamedTuple):
+    name: str
+    prepare: Callable[[Run], Any]
+    draw: Callable[[Any], None]
+
+
+class Runner(param.Parameterized):
+    """Runs what `page.wanted()` asks for. Components watch its parameters, or `follow` one run."""
+
+    runs: Any = param.Dict(default={}, doc="By name, a few times a second while they change.")
+    traced: Any = param.Dict(default={}, doc="The same, more seldom, for what is slow to draw.")
+    faults: Any = param.Dict(default={}, doc="Why pictures could not be drawn.")
+
+    def __init__(self, page: Any) -> None:
+        super().__init__()
+        self.jobs, self.loop = Jobs(), Loop(self._settled, self._refresh)
+        self._page, self._pace = page, Pace()
+        self._followers: list[_Follower] = []
+        self._proposed: dict[str, Any] = {}
+        self._needs_leader, self._view_version = False, 0
+
+    def follow(self, name: str, prepare: Callable[[Run], Any], draw: Callable[[Any], None]) -> None:
+        """As the run goes on, call `prepare` with it in a thread, and `draw` with the outcome.
+
+        `draw` gets None where nothing of that name is wanted, or a solve has no plan.
+        """
+        self._followers.append(_Follower(name, prepare, draw))
+
+    def open(self) -> None:
+        page, self._built = self._page, once_built()
+        page.param.watch(self.replace_jobs, [*page.inputs_of_work(), *page.view_settings])
+        self.replace_jobs()
+        self.start()
+        self.runs = self.jobs.runs
+
+    def close(self) -> None:
+        self.loop.closed = True
+        self.jobs.want({})
+        self._pace.drawn.clear()
+        with param.parameterized.discard_events(self):
+            self.runs = self.traced = {}
+
+    def start(self, *asked: str) -> None:
+        """Start the queued jobs, and those `asked` for even if they are slow or were stopped."""
+        for name in asked:
+            self.jobs.insist(name)
+        self._needs_leader = False
+        for job in self.jobs.values():
+            job.start(self._built)
+        self.loop.wake()
+
+    def stop(self) -> None:
+        for job in self.jobs.values():
+            job.stop()
+
+    def propose(self, name: str, value: Any) -> None:
+        """A dragged slider waits for each picture, or it would cancel every solve before one."""
+        if self.loop.running and (self._needs_leader or self._pace.leading):
+            self._proposed[name] = value
+        else:
+            self._proposed.pop(name, None)
+            setattr(self._page, name, value)
+
+    def redraw(self, *_: object) -> None:
+        """Prepare and draw every run again, as after a change of view."""
+        self._view_version += 1
+        self._pace.drawn = {slot: OUTDATED for slot, run in self._pace.drawn.items() if run}
+        self.loop.wake()
+
+    def retell(self, *_: object) -> None:
+        """As `redraw`, for a change of view that also affects the cards and the traces."""
+        self.param.trigger("runs", "traced")
+        self.redraw()
+
+    def replace_jobs(self, *events: param.parameterized.Event) -> None:
+        """Ask the page again what it wants."""
+        if self.loop.closed:
+            return
+        self.jobs.want(self._page.wanted())
+        changed = {event.name for event in events}
+        self._needs_leader |= not (changed and changed.issubset(self._page.view_settings))
+        if "upload" in changed:  # the old answers must not stand beside the new file's name
+            self.runs = self.jobs.runs
+        self.loop.wake()
+
+    def _followed(self) -> list[Run | None]:
+        runs = self.jobs.runs
+        return [runs.get(follower.name) for follower in self._followers]
+
+    def _settled(self) -> bool:
+        runs = self.jobs.runs
+        busy = self._proposed or any(run.active for run in runs.values())
+        return (
+            not busy and runs == self.runs == self.traced and self._pace.finished(self._followed())
+        )
+
+    def _advance(self) -> None:
+        if self._proposed and not (self._needs_leader or self._pace.leading):
+            proposed, self._proposed = self._proposed, {}
+            with pn.io.hold():
+                self._page.param.update(proposed)
+        if self._needs_leader and (queued := self._queued()):
+            self.jobs[self._page.main if self._page.main in queued else queued[0]].start(
+                self._built
+            )
+            self._pace.begin()
+        self._needs_leader = False
+        if not self._pace.leading:
+            self.start()
+
+    def _queued(self) -> list[str]:
+        return [name for name, job in self.jobs.items() if job.run.phase == "queued"]
+
+    async def _refresh(self) -> None:
+        """One picture a tick, so that each reaches the browser while the next is drawn."""
+        self._advance()
+        await asyncio.sleep(EAGER_TICK_SECONDS if self._pace.leading else TICK_SECONDS)
+        followed = self._followed()
+        if (slot := self._pace.next_slot(followed)) is not None:
+            await self._draw(slot, followed[slot])
+        if self.loop.closed or self._queued():
+            return
+        runs = self.jobs.runs
+        resting = not any(run.active for run in runs.values())
+        if runs != self.runs and (resting or self._pace.cards.due):
+            self._pace.cards.restart()
+            with pn.io.hold():
+                self.runs = runs
+        if slot is None and self.runs != self.traced and (resting or self._pace.traces.due):
+            with pn.io.hold():
+                self.traced = self.runs
+            self._pace.traces.restart()
+
+    async def _draw(self, slot: int, run: Run | None) -> None:
+        name, prepare, draw = self._followers[slot]
+        job, version, started = self.jobs.get(name), self._view_version, time.monotonic()
+        faults = {other: text for other, text in self.faults.items() if other != slot}
+
+        def stale() -> bool:
+            return self.jobs.get(name) is not job or version != self._view_version
+
+        try:
+            prepared = None
+            if run and not (run.empty and isinstance(run.task, Task)):
+                prepared = await asyncio.to_thread(prepare, run)
+            if stale():
+                return
+            if prepared is not None or not (run and run.active):
+                with pn.io.hold():
+                    draw(prepared)
+        except (Exception, SystemExit) as error:  # the latter would end the server's loop
+            if stale():  # the settings changed under `prepare`
+                return
+            faults[slot] = sentence(error, "This plan could not be drawn")
+        self.faults = faults
+        self._pace.note(slot, run, time.monotonic() - started)

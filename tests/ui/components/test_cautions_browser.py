@@ -1,0 +1,23 @@
+"""A reader's questions and warnings, in a real browser."""
+
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from tests.ui.helpers import PATIENCE_MS
+
+HISTORIES = Path(__file__).parents[2] / "io" / "histories"
+
+
+def test_the_page_marks_what_a_reader_left_out(visit):
+    page = visit.page
+    visit.open("page=risk&n=3&k=2")
+    marked = page.locator(".upload mark")
+    page.locator("input[type=file]").set_input_files(HISTORIES / "yfinance_two_tickers.xlsx")
+    expect(marked).to_contain_text("Not used: 'KIWI High'", timeout=PATIENCE_MS)
+
+    page.locator("input[type=file]").set_input_files(HISTORIES / "fred_yield.csv")
+    question = page.get_by_role("group", name="Question")
+    expect(question).to_contain_text("looks like yields", timeout=PATIENCE_MS)
+    question.get_by_role("button").first.click()
+    expect(marked.last).to_contain_text("interest alone", timeout=PATIENCE_MS)

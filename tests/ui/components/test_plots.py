@@ -1,0 +1,75 @@
+import holoviews as hv
+import numpy as np
+import panel as pn
+import pytest
+from bokeh.document import Document
+from bokeh.models import Plot
+
+import motviz as mv
+from motviz import plots
+from motviz.plots.style import framed
+from motviz.ui.components.plots import PlotSlot
+
+
+def dots(count):
+    return framed(hv.Points([(x, x) for x in range(count)]), xlim=(0, count), ylim=(-1, 9))
+
+
+def on_screen(*slots):
+    """A function that lists the figures that show these slots."""
+    document = Document()
+    root = pn.Row(*(slot.holder for slot in slots)).get_root(document)
+    document.add_root(root)
+    return lambda: [figure for holder in root.children for figure in holder.select({"type": Plot})]
+
+
+def span(axis):
+    return axis.start, axis.end
+
+
+def test_a_zoom_survives_new_data_but_not_new_limits():
+    slot = PlotSlot()
+    figures = on_screen(slot)
+    slot.show(dots(4), "dots")
+    [figure] = figures()
+    figure.x_range.update(start=1, end=2)
+    figure.y_range.update(start=1, end=2)
+    slot.show(dots(4), "dots")
+    assert span(figure.x_range) == (1, 2)
+    slot.show(dots(6), "dots")
+    assert figures() == [figure]
+    assert (span(figure.x_range), span(figure.y_range)) == ((0, 6), (1, 2))
+    assert figure.x_range.reset_end == 6
+    assert list(figure.renderers[0].data_source.data["x"]) == list(range(6))
+
+
+def test_a_new_plot_does_not_inherit_an_outdated_range():
+    slots = [PlotSlot(), PlotSlot()]
+    figures = on_screen(*slots)
+    slots[0].show(dots(8), "dots")
+    slots[1].show(dots(3), "dots")
+    assert [span(figure.x_range) for figure in figures()] == [(0, 3), (0, 3)]
+
+
+@pytest.mark.parametrize("picture", [plots.plan_paths, plots.plan_pairs, plots.plan_potentials])
+def test_an_updated_plot_equals_one_built_anew(picture):
+    first, second = (mv.solve(mv.euler_flow("fold", n=n, k=k)) for n, k in ((5, 4), (9, 3)))
+    slots = [PlotSlot(linked=False), PlotSlot(linked=False)]
+    figures = on_screen(*slots)
+    slots[0].show(picture(first), "plan")
+    for slot in slots:
+        slot.show(picture(second), "plan")
+    updated, fresh = map(described, figures())
+    np.testing.assert_equal(updated, fresh)
+
+
+def described(figure):
+    layers = figure.renderers
+    mappers = [layer.glyph.color_mapper for layer in layers if hasattr(layer.glyph, "color_mapper")]
+    return {
+        "title": figure.title.text,
+        "ranges": [span(figure.x_range), span(figure.y_range)],
+        "ticks": [list(axis.ticker.ticks) for axis in figure.axis],
+        "shades": [(mapper.low, mapper.high) for mapper in mappers],
+        "columns": [dict(layer.data_source.data) for layer in layers],
+    }

@@ -1,0 +1,82 @@
+"""The page's logic, without a browser."""
+
+import zipfile
+
+import networkx as nx
+import pandas as pd
+import pytest
+
+import motviz as mv
+from motviz.models.networks import generated_network
+from motviz.ui import ReliabilityPage
+from motviz.ui.app.links import read_settings
+from motviz.ui.components.cards import comparison_table
+from motviz.ui.components.export import results_archive
+from motviz.ui.pages.reliability import origins
+from motviz.ui.pages.reliability.headline import headline
+from motviz.ui.pages.reliability.origins import Origin
+from motviz.ui.pages.reliability.tables import download_tables
+from motviz.ui.runtime.jobs import Run
+from tests.ui.helpers import wait
+
+SMALL = {"network": "grid", "nodes": 6, "up": 0.9}
+
+
+@pytest.mark.parametrize("view", ["scenarios", "timeline", "importance", "curves"])
+def test_the_copied_script_repeats_the_page(show, view, repeat):
+    page = show(ReliabilityPage(**SMALL, view=view, per="1000km", edits="1:0.5", terminals="0,5"))
+    wait(page)
+    repeated = repeat(page)
+    assert [r.value for r in repeated] == pytest.approx([r.value for r in page.results])
+    assert (repeated[0].problem.up[1], repeated[0].problem.terminals) == (0.5, (0, 5))
+
+
+def test_labels_stay_text_in_the_page_the_script_and_the_download(show, monkeypatch):
+    labels = {0: "=1+1", 1: "<b>'\n\"x"}
+    graph = nx.relabel_nodes(generated_network("ring", 4), labels)
+    monkeypatch.setattr(origins, "origin", lambda _: Origin("graph = None", graph))
+    page = show(ReliabilityPage(terminals="0,1"))
+    runs = wait(page)
+    assert "&lt;b&gt;" in comparison_table(runs)
+    assert f"terminals = {tuple(labels.values())!r}\n" in page.script()
+    with zipfile.ZipFile(
+        results_archive(runs, page.script(), download_tables(page._study(), page.runner.jobs.runs))
+    ) as archive:
+        links = pd.read_csv(archive.open("links.csv"))
+    assert links.loc[0, ["from", "to", "importance_worst"]].tolist() == ["'=1+1", labels[1], 1]
+
+
+def test_another_network_clears_numbers_unless_they_come_with_it(show):
+    page = show(ReliabilityPage(**SMALL, edits="1:0.5", terminals="0,5"))
+    page.seed = 3
+    assert (page.edits, page.terminals) == ("1:0.5", "0,5")
+    page.param.update(network="ring", terminals="1,2")
+    assert (page.edits, page.terminals) == ("", "1,2")
+
+
+@pytest.mark.parametrize("setting", [{"terminals": "2,2"}, {"terminals": "0,6"}, {"edits": "7:0"}])
+def test_numbers_that_the_network_lacks_get_a_sentence(show, setting):
+    page = show(ReliabilityPage(**SMALL, **setting))
+    assert page._complaints.object.count("role=") == 1
+    plain = mv.solve(mv.network_reliability(generated_network("grid", 6), 0.9))
+    assert wait(page)[0].result.value == pytest.approx(plain.value)
+
+
+@pytest.mark.parametrize("name", ["network", "nodes", "up", "edits", "terminals", "scenario"])
+@pytest.mark.parametrize(
+    "text", ["nan", "1e99", "../sndlib/polska", "0:nan", "0:1.5", "1,2\n", "0:1," * 9999], ids=len
+)
+def test_a_bad_link_gets_one_short_sentence(name, text):
+    settings, (complaint,) = read_settings(ReliabilityPage, [name], {name: text})
+    assert settings == {}
+    assert len(complaint) < 120
+
+
+def test_a_sampled_value_is_labelled(show):
+    worst, best, *_ = wait(show(ReliabilityPage(**SMALL)))
+    sampled = mv.independent_reliability(nx.complete_graph(30), 0.15, samples=500)
+    markup = headline(
+        {"worst": worst, "independent": Run(None, "done", value=sampled), "best": best}
+    )
+    assert "Sampled" in markup
+    assert "99.9% interval" in markup

@@ -1,0 +1,35 @@
+"""The page's logic, without a browser."""
+
+import pytest
+
+from motviz.ui import RiskPage
+from motviz.ui.app.links import read_settings
+from tests.ui.helpers import wait, waiting
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"returns": "crash", "view": "paths", "assets": 2, "stagger": True},
+        {"returns": "brent", "view": "distribution", "case": "best"},
+        {"volatility": 0, "view": "correlation"},
+    ],
+)
+def test_the_copied_script_repeats_the_page(show, settings, repeat):
+    page = show(RiskPage(n=3, k=3, **settings))
+    wait(page)
+    repeated = repeat(page)
+    for again, shown in zip(repeated, page.results, strict=True):
+        assert again.value == pytest.approx(shown.value, abs=max(again.gap, shown.gap) + 1e-12)
+
+
+def test_staggered_assets_share_the_stake_and_the_mean():
+    problem = RiskPage(k=4, assets=2, stagger=True, mean=0.1).wanted()["worst"].build()
+    assert problem.independent == pytest.approx((1.1**4 + 1.1**2) / 2)
+
+
+def test_large_settings_wait_and_larger_ones_are_refused():
+    assert {"left", "right"} <= set(waiting(RiskPage(k=60, n=30)))
+    query = {"k": "1e9", "volatility": "nan", "returns": "gold", "n": "4"}
+    settings, complaints = read_settings(RiskPage, RiskPage.settings, query)
+    assert (settings, len(complaints)) == ({"n": 4}, 3)

@@ -1,0 +1,65 @@
+import threading
+
+import pytest
+
+from motviz.core import MotvizError
+from motviz.ui.runtime.jobs import Calculation, Jobs
+
+
+def start(jobs):
+    jobs["sum"].start(threading.Event())
+    return jobs["sum"]
+
+
+def finish(jobs):
+    return start(jobs).join()
+
+
+def test_a_replaced_calculation_is_cancelled_and_never_reported():
+    jobs = Jobs()
+    jobs.want({"sum": Calculation("old", lambda cancel: [cancel.wait()])})
+    start(jobs)
+    jobs.want({"sum": Calculation("new", lambda _: [1, 2])})
+    outcome = finish(jobs)
+    assert (outcome.phase, outcome.value) == ("done", 2)
+
+
+def test_stop_keeps_the_last_value():
+    jobs = Jobs()
+
+    def steps(_):
+        yield 1
+        jobs["sum"].stop()
+        yield 2
+
+    jobs.want({"sum": Calculation("key", steps)})
+    outcome = finish(jobs)
+    assert (outcome.phase, outcome.value) == ("stopped", 1)
+
+
+def test_an_expensive_calculation_waits_and_an_error_is_a_sentence():
+    def refuse(_):
+        raise MotvizError("Too wide.")
+
+    jobs = Jobs()
+    jobs.want({"sum": Calculation("key", refuse, expensive=True)})
+    assert finish(jobs).phase == "waiting"
+    jobs.insist("sum")
+    assert finish(jobs).error == "Too wide."
+
+
+@pytest.mark.parametrize("death", [RuntimeError, MemoryError, SystemExit])
+def test_a_calculation_that_dies_is_reported(death):
+    def steps(_):
+        raise death
+
+    jobs = Jobs()
+    jobs.want({"sum": Calculation(0, steps)})
+    assert finish(jobs).phase == "failed"
+
+
+def test_calculations_with_one_key_keep_to_their_names():
+    jobs = Jobs()
+    jobs.want({"product": Calculation(0, lambda _: [6])})
+    jobs.want({"sum": Calculation(0, lambda _: [5])})
+    assert finish(jobs).value == 5
