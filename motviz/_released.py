@@ -9,6 +9,10 @@ from types import ModuleType
 
 #: Old module: new module.
 MOVED = {
+    "motviz.models.examples": "motviz.models.workbench",
+    "motviz.models.networks": "motviz.models.reliability.networks",
+    "motviz.models.portfolios": "motviz.models.risk.portfolios",
+    "motviz.models.returns": "motviz.models.risk.returns",
     "motviz.models.stirring": "motviz.models.euler.stirring",
     "motviz.core.clock": "motviz._numerics.clock",
     "motviz.core.compiled": "motviz._numerics.compiled",

@@ -1,50 +1,48 @@
-"""The `motviz` command. The engine is imported only after the arguments are parsed."""
+"""The `motviz` command. The engine is imported only once a command is chosen."""
 
 import os
+import re
 import sys
-from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 
 from motviz.cli.arguments import parser
-from motviz.cli.text import printable
 
 INTERRUPTED = 130
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit code."""
-    options = parser().parse_args(arguments)
+    words = sys.argv[1:] if arguments is None else list(arguments)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             # A label must not crash a terminal that cannot encode it.
             stream.reconfigure(errors="backslashreplace")
     try:
-        return _run(options)
+        options = parser(words[0] if words else "").parse_args(words)
+        code: int = import_module(f"{__name__}.{options._module}").run(options)
+        sys.stdout.flush()
+        return code
     except KeyboardInterrupt:
         print("motviz: interrupted.", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+    except Exception as error:
+        from motviz.core import MotvizError
 
-
-def _run(options: Namespace) -> int:
-    from motviz.cli.output import check_output
-    from motviz.core import MotvizError
-
-    try:
-        if getattr(options, "output", None):
-            check_output(options)
-        code: int = import_module(f"{__name__}.{options.command}").run(options)
-        sys.stdout.flush()
-        return code
-    except BrokenPipeError:
-        raise
-    except (MotvizError, OSError, MemoryError) as error:
+        if not isinstance(error, MotvizError | OSError | MemoryError):
+            raise
         message = str(error) or "There is not enough memory."
         if choices := getattr(error, "choices", None):
             flag = "--" + getattr(error, "argument", "").replace("_", "-")
             message += "".join(f"\n  {flag} {value!r}: {text}" for value, text in choices.items())
         print(f"motviz: {printable(message)}", file=sys.stderr)
         return 1
+
+
+def printable(text: str) -> str:
+    """Show control characters from a user's file, which a terminal would obey."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)

@@ -1,28 +1,60 @@
 """`motviz solve`."""
 
 import zipfile
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from motviz.cli.answering import finish, proof
-from motviz.cli.arguments import reading_options
+from motviz.cli.answering import finish
+from motviz.cli.flags import add_parameters, check_output, read_settings
 from motviz.cli.solving import solve_all
-from motviz.core import InputError, Problem, Result
-from motviz.io.costs import cost_reading
-from motviz.io.marginals import marginals_reading
-from motviz.io.reading import AmbiguousError
+from motviz.core import Cost, InputError, Problem, Result
 from motviz.io.storage import load
 from motviz.io.storage.archive import MANIFEST
-from motviz.solvers.frank_wolfe import Projection
+from motviz.models.registry import spec_of
+from motviz.models.spec import ORIGINS, ModelSpec, Parameter
+
+
+def _from_tables(file: Cost, marginals: Any, maximize: bool) -> Problem:
+    return Problem(file, marginals or [np.full(n, 1 / n) for n in file.sizes], maximize)
+
+
+TABLES = ModelSpec(
+    "solve",
+    "Which plan has the least expected cost?",
+    [
+        Parameter(
+            "file", None, "A .motviz file, or a cost as CSV, .npy or .npz",
+            reader="motviz:read_cost", required=True,
+        ),
+        Parameter("marginals", None, "Default: uniform", reader="motviz:read_marginals"),
+        Parameter("maximize", False, "For a cost"),
+    ],
+    _from_tables,
+)  # fmt: skip
+
+
+def add_flags(command: ArgumentParser, name: str) -> None:
+    add_parameters(command, TABLES.parameters, TABLES.methods)
 
 
 def run(options: Namespace) -> int:
-    problem, notes = _saved(options) if _is_saved(options.file) else _from_tables(options)
-    (result,) = solve_all([problem], options)
-    sense = "Greatest" if problem.maximize else "Least"
-    lines = [f"{sense} expected cost: {result.value:.12g} ({proof(result)})"]
-    return finish([result], options, lines, notes=notes)
+    if _is_saved(options.file):
+        if options.marginals or options.maximize:
+            raise InputError("A saved problem has its own marginals and direction.")
+        check_output(options.output, [options.file])
+        item, notes = load(options.file), list[str]()
+        problem, own = item.problem if isinstance(item, Result) else item, spec_of(item) or TABLES
+        # What another solver finds is no expected cost, so its application must say what it is.
+        spec = replace(own, cases="", answer="" if own.solver is TABLES.solver else own.answer)
+    else:
+        settings, notes = read_settings(options, TABLES.parameters)
+        notes += ["The marginals are uniform."] * (options.marginals is None)
+        problem, spec = _from_tables(**settings), TABLES
+    settings = dict(ORIGINS[problem][1]) if problem in ORIGINS else {}
+    return finish(spec, solve_all(spec, {"": problem}, options), settings, notes, options)
 
 
 def _is_saved(path: str) -> bool:
@@ -31,27 +63,3 @@ def _is_saved(path: str) -> bool:
             return MANIFEST in archive.namelist()
     except (OSError, zipfile.BadZipFile):
         return path.lower().endswith(".motviz")
-
-
-def _saved(options: Namespace) -> tuple[Problem, tuple[str, ...]]:
-    if options.marginals or options.maximize:
-        raise InputError("A saved problem has its own marginals and direction.")
-    item = load(options.file)
-    if isinstance(item, Projection):  # its problem's cost is Q, whose mean is of no interest
-        raise InputError("The file holds a projection, which only motviz.project can run again.")
-    return item.problem if isinstance(item, Result) else item, ()
-
-
-def _from_tables(options: Namespace) -> tuple[Problem, tuple[str, ...]]:
-    cost = cost_reading(options.file, **reading_options(options, cost_reading))
-    if options.marginals is None:
-        uniform = [np.full(n, 1 / n) for n in cost.value.sizes]
-        notes = (*cost.notes, "The marginals are uniform.")
-        return Problem(cost.value, uniform, options.maximize), notes
-    try:
-        settings = reading_options(options, marginals_reading, prefix="marginals_")
-        marginals = marginals_reading(options.marginals, **settings)
-    except AmbiguousError as question:
-        question.argument = f"marginals_{question.argument}"
-        raise
-    return Problem(cost.value, marginals.value, options.maximize), (*cost.notes, *marginals.notes)

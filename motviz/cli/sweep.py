@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from motviz.cli import INTERRUPTED
+from motviz.cli import INTERRUPTED, printable
+from motviz.cli.flags import check_output
 from motviz.cli.solving import cancel_on_interrupt
-from motviz.cli.text import printable
-from motviz.core import InputError
+from motviz.core import InputError, MotvizError
 from motviz.io.frames import write_csv
 from motviz.io.source import decode, load_bytes
 from motviz.sweeps.presets import PRESETS
@@ -22,6 +22,7 @@ KEYS = ("model", "grid", "fixed", "methods", "seeds", *FLAGS)
 
 
 def run(options: Namespace) -> int:
+    check_output(options.output, [options.file], options.journal)
     if (options.file is None) == (options.preset is None):
         raise InputError(f"Give a TOML file, or --preset with one of {', '.join(PRESETS)}.")
     arguments = _preset(options.preset) if options.preset else _from_toml(Path(options.file))
@@ -38,7 +39,11 @@ def run(options: Namespace) -> int:
         print(printable(_text(table)))
     if options.output:
         write_csv(table, options.output)
-    return INTERRUPTED if cancel.is_set() else 0
+    if cancel.is_set():
+        return INTERRUPTED
+    if table.value.isna().all():
+        raise MotvizError("No cell of the sweep gave an answer.")
+    return 0
 
 
 def _text(table: pd.DataFrame) -> str:

@@ -11,7 +11,15 @@ from motviz.core import InputError, Problem, Result, Snapshot
 from motviz.core.arrays import Floats, as_finite
 from motviz.costs.graphical import GraphicalCost
 from motviz.models.checks import as_points, listed, plan_of
-from motviz.models.histograms import as_histograms, locations, require_tables, shares_of
+from motviz.models.histograms import (
+    HISTOGRAMS,
+    as_histograms,
+    chosen_histograms,
+    locations,
+    require_tables,
+    shares_of,
+)
+from motviz.models.spec import Answer, ModelSpec, Parameter, Saved
 
 
 class Barycenter(Problem):
@@ -88,3 +96,17 @@ def barycenter(
             f"support has {sites.shape[1]} coordinates, but the bins have {positions.shape[1]}."
         )
     return Barycenter(inputs, positions, shares_of(given, "weights"), sites)
+
+
+SPEC = ModelSpec(
+    "barycenter",
+    "Which histogram is nearest to all the given ones, in the Wasserstein distance?",
+    [*HISTOGRAMS, Parameter("weights", None, "One a histogram", type=float, many=True)],
+    lambda weights, **given: barycenter(chosen_histograms(**given), weights),
+    answer=lambda result, _: Answer(
+        "Least mean squared distance", data={"histogram": result.problem.histogram(result)}
+    ),
+    picture="motviz.plots.default:barycenter",
+    kind=Barycenter,
+    saved=Saved("barycenter", barycenter),
+)

@@ -1,4 +1,4 @@
-"""The checks of arguments that several models share."""
+"""The parameters, and the checks of arguments, that several applications share."""
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
@@ -8,17 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from motviz.core import InputError, Problem, Result, Snapshot, TooLargeError
-from motviz.core.arrays import Floats, as_finite
+from motviz.core.arrays import Floats, Ints, as_finite
 from motviz.core.plans import Plan
+from motviz.models.spec import Parameter
 
-CASES = ("worst", "best")
+CASE = Parameter("case", "worst", "The plan to show", choices=("worst", "best"))
+SEED = Parameter("seed", 0, "Seed", slider=(0, 99))
 MAX_LISTED = 2_000  # histograms, steps or periods
 MAX_COORDINATE = 1e100  # squared distances stay far from overflow
 
 
 def is_best(case: str) -> bool:
     """Whether `case` asks for the greatest value."""
-    if case not in CASES:
+    if case not in CASE.choices:
         raise InputError(f"case must be 'worst' or 'best', not {case!r}.")
     return case == "best"
 
@@ -51,3 +53,12 @@ def plan_of(result: Result | Snapshot, problem: Problem) -> Plan:
     if not isinstance(result, Result | Snapshot) or result.plan.sizes != problem.sizes:
         raise InputError("result must come from solving this problem.")
     return result.plan
+
+
+def checked_indices(rows: Any, sizes: tuple[int, ...]) -> Ints:
+    """Rows of indices, checked here because compiled kernels do not check them."""
+    indices = np.asarray(rows)
+    shaped = indices.dtype.kind in "iu" and indices.shape[1:] == (len(sizes),)
+    if not shaped or (indices < 0).any() or (indices >= sizes).any():
+        raise InputError("The file is damaged: an index is out of range.")
+    return indices

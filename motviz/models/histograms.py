@@ -1,17 +1,29 @@
-"""Histograms: their masses, and the positions of their bins."""
+"""Histograms: their masses, the positions of their bins, and examples."""
 
 from collections.abc import Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from motviz.core import InputError
-from motviz.core.arrays import Floats, as_finite, position_of
+from motviz.core.arrays import Floats, as_finite, as_integer, position_of
 from motviz.core.limits import MAX_ATOMS, require_at_most, require_memory
-from motviz.models.checks import as_points
+from motviz.models.checks import SEED, as_points
+from motviz.models.spec import Parameter
 
 BYTES_PER_ENTRY = 48  # a table, and the copies that a solve makes of it
+SHAPES = ("uniform", "bell", "bumps", "random")
+MAX_SIDE = 1000  # of an example
+SEED_STRIDE = 30  # fixed, since links name random marginals by their seed
+#: The parameters of an application that starts from histograms, and those of `chosen_histograms`.
+HISTOGRAMS = (
+    Parameter("histograms", None, "A table of histograms", reader="motviz:read_marginals"),
+    Parameter("shapes", "bell.bumps.uniform", "Without a table: shapes, joined by dots"),
+    Parameter("n", 16, "Bins of each shape", slider=(2, 64)),
+    SEED,
+)
 
 
 def shares_of(masses: Floats, name: str) -> Floats:
@@ -57,3 +69,71 @@ def locations(points: ArrayLike | None, shape: tuple[int, ...]) -> Floats:
 def require_tables(entries: Sequence[int], subject: str) -> None:
     """Refuse tables of these sizes before they are built, if they are too large."""
     require_memory(BYTES_PER_ENTRY * sum(entries), subject)
+
+
+def example_marginal(shape: str | Sequence[float], n: int, seed: int = 0) -> Floats:
+    """Weights on n atoms: one of `SHAPES`, or any number of bar heights, spread over the atoms."""
+    n = as_side(n, "n", 1)
+    x = (np.arange(n) + 0.5) / n
+    if not isinstance(shape, str):
+        heights = np.asarray(shape, dtype=float)
+        if heights.ndim != 1 or not (0 < heights.sum() < np.inf and heights.min() >= 0):
+            raise InputError("Bar heights must be finite, not negative, and not all zero.")
+        below = np.append(0, heights.cumsum())
+        weights = np.diff(np.interp(np.linspace(0, 1, n + 1), np.linspace(0, 1, len(below)), below))
+    elif shape == "uniform":
+        weights = np.ones(n)
+    elif shape == "bell":
+        weights = _bump(x, 0.5, 0.16)
+    elif shape == "bumps":
+        weights = _bump(x, 0.2, 0.09) + 0.8 * _bump(x, 0.8, 0.09)
+    elif shape == "random":
+        weights = np.random.default_rng(as_integer(seed, "seed")).uniform(0.05, 1, n)
+    else:
+        raise InputError(f"shape must be one of {', '.join(SHAPES)}, or bar heights.")
+    return weights / weights.sum()
+
+
+def example_marginals(
+    shapes: Sequence[str | Sequence[float] | None], sizes: Sequence[int], seed: int = 0
+) -> list[Floats | None]:
+    """One marginal for each size. None is a free one, and a short list of `shapes` repeats."""
+    return [
+        None if shape is None else example_marginal(shape, size, SEED_STRIDE * seed + axis)
+        for axis, (shape, size) in enumerate(zip(cycle(shapes), sizes))
+    ]
+
+
+def parse_shapes(text: str) -> list[str | list[int] | None]:
+    """The `shapes` of `example_marginals`, from a text such as "bell.free.10_99"."""
+    return [_shape(entry) for entry in str(text).split(".")]
+
+
+def chosen_histograms(histograms: Any, shapes: str, n: int, seed: int) -> list[Any]:
+    """Those of a table, or else one for each shape. A free one is None."""
+    if histograms is not None:
+        return list(histograms)
+    named = parse_shapes(shapes)
+    return example_marginals(named, [n] * len(named), seed)
+
+
+def as_side(value: int, name: str, least: int) -> int:
+    """A size of an example, checked."""
+    if not least <= as_integer(value, name) <= MAX_SIDE:
+        raise InputError(f"{name} must be from {least} to {MAX_SIDE:,}.")
+    return int(value)
+
+
+def _shape(entry: str) -> str | list[int] | None:
+    if entry == "free":
+        return None
+    if entry in SHAPES:
+        return entry
+    heights = entry.split("_")
+    if not all(map(str.isdecimal, heights)):
+        raise InputError(f"A marginal must be {', '.join(SHAPES)}, free, or heights as in 10_99.")
+    return list(map(int, heights))
+
+
+def _bump(x: Floats, centre: float, width: float) -> Floats:
+    return np.exp(-0.5 * ((x - centre) / width) ** 2)

@@ -12,7 +12,14 @@ from motviz.core import InputError, Problem, Result, Snapshot
 from motviz.core.arrays import Floats, as_finite
 from motviz.costs.graphical import GraphicalCost
 from motviz.models.checks import listed, plan_of
-from motviz.models.histograms import as_histograms, locations, require_tables
+from motviz.models.histograms import (
+    HISTOGRAMS,
+    as_histograms,
+    chosen_histograms,
+    locations,
+    require_tables,
+)
+from motviz.models.spec import Answer, ModelSpec, Parameter, Saved
 
 MIN_DURATION = 1e-100  # keeps a squared distance over a duration finite
 
@@ -88,3 +95,22 @@ def interpolation(
         step = int(early.argmax())
         raise InputError(f"times must increase, but step {step + 1} is not after step {step}.")
     return Interpolation(known, locations(points, known[min(known)].shape), clock)
+
+
+def _build(between: int, **given: Any) -> Interpolation:
+    first, *later = chosen_histograms(**given)
+    return interpolation([first, *(step for known in later for step in [*[None] * between, known])])
+
+
+SPEC = ModelSpec(
+    "interpolation",
+    "How does mass pass through the given histograms with the least action?",
+    [*HISTOGRAMS, Parameter("between", 3, "Steps between two", bounds=(0, 1000), slider=(0, 10))],
+    _build,
+    answer=lambda result, _: Answer(
+        "Least kinetic action", data={"histograms": result.problem.histograms(result)}
+    ),
+    picture="motviz.plots.default:interpolation",
+    kind=Interpolation,
+    saved=Saved("interpolation", interpolation),
+)

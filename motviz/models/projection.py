@@ -2,15 +2,18 @@
 
 import threading
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from motviz.core import InputError, Problem, ProductPlan, Snapshot
+from motviz.core import InputError, Problem, ProductPlan, Snapshot, UnsupportedError
 from motviz.core.arrays import Floats, Ints, as_finite, as_integer, position_of
 from motviz.core.limits import require_memory
 from motviz.costs.lowrank import LowRankCost
+from motviz.models.histograms import HISTOGRAMS, chosen_histograms
+from motviz.models.spec import ModelSpec, Parameter
 from motviz.solvers.common.options import Options
 from motviz.solvers.frank_wolfe import Projection, nearest_plan
 
@@ -103,11 +106,7 @@ class Mixture:
     @classmethod
     def of(cls, problem: Problem) -> "Mixture":
         """The tensor behind a projection's `problem`."""
-        cost = problem.cost
-        if not isinstance(cost, LowRankCost):
-            raise InputError("This is not the result of a projection.")
-        sparse = dict(zip(map(tuple, cost.sparse_tuples), cost.sparse_values, strict=True))
-        return cls(cost.factors, np.ones(cost.rank), sparse)
+        return cls(**_mixture_of(problem))
 
     def entries(self, tuples: Ints) -> Floats:
         return self.cost.evaluate(tuples)
@@ -146,3 +145,46 @@ def _component_weights(weights: ArrayLike | None, rank: int) -> Floats:
     if shares.shape != (rank,) or (shares < 0).any():
         raise InputError(f"weights must hold {rank} numbers, one a component, and none negative.")
     return shares
+
+
+def _mixture_of(problem: Problem) -> dict[str, Any]:
+    cost = problem.cost
+    if not isinstance(cost, LowRankCost):
+        raise InputError("This is not the result of a projection.")
+    sparse = dict(zip(map(tuple, cost.sparse_tuples), cost.sparse_values, strict=True))
+    return {"factors": cost.factors, "weights": np.ones(cost.rank), "sparse": sparse}
+
+
+def _build(rank: int, spikes: int, **given: Any) -> Problem:
+    """The histograms are the marginals to reach. Q is random, and each spike is 1% of its mass."""
+    targets, rng = chosen_histograms(**given), np.random.default_rng(abs(given["seed"]))
+    sizes = [given["n"] if target is None else len(target) for target in targets]
+    factors = [rng.dirichlet(np.ones(size), rank).T for size in sizes]
+    sparse = {tuple(rng.integers(sizes).tolist()): 0.01 for _ in range(spikes)}
+    weights = np.full(rank, (1 - sum(sparse.values())) / rank)
+    return Problem(Mixture(factors, weights, sparse).cost, targets)
+
+
+def _solve(problem: Problem, method: str = "auto", **options: Any) -> Projection:
+    given = {name: value for name, value in options.items() if value is not None}
+    if method != "auto" or given.keys() & {"eta", "marginal_tol", "order"}:
+        raise UnsupportedError("Only Frank-Wolfe projects. Use auto, without Sinkhorn's options.")
+    result = project(marginals=problem.marginals, **_mixture_of(problem), **given)
+    return replace(result, problem=problem)
+
+
+SPEC = ModelSpec(
+    "projection",
+    "Which distribution with the given marginals is nearest to a corrupted mixture?",
+    [
+        *HISTOGRAMS,
+        Parameter("rank", 2, "Components of the mixture", bounds=(1, 20), slider=(1, 4)),
+        Parameter("spikes", 2, "Corrupted entries", bounds=(0, 99), slider=(0, 8)),
+    ],
+    _build,
+    answer="Least squared distance",
+    picture="motviz.plots.default:projection",
+    solver=_solve,
+    methods=("auto",),
+    kind=Projection,
+)

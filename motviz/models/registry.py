@@ -13,8 +13,19 @@ ENTRY_POINTS = "motviz.models"
 #: Each is the `SPEC` of the module of its name, here with its line in `motviz --help`.
 BUILT_IN = {
     "euler": "solve an Euler flow",
+    "reliability": "bound a network's chance of being connected",
+    "risk": "bound a portfolio's expected wealth",
+    "barycenter": "find the Wasserstein barycenter of histograms",
+    "interpolation": "fill in the histograms between known ones",
+    "tracking": "follow a crowd from its counts",
+    "projection": "give a corrupted mixture the right marginals",
+    "workbench": "solve a generated cost of any structure",
 }
-OWN_COMMANDS = ("serve", "solve", "sweep")
+OWN_COMMANDS = {
+    "serve": "open the dashboard",
+    "solve": "solve a saved problem, or a cost table",
+    "sweep": "run a model over a grid of parameters",
+}
 
 _registered: dict[str, "ModelSpec"] = {}
 

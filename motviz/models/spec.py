@@ -4,7 +4,8 @@ import inspect
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from pkgutil import resolve_name
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -38,9 +39,9 @@ class Parameter:
         bounds: The least and the greatest number allowed.
         slider: The range that a page offers, if it is narrower than what `build` takes.
         choices: The texts allowed.
-        many: The value is a list of `type`.
+        many: The value is a list of `type`: True for any length, or that length.
         reader: Makes it a file. `build` gets `reader(path)`, or any value that is no path, such
-            as a default of None or one of `choices`. The reader's keywords become flags.
+            as a default of None or one of `choices`. Keyword-only arguments become flags.
         required: The file has no default.
         short: A second flag, such as "-k".
     """
@@ -53,7 +54,7 @@ class Parameter:
     bounds: tuple[float, float] | None = None
     slider: tuple[float, float] | None = None
     choices: Sequence[str] = ()
-    many: bool = False
+    many: int = False
     reader: Function | None = None
     required: bool = False
     short: str = ""
@@ -73,8 +74,11 @@ class Parameter:
         if value is None and self.required:
             raise InputError(f"{self.name} must be given: {self.help}.")
         if self.choices and not self.reader and value not in self.choices:
-            raise InputError(f"{self.name} must be one of {', '.join(self.choices)}.")
-        if self.type not in (int, float) or self.many or value is self.default:
+            raise InputError(
+                f"{self.name} must be one of {', '.join(self.choices)}, not {value!r}."
+            )
+        absent = value is None and (self.default is None or not self.bounds)
+        if self.type not in (int, float) or self.many or absent:
             return value
         number, (low, high) = as_number(value, self.name), self.bounds or (value, value)
         if self.type is int and not number.is_integer():
@@ -139,7 +143,7 @@ class ModelSpec:
     parameters: Sequence[Parameter]
     build: Callable[..., Problem]
     _: KW_ONLY
-    answer: str | Callable[[Result, Settings], Answer] = ""
+    answer: str | Callable[[Any, Settings], Answer] = ""
     picture: Function = "motviz.plots.plans:plan_paths"
     table: Function = "motviz.io.frames:plan_frame"
     cases: str = ""
@@ -168,9 +172,14 @@ class ModelSpec:
             [inspect.Parameter(p.name, kind, default=p.default) for p in self.parameters]
         )
 
+    @cached_property
+    def as_command(self) -> "ModelSpec":
+        """The application as the command line runs it."""
+        return replace(self, **self.command, command={}) if self.command else self
+
     def __call__(self, /, *values: Any, **given: Any) -> Problem:
         """The problem of these settings. A path, given for a file, is read."""
-        settings = self.settings(dict(zip(self.settings({}), values, strict=False)) | given)
+        settings = self.settings(self.__signature__.bind_partial(*values).arguments | given)
         for p in self.parameters:
             if p.reader and p.is_path(settings[p.name]):
                 settings[p.name] = resolve(p.reader)(settings[p.name])

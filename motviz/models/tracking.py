@@ -10,7 +10,8 @@ from motviz.core import InputError, Problem, Result, Snapshot
 from motviz.core.arrays import Floats, as_finite, as_integer, as_weights
 from motviz.costs.graphical import GraphicalCost
 from motviz.models.checks import listed, plan_of
-from motviz.models.histograms import require_tables, shares_of
+from motviz.models.histograms import HISTOGRAMS, chosen_histograms, require_tables, shares_of
+from motviz.models.spec import Answer, ModelSpec, Parameter, Saved
 
 
 class CrowdTracking(Problem):
@@ -141,3 +142,36 @@ def _shares(steps: list[Any], readings: int) -> tuple[dict[int, Floats], float]:
     if not shares:
         raise InputError("counts must have a step that is not None.")
     return shares, population
+
+
+def _build(transition: Any, stride: float, people: float, **given: Any) -> CrowdTracking:
+    """Each histogram is one step's counts. Without a matrix, people walk at random on a line."""
+    counts = [h if h is None else people * np.asarray(h) for h in chosen_histograms(**given)]
+    if transition is not None:  # a table is read as a cost, which keeps its rows as rows
+        return crowd_tracking(counts, getattr(transition, "tensor", transition))
+    states = max((len(step) for step in counts if step is not None), default=1)
+    require_tables([states**2], "This crowd")
+    near = np.exp(-np.abs(np.subtract.outer(*[np.arange(states)] * 2)) / stride)
+    return crowd_tracking(counts, near / near.sum(axis=1, keepdims=True))
+
+
+SPEC = ModelSpec(
+    "tracking",
+    "Which paths best explain a crowd's counts, if people are never told apart?",
+    [
+        *HISTOGRAMS,
+        Parameter("transition", None, "A matrix, a row a state", reader="motviz:read_cost"),
+        Parameter(
+            "stride", 2.0, "Else a typical move, in bins", bounds=(0.1, 1e3), slider=(0.1, 9)
+        ),
+        Parameter("people", 100.0, "The crowd's size", bounds=(1, 1e12), slider=(1, 1000)),
+    ],
+    _build,
+    answer=lambda result, _: Answer(
+        "Least negative log-likelihood a person",
+        data={"occupancy": result.problem.occupancy(result)},
+    ),
+    picture="motviz.plots.default:crowd",
+    kind=CrowdTracking,
+    saved=Saved("crowd_tracking", crowd_tracking),
+)

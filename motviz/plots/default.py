@@ -7,19 +7,12 @@ import numpy as np
 
 from motviz.core import InputError, Result
 from motviz.core.arrays import Floats
-from motviz.models.barycenter import Barycenter
-from motviz.models.interpolation import Interpolation
 from motviz.models.registry import spec_of
-from motviz.models.reliability import NetworkReliability
-from motviz.models.risk import PortfolioRisk
 from motviz.models.spec import resolve
-from motviz.models.tracking import CrowdTracking
 from motviz.plots.barycenter import barycenter_histogram
 from motviz.plots.euler import particles, trajectories, transport_map
 from motviz.plots.plans import plan_paths
 from motviz.plots.projection import after_projection, before_projection
-from motviz.plots.reliability import failure_timeline
-from motviz.plots.risk import wealth_paths
 from motviz.plots.style import fade_in, framed, method_colour, styled
 from motviz.solvers.frank_wolfe import Projection
 
@@ -32,44 +25,48 @@ def plot(result: Result) -> hv.core.Dimensioned:
     """A picture of any result, in its model's own terms, and sized for a notebook."""
     if not isinstance(result, Result):
         raise InputError(f"plot needs what solve or project returns, not {type(result).__name__}.")
-    problem, method = result.problem, result.method
-    if isinstance(result, Projection) and sum(problem.sizes) <= MAX_PAIRED_ATOMS:
-        return _square(before_projection(result)) + _square(after_projection(result))
-    if spec := spec_of(result):
-        picture = resolve(spec.picture)(result)
-        sized = isinstance(picture, hv.Layout) or "frame_height" in _options(picture)
-        return picture if sized else _wide(picture)
-    if isinstance(problem, NetworkReliability):
-        return _wide(failure_timeline(result))
-    if isinstance(problem, PortfolioRisk):
-        return _wide(wealth_paths(result))
-    if isinstance(problem, CrowdTracking):
-        return _through_time(problem.occupancy(result), "state", "people", method)
-    if isinstance(problem, Interpolation):
-        frames = problem.histograms(result)
-        if frames.ndim == 3:
-            return _film(frames, problem.times, method)
-        return _through_time(frames.reshape(problem.k, -1), "bin", "mass", method)
-    if isinstance(problem, Barycenter):
-        if problem.histogram(result).ndim == 2:
-            return _square(barycenter_histogram(result))
-        if problem.support.shape[1] == 1:
-            return _wide(barycenter_histogram(result))
-    return _wide(plan_paths(result))
+    spec = spec_of(result)
+    picture = resolve(spec.picture)(result) if spec else plan_paths(result)
+    if isinstance(picture, hv.Layout):
+        return picture
+    own = picture.opts.get("plot", backend="bokeh", defaults=False).kwargs
+    return picture if {"height", "frame_height"} & own.keys() else styled(picture, height=HEIGHT)
 
 
-def _options(picture: Any) -> Any:
-    return picture.opts.get("plot", backend="bokeh").kwargs
+# The pictures that built-in applications name, where one depends on the problem's shape.
+
+
+def projection(result: Any) -> hv.core.Dimensioned:
+    if not isinstance(result, Projection) or sum(result.problem.sizes) > MAX_PAIRED_ATOMS:
+        return plan_paths(result)
+    return _square(before_projection(result)) + _square(after_projection(result))
+
+
+def barycenter(result: Any) -> hv.core.Dimensioned:
+    if result.problem.histogram(result).ndim == 2:
+        return _square(barycenter_histogram(result))
+    return (barycenter_histogram if result.problem.support.shape[1] == 1 else plan_paths)(result)
+
+
+def crowd(result: Any) -> hv.Image:
+    return _through_time(result.problem.occupancy(result), "state", "people", result.method)
+
+
+def interpolation(result: Any) -> hv.core.Dimensioned:
+    frames = result.problem.histograms(result)
+    if frames.ndim == 3:
+        return _film(frames, result.problem.times, result.method)
+    return _through_time(frames.reshape(len(frames), -1), "bin", "mass", result.method)
 
 
 def flow(result: Any) -> hv.core.Dimensioned:
-    flow = result.problem
-    dimension, title = flow.points.shape[1], f"{result.method}: action {result.value:.6g}"
+    k, dimension = result.problem.k, result.problem.points.shape[1]
+    title = f"{result.method}: action {result.value:.6g}"
     if dimension == 1:
-        return _wide(trajectories(result), title=title)
+        return styled(trajectories(result), title=title)
     if dimension == 2:
-        return _square(particles(result, flow.k / 2), title=f"{title}, half way")
-    step = (flow.k + 1) // 2
+        return _square(particles(result, k / 2), title=f"{title}, half way")
+    step = (k + 1) // 2
     return _square(transport_map(result, step), title=f"{title}, step {step}")
 
 
@@ -77,7 +74,7 @@ def _through_time(amounts: Floats, place: str, quantity: str, method: str) -> hv
     steps, places = amounts.shape
     bounds = (-0.5, -0.5, steps - 0.5, places - 0.5)
     image = hv.Image(amounts.T[::-1], ["step", place], [quantity], bounds=bounds)
-    picture = framed(
+    return framed(
         image,
         title=f"{method}: {quantity} by {place} and step",
         cmap=fade_in(method_colour(method)),
@@ -87,7 +84,6 @@ def _through_time(amounts: Floats, place: str, quantity: str, method: str) -> hv
         yticks=list(range(0, places, 1 + places // 12)),
         hover_tooltips=[(quantity, "@image")],
     )
-    return _wide(picture)
 
 
 def _film(frames: Floats, times: Floats, method: str) -> hv.Layout:
@@ -103,10 +99,6 @@ def _film(frames: Floats, times: Floats, method: str) -> hv.Layout:
             _square(framed(image, title=f"time {times[step]:.3g}", clim=shades, **look), 200)
         )
     return hv.Layout(stills).cols(3)
-
-
-def _wide(picture: Any, **options: Any) -> Any:
-    return styled(picture, height=HEIGHT, **options)
 
 
 def _square(picture: Any, side: int = 300, **options: Any) -> Any:

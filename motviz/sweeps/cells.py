@@ -13,13 +13,14 @@ from motviz._numerics.clock import thread_clock
 from motviz.core import InputError, MotvizError, Problem, UnsupportedError
 from motviz.core.arrays import as_integer
 from motviz.core.limits import require_at_most
+from motviz.models.spec import ModelSpec
 from motviz.solvers import METHODS, solve
 
 MAX_CELLS = 200_000
-SETTINGS = ("tol", "eta", "marginal_tol", "max_iter", "order", "textbook")
+SOLVER_OPTIONS = ("tol", "eta", "marginal_tol", "max_iter", "order", "textbook")
 SINKHORN_ONLY = ("eta", "marginal_tol", "order")
 NUMBERS = ("value", "bound", "gap", "seconds", "oracle_calls", "non_zeros")
-COLUMNS = ("method", "seed", "value", "bound", "gap", "status", *NUMBERS[3:], "error")
+COLUMNS = ("method", "seed", "value", "bound", "gap", "status", *NUMBERS[3:], "error", "route")
 
 Model = Callable[..., Problem]
 Outcome = dict[str, Any]
@@ -31,7 +32,7 @@ class Cell:
 
     labels: dict[str, Any]
     arguments: dict[str, Any]  # of the model
-    settings: dict[str, Any]  # of `solve`
+    options: dict[str, Any]  # of `solve`
 
 
 def cells_of(
@@ -45,7 +46,7 @@ def cells_of(
     if not isinstance(grid, Mapping) or not isinstance(fixed, Mapping):
         raise InputError("grid and fixed must be dicts, such as {'n': [10, 20]} and {'k': 4}.")
     for name in (*grid, *fixed):
-        if name in (*COLUMNS, "time_limit"):
+        if name in (*COLUMNS[:-1], "time_limit"):  # a model's own `route` takes that column
             raise InputError(
                 f"{name!r} cannot be a parameter. Give methods, seeds and time_limit by themselves."
             )
@@ -58,9 +59,9 @@ def cells_of(
     require_at_most(count, MAX_CELLS, "The sweep", "cells")
     signature = inspect.signature(model)
     # A model's own `order` or `eta` is not the solver's, which `methods` can still set.
-    settings = [name for name in SETTINGS if name not in signature.parameters]
+    options = [name for name in SOLVER_OPTIONS if name not in signature.parameters]
     seeded = ["seed"] * ("seed" in signature.parameters)
-    _check_names(signature, [name for name in (*grid, *fixed, *seeded) if name not in settings])
+    _check_names(signature, [name for name in (*grid, *fixed, *seeded) if name not in options])
 
     cells = []
     for values, label, seed in itertools.product(
@@ -68,9 +69,9 @@ def cells_of(
     ):
         point = dict(zip(axes, values, strict=True))
         given, variant = {**fixed, **point}, variants[label]
-        arguments = {name: value for name, value in given.items() if name not in settings}
+        arguments = {name: value for name, value in given.items() if name not in options}
         skipped = () if variant["method"] in ("auto", "sinkhorn") else SINKHORN_ONLY
-        shared = {n: v for n, v in given.items() if n in settings and n not in skipped}
+        shared = {n: v for n, v in given.items() if n in options and n not in skipped}
         cells.append(
             Cell(
                 {**point, "method": label, "seed": seed},
@@ -99,10 +100,10 @@ def _variants(methods: Any) -> dict[str, dict[str, Any]]:
         )
     named = methods if isinstance(methods, Mapping) else {name: {} for name in labels}
     variants = {}
-    for label, settings in named.items():
-        if not isinstance(settings, Mapping) or set(settings) - {"method", *SETTINGS}:
-            raise InputError(f"{label!r} may set only method, {', '.join(SETTINGS)}.")
-        variant = variants[label] = {"method": label, **settings}
+    for label, options in named.items():
+        if not isinstance(options, Mapping) or set(options) - {"method", *SOLVER_OPTIONS}:
+            raise InputError(f"{label!r} may set only method, {', '.join(SOLVER_OPTIONS)}.")
+        variant = variants[label] = {"method": label, **options}
         if variant["method"] not in METHODS:
             raise InputError(
                 f"There is no method {variant['method']!r}. Choose from {', '.join(METHODS)}."
@@ -125,6 +126,7 @@ def without_answer(status: str, error: str, seconds: float = math.nan) -> Outcom
         "status": status,
         "seconds": seconds,
         "error": error,
+        "route": "",
     }
 
 
@@ -135,7 +137,9 @@ def solve_cell(model: Model, cell: Cell, time_limit: float | None) -> Outcome:
     try:
         problem = model(**cell.arguments)
         left = None if time_limit is None else max(time_limit - (clock.now() - started), 0.0)
-        result = solve(problem, time_limit=left, **cell.settings)
+        solver = model.solver if isinstance(model, ModelSpec) else solve
+        options = dict(cell.options)
+        result = solver(problem, options.pop("method"), time_limit=left, **options)
     except UnsupportedError as error:
         return without_answer("refused", str(error))
     except MotvizError as error:
@@ -148,4 +152,5 @@ def solve_cell(model: Model, cell: Cell, time_limit: float | None) -> Outcome:
         "non_zeros": float(size) if size < 10**308 else math.inf,
         "status": str(result.status),
         "error": "",
+        "route": result.route,
     }

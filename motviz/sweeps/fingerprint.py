@@ -16,6 +16,8 @@ import cloudpickle
 import numpy as np
 
 from motviz.core import InputError
+from motviz.models.registry import BUILT_IN, model_spec
+from motviz.models.spec import ModelSpec
 from motviz.sweeps.released_names import released_home, released_path
 
 _GLOBAL_LOADS = ("LOAD_GLOBAL", "LOAD_NAME")
@@ -81,6 +83,11 @@ class _Description:
             return value.co_code, value.co_names, self.of(value.co_consts)
         if isinstance(value, types.FunctionType):
             return self._function(value)
+        if isinstance(value, ModelSpec):
+            if value.name in BUILT_IN and _is_built_in(value):
+                return "motviz.sweeps.models", value.name
+            parameters = [(p.name, p.default, p.reader) for p in value.parameters]
+            return self.of([value.build, value.solver, parameters])
         if _is_graph(value):  # without its caches
             return self.of([list(value.nodes(data=True)), list(value.edges(data=True))])
         return self._object(value)
@@ -154,6 +161,13 @@ def _is_installed(filename: str) -> bool:
 def _is_wrapper(value: Any) -> bool:
     """Whether it is a function that was compiled, or that remembers its results."""
     return _package(type(value)) in _WRAPPER_PACKAGES and hasattr(value, "__wrapped__")
+
+
+def _is_built_in(spec: ModelSpec) -> bool:
+    own = model_spec(spec.name)
+    return (
+        spec.build is own.build and spec.solver is own.solver and spec.parameters is own.parameters
+    )
 
 
 def _is_graph(value: Any) -> bool:

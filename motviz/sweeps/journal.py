@@ -50,13 +50,13 @@ class Journal:
             raise InputError(f"{name!r} was written by a newer motviz. Upgrade to resume it.")
 
     def _key(self, cell: Cell) -> str:
-        return fingerprint([self._model, cell.arguments, cell.settings])
+        return fingerprint([self._model, cell.arguments, cell.options])
 
     def _line(self, cell: Cell) -> dict[str, Any] | None:
         line = self._known.get(self._key(cell))
         if line is None and self._early_model:
             return self._known.get(
-                early_fingerprint([self._early_model, cell.arguments, cell.settings])
+                early_fingerprint([self._early_model, cell.arguments, cell.options])
             )
         return line
 
@@ -67,8 +67,9 @@ class Journal:
             return None
         if line["status"] == "time_limit" and _seconds(time_limit) > _seconds(line["time_limit"]):
             return None
+        route = line.get("route", "")  # early lines have none
         numbers = {name: float(line[name]) for name in NUMBERS}
-        return {**numbers, "status": line["status"], "error": line["error"]}
+        return {**numbers, "status": line["status"], "error": line["error"], "route": route}
 
     def add(self, cell: Cell, outcome: Outcome, time_limit: float | None) -> None:
         line = {"key": self._key(cell), "time_limit": time_limit, **outcome}

@@ -3,6 +3,8 @@
 import sys
 from types import FunctionType, ModuleType
 
+from motviz._released import MOVED
+
 RELEASED = {
     "motviz.io.costs": "read_cost",
     "motviz.io.frames": "plan_frame potential_frame scenario_frame trace_frame write_csv",
@@ -25,7 +27,6 @@ RELEASED = {
     "motviz.models.stirring": "stirred_square",
     "motviz.models.tracking": "crowd_tracking",
     "motviz.solvers.front": "solve why_not",
-    "motviz.sweeps.models": "euler reliability risk workbench",
     "motviz.sweeps.runner": "sweep",
 }
 _HOMES = {name: path for path, names in RELEASED.items() for name in names.split()}
@@ -38,4 +39,5 @@ def released_home(function: FunctionType, otherwise: str) -> str:
 
 def released_path(module: ModuleType) -> str:
     """A module's name, or the old one if that has become its alias."""
-    return next((path for path in RELEASED if sys.modules.get(path) is module), module.__name__)
+    paths = (path for path in RELEASED if sys.modules.get(MOVED.get(path, path)) is module)
+    return next(paths, module.__name__)

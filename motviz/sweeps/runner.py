@@ -5,6 +5,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
+from dataclasses import replace
 from typing import Any
 
 import cloudpickle
@@ -12,11 +13,12 @@ import pandas as pd
 
 from motviz.core import InputError
 from motviz.core.arrays import as_integer
+from motviz.models.registry import BUILT_IN, model_spec
+from motviz.models.spec import ModelSpec
 from motviz.solvers.common.options import Options
 from motviz.sweeps import executors
 from motviz.sweeps.cells import COLUMNS, Model, cells_of
 from motviz.sweeps.journal import Journal
-from motviz.sweeps.models import MODELS
 
 
 def sweep(
@@ -38,7 +40,7 @@ def sweep(
     """Solve every combination, and return one row for each. No cell's fate stops the others.
 
     Args:
-        model: A function from parameters to a Problem, or the name of a built-in model. It gets
+        model: A function from parameters to a Problem, or a `ModelSpec` or its name. It gets
             `seed` too, if it has such a parameter.
         grid: The values of each parameter. Settings of `solve`, such as `tol` and `eta`, go to
             the methods that have them, unless the model has a parameter of that name.
@@ -54,7 +56,9 @@ def sweep(
         callback: Called with each row as it arrives.
         cancel: An event that stops the sweep. The finished rows are returned.
     """
-    build = _model(model)
+    build = model if callable(model) else model_spec(model)
+    if isinstance(build, ModelSpec):  # a worker draws nothing, and needs no plotting library
+        build = replace(build, answer="", picture="", table="", command={})
     cells = cells_of(build, grid, fixed or {}, methods, seeds)
     time_limit = Options(time_limit=time_limit, callback=callback, cancel=cancel).time_limit  # type: ignore[arg-type]
     workers = executors.cores() if workers is None else as_integer(workers, "workers", 1)
@@ -66,11 +70,12 @@ def sweep(
             raise InputError(f"The model cannot be sent to a worker: {error}") from None
 
     payload(0)
-    journal = None if output is None else Journal(output, model)
+    built_in = isinstance(model, str) and model in BUILT_IN  # a user's spec counts with its code
+    journal = None if output is None else Journal(output, model if built_in else build)
     rows: dict[int, dict[str, Any]] = {}
 
     def record(index: int, outcome: Mapping[str, Any]) -> None:
-        rows[index] = {**cells[index].labels, **outcome}
+        rows[index] = {**cells[index].labels, **outcome} | cells[index].labels
         if callback is not None:
             callback(dict(rows[index]))
 
@@ -89,17 +94,8 @@ def sweep(
                 journal.add(cells[index], outcome, time_limit)
             record(index, outcome)
             bar.update()
-    return pd.DataFrame([rows[index] for index in sorted(rows)], columns=[*grid, *COLUMNS])
-
-
-def _model(model: str | Model) -> Model:
-    if callable(model):
-        return model
-    if not isinstance(model, str) or model not in MODELS:
-        raise InputError(
-            f"There is no model {model!r}. Give a function, or one of {', '.join(MODELS)}."
-        )
-    return MODELS[model]
+    columns = list(dict.fromkeys([*grid, *COLUMNS]))
+    return pd.DataFrame([rows[index] for index in sorted(rows)], columns=columns)
 
 
 def _progress_bar(wanted: bool, done: int, total: int) -> Any:

@@ -5,7 +5,6 @@ import shutil
 import signal
 import subprocess
 import sys
-from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -82,7 +81,8 @@ def test_risk_from_prices(capsys, tmp_path):
         (["sweep", "--preset", "risk", "--journal", "t.csv", "-o", "t.csv"], "would overwrite"),
         (["sweep", "missing.toml"], "motviz: There is no file missing.toml.\n"),
         (["sweep", "late.toml"], "methods under [grid]"),
-        (["solve", "projection.motviz"], "holds a projection"),
+        (["solve", "projection.motviz", "--method", "lp"], "Only Frank-Wolfe"),
+        (["euler", str(sample_path("permutation.csv")), "-n", "2"], "n is 2, but"),
         (["serve", "--port", "99999"], "65535"),
         (["serve", "--allow-origin", "host:port"], "must be a host or its URL"),
     ],
@@ -109,28 +109,31 @@ def test_errors_go_to_stderr(words, cause, capsys, tmp_path, monkeypatch):
     ],
 )
 def test_every_question_of_a_reader_has_a_flag(command, reader):
-    flags = vars(arguments.parser().parse_args([command, "file"]))
-    prefix = "marginals_" * (reader is marginals_reading)
-    lacking = [name for name in inspect.signature(reader).parameters if prefix + name not in flags]
-    assert lacking == ["source", "name"]
+    prefix = "--" + "marginals-" * (reader is marginals_reading)
+    names = [
+        name for name in inspect.signature(reader).parameters if name not in ("source", "name")
+    ]
+    words = [f"{prefix}{name.replace('_', '-')}" + "=x" * (name != "undirected") for name in names]
+    options = arguments.parser(command).parse_args([command, "file", *words])
+    assert [key.partition(".")[2] for key in vars(options) if "." in key] == names
 
 
 def test_every_answer_that_a_question_offers_is_accepted(capsys, tmp_path):
-    parse = arguments.parser().parse_args
-    assert [parse(["risk", "f", "--kind", kind]).kind for kind in KINDS] == list(KINDS)
-    assert [parse(["reliability", "f", "--meaning", m]).meaning for m in MEANINGS] == list(MEANINGS)
+    for command, flag, answers in [("risk", "kind", KINDS), ("reliability", "meaning", MEANINGS)]:
+        for answer in answers:
+            options = arguments.parser(command).parse_args([command, "f", f"--{flag}", answer])
+            assert answer in vars(options).values()
     (tmp_path / "fund.csv").write_text("year,fund\n2020,50\n2021,-50\n")
     answer = as_json(capsys, "risk", tmp_path / "fund.csv", "--kind", "percent", "-k", 2)
     assert answer["value"] == pytest.approx(0.75)
 
 
-def test_help_imports_no_engine_and_knows_every_method():
+def test_help_imports_no_engine():
     run = subprocess.run(
         [sys.executable, "-X", "importtime", *MOTVIZ[1:], "--help"], capture_output=True, text=True
     )
     assert "reliability" in run.stdout
     assert "numpy" not in run.stderr
-    assert arguments.METHODS == mv.METHODS
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
@@ -157,4 +160,18 @@ def test_ctrl_c_under_the_progress_bar_prints_the_best_plan():
 def test_the_version_is_the_package_s(capsys):
     with pytest.raises(SystemExit):
         main(["--version"])
-    assert capsys.readouterr().out == f"motviz {version('motviz')}\n"
+    assert capsys.readouterr().out == f"motviz {mv.__version__}\n"
+
+
+def test_the_route_is_shown(capsys):
+    route = mv.solve(mv.euler_flow(n=5, k=3)).route
+    assert as_json(capsys, "euler", "-n", 5, "-k", 3)["route"] == route
+    assert main(["euler", "-n", "5", "-k", "3"]) == 0
+    assert f"route: {route})" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("sizes", "code"), [([0, -1], 1), ([0, 2], 0)])
+def test_a_sweep_fails_only_if_every_cell_does(sizes, code, capsys, tmp_path):
+    (tmp_path / "s.toml").write_text(f'model = "euler"\nworkers = 1\n[grid]\nn = {sizes}\n')
+    assert main(["sweep", str(tmp_path / "s.toml")]) == code
+    assert "n must be a whole number" in capsys.readouterr().out

@@ -1,10 +1,10 @@
 import networkx as nx
 import numpy as np
 import pytest
-from motviz.models.stirring import stirred_square
 
 import motviz as mv
-from motviz.models.networks import availabilities, real_network
+from motviz.models.euler.stirring import stirred_square
+from motviz.models.reliability.networks import availabilities, real_network
 
 RING = nx.cycle_graph(4)
 COINS = [[0.5, 1.5]] * 2

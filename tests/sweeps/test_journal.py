@@ -40,6 +40,7 @@ def test_version_1_opens_and_nothing_runs_again(journal):
     assert list(table.status) == ["converged", "refused", "failed", "failed"]
     assert (table.value[0], table.seconds[0]) == (0.046391534391534366, 0.05494766800075013)
     assert table.value[1:].isna().all()
+    assert set(table.route) == {""}
     grid = {"permutation": [np.array([1, 0], dtype="<i8")]}
     assert mv.sweep(mv.euler_flow, grid, fixed={"k": 1}, output=journal).value[0] == 0.25
     assert added(journal) == []
@@ -61,7 +62,7 @@ def resumes(sweeps, folder):
 @pytest.fixture(params=["in place", "moved"])
 def layout(request, monkeypatch):
     if request.param == "moved":
-        for function in (mv.euler_flow, mv.solve, *own_models.MODELS.values()):
+        for function in (mv.euler_flow, mv.solve, *(s.build for s in own_models.MODELS.values())):
             monkeypatch.setattr(function, "__module__", "motviz.elsewhere")
         monkeypatch.setattr(own_models.networks, "__name__", "motviz.elsewhere")
 

@@ -157,8 +157,13 @@ def test_the_command_line(tmp_path, capsys):
 
 def test_the_command_line_prints_each_error_once_and_whole(tmp_path, capsys):
     (tmp_path / "s.toml").write_text('model = "euler"\nmethods = ["lp"]\nseeds = [0, 1]\n')
-    assert main(["sweep", str(tmp_path / "s.toml"), "--workers", "1"]) == 0
+    assert main(["sweep", str(tmp_path / "s.toml"), "--workers", "1"]) == 1
     *rows, error = capsys.readouterr().out.splitlines()[1:]
     assert [row.split()[-1] for row in rows] == ["[1]", "[1]"]
     assert error.startswith("[1] lp cannot run")
     assert "Use colgen" in error
+
+
+def test_a_model_may_have_its_own_route():
+    table = mv.sweep(lambda route: mv.euler_flow(route, n=3, k=2), {"route": ["flip"]}, workers=1)
+    assert table.route.tolist() == ["flip"]

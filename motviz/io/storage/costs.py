@@ -1,20 +1,15 @@
 """Costs as records."""
 
-from typing import Any
-
 import numpy as np
 
-from motviz.core import Cost, InputError, UnsupportedError
-from motviz.core.arrays import Ints, as_integer
-from motviz.core.limits import require_at_most
+from motviz.core import Cost, UnsupportedError
 from motviz.costs.dense import DenseCost
 from motviz.costs.graphical import GraphicalCost
 from motviz.costs.ising import IsingCost
 from motviz.costs.lowrank import LowRankCost
 from motviz.costs.network.cost import ConnectivityCost
-from motviz.costs.network.network import Network
 from motviz.io.storage.archive import Record
-from motviz.models.reliability import MAX_NODES
+from motviz.models.reliability.problem import decode_network, encode_network
 
 
 def encode(cost: Cost) -> Record:
@@ -51,27 +46,3 @@ def decode(record: Record) -> Cost:
         case "connectivity":
             return ConnectivityCost(decode_network(record), bool(record["negated"]))
     raise KeyError(record["type"])
-
-
-def encode_network(network: Network) -> Record:
-    return {"nodes": network.nodes, "ends": network.ends, "terminals": network.terminals}
-
-
-def decode_network(record: Record) -> Network:
-    nodes, terminals = as_integer(record["nodes"], "The number of nodes", 1), record["terminals"]
-    require_at_most(nodes, MAX_NODES, "The network", "nodes")
-    if terminals is not None:
-        source, sink = checked_indices([terminals], (nodes, nodes))[0].tolist()
-        terminals = source, sink
-    return Network(
-        nodes, checked_indices(record["ends"], (nodes, nodes)).astype(np.int64), terminals
-    )
-
-
-def checked_indices(rows: Any, sizes: tuple[int, ...]) -> Ints:
-    """Rows of indices, checked here because compiled kernels do not check them."""
-    indices = np.asarray(rows)
-    shaped = indices.dtype.kind in "iu" and indices.shape[1:] == (len(sizes),)
-    if not shaped or (indices < 0).any() or (indices >= sizes).any():
-        raise InputError("The file is damaged: an index is out of range.")
-    return indices

@@ -1,67 +1,71 @@
-"""Problems as records. A model is stored as its question, so that it loads as that model."""
+"""Problems as records. An application's is stored as its question, so that it loads as that."""
 
-from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
-from motviz.core import Problem
+from motviz.core import InputError, Problem, UnsupportedError
 from motviz.io.storage import costs
 from motviz.io.storage.archive import Record
-from motviz.models.barycenter import Barycenter, barycenter
-from motviz.models.euler import EulerFlow, euler_flow
-from motviz.models.interpolation import Interpolation, interpolation
-from motviz.models.reliability import NetworkReliability
-from motviz.models.risk import PortfolioRisk, portfolio_risk
-from motviz.models.tracking import CrowdTracking, crowd_tracking
-
-# These are stored as the arguments of the function that builds them.
-_MODELS: dict[str, tuple[type, Any]] = {
-    "euler_flow": (EulerFlow, euler_flow),
-    "portfolio_risk": (PortfolioRisk, portfolio_risk),
-    "barycenter": (Barycenter, barycenter),
-    "interpolation": (Interpolation, interpolation),
-    "crowd_tracking": (CrowdTracking, crowd_tracking),
-}
+from motviz.models.registry import find, spec_of, summaries
+from motviz.models.spec import ORIGINS
 
 
 def encode(problem: Problem) -> Record:
-    for name, (model, _) in _MODELS.items():
-        if isinstance(problem, model):
-            return {"type": name, "arguments": problem.arguments()}  # type: ignore[attr-defined]
-    if isinstance(problem, NetworkReliability):
-        return {
-            "type": "network_reliability",
-            "labels": [_encode_label(node) for node in problem.nodes],
-            "up": problem.up,
-            "case": problem.case,
-            **costs.encode_network(problem.network),
+    spec = spec_of(problem)
+    if spec and spec.saved and isinstance(problem, spec.kind):
+        arguments = problem.arguments()  # type: ignore[attr-defined]
+        fields = arguments if spec.saved.flat else {"arguments": arguments}
+        return {"type": spec.saved.name, **fields}
+    record: Record = {}
+    if spec and problem in ORIGINS and _is_data(list(ORIGINS[problem][1].values())):
+        known = find(spec.name) or spec
+        record["model"] = {
+            "name": spec.name,
+            "settings": ORIGINS[problem][1],
+            "command": spec is not known and spec is known.as_command,
+            "plain": type(problem) is Problem,
         }
+    try:
+        record["cost"] = costs.encode(problem.cost)
+    except UnsupportedError:
+        if not record:
+            raise
+        return {"type": "model", **record}
     return {
         "type": "problem",
-        "cost": costs.encode(problem.cost),
         "marginals": problem.marginals,
         "maximize": problem.maximize,
+        **record,
     }
 
 
 def decode(record: Record) -> Problem:
-    if record["type"] == "problem":
-        return Problem(costs.decode(record["cost"]), record["marginals"], record["maximize"])
-    if record["type"] == "network_reliability":
-        labels, network = list(map(_decode_label, record["labels"])), costs.decode_network(record)
-        if len(labels) != network.nodes:
-            raise ValueError("the labels do not match the nodes")
-        return NetworkReliability(labels, network, record["up"], record["case"])
-    return _MODELS[record["type"]][1](**record["arguments"])
+    """A name in the file only ever chooses among the applications of the registry."""
+    kind, model = record["type"], record.get("model")
+    spec = find(model["name"]) if model else None
+    if model and spec:
+        spec = spec.as_command if model["command"] else spec
+        if kind == "model" or not model["plain"]:
+            return spec.problem(model["settings"])
+    if kind == "problem":
+        problem = Problem(costs.decode(record["cost"]), record["marginals"], record["maximize"])
+        if model and spec:
+            ORIGINS[problem] = spec, model["settings"]
+        return problem
+    for spec in filter(None, map(find, summaries())):
+        if spec.saved and spec.saved.name == kind:
+            fields = {key: value for key, value in record.items() if key != "type"}
+            return spec.saved.rebuild(**(fields if spec.saved.flat else record["arguments"]))
+    raise InputError(
+        f"The file needs the model {str(model['name'] if model else kind)[:60]!r}, which is not "
+        "registered. Install its package, or call motviz.register, and load the file again."
+    )
 
 
-def _encode_label(label: Any) -> Any:
-    if isinstance(label, tuple):
-        return [_encode_label(part) for part in label]
-    plain = label.item() if isinstance(label, np.generic) else label
-    return plain if plain is None or isinstance(plain, str | int | float) else str(plain)
-
-
-def _decode_label(label: Any) -> Hashable:
-    return tuple(map(_decode_label, label)) if isinstance(label, list) else label
+def _is_data(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return all(map(_is_data, value))
+    if isinstance(value, np.ndarray | np.generic):
+        return value.dtype.kind in "iuf"
+    return value is None or isinstance(value, str | int | float)

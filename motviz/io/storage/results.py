@@ -17,7 +17,7 @@ from motviz.core import (
 )
 from motviz.core.arrays import Floats, as_number
 from motviz.io.storage.archive import Record
-from motviz.io.storage.costs import checked_indices
+from motviz.models.checks import checked_indices
 from motviz.solvers.frank_wolfe import Projection
 
 _NUMBERS = {
@@ -33,7 +33,14 @@ _COLUMNS = [field.name for field in fields(Progress) if field.name != "support_s
 
 def encode(result: Result) -> Record:
     projection = isinstance(result, Projection)
-    names = (*_NUMBERS, "method", "eta", "value_interval", *(_PROJECTION if projection else ()))
+    names = (
+        *_NUMBERS,
+        "method",
+        "route",
+        "eta",
+        "value_interval",
+        *(_PROJECTION if projection else ()),
+    )
     trace: Record = {name: np.array([getattr(r, name) for r in result.trace]) for name in _COLUMNS}
     # A dense plan's size can have thousands of digits, so each distinct one is stored once.
     sizes = {size: i for i, size in enumerate({r.support_size: 0 for r in result.trace})}
@@ -62,6 +69,7 @@ def decode(record: Record, problem: Problem) -> Result:
         **{name: kind(record[name]) for name, kind in _NUMBERS.items()},
         "problem": problem,
         "method": str(record["method"]),
+        "route": str(record.get("route", "")),
         "status": Status(record["status"]),
         "plan": plan,
         "potentials": problem.cost.split(_flat(record["potentials"], problem)),

@@ -9,10 +9,13 @@ from motviz.models.spec import Code, ModelSpec, Parameter, Saved
 STIR = "stir"
 
 
-def _build(map: Any, n: int | None, k: int, grid: int, turns: float) -> EulerFlow:
-    if not isinstance(map, str):  # a permutation has a length of its own
-        return euler_flow(map, k=k)
-    return stirred_flow(grid, turns, k) if map == STIR else euler_flow(map, n=n, k=k)
+def _flow(map: Any, n: int | None, k: int, grid: int, turns: float) -> EulerFlow:
+    stirred = isinstance(map, str) and map == STIR
+    return stirred_flow(grid, turns, k) if stirred else euler_flow(map, n=n, k=k)
+
+
+def _build(map: Any, n: int, **others: Any) -> EulerFlow:
+    return _flow(map, n if isinstance(map, str) else None, **others)  # a file has its own length
 
 
 def _source(map: Any, n: int, k: int, grid: int, turns: float) -> str:
@@ -31,23 +34,24 @@ def _source(map: Any, n: int, k: int, grid: int, turns: float) -> str:
 
 
 MAP = Parameter(
-    "map", "shift", "Where the fluid must end, or a permutation's file",
+    "map", "shift", "Where the fluid must end, as a permutation's file or by name",
     choices=(*MAPS, STIR), reader="motviz:read_permutation",
 )  # fmt: skip
+_OTHERS = [
+    Parameter("k", 6, "Time steps", slider=(2, 12)),
+    Parameter("grid", 8, "Cells a side of the stirred square", slider=(2, 16)),
+    Parameter("turns", 0.4, "Turns of its vortex", slider=(0, 1)),
+]
+_N_FLAG = Parameter("n", None, "Particles; default: 51, or those of the file", type=int)
 SPEC = ModelSpec(
     "euler",
     "How does an incompressible fluid get from its start to its end with the least action?",
-    [
-        MAP,
-        Parameter("n", 51, "Particles, for a named map", slider=(2, 301)),
-        Parameter("k", 6, "Time steps", slider=(2, 12)),
-        Parameter("grid", 8, "Cells a side of the stirred square", slider=(2, 16)),
-        Parameter("turns", 0.4, "Turns of its vortex", slider=(0, 1)),
-    ],
+    [MAP, Parameter("n", 51, "Particles", slider=(2, 301)), *_OTHERS],
     _build,
     answer="Least kinetic action",
     picture="motviz.plots.default:flow",
     source=_source,
     kind=EulerFlow,
     saved=Saved("euler_flow", euler_flow),
+    command={"parameters": [MAP, _N_FLAG, *_OTHERS], "build": _flow},
 )

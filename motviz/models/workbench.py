@@ -1,11 +1,11 @@
 """Seeded costs of every structure, and marginals to go with them."""
 
-from collections.abc import Callable, Sequence
-from itertools import cycle
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from motviz.core import Cost, InputError
+from motviz.core import Cost, InputError, Problem
 from motviz.core.arrays import Floats, Ints, as_integer, as_number
 from motviz.core.limits import require_at_most
 from motviz.costs.dense import DenseCost
@@ -13,6 +13,15 @@ from motviz.costs.graphical import GraphicalCost
 from motviz.costs.ising import IsingCost
 from motviz.costs.lowrank import LowRankCost
 from motviz.costs.sets import SetCost
+from motviz.models.checks import SEED
+from motviz.models.histograms import SHAPES as SHAPES
+from motviz.models.histograms import (
+    as_side,
+    example_marginals,
+    parse_shapes,
+)
+from motviz.models.histograms import example_marginal as example_marginal
+from motviz.models.spec import ModelSpec, Parameter
 
 # Each structure's own parameters.
 STRUCTURES = {
@@ -26,10 +35,7 @@ STRUCTURES = {
     "ising": ("density", "field"),
     "dense": ("disorder",),
 }
-SHAPES = ("uniform", "bell", "bumps", "random")
 MAX_ENTRIES = 2_000_000
-MAX_SIDE = 1000
-SEED_STRIDE = 30  # fixed, since links name random marginals by their seed
 
 
 def example_cost(
@@ -63,70 +69,27 @@ def example_cost(
     """
     if structure not in STRUCTURES:
         raise InputError(f"structure must be one of {', '.join(STRUCTURES)}.")
-    n, k = _whole(n, "n", 2), _whole(k, "k", 2)
+    n, k = as_side(n, "n", 2), as_side(k, "k", 2)
     rng = np.random.default_rng(as_integer(seed, "seed"))
     if structure == "set":
         return _budget_cost(n, k, int(_share(budget, "budget") * k * (n - 1) + 1e-9))
     if structure == "lowrank":
-        return _low_rank_cost(n, k, _whole(rank, "rank", 1), _whole(spikes, "spikes", 0), rng)
+        return _low_rank_cost(n, k, as_side(rank, "rank", 1), as_side(spikes, "spikes", 0), rng)
     if structure == "ising":
         coupled = np.triu(rng.random((k, k)) < _share(density, "density"), 1)
         coupling = coupled * rng.uniform(0.2, 1, (k, k)) / k
         return IsingCost(coupling, as_number(field, "field") * rng.uniform(-1, 1, k))
-    scopes = _scopes(structure, k, min(_whole(window, "window", 2), k), rng)
+    scopes = _scopes(structure, k, min(as_side(window, "window", 2), k), rng)
     subject = "The dense tensor" if structure == "dense" else "The cost's tables"
     require_at_most(sum(n ** len(scope) for scope in scopes), MAX_ENTRIES, subject, "entries")
     tables = {s: _table(n, len(s), _share(disorder, "disorder"), rng) for s in scopes}
     return DenseCost(tables[scopes[0]]) if structure == "dense" else GraphicalCost([n] * k, tables)
 
 
-def example_marginal(shape: str | Sequence[float], n: int, seed: int = 0) -> Floats:
-    """Weights on n atoms: one of `SHAPES`, or any number of bar heights, spread over the atoms."""
-    n = _whole(n, "n", 1)
-    x = (np.arange(n) + 0.5) / n
-    if not isinstance(shape, str):
-        heights = np.asarray(shape, dtype=float)
-        if heights.ndim != 1 or not (0 < heights.sum() < np.inf and heights.min() >= 0):
-            raise InputError("Bar heights must be finite, not negative, and not all zero.")
-        below = np.append(0, heights.cumsum())
-        weights = np.diff(np.interp(np.linspace(0, 1, n + 1), np.linspace(0, 1, len(below)), below))
-    elif shape == "uniform":
-        weights = np.ones(n)
-    elif shape == "bell":
-        weights = _bump(x, 0.5, 0.16)
-    elif shape == "bumps":
-        weights = _bump(x, 0.2, 0.09) + 0.8 * _bump(x, 0.8, 0.09)
-    elif shape == "random":
-        weights = np.random.default_rng(as_integer(seed, "seed")).uniform(0.05, 1, n)
-    else:
-        raise InputError(f"shape must be one of {', '.join(SHAPES)}, or bar heights.")
-    return weights / weights.sum()
-
-
-def example_marginals(
-    shapes: Sequence[str | Sequence[float] | None], sizes: Sequence[int], seed: int = 0
-) -> list[Floats | None]:
-    """One marginal for each size. None is a free one, and a short list of `shapes` repeats."""
-    return [
-        None if shape is None else example_marginal(shape, size, SEED_STRIDE * seed + axis)
-        for axis, (shape, size) in enumerate(zip(cycle(shapes), sizes))
-    ]
-
-
-def _whole(value: int, name: str, least: int) -> int:
-    if not least <= as_integer(value, name) <= MAX_SIDE:
-        raise InputError(f"{name} must be from {least} to {MAX_SIDE:,}.")
-    return int(value)
-
-
 def _share(value: float, name: str) -> float:
     if not 0 <= as_number(value, name) <= 1:
         raise InputError(f"{name} must be from 0 to 1.")
     return float(value)
-
-
-def _bump(x: Floats, centre: float, width: float) -> Floats:
-    return np.exp(-0.5 * ((x - centre) / width) ** 2)
 
 
 def _scopes(structure: str, k: int, window: int, rng: np.random.Generator) -> list[tuple[int, ...]]:
@@ -181,3 +144,29 @@ def _budget_cost(n: int, k: int, most: int) -> SetCost:
         return float(soft(recursion(weights, soft)[-1][most], 0))
 
     return SetCost([n] * k, lambda atoms: atoms.sum() <= most, lightest, soft_min=soft_min)
+
+
+def _build(marginals: str, **settings: Any) -> Problem:
+    cost = example_cost(**settings)
+    return Problem(cost, example_marginals(parse_shapes(marginals), cost.sizes, settings["seed"]))
+
+
+SPEC = ModelSpec(
+    "workbench",
+    "How do the algorithms fare on a cost of each structure?",
+    [
+        Parameter("structure", "cycle", "The cost's structure", choices=tuple(STRUCTURES)),
+        Parameter("n", 16, "Atoms a marginal", slider=(2, 50)),
+        Parameter("k", 5, "Marginals", slider=(2, 30)),
+        SEED,
+        Parameter("disorder", 0.1, "The random share of each table", slider=(0, 1)),
+        Parameter("window", 3, "Marginals that share a table", slider=(2, 6)),
+        Parameter("budget", 0.4, "The set's share of the greatest sum", slider=(0, 1)),
+        Parameter("rank", 2, "Products", slider=(1, 4)),
+        Parameter("spikes", 3, "Lowered entries", slider=(0, 20)),
+        Parameter("density", 0.4, "The chance that two spins are coupled", slider=(0, 1)),
+        Parameter("field", 0.5, "The strongest field on a spin", slider=(0, 2)),
+        Parameter("marginals", "bell.bumps.uniform.random", "Shapes, joined by dots; they repeat"),
+    ],
+    _build,
+)

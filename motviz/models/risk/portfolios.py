@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from motviz.core import InputError
 from motviz.core.arrays import as_finite, as_integer
 from motviz.core.limits import require_at_most
-from motviz.models.returns import Returns, observed_returns
-from motviz.models.risk import MAX_PERIODS, PortfolioRisk, portfolio_risk
+from motviz.models.risk.problem import MAX_PERIODS, PortfolioRisk, portfolio_risk
+from motviz.models.risk.returns import Returns, observed_returns
 
 
 def history_portfolio(

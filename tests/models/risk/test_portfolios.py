@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import motviz as mv
-from motviz.models.portfolios import copies, even_portfolio, history_portfolio
-from motviz.models.returns import family_returns, observed_returns
+from motviz.models.risk.portfolios import copies, even_portfolio, history_portfolio
+from motviz.models.risk.returns import family_returns, observed_returns
 
 HISTORY = pd.DataFrame(
     {"a": [1.5, 0.5, 1.5, 0.5], "b": [1.1] * 4}, index=pd.date_range("2020-01-01", periods=4)

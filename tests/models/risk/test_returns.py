@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import motviz as mv
-from motviz.models.returns import FAMILIES, family_returns, price_history, price_returns
+from motviz.models.risk.returns import FAMILIES, family_returns, price_history, price_returns
 
 
 @pytest.mark.parametrize("atoms", [2, 3, 30])

@@ -17,10 +17,10 @@ import topohub
 
 from motviz.core import InputError
 from motviz.core.arrays import Floats, as_integer, as_number
+from motviz.models.reliability import KM_PER_STRETCH as KM_PER_STRETCH
 
 SHAPES = ("clique", "grid", "ring", "random")
 MIN_NODES, MAX_NODES = 3, 200
-KM_PER_STRETCH = {"link": None, "100km": 100, "1000km": 1000}  # what an availability applies to
 DRAWING_KM = 1000  # the span given to a network that has no geography
 
 _TOPOHUB = "TopoHub (Jurkiewicz, 2023)"
@@ -134,7 +134,7 @@ def _advice(name: str) -> str:
     titles = {full.partition("/")[2].lower(): full for full in catalogue()}
     if near := get_close_matches(name.rpartition("/")[2].lower(), titles, 1):
         return f"The nearest name in the catalogue is {titles[near[0]]!r}."
-    return "motviz.models.networks.catalogue() lists them."
+    return "motviz.models.reliability.networks.catalogue() lists them."
 
 
 def _distinct(names: Sequence[str]) -> list[str]:

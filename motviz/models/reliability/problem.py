@@ -4,7 +4,7 @@ import numbers
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,10 +17,11 @@ from motviz.core.limits import require_at_most
 from motviz.costs.network.cost import ConnectivityCost
 from motviz.costs.network.frontier import CONNECTED, DISCONNECTED, frontier_diagram
 from motviz.costs.network.network import Network
-from motviz.models.checks import is_best, plan_of
+from motviz.models.checks import checked_indices, is_best, plan_of
 
 MAX_EDGES = 20_000
 MAX_NODES = 20_000
+SAMPLES = 100_000
 MISS = 1e-3  # the chance that a sampled interval misses
 
 
@@ -44,6 +45,23 @@ class NetworkReliability(Problem):
         self.terminals = network.terminals and tuple(nodes[t] for t in network.terminals)
         marginals = np.column_stack([1 - up, up])
         super().__init__(ConnectivityCost(network), marginals, maximize=is_best(case))
+
+    def arguments(self) -> dict[str, Any]:
+        """What saved files hold of this problem."""
+        labels = list(map(_encode_label, self.nodes))
+        return {"labels": labels, "up": self.up, "case": self.case, **encode_network(self.network)}
+
+    @classmethod
+    def from_arguments(cls, labels: list[Any], up: Floats, case: str, **network: Any) -> Self:
+        """The problem that gave these `arguments`."""
+        decoded = decode_network(network)
+        if len(labels) != decoded.nodes:
+            raise ValueError("the labels do not match the nodes")
+        return cls(list(map(_decode_label, labels)), decoded, up, case)
+
+    def independent(self, samples: int = SAMPLES, seed: int | None = 0) -> "Reliability":
+        """The answer if edges fail independently; see `independent_reliability`."""
+        return _independent(self.network, self.up, samples, seed)
 
     def connected(self, scenarios: ArrayLike) -> Flags:
         """Whether the terminals are connected in each row of `scenarios`."""
@@ -77,7 +95,7 @@ class Reliability:
     """The probability of being connected when edges fail independently.
 
     Attributes:
-        unreliability: 1 - `value`, computed apart so that it keeps its digits.
+        unreliability: 1 - `value`, computed separately so that it keeps its digits.
         exact: False if `value` was sampled.
         interval: Holds the true value with 99.9% confidence; one point if it is exact.
     """
@@ -119,14 +137,17 @@ def independent_reliability(
     graph: Any,
     up: float | str | ArrayLike = 0.99,
     terminals: Iterable[Hashable] | None = None,
-    samples: int = 100_000,
+    samples: int = SAMPLES,
     seed: int | None = 0,
 ) -> Reliability:
     """The reliability under independent failures: exact on a narrow graph, and else sampled.
 
     The first three arguments are those of `network_reliability`.
     """
-    _, network, chances = _read(graph, up, terminals)
+    return _independent(*_read(graph, up, terminals)[1:], samples, seed)
+
+
+def _independent(network: Network, chances: Floats, samples: int, seed: int | None) -> Reliability:
     samples = as_integer(samples, "samples", 1)
     seed = None if seed is None else as_integer(seed, "seed")
     try:
@@ -217,3 +238,29 @@ def _terminals(
     if set(nodes) == set(index):
         return None
     raise InputError(f"terminals must be two nodes, or None for all of them, not {len(nodes)}.")
+
+
+def encode_network(network: Network) -> dict[str, Any]:
+    return {"nodes": network.nodes, "ends": network.ends, "terminals": network.terminals}
+
+
+def decode_network(record: dict[str, Any]) -> Network:
+    nodes, terminals = as_integer(record["nodes"], "The number of nodes", 1), record["terminals"]
+    require_at_most(nodes, MAX_NODES, "The network", "nodes")
+    if terminals is not None:
+        source, sink = checked_indices([terminals], (nodes, nodes))[0].tolist()
+        terminals = source, sink
+    return Network(
+        nodes, checked_indices(record["ends"], (nodes, nodes)).astype(np.int64), terminals
+    )
+
+
+def _encode_label(label: Any) -> Any:
+    if isinstance(label, tuple):
+        return [_encode_label(part) for part in label]
+    plain = label.item() if isinstance(label, np.generic) else label
+    return plain if plain is None or isinstance(plain, str | int | float) else str(plain)
+
+
+def _decode_label(label: Any) -> Hashable:
+    return tuple(map(_decode_label, label)) if isinstance(label, list) else label

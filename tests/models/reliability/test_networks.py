@@ -2,7 +2,12 @@ import networkx as nx
 import pytest
 
 from motviz.core import InputError
-from motviz.models.networks import availabilities, catalogue, generated_network, real_network
+from motviz.models.reliability.networks import (
+    availabilities,
+    catalogue,
+    generated_network,
+    real_network,
+)
 
 
 def test_every_real_network_has_places_lengths_and_credit():

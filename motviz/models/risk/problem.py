@@ -103,7 +103,7 @@ def portfolio_risk(
     if hasattr(getattr(returns, "index", None), "date"):
         warnings.warn(
             "returns is indexed by dates, but each row is taken as the possible returns of one "
-            "period. For a history, use motviz.models.portfolios.history_portfolio; otherwise "
+            "period. For a history, use motviz.models.risk.portfolios.history_portfolio; otherwise "
             "pass returns.to_numpy().",
             stacklevel=2,
         )

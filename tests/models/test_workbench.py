@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import motviz as mv
-from motviz.models.examples import SHAPES, STRUCTURES, example_cost, example_marginal
+from motviz.models.workbench import SHAPES, STRUCTURES, example_cost, example_marginal
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)

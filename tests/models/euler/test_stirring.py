@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from motviz.models.stirring import stirred_square
 
 from motviz.core import MotvizError
+from motviz.models.euler.stirring import stirred_square
 
 
 @pytest.mark.parametrize("grid", [1, 2, 7, 16])

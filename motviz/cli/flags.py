@@ -1,0 +1,119 @@
+"""A spec's parameters as flags, and the flags as its settings."""
+
+import inspect
+import os
+import re
+from argparse import SUPPRESS, ArgumentError, ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from motviz.core import InputError
+from motviz.io.atomic import writable
+from motviz.io.reading import AmbiguousError, Reading
+from motviz.models.spec import Parameter, resolve
+
+
+def add_parameters(
+    command: ArgumentParser, parameters: Sequence[Parameter], methods: Sequence[str]
+) -> None:
+    """Add a flag for each parameter, for solving, and for each keyword of a file's reader."""
+    files = [p for p in parameters if p.reader]
+    for p in parameters:
+        if p.name != "seed":  # that is a flag of every solving command
+            _add_parameter(command, p, positional=p in files[:1])
+    add = command.add_argument_group("solving").add_argument
+    add("--method", choices=methods, default=methods[0], help=f"default: {methods[0]}")
+    add("--tol", type=float, help="the gap to reach")
+    add("--eta", type=float, help="Sinkhorn's regularisation")
+    add("--max-iter", type=int, metavar="N", help="stop with the best plan so far")
+    add("--time-limit", type=float, metavar="SECONDS", help="the same, for each solve")
+    add("--seed", type=int, default=0, help="default: 0")
+    add("--json", action="store_true", help="print JSON")
+    add("--output", "-o", metavar="FILE", help="the plan as .csv, JSON as .json, else a .motviz")
+    reading = command.add_argument_group("reading", "An ambiguous file names the flag it needs.")
+    for p in files:
+        reader = resolve(p.reader or "")
+        helps = dict(
+            re.findall(r"^ {4}(\w+): (.*(?:\n {8}.*)*)", inspect.getdoc(reader) or "", re.M)
+        )
+        for name, keyword in inspect.signature(reader).parameters.items():
+            if keyword.kind is not keyword.KEYWORD_ONLY or name == "name":
+                continue
+            prefix, help = _prefix(p, parameters), helps.get(name, "").replace("%", "%%")
+            kind: Any = (
+                {"action": "store_true"} if keyword.default is False else {"metavar": "TEXT"}
+            )
+            with suppress(ArgumentError):  # a parameter has that flag
+                reading.add_argument(
+                    _flag(prefix + name), dest=f"{p.name}.{name}", default=SUPPRESS,
+                    help=SUPPRESS if prefix else help, **kind,
+                )  # fmt: skip
+
+
+def _add_parameter(command: ArgumentParser, p: Parameter, positional: bool) -> None:
+    help = p.help + f": {', '.join(p.choices)}" * bool(p.choices)
+    help = (help + f"; default: {p.default}" * (p.default not in (None, ""))).replace("%", "%%")
+    if positional and p.required:
+        command.add_argument(p.name, metavar="FILE", help=help)
+        return
+    kind: dict[str, Any] = {"action": BooleanOptionalAction}
+    if p.reader:
+        kind = {"metavar": "FILE", "required": p.required}
+    elif p.type is not bool:
+        count = "+" if p.many is True else p.many or None
+        kind = {"type": p.type, "nargs": count, "choices": p.choices or None}
+    either: Any = command.add_mutually_exclusive_group() if positional else command
+    if positional:
+        either.add_argument(p.name, nargs="?", default=SUPPRESS, metavar="FILE", help=help)
+        help = "the same, as an option"
+    short = p.short or f"-{p.name}" * (len(p.name) == 1 and p.name not in "ho")
+    either.add_argument(*filter(None, [_flag(p.name), short]), default=p.default, help=help, **kind)
+
+
+def read_settings(
+    options: Namespace, parameters: Sequence[Parameter]
+) -> tuple[dict[str, Any], list[str]]:
+    """The settings with their files read, and what the readers have to say."""
+    settings = {p.name: getattr(options, p.name) for p in parameters}
+    notes: list[str] = []
+    files = [p for p in parameters if p.is_path(settings[p.name])]
+    check_output(options.output, [settings[p.name] for p in files])
+    for p in files:
+        path, reader = settings[p.name], resolve(p.reader or "")
+        if p.choices and not os.path.exists(os.path.expanduser(path)):
+            raise InputError(f"{path!r} is neither a file nor one of {', '.join(p.choices)}.")
+        flags = ((key.partition("."), value) for key, value in vars(options).items())
+        keywords = {name: value for (owner, _, name), value in flags if owner == p.name and name}
+        if reader.__module__.startswith("motviz.io."):  # the function behind it gives notes too
+            reader = getattr(reader, "__wrapped__", reader)
+        try:
+            read = settings[p.name] = reader(path, **keywords)
+        except AmbiguousError as question:
+            question.argument = _prefix(p, parameters) + question.argument
+            raise
+        if isinstance(read, Reading):
+            settings[p.name] = read.value
+            notes += read.notes
+    return settings, notes
+
+
+def check_output(output: str | None, inputs: Sequence[str | None], kept: str | None = None) -> None:
+    """Refuse a file that cannot be written, that is read, or that is `kept` for another use."""
+    if not output:
+        return
+    target = writable(output)
+    # A saved problem loses nothing by becoming a result, which holds it.
+    at_risk = target.exists() and target.suffix.lower() != ".motviz"
+    for given in filter(None, [*(inputs if at_risk else ()), kept]):
+        if os.path.realpath(os.path.expanduser(given)) == str(target):
+            raise InputError(f"--output would overwrite {given!r}. Choose another name.")
+
+
+def _prefix(file: Parameter, parameters: Sequence[Parameter]) -> str:
+    """The flags of any reader but the first begin with the name of its file."""
+    return "" if file is next(p for p in parameters if p.reader) else f"{file.name}_"
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

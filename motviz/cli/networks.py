@@ -1,0 +1,43 @@
+"""The reader of `motviz reliability`, which gives every link an availability."""
+
+import inspect
+from dataclasses import replace
+from typing import Any
+
+import networkx as nx
+
+from motviz.core import InputError
+from motviz.io.networks import network_reading
+from motviz.io.probabilities import NONE, parse_probability
+from motviz.io.reading import Caution, Reading
+
+DEFAULT_UP = 0.99
+
+
+def available_network(source: str, *, up: str | None = None, **options: Any) -> Reading[nx.Graph]:
+    """As `network_reading`, with "up" on every edge.
+
+    Args:
+        up: Every link's availability; default: the file's, else 0.99.
+    """
+    if up is not None and "meaning" not in options:
+        options.setdefault("probability", NONE)  # so nothing is asked about unused columns
+    reading = network_reading(source, **options)
+    if reading.value.is_directed():
+        raise InputError("The graph is directed. Add --undirected to read its arcs as links.")
+    if up is None and nx.get_edge_attributes(reading.value, "up"):
+        return reading
+    chance = DEFAULT_UP if up is None else parse_probability(up)
+    nx.set_edge_attributes(reading.value, chance, "up")
+    said = f"Every link works with probability {chance}"
+    note = Caution(f"{said}; set it with --up.") if up is None else f"{said}, as --up says."
+    return replace(reading, notes=(*reading.notes, note))
+
+
+# Its flags, and their help, are also those of the reader behind it.
+_up = inspect.signature(available_network).parameters["up"]
+_reader: Any = available_network
+_reader.__signature__ = inspect.Signature(
+    [*inspect.signature(network_reading).parameters.values(), _up]
+)
+_reader.__doc__ = f"{inspect.getdoc(available_network)}\n{inspect.getdoc(network_reading)}"
