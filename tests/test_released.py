@@ -186,11 +186,10 @@ def test_a_users_cost_needs_no_new_methods():
 
 
 def test_a_users_page_needs_no_new_methods():
+    from motviz.ui import warmup
     from motviz.ui.jobs import Task
     from motviz.ui.live_plots import PlotSlot
     from motviz.ui.solver_page import SolverPage
-
-    from motviz.ui import warmup
 
     class Swap(SolverPage):
         question, mathematics, quantity = "What does a swap cost?", "", "action"

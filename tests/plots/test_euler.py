@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from motviz.models.stirring import stirred_square
 
 import motviz as mv
 from motviz import plots
+from motviz.models.stirring import stirred_square
 from motviz.plots.flow import MAX_MOVES, all_moves
 from tests.plots.rendering import rendered
 

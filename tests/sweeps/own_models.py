@@ -5,11 +5,11 @@ from functools import partial
 
 import networkx as nx
 import numpy as np
-from motviz.models.returns import family_returns
 
 import motviz as mv
 from motviz import euler_flow, network_reliability, solve
 from motviz.models import networks
+from motviz.models.returns import family_returns
 from motviz.sweeps.models import MODELS
 
 RING = nx.cycle_graph(4)
