@@ -53,8 +53,8 @@ def run(options: Namespace) -> int:
         settings, notes = read_settings(options, TABLES.parameters)
         notes += ["The marginals are uniform."] * (options.marginals is None)
         problem, spec = _from_tables(**settings), TABLES
-    settings = dict(ORIGINS[problem][1]) if problem in ORIGINS else {}
-    return finish(spec, solve_all(spec, {"": problem}, options), settings, notes, options)
+    known = ORIGINS[problem][1] if problem in ORIGINS else {}
+    return finish(spec, solve_all(spec, {"": problem}, options), known, notes, options)
 
 
 def _is_saved(path: str) -> bool:

@@ -12,7 +12,7 @@ from motviz.core import InputError, Problem, ProductPlan, Snapshot, UnsupportedE
 from motviz.core.arrays import Floats, Ints, as_finite, as_integer, position_of
 from motviz.core.limits import require_memory
 from motviz.costs.lowrank import LowRankCost
-from motviz.models.histograms import HISTOGRAMS, chosen_histograms
+from motviz.models.histograms import HISTOGRAMS, as_side, chosen_histograms
 from motviz.models.spec import ModelSpec, Parameter
 from motviz.solvers.common.options import Options
 from motviz.solvers.frank_wolfe import Projection, nearest_plan
@@ -157,8 +157,9 @@ def _mixture_of(problem: Problem) -> dict[str, Any]:
 
 def _build(rank: int, spikes: int, **given: Any) -> Problem:
     """The histograms are the marginals to reach. Q is random, and each spike is 1% of its mass."""
-    targets, rng = chosen_histograms(**given), np.random.default_rng(abs(given["seed"]))
-    sizes = [given["n"] if target is None else len(target) for target in targets]
+    targets, n = chosen_histograms(**given), as_side(given["n"], "n", 1)
+    rng = np.random.default_rng(as_integer(given["seed"], "seed"))
+    sizes = [n if target is None else len(target) for target in targets]
     factors = [rng.dirichlet(np.ones(size), rank).T for size in sizes]
     sparse = {tuple(rng.integers(sizes).tolist()): 0.01 for _ in range(spikes)}
     weights = np.full(rank, (1 - sum(sparse.values())) / rank)

@@ -51,7 +51,7 @@ def decode(record: Record) -> Problem:
     if kind == "problem":
         problem = Problem(costs.decode(record["cost"]), record["marginals"], record["maximize"])
         if model and spec:
-            ORIGINS[problem] = spec, model["settings"]
+            ORIGINS[problem] = spec, dict(model["settings"])
         return problem
     for spec in filter(None, map(find, summaries())):
         if spec.saved and spec.saved.name == kind:
