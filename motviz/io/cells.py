@@ -1,5 +1,6 @@
 """The text of one cell: numbers as people write them, gaps, and the words of a header."""
 
+import functools
 import math
 import re
 import unicodedata
@@ -64,12 +65,12 @@ def parse_number(cell: str, decimal: str) -> float | None:
     return float(f"{sign}{digits}e{int(parts['power'] or 0) - 2 * bool(parts['percent'])}")
 
 
+@functools.lru_cache(maxsize=1 << 14)
 def key(header: str) -> str:
     """A header as lower-case words: `Adj_Close (€)` and `adjClose` are both `adj close`."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", header[:200])
-    plain = "".join(
-        c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c)
-    )
+    letters = (c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
+    plain = unicodedata.normalize("NFC", "".join(letters))  # Korean syllables are whole again
     return " ".join(re.findall(r"[^\W\d_]+|\d+", plain.casefold()))
 
 
@@ -81,12 +82,13 @@ def in_percent(header: str) -> bool:
     return "%" in header or mentions(header, ("percent", "percentage", "pct", "prozent"))
 
 
-def shown(cell: str) -> str:
+def shown(cell: object) -> str:
     """A cell as a message quotes it."""
-    return repr(str(cell) if len(cell) <= 40 else cell[:40] + "…")
+    text = str(cell)
+    return repr(text if len(text) <= 40 else text[:40] + "…")
 
 
-def listed(cells: Iterable[str], most: int = 20) -> str:
+def listed(cells: Iterable[object], most: int = 20) -> str:
     """Cells as a message lists them."""
     every = list(cells)
     more = f" and {len(every) - most:,} more" if len(every) > most else ""

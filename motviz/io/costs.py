@@ -78,7 +78,7 @@ def _from_arrays(arrays: dict[str, np.ndarray], name: str, chosen: str | None) -
     if len(arrays) > 1:
         raise AmbiguousError(
             f"{name} holds {len(arrays)} arrays. Set array to the one that is the cost: "
-            f"{', '.join(map(shown, list(arrays)[:20]))}.",
+            f"{listed(arrays)}.",
             "array",
             {title: f"shape {values.shape}" for title, values in arrays.items()},
         )

@@ -152,15 +152,9 @@ def _label_columns(table: Table) -> list[int]:
             or (_MARGINALS.fullmatch(title) and is_count(cells))
             or not title
         )
-        counting = (
-            column == 0
-            and len(cells) > 2
-            and is_count(cells)
-            and (
-                title in ("i", "j", "k", "x")
-                or any("." in cell or "," in cell for cell in table.column(1))
-            )
-        )
+        counting = column == 0 and len(cells) > 2 and is_count(cells)
+        if counting and title not in ("i", "j", "k", "x"):
+            counting = any("." in cell or "," in cell for cell in table.column(1))
         grid = title == "x" and key(table.names[column + 1]) != "y"
         if not (words or headed or counting or grid):
             break
@@ -218,13 +212,12 @@ def _layout(table: Table, labels: list[int], values: Floats) -> str:
         return "columns"
     if len(values) == 1:
         return "rows"
-    fits = {}
-    for layout, vectors in (("columns", values.T), ("rows", values)):
-        totals = np.nansum(vectors, axis=1)
-        whole = np.abs(totals - 1).max() < 0.015 or np.abs(totals - 100).max() < 0.5
-        fits[layout] = whole
-    if fits["columns"] != fits["rows"]:
-        return "columns" if fits["columns"] else "rows"
+    by_columns, by_rows = (
+        np.abs(totals - 1).max() < 0.015 or np.abs(totals - 100).max() < 0.5
+        for totals in (np.nansum(values, axis=0), np.nansum(values, axis=1))
+    )
+    if by_columns != by_rows:
+        return "columns" if by_columns else "rows"
     if _MARGINALS.fullmatch(corner):
         return "rows"
     if table.header and all(

@@ -7,12 +7,13 @@ import networkx as nx
 import pandas as pd
 
 from motviz.core import InputError
-from motviz.io.cells import check_option
+from motviz.io.cells import check_option, listed
 from motviz.io.edge_lists import SPELLINGS, edge_list_graph
+from motviz.io.edge_lists.layout import mention_split_names
 from motviz.io.graphs.arcs import ARCS, ASK, as_arcs, as_links
 from motviz.io.graphs.assembly import assemble, find_availabilities
 from motviz.io.graphs.formats import find_format, require_workbook
-from motviz.io.graphs.raw import RawGraph, listed
+from motviz.io.graphs.raw import RawGraph
 from motviz.io.probabilities import DECLINE, MEANINGS, UNITS
 from motviz.io.reading import AmbiguousError, Reading, value_of
 from motviz.io.source import OLD_EXCEL_MARK, ZIP_MARK, Source, decode, load_bytes
@@ -69,16 +70,16 @@ def network_reading(
     if content.startswith(ZIP_MARK):
         require_workbook(content, name)
     is_text = not content.startswith((ZIP_MARK, OLD_EXCEL_MARK))
-    encoded = encoding or _declared(content)
-    text, codec = decode(content, encoded) if is_text else ("", "")
-    if text.strip() and (kind := find_format(text, name)):
+    text, _, guesses = decode(content, encoding or _declared(content)) if is_text else ("", "", [])
+    if text.strip() and (kind := find_format(text, name)) and kind.parse:
         raw = _chosen(kind.parse(text), part, kind.name)
-        if not (encoded or codec.startswith("utf")):
-            raw.warn(f"The code page, {codec}, is a guess. If names look wrong, set encoding.")
+        raw.notes += guesses
         find_availabilities(raw, probability, meaning, unit)
     else:
         table = open_table(content, name, encoding, sheet, delimiter, decimal)
         raw = edge_list_graph(table, header, part, spellings, probability, meaning, unit)
+        if delimiter is None:
+            mention_split_names(table)
     if any(edge.directed for edge in raw.edges) and not (undirected or arcs or raw.arcs):
         as_arcs(raw)
     else:

@@ -8,7 +8,7 @@ import numpy as np
 
 from motviz.core.arrays import Floats
 from motviz.core.errors import InputError
-from motviz.io.cells import in_percent, key, parse_number, shown
+from motviz.io.cells import in_percent, key, listed, parse_number, shown
 from motviz.io.reading import AmbiguousError, Caution
 
 MEANINGS = {"availability": "the chance that a link works", "failure": "the chance that it fails"}
@@ -64,8 +64,8 @@ def availability_attribute(
         found = [name for name in names if name == probability]
         found = found or [name for name in names if key(name) == key(probability)]
         if not found:
-            listed = ", ".join(map(shown, names[:20])) or "none"
-            raise InputError(f"The links have no {shown(probability)}. They have: {listed}.")
+            have = listed(names) or "none"
+            raise InputError(f"The links have no {shown(probability)}. They have: {have}.")
     else:
         usable = [n for n in names if not (_OTHER_QUANTITY.search(key(n)) or of_a_node(n))]
         usable = [name for name in usable if not _FREQUENCY.search(key(name))]
@@ -163,7 +163,7 @@ def holds_fractions(cells: Sequence[str]) -> bool:
 
 def _which(choices: dict[str, str]) -> AmbiguousError:
     return AmbiguousError(
-        f"Each of {', '.join(map(shown, list(choices)[:20]))} may be the links' probability. "
+        f"Each of {listed(choices)} may be the links' probability. "
         "Set probability to one of them, or to 'none'.",
         "probability",
         choices | DECLINE,

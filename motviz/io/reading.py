@@ -34,20 +34,12 @@ class ReadingWarning(UserWarning):
 class Reading(Generic[Value]):
     """`notes` are plain sentences, and `preview` is the first rows as they were understood.
 
-    A caller who asks for the value alone must still see each note that is a `Caution`. `warning`
-    is another way to give one.
+    A caller who asks for the value alone must still see each note that is a `Caution`.
     """
 
     value: Value
     notes: tuple[str, ...]
     preview: pd.DataFrame
-    warning: str = ""
-
-    def __post_init__(self) -> None:
-        notes = [Caution(note) if note == self.warning else note for note in self.notes]
-        if self.warning and self.warning not in notes:
-            notes.append(Caution(self.warning))
-        object.__setattr__(self, "notes", tuple(notes))
 
 
 def cautions(notes: Iterable[str]) -> list[str]:

@@ -1,7 +1,6 @@
 """From whatever the user hands over to bytes and text, within the stated limits."""
 
 import codecs
-import contextlib
 import gzip
 import io
 import os
@@ -14,6 +13,7 @@ from typing import IO, Any
 from motviz.core.errors import InputError, TooLargeError
 from motviz.core.limits import require_at_most
 from motviz.io.binary_formats import binary_format
+from motviz.io.reading import Caution
 
 Source = str | os.PathLike[str] | bytes | bytearray | IO[bytes] | IO[str]
 
@@ -65,25 +65,29 @@ def load_bytes(source: Source, name: str | None = None) -> tuple[bytes, str]:
     return content, name
 
 
-def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
-    """Return the text and its encoding's name. A byte-order mark outranks `encoding`."""
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str, list[str]]:
+    """The text, its encoding, and what was guessed. A byte-order mark outranks `encoding`."""
     if kind := binary_format(content):
         raise InputError(f"The file is {kind}, which is not read. Save its data as CSV or xlsx.")
     marked = next((codec for mark, codec in _MARKS if content.startswith(mark)), None)
-    errors = "strict" if encoding else _STRAY_BYTES
-    encoding = marked or encoding or _unmarked_encoding(content)
+    codec = marked or encoding or _unmarked_encoding(content)
+    guess = "" if encoding or codec.startswith("utf") else f"The code page, {codec}, is a guess."
     try:
-        text = content.decode(encoding, errors if encoding.startswith("utf-8") else "strict")
+        text = content.decode(codec)
     except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(f"Line {line} is not {encoding} text. Save the file as UTF-8.") from None
+        line = error.object.count(b"\n", 0, error.start) + 1
+        if encoding or not codec.startswith("utf-8"):
+            raise InputError(f"Line {line} is not {codec} text. Save the file as UTF-8.") from None
+        text = content.decode(codec, _STRAY_BYTES)
+        guess = f"Bytes that are not UTF-8, first in line {line}, were read as Windows-1252."
     except (LookupError, ValueError):
-        raise InputError(f"There is no text encoding named {encoding!r}.") from None
+        raise InputError(f"There is no text encoding named {codec!r}.") from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if control := _CONTROLS.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"Line {line} holds the binary byte {control[0]!r}, so this is not text.")
-    return text, encoding.removesuffix("-sig")
+    advice = "If names look wrong, set encoding or save the file as UTF-8."
+    return text, codec.removesuffix("-sig"), [Caution(f"{guess} {advice}")] if guess else []
 
 
 def check_archive(archive: zipfile.ZipFile) -> None:
@@ -176,7 +180,4 @@ def _unmarked_encoding(content: bytes) -> str:
     if stray <= min(len(valid) - len(valid.encode("ascii", "ignore")), 10_000):
         return "utf-8"
     # Code pages differ only in how names are spelled: each keeps different names different.
-    with contextlib.suppress(UnicodeDecodeError):
-        content.decode("cp1252")
-        return "cp1252"
-    return "latin-1"
+    return "latin-1" if re.search(b"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"

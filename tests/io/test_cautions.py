@@ -16,8 +16,8 @@ from motviz.ui.components.upload_preview import preview_markup
 
 
 def _reading() -> Reading[int]:
-    notes = ("Routine.", Caution("Dropped <b>."), Caution("Merged."), Caution("Merged."), "Cut.")
-    return Reading(7, notes, pd.DataFrame(), warning="Cut.")
+    notes = ("Routine.", Caution("Dropped <b>."), Caution("Merged."), Caution("Merged."))
+    return Reading(7, (*notes, Caution("Cut.")), pd.DataFrame())
 
 
 def test_each_caution_is_one_warning_at_the_callers_line():

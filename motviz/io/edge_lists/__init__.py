@@ -5,11 +5,12 @@ import unicodedata
 
 from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most
-from motviz.io.cells import is_gap, key, shown
+from motviz.io.cells import is_gap, key, listed, shown
 from motviz.io.edge_lists.attributes import (
     link_availabilities,
     link_lengths,
     mention_other_counts,
+    mention_unused_chances,
     place_nodes,
 )
 from motviz.io.edge_lists.blocks import keep_link_table
@@ -21,7 +22,8 @@ from motviz.io.edge_lists.layout import (
     require_even_rows,
     unpack_dictionaries,
 )
-from motviz.io.graphs.raw import Attributes, Edge, Node, RawGraph, listed
+from motviz.io.graphs.raw import Attributes, Edge, Node, RawGraph
+from motviz.io.probabilities import NONE
 from motviz.io.reading import AmbiguousError
 from motviz.io.tables.headers import MAX_TITLE_ROWS
 from motviz.io.tables.table import Table
@@ -66,8 +68,10 @@ def edge_list_graph(
     for row, cells in enumerate(table.rows):
         known = {title: v[row] for title, v in attributes.items() if math.isfinite(v[row])}
         raw.edges.append(Edge(str(cells[ends[0]]), str(cells[ends[1]]), known))
-    if unused := [shown(table.label(c)) for c in others if c not in used]:
-        table.notes.append(f"Not used: {', '.join(unused[:20])}.")
+    if unused := [c for c in others if c not in used]:
+        table.notes.append(f"Not used: {listed(map(table.label, unused))}.")
+    if probability is None and meaning != NONE:
+        mention_unused_chances(table, [c for c in unused if c in candidates])
     return raw
 
 

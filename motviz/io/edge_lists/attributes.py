@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from motviz.core.errors import InputError
-from motviz.io.cells import is_gap, key, parse_number, shown
+from motviz.io.cells import is_gap, key, listed, parse_number, shown
 from motviz.io.edge_lists.layout import ENDS, NOUN
 from motviz.io.graphs.raw import Attributes
 from motviz.io.probabilities import (
@@ -19,14 +19,13 @@ from motviz.io.probabilities import (
     of_a_node,
     unnamed_attribute,
 )
-from motviz.io.reading import Caution
 from motviz.io.tables.numbers import read_numbers
 from motviz.io.tables.table import Table
 
 _AXES = (r"x|lon|lng|long|longitude", r"y|lat|latitude")
 # Per-unit impedances and the like lie between 0 and 1, and are no probabilities.
 _ELECTRICAL = re.compile(
-    r"^(br |line )?[rxbgcz]( [012])?$|\b(pu|p u|ohms?|resistance|reactance|susceptance|conductance"
+    r"^(br |line )?[rxbgcz]( [012])?$|\b(pu|p u|ohm\w*|resistance|reactance|susceptance|conductance"
     r"|impedance|admittance|charging|tap|ratio|ka|kv|mva|mw|mvar|kw|kvar)\b"
 )
 _STATUS = re.compile(r"(br |line |link )?(status|in ?service|active|enabled)")
@@ -40,8 +39,7 @@ def link_availabilities(
     """The one of `columns` that gives the links' probabilities, and their availabilities."""
     for title in map(table.label, columns):
         if title != probability and of_a_node(title) and names_a_chance(title):
-            note = f"{shown(title)} describes nodes and is not used: only links fail."
-            table.notes.append(Caution(note))
+            table.warn(f"{shown(title)} describes nodes and is not used: only links fail.")
     if declined(probability, meaning):
         table.notes.append("No probabilities were taken from the file.")
         return None
@@ -76,12 +74,18 @@ def mention_other_counts(table: Table, columns: list[int]) -> None:
     """A column may say that a row is out of service, or several links. It is one all the same."""
     for column in (c for c in columns if _BUNDLE.fullmatch(key(table.names[c]))):
         if any((parse_number(cell, ".") or 0) > 1 for cell in table.column(column)):
-            note = f"{shown(table.label(column))} is not used. Repeat a row for each parallel link."
-            table.notes.append(Caution(note))
+            table.warn(f"{shown(table.label(column))} is not used. Repeat a row for each link.")
     for column in (c for c in columns if _STATUS.fullmatch(key(table.names[c]))):
         if idle := [row for row, cell in enumerate(table.column(column)) if cell.lower() in _IDLE]:
             note = f"{table.place(idle[0], column)} marks a link as out of service."
-            table.notes.append(Caution(f"{note} All {len(idle):,} such rows still count as links."))
+            table.warn(f"{note} All {len(idle):,} such rows still count as links.")
+
+
+def mention_unused_chances(table: Table, columns: list[int]) -> None:
+    """Name those of `columns` whose numbers could be the links' probabilities."""
+    fit = [table.label(c) for c in columns if holds_fractions(table.column(c))]
+    if fit := [t for t in fit if not (_ELECTRICAL.search(key(t)) or of_a_node(t))]:
+        table.warn(f"Not used, though they may be probabilities: {listed(fit)}. Set probability.")
 
 
 def place_nodes(table: Table, ends: tuple[int, int], nodes: dict[str, Attributes]) -> list[int]:
@@ -137,5 +141,5 @@ def _optional_numbers(table: Table, columns: list[int]) -> np.ndarray | None:
     try:
         return read_numbers(table, columns, gaps=True)
     except InputError as error:
-        table.notes.append(Caution(f"Left out, since it cannot be read: {error}"))
+        table.warn(f"Left out, since it cannot be read: {error}")
         return None

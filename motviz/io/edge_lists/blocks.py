@@ -6,9 +6,9 @@ from itertools import pairwise
 from motviz.io.cells import check_option, is_number, is_text, key, shown
 from motviz.io.edge_lists.layout import NOUN, named_ends
 from motviz.io.probabilities import names_a_chance
-from motviz.io.reading import AmbiguousError, Caution
+from motviz.io.reading import AmbiguousError
 from motviz.io.tables.headers import MAX_TITLE_ROWS
-from motviz.io.tables.table import Table, filled
+from motviz.io.tables.table import Table, extent, filled
 
 MAX_TABLES = 50
 _HEADING = re.compile(
@@ -43,10 +43,9 @@ def keep_link_table(table: Table, part: str | None) -> None:
         if index in chosen:
             kept += range(heading + 1, rows.stop) if kept else rows
         else:
-            start, end = table.lines[rows[0]], table.lines[rows[-1]]
+            span = f"Rows {table.lines[rows[0]]} to {table.lines[rows[-1]]}"
             opening = shown(" ".join(filter(None, table.rows[rows[0]])))
-            note = f"Rows {start} to {end}, from {opening}, are another table, and were skipped."
-            table.notes.append(Caution(note))
+            table.warn(f"{span}, from {opening}, are another table, and were skipped.")
     if len(blocks) > 1:
         table.keep(kept)
         table.comment = table.comment if 0 in chosen else []
@@ -79,8 +78,16 @@ def _blocks(table: Table) -> list[tuple[int, range]]:
 
 
 def _unheaded_end(table: Table, apart: list[bool], heading: int) -> int | None:
-    """Where the last rows begin, after a gap, if they have numbers or nothing in place of names."""
+    """Where the last rows begin, if they are bare names, a matrix, or numbers under names."""
     rows, start = table.rows, len(table.rows)
+    while start and extent(rows[start - 1]) == 1:
+        start -= 1
+    if heading + 1 < start < len(rows) - 1:
+        return start
+    start = max((i for i, gap in enumerate(apart) if gap), default=0)
+    if start > heading + 1 and _ends_in_a_matrix(rows[start:]):
+        return start
+    start = len(rows)
     while table.width > 1 and start and not is_text(rows[start - 1][1]):
         start -= 1
     if not heading + 1 < start < len(rows) or not apart[start]:
@@ -90,6 +97,17 @@ def _unheaded_end(table: Table, apart: list[bool], heading: int) -> int | None:
         return None
     cut_short = start == len(rows) - 1 and any(rows[start][0] in row for row in links)
     return None if cut_short else start
+
+
+def _ends_in_a_matrix(rows: list[list[str]]) -> bool:
+    """A square with an empty diagonal, or a symmetric one. It may have a title and labels."""
+    width = extent(rows[-1])
+    for size in (s for s in (width, width - 1) if s > 2 and 0 <= len(rows) - s <= 2):
+        square = [tuple(row[width - size : width]) for row in rows[-size:]]
+        hollow = all(row[i] in ("0", "0.0", "-") for i, row in enumerate(square))
+        if hollow or square == list(zip(*square, strict=True)):
+            return True
+    return False
 
 
 def _may_head(rows: list[list[str]], index: int, apart: bool) -> bool:

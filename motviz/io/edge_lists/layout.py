@@ -7,7 +7,6 @@ from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most
 from motviz.io.cells import is_number, is_text, key, shown
 from motviz.io.probabilities import availability_attribute
-from motviz.io.reading import Caution
 from motviz.io.tables.headers import MAX_TITLE_ROWS, header_question
 from motviz.io.tables.table import Table, extent, filled, is_count
 
@@ -20,7 +19,7 @@ ENDS = (
 )  # fmt: skip
 NOUN = (
     r"(?:node|vertex|site|city|router|bus|busbar|station|substation|junction|endpoint|end|point"
-    r"|device|host|pop|knoten|n|v)"
+    r"|sub|device|host|pop|knoten|n|v)"
 )
 LENGTH = re.compile(r"(link |edge )?(dist|distance|length|len|km|miles|lange|longueur)( .*)?")
 _NODE_TABLE = re.compile(rf"({NOUN}|id|name)( id)? (x y|lat\w* l[on]\w+|l[on]\w+ lat\w*)$")
@@ -117,7 +116,7 @@ def endpoints(table: Table) -> tuple[int, int]:
         raise InputError(f"{table.place(0, 0)}: a link needs two columns that name its nodes.")
     if table.header and len(columns) > 2 and not any(map(is_number, table.column(columns[2]))):
         names = " and ".join(shown(table.label(c)) for c in columns[:2])
-        table.notes.append(Caution(f"No header names the links' ends, so {names} are a guess."))
+        table.warn(f"No header names the links' ends, so {names} are a guess.")
     return columns[0], columns[1]
 
 
@@ -138,14 +137,21 @@ def require_even_rows(table: Table) -> None:
                 raise table.error(row, shortest, cause)
 
 
+def mention_split_names(table: Table) -> None:
+    """Only a name that recurs in the other column tells `Rome,IT Bern` from `New York,Bern`."""
+    if table.delimiter == "comma" and table.header is None:
+        spaced = all(" " in "".join(row[:3]) for row in table.rows)
+        if spaced and set(table.column(0)).isdisjoint(table.column(1)):
+            link = f"The first link joins {' and '.join(map(shown, table.rows[0][:2]))}."
+            table.warn(f"{link} If the commas belong to the names, set delimiter to 'space'.")
+
+
 def named_ends(names: list[str]) -> tuple[int, int] | None:
     keys = [key(name) for name in names[:200]]
-    for suffix in ("", " id| number| num| no| nr| idx| index", " name| label| code"):
+    for suffix in ("", " ?(id|number|num|no|nr|idx|index)", " ?(name|label|code)"):
         for pair in ENDS:
             noun = NOUN if pair[0].isdigit() or pair in ENDS[-2:] else f"{NOUN}?"
-            forms = [
-                rf"({noun} ?({end})|({end}) ?{noun})({suffix.replace(' ', ' ?')})" for end in pair
-            ]
+            forms = [rf"({noun}( id)? ?({end})|({end}) ?{noun}){suffix}" for end in pair]
             found = [[i for i, k in enumerate(keys) if re.fullmatch(form, k)] for form in forms]
             if found[0] and found[1] and found[0][0] != found[1][0]:
                 return found[0][0], found[1][0]
@@ -162,7 +168,7 @@ def _begins_with_counts(table: Table) -> bool:
         return False
     if first[0] != first[1] and {*first[:2]} <= nodes and extent(first) == extent(rest[0]):
         raise header_question(table, 0, "the row may count the nodes and links, or be a link")
-    table.notes.append(Caution(f"Row {table.lines[0]} counts the nodes and links. It is no link."))
+    table.warn(f"Row {table.lines[0]} counts the nodes and links. It is no link.")
     table.keep(range(1, len(table.rows)))
     return True
 

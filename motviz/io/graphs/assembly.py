@@ -9,8 +9,8 @@ import networkx as nx
 import numpy as np
 
 from motviz.core import InputError
-from motviz.io.cells import shown
-from motviz.io.graphs.raw import Attributes, RawGraph, listed
+from motviz.io.cells import listed, shown
+from motviz.io.graphs.raw import Attributes, RawGraph
 from motviz.io.probabilities import (
     as_availabilities,
     availability_attribute,

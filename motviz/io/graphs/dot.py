@@ -104,8 +104,7 @@ class _Parser:
             chain.append(self._end(defaults, depth))
         given = self._attributes()
         for name in chain[0] if of_nodes and len(chain) == 1 else ():
-            self._tally.values += len(given)
-            self._tally.check()
+            self._tally.add(values=len(given))
             self._nodes[name].update(given)
         attributes = defaults["edge"] | given
         directed = self._directed and attributes.get("dir") not in ("none", "both")
@@ -120,8 +119,7 @@ class _Parser:
         if self._accept("subgraph") and self.next.kind == "name":
             known = self._subgraphs.setdefault(self._name(), {})
             known.update(self._block(defaults, depth + 1) if self.next.kind == "{" else {})
-            self._tally.values += len(known)  # naming it again costs a few letters
-            self._tally.check()
+            self._tally.add(values=len(known))  # naming it again costs a few letters
             return known
         if self.next.kind == "{":
             return self._block(defaults, depth + 1)

@@ -1,7 +1,8 @@
 """EPANET's input files."""
 
+from motviz.io.cells import listed
 from motviz.io.graphs.lines import lines
-from motviz.io.graphs.raw import Attributes, RawGraph, listed
+from motviz.io.graphs.raw import Attributes, RawGraph
 from motviz.io.graphs.xml_text import typed
 
 _NODES = ("JUNCTION", "RESERVOIR", "TANK")

@@ -24,18 +24,13 @@ from motviz.io.graphs.xml_text import elements
 HEAD = 20_000  # characters, in which a format must show itself
 
 
-def _unread(text: str) -> list[RawGraph]:
-    """Stands for the parser of a format that is only named."""
-    return []
-
-
 class Format(NamedTuple):
     """A format is known by a `sign` in its text or, failing that, by one of its `suffixes`."""
 
     name: str
     sign: str = ""
     suffixes: str = ""
-    parse: Callable[[str], list[RawGraph]] = _unread
+    parse: Callable[[str], list[RawGraph]] | None = None  # None for a format that is only named
 
 
 _JSON = r"\A\s*[{\[](?s:.*?)"
@@ -92,10 +87,6 @@ _TEXT = (
     Format("GEXF", "", "gexf", parse_gexf),
 )  # fmt: skip
 _XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|[\w:]+(\s+[\w:]+\s*=|>\s*<))", re.I)
-_XML_ROOTS = {
-    "graphml": Format("GraphML", parse=parse_graphml),
-    "gexf": Format("GEXF", parse=parse_gexf),
-}
 _OTHER_ROOTS = {
     "kml": "KML", "osm": "OpenStreetMap XML", "gpx": "GPX", "svg": "an SVG drawing",
     "html": "a web page", "rdf": "RDF or CIM", "gxl": "GXL", "graph": "XGMML",
@@ -120,7 +111,7 @@ def find_format(text: str, name: str) -> Format | None:
         found = Format("METIS")
     elif found is None and _is_graph6(head):
         found = Format("graph6 or sparse6")
-    if found and found.parse is _unread:
+    if found and not found.parse:
         raise not_read(name, found.name)
     return found
 
@@ -137,7 +128,7 @@ def require_workbook(content: bytes, name: str) -> None:
 
 
 def not_read(name: str, kind: str) -> InputError:
-    read = ", ".join(dict.fromkeys(f.name for f in _TEXT if f.parse is not _unread))
+    read = ", ".join(dict.fromkeys(f.name for f in _TEXT if f.parse))
     return InputError(
         f"{name} is {kind}, which is not read as a network. "
         f"Save its links as a table (CSV or xlsx), or in one of these formats: {read}."
@@ -150,7 +141,7 @@ def _xml_format(text: str) -> Format:
     if tag == "network" and re.search("sndlib|<networkStructure", text[:HEAD]):
         return Format("SNDlib XML", parse=parse_sndlib_xml)
     other = _OTHER_ROOTS.get(tag.lower(), f"XML with the root <{tag[:40]}>")
-    return _XML_ROOTS.get(tag, Format(other))
+    return next((f for f in _TEXT if not f.sign and f.parse and tag == f.suffixes), Format(other))
 
 
 def _is_metis(text: str, suffix: str | None) -> bool:

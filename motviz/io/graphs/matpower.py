@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from motviz.core import InputError
-from motviz.io.cells import parse_number
+from motviz.io.cells import listed, parse_number
 from motviz.io.graphs.lines import Line, lines
-from motviz.io.graphs.raw import RawGraph, listed
+from motviz.io.graphs.raw import RawGraph
 
 _ISOLATED = 4  # a type of bus
 _STATUS_COLUMN = {"branch": 10, "dcline": 2}

@@ -1,5 +1,7 @@
 """Pajek's networks and projects."""
 
+import re
+
 from motviz.core.limits import require_at_most
 from motviz.io.cells import parse_number
 from motviz.io.graphs.lines import Line, lines, whole
@@ -12,16 +14,16 @@ _OTHER_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy"
 def parse_pajek(text: str) -> list[RawGraph]:
     """Vertices are numbered from 1, and need no line of their own."""
     graphs: list[RawGraph] = []
-    tally, title, section, row = Tally(), "", "", 0
-    for line in lines(text, r"^\s*[%#].*"):
+    tally, title, section, row, first_mode = Tally(), "", "", 0, 0
+    for line in lines(text, r"^\s*([%#].*|\d+:\s)"):  # `2:` is the number of a link's relation
         if not line.words[0].startswith("*"):
             row += 1
             if section == "*vertices":
                 _describe(graphs[-1], line)
             elif section in _LINKS:
-                _join(graphs[-1], line, section, row)
+                _join(graphs[-1], line, section, row, first_mode)
             continue
-        heading, row = line.words[0].lower(), 0
+        heading, row = line.words[0].lower().partition(":")[0], 0
         if heading == "*network":
             title = " ".join(line.words[1:])
         elif heading == "*vertices" and section in _OTHER_DATA:
@@ -31,6 +33,7 @@ def parse_pajek(text: str) -> list[RawGraph]:
             if count is None:
                 raise line.error("should give the number of Pajek vertices")
             require_at_most(count, MAX_ITEMS, "The network", "nodes")
+            first_mode = whole("".join(line.words[2:3])) or 0
             graphs.append(RawGraph(title, tally=tally))
             for number in range(1, count + 1):
                 graphs[-1].add_node(str(number), {})
@@ -38,6 +41,8 @@ def parse_pajek(text: str) -> list[RawGraph]:
             raise line.error("is not a Pajek section that can stand here")
         if heading == "*matrix":
             graphs[-1].arcs = "pairs"
+        if heading in _LINKS and re.search(r":\s*[2-9]", " ".join(line.words[:2])):
+            graphs[-1].warn("The file has several relations. The links of all were read.")
         section = heading
     return graphs
 
@@ -52,13 +57,14 @@ def _describe(raw: RawGraph, line: Line) -> None:
         attributes.pop("y", None)
 
 
-def _join(raw: RawGraph, line: Line, section: str, row: int) -> None:
+def _join(raw: RawGraph, line: Line, section: str, row: int, first_mode: int) -> None:
+    """A two-mode matrix has the first `first_mode` vertices as rows, and the rest as columns."""
     directed = section.startswith("*arcs")
     if section == "*matrix":
         weights = [parse_number(word, ".") for word in line.words]
-        if len(weights) != len(raw.nodes) or None in weights:
+        if len(weights) != len(raw.nodes) - first_mode or None in weights:
             raise line.error("should give a number for each vertex of the Pajek matrix")
-        for column, weight in enumerate(weights, start=_first(raw)):
+        for column, weight in enumerate(weights, start=_first(raw) + first_mode):
             if weight:
                 raw.add_edge(str(row - 1 + _first(raw)), str(column), {"weight": weight})
     elif section.endswith("list"):

@@ -1,8 +1,7 @@
 """A network file's content, before any of it is interpreted."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass, field
-from itertools import islice
 from typing import Any, NamedTuple
 
 from motviz.core.limits import require_at_most
@@ -35,7 +34,9 @@ class Tally:
     graphs: int = 0
     values: int = 0
 
-    def check(self) -> None:
+    def add(self, nodes: int = 0, edges: int = 0, graphs: int = 0, values: int = 0) -> None:
+        self.nodes, self.edges = self.nodes + nodes, self.edges + edges
+        self.graphs, self.values = self.graphs + graphs, self.values + values
         require_at_most(max(self.nodes, self.edges), MAX_ITEMS, "The network", "nodes or edges")
         require_at_most(self.values, MAX_VALUES, "The network", "attribute values")
         require_at_most(self.graphs, 1000, "The file", "graphs")
@@ -57,21 +58,16 @@ class RawGraph:
     tally: Tally = field(default_factory=Tally)
 
     def __post_init__(self) -> None:
-        self.tally.graphs += 1
-        self.tally.check()
+        self.tally.add(graphs=1)
 
     def add_node(self, identifier: Hashable, attributes: Attributes) -> None:
-        self.tally.nodes += 1
-        self.tally.values += len(attributes)
-        self.tally.check()
+        self.tally.add(nodes=1, values=len(attributes))
         self.nodes.append(Node(identifier, attributes))
 
     def add_edge(
         self, source: Hashable, target: Hashable, attributes: Attributes, directed: bool = False
     ) -> None:
-        self.tally.edges += 1
-        self.tally.values += len(attributes)
-        self.tally.check()
+        self.tally.add(edges=1, values=len(attributes))
         self.edges.append(Edge(source, target, attributes, directed))
 
     def ends(self) -> dict[Hashable, None]:
@@ -80,9 +76,3 @@ class RawGraph:
 
     def warn(self, note: str) -> None:
         self.notes.append(Caution(note))
-
-
-def listed(names: Collection[Hashable], most: int = 20) -> str:
-    """The first few names, for a message."""
-    more = f", and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(repr(name)[:80] for name in islice(names, most)) + more

@@ -8,7 +8,7 @@ import pandas as pd
 from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most
 from motviz.io.cells import check_option, listed, shown
-from motviz.io.prices.assets import LAYOUTS, choose_assets, column_question, requested
+from motviz.io.prices.assets import LAYOUTS, choose_assets, requested
 from motviz.io.prices.gaps import MISSING, without_codes, without_gaps
 from motviz.io.prices.headings import MAX_ASSETS, find_headings
 from motviz.io.prices.kinds import KINDS, guess_kind, interest, prices_or_gross
@@ -17,6 +17,7 @@ from motviz.io.prices.times import one_row_a_time, row_times, successive_rows
 from motviz.io.reading import PREVIEW_ROWS, Reading, value_of
 from motviz.io.source import Source, load_bytes
 from motviz.io.tables.dates import DATE_ORDERS
+from motviz.io.tables.headers import column_question
 from motviz.io.tables.numbers import read_numbers
 from motviz.io.tables.opening import open_table
 from motviz.io.tables.table import Table
@@ -75,7 +76,7 @@ def returns_reading(
             assets = {list(assets)[i]: name for i, name in _picked(table, assets.values(), wanted)}
         else:
             read = f"Read {listed(map(table.label, assets))}; set column for others. "
-            unused = [c for c in range(table.width) if c not in {clock, ticker, *assets}]
+            unused = sorted(set(range(table.width)) - {clock, ticker, *assets})
             table.leave_out(unused, read * (len(assets) < len(candidates)))
         times = times[drop_empty_rows(table, list(assets))]
     columns = list(assets)
@@ -88,7 +89,10 @@ def returns_reading(
     kind = kind or guess_kind(table, columns, values, successive_rows(table, times, ticker), names)
     table.notes.append(f"The numbers are {KINDS[kind]}.")
     values = prices_or_gross(table, columns, values, kind)
-    frame = pd.DataFrame(values, times, _distinct([str(name) for name in assets.values()]))
+    titles = [str(name) for name in assets.values()]
+    if len(set(titles)) < len(titles):
+        titles = [f"{title} ({number})" for number, title in enumerate(titles, 1)]
+    frame = pd.DataFrame(values, times, titles)
     frame = frame.sort_index() if clock is None else one_row_a_time(table, clock, ticker, frame)
     if ticker is not None and wanted:
         frame = frame.iloc[:, [i for i, _ in _picked(table, names, wanted)]].dropna(how="all")
@@ -130,9 +134,3 @@ def _picked(table: Table, names: Iterable[str], wanted: list[str]) -> list[tuple
             table.find(name)
             raise InputError(f"column mixes assets with the header {shown(name)}. Name one sort.")
     return [known[name] for name in dict.fromkeys(map(str.casefold, wanted))]
-
-
-def _distinct(titles: list[str]) -> list[str]:
-    if len(set(titles)) == len(titles):
-        return titles
-    return [f"{title} ({number})" for number, title in enumerate(titles, 1)]

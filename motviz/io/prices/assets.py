@@ -1,14 +1,15 @@
 """Which columns of a history are read, and what their assets are called."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from motviz.core.arrays import Ints
 from motviz.core.errors import InputError
 from motviz.io.cells import key, listed, mentions
 from motviz.io.prices.fields import PRICES, VOLUMES, Heading, field_of
 from motviz.io.prices.kinds import PRICE_WORDS, RETURN_WORDS
-from motviz.io.prices.patterns import find_bars, find_changes, sample_steps
+from motviz.io.prices.patterns import Bar, find_bars, find_changes, sample_steps
 from motviz.io.reading import AmbiguousError
+from motviz.io.tables.headers import column_question
 from motviz.io.tables.table import Table
 
 LAYOUTS = {
@@ -72,11 +73,7 @@ def choose_assets(
         if layout is None:
             note = f"By their numbers, {four} are the open, high, low and close of one asset."
             table.warn(f"{note} If they are four, set layout to 'assets'.")
-        return {
-            _named_price(headings, bar.columns, bar.close): _shared_words(table, bar.columns)
-            or table.label(bar.close)
-            for bar in bars
-        }
+        return dict(_price_of(table, headings, bar) for bar in bars)
     if layout == "quotes":
         raise InputError(f"{table.name} has no columns of open, high, low and close.")
     volumes = [c for c in columns if mentions(table.names[c], VOLUMES.split("|"))]
@@ -88,15 +85,6 @@ def choose_assets(
     if len({headings[c].field for c in assets}) == 1 and headings[min(assets)].field in PRICES[:3]:
         return {c: headings[c].asset or name for c, name in assets.items()}
     return assets
-
-
-def column_question(table: Table, doubt: str, columns: Iterable[int]) -> AmbiguousError:
-    """The error that asks which column to read."""
-    return AmbiguousError(
-        f"{table.name} {doubt}. Set column to the one to read.",
-        "column",
-        {table.label(c): f"the column {table.label(c)}" for c in columns},
-    )
 
 
 def _quotes_by_header(table: Table, headings: list[Heading], columns: list[int]) -> Assets:
@@ -132,10 +120,9 @@ def _quotes_by_header(table: Table, headings: list[Heading], columns: list[int])
     return {c: table.label(c) if chosen[c] in unnamed else chosen[c] for c in sorted(chosen)}
 
 
-def _named_price(headings: list[Heading], columns: list[int], guess: int) -> int:
-    return next((c for c in columns if headings[c].field in PRICES), guess)
-
-
-def _shared_words(table: Table, columns: list[int]) -> str:
-    titles = [table.names[c].replace("_", " ").split() for c in columns]
-    return " ".join(word for word in titles[0] if all(word in title for title in titles))
+def _price_of(table: Table, headings: list[Heading], bar: Bar) -> tuple[int, str]:
+    """The column of the close, and the words that the bar's headers share."""
+    close = next((c for c in bar.columns if headings[c].field in PRICES), bar.close)
+    titles = [table.names[c].replace("_", " ").split() for c in bar.columns]
+    shared = " ".join(word for word in titles[0] if all(word in title for title in titles))
+    return close, shared or table.label(bar.close)

@@ -1,5 +1,6 @@
 """What a column's header says: which asset, and which field of its quote."""
 
+import functools
 import re
 from typing import NamedTuple
 
@@ -13,11 +14,11 @@ _CLOSE = (
 _ADJUSTED = (
     "adj|adjusted|bereinigt|bereinigter|ajuste|ajustee|ajustado|aggiustata|rettificata|調整後"
 )
-_PRICE = "price|prices|px|kurs|preis|prix|precio|prezzo|preco|cours|koers|cena|цена|nav"
+_PRICE = "price|prices|px|prc|kurs|preis|prix|precio|prezzo|preco|cours|koers|cena|цена|nav"
 _OPEN = (
     "open|opening|eroffnung|eroeffnung|eroffn|eroffnungskurs|erster|ouverture|ouv|apertura"
     "|abertura|otwarcie|otwarcia|oppning|acılıs|открытие|открытия|откр|开盘|開盤|开盘价|開盤價"
-    "|始値|시가"
+    "|始値|시가|오픈"
 )
 _HIGH_OR_LOW = (
     "high|low|highest|lowest|max|min|maximum|minimum|hoch|tief|hochst|tiefst|tageshoch|tagestief"
@@ -74,6 +75,7 @@ def field_of(title: str) -> str:
     return next((field for field, names in _FIELDS.items() if names.fullmatch(words)), "")
 
 
+@functools.lru_cache(maxsize=1 << 14)
 def parse_heading(title: str) -> Heading:
     """Split a header such as `KIWI.Close`, `Adj Close_KIWI` or `('Close', 'KIWI')`."""
     if field := field_of(title):

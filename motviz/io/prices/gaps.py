@@ -85,9 +85,11 @@ def _place(table: Table, frame: pd.DataFrame, time: int, asset: int) -> str:
 
 def _coded(column: Floats) -> np.ndarray:
     distinct = np.unique(column[~np.isnan(column)])
-    ends = {float(value) for value in (*distinct[:4], *distinct[-3:])}
-    codes = [value for value in ends if _CODES.fullmatch(f"{value:.15g}")]
-    suspects = [value for value in ends if _CODES_IF_FAR_OUT.fullmatch(f"{value:.15g}")]
+    ends = {value: f"{value:.15g}" for value in distinct[:4].tolist() + distinct[-3:].tolist()}
+    codes = [value for value, text in ends.items() if _CODES.fullmatch(text)]
+    suspects = [value for value, text in ends.items() if _CODES_IF_FAR_OUT.fullmatch(text)]
+    if not (codes or suspects):
+        return np.zeros(len(column), bool)
     others = np.abs(distinct[~np.isin(distinct, codes + suspects)])
     if len(others) > 1:
         # A loss of 9.9 may be true among percentages, but not among fractions.

@@ -10,6 +10,7 @@ from motviz.core.errors import InputError
 from motviz.io.cells import in_percent, key, mentions, shown
 from motviz.io.prices.fields import PRICES, parse_heading
 from motviz.io.reading import AmbiguousError
+from motviz.io.tables.headers import column_question
 from motviz.io.tables.table import Table
 
 KINDS = {
@@ -21,20 +22,8 @@ KINDS = {
     "yields": "yields in percent a year, earned as interest from each date to the next",
 }
 RETURN_WORDS = ("return", "returns", "ret", "change", "chg", "rendite", "rendement", "gain")
-PRICE_WORDS = (
-    "price",
-    "prices",
-    "close",
-    "nav",
-    "kurs",
-    "preis",
-    "prix",
-    "precio",
-    "cours",
-    "index",
-)
-
-
+PRICE_WORDS = ("price", "prices", "close", "nav", "kurs", "preis", "prix", "precio", "cours",
+               "index")  # fmt: skip
 MAX_YIELD = 25  # percent; a fund named High Yield usually costs more
 _YIELDS = re.compile(
     r"\b(yields?|yld|ytm|rates?|interest|spread|coupon|t ?bills?|\w*zins\w*|umlaufrendite|taux|tasa"
@@ -63,14 +52,7 @@ def guess_kind(
     if all(signed) and not (low > 0.5 and 0.8 < middle < 1.25):
         return "returns"
     if any(signed) and not all(signed):
-        raise AmbiguousError(
-            f"{table.name} has percentages in only some columns. Set column to the one to read.",
-            "column",
-            {
-                table.label(c): "percentages" if s else "numbers"
-                for c, s in zip(columns, signed, strict=True)
-            },
-        )
+        raise column_question(table, "has percentages in only some columns", columns)
     if not any(signed) and all(map(in_percent, titles)) and middle < 50:
         return "percent"
     if not said_returns and not any(signed):

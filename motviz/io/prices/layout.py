@@ -41,7 +41,7 @@ def key_columns(table: Table) -> tuple[int | None, int | None]:
 
 def _time_column(table: Table) -> int | None:
     top = table.rows[:20]
-    for column in range(table.width):
+    for column in sorted(range(table.width), key=lambda c: key(table.names[c]) != "date"):
         if 2 * sum(is_date(row[column]) for row in top) > len(top):
             _require_one_clock(table, column)
             _join_time_of_day(table, column)
@@ -60,9 +60,7 @@ def _time_column(table: Table) -> int | None:
     cells = table.column(0)
     years = all(re.fullmatch(r"(18|19|20)\d\d", cell) for cell in cells)
     dated = years and set(np.diff([int(cell) for cell in cells])) in ({1}, {-1})
-    if key(table.names[0]) in _OTHER_TIMES and all(
-        re.fullmatch(r"[34]\d{4}", cell) for cell in cells
-    ):
+    if key(table.names[0]) in _OTHER_TIMES and all(re.fullmatch(r"[34]\d{4}", c) for c in cells):
         steps = np.diff([int(cell) for cell in cells])  # a spreadsheet's day numbers
         dated = len(steps) > 1 and any(((s > 0) & (s <= 31)).all() for s in (steps, -steps))
     stamp = r"(19|20)\d\d(0[1-9]|1[0-2])|1\d{9}(000){0,2}"  # 199001, or Unix time
@@ -119,7 +117,8 @@ def number_columns(table: Table, clock: int | None, ticker: int | None) -> list[
     ]
     if not columns:
         raise InputError(f"{table.name} has no column of prices or returns.")
-    return columns
+    # Central banks' SDMX tables describe each value in further columns of numbers.
+    return [c for c in columns if key(table.names[c]) == "obs value"] or columns
 
 
 def _drop_stray_rows(table: Table, clock: int) -> None:
@@ -136,6 +135,7 @@ def _drop_stray_rows(table: Table, clock: int) -> None:
     def is_stray(row: int) -> bool:
         cell = cells[row]
         wordy = is_text(cell) and not is_date(cell) and not re.match(r"\W*\d", cell)
+        wordy = wordy or not (cell or any(map(is_number, table.rows[row])))
         return wordy or row in unfinished or bool(_TIME_OF_DAY.fullmatch(cell))
 
     periods = [row for row in range(len(cells))[: MAX_STRAY_ROWS + 1] if not is_stray(row)][:1]
@@ -189,19 +189,17 @@ def _require_one_clock(table: Table, clock: int) -> None:
     """Histories that stand side by side need not have their dates in the same rows."""
     for column in range(clock + 2, table.width):
         if table.names[column] == table.names[clock] and is_date(table.rows[0][column]):
-            same = [row[column] in ("", row[clock]) for row in table.rows]
-            table.require(
-                np.array(same),
-                [column],
-                "is not its row's first date. Give the assets one date a row",
-            )
+            same = np.array([row[column] in ("", row[clock]) for row in table.rows])
+            cause = "is not its row's first date. Give the assets one date a row"
+            table.require(same, [column], cause)
 
 
 def _join_time_of_day(table: Table, clock: int) -> None:
     """A date that repeats may have its time in the next column."""
     if clock + 1 == table.width or len(set(table.column(clock))) == len(table.rows):
         return
-    if all(map(_TIME_OF_DAY.fullmatch, table.column(clock + 1))):
+    packed = key(table.names[clock + 1]) == "time" and is_number(table.rows[0][clock])  # 093000
+    if packed or all(map(_TIME_OF_DAY.fullmatch, table.column(clock + 1))):
         for row in table.rows:
             row[clock], row[clock + 1] = f"{row[clock]} {row[clock + 1]}", ""
         if table.header:

@@ -19,6 +19,9 @@ def row_times(
 ) -> tuple[pd.Index, dict | None]:
     """Keys that sort the rows, and the text to show for each if it is not the key itself."""
     if clock is None:
+        first = table.rows[0][0]
+        if order is None and is_text(first) and re.search(r"(19|20)\d\d", first):
+            table.warn(f"{shown(first)} is not read as a date. If it is the newest, set order.")
         order = order or "oldest"
         table.notes.append(f"There are no dates. The first row is taken as the {order}.")
         return pd.RangeIndex(len(table.rows))[:: -1 if order == "newest" else 1], None
@@ -54,13 +57,9 @@ def one_row_a_time(
     """Sort by time. A long table, with a column of tickers, becomes one column an asset."""
     assets = table.column(ticker) if ticker is not None else [""] * len(frame)
     keys = pd.MultiIndex.from_arrays([frame.index, assets])
-    copies = (
-        frame.set_axis(keys)
-        .reset_index(allow_duplicates=True)
-        .set_axis(range(frame.shape[1] + 2), axis=1)
-        .duplicated()
-        .to_numpy()
-    )
+    copies = keys.duplicated()
+    if copies.any():
+        copies = pd.DataFrame(np.c_[keys.factorize()[0], frame.to_numpy()]).duplicated().to_numpy()
     table.require(~keys.duplicated() | copies, [clock], "is repeated, with other values")
     if copies.any():
         table.warn(f"Rows that repeat an earlier one were skipped: {copies.sum()}.")

@@ -14,22 +14,23 @@ _MONTHS = (
     "jan|ene|gen", "feb|fev", "mar|mrz|mrt|maa", "apr|avr|abr", "may|mai|mag|mei", "jun|juin|giu",
     "jul|juil|lug", "aug|aou|ago", "sep|set", "oct|okt|ott|out", "nov", "dec|dez|dic",
 )  # fmt: skip
-_FILLER = re.compile(r"st|nd|rd|th|of|de|t|(mon|tue|wed|thu|fri|sat|sun)[a-z]*|[年月日]")
+_FILLER = re.compile(r"st|nd|rd|th|of|de|t|(mon|tue|wed|thu|fri|sat|sun)[a-z]*|[年月日년월일]")
+_PACKED_TIME = re.compile(r"^(\d{8})[ T](\d\d)(\d\d)(\d\d)$")
 _TIME = re.compile(
     r"(?i)(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?\s*(?:z|utc|gmt|[a-z]{1,2}[sde]t)?"
     r"\s*(?:([+-])(\d\d):?(\d\d)?)?"
 )
 
 
-def parse_date(cell: str, order: str) -> datetime | None:
+def parse_date(cell: str, order: str, hourly: bool = False) -> datetime | None:
     """The date in `cell`. `order` matters only where the cell itself leaves it open."""
     if len(cell) > 60:
         return None
-    clock = timedelta()
+    clock, cell = timedelta(), _PACKED_TIME.sub(r"\1 \2:\3:\4", cell)
     if time := _TIME.search(cell):
         hour = int(time[1]) % 12 + 12 * (time[4].lower() == "pm") if time[4] else int(time[1])
         clock = timedelta(hours=hour, minutes=int(time[2]), seconds=float(time[3] or 0))
-        if time[5] and clock:  # midnight stands for the day, whatever the zone
+        if time[5] and (clock or hourly):  # else midnight stands for the day, whatever the zone
             clock -= int(time[5] + "1") * timedelta(hours=int(time[6]), minutes=int(time[7] or 0))
         cell = cell[: time.start()] + " " + cell[time.end() :]
     tokens = [token for token in key(cell).split() if not _FILLER.fullmatch(token)]
@@ -78,11 +79,11 @@ def read_dates(table: Table, column: int, order: str | None) -> tuple[list[datet
     if order is None and all(re.match(r"\d{4}", cell) for cell in cells):
         order = "ymd"
     readings: dict[str, list[datetime]] = {}
-    failures = []
+    failures, hourly = [], len({cell[:10] for cell in cells}) < len(set(cells))
     for candidate in [order] if order else DATE_ORDERS:
         dates: list[datetime] = []
         for cell in cells:
-            if (date := parse_date(cell, candidate)) is None:
+            if (date := parse_date(cell, candidate, hourly)) is None:
                 failures.append(len(dates))
                 break
             dates.append(date)

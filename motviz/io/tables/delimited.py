@@ -10,13 +10,17 @@ from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most
 from motviz.io.cells import is_number, is_text, shown
 from motviz.io.reading import AmbiguousError
+from motviz.io.tables.table import Table
 
 MAX_ROWS = 1_000_000
 MAX_CELLS = 5_000_000
 MAX_LINE = 20_000_000
 DELIMITERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " ", "none": "\0"}
 
-_COMMENT = re.compile(r"[ \t]*(#+|%+|//)( (?! *[,;\t|])|$|(?=[^\W\d][^,;\t|]*$)(?!N/A|\w+[!?]))")
+_COMMENT = re.compile(
+    r"[ \t]*(#+|%+|//)( (?! *[,;\t|])|$|(?=[^\W\d][^,;\t|]*$)(?!N/A|\w+[!?])|(?<=%)(?=[\d ]+$))"
+)
+_SINGLE_QUOTED = re.compile(r"'(?<=,')([^',\n]*+,[^'\n]*+)'(?![^,\n])")
 _MARKDOWN = re.compile(r"```\w*|\|[ :]*---[-|: ]*")  # a fence, or the rule under a header
 _THOUSANDS = re.compile(r"\d{1,3}(,\d{3})*\.\d+")
 _QUOTED = re.compile(r'"[^"\n]*"')
@@ -24,32 +28,29 @@ _DECIMAL_COMMA = re.compile(r"[-+−]?\d+(\.\d{3})*(,\d+)?([eE][-+]?\d+)? ?[%€
 
 
 def split_text(
-    text: str, delimiter: str | None, decimal: str | None, one_column: bool
-) -> tuple[Iterator[tuple[int, list[str]]], str, list[str]]:
-    """Return the rows with their line numbers, the delimiter's name, and the opening comment.
+    table: Table, text: str, delimiter: str | None, one_column: bool
+) -> Iterator[tuple[int, list[str]]]:
+    """The rows with their line numbers. `table` gets the delimiter and the opening comment.
 
     `one_column` says whether a single column with decimal commas would make sense.
     """
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     require_at_most(text.count("\n"), MAX_ROWS, "The table", "rows")
+    if '"' not in text and _SINGLE_QUOTED.search(text):  # as tables of power lines quote routes
+        text = _SINGLE_QUOTED.sub(r'"\1"', text)
+        table.warn("Commas between single quotes were read as part of one cell.")
     lines = text.split("\n")
     require_at_most(max(map(len, lines)), MAX_LINE, "A row", "characters")
     if declared := re.fullmatch(r'(?i)"?sep=(.)"?[,; ]*', lines[0]):
         names = {mark: name for name, mark in DELIMITERS.items()}
         delimiter, lines[0] = delimiter or names.get(declared[1]), ""
-    comment, begun, quoted = "", False, False
-    for index, line in enumerate(lines):
-        if not quoted and _MARKDOWN.fullmatch(line):
-            lines[index] = ""
-        elif not quoted and (mark := _COMMENT.match(line)):
-            comment = comment if begun else line[mark.end() :].strip() or comment
-            lines[index] = ""
-        elif line.strip():
-            begun = True
-            quoted ^= line.count('"') % 2 == 1
+    comment = _blank_comments(table, lines)
     if delimiter is None:
         sample = list(islice(filter(None, (line[:5000].strip() for line in lines)), 200))
-        delimiter = _find_delimiter(sample, decimal, one_column)
+        # A list of names may stand under a table.
+        wide = [i for i, line in enumerate(sample) if re.search(r"[\s,;|]", line)]
+        sample = sample if one_column or len(wide) < 2 else sample[: wide[-1] + 1]
+        delimiter = _find_delimiter(sample, table.decimal, one_column)
     if delimiter == "space":
         lines = [line.replace("\t", " ").strip() for line in lines]
         count = sum(len(line.split(None, MAX_CELLS)) for line in lines)
@@ -57,7 +58,28 @@ def split_text(
         count = text.count(DELIMITERS[delimiter])
     require_at_most(count, MAX_CELLS, "The table", "cells")
     words = comment.split(None if delimiter == "space" else DELIMITERS[delimiter], 100)
-    return _rows(lines, DELIMITERS[delimiter]), delimiter, [word.strip() for word in words]
+    table.delimiter, table.comment = delimiter, [word.strip() for word in words]
+    return _rows(lines, DELIMITERS[delimiter])
+
+
+def _blank_comments(table: Table, lines: list[str]) -> str:
+    """Return the last words of the opening comment. A later one may be data, so it is named."""
+    comment, begun, quoted, later = "", False, False, []
+    for index, line in enumerate(lines):
+        if not quoted and _MARKDOWN.fullmatch(line):
+            lines[index] = ""
+        elif not quoted and (mark := _COMMENT.match(line)):
+            lines[index], words = "", line[mark.end() :].strip()
+            comment = comment if begun else words or comment
+            later += [(index + 1, line)] * bool(words and begun)
+        elif line.strip():
+            begun = True
+            quoted ^= line.count('"') % 2 == 1
+    if later:
+        first = f"first row {later[0][0]}, {shown(later[0][1])}"
+        table.warn(f"Rows were skipped as comments: {len(later):,}, {first}. Quote such a name.")
+    table.notes += ["The comment at the top was skipped."] * bool(comment)
+    return comment
 
 
 def _rows(lines: list[str], mark: str) -> Iterator[tuple[int, list[str]]]:
@@ -80,14 +102,8 @@ def _rows(lines: list[str], mark: str) -> Iterator[tuple[int, list[str]]]:
 
 def _find_delimiter(sample: list[str], decimal: str | None, one_column: bool) -> str:
     lines = [_QUOTED.sub("q", line) for line in sample]
-    if not lines:
-        return "none"
-    if (
-        one_column
-        and "," not in lines[0]
-        and lines[1:]
-        and all(map(_THOUSANDS.fullmatch, lines[1:]))
-    ):
+    amounts = lines[1:] and all(map(_THOUSANDS.fullmatch, lines[1:]))
+    if not lines or (one_column and amounts and "," not in lines[0]):
         return "none"
     commas = {line.count(",") for line in lines}
     for name in ("tab", "semicolon", "bar"):
@@ -101,17 +117,11 @@ def _find_delimiter(sample: list[str], decimal: str | None, one_column: bool) ->
         after = lines[lines.index(split[0]) :]
         if 2 * len(split) > len(after) and (len(split) > 1 or len(lines) < 4):
             return name
-        if all(_DECIMAL_COMMA.fullmatch(line) for line in others[1:]) and mark in "".join(
-            lines[1:]
-        ):
+        if all(map(_DECIMAL_COMMA.fullmatch, others[1:])) and mark in "".join(lines[1:]):
             return name
     start = next((i for i, line in enumerate(lines) if _DECIMAL_COMMA.fullmatch(line)), len(lines))
     heading, body = lines[:start], lines[start:]
-    if (
-        body
-        and all(map(_DECIMAL_COMMA.fullmatch, body))
-        and not any("," in h for h in heading[-1:])
-    ):
+    if body and all(map(_DECIMAL_COMMA.fullmatch, body)) and "," not in "".join(heading[-1:]):
         if not any("," in line for line in body):
             if not heading or not re.search(r"\d[ \t]+\d", heading[-1]):
                 return "none"

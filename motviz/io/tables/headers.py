@@ -1,6 +1,7 @@
 """Where the header of a table of numbers is, if it has one."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -19,6 +20,8 @@ def find_header(table: Table, header: str | None = None) -> None:
     check_option("header", header, HEADER_CHOICES)
     top = table.rows[:MAX_TITLE_ROWS]
     data = [any(is_number(cell) or _is_dated(cell) for cell in row) for row in top]
+    if table.delimiter == "space" and not _is_sentence(table.rows[len(table.rows) // 2]):
+        data = [numbered and not _is_sentence(row) for numbered, row in zip(data, top, strict=True)]
     if not any(data):
         raise InputError(f"{table.name} has no numbers up to row {table.lines[len(top) - 1]}.")
     start = data.index(True)
@@ -40,6 +43,13 @@ def find_header(table: Table, header: str | None = None) -> None:
                 table.header = ["", *above[:-1]]  # R leaves the row names without a heading
             return
     table.start_at(start, header == "yes" or (header is None and _has_corner(table, start, span)))
+
+
+def column_question(table: Table, doubt: str, columns: Iterable[int]) -> AmbiguousError:
+    """The error that asks which column to read."""
+    choices = {table.label(c): f"the column {table.label(c)}" for c in columns}
+    question = f"{table.name} {doubt}. Set column to the one to read."
+    return AmbiguousError(question, "column", choices)
 
 
 def header_question(table: Table, row: int, doubt: str) -> AmbiguousError:
@@ -74,7 +84,11 @@ def _is_sorted(cells: list[str]) -> bool:
 
 
 def _is_index(cells: list[str]) -> bool:
-    return is_count(cells) or all(map(is_text, cells))
+    return is_count(cells) or all(is_text(c) or re.fullmatch(r"(19|20)\d{4,6}", c) for c in cells)
+
+
+def _is_sentence(row: list[str]) -> bool:
+    return sum(cell.isalpha() and cell.islower() and is_text(cell) for cell in row) > 3
 
 
 def _is_dated(cell: str) -> bool:

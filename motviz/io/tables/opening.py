@@ -41,12 +41,10 @@ def open_table(
         if hidden:
             table.warn(f"Hidden sheets were not read: {listed(hidden)}. Set sheet to read one.")
     else:
-        text, codec = decode(content, encoding)
-        numbered, table.delimiter, table.comment = split_text(text, delimiter, decimal, one_column)
+        text, codec, guesses = decode(content, encoding)
+        numbered = split_text(table, text, delimiter, one_column)
         parted = "in one column" if table.delimiter == "none" else f"{table.delimiter}-separated"
-        table.notes.append(f"Read as {codec} text, {parted}.")
-        if encoding is None and not codec.startswith("utf"):
-            table.warn("The code page is a guess. If names look wrong, set encoding.")
+        table.notes[:0] = [f"Read as {codec} text, {parted}.", *guesses]
     for line, cells in numbered:
         row = [_trimmed(cell) for cell in cells]
         if length := extent(row):

@@ -69,12 +69,8 @@ class Table:
 
     def leave_out(self, columns: Iterable[int], preface: str = "") -> None:
         """Say that these columns are not used, unless they are blank or only number the rows."""
-        lost = [
-            self.label(c)
-            for c in columns
-            if (self.names[c] or any(self.column(c))) and not is_count(self.column(c))
-        ]
-        if lost:
+        held = (c for c in columns if self.names[c] or any(self.column(c)))
+        if lost := [self.label(c) for c in held if not is_count(self.column(c))]:
             self.warn(f"{preface}Not used: {listed(lost)}.")
 
     def turn(self) -> None:
@@ -161,14 +157,9 @@ class Table:
     def require_headed(self, columns: Iterable[int]) -> None:
         """A cell beyond the header usually means that a comma split a number or a name."""
         end = extent(self.header) if self.header else self.width
-        for column in columns:
-            for row, cells in enumerate(self.rows if column >= end else ()):
-                if cells[column]:
-                    raise self.error(
-                        row,
-                        column,
-                        "lies beyond the header. Quote any cell that holds the delimiter",
-                    )
+        cause = "lies beyond the header. Quote any cell that holds the delimiter"
+        for column in (c for c in columns if c >= end):
+            self.require(np.array([not cell for cell in self.column(column)]), [column], cause)
 
 
 def extent(row: Sequence[str]) -> int:
