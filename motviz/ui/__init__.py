@@ -5,6 +5,7 @@ from motviz.ui.app.shell import dashboard
 from motviz.ui.pages.any_problem import ConvergenceView, MarginalEditor
 from motviz.ui.pages.barycenter import BarycenterPage
 from motviz.ui.pages.euler import EulerPage
+from motviz.ui.pages.plain import model_page
 from motviz.ui.pages.projection import ProjectionPage
 from motviz.ui.pages.reliability import ReliabilityPage
 from motviz.ui.pages.risk import RiskPage
@@ -22,6 +23,7 @@ __all__ = [
     "SweepsPage",
     "WorkbenchPage",
     "dashboard",
+    "model_page",
     "use_notebook",
 ]
 

@@ -20,7 +20,7 @@ from motviz.ui.components.plot_file import plots_file, visible_parts
 from motviz.ui.components.plots import plot_row
 from motviz.ui.components.uploads import Uploader
 from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted, solves
-from motviz.ui.runtime.runner import Loop, Runner
+from motviz.ui.runtime.runner import Loop
 
 Outcome = Run
 
@@ -32,16 +32,16 @@ def _unwritten(self: Any, *_: Any) -> Any:
 class LivePage(Page):
     """While it is on screen and not `_settled`, it calls `_refresh` over and over."""
 
-    solve = stop = script = _settled = _refresh = _saved_view = _unwritten
+    script = _settled = _refresh = _saved_view = _unwritten
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
-        self.runner = Runner(self)
-        self.runner.loop = loop = Loop(self._settled, self._refresh)
-        self._wake, self._arrival = loop.wake, loop.marker
+        if not isinstance(self, SolvingPage):
+            self.runner.loop = Loop(self._settled, self._refresh)
+        self._wake, self._arrival = self.runner.loop.wake, self.runner.loop.marker
 
     def close(self) -> None:
-        self.runner.loop.closed = True
+        super().close()
         self.stop()
 
     def _actions(self, *download: Any) -> list[Any]:

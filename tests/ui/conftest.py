@@ -50,8 +50,16 @@ def server(chromium, tmp_path_factory):
     log = tmp_path_factory.mktemp("server") / "log.txt"
     command = [sys.executable, "-m", "panel", "serve", str(APPS), "--address", "127.0.0.1"]
     command += ["--port", str(port), "--allow-websocket-origin", f"127.0.0.1:{port}"]
+    package = log.with_name("relay-1.dist-info")  # installs the toy application
+    package.mkdir()
+    (package / "METADATA").write_text("Name: relay\nVersion: 1\n")
+    entry = "[motviz.models]\nrelay = tests.models.toy_application:RELAY\n"
+    (package / "entry_points.txt").write_text(entry)
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, [APPS.parent, log.parent]))}
     with log.open("w") as output:
-        process = subprocess.Popen(command, stdout=output, stderr=subprocess.STDOUT)
+        process = subprocess.Popen(
+            command, stdout=output, stderr=subprocess.STDOUT, env=environment
+        )
     try:
         deadline = time.monotonic() + 120
         while "Bokeh app running" not in log.read_text():

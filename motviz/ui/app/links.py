@@ -37,7 +37,7 @@ def write_settings(owner: param.Parameterized, names: Iterable[str]) -> dict[str
     """Defaults are written too, so that a link outlives a change of default."""
     values = {name: getattr(owner, name) for name in names}
     return {
-        name: _as_text(value)
+        name: as_text(value)
         for name, value in values.items()
         if value is not None or type(owner).param[name].default is not None
     }
@@ -51,7 +51,7 @@ def read_settings(
     for name in names:
         if name in query:
             try:
-                settings[name] = _parse(owner.param[name], query[name])
+                settings[name] = parse(owner.param[name], query[name])
             except ValueError as expected:
                 complaints.append(f"The link's {name} must be {expected}, so the default is used.")
     return settings, complaints
@@ -62,15 +62,15 @@ def _linked(kind: type[Page], uploaded: bool) -> list[str]:
     return [name for name in (*kind.settings, *kind.view_settings) if name not in left_out]
 
 
-def _as_text(value: object) -> str:
+def as_text(value: object) -> str:
     if value is None or isinstance(value, bool):
         return str(value).lower()
     return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _parse(parameter: param.Parameter, text: str) -> Any:
+def parse(parameter: param.Parameter, text: str, allow_none: bool = True) -> Any:
     """Raise a ValueError that says what was expected, and never repeats the text."""
-    if text == "none" and parameter.allow_None:
+    if text == "none" and allow_none and parameter.allow_None:
         return None
     if isinstance(parameter, param.Boolean):
         return _choose(text, [True, False])
@@ -86,7 +86,7 @@ def _parse(parameter: param.Parameter, text: str) -> Any:
 
 
 def _choose(text: str, choices: Iterable[Any]) -> Any:
-    by_text = {_as_text(choice): choice for choice in choices}
+    by_text = {as_text(choice): choice for choice in choices}
     if text not in by_text:
         listed = ", ".join(by_text) if len(by_text) <= MAX_LISTED else "those that the page offers"
         raise ValueError(f"one of {listed}")

@@ -17,7 +17,7 @@ STICKY = {"position": "sticky", "top": "2px", "z-index": "2"}  # controls stay i
 
 
 class Page(pn.viewable.Viewer):
-    """A question, with controls on the left and the answer on the right."""
+    """A question, with controls on the left and the answer on the right, which share a `runner`."""
 
     question: ClassVar[str] = ""
     mathematics: ClassVar[str] = ""  # HTML
@@ -31,6 +31,19 @@ class Page(pn.viewable.Viewer):
 
     _layout: pn.viewable.Viewable | None = None
 
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self.runner = Runner(self)
+
+    def wanted(self) -> Wanted:
+        """The background work that the current settings ask for, by name. Must be quick."""
+        return {}
+
+    @property
+    def main(self) -> str:
+        """The name of the work that leads after a change, and that `result` speaks of."""
+        return next(iter(self.runner.jobs or self.wanted()), "")
+
     def controls(self) -> list[Any]:
         raise NotImplementedError
 
@@ -39,26 +52,34 @@ class Page(pn.viewable.Viewer):
 
     def open(self) -> None:
         """Begin work. Called once, when the page is first shown."""
+        self.runner.open()
 
     def close(self) -> None:
         """Free all work. Called when the visitor has left."""
+        self.runner.close()
+
+    def solve(self) -> None:
+        """Start the work that waits, and repeat what was stopped."""
+        self.runner.start(*self.runner.jobs)
+
+    def stop(self) -> None:
+        """Stop the work, and keep what it has found."""
+        self.runner.stop()
 
     def inputs_of_work(self) -> list[str]:
         """The parameters that change the answer."""
         return [*self.settings, *(["upload"] if "upload" in self.param else [])]
 
-    def propose(self, name: str, value: Any) -> None:
-        """Take a slider's value for a parameter, now or as soon as the page is ready for it."""
-        setattr(self, name, value)
-
     def arrange(self) -> pn.viewable.Viewable:
         """Build the page's parts and lay them out."""
+        folded = f"<details><summary>The mathematics</summary>{self.mathematics}</details>"
         introduction = html_pane(
-            f'<h1 class="question">{self.question}</h1>'
-            f"<details><summary>The mathematics</summary>{self.mathematics}</details>"
+            f'<h1 class="question">{self.question}</h1>{folded if self.mathematics else ""}'
         )
         controls = pn.Column(*self.controls(), width=250, margin=(0, 6, 0, 0), styles=STICKY)
-        self.body = pn.Column(introduction, *self.content(), sizing_mode="stretch_width")
+        self.body = pn.Column(
+            introduction, self._faults(), *self.content(), sizing_mode="stretch_width"
+        )
         return pmui.Row(
             controls,
             self.body,
@@ -66,6 +87,11 @@ class Page(pn.viewable.Viewer):
             margin=(2, 6),
             theme_config=MATERIAL_THEME,
         )
+
+    def _faults(self) -> pn.pane.HTML:
+        pane = html_pane(visible=False)
+        self.runner.param.watch(lambda event: show_errors(pane, {*event.new.values()}), "faults")
+        return pane
 
     def __panel__(self) -> pn.viewable.Viewable:
         if self._layout is None:
@@ -75,25 +101,12 @@ class Page(pn.viewable.Viewer):
 
 
 class SolvingPage(Page):
-    """A page with a `runner`, which its components share, and a notebook's view of its solves."""
+    """A page of solves, which may start from a visitor's file, and which a notebook can read."""
 
     upload: Any = param.Parameter(default=None, doc="While set, it stands in for the page's data.")
     axis: param.Selector = param.Selector(objects=AXES)
 
     view_settings: ClassVar[tuple[str, ...]] = ("axis",)
-
-    def __init__(self, **params: Any) -> None:
-        super().__init__(**params)
-        self.runner = Runner(self)
-
-    def wanted(self) -> Wanted:
-        """The work that the current settings ask for, by name. Must be quick."""
-        raise NotImplementedError
-
-    @property
-    def main(self) -> str:
-        """The name of the solve that `problem` and `result` speak of."""
-        return next(iter(self.runner.jobs or self.wanted()), "")
 
     @property
     def problem(self) -> Problem | None:
@@ -126,33 +139,6 @@ class SolvingPage(Page):
             raise MotvizError(run.error or "The solve was stopped before its first plan.")
         return run.result
 
-    def solve(self) -> None:
-        """Start the work that waits, and repeat what was stopped."""
-        self.runner.start(*self.runner.jobs)
-
-    def stop(self) -> None:
-        """Stop all work. Each solve keeps its best plan so far."""
-        self.runner.stop()
-
     def script(self) -> str:
         """Python that repeats what is on screen."""
         return python_script(self.runner)
-
-    def propose(self, name: str, value: Any) -> None:
-        self.runner.propose(name, value)
-
-    def open(self) -> None:
-        self.runner.open()
-
-    def close(self) -> None:
-        self.runner.close()
-
-    def arrange(self) -> pn.viewable.Viewable:
-        layout = super().arrange()
-        self.body.insert(1, self._faults())
-        return layout
-
-    def _faults(self) -> pn.pane.HTML:
-        pane = html_pane(visible=False)
-        self.runner.param.watch(lambda event: show_errors(pane, {*event.new.values()}), "faults")
-        return pane

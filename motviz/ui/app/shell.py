@@ -11,7 +11,7 @@ from panel.util import edit_readonly
 
 from motviz.ui.app.links import read_link, write_link
 from motviz.ui.app.theme import HEADER_COLOUR, MATERIAL_THEME, error_markup, html_pane
-from motviz.ui.pages import PAGES
+from motviz.ui.pages import PAGES, find_page, titles
 from motviz.ui.runtime import warmup
 from motviz.ui.runtime.browser import AddressBar, is_served
 
@@ -33,10 +33,9 @@ def dashboard() -> pmui.Page:
     home = next(iter(PAGES))
     name = query.get("page", home)
     complaints = []
-    if name not in PAGES:
-        name = home
-        complaints.append(f"The link's page must be one of {', '.join(PAGES)}.")
-    page_class = PAGES[name].load()
+    if not (page_class := find_page(name)):
+        name, page_class = home, PAGES[home].load()
+        complaints.append(f"The link's page must be one of {', '.join(titles())}.")
     settings, rejected = read_link(page_class, query)
     page = page_class(**settings)
 
@@ -98,7 +97,7 @@ def _links(current: str, carried: Mapping[str, str]) -> str:
     """Plain links: following one frees this page's work, and Back returns to its settings."""
     links = [
         f'<a href="?{escape(urlencode({"page": name, **carried}, quote_via=quote))}"'
-        f"{' aria-current=page' if name == current else ''}>{escape(entry.title)}</a>"
-        for name, entry in PAGES.items()
+        f"{' aria-current=page' if name == current else ''}>{escape(title)}</a>"
+        for name, title in titles().items()
     ]
     return f"<nav>{''.join(links)}</nav>"

@@ -111,6 +111,18 @@ def heading(text: str) -> pn.pane.HTML:
     return html_pane(f'<h2 class="heading">{text}</h2>', margin=(10, 10, 0, 10))
 
 
+def table_markup(headers: Iterable[str], rows: Iterable[str]) -> str:
+    """`headers` are HTML, and `rows` come from `row_markup`."""
+    head = "".join(f"<th>{header}</th>" for header in headers)
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+
+
+def row_markup(cells: Iterable[str], attributes: str = "") -> str:
+    """Each cell is HTML: its content, or a whole `<td>`."""
+    whole = (cell if cell.startswith("<td") else f"<td>{cell}</td>" for cell in cells)
+    return f"<tr {attributes}>{''.join(whole)}</tr>"
+
+
 def caption_markup(text: str) -> str:
     """A sentence that says how to read the plots."""
     return f'<span class="muted caption">{escape(text)}</span>'

@@ -90,25 +90,18 @@ def with_main(page: Any, runs: Mapping[str, Run]) -> list[Run]:
     return [runs[name] for name in (page.main, *SIDES) if name in runs]
 
 
-class TickBoxes(dict[str, pmui.Checkbox]):
+def tick_boxes(page: Any, methods: Sequence[str], sx: Any, **look: Any) -> dict[str, Any]:
     """A box for each method. Ticks go to the page's `methods`, joined by dots."""
 
-    def __init__(self, page: Any, methods: Sequence[str], sx: Mapping[str, Any], **look: Any):
-        self._page, self._showing = page, False
-        for method in methods:
-            colour = {**sx, "&.Mui-checked": {"color": method_colour(method)}}
-            self[method] = pmui.Checkbox(label=method_name(method), size="small", sx=colour, **look)
-            self[method].param.watch(self._pass_on, "value")
+    def pass_on(_: bool) -> None:
+        page.methods = ".".join(method for method in methods if boxes[method].value) or "none"
 
-    def show(self, ticked: Sequence[str]) -> None:
-        self._showing = True
-        for method, box in self.items():
-            box.value = method in ticked
-        self._showing = False
-
-    def _pass_on(self, _: object) -> None:
-        if not self._showing:
-            self._page.methods = ".".join(m for m, box in self.items() if box.value) or "none"
+    boxes: dict[str, Any] = {}
+    for method in methods:
+        colour = {**sx, "&.Mui-checked": {"color": method_colour(method)}}
+        boxes[method] = pmui.Checkbox(label=method_name(method), size="small", sx=colour, **look)
+        widgets.on_input(boxes[method], pass_on)
+    return boxes
 
 
 def ticked_parameter(default: str, methods: Sequence[str]) -> param.String:

@@ -8,7 +8,7 @@ import panel as pn
 
 from motviz.plots.cases import CASE_COLOURS, CASE_NAMES
 from motviz.plots.style import method_colour
-from motviz.ui.app.theme import html_pane
+from motviz.ui.app.theme import html_pane, row_markup, table_markup
 from motviz.ui.components.plot_file import SAVED
 from motviz.ui.runtime.jobs import Run, Task
 from motviz.ui.runtime.runner import Runner
@@ -102,10 +102,10 @@ def solve_card(run: Run, body: Callable[[Run], str]) -> str:
     return card(run.task.label, status, inside, method_colour(run.method), route(run))
 
 
-def case_card(case: str, run: Run, body: str, status: str = "") -> str:
+def case_card(case: str, run: Run, body: str = "", status: str = "", name: str = "") -> str:
     """The card of the worst, the independent or the best case. Without a `body` it says why."""
     status, body = status or status_words(run), body or no_answer(run)
-    return card(CASE_NAMES[case], status, body, CASE_COLOURS[case], route(run))
+    return card(name or CASE_NAMES[case], status, body, CASE_COLOURS[case], route(run))
 
 
 def route(run: Run) -> str:
@@ -148,9 +148,8 @@ def no_answer(run: Run) -> str:
 
 def comparison_table(runs: Sequence[Run], pinned: Sequence[Run] = ()) -> str:
     headers = ["Run", "Value", "Gap", "Time", "Non-zeros", "of n<sup>k</sup>", "Route", "Status"]
-    head = "".join(f"<th>{header}</th>" for header in headers)
     rows = [_row(run, "current") for run in runs] + [_row(run, "pinned") for run in pinned]
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+    return table_markup(headers, rows)
 
 
 def _large(number: str, unit: str) -> str:
@@ -172,5 +171,6 @@ def _row(run: Run, kind: str) -> str:
         f'<span class="muted">{escape(run.task.setting)}</span>'
     )
     status = "Pinned" if kind == "pinned" else status_words(run)
-    cells = "".join(f"<td>{cell}</td>" for cell in [name, *numbers, escape(route(run)), status])
-    return f'<tr class="{kind}" style="--colour: {method_colour(run.method)}">{cells}</tr>'
+    way = f'<td class="muted small" style="white-space: normal">{escape(route(run))}</td>'
+    look = f'class="{kind}" style="--colour: {method_colour(run.method)}"'
+    return row_markup([name, *numbers, way, status], look)

@@ -37,7 +37,8 @@ def visible_parts(layout: pn.viewable.Viewable) -> list[Any]:
 def plots_file(parts: Sequence[Any], title: str) -> io.BytesIO:
     renderer, document = hv.renderer("bokeh"), Document()
     pictures = [picture for part in parts if isinstance(part, list) for picture in part]
-    script, places = components([renderer.get_plot(p, doc=document).state for p in pictures])
+    figures = [renderer.get_plot(picture, doc=document).state for picture in pictures]
+    script, places = components(figures) if figures else ("", [])
     unused = iter(places)
     body = "".join(
         f'<div class="row">{"".join(f"<div>{next(unused)}</div>" for _ in part)}</div>'

@@ -85,7 +85,7 @@ class PlotSlot:
 
     def _fit(self, before: Limits) -> None:
         """Move each axis whose limits differ from those `before`, and so any linked to it."""
-        for plot in rendered_plots(self.holder[0]):
+        for plot in rendered_plots(self.holder[0]) if any(self._limits) else ():
             ranges = plot.state.x_range, plot.state.y_range
             for axis, old, new in zip(ranges, before, self._limits, strict=True):
                 if new and new != old and isinstance(axis, Range1d):

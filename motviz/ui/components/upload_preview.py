@@ -4,6 +4,7 @@ from html import escape
 from typing import Any
 
 from motviz.io.reading import Reading, cautions, routine
+from motviz.ui.app.theme import row_markup, table_markup
 
 PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_CHARACTERS = 8, 10, 40
 NOT_IN_LINKS = "A link to this page does not carry the file, and reloading forgets it."
@@ -12,18 +13,13 @@ NOT_IN_LINKS = "A link to this page does not carry the file, and reloading forge
 def preview_markup(name: str, reading: Reading[Any]) -> str:
     """The notes are always on view. The rows are folded, to leave the screen to the plots."""
     table = reading.preview.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
-    head = "".join(f"<th>{_cell(title)}</th>" for title in table.columns)
-    rows = "".join(
-        f"<tr>{''.join(f'<td>{_cell(cell)}</td>' for cell in row)}</tr>"
-        for row in table.itertuples(index=False)
-    )
+    rows = (row_markup(map(_cell, row)) for row in table.itertuples(index=False))
     marked = [f"<mark>{escape(note)}</mark>" for note in cautions(reading.notes)]
     notes = " ".join([*marked, *map(escape, routine(reading.notes))])
     return (
         f'<details class="upload small"><summary><b>{escape(name)}</b>: {notes} {NOT_IN_LINKS} '
         f'<u class="whole">First rows</u></summary><div class="rows" tabindex="0" role="group" '
-        f'aria-label="First rows"><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody>'
-        "</table></div></details>"
+        f'aria-label="First rows">{table_markup(map(_cell, table.columns), rows)}</div></details>'
     )
 
 

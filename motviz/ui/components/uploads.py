@@ -2,23 +2,30 @@
 
 import asyncio
 import hashlib
+import threading
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
+import pandas as pd
 import panel as pn
 
 from motviz.core import InputError
 from motviz.core.limits import require_at_most
-from motviz.io.reading import AmbiguousError, Reading
+from motviz.io.reading import AmbiguousError, Caution, Reading, ReadingWarning
 from motviz.io.samples import sample_path
+from motviz.models.spec import resolve
 from motviz.ui.app.theme import html_pane
 from motviz.ui.components.file_picker import FilePicker
 from motviz.ui.components.upload_preview import preview_markup
 from motviz.ui.runtime.jobs import sentence
 
 MAX_NAME = 100
+_listening = threading.Lock()  # a process has one place for warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +40,22 @@ class File:
         """`function` is the reader's public name, and `variable` holds its value in scripts."""
         reading = reader(self.content, name=self.name, **self.options)
         return Upload(reading, self.assignment(variable, f"mv.{function}"), (self,))
+
+    def read_path(self, reader: Any, variable: str) -> "Upload":
+        """As `read`, for the reader of a `Parameter`, which takes a path."""
+        read = resolve(reader)
+        with (
+            _listening,
+            TemporaryDirectory() as folder,
+            warnings.catch_warnings(record=True) as said,
+        ):
+            warnings.simplefilter("always", ReadingWarning)
+            (path := Path(folder, self.name)).write_bytes(self.content)
+            value = read(path, **self.options)
+        notes = tuple(Caution(note.message) for note in said if note.category is ReadingWarning)
+        imports = f"from {read.__module__} import {read.__name__}\n\n"
+        source = imports + self.assignment(variable, read.__name__)
+        return Upload(Reading(value, notes, pd.DataFrame()), source, (self,))
 
     def assignment(self, variable: str, function: str) -> str:
         """The digest tells a file from an edited one of the same name, which needs a new solve."""

@@ -1,6 +1,7 @@
 """Widgets bound to a page's parameters, in the dashboard's compact style."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -14,6 +15,7 @@ COMPACT = {"size": "small", **WIDE}
 SLIDER = COMPACT | {"tooltips": False}  # they would cover the label, which has the value
 ONE_LINE = {"& button": {"whiteSpace": "nowrap", "flex": "none", "width": "auto", "p": "4px 14px"}}
 SPOKEN_LABEL = ".MuiFormLabel-root { display: none !important; }"  # still read out
+_filling: set[Any] = set()
 
 
 def select(parameter: param.Parameter, **options: Any) -> Select:
@@ -28,7 +30,8 @@ def slider(parameter: Any, **options: Any) -> pn.viewable.Viewable:
         margin=(2, 14, 0, 12), **(SLIDER | options),
     )  # fmt: skip
     parameter.owner.param.watch(lambda event: setattr(widget, "value", event.new), parameter.name)
-    return _proposing(widget, parameter, lambda value: value)
+    on_input(widget, partial(parameter.owner.runner.propose, parameter.name))
+    return widget
 
 
 def switch(parameter: param.Parameter, **options: Any) -> pmui.Switch:
@@ -58,7 +61,7 @@ def download(
 
 def ladder(
     kind: type[Select | pmui.DiscreteSlider],
-    parameter: param.Parameter,
+    parameter: Any,
     rungs: Sequence[float | None],
     name: Callable[[Any], str],
     **options: Any,
@@ -83,11 +86,23 @@ def ladder(
     if sliding:
         ignore_releases(widget)
     owner.param.watch(show, attribute)
-    return _proposing(widget, parameter, lambda value: value or None)
+    on_input(widget, lambda value: owner.runner.propose(attribute, value or None))
+    return widget
 
 
-def _proposing(widget: Any, parameter: Any, meaning: Callable[[Any], Any]) -> pn.viewable.Viewable:
-    """Pass the widget's values to the page, which takes them as fast as it can draw."""
-    page, name = parameter.owner, parameter.name
-    widget.param.watch(lambda event: page.propose(name, meaning(event.new)), "value")
-    return prompt(widget)
+def on_input(widget: Any, action: Callable[[Any], None]) -> None:
+    """Call `action` with each value that the visitor gives, and with none that `fill` shows."""
+
+    def pass_on(event: param.parameterized.Event) -> None:
+        if widget not in _filling:
+            action(event.new)
+
+    prompt(widget).param.watch(pass_on, "value")
+
+
+def fill(widget: Any, **state: Any) -> None:
+    _filling.add(widget)
+    try:
+        widget.param.update(state)
+    finally:
+        _filling.discard(widget)

@@ -3,7 +3,9 @@
 from importlib import import_module
 from typing import NamedTuple
 
+from motviz.models import registry
 from motviz.ui.app.page import Page
+from motviz.ui.pages.plain import plain_class
 
 
 class Entry(NamedTuple):
@@ -25,3 +27,15 @@ PAGES = {
     "barycenter": Entry("Barycenters", "barycenter", "BarycenterPage"),
     "sweeps": Entry("Sweeps", "sweeps", "SweepsPage"),
 }
+
+
+def titles() -> dict[str, str]:
+    """Of every page, by name: those above, and then one for each other application."""
+    plain = {name: name.capitalize() for name in registry.summaries() if name not in PAGES}
+    return {name: entry.title for name, entry in PAGES.items()} | plain
+
+
+def find_page(name: str) -> type[Page] | None:
+    if name in PAGES:
+        return PAGES[name].load()
+    return plain_class(spec) if (spec := registry.find(name)) else None

@@ -5,6 +5,7 @@ from motviz.ui import EulerPage
 from motviz.ui.app.links import read_link, read_settings, write_link, write_settings
 from motviz.ui.components.uploads import File
 from motviz.ui.pages import PAGES
+from tests.ui.helpers import waiting
 
 NAMES = [*EulerPage.settings, *EulerPage.view_settings]
 
@@ -66,3 +67,10 @@ def test_a_link_made_with_an_upload_says_so_and_drops_what_was_set_for_it(
     assert general.items() <= settings.items()
     assert not for_the_file.keys() & (settings.keys() | write_link(page).keys())
     assert all(word in complaint for word in ("uploaded file", *for_the_file))
+
+
+@pytest.mark.parametrize(
+    "name", ["euler", "reliability", "risk", "projection", "workbench", "barycenter"]
+)
+def test_no_page_opens_waiting_for_solve(name):
+    assert waiting(PAGES[name].load()()) == []

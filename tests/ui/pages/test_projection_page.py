@@ -23,9 +23,9 @@ def test_the_copied_script_repeats_the_page(open_page, repeat):
 def test_a_link_holds_every_edit(open_page):
     page = open_page()
     for _ in range(9):
-        page._components._handle_msg({"action": "add"})
-        page._spikes._handle_msg({"action": "add"})
-    page._spikes._handle_msg({"action": "set", "row": 7, "column": 3, "text": "100"})
+        for table in (page._components.table, page._spikes.table):
+            table._handle_msg({"row": len(table.rows) - 1, "column": 0, "text": ""})
+    page._spikes.table._handle_msg({"row": 7, "column": 3, "text": "100"})
     page._targets._handle_msg({"marginal": 2, "heights": [0, 1, 2, 3, 4, 99]})
     settings, complaints = read_settings(
         ProjectionPage, page.settings, write_settings(page, page.settings)

@@ -5,12 +5,14 @@ import numpy as np
 import pytest
 
 import motviz as mv
+from motviz.models.registry import BUILT_IN
 from motviz.sweeps.models import MODELS
 from motviz.sweeps.presets import PRESETS
 from motviz.ui.app.links import read_settings
 from motviz.ui.pages import PAGES
 from motviz.ui.pages.sweeps import SweepsPage, parameters
 from motviz.ui.pages.sweeps.design import SettingError, read_design
+from tests.ui.helpers import drawing
 
 SMALL = {"x": "n", "x_values": "3,4", "fixed": "k=3", "methods": "colgen", "time_limit": 30}
 
@@ -52,11 +54,26 @@ def test_a_points_link_gives_the_same_value_on_its_page(model, x, value, fixed):
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_models_have_their_pages_defaults_and_every_suggestion_is_valid(model):
+def test_models_have_their_pages_defaults(model):
     for name, argument in inspect.signature(MODELS[model]).parameters.items():
         assert argument.default == PAGES[model].load().param[name].default
+
+
+@pytest.mark.parametrize("model", BUILT_IN)
+def test_every_suggestion_is_valid(model):
     for name in parameters.sweepable(model):
         assert len(design_of(model=model, x=name).grid[name]) > 1
+
+
+@pytest.mark.parametrize("model", sorted(BUILT_IN.keys() - MODELS.keys()))
+def test_every_other_application_has_a_sweep(show, model):
+    page = show(SweepsPage(model=model, x_values="4,5", time_limit=60, methods="auto"))
+    page.join()
+    spec = mv.model_spec(model)
+    assert list(page.frame["value"]) == pytest.approx(
+        [spec.solver(spec(n=n)).value for n in (4, 5)]
+    )
+    assert "2 of 2 solved" in drawing(page, "sweep").cards
 
 
 @pytest.mark.parametrize("key", PRESETS)
@@ -82,6 +99,8 @@ def test_narrowing_returns_are_the_papers():
         ({"fixed": "<b>=1"}, "fixed", "Write name=value"),
         ({"fixed": "map=nan"}, "fixed", "map must be one of shift, fold, flip, stir."),
         ({"methods": "none"}, "methods", "Tick at least one"),
+        ({"model": "gold"}, "x_values", "The model must be one of euler"),
+        ({"x": "none"}, "x_values", "The parameter must be one of map, n"),
         ({"seeds": 10}, "x_values", "210 cells"),
     ],
 )

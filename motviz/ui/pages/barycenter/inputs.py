@@ -30,12 +30,12 @@ def draw_inputs(histograms: Histograms, weights: list[int]) -> Picture:
 
 
 class InputPanel:
-    """Edits the `shapes`, `bars` and `weights` of `settings`. Call `show` when they change."""
+    """Edits the `shapes`, `bars` and `weights` of `page`. Call `show` when they change."""
 
-    def __init__(self, settings: Any, height: str) -> None:
-        self._settings, self._showing = settings, False
+    def __init__(self, page: Any, height: str) -> None:
+        self._page = page
         self._selects, self._sliders = [], []
-        for number, shape in enumerate(settings.shapes.split(",")):
+        for number, shape in enumerate(page.shapes.split(",")):
             select = widgets.Select(
                 label=f"Shape {number}",
                 options={name.capitalize(): name for name in SHAPES},
@@ -44,7 +44,7 @@ class InputPanel:
                 width=112,
                 margin=(8, 4, 0, 10),
             )
-            select.param.watch(partial(self._pass_on, "shapes"), "value")
+            widgets.on_input(select, partial(self._pass_on, "shapes"))
             self._selects.append(select)
         for number in range(MAX_COUNT):
             slider = pmui.IntSlider(
@@ -54,8 +54,8 @@ class InputPanel:
                 sx={"color": INPUT_COLOURS[number]},
                 **widgets.SLIDER,
             )
-            slider.param.watch(partial(self._pass_on, "weights"), "value")
-            self._sliders.append(widgets.prompt(slider))
+            widgets.on_input(slider, partial(self._pass_on, "weights"))
+            self._sliders.append(slider)
         colours = "".join(
             f".chart:nth-child({number + 1}) {{ --colour: {colour}; }}"
             for number, colour in enumerate(INPUT_COLOURS)
@@ -68,7 +68,7 @@ class InputPanel:
         )
         hint = html_pane("<b>The inputs: draw on them</b>", margin=(4, 0))
         self._drawing = pn.Column(hint, self._editor, sizing_mode="stretch_both", margin=0)
-        self.plot = run_plot(settings.runner, "inputs", lambda run: run.value, linked=False)
+        self.plot = run_plot(page.runner, "inputs", lambda run: run.value, linked=False)
         self.picture = pn.Column(sizing_mode="stretch_both", margin=0)
         self._groups = [
             pn.Row(*self._selects[number : number + 1], slider, sizing_mode="stretch_width")
@@ -77,32 +77,28 @@ class InputPanel:
         self.controls = pn.Row(*self._groups[:COUNT], sizing_mode="stretch_width", min_height=54)
 
     def show(self, histograms: Histograms, weights: list[int]) -> None:
-        uploaded, shares = self._settings.upload is not None, percentages(weights)
-        drawn = self._settings.data == "histograms" and not uploaded
-        self._showing = True
-        for select, shape in zip(self._selects, self._settings.shapes.split(","), strict=True):
-            select.param.update(value=shape, visible=not (drawn or uploaded))
+        uploaded, shares = self._page.upload is not None, percentages(weights)
+        drawn = self._page.data == "histograms" and not uploaded
+        for select, shape in zip(self._selects, self._page.shapes.split(","), strict=True):
+            widgets.fill(select, value=shape, visible=not (drawn or uploaded))
         for number, weight in enumerate(weights):
             name = histograms.names[number] if len(weights) <= COUNT else number
             label = f"Weight of {name}: {shares[number]}"
-            self._sliders[number].param.update(value=weight, label=label)
-        self._showing = False
+            widgets.fill(self._sliders[number], value=weight, label=label)
         if len(self.controls) != len(weights):
             self.controls[:] = self._groups[: len(weights)]
         if drawn:
-            self._editor.heights = read_bars(self._settings.bars)
+            self._editor.heights = read_bars(self._page.bars)
         shown = self._drawing if drawn else self.plot.holder
         if self.picture.objects != [shown]:
             self.picture[:] = [shown]
 
     def _pass_on(self, name: str, _: object) -> None:
-        if self._showing:
-            return
         fields = self._selects if name == "shapes" else self._sliders[: len(self.controls)]
         items = [str(field.value) for field in fields]
-        self._settings.propose(name, ",".join(items))
+        self._page.runner.propose(name, ",".join(items))
 
     def _set_bars(self, number: int, heights: list[int]) -> None:
-        rows = read_bars(self._settings.bars)
+        rows = read_bars(self._page.bars)
         rows[number] = heights
-        self._settings.bars = write_bars(rows)
+        self._page.bars = write_bars(rows)

@@ -9,8 +9,8 @@ import param
 
 from motviz.core.limits import require_at_most
 from motviz.io.permutations import permutation_reading
-from motviz.models.euler import euler_flow
-from motviz.models.stirring import stirred_flow
+from motviz.models.euler import SPEC
+from motviz.models.spec import Code
 from motviz.ui.app.page import SolvingPage
 from motviz.ui.app.theme import caption_markup, heading, html_pane
 from motviz.ui.components import algorithms, widgets
@@ -19,9 +19,10 @@ from motviz.ui.components.cards import Cards, answer_cards
 from motviz.ui.components.convergence import Convergence
 from motviz.ui.components.export import python_script
 from motviz.ui.components.plots import PlotSlot, plot_row, square
+from motviz.ui.components.settings import setting, values
 from motviz.ui.components.uploads import File, Upload, Uploader, without_upload
 from motviz.ui.pages.euler import words
-from motviz.ui.pages.euler.scenes import Scene, scene_type
+from motviz.ui.pages.euler.scenes import Scene, inner_step, scene_type
 from motviz.ui.runtime.jobs import Run, Task, Wanted
 
 MAPS = {
@@ -30,7 +31,7 @@ MAPS = {
     "Flip: turn end to end": "flip",
     "Stir a square (2D)": "stir",
 }
-MAX_N, MAX_K = 301, 12
+MAX_N, MAX_K = (setting(SPEC, name).bounds[1] for name in "nk")
 FRAMES_PER_STEP = 10
 PLOT_HEIGHT = "clamp(320px, min(100vh - 290px, 240px + 22vh), 760px)"
 
@@ -62,11 +63,11 @@ class EulerPage(SolvingPage):
     In a notebook, `EulerPage(map="fold", n=31)` shows the page, and `.results` holds its answers.
     """
 
-    map: param.Selector = param.Selector(objects=MAPS, label="Where the fluid must end")
-    n = param.Integer(default=51, bounds=(2, MAX_N), label="Particles n")
-    k = param.Integer(default=6, bounds=(2, MAX_K), label="Time steps k")
-    grid = param.Integer(default=8, bounds=(2, 16), label="Cells a side")
-    turns = param.Number(default=0.4, bounds=(0, 1), step=0.05, label="Turns of the vortex")
+    map = setting(SPEC, "map", "Where the fluid must end", objects=MAPS)
+    n = setting(SPEC, "n", "Particles n")
+    k = setting(SPEC, "k", "Time steps k")
+    grid = setting(SPEC, "grid", "Cells a side")
+    turns = setting(SPEC, "turns", "Turns of the vortex")
     left, right, eta, tol, order, textbook = algorithms.parameters()
 
     view: param.Selector = param.Selector(
@@ -83,23 +84,18 @@ class EulerPage(SolvingPage):
     main = "right"  # which is exact by default
 
     def wanted(self) -> Wanted:
+        given = values(self, SPEC)
+        source, name = SPEC.script(given), f"{self.map}, n = {self.n}"
         if self.upload:
-            source = f"{self.upload.source}\nproblem = mv.euler_flow(permutation, k={self.k})"
-            build = partial(euler_flow, self.upload.value, k=self.k)
-            setting = f"{self.upload.name}, n = {self._particle_count()}, k = {self.k}"
-        elif self.map == "stir":
-            source = (
-                "from motviz.models.stirring import stirred_square\n\n"
-                f"points, permutation = stirred_square(grid={self.grid}, turns={self.turns!r})\n"
-                f"problem = mv.euler_flow(permutation, k={self.k}, points=points)"
+            source = f"{self.upload.source}\n{SPEC.script(given | {'map': Code('permutation')})}"
+            given["map"], name = (
+                self.upload.value,
+                f"{self.upload.name}, n = {self._particle_count()}",
             )
-            build = partial(stirred_flow, self.grid, self.turns, self.k)
-            setting = f"stir {self.turns:g}, {self.grid}×{self.grid}, k = {self.k}"
-        else:
-            source = f"problem = mv.euler_flow({self.map!r}, n={self.n}, k={self.k})"
-            build = partial(euler_flow, self.map, n=self.n, k=self.k)
-            setting = f"{self.map}, n = {self.n}, k = {self.k}"
-        return algorithms.both_sides(self, Task("", source, build, setting=setting))
+        elif self.map == "stir":
+            name = f"stir {self.turns:g}, {self.grid}×{self.grid}"
+        task = Task("", source, partial(SPEC.problem, given), setting=f"{name}, k = {self.k}")
+        return algorithms.both_sides(self, task)
 
     def controls(self) -> list[Any]:
         self.uploader = Uploader(self, read_upload, "Upload a permutation", "permutation.csv")
@@ -152,7 +148,7 @@ class EulerPage(SolvingPage):
         ]
 
     def script(self) -> str:
-        picture = self._scene_type().source(self._step(), self._followed(), self.k)
+        picture = self._scene_type().source.format(**self._moment())
         return python_script(self.runner, f"[{picture} for result in results]")
 
     def _prepare(self, run: Run) -> Scene:
@@ -183,6 +179,12 @@ class EulerPage(SolvingPage):
 
     def _step(self) -> float:
         return min(self.time, self.k)
+
+    def _moment(self) -> dict[str, Any]:
+        """The fields of a scene's captions and source."""
+        time, k = self._step(), self.k
+        steps = {"past": int(time), "nearest": round(time), "inner": inner_step(time, k)}
+        return {"time": time, "k": k, "particle": self._followed(), **steps}
 
     def _frames_per_step(self) -> int:
         return FRAMES_PER_STEP if self._scene_type().smooth else 1
@@ -221,6 +223,6 @@ class EulerPage(SolvingPage):
             visible=scene.animated,
             direction=self._player.direction if scene.animated else 0,
         )
-        caption = scene.caption(self._step(), self._followed(), self.k)
-        self._caption.object = caption_markup(caption)
+        caption = scene.captions[0 if self._followed() is None else -1]
+        self._caption.object = caption_markup(caption.format(**self._moment()))
         self._release.visible = self.view == "flow" and self._followed() is not None

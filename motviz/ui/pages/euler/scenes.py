@@ -15,6 +15,8 @@ class Scene:
     animated: ClassVar[bool] = True  # depends on the time player
     smooth: ClassVar[bool] = False  # the browser animates it, also between steps
     square_margin: ClassVar[int | None] = None  # pixels wider than high that give square cells
+    captions: ClassVar[tuple[str, ...]]  # the last is for a particle that is followed
+    source: ClassVar[str]  # Python for the same picture
 
     def __init__(self, run: Run, particle: int | None) -> None:
         assert isinstance(run.problem, EulerFlow)
@@ -39,21 +41,19 @@ class Scene:
         """The particle that a click picks, if this scene can follow one."""
         return None
 
-    @staticmethod
-    def caption(time: float, particle: int | None, k: int) -> str:
-        raise NotImplementedError
-
-    @staticmethod
-    def source(time: float, particle: int | None, k: int) -> str:
-        raise NotImplementedError
-
 
 class Trajectories(Scene):
+    captions = (
+        "Stronger lines carry more mass. Click one to follow its particle.",
+        "Following particle {particle}: larger dots hold more of its mass.",
+    )
+    source = "plots.trajectories(result, particle={particle})"
     animated = False
 
     def compute(self) -> None:
         self.moves = arrays.all_moves(self.flow, self.plan)
-        self.origins = _main_origins(self)
+        maps = (arrays.transport(self.flow, self.plan, step) for step in range(self.flow.k + 1))
+        self.origins = [mass.argmax(axis=0) for mass in maps]  # the main particle at each atom
         self.followed = None
         if self.particle is not None:
             self.followed = arrays.follow(self.flow, self.plan, self.particle)
@@ -65,18 +65,13 @@ class Trajectories(Scene):
         step = int(np.clip(round(x * self.flow.k), 0, self.flow.k))
         return int(self.origins[step][np.abs(self.flow.points[:, 0] - y).argmin()])
 
-    @staticmethod
-    def caption(time: float, particle: int | None, k: int) -> str:
-        if particle is None:
-            return "Stronger lines carry more mass. Click one to follow its particle."
-        return f"Following particle {particle}: larger dots hold more of its mass."
-
-    @staticmethod
-    def source(time: float, particle: int | None, k: int) -> str:
-        return f"plots.trajectories(result, particle={particle})"
-
 
 class Particles(Scene):
+    captions = (
+        "Step {past} of {k}. Colour shows where a drop began.",
+        "Step {past} of {k}. From cell {particle}.",
+    )
+    source = "plots.particles(result, time={time:g}, particle={particle})"
     smooth = True
     square_margin = 30
 
@@ -91,17 +86,11 @@ class Particles(Scene):
         drops = self.picture(time)
         return int(drops["origin"][np.hypot(drops["x"] - x, drops["y"] - y).argmin()])
 
-    @staticmethod
-    def caption(time: float, particle: int | None, k: int) -> str:
-        what = "Colour shows where a drop began." if particle is None else f"From cell {particle}."
-        return f"Step {int(time)} of {k}. {what}"
-
-    @staticmethod
-    def source(time: float, particle: int | None, k: int) -> str:
-        return f"plots.particles(result, time={time:g}, particle={particle})"
-
 
 class Transport(Scene):
+    captions = ("Where each particle's mass is at step t = {nearest} of {k}.",)
+    source = "plots.transport_map(result, time={nearest})"
+
     def compute(self) -> None:
         self.maps = [arrays.transport(self.flow, self.plan, t) for t in range(self.flow.k + 1)]
 
@@ -109,44 +98,24 @@ class Transport(Scene):
         mass = self.maps[min(round(time), self.flow.k)]
         return pictures.draw_transport(self.flow, mass, self.method)
 
-    @staticmethod
-    def caption(time: float, particle: int | None, k: int) -> str:
-        return f"Where each particle's mass is at step t = {round(time)} of {k}."
-
-    @staticmethod
-    def source(time: float, particle: int | None, k: int) -> str:
-        return f"plots.transport_map(result, time={round(time)})"
-
 
 class PlanePressure(Scene):
+    captions = ("The pressure at step {inner} of {k}.",)
+    source = "plots.pressure(result, time={inner})"
     square_margin: ClassVar[int | None] = 130
 
     def compute(self) -> None:
         self.field = arrays.pressure_field(self.potentials)
 
     def picture(self, time: float) -> hv.Image:
-        return pictures.draw_pressure(self.flow, self.field, _inner_step(time, self.flow.k))
-
-    @staticmethod
-    def caption(time: float, particle: int | None, k: int) -> str:
-        return f"The pressure at step {_inner_step(time, k)} of {k}."
-
-    @staticmethod
-    def source(time: float, particle: int | None, k: int) -> str:
-        return f"plots.pressure(result, time={_inner_step(time, k)})"
+        return pictures.draw_pressure(self.flow, self.field, inner_step(time, self.flow.k))
 
 
 class LinePressure(PlanePressure):
+    captions = ("The potentials between start and end: fluid is pushed from high pressure to low.",)
+    source = "plots.pressure(result)"
     animated = False
     square_margin = None
-
-    @staticmethod
-    def caption(time: float, particle: int | None, k: int) -> str:
-        return "The potentials between start and end: fluid is pushed from high pressure to low."
-
-    @staticmethod
-    def source(time: float, particle: int | None, k: int) -> str:
-        return "plots.pressure(result)"
 
 
 def scene_type(view: str, planar: bool) -> type[Scene]:
@@ -157,11 +126,5 @@ def scene_type(view: str, planar: bool) -> type[Scene]:
     return Transport
 
 
-def _inner_step(time: float, k: int) -> int:
+def inner_step(time: float, k: int) -> int:
     return min(max(round(time), 1), k - 1)
-
-
-def _main_origins(scene: Scene) -> list[np.ndarray]:
-    """For each step and atom, the particle with the most mass there."""
-    steps = range(scene.flow.k + 1)
-    return [arrays.transport(scene.flow, scene.plan, step).argmax(axis=0) for step in steps]

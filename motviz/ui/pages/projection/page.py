@@ -17,13 +17,14 @@ from motviz.ui.components import widgets
 from motviz.ui.components.actions import Exports, SolveButtons
 from motviz.ui.components.cards import Cards
 from motviz.ui.components.convergence import Convergence
-from motviz.ui.components.editors import BarEditor, NumberTable
+from motviz.ui.components.editors import BarEditor
 from motviz.ui.components.export import python_script
 from motviz.ui.components.plots import Drawing, plot_row, run_plot
 from motviz.ui.components.uploads import File, Upload, Uploader, require_marginals, without_upload
 from motviz.ui.components.widgets import WIDE
 from motviz.ui.pages.projection import study, words
-from motviz.ui.pages.projection.study import Study, fresh_place, read_rows, write_rows
+from motviz.ui.pages.projection.rows import Rows
+from motviz.ui.pages.projection.study import Study, read_rows, write_rows
 from motviz.ui.runtime import warmup
 from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted
 
@@ -133,28 +134,14 @@ class ProjectionPage(SolvingPage):
     def content(self) -> list[Any]:
         before = run_plot(self.runner, "before", lambda run: run.value)
         after = [run_plot(self.runner, method, _drawing) for method in METHODS]
-        self._components = NumberTable(
-            lambda rows: setattr(self, "mixture", write_rows(rows)),
-            lambda row: [30, 10, *fresh_place(row)],
-            margin=(0, 6),
-            noun="component",
-            fewest=1,
-            most=study.MAX_COMPONENTS,
-            sizing_mode="stretch_width",
-        )
-        self._spikes = NumberTable(
-            lambda rows: setattr(self, "corruptions", write_rows(rows)),
-            lambda row: [2, *fresh_place(row + study.MAX_COMPONENTS)],
-            margin=(0, 6),
-            noun="corruption",
-            most=study.MAX_CORRUPTIONS,
-            sizing_mode="stretch_width",
-        )
+        components, spikes = range(1, study.MAX_COMPONENTS + 1), range(study.MAX_CORRUPTIONS + 1)
+        self._components = Rows(self, "mixture", "component", components, study.new_component)
+        self._spikes = Rows(self, "corruptions", "corruption", spikes, study.new_corruption)
         self._fill_editors()
         self.param.watch(self._fill_editors, [*self.settings, "upload"])
         tables = {
-            "Mixture (widths and centres in % of an axis)": self._components,
-            "Corruptions (places in % of an axis)": self._spikes,
+            "Mixture (widths and centres in % of an axis)": self._components.table,
+            "Corruptions (places in % of an axis)": self._spikes.table,
         }
         return [
             self.uploader.preview,
@@ -175,14 +162,9 @@ class ProjectionPage(SolvingPage):
         )
 
     def _fill_editors(self, *_: object) -> None:
-        places = [[f"Axis {axis}", 0, 100] for axis in range(len(self._study().sizes))]
-        self._components.param.update(
-            rows=read_rows(self.mixture), columns=[["Weight", 1, 99], ["Width", 1, 99], *places]
-        )
-        self._spikes.param.update(
-            rows=read_rows(self.corruptions),
-            columns=[["Mass (%)", 0, study.MAX_CORRUPTION], *places],
-        )
+        places = [(f"Axis {axis}", 0, 100) for axis in range(len(self._study().sizes))]
+        self._components.show([("Weight", 1, 99), ("Width", 1, 99), *places])
+        self._spikes.show([("Mass (%)", 0, study.MAX_CORRUPTION), *places])
         self._targets.param.update(heights=self._study().heights(), error="")
         self._undo.disabled = self.drawn == "none"
 

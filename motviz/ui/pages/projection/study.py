@@ -54,7 +54,15 @@ def write_rows(rows: Iterable[Sequence[int]]) -> str:
     return ".".join("_".join(map(str, row)) for row in rows) or "none"
 
 
-def fresh_place(row: int) -> list[int]:
+def new_component(row: int) -> list[int]:
+    return [30, 10, *_fresh_place(row)]
+
+
+def new_corruption(row: int) -> list[int]:
+    return [2, *_fresh_place(row + MAX_COMPONENTS)]
+
+
+def _fresh_place(row: int) -> list[int]:
     """Where a new component or corruption goes: well away from the one before."""
     return [10 + (31 * row + 47 * axis * (row + 1)) % 81 for axis in range(MAX_K)]
 

@@ -49,14 +49,15 @@ def _answer(run: Run) -> _Answer:
 
 def _card(case: str, run: Run, answer: _Answer | None) -> str:
     if answer is None:
-        return case_card(case, run, "")
+        return case_card(case, run, name=CASE_NAMES[case])
     cut = answer.unreliability
     words = f"<b>{nines(cut):.1f}</b> nines · down <b>{downtime(cut)}</b> a year"
     if cut == 0:
         words = "no outage in the sample" if answer.interval else "<b>never</b> down"
     number = "≈ 100%" if 0 < cut <= ROUNDING else percent(1 - cut)
     number = f"≈ {number}" if answer.interval else number
-    return case_card(case, run, case_body(number, "connected", words, answer.remark), answer.status)
+    body = case_body(number, "connected", words, answer.remark)
+    return case_card(case, run, body, answer.status, CASE_NAMES[case])
 
 
 def _scale(answers: dict[str, _Answer]) -> str:

@@ -15,7 +15,6 @@ from motviz.plots.outages import positions
 from motviz.ui.components import widgets
 from motviz.ui.components.uploads import File, Upload, without_upload
 
-MAX_NODES = 60  # a clique of 1,770 links
 MAX_FILE_NODES, MAX_FILE_LINKS = 2000, 5000
 COPY_LENGTHS = 'for *_, link in graph.edges(data=True):\n    link["km"] = link["dist"]'
 GROUPS = {"sndlib": "SNDlib", "topozoo": "Topology Zoo", "backbone": "backbone"}

@@ -8,9 +8,8 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from motviz.models import networks
 from motviz.models.networks import KM_PER_STRETCH
-from motviz.models.reliability import independent_reliability
+from motviz.models.reliability import SPEC, independent_reliability
 from motviz.plots import outages
 from motviz.plots.cases import CASE_NAMES, EXTREMES
 from motviz.plots.reliability import draw_timeline
@@ -23,6 +22,7 @@ from motviz.ui.components.cards import PHASE_SENTENCES, Cards, answer_cards
 from motviz.ui.components.convergence import Convergence
 from motviz.ui.components.export import python_script
 from motviz.ui.components.plots import Drawing, plot_row, run_plot
+from motviz.ui.components.settings import setting
 from motviz.ui.components.uploads import Uploader
 from motviz.ui.pages.reliability import origins, words
 from motviz.ui.pages.reliability import study as link_text
@@ -37,6 +37,7 @@ from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted
 VIEWS = ("scenarios", "timeline", "importance", "curves", "links")
 AVAILABILITIES = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98]
 AVAILABILITIES += [0.99, 0.995, 0.998, 0.999, 0.9995, 0.9999, 0.99995, 0.99999]
+STRETCHES = {"Each link": "link", "Each 100 km": "100km", "Each 1,000 km": "1000km"}
 NUMBERING = ["network", "nodes", "seed", "upload", "edits", "terminals"]
 
 
@@ -47,21 +48,14 @@ class ReliabilityPage(SolvingPage):
     holds the worst case, the best case, and the two algorithms' answers for `case`.
     """
 
-    network: param.Selector = param.Selector(default="sndlib/germany50", objects=origins.choices())
-    nodes = param.Integer(default=12, bounds=(networks.MIN_NODES, origins.MAX_NODES))
-    seed = param.Integer(default=0, bounds=(0, 99), label="Random seed")
-    up = param.Number(default=0.99, bounds=(0.001, 1), label="Availability")
-    per: param.Selector = param.Selector(
-        objects={"Each link": "link", "Each 100 km": "100km", "Each 1,000 km": "1000km"},
-        label="Availability applies to",
-    )
-    edits = param.String(
-        regex=link_text.EDITS_PATTERN, doc="link numbers with availabilities, as in 3:0.9,17:1"
-    )
-    terminals = param.String(
-        "all", regex=link_text.TERMINALS_PATTERN, doc="all, or two node numbers, as in 3,17"
-    )
-    case: Any = param.Selector(objects={CASE_NAMES[case]: case for case in EXTREMES}, label="Case")
+    network = setting(SPEC, "network", "Network", objects=origins.choices())
+    nodes = setting(SPEC, "nodes", "Nodes")
+    seed = setting(SPEC, "seed", "Random seed")
+    up = setting(SPEC, "up")
+    per = setting(SPEC, "per", "Availability applies to", objects=STRETCHES)
+    edits = setting(SPEC, "edits", **link_text.EDITS)
+    terminals = setting(SPEC, "terminals", **link_text.TERMINALS)
+    case = setting(SPEC, "case", "Case", objects={CASE_NAMES[case]: case for case in EXTREMES})
     left, right, eta, tol, order, textbook = algorithms.parameters(right="mwu")
 
     view: param.Selector = param.Selector(objects={view.capitalize(): view for view in VIEWS})
@@ -69,10 +63,7 @@ class ReliabilityPage(SolvingPage):
 
     question = words.QUESTION
     mathematics = words.MATHEMATICS
-    settings = (
-        *("network", "nodes", "seed", "up", "per", "edits", "terminals", "case"),
-        *algorithms.SETTINGS,
-    )
+    settings = (*SPEC.settings({}), *algorithms.SETTINGS)
     view_settings = ("view", "scenario", "axis")
     data_settings = ("edits", "terminals", "scenario")
 

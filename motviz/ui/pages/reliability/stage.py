@@ -11,7 +11,7 @@ from motviz.plots import reliability as pictures
 from motviz.plots.outages import Curve, Schedule
 from motviz.ui.components.plots import PlotSlot, plot_row
 from motviz.ui.pages.reliability.gallery import Gallery
-from motviz.ui.pages.reliability.link_table import LinkTable
+from motviz.ui.pages.reliability.link_table import fill_table, link_table
 from motviz.ui.pages.reliability.origins import Origin
 from motviz.ui.pages.reliability.study import Study
 from motviz.ui.runtime.jobs import Run
@@ -55,7 +55,7 @@ class Stage:
         fill = {"sizing_mode": "stretch_both", "margin": 0, "styles": {"position": "relative"}}
         self._on_pick = on_pick
         self._scene: Scene | None = None
-        self._gallery, self._table = Gallery(on_pick, **fill), LinkTable(on_edit, **fill)
+        self._gallery, self._table = Gallery(on_pick, **fill), link_table(on_edit, **fill)
         self._left = PlotSlot(linked=False)
         self._right = PlotSlot(linked=False, on_tap=self._pick_time)
         halves = [self._left, self._gallery, self._table, self._right]
@@ -67,7 +67,7 @@ class Stage:
         self._arrange(view)
         self._scene = scene if view == "timeline" else None
         if view == "links":
-            self._table.fill(study)
+            fill_table(self._table, study)
         if scene is None:
             for part in (self._left, self._right, self._gallery):
                 part.clear()

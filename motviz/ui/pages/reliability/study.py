@@ -15,8 +15,14 @@ from motviz.ui.pages.reliability.origins import Origin
 
 _INDEX = "[0-9]{1,5}"
 _EDIT = _INDEX + r":(?:1(?:\.0{1,17})?|0(?:\.[0-9]{1,17})?)"
-TERMINALS_PATTERN = rf"(?:all|{_INDEX},{_INDEX})\Z"
-EDITS_PATTERN = rf"(?:{_EDIT}(?:,{_EDIT}){{0,1999}})?\Z"
+TERMINALS = {
+    "regex": rf"(?:all|{_INDEX},{_INDEX})\Z",
+    "doc": "all, or two node numbers, as in 3,17",
+}
+EDITS = {
+    "regex": rf"(?:{_EDIT}(?:,{_EDIT}){{0,1999}})?\Z",
+    "doc": "link numbers with availabilities, as in 3:0.9,17:1",
+}
 OWN_SOURCE = """links = enumerate(graph.edges(data="up"))
 own = {number: up for number, (*_, up) in links if up is not None}
 """

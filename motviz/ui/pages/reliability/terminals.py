@@ -16,7 +16,6 @@ class TerminalPicker:
     def __init__(self, on_pick: Callable[[str], None]) -> None:
         self._on_pick = on_pick
         self._graph = nx.Graph()
-        self._showing = False
         look = {"margin": (8, 10, 4, 10), **widgets.COMPACT}
         scopes = {"All nodes": "all", "Two terminals": "two"}
         self._scope = widgets.Select(
@@ -27,29 +26,24 @@ class TerminalPicker:
         ]
         self.widgets = [self._scope, *self._ends]
         for widget in self.widgets:
-            widget.param.watch(self._pick, "value")
+            widgets.on_input(widget, self._pick)
 
     def show(self, study: Study) -> None:
-        self._showing = True
-        try:
-            if study.graph is not self._graph:
-                self._graph = study.graph
-                options = {str(label): number for number, label in enumerate(study.graph)}
-                for end, number in zip(self._ends, _far_apart(study.graph), strict=True):
-                    end.param.update(options=options, value=number)
-            for end, number in zip(self._ends, study.asked_pair, strict=False):
-                if number < len(study.graph):
-                    end.value = number
-            self._scope.value = "two" if study.asked_pair else "all"
-            for end in self._ends:
-                end.visible = bool(study.asked_pair)
-        finally:
-            self._showing = False
+        if study.graph is not self._graph:
+            self._graph = study.graph
+            options = {str(label): number for number, label in enumerate(study.graph)}
+            for end, number in zip(self._ends, _far_apart(study.graph), strict=True):
+                widgets.fill(end, options=options, value=number)
+        for end, number in zip(self._ends, study.asked_pair, strict=False):
+            if number < len(study.graph):
+                widgets.fill(end, value=number)
+        widgets.fill(self._scope, value="two" if study.asked_pair else "all")
+        for end in self._ends:
+            end.visible = bool(study.asked_pair)
 
     def _pick(self, _: object) -> None:
-        if not self._showing:
-            pair = ",".join(str(end.value) for end in self._ends)
-            self._on_pick("all" if self._scope.value == "all" else pair)
+        pair = ",".join(str(end.value) for end in self._ends)
+        self._on_pick("all" if self._scope.value == "all" else pair)
 
 
 def _far_apart(graph: nx.Graph) -> tuple[int, int]:

@@ -1,6 +1,6 @@
-"""Where the returns come from. The rest of the page sees only an `Origin`."""
+"""The portfolio that the page's settings describe, with returns from a family or a file."""
 
-from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,21 +12,23 @@ from motviz.models.returns import (
     HISTORY_CREDITS,
     Returns,
     named_returns,
-    price_returns,
 )
+from motviz.models.risk import SPEC
+from motviz.models.risk.portfolios import copies, even_portfolio
+from motviz.models.risk.returns import observed_returns
 from motviz.ui.app.theme import html_pane, note_markup
 from motviz.ui.components import widgets
+from motviz.ui.components.settings import values
 from motviz.ui.components.uploads import File, Upload, without_upload
+from motviz.ui.runtime import warmup
+from motviz.ui.runtime.jobs import Task
 
-SETTINGS = ("returns", "mean", "volatility", "n")
 MAX_FILE_ASSETS = 12
-FILE_SOURCE = """import numpy as np
-
-from motviz.models.returns import price_returns
+FILE_SETUP = """from motviz.models.risk.portfolios import copies, even_portfolio
+from motviz.models.risk.returns import observed_returns
 
 {reading}
-paths = [np.r_[1, column.dropna().cumprod()] for _, column in history.items()]
-atoms = [price_returns(path, {atoms}) for path in paths]"""
+atoms = [observed_returns(column.dropna(), {atoms}) for _, column in history.items()]"""
 CHOICES = {
     "Uniform": "uniform",
     "Log-normal": "lognormal",
@@ -36,36 +38,44 @@ CHOICES = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Origin:
-    name: str
-    returns: list[Returns]  # for each asset of a file, or the one of a family
-    source: str  # Python that assigns them to `atoms`
-
-
 def read_upload(file: File) -> Upload:
     upload = file.read(returns_reading, "read_returns", "history")
     require_at_most(upload.value.shape[1], MAX_FILE_ASSETS, "This page's portfolio", "assets")
-    paths = [np.r_[1, column.dropna().cumprod()] for _, column in upload.value.items()]
-    for path in paths:
-        price_returns(path, 1)  # refuses now what no solve could use
-    return upload.holding(paths, "A period on this page is one row of the file.")
+    columns = [column.dropna() for _, column in upload.value.items()]
+    for column in columns:
+        observed_returns(column, 1)  # refuses now what no solve could use
+    return upload.holding(columns, "A period on this page is one row of the file.")
 
 
-def origin(page: Any) -> Origin:
+def returns(page: Any) -> list[Returns]:
+    """One period's, for each asset of a file, or for the one of a family."""
     if page.upload:
-        atoms = [price_returns(path, page.n) for path in page.upload.value]
-        source = FILE_SOURCE.format(reading=page.upload.source, atoms=page.n)
-        return Origin(page.upload.name, atoms, source)
-    arguments = (page.returns, page.n, float(page.mean), float(page.volatility))
-    if page.returns in HISTORY_CREDITS:
-        name, imports = page.returns, "price_history, price_returns"
-        call = f"price_returns(price_history({page.returns!r}), {page.n})"
-    else:
-        name = f"{page.returns}, mean {page.mean:g}, volatility {page.volatility:g}"
-        imports, call = "family_returns", f"family_returns{arguments!r}"
-    source = f"from motviz.models.returns import {imports}\n\natoms = [{call}]"
-    return Origin(name, [named_returns(*arguments)], source)
+        return [observed_returns(column, page.n) for column in page.upload.value]
+    return [named_returns(page.returns, page.n, page.mean, page.volatility)]
+
+
+def asset_count(page: Any) -> int:
+    """A lone asset is copied, with the same mean and smaller swings."""
+    return len(page.upload.value) if page.upload and len(page.upload.value) > 1 else page.assets
+
+
+def task(page: Any, case: str, **options: Any) -> Task:
+    given, atoms, count = values(page, SPEC) | {"case": case}, returns(page), asset_count(page)
+    name, setup, source = page.returns, "", SPEC.script(given)
+    build: Any = partial(SPEC.problem, given)
+    if page.upload:
+        name, setup = page.upload.name, FILE_SETUP.format(reading=page.upload.source, atoms=page.n)
+        held = f"copies(atoms[0], {count})" if len(atoms) == 1 else "atoms"
+        source = f"problem = even_portfolio({held}, {page.k}, {page.stagger}, {case!r})"
+        assets = copies(atoms[0], count) if len(atoms) == 1 else atoms
+        build = partial(even_portfolio, assets, page.k, page.stagger, case)
+    elif page.returns not in HISTORY_CREDITS:
+        name += f", mean {page.mean:g}, volatility {page.volatility:g}"
+    name += f", n = {len(atoms[0].values)}, k = {page.k}"
+    if count > 1:
+        name += f", {count} assets{' sold in turn' if page.stagger else ''}"
+    label = f"Automatic, {case} case"
+    return Task(label, source, build, "auto", options, name, setup=setup, kernels=warmup.LOWRANK)
 
 
 def inputs(page: Any) -> list[pn.viewable.Viewable]:
@@ -73,7 +83,7 @@ def inputs(page: Any) -> list[pn.viewable.Viewable]:
     about = html_pane()
 
     def describe(*_: object) -> None:
-        gains = np.concatenate([asset.values for asset in origin(page).returns]) - 1
+        gains = np.concatenate([asset.values for asset in returns(page)]) - 1
         credit = "" if page.upload else HISTORY_CREDITS.get(page.returns, "")
         text = f"From {gains.min():+.1%} to {gains.max():+.1%} a period. {credit}"
         about.object = note_markup(text)
@@ -81,6 +91,6 @@ def inputs(page: Any) -> list[pn.viewable.Viewable]:
             slider.visible = not (credit or page.upload)
 
     describe()
-    page.param.watch(describe, [*SETTINGS, "upload"])
+    page.param.watch(describe, ["returns", "mean", "volatility", "n", "upload"])
     family = widgets.select(page.param.returns, visible=without_upload(page))
     return [family, about, *shape, widgets.slider(page.param.n)]

@@ -4,11 +4,11 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import panel as pn
 import param
 
-from motviz.models.returns import MAX_VOLATILITY
-from motviz.models.risk import PortfolioRisk
+from motviz.models.risk import SPEC, PortfolioRisk
 from motviz.plots import risk as pictures
 from motviz.plots.cases import CASE_COLOURS, CASE_NAMES, EXTREMES
 from motviz.plots.style import method_colour
@@ -21,13 +21,12 @@ from motviz.ui.components.cards import Cards, answer_cards
 from motviz.ui.components.convergence import Convergence
 from motviz.ui.components.export import python_script
 from motviz.ui.components.plots import Drawing, plot_row, run_plot
+from motviz.ui.components.settings import setting
 from motviz.ui.components.uploads import Uploader
 from motviz.ui.components.widgets import WIDE
 from motviz.ui.pages.risk import origins, words
 from motviz.ui.pages.risk.headline import headline
-from motviz.ui.pages.risk.portfolio import Portfolio, problem_source
-from motviz.ui.runtime import warmup
-from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted
+from motviz.ui.runtime.jobs import Calculation, Run, Wanted
 
 # Each view's drawing function, and the function of `motviz.plots` that scripts call.
 VIEWS = {
@@ -49,19 +48,16 @@ class RiskPage(SolvingPage):
     case, the best case, and the two algorithms' answers for `case`.
     """
 
-    returns: param.Selector = param.Selector(
-        default="lognormal", objects=origins.CHOICES, label="Returns"
-    )
-    mean = param.Number(default=0.05, bounds=(-0.1, 0.2), step=0.01, label="Mean gain a period")
-    volatility = param.Number(
-        default=0.2, bounds=(0, MAX_VOLATILITY), step=0.01, label="Volatility"
-    )
-    n = param.Integer(default=10, bounds=(2, 30), label="Atoms (possible returns)")
-    k = param.Integer(default=10, bounds=(1, 60), label="Periods")
-    assets = param.Integer(default=1, bounds=(1, 4), label="Assets")
-    stagger = param.Boolean(default=False, label="Sell them in turn")
-    case: Any = param.Selector(objects={CASE_NAMES[case]: case for case in EXTREMES}, label="Case")
+    returns = setting(SPEC, "returns", objects=origins.CHOICES)
+    mean = setting(SPEC, "mean", "Mean gain a period", step=0.01)
+    volatility = setting(SPEC, "volatility", step=0.01)
+    n = setting(SPEC, "n", "Atoms (possible returns)")
+    k = setting(SPEC, "k")
+    assets = setting(SPEC, "assets")
+    stagger = setting(SPEC, "stagger", "Sell them in turn")
+    case = setting(SPEC, "case", "Case", objects={CASE_NAMES[case]: case for case in EXTREMES})
     left, right, eta, tol, order, textbook = algorithms.parameters(eta=100.0, tol=1e-2)
+    eta.label = "Sinkhorn's η"
 
     view: param.Selector = param.Selector(
         objects={
@@ -73,7 +69,7 @@ class RiskPage(SolvingPage):
 
     question = words.QUESTION
     mathematics = words.MATHEMATICS
-    settings = (*origins.SETTINGS, "k", "assets", "stagger", "case", *algorithms.SETTINGS)
+    settings = (*SPEC.settings({}), *algorithms.SETTINGS)
     view_settings = ("view", "axis")
 
     @property
@@ -81,32 +77,19 @@ class RiskPage(SolvingPage):
         return self.case
 
     def wanted(self) -> Wanted:
-        portfolio = self._portfolio()
-        setup, setting = portfolio.source(), portfolio.summary()
         tol = FINE_TOL if self.k <= MAX_FINE_PERIODS else COARSE_TOL
         extremes = {
-            case: Task(
-                f"Automatic, {case} case",
-                problem_source(case),
-                partial(portfolio.problem, case),
-                options={"tol": tol, "time_limit": TIME_LIMIT},
-                setting=setting,
-                setup=setup,
-                kernels=warmup.LOWRANK,
-            )
-            for case in EXTREMES
+            case: origins.task(self, case, tol=tol, time_limit=TIME_LIMIT) for case in EXTREMES
         }
-        chosen = replace(extremes[self.case], setting=f"{self.case} case, {setting}")
-        futures = Calculation(setup, lambda _: [Futures.of_independence(portfolio.problem("best"))])
+        best: Any = extremes["best"]
+        chosen = replace(extremes[self.case], setting=f"{self.case} case, {best.setting}")
+        futures = Calculation(best, lambda _: [Futures.of_independence(best.build())])
         return {**extremes, **algorithms.both_sides(self, chosen), "independent": futures}
 
     def controls(self) -> list[Any]:
-        def count(*_: object) -> tuple[int, int]:
-            """Assets in the portfolio, and in its origin."""
-            return self._portfolio().assets, len(origins.origin(self).returns)
-
-        counts = pn.rx(count)(self.param.assets, self.param.upload)
-        several, single_origin = counts[0] > 1, counts[1] == 1
+        inputs = self.param.assets, self.param.upload
+        several = pn.rx(lambda *_: origins.asset_count(self) > 1)(*inputs)
+        single_origin = pn.rx(lambda _, upload: not upload or len(upload.value) == 1)(*inputs)
         note = "The stake is split evenly. Each further asset has the same mean and smaller swings."
         self.uploader = Uploader(
             self, origins.read_upload, "Upload prices or returns", "prices.csv"
@@ -119,7 +102,7 @@ class RiskPage(SolvingPage):
             html_pane(note_markup(note), visible=several & single_origin),
             widgets.switch(self.param.stagger, margin=(0, 14), visible=several),
             SolveButtons(self),
-            Exports(self, lambda _: self._portfolio().tables()),
+            Exports(self, lambda _: _tables(self.problem)),
         ]
 
     def content(self) -> list[Any]:
@@ -159,7 +142,16 @@ class RiskPage(SolvingPage):
         _, logarithmic = pictures.wealth_axis(futures.problem)
         return Drawing(picture, (view, logarithmic))
 
-    def _portfolio(self) -> Portfolio:
-        origin = origins.origin(self)
-        assets = len(origin.returns) if len(origin.returns) > 1 else self.assets
-        return Portfolio(origin, self.k, assets, self.stagger)
+
+def _tables(problem: Any) -> dict[str, pd.DataFrame]:
+    rows = [
+        (axis, asset, period, atom, value, problem.weights[asset][period][atom])
+        for asset, axes in enumerate(problem.axes)
+        for period, axis in enumerate(axes)
+        for atom, value in enumerate(problem.returns[asset][period])
+    ]
+    columns = ["marginal", "asset", "period", "atom", "gross_return", "probability"]
+    return {
+        "returns": pd.DataFrame(rows, columns=columns),
+        "independent": pd.DataFrame({"expected_wealth": [problem.independent]}),
+    }

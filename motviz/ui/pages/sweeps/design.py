@@ -11,8 +11,10 @@ from typing import Any
 import pandas as pd
 
 from motviz.core import InputError
+from motviz.models import registry
 from motviz.sweeps.cells import COLUMNS, without_answer
 from motviz.sweeps.presets import PRESETS
+from motviz.ui.app.links import as_text
 from motviz.ui.pages.sweeps import parameters
 
 MAX_CELLS = 200
@@ -77,9 +79,13 @@ class Design:
 
 def read_design(settings: Mapping[str, Any]) -> Design:
     model, grid = settings["model"], {}
+    if not registry.find(model):
+        raise SettingError(
+            "x_values", f"The model must be one of {', '.join(registry.summaries())}."
+        )
     for axis in ("x", "y"):
         name = settings[axis]
-        if name == NO_PARAMETER:
+        if (axis, name) == ("y", NO_PARAMETER):
             continue
         if name in grid or name not in parameters.sweepable(model):
             others = ", ".join(n for n in parameters.sweepable(model) if n not in grid)
@@ -106,15 +112,21 @@ def read_design(settings: Mapping[str, Any]) -> Design:
 
 
 def example_settings(model: str) -> dict[str, Any]:
-    return {"model": model, "y": NO_PARAMETER, "y_values": "", **EXAMPLES.get(model, {})}
+    start = EXAMPLES.get(model, {})
+    if not start and (own := parameters.sweepable(model)):
+        x = "n" if "n" in own else own[0]
+        start = {"x": x, "x_values": parameters.suggestion(model, x), "fixed": ""}
+        if "colgen" not in (methods := registry.model_spec(model).methods):
+            start["methods"] = methods[0]
+    return {"model": model, "y": NO_PARAMETER, "y_values": "", **start}
 
 
 def preset_settings(key: str) -> dict[str, Any]:
     arguments = PRESETS[key].arguments
     settings = example_settings(arguments["model"])
     for axis, (name, values) in zip("xy", arguments["grid"].items(), strict=False):
-        settings |= {axis: name, f"{axis}_values": ",".join(map(parameters.as_text, values))}
-    pairs = (f"{name}={parameters.as_text(value)}" for name, value in arguments["fixed"].items())
+        settings |= {axis: name, f"{axis}_values": ",".join(map(as_text, values))}
+    pairs = (f"{name}={as_text(value)}" for name, value in arguments["fixed"].items())
     return settings | {
         "fixed": " ".join(pairs),
         "methods": ".".join(arguments["methods"]),

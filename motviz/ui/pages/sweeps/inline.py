@@ -8,10 +8,9 @@ import param
 from panel.custom import JSComponent
 
 from motviz.plots.sweeps import OPEN_EVENT
-from motviz.sweeps.models import MODELS
 from motviz.ui.app.links import read_settings
 from motviz.ui.app.page import Page
-from motviz.ui.pages import PAGES
+from motviz.ui.pages import find_page
 from motviz.ui.runtime.browser import is_served
 
 
@@ -47,9 +46,8 @@ class InlineInstance:
 
     def open(self, text: str) -> None:
         query = dict(parse_qsl(text))
-        if query.get("page") in MODELS:
+        if kind := find_page(query.get("page", "")):
             self.close()
-            kind = PAGES[query["page"]].load()
             self.page = kind(**read_settings(kind, kind.settings, query)[0])
             self.layout[:] = [*self.layout.objects[:1], self.page]
 

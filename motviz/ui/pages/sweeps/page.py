@@ -17,7 +17,6 @@ from motviz.io.frames import csv_bytes
 from motviz.plots.sweeps import LABELS, sweep_heatmap, sweep_plot
 from motviz.solvers import METHODS
 from motviz.sweeps.executors import cores
-from motviz.sweeps.models import MODELS
 from motviz.sweeps.presets import PRESETS
 from motviz.sweeps.runner import sweep
 from motviz.ui.app.page import Page
@@ -26,7 +25,7 @@ from motviz.ui.components import algorithms, widgets
 from motviz.ui.components.actions import Exports, SolveButtons
 from motviz.ui.components.plot_file import SAVED
 from motviz.ui.components.plots import Drawing, PlotSlot, plot_row
-from motviz.ui.pages import PAGES
+from motviz.ui.components.settings import TEXT
 from motviz.ui.pages.sweeps import parameters, report, words
 from motviz.ui.pages.sweeps.design import (
     EXAMPLES,
@@ -37,18 +36,13 @@ from motviz.ui.pages.sweeps.design import (
     preset_settings,
     read_design,
 )
-from motviz.ui.pages.sweeps.form import MAX_TEXT, TIME_LIMITS, Form
+from motviz.ui.pages.sweeps.form import TIME_LIMITS, Form
 from motviz.ui.pages.sweeps.inline import InlineInstance
 from motviz.ui.runtime.jobs import Job, Run, Wanted
-from motviz.ui.runtime.runner import Runner
 
 MAX_WORKERS = 2  # leaves a large server's other cores to other visitors
-_NAMES = list(dict.fromkeys(name for model in MODELS for name in parameters.sweepable(model)))
 _FIRST = EXAMPLES["euler"]
-TEXT: dict[str, Any] = {
-    "regex": rf".{{0,{MAX_TEXT}}}\Z",
-    "doc": f"a line of at most {MAX_TEXT} characters",
-}
+NAME: dict[str, Any] = {"regex": r"[\w-]{1,60}\Z", "doc": "a name"}
 PLOT_HEIGHT = "clamp(320px, 100vh - 300px, 760px)"
 MEASURES = {
     "Time": "seconds",
@@ -114,10 +108,10 @@ class SweepsPage(Page):
     Settings that are left out come from `preset`, or else from the model's example.
     """
 
-    model: param.Selector = param.Selector(objects={PAGES[key].title: key for key in MODELS})
-    x: param.Selector = param.Selector(default=_FIRST["x"], objects=_NAMES)
+    model = param.String("euler", **NAME)
+    x = param.String(_FIRST["x"], **NAME)
     x_values = param.String(_FIRST["x_values"], label="Values", **TEXT)
-    y: param.Selector = param.Selector(objects=[NO_PARAMETER, *_NAMES])
+    y = param.String(NO_PARAMETER, **NAME)
     y_values = param.String("", label="Its values", **TEXT)
     fixed = param.String(_FIRST["fixed"], label="Held fixed", **TEXT)
     methods = algorithms.ticked_parameter("colgen.sinkhorn.lp", METHODS)
@@ -153,7 +147,6 @@ class SweepsPage(Page):
             if name != start.get(axis) and name in parameters.sweepable(start["model"]):
                 start[f"{axis}_values"] = parameters.suggestion(start["model"], name)
         super().__init__(**(start | params))
-        self.runner = Runner(self)
         self._journal = Path(tempfile.mkdtemp(prefix="motviz-sweeps-")) / "cells.jsonl"
         weakref.finalize(self, shutil.rmtree, self._journal.parent, ignore_errors=True)
 
@@ -195,14 +188,6 @@ class SweepsPage(Page):
             function=function.__name__, sweep=design.source(), calls="".join(lines)
         )
 
-    def solve(self) -> None:
-        """Start a sweep that waits, or go on with one that was stopped."""
-        self.runner.start(*self.runner.jobs)
-
-    def stop(self) -> None:
-        """Stop the sweep, and keep the cells that have ended."""
-        self.runner.stop()
-
     def join(self) -> None:
         """Wait until the sweep has ended or stopped."""
         self.runner.start()
@@ -210,12 +195,12 @@ class SweepsPage(Page):
             job.join()
 
     def open(self) -> None:
-        self.runner.open()
+        super().open()
         if not self.runner.jobs:
             self._show(None)
 
     def close(self) -> None:
-        self.runner.close()
+        super().close()
         if self._layout:
             self._inline.close()
 
@@ -255,7 +240,7 @@ class SweepsPage(Page):
         links = [query and self._inline.prefix + query for query in queries]
         named = table.assign(method=table["method"].map(method_name), link=pd.Series(links))
         labels = {name: parameters.label(design.model, name) for name in design.grid}
-        labels |= {**LABELS, "value": words.QUANTITIES[design.model]}
+        labels |= {**LABELS, "value": parameters.quantity(design.model)}
         function, calls = self._pictures(design)
         kind, drawings = (design.model, design.grid, design.methods, self.show, self.view), []
         for x, y, *rest in calls:

@@ -1,17 +1,19 @@
 """The parameters of each model. They take the values that the model's own page takes."""
 
-import inspect
-from typing import Any
+from typing import Any, cast
 from urllib.parse import urlencode
 
 import numpy as np
 import param
 
 from motviz.core import InputError
-from motviz.sweeps.models import MODELS, NARROWING, narrowing_returns
-from motviz.ui.app.links import MAX_LISTED, read_settings
-from motviz.ui.pages import PAGES
-from motviz.ui.pages.sweeps.words import PARAMETER_LABELS
+from motviz.models import registry
+from motviz.models.risk import NARROWING, narrowing_returns
+from motviz.ui.app.links import as_text, parse, read_settings
+from motviz.ui.app.page import Page
+from motviz.ui.pages import find_page
+from motviz.ui.pages.plain import plain_class
+from motviz.ui.pages.sweeps.words import PARAMETER_LABELS, QUANTITIES
 
 SOLVER_SETTINGS = ("tol", "eta", "order", "textbook")
 HOLD_COMMAS = ("edits", "terminals")  # so they cannot stand in a list of values
@@ -21,14 +23,29 @@ SUGGESTIONS = {
     "eta": "10,30,100,300,1000",
     "up": "0.8,0.9,0.95,0.99,0.999",
     "marginals": "uniform,bell,bumps,random",
+    "shapes": "bell.bumps,bell.bumps.uniform,bell.bumps.uniform.random",
     "network": "clique,grid,ring,random",
 }
 
 
+def page_of(model: str) -> type[Page]:
+    """The model's page, or a plain one in place of a page that has other settings."""
+    page, plain = find_page(model), plain_class(registry.model_spec(model))
+    return page if page and {*plain.settings} - {"method"} <= {*page.settings} else plain
+
+
 def names(model: str) -> list[str]:
     """What a sweep of this model can set. The seed has a setting of its own."""
-    own = [name for name in inspect.signature(MODELS[model]).parameters if name != "seed"]
-    return own + [name for name in SOLVER_SETTINGS if name in PAGES[model].load().settings]
+    if not (spec := registry.find(model)):
+        return []
+    offered = dict.fromkeys([*spec.settings({}), *SOLVER_SETTINGS])
+    return [name for name in offered if name in page_of(model).settings and name != "seed"]
+
+
+def quantity(model: str) -> str:
+    """What the model's value measures."""
+    answer = registry.model_spec(model).answer
+    return QUANTITIES.get(model) or (answer if isinstance(answer, str) else "") or "value"
 
 
 def sweepable(model: str) -> list[str]:
@@ -37,22 +54,21 @@ def sweepable(model: str) -> list[str]:
 
 def label(model: str, name: str) -> str:
     """The parameter in words, with the name that links and scripts use."""
-    words = PARAMETER_LABELS.get(name) or str(_parameter(model, name).label).split(" (")[0]
+    words = PARAMETER_LABELS.get(name) or str(page_of(model).param[name].label).split(" (")[0]
     return words if name in words.lower().split() else f"{words} ({name})"
-
-
-def as_text(value: object) -> str:
-    return str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0")
 
 
 def suggestion(model: str, name: str) -> str:
     """A few values to start from."""
-    parameter = _parameter(model, name)
+    parameter: Any = page_of(model).param[name]
     if name in SUGGESTIONS:
         return SUGGESTIONS[name]
+    if isinstance(parameter, param.String):
+        return str(parameter.default)
     if not isinstance(parameter, param.Number):
-        return ",".join(_choices(parameter)[:SUGGESTED_COUNT])
-    low, high = _bounds(parameter)
+        choices = list(getattr(parameter, "objects", [False, True]))
+        return ",".join(map(as_text, choices[:SUGGESTED_COUNT]))
+    low, high = cast(Any, parameter.bounds)  # links need them
     if isinstance(parameter, param.Integer):
         values = np.linspace(low, min(high, parameter.default + 2), SUGGESTED_COUNT).round()
     else:
@@ -63,15 +79,16 @@ def suggestion(model: str, name: str) -> str:
 def read_value(model: str, name: str, text: str) -> Any:
     if (name, text) == ("returns", NARROWING):
         return text
-    settings, _ = read_settings(PAGES[model].load(), [name], {name: text})
-    if settings.get(name) is None:
-        raise InputError(f"{name} must be {_expected(_parameter(model, name))}.")
-    return settings[name]
+    try:
+        return parse(page_of(model).param[name], text, allow_none=False)
+    except ValueError as expected:
+        raise InputError(f"{name} must be {expected}.") from None
 
 
 def instance_query(model: str, settings: dict[str, Any], method: str, seed: int) -> str:
     """The link that opens one cell on its model's page, or "" if that page cannot show it."""
-    page = PAGES[model].load()
+    if (page := page_of(model)) is not find_page(model):
+        return ""
     if settings.get("returns") == NARROWING:
         n, k = (settings.get(name, page.param[name].default) for name in "nk")
         settings = settings | narrowing_returns(n, k)
@@ -79,35 +96,11 @@ def instance_query(model: str, settings: dict[str, Any], method: str, seed: int)
     if model == "workbench":
         shown |= {} if method == "auto" else {"methods": method}
         shown |= {"mode": "sharpen"} if "eta" in settings else {}
+    elif "method" in page.settings:
+        shown["method"] = method
     else:
         shown["right" if method == page.param["right"].default else "left"] = method
         shown |= {"tol": "none"} if "eta" in settings else {}
     query = {name: as_text(value) for name, value in (shown | settings).items()}
     _, complaints = read_settings(page, query, query)
     return "" if complaints else f"?{urlencode({'page': model, **query})}"
-
-
-def _parameter(model: str, name: str) -> param.Parameter:
-    return PAGES[model].load().param[name]
-
-
-def _bounds(parameter: param.Number) -> tuple[Any, Any]:
-    assert parameter.bounds is not None  # links need them
-    return parameter.bounds
-
-
-def _choices(parameter: param.Parameter) -> list[str]:
-    values = parameter.objects if isinstance(parameter, param.Selector) else [False, True]
-    return list(map(as_text, values))
-
-
-def _expected(parameter: param.Parameter) -> str:
-    if isinstance(parameter, param.Number):
-        kind = "whole number" if isinstance(parameter, param.Integer) else "number"
-        return "a {} from {:g} to {:g}".format(kind, *_bounds(parameter))
-    if isinstance(parameter, param.String):
-        return str(parameter.doc)
-    choices = _choices(parameter)
-    if len(choices) > MAX_LISTED:
-        return f"one that its page offers, such as {choices[0]} or {parameter.default}"
-    return f"one of {', '.join(choices)}"

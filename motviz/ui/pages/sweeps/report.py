@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from motviz.plots.style import method_colour
-from motviz.ui.app.theme import method_name
+from motviz.ui.app.links import as_text
+from motviz.ui.app.theme import method_name, row_markup, table_markup
 from motviz.ui.components.cards import (
     STATUS_WORDS,
     card,
@@ -18,8 +19,7 @@ from motviz.ui.components.cards import (
     format_value,
 )
 from motviz.ui.pages.sweeps.design import Design
-from motviz.ui.pages.sweeps.parameters import as_text
-from motviz.ui.pages.sweeps.words import QUANTITIES
+from motviz.ui.pages.sweeps.parameters import quantity
 
 SOLVED = ("optimal", "converged", "precision_limit")
 SETBACKS = {
@@ -29,7 +29,8 @@ SETBACKS = {
     "failed": "failed",
     "crashed": "crashed",
 }
-HEADERS = ("Value", "Gap", "Time", "Oracle calls", "Non-zeros", "Status")
+HEADERS = ("Value", "Gap", "Time", "Oracle calls", "Non-zeros", "Route", "Status")
+SMALL_PRINT = 'class="muted small" style="white-space: normal"'
 
 
 def cards(design: Design, table: pd.DataFrame) -> str:
@@ -41,13 +42,12 @@ def cards(design: Design, table: pd.DataFrame) -> str:
 def cell_table(design: Design, table: pd.DataFrame, links: list[str]) -> str:
     varied = [*design.grid, *(["seed"] if len(design.seeds) > 1 else [])]
     opens = "Page" if any(link.startswith("?") for link in links) else ""
-    head = "".join(f"<th>{name}</th>" for name in ["Algorithm", *varied, *HEADERS, opens])
     rows = [
         _row(row, varied, link)
         for row, link in zip(table.to_dict("records"), links, strict=True)
         if row["status"] != "waiting"
     ]
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+    return table_markup(["Algorithm", *varied, *HEADERS, opens], rows)
 
 
 def _card(design: Design, method: str, rows: pd.DataFrame) -> str:
@@ -62,7 +62,7 @@ def _card(design: Design, method: str, rows: pd.DataFrame) -> str:
         body = (
             f'<div><span class="answer">{_seconds(last["seconds"])}</span> '
             f'<span class="muted whole">at {escape(place)}</span></div>'
-            f'<div class="muted small">{QUANTITIES[design.model]} {last["value"]:.6g}, '
+            f'<div class="muted small">{escape(quantity(design.model))} {last["value"]:.6g}, '
             f'<span class="whole">proven within {_gap(last["gap"])}</span></div>'
         )
     status = f"{len(solved)} of {len(rows)} solved"
@@ -71,23 +71,18 @@ def _card(design: Design, method: str, rows: pd.DataFrame) -> str:
 
 
 def _row(row: Mapping[Any, Any], varied: list[str], link: str) -> str:
-    cells = [f'<span class="swatch"></span>{method_name(row["method"])}']
+    cells = [f'<span class="whole"><span class="swatch"></span>{method_name(row["method"])}</span>']
     cells += [escape(as_text(row[name])) for name in varied]
     if row["error"] and math.isnan(row["value"]):
-        look = 'colspan="5" class="muted small" style="white-space: normal"'
-        middle = f"<td {look}>{escape(row['error'])}</td>"
+        cells.append(f'<td colspan="5" {SMALL_PRINT}>{escape(row["error"])}</td>')
     else:
-        numbers = [format_value(row["value"]), _gap(row["gap"]), _seconds(row["seconds"])]
-        middle = _cells([*numbers, _count(row["oracle_calls"]), _count(row["non_zeros"])])
-    status = STATUS_WORDS.get(row["status"], row["status"].capitalize())
+        cells += [format_value(row["value"]), _gap(row["gap"]), _seconds(row["seconds"])]
+        cells += [_count(row["oracle_calls"]), _count(row["non_zeros"])]
+    cells.append(f"<td {SMALL_PRINT}>{escape(row['route'])}</td>")
+    cells.append(STATUS_WORDS.get(row["status"], row["status"].capitalize()))
     anchor = f'<a href="{escape(link)}" target="_blank" style="color: inherit">Open</a>'
-    ending = _cells([status, anchor if link.startswith("?") else ""])
-    colour = method_colour(row["method"])
-    return f'<tr style="--colour: {colour}">{_cells(cells)}{middle}{ending}</tr>'
-
-
-def _cells(contents: list[str]) -> str:
-    return "".join(f"<td>{content}</td>" for content in contents)
+    cells.append(anchor if link.startswith("?") else "")
+    return row_markup(cells, f'style="--colour: {method_colour(row["method"])}"')
 
 
 def _seconds(seconds: float) -> str:

@@ -7,7 +7,8 @@ import panel as pn
 
 from motviz.solvers import METHODS
 from motviz.ui.app.theme import html_pane, note_markup
-from motviz.ui.components.algorithms import TickBoxes
+from motviz.ui.components import widgets
+from motviz.ui.components.algorithms import tick_boxes
 from motviz.ui.pages.workbench.words import ORACLES
 
 RACERS = tuple(method for method in METHODS if method != "auto")
@@ -16,7 +17,7 @@ RACERS = tuple(method for method in METHODS if method != "auto")
 class AlgorithmList(pn.viewable.Viewer):
     def __init__(self, page: Any) -> None:
         super().__init__()
-        self._boxes = TickBoxes(page, RACERS, {}, width=100, margin=(0, 0, 0, 10))
+        self._boxes = tick_boxes(page, RACERS, {}, width=100, margin=(0, 0, 0, 10))
         self._reasons = {method: html_pane(margin=(0, 4, 2, 12)) for method in RACERS}
 
     def __panel__(self) -> pn.Column:
@@ -28,8 +29,7 @@ class AlgorithmList(pn.viewable.Viewer):
         return layout
 
     def fill(self, ticked: Sequence[str], reasons: Mapping[str, str], fixed: bool) -> None:
-        self._boxes.show([method for method in ticked if method not in reasons])
         for method, box in self._boxes.items():
             reason = reasons.get(method, "")
-            box.disabled = fixed or bool(reason)
+            widgets.fill(box, value=method in ticked and not reason, disabled=fixed or bool(reason))
             self._reasons[method].param.update(object=note_markup(reason), visible=bool(reason))

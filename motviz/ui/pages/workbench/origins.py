@@ -8,19 +8,19 @@ import panel as pn
 
 from motviz.core import Cost, MotvizError, Problem
 from motviz.models.examples import SHAPES, STRUCTURES, example_cost, example_marginals
+from motviz.models.histograms import parse_shapes
+from motviz.models.workbench import SPEC
 from motviz.ui.components import widgets
 from motviz.ui.components.editors import FULL_HEIGHT, BarEditor
+from motviz.ui.components.settings import setting as spec_setting
 from motviz.ui.components.uploads import File, Upload
 from motviz.ui.pages.workbench.files import Parts, read_parts
 
-MAX_N, MAX_K = 50, 30
-STRUCTURE_CHOICES = {name: name.capitalize() for name in STRUCTURES} | {
-    "set": "Set constraint",
-    "lowrank": "Low rank plus sparse",
-}
+MAX_N, MAX_K = (spec_setting(SPEC, name).bounds[1] for name in "nk")
+_LABELS = {"set": "Set constraint", "lowrank": "Low rank plus sparse"}
+STRUCTURE_CHOICES = {_LABELS.get(name, name.capitalize()): name for name in STRUCTURES}
 SHAPE_CHOICES = {name: name.capitalize() for name in (*SHAPES, "free")} | {"bumps": "Two bumps"}
 OWN_PARAMETERS = tuple(dict.fromkeys(name for names in STRUCTURES.values() for name in names))
-SETTINGS = ("structure", "n", "k", "seed", *OWN_PARAMETERS, "marginals")
 _HEIGHTS = rf"(?=[0_]*[1-9])[0-9]{{1,2}}(?:_[0-9]{{1,2}}){{1,{MAX_N - 1}}}"
 _MARGINAL = f"(?:{'|'.join(SHAPE_CHOICES)}|{_HEIGHTS})"
 MARGINALS_PATTERN = rf"{_MARGINAL}(?:\.{_MARGINAL}){{0,{MAX_K - 1}}}\Z"
@@ -176,12 +176,7 @@ class Origin:
         self._page.marginals = ".".join(entries)
 
     def _shapes(self) -> list[str | list[int] | None]:
-        def shape(entry: str) -> str | list[int] | None:
-            if entry == "free":
-                return None
-            return entry if entry in SHAPES else list(map(int, entry.split("_")))
-
-        return list(map(shape, self._entries()))
+        return parse_shapes(".".join(self._entries()))
 
     def _weights(self) -> list[Any]:
         if uploaded := self._parts.marginals:

@@ -8,6 +8,7 @@ import panel as pn
 import param
 
 from motviz.core import Cost
+from motviz.models.workbench import SPEC
 from motviz.plots import plans
 from motviz.solvers import why_not
 from motviz.ui.app.page import SolvingPage
@@ -18,6 +19,7 @@ from motviz.ui.components.cards import Cards, answer_cards
 from motviz.ui.components.convergence import Convergence
 from motviz.ui.components.export import python_script
 from motviz.ui.components.plots import Drawing, PlotSlot, plan_drawing, plot_row, run_plot
+from motviz.ui.components.settings import setting
 from motviz.ui.components.uploads import Uploader
 from motviz.ui.components.widgets import WIDE
 from motviz.ui.pages.workbench import diagrams, experiments, origins, words
@@ -40,24 +42,18 @@ class WorkbenchPage(SolvingPage):
     In a notebook, `WorkbenchPage(structure="star")` shows the page; `.results` holds its answers.
     """
 
-    structure: param.Selector = param.Selector(
-        default="cycle", objects={label: name for name, label in origins.STRUCTURE_CHOICES.items()}
-    )
-    n = param.Integer(default=16, bounds=(2, origins.MAX_N), label="Atoms n")
-    k = param.Integer(default=5, bounds=(2, origins.MAX_K), label="Marginals k")
-    seed = param.Integer(default=0, bounds=(0, 99))
-    disorder = param.Number(default=0.1, bounds=(0, 1), step=0.05)
-    window = param.Integer(default=3, bounds=(2, 6), label="Window width")
-    budget = param.Number(default=0.4, bounds=(0, 1), step=0.05)
-    rank = param.Integer(default=2, bounds=(1, 4))
-    spikes = param.Integer(default=3, bounds=(0, 20), label="Sparse entries")
-    density = param.Number(default=0.4, bounds=(0, 1), step=0.05, label="Density of couplings")
-    field = param.Number(default=0.5, bounds=(0, 2), step=0.1)
-    marginals = param.String(
-        default="bell.bumps.uniform.random",
-        regex=origins.MARGINALS_PATTERN,
-        doc="uniform, bell, bumps, random, free or heights such as 10_99_40, joined by dots",
-    )
+    structure = setting(SPEC, "structure", "Structure", objects=origins.STRUCTURE_CHOICES)
+    n = setting(SPEC, "n", "Atoms n")
+    k = setting(SPEC, "k", "Marginals k")
+    seed = setting(SPEC, "seed")
+    disorder = setting(SPEC, "disorder", "Disorder")
+    window = setting(SPEC, "window", "Window width")
+    budget = setting(SPEC, "budget", "Budget")
+    rank = setting(SPEC, "rank", "Rank")
+    spikes = setting(SPEC, "spikes", "Sparse entries")
+    density = setting(SPEC, "density", "Density of couplings")
+    field = setting(SPEC, "field", "Field")
+    marginals = setting(SPEC, "marginals", regex=origins.MARGINALS_PATTERN, doc=words.MARGINALS)
     mode: param.Selector = param.Selector(
         objects={"Race": "race", "Sharpen": "sharpen", "Replay": "replay"}
     )
@@ -69,7 +65,7 @@ class WorkbenchPage(SolvingPage):
 
     question = "What is the cheapest way to couple these marginals, and which algorithm finds it?"
     mathematics = words.MATHEMATICS
-    settings = (*origins.SETTINGS, "mode", "methods", "tol", "eta")
+    settings = (*SPEC.settings({}), "mode", "methods", "tol", "eta")
     view_settings = ("view", "step", "axis")
     data_settings = ("marginals",)
 

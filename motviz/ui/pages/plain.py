@@ -1,0 +1,159 @@
+"""The page of an application that has none of its own."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache, partial
+from html import escape
+from typing import Any, ClassVar
+
+import panel_material_ui as pmui
+import param
+
+from motviz.io.reading import AmbiguousError
+from motviz.models.registry import model_spec
+from motviz.models.spec import Answer, Code, ModelSpec
+from motviz.plots import plot
+from motviz.solvers import estimate, solve
+from motviz.ui.app.page import SolvingPage
+from motviz.ui.app.theme import method_name
+from motviz.ui.components import algorithms, widgets
+from motviz.ui.components.actions import Exports, SolveButtons
+from motviz.ui.components.cards import Cards, answer_body, card_row, proof, solve_card
+from motviz.ui.components.convergence import Convergence
+from motviz.ui.components.export import python_script
+from motviz.ui.components.plots import Drawing, PlotSlot, plan_drawing, plot_row
+from motviz.ui.components.settings import setting, values
+from motviz.ui.components.uploads import File, Upload, Uploader
+from motviz.ui.runtime import warmup
+from motviz.ui.runtime.jobs import Run, Task, Wanted
+
+PLOT_HEIGHT = "clamp(300px, 100vh - 260px, 620px)"
+TAKEN = ("page", "theme", "runner", "body", "uploader")  # by links and by every page
+
+
+def model_page(model: ModelSpec | str, /, **settings: Any) -> "PlainPage":
+    """A page for any application, or the name of one, with these settings."""
+    return plain_class(model_spec(model) if isinstance(model, str) else model)(**settings)
+
+
+@cache
+def plain_class(spec: ModelSpec) -> type["PlainPage"]:
+    """A parameter that a link cannot hold, or whose name is taken, keeps its default."""
+    free = [p.name for p in spec.parameters if p.name not in (*TAKEN, *dir(PlainPage))]
+    own = {name: parameter for name in free if (parameter := setting(spec, name))}
+    own["method"] = param.Selector(objects={method_name(m): m for m in spec.methods})
+    fields = {
+        "spec": spec,
+        "question": escape(spec.question, False),
+        "settings": (*own, "tol"),
+        **own,
+    }
+    return type(PlainPage.__name__, (PlainPage,), fields)
+
+
+class PlainPage(SolvingPage):
+    """A card and a picture for each case. An upload's value holds the files in use, by name."""
+
+    tol = param.Number(default=None, bounds=(1e-9, 1), label="Gap to reach")
+
+    spec: ClassVar[ModelSpec]
+    method: Any
+
+    @property
+    def main(self) -> str:
+        return next(iter(self.spec.each_case(values(self, self.spec))))
+
+    def wanted(self) -> Wanted:
+        spec, files = self.spec, self.upload.value if self.upload else {}
+        given, own_solver = values(self, spec), spec.solver is not solve
+        tasks = {}
+        for case, settings in sorted(spec.each_case(given).items(), key=self._place):
+            build = partial(spec.problem, {**settings, **{n: f.value for n, f in files.items()}})
+            tasks[case] = Task(
+                ", ".join(filter(None, [case.capitalize(), method_name(self.method)])),
+                spec.script({**settings, **{name: Code(name) for name in files}}),
+                build,
+                self.method,
+                {"tol": self.tol} if self.tol else {},
+                ", ".join(f"{name} = {settings[name]}" for name in given if name != spec.cases),
+                setup="\n".join(file.source for file in files.values()),
+                kernels=warmup.NOTHING,
+                solver=partial(_solve, spec, build, self.method) if own_solver else None,
+                call=f"mv.spec_of(problem).solver(problem, {self.method!r}" if own_solver else "",
+                estimate=None if own_solver else estimate,
+            )
+        return tasks
+
+    def controls(self) -> list[Any]:
+        self.uploader = Uploader(self, self._read, "Upload a file")
+        self.uploader.picker.visible = any(p.reader for p in self.spec.parameters)
+        fields = [_widget(self.param[name]) for name in self.settings if name != "tol"]
+        tol = algorithms.tol_list(self, margin=(8, 10, 4, 10))
+        return [self.uploader, *fields, tol, SolveButtons(self), Exports(self)]
+
+    def content(self) -> list[Any]:
+        self._answers: dict[Run, Answer] = {}
+        plots = {case: PlotSlot(linked=False) for case in self.wanted()}
+        for case, slot in plots.items():
+            self.runner.follow(case, partial(self._prepare, case), partial(self._draw, slot))
+        return [
+            self.uploader.preview,
+            Cards(self.runner, self._cards),
+            plot_row(*plots.values(), height=PLOT_HEIGHT),
+            Convergence(self, "value"),
+        ]
+
+    def script(self) -> str:
+        return python_script(self.runner, "hv.Layout([plots.plot(result) for result in results])")
+
+    def _place(self, case: tuple[str, object]) -> int:
+        return list(self.spec.each_case({})).index(case[0])
+
+    def _read(self, file: File) -> Upload:
+        """A file joins those that were given for other parameters."""
+        readers = {p.name: p for p in self.spec.parameters if p.reader}
+        options = dict(file.options)
+        name = options.pop("contents", None) if len(readers) > 1 else next(iter(readers))
+        if name is None:
+            choices = {name: parameter.help or name for name, parameter in readers.items()}
+            raise AmbiguousError(f"What does {file.name} hold?", "contents", choices)
+        new = replace(file, options=options).read_path(readers[name].reader, name)
+        files = {**(self.upload.value if self.upload else {}), name: new}
+        self.spec.problem(values(self, self.spec) | {n: f.value for n, f in files.items()})
+        others = [other.files[0] for other in files.values() if other is not new]
+        return replace(new, files=(*others, *new.files)).holding(files)
+
+    def _prepare(self, case: str, run: Run) -> tuple[Drawing, dict[Run, Answer]]:
+        if run.result is None:
+            return plan_drawing(run), {}
+        answer = self.spec.describe(run.result, self.spec.each_case(values(self, self.spec))[case])
+        return Drawing(plot(run.result), run.result), {run: answer}
+
+    def _draw(self, slot: PlotSlot, news: tuple[Drawing, dict[Run, Answer]] | None) -> None:
+        drawing, answers = news or (None, {})
+        slot.draw(drawing)
+        current = self.runner.jobs.runs.values()
+        self._answers = {run: a for run, a in (self._answers | answers).items() if run in current}
+        self.runner.param.trigger("runs")
+
+    def _cards(self, runs: Mapping[str, Run]) -> str:
+        def body(run: Run) -> str:
+            assert run.best is not None
+            answer = self._answers.get(run, Answer("value"))
+            figures = [escape(f"{label}: {text}") for label, text in answer.figures.items()]
+            number = f"{run.best.value:#.6g}"
+            return answer_body(run, number, answer.heading, proof(run.best.gap), *figures)
+
+        return card_row(solve_card(run, body) for run in runs.values())
+
+
+def _solve(spec: ModelSpec, build: Any, method: str, **options: Any) -> Any:
+    return spec.solver(build(), method, **options)
+
+
+def _widget(parameter: Any) -> Any:
+    if isinstance(parameter, param.String):
+        return pmui.TextInput.from_param(parameter, margin=(8, 10, 4, 10), **widgets.COMPACT)
+    if isinstance(parameter, param.Number):
+        return widgets.slider(parameter)
+    return (widgets.switch if isinstance(parameter, param.Boolean) else widgets.select)(parameter)

@@ -1,0 +1,79 @@
+"""The page that any application gets, without a browser."""
+
+import asyncio
+import runpy
+import zipfile
+from dataclasses import replace
+from urllib.parse import parse_qsl
+
+import pytest
+
+import motviz as mv
+from motviz import ui
+from motviz.models import registry
+from motviz.ui.app.links import read_link, write_link
+from motviz.ui.components.actions import Exports
+from motviz.ui.pages import find_page
+from motviz.ui.pages.sweeps.design import read_design
+from tests.models.toy_application import RELAY
+from tests.ui.helpers import drawing, wait
+
+
+@pytest.fixture(autouse=True)
+def registered(monkeypatch):
+    monkeypatch.setitem(registry._registered, RELAY.name, RELAY)
+
+
+def test_the_page_solves_every_case_and_its_script_repeats_them(show, repeat):
+    page = show(ui.model_page("relay", tasks=2, days=2, deadline=3, case="best"))
+    wait(page)
+    # Two days each with chance 1/2: together in the worst case, and never in the best.
+    assert [result.value for result in page.results] == pytest.approx([0.5, 0])
+    assert page.result is page.results[1]
+    assert [result.value for result in repeat(page)] == pytest.approx([0.5, 0])
+    _, answers = drawing(page, "worst")
+    assert [answer.figures for answer in answers.values()] == [{"independent": "0.25"}]
+
+
+def test_a_link_holds_the_settings_but_never_names_a_file():
+    kind = find_page("relay")
+    settings, complaints = read_link(kind, write_link(kind(days=7, method="mwu")))
+    assert (settings["days"], settings["method"], complaints) == (7, "mwu", [])
+    settings, complaints = read_link(kind, {"days": "99", "durations": "durations.csv"})
+    assert (settings, len(complaints)) == ({}, 1)
+
+
+def test_an_upload_is_solved_and_the_download_repeats_it(show, tmp_path, monkeypatch):
+    page = show(ui.model_page(RELAY, deadline=3))
+    asyncio.run(page.uploader.receive("days.csv", b"a,b\n0.25,0.5\n0.75,0.5\n"))
+    assert page.wait().value == pytest.approx(0.5)
+    wait(page)
+    zipfile.ZipFile(asyncio.run(Exports(page).archive())).extractall(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    assert [r.value for r in runpy.run_path("solve.py")["results"]] == pytest.approx([0.5, 0.25])
+
+
+def test_a_parameter_that_a_page_cannot_offer_keeps_its_default(show):
+    extra = [mv.Parameter("result", 1, bounds=(0, 2)), mv.Parameter("unbounded", 5)]
+    spec = replace(
+        RELAY,
+        parameters=[*RELAY.parameters, *extra],
+        build=lambda result, unbounded, **given: RELAY.build(**given),
+    )
+    page = show(ui.model_page(spec))
+    assert not {"result", "unbounded"} & set(page.settings)
+    assert page.wait().value == pytest.approx(mv.solve(RELAY()).value)
+
+
+@pytest.mark.parametrize("name", ["interpolation", "tracking", "barycenter", "projection"])
+def test_built_in_applications_work_on_it(show, name, repeat):
+    page, spec = show(ui.model_page(name, n=5)), mv.model_spec(name)
+    assert page.wait().value == pytest.approx(spec.solver(spec(n=5)).value)
+    assert drawing(page, "")[0].picture is not None
+    assert repeat(page)[0].value == pytest.approx(page.result.value)
+
+
+def test_a_sweeps_cell_links_to_it():
+    design = read_design(ui.SweepsPage(model="relay").param.values())
+    query = dict(parse_qsl(design.query(design.table([]).to_dict("records")[0])[1:]))
+    assert query == {"page": "relay", "method": "colgen", "tasks": "2"}
