@@ -47,11 +47,8 @@ class LivePage(Page):
     def _actions(self, *download: Any) -> list[Any]:
         buttons, exports = SolveButtons(self), Exports(self, download=download)
         vars(exports)["plots"] = self._plots_file
-        self._solve_button, self._stop_button, self._copy = (
-            buttons.solve,
-            buttons.stop,
-            exports.copy,
-        )
+        self._solve_button, self._stop_button = buttons.solve, buttons.stop
+        self._copy = exports.copy
         return [buttons, exports]
 
     def _plots_file(self) -> io.BytesIO:
@@ -131,8 +128,6 @@ class SolverPage(SolvingPage, LivePage):
         return {**tasks, **self.calculations()}
 
     def script(self) -> str:
-        if all(run.phase == "failed" for run in solves(self.runner.jobs.runs)):
-            return python_script(self.runner)
         return python_script(self.runner, self.picture_source(), self.calculation_source())
 
     def controls(self) -> list[Any]:

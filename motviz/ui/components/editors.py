@@ -6,9 +6,15 @@ from typing import Any, ClassVar
 import param
 from panel.custom import JSComponent
 
+from motviz.core.arrays import Floats
 from motviz.plots.pairwise import TARGET_COLOUR
 
 FULL_HEIGHT = 99
+
+
+def bar_heights(mass: Floats | None, atoms: int) -> list[int]:
+    """A marginal at full height. A free one has no bars."""
+    return [0] * atoms if mass is None else [round(FULL_HEIGHT * m) for m in mass / mass.max()]
 
 
 class BarEditor(JSComponent):

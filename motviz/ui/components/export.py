@@ -13,6 +13,12 @@ from motviz.models.reliability import NetworkReliability
 from motviz.ui.runtime.jobs import Run, solves
 from motviz.ui.runtime.runner import Runner
 
+SAVE_PICTURES = """
+hv.extension("bokeh")
+pictures = {pictures}
+pictures = [p.opts(responsive=False, width=600, height=450) for p in pictures]
+hv.save(hv.Layout(pictures){layout}, "motviz.html", resources="inline")"""
+
 
 def python_script(runner: Runner, pictures: str = "", ending: str = "", **limits: int) -> str:
     """A script that repeats the solves. `pictures` is an expression for a list of plots."""
@@ -41,13 +47,7 @@ def python_script(runner: Runner, pictures: str = "", ending: str = "", **limits
         *(["", ending] if ending else []),
     ]
     if pictures:
-        lines += [
-            "",
-            'hv.extension("bokeh")',
-            f"pictures = {pictures}",
-            "pictures = [p.opts(responsive=False, width=600, height=450) for p in pictures]",
-            'hv.save(hv.Layout(pictures), "motviz.html", resources="inline")',
-        ]
+        lines.append(SAVE_PICTURES.format(pictures=pictures, layout=""))
     return "\n".join(lines) + "\n"
 
 

@@ -1,9 +1,10 @@
 """The browser's half of an upload. All that it shows is set as text, never as markup."""
 
 import base64
-from collections.abc import Callable
+from functools import partial
 from typing import Any, ClassVar
 
+import panel as pn
 import param
 from panel.custom import JSComponent
 
@@ -14,7 +15,7 @@ TOO_LARGE = f"The file is too large: the limit is {MAX_FILE_BYTES / 1e6:,.0f} MB
 
 
 class FilePicker(JSComponent):
-    """Calls `on_file` with a name and bytes, `on_answer` with a choice, and `on_remove`."""
+    """Passes a file, the answer to a question, or the wish to remove it to its `Uploader`."""
 
     label = param.String()
     samples: param.Dict = param.Dict(default={}, doc="The text of each sample, by file name.")
@@ -107,15 +108,9 @@ class FilePicker(JSComponent):
     }
     """
 
-    def __init__(
-        self,
-        on_file: Callable[[str, bytes], None],
-        on_answer: Callable[[str | None], None],
-        on_remove: Callable[[], None],
-        **params: Any,
-    ) -> None:
+    def __init__(self, uploader: Any, **params: Any) -> None:
         super().__init__(**params)
-        self._on_file, self._on_answer, self._on_remove = on_file, on_answer, on_remove
+        self._uploader = uploader
         self._received = bytearray()
 
     def tell(self, error: str = "", busy: bool = False) -> None:
@@ -125,9 +120,9 @@ class FilePicker(JSComponent):
         if data["action"] == "chunk":
             self._add_chunk(data)
         elif data["action"] == "answer":
-            self._on_answer(data["choice"])
+            pn.state.execute(partial(self._uploader.answer, data["choice"]))
         elif data["action"] == "remove":
-            self._on_remove()
+            self._uploader.remove()
         else:
             self.tell("The browser could not open that file.")
 
@@ -144,4 +139,4 @@ class FilePicker(JSComponent):
             self._send_msg({"turn": message["turn"], "start": len(self._received)})
         else:
             content, self._received = bytes(self._received), bytearray()
-            self._on_file(str(message["name"]), content)
+            pn.state.execute(partial(self._uploader.receive, str(message["name"]), content))

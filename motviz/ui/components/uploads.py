@@ -6,7 +6,6 @@ import threading
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -22,6 +21,7 @@ from motviz.models.spec import resolve
 from motviz.ui.app.theme import html_pane
 from motviz.ui.components.file_picker import FilePicker
 from motviz.ui.components.upload_preview import preview_markup
+from motviz.ui.components.widgets import WIDE
 from motviz.ui.runtime.jobs import sentence
 
 MAX_NAME = 100
@@ -104,15 +104,8 @@ class Uploader(pn.viewable.Viewer):
         self._page, self._reader = page, read
         self._pending: File | None = None
         self._argument = ""
-        self.picker = FilePicker(
-            lambda name, content: pn.state.execute(partial(self.receive, name, content)),
-            lambda choice: pn.state.execute(partial(self.answer, choice)),
-            self.remove,
-            label=label,
-            samples={name: _sample_text(name) for name in samples},
-            sizing_mode="stretch_width",
-            margin=(4, 10, 6, 10),
-        )
+        texts = {name: _sample_text(name) for name in samples}
+        self.picker = FilePicker(self, label=label, samples=texts, margin=(4, 10, 6, 10), **WIDE)
         self.preview = html_pane(visible=False)
         page.param.watch(self._show, "upload")
 

@@ -15,7 +15,7 @@ from motviz.ui.app.theme import MATERIAL_THEME, heading, method_name
 from motviz.ui.components.actions import SolveButtons
 from motviz.ui.components.cards import Cards, answer_cards
 from motviz.ui.components.convergence import Convergence
-from motviz.ui.components.editors import FULL_HEIGHT, BarEditor
+from motviz.ui.components.editors import BarEditor, bar_heights
 from motviz.ui.components.plots import plan_drawing, plot_row, run_plot
 from motviz.ui.components.widgets import WIDE
 from motviz.ui.runtime import warmup
@@ -126,12 +126,7 @@ class MarginalEditor(_ProblemWidget):
     def _accept(self, problem: Problem) -> None:
         require_at_most(problem.k, MAX_MARGINALS, "This editor's problem", "marginals")
         require_at_most(max(problem.sizes), MAX_ATOMS, "A marginal in this editor", "atoms")
-        self._bars.heights = [
-            [0] * n
-            if mass is None
-            else np.rint(FULL_HEIGHT * mass / mass.max()).astype(int).tolist()
-            for n, mass in zip(problem.sizes, problem.marginals, strict=True)
-        ]
+        self._bars.heights = list(map(bar_heights, problem.marginals, problem.sizes))
 
     def _redraw_marginal(self, marginal: int, heights: list[int]) -> None:
         marginals = list(self.problem.marginals)

@@ -10,10 +10,10 @@ from numba.core import event
 from motviz._numerics.normal import NormalMatrix, System
 from motviz.core import Problem
 from motviz.models.euler import euler_flow
-from motviz.models.examples import example_cost, example_marginal
-from motviz.models.networks import generated_network
 from motviz.models.reliability import independent_reliability, network_reliability
+from motviz.models.reliability.networks import generated_network
 from motviz.models.risk import portfolio_risk
+from motviz.models.workbench import example_cost, example_marginal
 from motviz.solvers import solve
 
 THREAD_NAME = "motviz-warm-up"

@@ -5,6 +5,7 @@ import base64
 import io
 import runpy
 import zipfile
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -135,7 +136,7 @@ def test_the_workbench_draws_what_any_page_saves(show, name, settings):
 
 def test_chunks_are_joined_and_a_large_file_is_refused_at_its_first():
     files = []
-    picker = FilePicker(lambda *file: files.append(file), print, print)
+    picker = FilePicker(SimpleNamespace(receive=lambda *file: files.append(file)))
     for size, start, data in [(5, 0, b"abc"), (5, 3, b"de"), (MAX_FILE_BYTES + 1, 0, b"")]:
         chunk = {"size": size, "start": start, "data": base64.b64encode(data).decode()}
         picker._handle_msg({"action": "chunk", "turn": 1, "name": "a.csv", **chunk})

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import motviz as mv
-from motviz.models.networks import generated_network
+from motviz.models.reliability.networks import generated_network
 from motviz.ui import ReliabilityPage
 from motviz.ui.app.links import read_settings
 from motviz.ui.components.cards import comparison_table

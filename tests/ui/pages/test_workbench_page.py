@@ -5,7 +5,7 @@ import threading
 import networkx as nx
 import pytest
 
-from motviz.models.examples import STRUCTURES, example_cost
+from motviz.models.workbench import STRUCTURES, example_cost
 from motviz.ui import WorkbenchPage
 from motviz.ui.app.links import read_settings
 from motviz.ui.pages.workbench import diagrams, experiments

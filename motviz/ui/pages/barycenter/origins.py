@@ -7,7 +7,7 @@ import numpy as np
 
 from motviz.core.arrays import Floats
 from motviz.io.marginals import marginals_reading
-from motviz.ui.components.editors import FULL_HEIGHT
+from motviz.ui.components.editors import bar_heights
 from motviz.ui.components.uploads import File, Upload, require_marginals
 from motviz.ui.pages.barycenter.shapes import SHAPES, shape_cells
 
@@ -72,7 +72,7 @@ def write_bars(heights: Sequence[Sequence[int]]) -> str:
 
 def _bumps(width: float, *centres: float) -> list[int]:
     bells = np.exp(-0.5 * ((np.arange(BINS)[:, None] - centres) / width) ** 2).sum(axis=1)
-    return [round(height) for height in FULL_HEIGHT * bells / bells.max()]
+    return bar_heights(bells, BINS)
 
 
 FIRST_BARS = write_bars([_bumps(2.2, 7), _bumps(1.8, 15, 32), _bumps(2.6, 40)])

@@ -9,8 +9,7 @@ import panel as pn
 
 from motviz.core.limits import require_at_most
 from motviz.io.networks import network_reading
-from motviz.models import networks
-from motviz.models.reliability import network_reliability
+from motviz.models.reliability import network_reliability, networks
 from motviz.plots.outages import positions
 from motviz.ui.components import widgets
 from motviz.ui.components.uploads import File, Upload, without_upload

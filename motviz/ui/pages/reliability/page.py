@@ -8,8 +8,8 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from motviz.models.networks import KM_PER_STRETCH
 from motviz.models.reliability import SPEC, independent_reliability
+from motviz.models.reliability.networks import KM_PER_STRETCH
 from motviz.plots import outages
 from motviz.plots.cases import CASE_NAMES, EXTREMES
 from motviz.plots.reliability import draw_timeline

@@ -7,8 +7,8 @@ from functools import cached_property
 import networkx as nx
 import numpy as np
 
-from motviz.models.networks import availabilities
 from motviz.models.reliability import NetworkReliability, network_reliability
+from motviz.models.reliability.networks import availabilities
 from motviz.plots.outages import Terminals
 from motviz.plots.uptime import exact_percent
 from motviz.ui.pages.reliability.origins import Origin
@@ -111,7 +111,7 @@ class Study:
             details += f", edits={'own | ' if own else ''}{self.edits!r}"
         up = f"networks.availabilities(graph, {self.up!r}{details})" if details else repr(self.up)
         return (
-            f"from motviz.models import networks\n\n{self.origin.source}\n{own}"
+            f"from motviz.models.reliability import networks\n\n{self.origin.source}\n{own}"
             f"up = {up}\nterminals = {self.terminals!r}"
         )
 

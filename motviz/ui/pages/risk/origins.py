@@ -8,14 +8,14 @@ import panel as pn
 
 from motviz.core.limits import require_at_most
 from motviz.io.prices import returns_reading
-from motviz.models.returns import (
+from motviz.models.risk import SPEC
+from motviz.models.risk.portfolios import copies, even_portfolio
+from motviz.models.risk.returns import (
     HISTORY_CREDITS,
     Returns,
     named_returns,
+    observed_returns,
 )
-from motviz.models.risk import SPEC
-from motviz.models.risk.portfolios import copies, even_portfolio
-from motviz.models.risk.returns import observed_returns
 from motviz.ui.app.theme import html_pane, note_markup
 from motviz.ui.components import widgets
 from motviz.ui.components.settings import values

@@ -23,6 +23,7 @@ from motviz.ui.app.page import Page
 from motviz.ui.app.theme import error_markup, html_pane, method_name
 from motviz.ui.components import algorithms, widgets
 from motviz.ui.components.actions import Exports, SolveButtons
+from motviz.ui.components.export import SAVE_PICTURES
 from motviz.ui.components.plot_file import SAVED
 from motviz.ui.components.plots import Drawing, PlotSlot, plot_row
 from motviz.ui.components.settings import TEXT
@@ -58,12 +59,7 @@ from motviz.plots.sweeps import {function}
 
 {sweep}
 print(frame.to_string())
-
-hv.extension("bokeh")
-pictures = [
-{calls}]
-pictures = [p.opts(responsive=False, width=600, height=450) for p in pictures]
-hv.save(hv.Layout(pictures).opts(shared_axes=False), "motviz.html", resources="inline")
+{ending}
 """
 
 
@@ -184,9 +180,9 @@ class SweepsPage(Page):
         design = job.run.task.design
         function, calls = self._pictures(design)
         lines = [f"    {function.__name__}(frame, {', '.join(map(repr, c))}),\n" for c in calls]
-        return SCRIPT.format(
-            function=function.__name__, sweep=design.source(), calls="".join(lines)
-        )
+        pictures = f"[\n{''.join(lines)}]"
+        ending = SAVE_PICTURES.format(pictures=pictures, layout=".opts(shared_axes=False)")
+        return SCRIPT.format(function=function.__name__, sweep=design.source(), ending=ending)
 
     def join(self) -> None:
         """Wait until the sweep has ended or stopped."""

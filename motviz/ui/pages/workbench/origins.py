@@ -7,12 +7,12 @@ import numpy as np
 import panel as pn
 
 from motviz.core import Cost, MotvizError, Problem
-from motviz.models.examples import SHAPES, STRUCTURES, example_cost, example_marginals
-from motviz.models.histograms import parse_shapes
-from motviz.models.workbench import SPEC
+from motviz.models.histograms import SHAPES, example_marginals, parse_shapes
+from motviz.models.workbench import SPEC, STRUCTURES, example_cost
 from motviz.ui.components import widgets
-from motviz.ui.components.editors import FULL_HEIGHT, BarEditor
+from motviz.ui.components.editors import BarEditor, bar_heights
 from motviz.ui.components.settings import setting as spec_setting
+from motviz.ui.components.settings import values
 from motviz.ui.components.uploads import File, Upload
 from motviz.ui.pages.workbench.files import Parts, read_parts
 
@@ -24,6 +24,12 @@ OWN_PARAMETERS = tuple(dict.fromkeys(name for names in STRUCTURES.values() for n
 _HEIGHTS = rf"(?=[0_]*[1-9])[0-9]{{1,2}}(?:_[0-9]{{1,2}}){{1,{MAX_N - 1}}}"
 _MARGINAL = f"(?:{'|'.join(SHAPE_CHOICES)}|{_HEIGHTS})"
 MARGINALS_PATTERN = rf"{_MARGINAL}(?:\.{_MARGINAL}){{0,{MAX_K - 1}}}\Z"
+SOURCE = """from motviz.models.histograms import example_marginals
+from motviz.models.workbench import example_cost
+
+{cost}
+{marginals}
+problem = mv.Problem(cost, marginals)"""
 EDITOR_STYLE = """
 .charts { display: grid; grid-template-columns: repeat(auto-fit, minmax(94px, 1fr)); gap: 2px 8px;
           max-height: clamp(142px, 18vh, 200px); overflow-y: auto; }
@@ -57,25 +63,15 @@ class Origin:
         return upload
 
     def instance(self) -> Instance:
+        page, sizes = self._page, self._sizes()
         if self._parts.problem:
-            return Instance(self._page.upload.source, self._page.upload.name, self._parts.problem)
-        sizes = self._sizes()
-        lines = [
-            "from motviz.models.examples import example_cost, example_marginals\n",
-            self._cost_source(),
-            self._marginals_source(),
-            "problem = mv.Problem(cost, marginals)",
-        ]
-        source, setting = (
-            "\n".join(lines),
-            f"{self._page.structure}, n = {max(sizes)}, k = {len(sizes)}",
-        )
-        if self._page.upload:
-            setting = (
-                self._page.upload.name
-                if self._parts.cost
-                else f"{self._page.upload.name}, {setting}"
-            )
+            return Instance(page.upload.source, page.upload.name, self._parts.problem)
+        source = SOURCE.format(cost=self._cost_source(), marginals=self._marginals_source())
+        setting = f"{page.structure}, n = {max(sizes)}, k = {len(sizes)}"
+        if page.upload:
+            setting = page.upload.name + ("" if self._parts.cost else f", {setting}")
+        else:
+            source = SPEC.script(values(page, SPEC))
         if self._instance is None or self._instance.source != source:
             try:
                 cost = self._parts.cost or self._generated_cost(sizes)
@@ -118,12 +114,12 @@ class Origin:
         def fill(*_: object) -> None:
             if not self.editable:
                 return
-            heights = []
-            for n, entry, w in zip(self._sizes(), self._entries(), self._weights(), strict=True):
-                scaled = [0] * n if w is None else (FULL_HEIGHT * w / w.max()).round().tolist()
-                # A drawing keeps its own scale.
-                heights.append(entry.split("_") if entry.count("_") == n - 1 else scaled)
-            rows = [list(map(int, row)) for row in heights]
+            rows = [  # a drawing keeps its own scale
+                shape if isinstance(shape, list) and len(shape) == n else bar_heights(mass, n)
+                for n, shape, mass in zip(
+                    self._sizes(), self._shapes(), self._weights(), strict=True
+                )
+            ]
             editor.param.update(heights=rows, chosen=self._entries(), error="")
 
         fill()

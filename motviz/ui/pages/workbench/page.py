@@ -163,10 +163,8 @@ class WorkbenchPage(SolvingPage):
         return {method: words.bare_reason(text) for method, text in reasons.items() if text}
 
     def _sharpens(self) -> bool:
-        has_problem = self.origin.instance().problem is not None
-        return (
-            self.mode == "sharpen" and has_problem and not self._refusals().keys() & self._ticked()
-        )
+        able = self.origin.instance().problem and not self._refusals().keys() & self._ticked()
+        return self.mode == "sharpen" and bool(able)
 
     def _toolbar(self) -> pn.Row:
         def during(mode: str, *parts: pn.viewable.Viewable) -> pn.Row:
@@ -220,7 +218,6 @@ class WorkbenchPage(SolvingPage):
         if cost is self._drawn_cost:
             return
         self._drawn_cost, self._errors = cost, []
-        if cost is None:
-            self._graph.object = self._tree.object = ""
-            return
-        self._graph.object, self._tree.object = diagrams.figures(cost)
+        self._graph.object, self._tree.object = (
+            diagrams.figures(cost) if cost is not None else ("", "")
+        )
