@@ -37,7 +37,7 @@ def work(cost: Cost, options: Options) -> Work:
             f"{format_count((atoms - cost.k) ** 2)} steps each, and the limit is {MAX_ATOMS} atoms."
         )
     cost.require(Oracle.MIN)
-    calls = cuts if options.textbook else 20 * atoms
+    calls = options.at_most(cuts) if options.textbook else 20 * atoms
     return Work(calls * (cost.effort.marginals + 2e-4) + 1e-9 * cuts * atoms**2, 8 * atoms**2)
 
 

@@ -47,6 +47,10 @@ class Options:
         if self.cancel is not None and not hasattr(self.cancel, "is_set"):
             raise InputError("cancel must be a threading.Event.")
 
+    def at_most(self, iterations: int) -> int:
+        """These iterations, or as many as `max_iter` allows."""
+        return iterations if self.max_iter is None else min(iterations, self.max_iter)
+
     def sinkhorn_settings(self) -> list[str]:
         """The names of the settings given that only Sinkhorn has."""
         given = [name for name in ("eta", "marginal_tol") if getattr(self, name) is not None]

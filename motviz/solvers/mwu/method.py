@@ -22,7 +22,7 @@ from motviz.solvers.mwu.textbook import multiplicative_weights
 def work(cost: Cost, options: Options) -> Work:
     """Refuse a cost without an approximate MIN oracle. Its plans are as large as colgen's."""
     size, atoms = colgen.work(cost, options).bytes, sum(cost.sizes)
-    calls = 300 * atoms if options.textbook else 100 + atoms
+    calls = options.at_most(300 * atoms) if options.textbook else 100 + atoms
     return Work(calls * (cost.effort.marginals + 1e-4 + 1e-7 * atoms * cost.k), size)
 
 

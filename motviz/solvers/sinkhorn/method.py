@@ -22,7 +22,7 @@ from motviz.solvers.sinkhorn.textbook import sinkhorn
 def work(cost: Cost, options: Options) -> Work:
     """Refuse a cost without a soft-min oracle. The memory is that of the sweeps remembered."""
     cost.require(Oracle.SMIN)
-    passes = (2000 if options.textbook else 40) * cost.k
+    passes = options.at_most(2000 if options.textbook else 40) * cost.k
     return Work(passes * cost.effort.marginals, 16 * tuning.ANDERSON_DEPTH * sum(cost.sizes))
 
 

@@ -74,3 +74,8 @@ def test_a_link_made_with_an_upload_says_so_and_drops_what_was_set_for_it(
 )
 def test_no_page_opens_waiting_for_solve(name):
     assert waiting(PAGES[name].load()()) == []
+
+
+def test_a_replay_is_estimated_by_its_few_iterations():
+    methods = "colgen.sinkhorn.mwu.ellipsoid"
+    assert waiting(PAGES["workbench"].load()(mode="replay", methods=methods, n=5, k=4)) == []
