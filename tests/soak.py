@@ -10,6 +10,7 @@ import sys
 import traceback
 import warnings
 
+import numpy as np
 import pytest
 
 import motviz as mv
@@ -38,7 +39,10 @@ def check_methods(case, seed):
             result = mv.solve(case.problem, **settings)
             check_promises(case, result)
             exact = case.problem.minimized_cost.offers(Oracle.MIN) and "max_iter" not in settings
-            assert result.status == "optimal" or not exact, result
+            # Where the marginals make the optimum tiny, the largest entry's rounding is the limit.
+            rounding = 1e-13 * np.abs(case.tensor[np.isfinite(case.tensor)]).max()
+            at_limit = result.status == "precision_limit" and result.gap <= rounding
+            assert result.status == "optimal" or at_limit or not exact, result
         except BaseException as error:
             error.add_note(f"with {settings}")
             raise

@@ -10,6 +10,7 @@ from scipy.special import logsumexp
 import motviz as mv
 from motviz._numerics.network_simplex import solve_transport
 from motviz._numerics.vectormath import exp_in_place, log_in_place
+from motviz.core.shortcuts import Hint
 from motviz.costs.graphical.compact import solve_compact
 from tests.structures import graphical
 from tests.truth import outer_sum, sum_of_tables
@@ -130,7 +131,7 @@ def test_two_marginals_agree_with_pot(seed):
     table = rng.normal(size=shape).round(rng.choice([0, 9]))
     counts = [rng.integers(0, 3, n) + np.eye(n)[0] if seed % 2 else rng.random(n) for n in shape]
     supply, demand = (weights / weights.sum() for weights in counts)
-    hint = solve_transport(table, supply, demand, lambda: False)
+    hint = Hint(*solve_transport(table, supply, demand, lambda: False))
     optimum = ot.emd2(supply, demand, table)
     assert hint.weights @ table[tuple(hint.tuples.T)] == pytest.approx(optimum, abs=1e-12)
     result = mv.solve(mv.Problem(mv.DenseCost(table), [supply, demand]))
