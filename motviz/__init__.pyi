@@ -19,6 +19,7 @@ from .costs.check import check_cost as check_cost
 from .costs.custom import OracleCost as OracleCost
 from .costs.dense import DenseCost as DenseCost
 from .costs.graphical import GraphicalCost as GraphicalCost
+from .costs.graphical import GridTable as GridTable
 from .costs.ising import IsingCost as IsingCost
 from .costs.lowrank import LowRankCost as LowRankCost
 from .costs.sets import SetCost as SetCost

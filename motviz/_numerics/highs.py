@@ -1,13 +1,13 @@
 """HiGHS, set up the way every LP in motviz needs it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import highspy
 import numpy as np
 import scipy.sparse
 
-from motviz._numerics.types import Floats
+from motviz._numerics.types import Floats, Ints
 
 TOLERANCE = 1e-9
 TOTAL_MASS = 1e3  # HiGHS's tolerances are absolute, so probabilities are scaled up
@@ -85,3 +85,63 @@ def solve_standard_form(
         return None
     solution = highs.getSolution()
     return np.array(solution.col_value) / TOTAL_MASS, unit * np.array(solution.row_dual)
+
+
+class GrowingLP:
+    """Minimise costs · x over x >= 0 with matrix @ x = totals, while columns keep coming.
+
+    The duals of the first `boxed_rows` rows are held in a box, so those rows may be missed.
+    """
+
+    def __init__(self, totals: Floats, boxed_rows: int) -> None:
+        self._highs, self._boxed = new_highs(), boxed_rows
+        self._costs: list[Floats] = []
+        self._mass = TOTAL_MASS * max(1.0, np.count_nonzero(totals) / TOTAL_MASS)
+        totals, none = self._mass * totals, np.empty(0, dtype=np.int32)
+        self._highs.addRows(len(totals), totals, totals, 0, none, none, np.empty(0))
+        self._unit = 0.0
+        for sign in (1.0, -1.0):
+            self.add(np.zeros(boxed_rows), np.arange(boxed_rows)[:, None], [sign])
+
+    def add(self, costs: Floats, rows: Ints, values: Sequence[float]) -> Ints:
+        """Add columns that have the same `values`, each in its own `rows`. Return their numbers."""
+        count, first, zeros = len(costs), self._highs.getNumCol(), np.zeros(len(costs))
+        starts = np.arange(count, dtype=np.int32) * len(values)
+        entries = rows.size, starts, rows.astype(np.int32).ravel(), np.tile(values, count)
+        self._highs.addCols(count, zeros, zeros, zeros + np.inf, *entries)
+        self._costs.append(costs)
+        return first + np.arange(count)
+
+    def solve(
+        self, centre: Floats, radius: float, interrupted: Callable[[], bool]
+    ) -> tuple[Floats, Floats] | None:
+        """A basic solution, and the boxed duals. It pivots from the last, if that is near."""
+        first, self._unit = not self._unit, self._unit or radius
+        self._costs[:2] = centre + radius, radius - centre
+        costs = np.concatenate(self._costs) / self._unit
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        if not first:  # about as many pivots as take the time of a fresh start
+            pivots = self._highs.getNumRow() // 3
+            configure(self._highs, simplex_strategy=PRIMAL_SIMPLEX, simplex_iteration_limit=pivots)
+            configure(self._highs, solver="simplex", time_limit=np.inf)
+            self._highs.run()
+            configure(self._highs, simplex_iteration_limit=highspy.kHighsIInf)
+        if self._highs.getModelStatus() != Outcome.kOptimal:
+            run_interior_point(self._highs, interrupted)
+        if not run_simplex(self._highs, interrupted):
+            return None
+        solution = self._highs.getSolution()
+        duals = self._unit * np.array(solution.row_dual[: self._boxed])
+        return np.array(solution.col_value) / self._mass, duals
+
+
+def run_interior_point(highs: Any, interrupted: Callable[[], bool]) -> None:
+    """Solve by interior points and a crossover. `run_simplex` then finishes, or does nothing."""
+
+    def check(event: Any) -> None:
+        event.interrupt(interrupted())
+
+    configure(highs, solver="ipx", time_limit=np.inf)
+    highs.cbIpmInterrupt.subscribe(check)
+    highs.run()
+    highs.cbIpmInterrupt.unsubscribe(check)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel
 from motviz.core.arrays import Floats, Ints
 
 
@@ -17,9 +18,47 @@ def side_by_side(distributions: Sequence[Floats]) -> tuple[list[Ints], Floats]:
 
 
 def glue(plans: Sequence[tuple[Ints, Ints, Floats]]) -> tuple[Ints, Floats]:
-    """One sparse plan from several, each given as its axes, tuples and weights."""
-    picks, weights = side_by_side([weights for _, _, weights in plans])
-    glued = np.empty((len(weights), sum(len(axes) for axes, _, _ in plans)), dtype=np.int64)
-    for (axes, tuples, _), rows in zip(plans, picks, strict=True):
-        glued[:, axes] = tuples[rows]
+    """One sparse plan from several, each given as its axes, tuples and weights.
+
+    A plan is joined to those before it through the axes that they share, where they should agree.
+    Vertices that share one axis give a vertex.
+    """
+    glued = np.zeros((1, 1 + max(int(axes.max()) for axes, _, _ in plans)), dtype=np.int64)
+    known, weights = np.zeros(glued.shape[1], dtype=bool), plans[0][2].sum(keepdims=True)
+    for axes, tuples, own in plans:
+        shared = known[axes]
+        keys = np.concatenate([glued[:, axes[shared]], tuples[:, shared]])
+        keys = np.ravel_multi_index(
+            (0 * keys.sum(axis=1), *keys.T), (1, *(keys.max(axis=0, initial=0) + 1))
+        )
+        old, new = keys[: len(glued)], keys[len(glued) :]
+        rows, picks = np.argsort(old, kind="stable"), np.argsort(new, kind="stable")
+        pairs, weights = _pair_off(old[rows], weights[rows], new[picks], own[picks])
+        glued = glued[rows[pairs[:, 0]]]
+        glued[:, axes] = tuples[picks[pairs[:, 1]]]
+        known[axes] = True
     return glued, weights
+
+
+@kernel
+def _pair_off(
+    keys: Ints, left: Floats, other_keys: Ints, other_left: Floats
+) -> tuple[Ints, Floats]:
+    """Match the weights of two sorted lists, key by key. What has no partner is left out."""
+    pairs, weights = (
+        np.empty((len(keys) + len(other_keys), 2), np.int64),
+        np.empty(len(keys) + len(other_keys)),
+    )
+    i = j = count = 0
+    while i < len(keys) and j < len(other_keys):
+        if keys[i] < other_keys[j] or left[i] <= 1e-15:  # less is rounding
+            i += 1
+        elif other_keys[j] < keys[i] or other_left[j] <= 1e-15:
+            j += 1
+        else:
+            step = min(left[i], other_left[j])
+            pairs[count, 0], pairs[count, 1], weights[count] = i, j, step
+            left[i] -= step
+            other_left[j] -= step
+            count += 1
+    return pairs[:count], weights[:count]

@@ -94,3 +94,32 @@ class RoundedSoftMin(Protocol):
 
     def rounded_gibbs(self, eta: float, rounding: Sequence[float]) -> Gibbs:
         """`gibbs`, rounded as `rounding` says."""
+
+
+@runtime_checkable
+class Splitter(Protocol):
+    """A cost whose problem falls apart at given marginals."""
+
+    def split_at(self, given: Sequence[bool]) -> Sequence[tuple[Ints, Cost]]:
+        """Costs that sum to this one, with their axes; none if it does not split.
+
+        Each shares at most one axis with all those before it, and that axis is given.
+        """
+
+
+class SplicingLP(Protocol):
+    """The problem restricted to the tuples that can be spliced together from those added."""
+
+    def add(self, tuples: Ints) -> int:
+        """Count what is new."""
+
+    def solve(self, centre: Floats, radius: float, interrupted: Interrupted) -> Hint | None:
+        """Keep the potentials in a box. Where that binds, the plan misses its marginals."""
+
+
+@runtime_checkable
+class Splicer(Protocol):
+    """A cost whose tuples are made of parts that can be exchanged."""
+
+    def splicing_lp(self, marginals: Marginals) -> SplicingLP | None:
+        """An LP without tuples, or None if it would not pay."""

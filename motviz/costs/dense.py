@@ -1,5 +1,6 @@
 """A cost given entry by entry."""
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from motviz.core.arrays import Floats, as_floats
@@ -25,4 +26,4 @@ class DenseCost(GraphicalCost):
     @property
     def tensor(self) -> Floats:
         """The entries."""
-        return self.factors[tuple(range(self.k))]
+        return np.asarray(self.factors[tuple(range(self.k))])

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import cdist
 
 from motviz.core import InputError, Problem, Result, Snapshot
 from motviz.core.arrays import Floats, as_finite
@@ -16,7 +15,7 @@ from motviz.models.histograms import (
     as_histograms,
     chosen_histograms,
     locations,
-    require_tables,
+    distance_tables,
     shares_of,
 )
 from motviz.models.spec import Answer, ModelSpec, Parameter, Saved
@@ -43,11 +42,10 @@ class Barycenter(Problem):
         self._shape = inputs[0].shape if support is None else (len(support),)
         self.bins = [np.flatnonzero(histogram) for histogram in inputs]
         sizes, centre = [len(bins) for bins in self.bins], len(inputs)
-        require_tables([size * len(self.support) for size in sizes], "This barycenter")
-        factors = {
-            (i, centre): weight * cdist(points[bins], self.support, "sqeuclidean")
-            for i, (weight, bins) in enumerate(zip(weights, self.bins, strict=True))
-        }
+        pairs = [
+            (points[bins], self.support, w) for w, bins in zip(weights, self.bins, strict=True)
+        ]
+        factors = {(i, centre): t for i, t in enumerate(distance_tables(pairs, "This barycenter"))}
         marginals = [histogram[histogram > 0] for histogram in inputs]
         super().__init__(GraphicalCost([*sizes, len(self.support)], factors), [*marginals, None])
 

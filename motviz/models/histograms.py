@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
 
 from motviz.core import InputError
 from motviz.core.arrays import Floats, as_finite, as_integer, position_of
 from motviz.core.limits import MAX_ATOMS, require_at_most, require_memory
+from motviz.costs.graphical.grid_table import GridTable, grid_distances
 from motviz.models.checks import SEED, as_points
 from motviz.models.spec import Parameter
 
@@ -69,6 +71,16 @@ def locations(points: ArrayLike | None, shape: tuple[int, ...]) -> Floats:
 def require_tables(entries: Sequence[int], subject: str) -> None:
     """Refuse tables of these sizes before they are built, if they are too large."""
     require_memory(BYTES_PER_ENTRY * sum(entries), subject)
+
+
+def distance_tables(
+    pairs: Sequence[tuple[Floats, Floats, float]], subject: str
+) -> list[Floats | GridTable]:
+    """For each two sets of points and a weight, the weighted squared distances."""
+    grids = [grid_distances(*pair) for pair in pairs]
+    both = list(zip(pairs, grids, strict=True))
+    require_tables([len(x) * len(y) for (x, y, _), grid in both if grid is None], subject)
+    return [grid or weight * cdist(x, y, "sqeuclidean") for (x, y, weight), grid in both]
 
 
 def example_marginal(shape: str | Sequence[float], n: int, seed: int = 0) -> Floats:

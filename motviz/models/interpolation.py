@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import cdist
 
 from motviz.core import InputError, Problem, Result, Snapshot
 from motviz.core.arrays import Floats, as_finite
@@ -17,7 +16,7 @@ from motviz.models.histograms import (
     as_histograms,
     chosen_histograms,
     locations,
-    require_tables,
+    distance_tables,
 )
 from motviz.models.spec import Answer, ModelSpec, Parameter, Saved
 
@@ -41,11 +40,10 @@ class Interpolation(Problem):
         steps, everywhere = range(len(times)), np.arange(len(points))
         self.bins = [np.flatnonzero(known[t]) if t in known else everywhere for t in steps]
         sizes = [len(bins) for bins in self.bins]
-        require_tables([a * b for a, b in pairwise(sizes)], "This interpolation")
-        factors = {
-            (t, t + 1): cdist(points[self.bins[t]], points[self.bins[t + 1]], "sqeuclidean") / span
-            for t, span in enumerate(np.diff(times))
-        }
+        ends = pairwise(points[bins] for bins in self.bins)
+        pairs = [(x, y, 1 / span) for (x, y), span in zip(ends, np.diff(times), strict=True)]
+        tables = distance_tables(pairs, "This interpolation")
+        factors = {(t, t + 1): table for t, table in enumerate(tables)}
         marginals = [known[t][known[t] > 0] if t in known else None for t in steps]
         super().__init__(GraphicalCost(sizes, factors), marginals)
 

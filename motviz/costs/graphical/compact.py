@@ -4,6 +4,7 @@ Column generation needs a whole new tuple to mend one link of a long chain, so i
 there are many small bags. That is where this LP is small.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
@@ -11,20 +12,18 @@ import scipy.sparse
 
 from motviz._numerics.highs import solve_standard_form
 from motviz.core.arrays import Floats, Ints
-from motviz.core.coupling import side_by_side
+from motviz.core.coupling import glue
 from motviz.core.shortcuts import Hint
 from motviz.costs.graphical.tree import JunctionTree, Scope
 
-MIN_MARGINALS = 12
-MIN_VARIABLES, MAX_VARIABLES = 5_000, 150_000
+MIN_MARGINALS = 12  # with fewer, whole tuples are mended quickly enough
+MAX_VARIABLES = 150_000  # more take the simplex method seconds
 
 
-def pays(tree: JunctionTree, marginals: Sequence[Floats | None]) -> bool:
-    """Whether the compact LP is likely to beat column generation."""
-    # On a tree without free marginals it falls apart into one small transport for each edge.
-    falls_apart = tree.treewidth == 1 and all(weights is not None for weights in marginals)
-    wins = len(tree.sizes) >= MIN_MARGINALS or (falls_apart and tree.steps >= MIN_VARIABLES)
-    return wins and tree.steps <= MAX_VARIABLES
+def seconds(tree: JunctionTree) -> float:
+    """About how long it takes, where it is likely to beat column generation; else infinity."""
+    pays = len(tree.sizes) >= MIN_MARGINALS and tree.steps <= MAX_VARIABLES
+    return 1e-6 * tree.steps**1.25 if pays else math.inf
 
 
 def solve_compact(
@@ -67,8 +66,11 @@ def solve_compact(
     potentials = np.zeros(sum(sizes))
     is_given = np.repeat([weights is not None for weights in marginals], sizes)
     potentials[is_given] = duals[: is_given.sum()]
-    plan = _glue(tree, atoms, np.split(probabilities, starts[1:-1]))
-    return Hint(potentials, *plan, route="compact LP")
+    plans = [
+        (np.array(bag), np.column_stack(list(at.values()))[table > 0], table[table > 0])
+        for bag, at, table in zip(bags, atoms, np.split(probabilities, starts[1:-1]), strict=True)
+    ]
+    return Hint(potentials, *glue(plans[::-1]), route="compact LP")
 
 
 def _atoms(bag: Scope, sizes: tuple[int, ...]) -> dict[int, Ints]:
@@ -82,21 +84,3 @@ def _index(scope: Scope, sizes: tuple[int, ...], atoms: Mapping[int, Ints], coun
     for v in scope:
         index = index * sizes[v] + atoms[v]
     return index
-
-
-def _glue(
-    tree: JunctionTree, atoms: list[dict[int, Ints]], tables: list[Floats]
-) -> tuple[Ints, Floats]:
-    """Add one variable at a time: lay the plan and the bag along [0, 1] in the same order."""
-    sizes = tree.sizes
-    tuples, weights = np.zeros((1, len(sizes)), dtype=np.int64), np.ones(1)
-    for bag, at, table in zip(tree.bags[::-1], atoms[::-1], tables[::-1], strict=True):
-        plan_keys = _index(bag[1:], sizes, {v: tuples[:, v] for v in bag[1:]}, len(weights))
-        bag_keys = _index(bag[1:], sizes, at, len(table))
-        rows = np.argsort(plan_keys, kind="stable")
-        entries = np.flatnonzero(table > 0)
-        entries = entries[np.argsort(bag_keys[entries], kind="stable")]
-        (row_picks, entry_picks), weights = side_by_side([weights[rows], table[entries]])
-        tuples = tuples[rows[row_picks]]
-        tuples[:, bag[0]] = at[bag[0]][entries[entry_picks]]
-    return tuples, weights

@@ -1,8 +1,9 @@
 """A cost that is a sum of local tables."""
 
 import copy
+import math
 import numbers
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -13,15 +14,22 @@ from motviz._numerics.network_simplex import solve_transport
 from motviz.core.arrays import Floats, Ints, as_floats
 from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError
-from motviz.core.limits import require_at_most, require_memory
-from motviz.core.shortcuts import Coarse, Hint
+from motviz.core.limits import MAX_BYTES, MAX_TABLE_ENTRIES, require_at_most, require_memory
+from motviz.core.shortcuts import Coarse, Hint, Interrupted, Marginals
 from motviz.core.work import Effort
-from motviz.costs.graphical import coarse, compact
+from motviz.costs.graphical import coarse, compact, tree_lp
+from motviz.costs.graphical.grid_table import GridTable
+from motviz.costs.graphical.messages import Messages
 from motviz.costs.graphical.oracles import TreeGibbs, TreeMinimizer
+from motviz.costs.graphical.splitting import pieces_of
 from motviz.costs.graphical.tree import JunctionTree, Scope, junction_tree
+from motviz.costs.graphical.tree_lp import TreeLP
+from motviz.costs.graphical.unfolding import Table, UnfoldedMessages, Unfolding
 
 MAX_STEPS = 10**11  # terms in one pass over the junction tree
 COARSE_SECONDS = 3e-3  # a shorter pass is not worth merging atoms for
+UNFOLDED_SAVING = 3  # times: short sums cost more a term, so a smaller estimate saves nothing
+SPLICED_ATOMS = 600  # with fewer, a dense master on whole tuples is as quick
 
 
 class GraphicalCost(Cost):
@@ -32,7 +40,7 @@ class GraphicalCost(Cost):
     Args:
         sizes: The number of atoms of each marginal.
         factors: Tables by the marginals that they depend on, with axes in that order.
-            `inf` forbids a combination.
+            `inf` forbids a combination. A table between two grids may be a `GridTable`.
 
     Example:
         >>> step = [[0, 1], [1, 0]]
@@ -40,14 +48,15 @@ class GraphicalCost(Cost):
         1
     """
 
-    def __init__(self, sizes: Iterable[int], factors: Mapping[Any, ArrayLike]) -> None:
+    def __init__(self, sizes: Iterable[int], factors: Mapping[Any, ArrayLike | GridTable]) -> None:
         super().__init__(sizes)
         if not isinstance(factors, Mapping):
             raise InputError("factors must be a dict from tuples of marginals to tables.")
         checked = []
         for key, table in factors.items():
             name = f"The table of factor {key!r}"
-            checked.append((self._scope(key), as_floats(table, name), name))
+            kept = table if isinstance(table, GridTable) else as_floats(table, name)
+            checked.append((self._scope(key), kept, name))
         self._set_factors(checked)
 
     def _scope(self, key: Any) -> Scope:
@@ -58,25 +67,46 @@ class GraphicalCost(Cost):
             raise InputError(f"Factor {key!r} names a marginal twice.")
         return tuple(map(int, scope))
 
-    def _set_factors(self, factors: list[tuple[Scope, Floats, str]]) -> None:
+    def _set_factors(self, factors: Sequence[tuple[Scope, Table, str]]) -> None:
         #: The tables by sorted scope. Every forbidden entry is +inf.
-        self.factors: dict[Scope, Floats] = {}
+        self.factors: dict[Scope, Table] = {}
         self._minus_infinity_in: str | None = None
         for scope, table, name in factors:
             shape = tuple(self.sizes[v] for v in scope)
             if table.shape != shape:
                 raise InputError(f"{name} must have shape {shape}, not {table.shape}.")
-            if table.min() == -np.inf:
-                self._minus_infinity_in = name
-                table = np.where(np.isinf(table), np.inf, table)
-            self.forbids |= bool(table.max() == np.inf)
-            table = table.transpose(np.argsort(scope).tolist())
+            if isinstance(table, GridTable):
+                table = table if scope[0] < scope[1] else table.T
+            else:
+                if table.min() == -np.inf:
+                    self._minus_infinity_in = name
+                    table = np.where(np.isinf(table), np.inf, table)
+                self.forbids |= bool(table.max() == np.inf)
+                table = table.transpose(np.argsort(scope).tolist())
             scope = tuple(sorted(scope))
-            self.factors[scope] = self.factors[scope] + table if scope in self.factors else table
+            self.factors[scope] = (
+                np.add(self.factors[scope], table) if scope in self.factors else table
+            )
+        if self._unfolding is None:
+            self.factors = {scope: np.asarray(table) for scope, table in self.factors.items()}
+
+    @cached_property
+    def _unfolding(self) -> Unfolding | None:
+        """How grid tables are kept factored, if that pays."""
+        if not any(isinstance(table, GridTable) for table in self.factors.values()):
+            return None
+        unfolding = Unfolding(self.junction_tree, self.factors)
+        saving = self.junction_tree.effort.marginals / unfolding.tree.effort.marginals
+        return unfolding if saving >= UNFOLDED_SAVING or not _fits(self.junction_tree) else None
+
+    @property
+    def _tree(self) -> JunctionTree:
+        """The tree on which the oracles pass messages."""
+        return self._unfolding.tree if self._unfolding else self.junction_tree
 
     @cached_property
     def junction_tree(self) -> JunctionTree:
-        """The tree on which the oracles pass messages."""
+        """The tree of the marginals' interactions."""
         return junction_tree(self.sizes, tuple(self.factors))
 
     @property
@@ -86,33 +116,38 @@ class GraphicalCost(Cost):
 
     @property
     def effort(self) -> Effort:
-        """An LP's time grows a little faster than its size, and ordinary transport's like it."""
         tree = self.junction_tree
-        if self._is_transport:
-            return tree.effort._replace(guess=1e-7 * tree.steps)
-        small = self.k >= compact.MIN_MARGINALS and tree.steps <= compact.MAX_VARIABLES
-        return tree.effort._replace(guess=1e-6 * tree.steps**1.25) if small else tree.effort
+        guess = 1e-7 * tree.steps if self._is_transport else compact.seconds(tree)
+        return self._tree.effort._replace(guess=guess)
 
     @property
     def _is_transport(self) -> bool:
-        return list(self.factors) == [(0, 1)] and self.k == 2 and not self.forbids
+        fits = self.variables <= MAX_TABLE_ENTRIES
+        return list(self.factors) == [(0, 1)] and self.k == 2 and fits and not self.forbids
 
     @cached_property
     def _ranges(self) -> list[tuple[float, float]]:
         """The least and greatest allowed entry of each table."""
-        allowed = (t[t < np.inf] if self.forbids else t for t in self.factors.values())
-        return [(float(t.min()), float(t.max())) if t.size else (0.0, 0.0) for t in allowed]
+
+        def range_of(table: Table) -> tuple[float, float]:
+            if isinstance(table, GridTable):
+                return table.bounds()
+            allowed = table[table < np.inf] if self.forbids else table
+            return (float(allowed.min()), float(allowed.max())) if allowed.size else (0.0, 0.0)
+
+        return [range_of(table) for table in self.factors.values()]
 
     @property
     def _levels(self) -> list[float]:
         """The constant in each table, where it is larger than the table's range."""
         return [low if abs(low) > 2 * (high - low) else 0.0 for low, high in self._ranges]
 
-    @cached_property
-    def _lowered_tables(self) -> list[Floats]:
-        """The tables less their constants, which would otherwise cost precision."""
-        pairs = zip(self.factors.values(), self._levels, strict=True)
-        return [np.asarray(table - level) if level else table for table, level in pairs]
+    def _lowered_tables(self) -> dict[Scope, Floats]:
+        """The tables written out, less their constants, which would otherwise cost precision."""
+        pairs = zip(self.factors.items(), self._levels, strict=True)
+        return {
+            scope: np.asarray(np.subtract(t, level) if level else t) for (scope, t), level in pairs
+        }
 
     def evaluate(self, tuples: Ints) -> Floats:
         tuples = np.asarray(tuples)
@@ -128,33 +163,66 @@ class GraphicalCost(Cost):
         """The expected cost when coordinate i is drawn from `factors[i]`."""
         total = 0.0
         for scope, table in self.factors.items():
+            if isinstance(table, GridTable):
+                total += table.mean(*(factors[v] for v in scope))
+                continue
             for v in reversed(scope):
                 used = factors[v] > 0  # keeps 0 × inf out
                 table = table[..., used] @ factors[v][used] if self.forbids else table @ factors[v]
             total += float(table)
         return total
 
-    def warm_start(
-        self, marginals: Sequence[Floats | None], interrupted: Callable[[], bool]
-    ) -> Hint | None:
+    def warm_start(self, marginals: Marginals, interrupted: Interrupted) -> Hint | None:
         """Ordinary transport for two marginals, and the compact LP for many small bags."""
         first, last = marginals[0], marginals[-1]
-        if self._is_transport:
-            if first is None or last is None:
-                return None
-            solution = solve_transport(self._lowered_tables[0], first, last, interrupted)
+        if self._is_transport and first is not None and last is not None:
+            solution = solve_transport(self._lowered_tables()[0, 1], first, last, interrupted)
             return solution and Hint(*solution, vertex=True, route="network simplex")
-        if not compact.pays(self.junction_tree, marginals):
+        if compact.seconds(self.junction_tree) == math.inf:
             return None
-        tables = dict(zip(self.factors, self._lowered_tables, strict=True))
-        return compact.solve_compact(self.junction_tree, tables, marginals, interrupted)
+        return compact.solve_compact(
+            self.junction_tree, self._lowered_tables(), marginals, interrupted
+        )
 
-    def coarsened(self, marginals: Sequence[Floats | None]) -> Coarse | None:
-        """Merge atoms whose slices of the tables are close."""
-        if self.forbids or self.effort.marginals < COARSE_SECONDS:
+    def split_at(self, given: Sequence[bool]) -> list[tuple[Ints, Cost]]:
+        """The pieces between the given marginals that separate the interaction graph."""
+        pieces = pieces_of(self.junction_tree, list(self.factors), given)
+        return [self._piece(scopes) for scopes in pieces] if len(pieces) > 1 else []
+
+    def _piece(self, scopes: list[Scope]) -> tuple[Ints, Cost]:
+        axes = sorted(set().union(*scopes))
+        place, tables = (
+            {v: i for i, v in enumerate(axes)},
+            {s: self.factors[s] for s in scopes if s in self.factors},
+        )
+        if (
+            len(axes) == 2 and len(tables) > 1 and not self._unfolding
+        ):  # one table is ordinary transport
+            shapes = {s: [self.sizes[v] if v in s else 1 for v in axes] for s in tables}
+            total = np.zeros([self.sizes[v] for v in axes])
+            tables = {
+                tuple(axes): sum(
+                    (np.reshape(np.asarray(t), shapes[s]) for s, t in tables.items()), total
+                )
+            }
+        piece = object.__new__(GraphicalCost)
+        Cost.__init__(piece, [self.sizes[v] for v in axes])
+        piece._set_factors([(tuple(place[v] for v in s), t, "") for s, t in tables.items()])
+        return np.array(axes), piece
+
+    def splicing_lp(self, marginals: Marginals) -> TreeLP | None:
+        """For a large tree of tables whose inner marginals are free."""
+        large = sum(self.sizes) >= SPLICED_ATOMS
+        if not (large and tree_lp.suits(self.junction_tree, list(self.factors), marginals)):
             return None
-        rng = np.random.default_rng(0)
-        tables = dict(zip(self.factors, self._lowered_tables, strict=True))
+        return TreeLP(self.junction_tree, self.factors, marginals)
+
+    def coarsened(self, marginals: Marginals) -> Coarse | None:
+        """Merge atoms whose slices of the tables are close."""
+        own, written_out = self.effort.marginals, self.junction_tree.buffer_entries
+        if self.forbids or own < COARSE_SECONDS or written_out > 4 * self._tree.buffer_entries:
+            return None
+        rng, tables = np.random.default_rng(0), self._lowered_tables()
         groups = [coarse.group_atoms(n, axis, tables, rng) for axis, n in enumerate(self.sizes)]
         sizes = tuple(int(group.max()) + 1 for group in groups)
         if junction_tree(sizes, tuple(tables)).steps > self.junction_tree.steps / 8:
@@ -163,16 +231,19 @@ class GraphicalCost(Cost):
         weights = [np.ones(n) if w is None else w + 1e-30 for n, w in pairs]
         merged, blur = {}, 0.0
         for scope, table in tables.items():
-            own = [groups[v] for v in scope]
-            merged[scope] = coarse.averaged(table, own, [weights[v] for v in scope])
-            blur = max(blur, coarse.hidden_interaction(table, own, rng))
+            own_groups = [groups[v] for v in scope]
+            merged[scope] = coarse.averaged(table, own_groups, [weights[v] for v in scope])
+            blur = max(blur, coarse.hidden_interaction(table, own_groups, rng))
         return Coarse(GraphicalCost(sizes, merged), groups, blur)
 
     def negated(self) -> Self:
         negative = copy.copy(self)
-        for derived in ("_ranges", "_lowered_tables"):
+        for derived in ("_ranges", "_unfolding"):
             vars(negative).pop(derived, None)
-        negative.factors = {s: np.where(t < np.inf, -t, np.inf) for s, t in self.factors.items()}
+        negative.factors = {
+            scope: -t if isinstance(t, GridTable) else np.where(t < np.inf, -t, np.inf)
+            for scope, t in self.factors.items()
+        }
         return negative
 
     def check_sense(self, maximize: bool) -> None:
@@ -183,15 +254,25 @@ class GraphicalCost(Cost):
             )
 
     def require(self, oracle: Oracle) -> None:
-        tree = self.junction_tree
-        subject = f"A pass over the junction tree (treewidth {tree.treewidth})"
-        require_memory(16 * tree.buffer_entries, subject)
-        require_at_most(tree.steps, MAX_STEPS, subject, "steps")
+        subject = f"A pass over the junction tree (treewidth {self.treewidth})"
+        require_memory(16 * self._tree.buffer_entries, subject)
+        require_at_most(self._tree.steps, MAX_STEPS, subject, "steps")
 
     def minimizer(self) -> TreeMinimizer:
         self.require(Oracle.MIN)
-        return TreeMinimizer(self.junction_tree, self._lowered_tables, sum(self._levels))
+        return TreeMinimizer(*self._messages(-1.0, soft=False))
 
     def gibbs(self, eta: float) -> TreeGibbs:
         self.require(Oracle.SMIN)
-        return TreeGibbs(self.junction_tree, self._lowered_tables, sum(self._levels), eta)
+        return TreeGibbs(*self._messages(-eta, soft=True))
+
+    def _messages(self, weight: float, soft: bool) -> tuple[Messages, float]:
+        """Those of `weight` times the cost less a constant, and that constant."""
+        if self._unfolding:
+            return UnfoldedMessages(self._unfolding, weight, soft), 0.0
+        tables = self._lowered_tables().values()
+        return Messages(self.junction_tree, tables, weight, soft), sum(self._levels)
+
+
+def _fits(tree: JunctionTree) -> bool:
+    return 16 * tree.buffer_entries <= MAX_BYTES and tree.steps <= MAX_STEPS

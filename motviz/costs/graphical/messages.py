@@ -7,6 +7,7 @@ import numpy as np
 from motviz._numerics.compiled import kernel
 from motviz._numerics.halting import halt_flag, halt_if_told
 from motviz.core.arrays import Flags, Floats, Ints
+from motviz.core.oracles import normalized
 from motviz.costs.graphical.choices import choose
 from motviz.costs.graphical.products import multiply
 from motviz.costs.graphical.tree import SUMMED, JunctionTree, Schedule
@@ -27,8 +28,12 @@ class Messages:
         self._fresh = self._schedule.operands[:, 0] < 0
         self._state = (self._schedule, self._buffer, self._fresh, soft)
         self._leaves = (self._schedule.start, self._schedule.dependents, self._buffer, self._fresh)
-        self._offsets = np.concatenate([[0], np.cumsum(tree.sizes)])
-        for node, table in enumerate(tables, len(tree.sizes)):
+        self._ends = np.cumsum([0, *map(tree.entries, tree.scopes[: tree.scalings])])
+        #: Where each marginal's atoms lie in a flat vector.
+        self.offsets = self._ends
+        #: The tables, by their nodes.
+        self.tables = dict(enumerate(tables, tree.scalings))
+        for node, table in self.tables.items():
             start = self._schedule.start[2 * node]
             with np.errstate(over="ignore"):  # a huge cost is as good as forbidden
                 np.multiply(table.ravel(), weight, out=self._buffer[start : start + table.size])
@@ -43,13 +48,34 @@ class Messages:
 
     def set_scalings(self, log_scalings: Floats) -> None:
         """Replace all log scalings. Messages that they do not change stay fresh."""
-        _set_leaves(*self._leaves, self._offsets, log_scalings)
+        _set_leaves(*self._leaves, self._ends, log_scalings)
+
+    def scalings(self) -> Floats:
+        """All log scalings."""
+        start = self._schedule.start
+        return np.concatenate(
+            [self._buffer[start[2 * i] : start[2 * i + 1]] for i in range(self.tree.scalings)]
+        )
 
     def belief(self, node: int) -> Floats:
         """The flat log marginal, or max-marginal, on the scope of `node`."""
         belief = _belief(*self._state, node, halt_flag())
         halt_if_told()
         return belief
+
+    def pair(self, first: int, second: int) -> Floats | None:
+        """The joint distribution of two marginals, if some node holds both."""
+        tree = self.tree
+        wanted = tree.scopes[first] + tree.scopes[second]
+        scopes = [scope for scope in tree.node_of if set(wanted) <= set(scope)]
+        if not scopes:
+            return None
+        scope = min(scopes, key=tree.entries)
+        weights = normalized(self.belief(tree.node_of[scope])).reshape(
+            [tree.sizes[v] for v in scope]
+        )
+        weights = np.moveaxis(weights, [scope.index(v) for v in wanted], range(len(wanted)))
+        return weights.reshape(*np.diff(self._ends)[[first, second]], -1).sum(axis=2)
 
     def through(self, axis: int, rng: np.random.Generator | None = None) -> Ints:
         """One tuple through each atom of a variable that any tuple can reach."""

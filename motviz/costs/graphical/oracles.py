@@ -1,25 +1,22 @@
 """The MIN and SMIN oracles of a graphical cost (Algorithms 4 and 5 of the paper)."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from motviz._numerics.vectormath import exp_in_place
 from motviz.core.arrays import Floats, Ints
 from motviz.core.oracles import Gibbs, Minimum, normalized
 from motviz.costs.graphical.messages import Messages
-from motviz.costs.graphical.tree import JunctionTree
 
 
 class TreeMinimizer:
-    """Minimises `constant` plus the sum of `tables`, by max-marginals of its negative."""
+    """Minimises `constant` plus the sum of some tables, by max-marginals of its negative."""
 
-    def __init__(self, tree: JunctionTree, tables: Sequence[Floats], constant: float) -> None:
-        self._tree = tree
-        self._constant = constant
-        self._messages = Messages(tree, tables, -1.0, soft=False)
-        self._offsets = np.concatenate([[0], np.cumsum(tree.sizes)]).tolist()
-        self._joint_nodes = [node for scope, node in tree.node_of.items() if len(scope) > 1]
+    def __init__(self, messages: Messages, constant: float) -> None:
+        self._messages, self._constant = messages, constant
+        self._offsets, tree = messages.offsets.tolist(), messages.tree
+        self._joint_nodes = [
+            node for scope, node in tree.node_of.items() if len(scope) > 1 and node >= tree.scalings
+        ]
 
     def argmin(self, potentials: Floats, accuracy: float) -> Minimum:
         self._messages.set_scalings(potentials)
@@ -34,7 +31,7 @@ class TreeMinimizer:
     def columns(self, potentials: Floats, extra: int) -> Ints:
         """The extra tuples are the best ones through single entries of factors and separators."""
         self._messages.set_scalings(potentials)
-        found = [self._messages.through(axis) for axis in range(len(self._tree.sizes))]
+        found = [self._messages.through(axis) for axis in range(len(self._offsets) - 1)]
         for node in self._joint_nodes if extra else ():
             belief = self._messages.belief(node)
             count = min(len(belief), max(1, extra // len(self._joint_nodes)))
@@ -54,17 +51,12 @@ class TreeMinimizer:
 
 
 class TreeGibbs(Gibbs):
-    """exp(-eta times the sum of `tables`), whose factors are the nodes after the variables."""
+    """exp(-eta times the sum of some tables)."""
 
-    def __init__(
-        self, tree: JunctionTree, tables: Sequence[Floats], constant: float, eta: float
-    ) -> None:
-        super().__init__(np.concatenate([[0], np.cumsum(tree.sizes)]))
-        self._tree = tree
-        self._tables = tables
-        self._constant = constant
-        self._messages = Messages(tree, tables, -eta, soft=True)
-        self.effort = tree.effort
+    def __init__(self, messages: Messages, constant: float) -> None:
+        super().__init__(messages.offsets)
+        self._messages, self._tree, self._constant = messages, messages.tree, constant
+        self.effort = messages.tree.effort
 
     def log_marginal(self, axis: int) -> Floats:
         return self._messages.belief(axis)
@@ -81,7 +73,7 @@ class TreeGibbs(Gibbs):
 
     def mean_cost(self) -> float:
         total = self._constant
-        for node, table in enumerate(self._tables, self.k):
+        for node, table in self._messages.tables.items():
             weights = self._messages.belief(node)
             weights -= weights.max()
             exp_in_place(weights, -700.0)  # NumPy's is slow where most entries underflow
@@ -89,15 +81,8 @@ class TreeGibbs(Gibbs):
         return total
 
     def pair(self, first: int, second: int) -> Floats:
-        if first > second:
-            return self.pair(second, first).T
-        scopes = [scope for scope in self._tree.node_of if first in scope and second in scope]
-        if not scopes:
-            return super().pair(first, second)
-        scope = min(scopes, key=self._tree.entries)
-        weights = normalized(self._messages.belief(self._tree.node_of[scope]))
-        others = tuple(place for place, v in enumerate(scope) if v not in (first, second))
-        return weights.reshape([self._tree.sizes[v] for v in scope]).sum(axis=others)
+        weights = self._messages.pair(first, second)
+        return super().pair(first, second) if weights is None else weights
 
     def sample_through_atoms(self, rng: np.random.Generator) -> Ints:
         return np.concatenate([self._messages.through(axis, rng) for axis in range(self.k)])

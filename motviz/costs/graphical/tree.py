@@ -45,6 +45,7 @@ class JunctionTree:
     scopes: tuple[Scope, ...]  # of each node's two messages; the last node is the root
     children: tuple[tuple[int, int] | None, ...]
     bags: tuple[Scope, ...]  # in order of elimination, the eliminated variable first
+    scalings: int  # how many of the first nodes are scalings
 
     @property
     def treewidth(self) -> int:
@@ -123,9 +124,15 @@ def _role(in_left: bool, in_right: bool, in_out: bool) -> int:
 
 
 @lru_cache(maxsize=32)
-def junction_tree(sizes: tuple[int, ...], factors: tuple[Scope, ...]) -> JunctionTree:
-    """Build the tree for factors over the given sorted scopes."""
-    scopes: list[Scope] = [(v,) for v in range(len(sizes))] + list(factors)
+def junction_tree(
+    sizes: tuple[int, ...], factors: tuple[Scope, ...], scalings: tuple[Scope, ...] | None = None
+) -> JunctionTree:
+    """Build the tree for factors over the given sorted scopes.
+
+    Each variable has a scaling, unless `scalings` groups them. They are then eliminated in order.
+    """
+    scopes: list[Scope] = [*(scalings or ((v,) for v in range(len(sizes)))), *factors]
+    count = len(scopes) - len(factors)
     children: list[tuple[int, int] | None] = [None] * len(scopes)
     holders: list[set[int]] = [set() for _ in sizes]  # the unjoined nodes that hold a variable
     for node, scope in enumerate(scopes):
@@ -142,7 +149,7 @@ def junction_tree(sizes: tuple[int, ...], factors: tuple[Scope, ...]) -> Junctio
             holders[v].add(len(scopes) - 1)
         return len(scopes) - 1
 
-    bags = _elimination_bags(sizes, factors)
+    bags = _bags_in_order(len(sizes), scopes) if scalings else _elimination_bags(sizes, factors)
     for variable, *_ in bags:
         bucket = sorted(holders[variable], key=lambda node: (len(scopes[node]), scopes[node]))
         if bucket:
@@ -153,7 +160,16 @@ def junction_tree(sizes: tuple[int, ...], factors: tuple[Scope, ...]) -> Junctio
     root, *other_parts = (node for node in range(len(scopes)) if node not in used)
     for node in other_parts:
         root = join(root, node)
-    return JunctionTree(sizes, tuple(scopes), tuple(children), tuple(bags))
+    return JunctionTree(sizes, tuple(scopes), tuple(children), tuple(bags), count)
+
+
+def _bags_in_order(count: int, scopes: list[Scope]) -> list[Scope]:
+    later: list[set[int]] = [set() for _ in range(count)]
+    for first, *rest in filter(None, scopes):
+        later[first].update(rest)
+    for near in filter(None, later):
+        later[min(near)] |= near - {min(near)}
+    return [(v, *sorted(near)) for v, near in enumerate(later)]
 
 
 def _elimination_bags(sizes: tuple[int, ...], factors: tuple[Scope, ...]) -> list[Scope]:

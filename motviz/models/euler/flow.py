@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import cdist
 
 from motviz.core import InputError, Problem
 from motviz.core.arrays import Floats, Ints, as_finite, as_integer
 from motviz.core.limits import require_at_most, require_memory
 from motviz.costs.graphical import GraphicalCost
 from motviz.models.checks import as_points
+from motviz.models.histograms import distance_tables
 
 MAX_STEPS = 2_000
 
@@ -33,13 +33,14 @@ class EulerFlow(Problem):
         self.permutation = permutation
         self.points = points
         n = len(points)
-        step = cdist(points, points, "sqeuclidean")
-        closing = step[permutation]  # by start, then by position at time k - 1
-        factors: dict[tuple[int, ...], Floats] = {(t, t + 1): step for t in range(k - 1)}
+        # The closing table goes by the start, and then by the position at time k - 1.
+        pairs = [(points, points, 1.0), (points[permutation], points, 1.0)]
+        step, closing = distance_tables(pairs, "This flow")
+        factors: dict[tuple[int, ...], Any] = {(t, t + 1): step for t in range(k - 1)}
         if k == 1:
-            factors[(0,)] = closing.diagonal()
+            factors[(0,)] = closing[np.arange(n), np.arange(n)]
         else:
-            factors[0, k - 1] = factors.get((0, k - 1), 0.0) + closing
+            factors[0, k - 1] = np.add(step, closing) if k == 2 else closing
         super().__init__(GraphicalCost([n] * k, factors), [np.full(n, 1 / n)] * k)
 
     def arguments(self) -> dict[str, Any]:

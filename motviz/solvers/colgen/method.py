@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 
 from motviz.core import Cost, Oracle, SparsePlan, Work
-from motviz.core.shortcuts import Hint, WarmStart
-from motviz.solvers.colgen import box_step, independent_parts, smoothing, tuning, weights_start
+from motviz.core.shortcuts import Hint, Splicer, WarmStart
+from motviz.solvers.colgen import box_step, pieces, smoothing, splicing, tuning, weights_start
 from motviz.solvers.colgen.textbook import column_generation
 from motviz.solvers.common.budget import Budget
 from motviz.solvers.common.form import StandardForm
@@ -44,12 +44,15 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
         return
     if options.textbook:
         return _by_the_book(best, budget, trace)
-    if independent_parts.suits(form):
-        return independent_parts.solve(best, budget, trace, partial(solve, options=options))
+    if found := form.pieces():
+        return pieces.solve(best, budget, trace, found, partial(solve, options=options))
     if isinstance(form.cost, WarmStart) and (
         hint := form.cost.warm_start(form.marginals, budget.interrupted)
     ):
         _take_guesses(best, budget, trace, hint)
+    splices = not budget.done() and isinstance(form.cost, Splicer) and form.cost
+    if splices and (lp := splices.splicing_lp(form.marginals)):
+        splicing.solve(best, budget, trace, lp, options.seed)
     if box_step.suits(form) and not budget.done():
         tuples = np.concatenate([tuples, box_step.solve(best, budget, trace, options.seed)])
     elif not (budget.done() or form.has_prohibitive_costs) and len(form.mass) > tuning.FEW_ROWS:

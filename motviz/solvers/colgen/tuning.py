@@ -33,3 +33,13 @@ SINGLE_ROWS = 700  # from here on, single precision saves more than its refineme
 MAX_CORRECTORS = 4  # Gondzio's, on one factor; each further one lengthens the step less
 MAX_CG_STEPS = 6  # that refine a direction; if more are needed, double precision is quicker
 STRIDE = 0.95  # the share of the way to the boundary that a step goes, so as to stay inside
+
+GLUING_PAUSE = 0.25  # seconds between two reports of a problem in pieces: each glues them all
+
+# The splicing master
+SPLICING_FIRST_ETA = 25  # 1 / scales: a few sweeps converge here from nothing
+SPLICING_PATIENCE = 8  # rounds without new entries, each with a larger box, before it gives up
+SPLICING_ERROR, SPLICING_STEPS = 1e-3, 60  # L1 error and steps of a stage; the box mends the rest
+SPLICING_AGREEMENT = 0.25  # the chance that two draws through an atom agree: about four partners
+SPLICED_DRAWS = 12  # through each atom: they then miss few of those partners
+SPLICING_RADIUS = 30  # times 1 / eta. A box that binds costs a round, and a wide one costs little

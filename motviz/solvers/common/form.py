@@ -1,6 +1,7 @@
 """A problem in the one form that solvers work on: minimise, with one row for each atom of mass."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,7 +9,16 @@ from motviz._numerics.lazy import cached_property
 from motviz.core import Cost
 from motviz.core.arrays import Floats, Ints
 from motviz.core.oracles import Minimizer, Minimum
+from motviz.core.shortcuts import Splitter
 from motviz.solvers.common import tuning
+
+
+class Piece(NamedTuple):
+    """A problem of its own within a larger one."""
+
+    axes: Ints
+    rows: Ints  # the larger one's, for each of its own
+    form: "StandardForm"
 
 
 class StandardForm:
@@ -51,6 +61,24 @@ class StandardForm:
     def minimizer(self) -> Minimizer:
         """This solve's own MIN oracle."""
         return self.cost.minimizer()
+
+    def pieces(self) -> list[Piece]:
+        """The problems that this one falls into, if there are several and each has a row."""
+        given = [weights is not None for weights in self.marginals]
+        parts = self.cost.split_at(given) if isinstance(self.cost, Splitter) else self.cost.parts
+        if not all(any(given[axis] for axis in axes) for axes, _ in parts):
+            return []
+        rows = dict(
+            zip(self.axes, np.split(np.arange(len(self.mass)), self.starts[1:-1]), strict=True)
+        )
+        return [
+            Piece(
+                axes,
+                np.concatenate([rows[axis] for axis in axes if given[axis]]),
+                StandardForm(cost, [self.marginals[axis] for axis in axes]),
+            )
+            for axes, cost in parts
+        ]
 
     def expand(self, potentials: Floats) -> Floats:
         """Potentials as oracles take them: 0 on free marginals, and -inf on atoms without mass."""

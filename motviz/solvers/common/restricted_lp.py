@@ -6,7 +6,6 @@ tuple acts as a penalised slack. `refine` changes the unit until the cut no long
 """
 
 import math
-from typing import Any
 
 import highspy
 import numpy as np
@@ -19,6 +18,7 @@ from motviz._numerics.highs import (
     Outcome,
     configure,
     new_highs,
+    run_interior_point,
     run_simplex,
 )
 from motviz._numerics.normal import column_sums
@@ -137,7 +137,7 @@ class RestrictedLP:
     def solve(self, interior: bool = False) -> bool:
         """False means stopped, or no plan."""
         if interior:
-            self._run_interior_point()
+            run_interior_point(self._highs, self._interrupted)
         if not run_simplex(self._highs, self._interrupted):
             return False
         solution = self._highs.getSolution()
@@ -145,15 +145,6 @@ class RestrictedLP:
         self.weights = np.array(solution.col_value) / TOTAL_MASS
         self._used = np.flatnonzero(self.weights > np.where(self._costs < np.inf, 1e-15, 1e-11))
         return True
-
-    def _run_interior_point(self) -> None:
-        def check(event: Any) -> None:
-            event.interrupt(self._interrupted())
-
-        configure(self._highs, solver="ipx", time_limit=math.inf)
-        self._highs.cbIpmInterrupt.subscribe(check)
-        self._highs.run()
-        self._highs.cbIpmInterrupt.unsubscribe(check)
 
     def needs_larger_unit(self, forbidden_too: bool = True) -> bool:
         """Whether the plan uses a tuple whose cost was cut off."""
