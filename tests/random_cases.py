@@ -1,9 +1,12 @@
 """Random small problems of every structure, awkward on purpose, with their tensors written out."""
 
+from unittest import mock
+
 import networkx as nx
 import numpy as np
 
 import motviz as mv
+from motviz.costs.graphical import cost as graphical
 from tests import structures
 from tests.truth import Case, sum_of_tables
 
@@ -55,6 +58,27 @@ def _chain(rng):
     return Case(mv.GraphicalCost(sizes, factors), sum_of_tables(sizes, factors), None)
 
 
+def _on_grids(rng):
+    """Grid tables, kept factored however small. Their atoms may be shuffled, missing or repeated."""
+    k, grid = int(rng.integers(2, 5)), rng.integers(1, 4, 2)
+    everywhere = np.indices(grid).reshape(2, -1).T
+    cells = [rng.permutation(everywhere)[: rng.integers(1, 7)] for _ in range(k)]
+    sizes = tuple(map(len, cells))
+
+    def placed(v):
+        return cells[v] if rng.random() < 0.8 else rng.choice(everywhere, sizes[v])
+
+    scopes = [(v, int(rng.integers(v))) for v in range(1, k)] + [(0, k - 1)] * (rng.random() < 0.4)
+    factors, tables = {}, {}
+    for a, b in scopes:
+        axes, rows, columns = [_numbers(rng, (n, n)) for n in grid], placed(a), placed(b)
+        tables[a, b] = sum(t[np.ix_(rows[:, d], columns[:, d])] for d, t in enumerate(axes))
+        factors[a, b] = mv.GridTable(axes, rows, columns) if rng.random() < 0.8 else tables[a, b]
+    factors[0,] = tables[0,] = _numbers(rng, sizes[0])
+    with mock.patch.object(graphical, "UNFOLDED_SAVING", 0):
+        return Case(mv.GraphicalCost(sizes, factors), sum_of_tables(sizes, tables), None)
+
+
 def _low_rank(oracle):
     def build(rng):
         small = oracle == "polynomial"
@@ -95,6 +119,7 @@ BUILDERS = {
     "dense": _dense,
     "graphical": _graphical,
     "chain": _chain,
+    "grid tables": _on_grids,
     "low rank": _low_rank("auto"),
     "grid": _low_rank("grid"),
     "polynomial": _low_rank("polynomial"),

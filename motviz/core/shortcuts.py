@@ -100,10 +100,11 @@ class RoundedSoftMin(Protocol):
 class Splitter(Protocol):
     """A cost whose problem falls apart at given marginals."""
 
-    def split_at(self, given: Sequence[bool]) -> Sequence[tuple[Ints, Cost]]:
+    def split_at(self, given: Sequence[bool], exact: bool) -> Sequence[tuple[Ints, Cost]]:
         """Costs that sum to this one, with their axes; none if it does not split.
 
-        Each shares at most one axis with all those before it, and that axis is given.
+        Each shares at most one axis with all those before it, and that axis is given. For an
+        `exact` solve, a cost whose warm start is the optimum of every piece need not split.
         """
 
 

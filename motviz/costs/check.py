@@ -18,6 +18,7 @@ from motviz.core.shortcuts import (
     DirectSolver,
     Hint,
     ProductMean,
+    Splitter,
     Tightener,
     WarmStart,
 )
@@ -172,8 +173,13 @@ class _Comparison:
             alone = cost.evaluate(row[None])[0]
             self.agree(f"evaluate of {row.tolist()} alone", alone, self.tensor[tuple(row)], slack)
         if cost.parts:
-            total = sum(part.evaluate(self.tuples[:, axes]) for axes, part in cost.parts)
-            self.agree("the sum of parts", np.reshape(total, cost.sizes), self.tensor, slack)
+            self.check_sum("parts", cost.parts)
+
+    def check_sum(self, subject: str, parts: Sequence[tuple[Ints, Cost]]) -> None:
+        total = np.sum([part.evaluate(self.tuples[:, axes]) for axes, part in parts], axis=0)
+        self.agree(
+            f"the sum of {subject}", total.reshape(self.cost.sizes), self.tensor, self.slack()
+        )
 
     def check_minimum(self, minimizer: Minimizer, potentials: Floats) -> None:
         reduced, slack = self.tensor - self.along(potentials), self.slack(potentials)
@@ -289,6 +295,15 @@ class _Comparison:
                 self.agree("product_mean", cost.product_mean(factors), mean, self.slack())
         if isinstance(cost, Coarsener) and (coarse := cost.coarsened(marginals)):
             self.agree("the groups of coarsened", list(map(len, coarse.groups)), cost.sizes, 0)
+        given = [weights is not None for weights in marginals]
+        if isinstance(cost, Splitter) and (pieces := cost.split_at(given, exact=False)):
+            self.check_sum("split_at", pieces)
+            seen: set[int] = set()
+            for axes, _ in pieces:
+                shared = seen & set(axes.tolist())
+                separates = len(shared) <= 1 and all(given[axis] for axis in shared)
+                self.require(separates, f"a piece of split_at shares the marginals {shared}")
+                seen.update(axes.tolist())
         if not cost.offers(Oracle.AMIN):
             return
         if isinstance(cost, WarmStart) and (hint := cost.warm_start(marginals, lambda: False)):

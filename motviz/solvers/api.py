@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from motviz._numerics.blas import single_threaded
+from motviz._numerics.threads import solving
 from motviz.core import (
     Cost,
     InputError,
@@ -74,6 +74,7 @@ def solve(
     cancel: threading.Event | None = None,
     order: str = "cyclic",
     textbook: bool = False,
+    threads: int = 1,
 ) -> Result:
     """Solve a problem. However the solve ends, the plan is feasible and the bound is proven.
 
@@ -92,6 +93,7 @@ def solve(
         cancel: An event that another thread sets to cancel the solve.
         order: Which marginal Sinkhorn scales next: "cyclic", "greedy" or "random".
         textbook: Run the method as printed, without accelerations or a direct solution.
+        threads: The most cores to use. Those that other solves are using are left to them.
 
     Raises:
         InputError: A setting makes no sense.
@@ -99,7 +101,17 @@ def solve(
         InfeasibleError: Forbidden tuples leave no plan.
     """
     options = Options(
-        tol, eta, marginal_tol, max_iter, time_limit, seed, callback, cancel, order, textbook
+        tol,
+        eta,
+        marginal_tol,
+        max_iter,
+        time_limit,
+        seed,
+        callback,
+        cancel,
+        order,
+        textbook,
+        threads,
     )
     method = _choose(problem, method, options)
     if method != "lp":
@@ -151,8 +163,8 @@ def _run(
 
     controls = options.time_limit, options.cancel, options.callback
     if any(given is not None for given in controls) or len(form.mass) > tuning.SUPERVISED_ATOMS:
-        return supervise(with_reserve, so_far, budget, trace)
-    with single_threaded():
+        return supervise(with_reserve, so_far, budget, trace, options.threads)
+    with solving(options.threads):
         return to_the_end()
 
 

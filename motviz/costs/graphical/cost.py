@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from motviz._numerics.lazy import cached_property
-from motviz._numerics.network_simplex import solve_transport
 from motviz.core.arrays import Floats, Ints, as_floats
 from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError
@@ -19,6 +18,7 @@ from motviz.core.shortcuts import Coarse, Hint, Interrupted, Marginals
 from motviz.core.work import Effort
 from motviz.costs.graphical import coarse, compact, tree_lp
 from motviz.costs.graphical.grid_table import GridTable
+from motviz.costs.graphical.links import solve_links
 from motviz.costs.graphical.messages import Messages
 from motviz.costs.graphical.oracles import TreeGibbs, TreeMinimizer
 from motviz.costs.graphical.splitting import pieces_of
@@ -117,13 +117,15 @@ class GraphicalCost(Cost):
     @property
     def effort(self) -> Effort:
         tree = self.junction_tree
-        guess = 1e-7 * tree.steps if self._is_transport else compact.seconds(tree)
+        # Links, and the LP on likely entries, take time about in proportion to the tables.
+        guess = 4e-7 * tree.steps if tree.treewidth == 1 else compact.seconds(tree)
         return self._tree.effort._replace(guess=guess)
 
-    @property
-    def _is_transport(self) -> bool:
-        fits = self.variables <= MAX_TABLE_ENTRIES
-        return list(self.factors) == [(0, 1)] and self.k == 2 and fits and not self.forbids
+    def _is_links(self, given: Iterable[bool]) -> bool:
+        """Whether the problem is one ordinary transport for each table."""
+        tree = self.junction_tree
+        fits = tree.steps <= MAX_TABLE_ENTRIES + sum(self.sizes) or not self._unfolding
+        return tree.treewidth == 1 and fits and not self.forbids and all(given)
 
     @cached_property
     def _ranges(self) -> list[tuple[float, float]]:
@@ -173,19 +175,20 @@ class GraphicalCost(Cost):
         return total
 
     def warm_start(self, marginals: Marginals, interrupted: Interrupted) -> Hint | None:
-        """Ordinary transport for two marginals, and the compact LP for many small bags."""
-        first, last = marginals[0], marginals[-1]
-        if self._is_transport and first is not None and last is not None:
-            solution = solve_transport(self._lowered_tables()[0, 1], first, last, interrupted)
-            return solution and Hint(*solution, vertex=True, route="network simplex")
+        """Ordinary transport link by link, or the compact LP for many small bags."""
+        if self._is_links(weights is not None for weights in marginals):
+            given = [weights for weights in marginals if weights is not None]
+            return solve_links(self.junction_tree, self._lowered_tables(), given, interrupted)
         if compact.seconds(self.junction_tree) == math.inf:
             return None
         return compact.solve_compact(
             self.junction_tree, self._lowered_tables(), marginals, interrupted
         )
 
-    def split_at(self, given: Sequence[bool]) -> list[tuple[Ints, Cost]]:
+    def split_at(self, given: Sequence[bool], exact: bool) -> list[tuple[Ints, Cost]]:
         """The pieces between the given marginals that separate the interaction graph."""
+        if exact and self._is_links(given):
+            return []
         pieces = pieces_of(self.junction_tree, list(self.factors), given)
         return [self._piece(scopes) for scopes in pieces] if len(pieces) > 1 else []
 
@@ -195,16 +198,6 @@ class GraphicalCost(Cost):
             {v: i for i, v in enumerate(axes)},
             {s: self.factors[s] for s in scopes if s in self.factors},
         )
-        if (
-            len(axes) == 2 and len(tables) > 1 and not self._unfolding
-        ):  # one table is ordinary transport
-            shapes = {s: [self.sizes[v] if v in s else 1 for v in axes] for s in tables}
-            total = np.zeros([self.sizes[v] for v in axes])
-            tables = {
-                tuple(axes): sum(
-                    (np.reshape(np.asarray(t), shapes[s]) for s, t in tables.items()), total
-                )
-            }
         piece = object.__new__(GraphicalCost)
         Cost.__init__(piece, [self.sizes[v] for v in axes])
         piece._set_factors([(tuple(place[v] for v in s), t, "") for s, t in tables.items()])

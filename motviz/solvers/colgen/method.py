@@ -44,7 +44,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
         return
     if options.textbook:
         return _by_the_book(best, budget, trace)
-    if found := form.pieces():
+    if found := form.pieces(exact=True):
         return pieces.solve(best, budget, trace, found, partial(solve, options=options))
     if isinstance(form.cost, WarmStart) and (
         hint := form.cost.warm_start(form.marginals, budget.interrupted)

@@ -3,9 +3,6 @@
 Sinkhorn's plan shows which tuples are likely, so the first round is often the last.
 """
 
-import os
-import time
-
 import numpy as np
 
 from motviz.core.shortcuts import ColumnSource, SplicingLP
@@ -57,7 +54,10 @@ def _sharp_scaling(best: Incumbent, budget: Budget, trace: Trace, seed: int | No
         best.certify(scaling.potentials)
         trace.record()
         first, second = (scaling.gibbs.sample_through_atoms(rng) for _ in range(2))
-        earlier, agreement = agreement, ((first == second).sum(axis=1).mean() - 1) / (form.cost.k - 1)
+        earlier, agreement = (
+            agreement,
+            ((first == second).sum(axis=1).mean() - 1) / (form.cost.k - 1),
+        )
         tied = 0.02 < agreement < 1.2 * earlier  # a larger eta cannot choose between equal costs
         if agreement >= tuning.SPLICING_AGREEMENT or tied:
             break

@@ -62,10 +62,12 @@ class StandardForm:
         """This solve's own MIN oracle."""
         return self.cost.minimizer()
 
-    def pieces(self) -> list[Piece]:
+    def pieces(self, exact: bool) -> list[Piece]:
         """The problems that this one falls into, if there are several and each has a row."""
         given = [weights is not None for weights in self.marginals]
-        parts = self.cost.split_at(given) if isinstance(self.cost, Splitter) else self.cost.parts
+        parts = (
+            self.cost.split_at(given, exact) if isinstance(self.cost, Splitter) else self.cost.parts
+        )
         if not all(any(given[axis] for axis in axes) for axes, _ in parts):
             return []
         rows = dict(

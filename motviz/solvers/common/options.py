@@ -26,6 +26,7 @@ class Options:
     cancel: threading.Event | None = None
     order: str = "cyclic"
     textbook: bool = False
+    threads: int = 1
 
     def __post_init__(self) -> None:
         for name in ("tol", "time_limit", "marginal_tol", "eta"):
@@ -40,6 +41,7 @@ class Options:
         for name in ("max_iter", "seed"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, as_integer(getattr(self, name), name))
+        object.__setattr__(self, "threads", as_integer(self.threads, "threads", 1))
         if self.order not in ORDERS:
             raise InputError(f"order must be one of {', '.join(ORDERS)}, not {self.order!r}.")
         if self.callback is not None and not callable(self.callback):

@@ -16,9 +16,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from motviz._numerics.blas import single_threaded
 from motviz._numerics.clock import share_clock
 from motviz._numerics.halting import halt_if_told, obey
+from motviz._numerics.threads import solving
 from motviz.core import Snapshot, Status
 from motviz.solvers.common import tuning
 from motviz.solvers.common.budget import Budget
@@ -28,7 +28,11 @@ Answer = TypeVar("Answer")
 
 
 def supervise(
-    work: Callable[[], Answer], so_far: Callable[[], Answer], budget: Budget, trace: Trace
+    work: Callable[[], Answer],
+    so_far: Callable[[], Answer],
+    budget: Budget,
+    trace: Trace,
+    threads: int = 1,
 ) -> Answer:
     """Return `work()`, or `so_far()` if it is told to stop and does not. That calls no oracle."""
     halt, callback, caller = np.zeros(1, dtype=bool), trace.callback, threading.current_thread()
@@ -47,7 +51,7 @@ def supervise(
     def run() -> Answer:
         obey(halt)
         share_clock(budget.clock)
-        with single_threaded():
+        with solving(threads):
             return work()
 
     trace.callback = callback and relay

@@ -12,6 +12,15 @@ from motviz.solvers.sinkhorn.rounding import round_scaling
 from motviz.solvers.sinkhorn.scaling import Scaling
 
 
+def marginal_goal(options: Options, eta: float, scale: float) -> float:
+    """The L1 error to scale to. For a `tol`, rounding then costs less than the blur does."""
+    if options.marginal_tol is not None:
+        return max(options.marginal_tol, 1e-14)
+    if options.eta is not None:
+        return tuning.DEFAULT_MARGINAL_TOL
+    return max(min(1e-2, 0.2 / (eta * scale)), tuning.FEASIBLE)
+
+
 class Checkpoints:
     """Rounds and certifies the iterate now and then, since doing so costs several sweeps."""
 
@@ -27,14 +36,6 @@ class Checkpoints:
         self._swept_at = budget.seconds
         self._error = math.inf
         self.unroundable = False
-
-    def goal(self, eta: float) -> float:
-        """The L1 error to scale to. For a `tol`, rounding then costs less than the blur does."""
-        if self._options.marginal_tol is not None:
-            return max(self._options.marginal_tol, 1e-14)
-        if self._options.eta is not None:
-            return tuning.DEFAULT_MARGINAL_TOL
-        return max(min(1e-2, 0.2 / (eta * self._best.form.scale)), tuning.FEASIBLE)
 
     def stop(self) -> bool:
         """Whether to stop. At a fixed eta a small gap is no reason, unless `tol` was given too."""
@@ -83,6 +84,8 @@ class Checkpoints:
         """Certify an iterate whose marginals are close. `reached` says that eta is final."""
         wanted = reached and self._options.eta is not None
         self.certify(adopt=wanted)
-        close = self._error <= self.goal(self._scaling.eta)
+        close = self._error <= marginal_goal(
+            self._options, self._scaling.eta, self._best.form.scale
+        )
         self._best.converged = wanted and close and not self.unroundable
         return self._best.converged or self._meets_tol()

@@ -13,7 +13,7 @@ from motviz.solvers.common.incumbent import Incumbent
 from motviz.solvers.common.options import Options
 from motviz.solvers.common.trace import Trace
 from motviz.solvers.sinkhorn import rising_eta, tuning
-from motviz.solvers.sinkhorn.checkpoints import Checkpoints
+from motviz.solvers.sinkhorn.checkpoints import Checkpoints, marginal_goal
 from motviz.solvers.sinkhorn.rounding import plain_filling
 from motviz.solvers.sinkhorn.scaling import Scaling
 from motviz.solvers.sinkhorn.textbook import sinkhorn
@@ -55,7 +55,7 @@ def _by_the_book(best: Incumbent, budget: Budget, trace: Trace, options: Options
     eta = options.eta or 2 * entropy / max(best.target, 1e-300)
     scaling = Scaling(form, options, min(eta, rising_eta.largest_eta(form)))
     watch = Checkpoints(scaling, best, budget, trace, options)
-    goal, targets = watch.goal(eta), form.cost.split(form.atom_mass)
+    goal, targets = marginal_goal(options, eta, form.scale), form.cost.split(form.atom_mass)
     steps = sinkhorn(scaling.gibbs, form.targets, options.order, options.seed)
     while not watch.stop():
         sweep = list(itertools.islice(steps, len(form.axes)))

@@ -8,15 +8,18 @@ from motviz.solvers.common.incumbent import Incumbent
 from motviz.solvers.common.options import Options
 from motviz.solvers.common.trace import Trace
 from motviz.solvers.sinkhorn import tuning
-from motviz.solvers.sinkhorn.checkpoints import Checkpoints
+from motviz.solvers.sinkhorn.checkpoints import Checkpoints, marginal_goal
 from motviz.solvers.sinkhorn.coarse_start import start_scaling
+from motviz.solvers.sinkhorn.pieces_start import scale_pieces
 from motviz.solvers.sinkhorn.step_choice import converge
 
 
 def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
     form, final = best.form, options.eta or math.inf
     largest = largest_eta(form)
-    scaling = start_scaling(form, budget, options, _sure_stages(best, final))
+    etas = _sure_stages(best, final)
+    start = scale_pieces(form, budget, options, etas, marginal_goal(options, etas[-1], form.scale))
+    scaling = start or start_scaling(form, budget, options, etas)
     watch = Checkpoints(scaling, best, budget, trace, options)
 
     def scale_to(goal: float, rough: bool = False) -> None:
@@ -32,7 +35,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
         if options.eta is not None and not (last or blurred):
             scale_to(min(tuning.STAGE_ERROR, 5 / (scaling.eta * form.scale)), rough=True)
         else:
-            scale_to(watch.goal(scaling.eta))
+            scale_to(marginal_goal(options, scaling.eta, form.scale))
             if not watch.stop() and not watch.finish(last) and watch.unroundable:
                 scale_to(tuning.FEASIBLE)
                 watch.finish(last)

@@ -37,3 +37,7 @@ CG_TOL, MAX_CG_STEPS = 0.05, 100  # relative residual and steps: the draws are n
 # The first stages, on merged atoms
 FAITHFUL = 0.1  # the largest eta × blur at which groups stand for their atoms
 COARSE_ERROR, COARSE_STEPS = 3e-3, 40  # L1 error and steps of each: they are only a start
+
+# The first stages, piece by piece
+SPLIT_ROWS = 500  # on fewer, setting up the pieces costs more than it saves
+PIECE_STEPS = 200  # of a stage; the whole goes on from wherever a piece has stalled
