@@ -59,7 +59,7 @@ def _chain(rng):
 
 
 def _on_grids(rng):
-    """Grid tables, kept factored however small. Their atoms may be shuffled, missing or repeated."""
+    """Grid tables, kept factored however small. Atoms may be shuffled, missing or repeated."""
     k, grid = int(rng.integers(2, 5)), rng.integers(1, 4, 2)
     everywhere = np.indices(grid).reshape(2, -1).T
     cells = [rng.permutation(everywhere)[: rng.integers(1, 7)] for _ in range(k)]

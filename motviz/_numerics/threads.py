@@ -1,4 +1,4 @@
-"""Borrowing idle cores. A solve asks for some threads, and gets only those that no solve is using."""
+"""Borrowing idle cores. A solve asks for threads, and gets only those that no solve is using."""
 
 import os
 import threading
@@ -52,7 +52,7 @@ def allowed_threads() -> int:
 
 
 def in_parallel(function: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
-    """`map`, for work that releases the GIL. The answers do not depend on the cores that it gets."""
+    """`map`, for work that releases the GIL. The answers do not depend on the cores used."""
     with _cores(min(allowed_threads(), len(items)) - 1, at_least=0) as borrowed:
         if not borrowed:
             return [function(item) for item in items]

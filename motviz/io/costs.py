@@ -263,7 +263,7 @@ def _fill(table: Table, missing: str | None, where: str) -> float:
 
 def _preview(cost: GraphicalCost) -> pd.DataFrame:
     if not isinstance(cost, DenseCost):
-        factors = list(cost.factors.items())[:PREVIEW_ROWS]
+        factors = [(s, np.asarray(t)) for s, t in list(cost.factors.items())[:PREVIEW_ROWS]]
         rows = [(str(scope), str(t.shape), t.min(), t.max()) for scope, t in factors]
         return pd.DataFrame(rows, columns=["marginals", "shape", "least", "greatest"])
     tensor = cost.tensor

@@ -62,7 +62,7 @@ class GridTable:
     def __neg__(self) -> "GridTable":
         return GridTable([-axis for axis in self.axes], *self.cells)
 
-    def __getitem__(self, index: tuple[Any, Any]) -> Floats:
+    def __getitem__(self, index: tuple[Any, ...]) -> Floats:
         """The entries at pairs of atoms."""
         rows, columns = self.cells[0][index[0]], self.cells[1][index[1]]
         return np.sum([axis[rows[..., d], columns[..., d]] for d, axis in enumerate(self.axes)], 0)

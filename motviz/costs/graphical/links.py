@@ -20,7 +20,7 @@ def solve_links(
 ) -> Hint | None:
     """The optimum, for finite tables. None if interrupted."""
     outwards = [tuple(sorted(bag)) for bag in reversed(tree.bags)]
-    links = [scope for scope in outwards if len(scope) == 2]
+    links: list[Scope] = [scope for scope in outwards if len(scope) == 2]
 
     def solve(link: Scope) -> tuple[Floats, np.ndarray, Floats] | None:
         supply, demand = (marginals[v] for v in link)
@@ -40,5 +40,5 @@ def solve_links(
             potentials[scope[1]] += solution[0][tree.sizes[scope[0]] :]
             plans.append((np.array(scope), *solution[1:]))
     route = "network simplex" + ", link by link" * (len(links) > 1)
-    plan = plans[1][1:] if len(plans) == 2 and links else glue(plans)
-    return Hint(np.concatenate(potentials), *plan, vertex=True, route=route)
+    tuples, weights = plans[1][1:] if len(plans) == 2 and links else glue(plans)
+    return Hint(np.concatenate(potentials), tuples, weights, vertex=True, route=route)
