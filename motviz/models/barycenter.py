@@ -14,8 +14,8 @@ from motviz.models.histograms import (
     HISTOGRAMS,
     as_histograms,
     chosen_histograms,
-    locations,
     distance_tables,
+    locations,
     shares_of,
 )
 from motviz.models.spec import Answer, ModelSpec, Parameter, Saved

@@ -15,8 +15,8 @@ from motviz.models.histograms import (
     HISTOGRAMS,
     as_histograms,
     chosen_histograms,
-    locations,
     distance_tables,
+    locations,
 )
 from motviz.models.spec import Answer, ModelSpec, Parameter, Saved
 
