@@ -7,14 +7,18 @@ import numba
 from numba.extending import intrinsic
 
 from motviz._numerics.kernel_cache import keep_on_disk
+from motviz._numerics.linking import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    if compiled is not function:  # as it is under NUMBA_DISABLE_JIT
-        keep_on_disk(compiled)
+def _compile(function: Function, fastmath: set[str] | bool = False) -> Function:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
+    options = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    # Left unset, fastmath would be inherited from the first caller.
+    compiled: Any = Kernel(function, locals={}, targetoptions=options | {"fastmath": fastmath})
+    keep_on_disk(compiled)
     return compiled
 
 

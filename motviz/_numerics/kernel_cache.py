@@ -62,7 +62,7 @@ def _ingredients(value: Any, seen: set[FunctionType]) -> Iterator[object]:
     elif isinstance(value, CodeType):
         yield value.co_code, value.co_names, value.co_varnames
         yield from _ingredients(value.co_consts, seen)
-    elif type(value).__module__.startswith("numba.") and hasattr(value, "__wrapped__"):
+    elif _is_numbas(value) and hasattr(value, "__wrapped__"):
         yield from _ingredients([value.__wrapped__, getattr(value, "targetoptions", None)], seen)
     elif isinstance(value, dict):
         yield from _ingredients(sorted(value.items()), seen)
@@ -78,6 +78,10 @@ def _ingredients(value: Any, seen: set[FunctionType]) -> Iterator[object]:
         yield value
     else:
         yield getattr(value, "__name__", type(value).__name__), getattr(value, "_fields", None)
+
+
+def _is_numbas(value: Any) -> bool:
+    return any(kind.__module__.startswith("numba.") for kind in type(value).__mro__)
 
 
 def _parts(function: FunctionType) -> list[Any]:
