@@ -22,21 +22,24 @@ class Anderson:
         self._ends[slot] = end
         self._residuals[slot] = end - start
         held = min(self._count, len(self._gram))
-        mixture = _mix(self._residuals[:held], self._gram, slot, weights)
+        products = self._residuals[:held] @ (self._residuals[slot] * weights)
+        mixture = _mix(products, self._gram, slot)
         return mixture @ self._ends[:held] if len(mixture) > 1 else None
 
 
 @kernel
-def _mix(residuals: Floats, gram: Floats, slot: int, weights: Floats) -> Floats:
+def _mix(products: Floats, gram: Floats, slot: int) -> Floats:
     """Coefficients that sum to 1 and minimise the weighted norm of the mixed residual."""
-    held = len(residuals)
-    products = residuals @ (residuals[slot] * weights)
+    held = len(products)
     for i in range(held):
         gram[slot, i] = gram[i, slot] = products[i]
     # Gaussian elimination, since LAPACK's call would cost more than this tiny solve.
-    system, coefficients = gram[:held, :held].copy(), np.ones(held)
+    system, coefficients, total = np.empty((held, held)), np.empty(held), 0.0
     for i in range(held):
+        for j in range(i, held):
+            system[i, j] = gram[i, j]
         system[i, i] *= 1 + 1e-8
+        coefficients[i] = 1.0
     for i in range(held):
         if not 1e-200 < system[i, i] < 1e200:
             return np.empty(0)
@@ -49,4 +52,7 @@ def _mix(residuals: Floats, gram: Floats, slot: int, weights: Floats) -> Floats:
         for j in range(i + 1, held):
             coefficients[i] -= system[i, j] * coefficients[j]
         coefficients[i] /= system[i, i]
-    return coefficients / coefficients.sum()
+        total += coefficients[i]
+    for i in range(held):
+        coefficients[i] /= total
+    return coefficients

@@ -12,7 +12,8 @@ def product(left, right, soft):
     x, a, b = np.arange(depth), np.arange(rows), np.arange(columns)
     starts = np.array([[0], [left.size], [left.size + right.size]])
     places = (starts[0], x * rows, a), (starts[1], x * columns, b), (starts[2], a * columns, b)
-    matmul(buffer, *places, soft, np.zeros(1, dtype=bool))
+    for share in range(3):
+        matmul(buffer, *places, soft, (share, 3), np.zeros(1, dtype=bool))
     return buffer[starts[2, 0] :].reshape(rows, columns)
 
 

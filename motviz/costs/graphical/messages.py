@@ -9,7 +9,7 @@ from motviz._numerics.halting import halt_flag, halt_if_told
 from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.oracles import normalized
 from motviz.costs.graphical.choices import choose
-from motviz.costs.graphical.products import multiply
+from motviz.costs.graphical.products import multiply, multiply_large
 from motviz.costs.graphical.tree import SUMMED, JunctionTree, Schedule
 
 
@@ -26,8 +26,9 @@ class Messages:
         self._schedule = tree.schedule
         self._buffer = np.zeros(tree.buffer_entries)
         self._fresh = self._schedule.operands[:, 0] < 0
-        self._state = (self._schedule, self._buffer, self._fresh, soft)
-        self._leaves = (self._schedule.start, self._schedule.dependents, self._buffer, self._fresh)
+        self._soft, self._pending = soft, np.empty(len(self._fresh) + 2, dtype=np.int64)
+        self._state = (self._buffer, self._fresh, self._pending)
+        self._leaves = (self._schedule.start, self._schedule.dependents, *self._state)
         self._ends = np.cumsum([0, *map(tree.entries, tree.scopes[: tree.scalings])])
         #: Where each marginal's atoms lie in a flat vector.
         self.offsets = self._ends
@@ -44,11 +45,11 @@ class Messages:
 
     def set_scaling(self, axis: int, log_scaling: Floats) -> None:
         """Replace the log scaling of one variable."""
-        _set_leaf(*self._leaves, axis, log_scaling)
+        _set_leaves(*self._leaves, axis, log_scaling)
 
     def set_scalings(self, log_scalings: Floats) -> None:
         """Replace all log scalings. Messages that they do not change stay fresh."""
-        _set_leaves(*self._leaves, self._ends, log_scalings)
+        _set_leaves(*self._leaves, 0, log_scalings)
 
     def scalings(self) -> Floats:
         """All log scalings."""
@@ -59,9 +60,16 @@ class Messages:
 
     def belief(self, node: int) -> Floats:
         """The flat log marginal, or max-marginal, on the scope of `node`."""
-        belief = _belief(*self._state, node, halt_flag())
+        schedule, halt = self._schedule, halt_flag()
+        self._pending[0], self._pending[1], count = 2 * node, 2 * node + 1, 2
+        while count := _refresh(schedule, *self._state, count, self._soft, halt):
+            halt_if_told()
+            message = self._pending[count - 1]
+            multiply_large(schedule, self._buffer, message, self._soft)
+            halt_if_told()
+            self._fresh[message] = True
         halt_if_told()
-        return belief
+        return _belief(schedule.start, self._buffer, node)
 
     def pair(self, first: int, second: int) -> Floats | None:
         """The joint distribution of two marginals, if some node holds both."""
@@ -90,56 +98,61 @@ class Messages:
         k = tuples.shape[1]
         uniform = np.empty((k, 0)) if rng is None else rng.random((k, len(tuples)))
         self.belief(node)  # refreshes every message that the walk meets
-        _complete(self._schedule, self._buffer, node, tuples, uniform)
+        _complete(self._schedule, self._buffer, self._pending, node, tuples, uniform)
         return tuples
 
 
 @kernel
-def _set_leaf(
-    start: Ints, dependents: Ints, buffer: Floats, fresh: Flags, axis: int, values: Floats
-) -> None:
-    origin = start[2 * axis]
-    same = True
-    for atom in range(len(values)):
-        same &= buffer[origin + atom] == values[atom]
-        buffer[origin + atom] = values[atom]
-    if same:
-        return
-    pending = [2 * axis]
-    while pending:
-        message = pending.pop()
-        for dependent in dependents[message]:
-            if dependent >= 0 and fresh[dependent]:
-                fresh[dependent] = False
-                pending.append(dependent)
-
-
-@kernel
 def _set_leaves(
-    start: Ints, dependents: Ints, buffer: Floats, fresh: Flags, ends: Ints, values: Floats
+    start: Ints,
+    dependents: Ints,
+    buffer: Floats,
+    fresh: Flags,
+    pending: Ints,
+    axis: int,
+    values: Floats,
 ) -> None:
-    for axis in range(len(ends) - 1):
-        _set_leaf(start, dependents, buffer, fresh, axis, values[ends[axis] : ends[axis + 1]])
+    """Write the scalings from `axis` on, as far as `values` goes."""
+    leaf, used = 2 * axis, 0
+    while used < len(values):
+        same = True
+        for place in range(start[leaf], start[leaf + 1]):
+            same &= buffer[np.uint64(place)] == values[np.uint64(used)]
+            buffer[np.uint64(place)] = values[np.uint64(used)]
+            used += 1
+        pending[0], count = leaf, 0 if same else 1
+        while count:
+            count -= 1
+            for dependent in dependents[pending[count]]:
+                if dependent >= 0 and fresh[dependent]:
+                    fresh[dependent], pending[count] = False, dependent
+                    count += 1
+        leaf += 2
 
 
 @kernel
-def _belief(
-    tree: Schedule, buffer: Floats, fresh: Flags, soft: bool, node: int, halt: Flags
-) -> Floats:
-    pending = [2 * node, 2 * node + 1]
-    while pending and not halt[0]:
-        message = pending[-1]
+def _refresh(
+    tree: Schedule, buffer: Floats, fresh: Flags, pending: Ints, count: int, soft: bool, halt: Flags
+) -> int:
+    """Work down a stack of messages, until a large product or a halt. Return how many are left."""
+    while count:
+        message = pending[count - 1]
         left, right = tree.operands[message, 0], tree.operands[message, 1]
         if fresh[message]:
-            pending.pop()
-        elif not fresh[left]:
-            pending.append(left)
-        elif not fresh[right]:
-            pending.append(right)
-        else:
-            multiply(tree, buffer, message, soft, halt)
+            count -= 1
+        elif not (fresh[left] and fresh[right]):
+            pending[count] = right if fresh[left] else left
+            count += 1
+        elif multiply(tree, buffer, message, soft, halt) and not halt[0]:
             fresh[message] = True
-    up, down = tree.start[2 * node], tree.start[2 * node + 1]
+        else:
+            break
+    return count
+
+
+@kernel
+def _belief(start: Ints, buffer: Floats, node: int) -> Floats:
+    up, down = start[2 * node], start[2 * node + 1]
     belief = np.empty(down - up)
     for i in range(down - up):
         belief[i] = buffer[np.uint64(up + i)] + buffer[np.uint64(down + i)]
@@ -147,15 +160,19 @@ def _belief(
 
 
 @kernel
-def _complete(tree: Schedule, buffer: Floats, node: int, tuples: Ints, uniform: Floats) -> None:
+def _complete(
+    tree: Schedule, buffer: Floats, pending: Ints, node: int, tuples: Ints, uniform: Floats
+) -> None:
     """Walk outwards from a node. At each message, choose the variables that it summed out."""
-    pending = [2 * node, 2 * node + 1]
-    while pending:
-        message = pending.pop()
-        left, right = tree.operands[message, 0], tree.operands[message, 1]
-        if left < 0:
-            continue
-        pending.append(left)
-        pending.append(right)
-        if tree.roles[message, SUMMED] < tree.roles[message, 4]:
-            choose(tree, buffer, message, tuples, uniform)
+    pending[0], pending[1], count = 2 * node, 2 * node + 1, 2
+    while count:
+        count -= 1
+        message = pending[count]
+        if tree.operands[message, 0] >= 0:
+            pending[count], pending[count + 1] = (
+                tree.operands[message, 0],
+                tree.operands[message, 1],
+            )
+            count += 2
+            if tree.roles[message, SUMMED] < tree.roles[message, 4]:
+                choose(tree, buffer, message, tuples, uniform)
