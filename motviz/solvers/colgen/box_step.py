@@ -2,7 +2,7 @@
 
 Simplex potentials are extreme, and invite useless columns. Here the restricted dual is solved
 only roughly, inside a box around the best potentials so far. Without the box it diverges, since
-the restricted LP has no interior. HiGHS is called at the end, for a vertex.
+the restricted LP has no interior. A projection ends it exactly, or else HiGHS does.
 """
 
 import math
@@ -13,7 +13,7 @@ from motviz._numerics.normal import row_sums
 from motviz.core import Oracle, SparsePlan
 from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.shortcuts import ColumnSource, Interrupted
-from motviz.solvers.colgen import tuning
+from motviz.solvers.colgen import optimal_face, tuning
 from motviz.solvers.colgen.interior_point import BoxedDual
 from motviz.solvers.common.budget import Budget
 from motviz.solvers.common.form import StandardForm
@@ -43,7 +43,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
     assert isinstance(source, ColumnSource)
     size, k = len(form.mass), len(form.axes)
     # With many atoms a marginal, the factorisation dwarfs the work on columns, which save rounds.
-    batch = round(size * np.clip((size / k) ** 2 / 3000, 1, 6 if k > 2 else 1))
+    batch = round(size * np.clip((size / k) ** 2 / 3000, 1.7, 6) if k > 2 else size)
     pool = Pool(form)
     rng = np.random.default_rng(seed)
     # A soft-min that only approximates the cost is too dear, and too blunt, for a warm start.
@@ -80,13 +80,18 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
         best.ask_oracle(point, sharpness)
         found = source.columns(form.expand(point), tuning.NEW_COLUMNS * batch)
         best.certify(point, sharpness)
-        for share in (0.5, 0.2):
-            if best.bound - bound < share * predicted:
-                best.certify(centre + share * (point - centre), sharpness)
+        if best.bound - bound < predicted / 2:
+            best.certify((centre + point) / 2, sharpness)
         gained = best.bound - bound
         idle = 0 if gained > best.target else idle + 1
         left = min(predicted, best.gap) if best.gap <= tuning.VERTEX_GAP * form.scale else predicted
-        if left <= vertex_at and error < 1e-3 and not budget.interrupted():
+        if (
+            predicted <= tuning.FACE_GAP * form.scale
+            and error < tuning.FACE_ERROR
+            and not budget.done()
+        ):
+            optimal_face.project(best, pool, point)
+        if left <= vertex_at and error < 1e-3 and not budget.done():
             _find_vertex(best, budget.interrupted, active, weights, radius)
             vertex_at, idle = left / 100, idle + 5
         budget.iteration += 1
@@ -97,7 +102,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
             radius *= 2 if error < 0.5 or gained < predicted else 8
         elif gained < 0.01 * predicted:
             radius /= 3
-        accuracy = tuning.ROUGH if binding or gained < 0.8 * predicted else accuracy / 30
+        accuracy = tuning.ROUGH if binding or gained < 0.3 * predicted else accuracy / 30
         if len(slack) > (kept := tuning.KEPT_COLUMNS * batch):
             pool.keep(most_useful(pool.weights, used, pool.slack(point), kept))
         pool.add(found)
@@ -154,8 +159,9 @@ def _sinkhorn_start(best: Incumbent, budget: Budget, trace: Trace, seed: int | N
         approach(
             scaling, budget, eta, tuning.START_ERROR / length**2, round(tuning.START_STEPS * length)
         )
-        best.certify(scaling.potentials)
-        trace.record()
+        if eta == etas[-1] or len(form.mass) > tuning.SINGLE_ROWS:  # a long start shows progress
+            best.certify(scaling.potentials)
+            trace.record()
     return scaling
 
 

@@ -11,7 +11,8 @@ from motviz._numerics.compiled import vector_kernel
 from motviz._numerics.halting import halt_flag, halt_if_told
 from motviz.core.arrays import Flags, Floats, Ints
 
-_PIVOT = 1e-7
+_PIVOT = 1e-7  # smaller entries of an expansion are rounding
+_HELD = 32  # pivots: enough for BLAS to run at full speed
 
 
 def find_basis(rows: Ints, weights: Floats, costs: Floats, size: int) -> tuple[Ints, Floats]:
@@ -40,6 +41,8 @@ def _eliminate(
 ) -> Ints:
     basis = np.full(size, -1)
     inverse = np.eye(size)  # transposed: row r expands the r-th unit vector in the basis
+    # Pivots are held back, and applied many at a time by BLAS: inverse - factors.T @ changes.
+    factors, changes, held = np.empty((_HELD, size)), np.empty((_HELD, size)), 0
     expansion = np.empty(size)
     for column in order:
         if halt[0]:
@@ -48,6 +51,12 @@ def _eliminate(
         for row in rows[column]:
             for place in range(size):
                 expansion[place] += inverse[row, place]
+        for pivot in range(held):
+            factor = 0.0
+            for row in rows[column]:
+                factor += factors[pivot, row]
+            for place in range(size if factor else 0):
+                expansion[place] -= factor * changes[pivot, place]
         leaving, largest, reduced = -1, _PIVOT, costs[column]
         for place in range(size):
             if basis[place] >= 0:
@@ -70,9 +79,29 @@ def _eliminate(
         if leaving >= 0:
             basis[leaving] = column
             for row in range(size):
-                factor = inverse[row, leaving] / expansion[leaving]
-                if factor != 0:
-                    for place in range(size):
-                        inverse[row, place] -= factor * expansion[place]
-                    inverse[row, leaving] = factor
+                factors[held, row] = inverse[row, leaving] / expansion[leaving]
+                changes[held, row] = expansion[row] - (row == leaving)
+            for pivot in range(held):
+                change = changes[pivot, leaving] / expansion[leaving]
+                for row in range(size if change else 0):
+                    factors[held, row] -= change * factors[pivot, row]
+            held += 1
+        if held == _HELD:
+            _subtract_product(inverse, factors, changes)
+            held = 0
     return basis
+
+
+@vector_kernel
+def _subtract_product(matrix: Floats, left: Floats, right: Floats) -> None:
+    """matrix -= left.T @ right, in bands that stay in the cache."""
+    band, product = np.empty((_HELD, len(left))), np.empty((_HELD, matrix.shape[1]))
+    for first in range(0, len(matrix), _HELD):
+        count = min(_HELD, len(matrix) - first)
+        for i in range(_HELD):
+            for j in range(len(left)):
+                band[i, j] = left[j, first + min(i, count - 1)]
+        np.dot(band, right, product)
+        for i in range(count):
+            for j in range(matrix.shape[1]):
+                matrix[first + i, j] -= product[i, j]
