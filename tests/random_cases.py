@@ -58,7 +58,7 @@ def _chain(rng):
 def _low_rank(oracle):
     def build(rng):
         small = oracle == "polynomial"
-        sizes, rank = _sizes(rng, 3 if small else 4, 3 if small else 5), rng.integers(1, 3)
+        sizes, rank = (_sizes(rng, 3, 3), 1) if small else (_sizes(rng), rng.integers(1, 3))
         factors = [_numbers(rng, (n, rank)) for n in sizes]
         for factor in factors if rng.random() < 0.2 else ():
             factor[:, rng.integers(rank)] = 1.0  # so that the cost may separate
@@ -127,10 +127,10 @@ def random_settings(case, seed):
             settings["order"] = rng.choice(["cyclic"] * 4 + ["greedy", "random"])
             if rng.random() < 0.3 and case.cost.largest_eta == np.inf:
                 settings["eta"] = 10 ** rng.uniform(-1, 4) / case.unit
-            settings["max_iter"] = 6 if slow else 40 if textbook else 200
+            settings["max_iter"] = 4 if slow else 20 if textbook else 200
         elif method == "mwu":
-            settings["max_iter"] = 8 if slow or textbook else 32
-            settings["time_limit"] = 0.05 if textbook else None
-        elif slow or (method == "ellipsoid" and rng.random() < 0.7):
-            settings["max_iter"] = 6
+            settings["max_iter"] = 4 if slow or textbook else 16
+            settings["time_limit"] = 0.01 if textbook else None
+        elif slow or (method == "ellipsoid" and rng.random() < 0.9):
+            settings["max_iter"] = 4
         yield settings

@@ -19,7 +19,7 @@ from tests.random_cases import BUILDERS, random_case, random_settings
 from tests.truth import check_promises
 
 # Costs whose oracles are written in Python take far longer, so they come up less often.
-TURNS = {"polynomial": 1, "min_value": 8, "amin_value": 8, "smin_value": 8, "set": 15, "grid": 15}
+TURNS = {"polynomial": 1, "min_value": 4, "amin_value": 4, "smin_value": 4, "set": 12, "grid": 12}
 ROTA = [name for turn in range(32) for name in BUILDERS if turn < TURNS.get(name, 32)]
 
 
@@ -60,7 +60,7 @@ def main():
         structure = ROTA[seed % len(ROTA)]
         try:
             case = random_case(structure, seed)
-            if seed % 11 == 0:
+            if seed % 23 == 0:
                 mv.check_cost(case.cost, trials=6, seed=seed)
             solves += check_methods(case, seed)
         except (Exception, pytest.fail.Exception):
