@@ -18,10 +18,10 @@ def parser(chosen: str) -> ArgumentParser:
         command = commands.add_parser(
             name, help=summary.replace("%", "%%"), description=description
         )
-        module = name if name in OWN_COMMANDS else "application"
+        module = name if name in ("serve", "sweep") else "solve"
         command.set_defaults(_module=module)
-        if name == chosen and name not in ("serve", "sweep"):
-            import_module(f"motviz.cli.{module}").add_flags(command, name)
+        if name == chosen and module == "solve":
+            import_module("motviz.cli.solve").add_flags(command, name)
 
     add = commands.choices["serve"].add_argument
     add("--port", type=int, default=5006)
