@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from motviz.core import InputError, Progress, Result, Snapshot, SparsePlan
-from motviz.core.arrays import Floats, Ints
 from motviz.io.atomic import replacing
 from motviz.models.reliability import NetworkReliability
 
@@ -22,9 +21,10 @@ def plan_frame(result: Result | Snapshot, samples: int = SAMPLES, seed: int = 0)
     A dense plan cannot be listed. Its rows are `samples` draws, and have no `weight` column.
     """
     _require_result(result)
-    if isinstance(result.plan, SparsePlan):
-        return _atoms(result.plan.tuples).assign(weight=result.plan.weights)
-    return _atoms(result.plan.sample(samples, seed))
+    plan = result.plan
+    if isinstance(plan, SparsePlan):
+        return pd.DataFrame(plan.tuples).add_prefix("atom_").assign(weight=plan.weights)
+    return pd.DataFrame(plan.sample(samples, seed)).add_prefix("atom_")
 
 
 def scenario_frame(result: Result, samples: int = SAMPLES, seed: int = 0) -> pd.DataFrame:
@@ -36,7 +36,12 @@ def scenario_frame(result: Result, samples: int = SAMPLES, seed: int = 0) -> pd.
     problem = result.problem
     if not isinstance(problem, NetworkReliability):
         raise InputError("Scenarios belong to network reliability. Use plan_frame for this result.")
-    scenarios, chances = _rows(result, samples, seed)
+    if isinstance(result.plan, SparsePlan):
+        scenarios, chances = result.plan.tuples, result.plan.weights
+    else:
+        drawn, counts = np.unique(result.plan.sample(samples, seed), axis=0, return_counts=True)
+        order = np.argsort(-counts, kind="stable")
+        scenarios, chances = drawn[order], counts[order] / samples
     names = np.array([f"{u} – {v}" for u, v in problem.edges], dtype=object)
     return pd.DataFrame(
         {
@@ -121,15 +126,3 @@ def _as_number(value: float) -> float:
     if isinstance(value, int) and value >= 2**63:
         return float(value) if value < 10**308 else np.inf
     return value
-
-
-def _atoms(tuples: Ints) -> pd.DataFrame:
-    return pd.DataFrame(tuples).add_prefix("atom_")
-
-
-def _rows(result: Result, samples: int, seed: int) -> tuple[Ints, Floats]:
-    if isinstance(result.plan, SparsePlan):
-        return result.plan.tuples, result.plan.weights
-    tuples, counts = np.unique(result.plan.sample(samples, seed), axis=0, return_counts=True)
-    order = np.argsort(-counts, kind="stable")
-    return tuples[order], counts[order] / samples

@@ -36,11 +36,6 @@ _OF_A_NODE = re.compile(
 )
 
 
-def declined(probability: str | None, meaning: str | None) -> bool:
-    """Whether the user has said that the file gives no probabilities."""
-    return NONE in (probability, meaning)
-
-
 def names_a_chance(name: str) -> bool:
     """Whether `name` says that something works or fails, be it a link or a node."""
     return bool(_meaning(name)) and not _OTHER_QUANTITY.search(key(name))

@@ -1,8 +1,9 @@
-"""From whatever the user hands over to bytes and text, within the stated limits."""
+"""From whatever the user hands over to bytes, text and JSON, within the stated limits."""
 
 import codecs
 import gzip
 import io
+import json
 import os
 import re
 import zipfile
@@ -33,6 +34,7 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
 )
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
 _STRAY_BYTES = "motviz-windows"
+_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', re.DOTALL)
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
@@ -88,6 +90,22 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str, list[
         raise InputError(f"Line {line} holds the binary byte {control[0]!r}, so this is not text.")
     advice = "If names look wrong, set encoding or save the file as UTF-8."
     return text, codec.removesuffix("-sig"), [Caution(f"{guess} {advice}")] if guess else []
+
+
+def parse_json(text: str) -> Any:
+    """Parse, or say where the text goes wrong."""
+    depth = 0
+    for match in _BRACKET.finditer(text):
+        first = text[match.start()]
+        depth += (first in "[{") - (first in "]}")
+        require_shallow(depth)
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"The file is not valid JSON at {place}: {error.msg}.") from None
+    except ValueError:
+        raise InputError("The file holds a number with too many digits.") from None
 
 
 def check_archive(archive: zipfile.ZipFile) -> None:

@@ -10,9 +10,9 @@ from motviz.io.cells import is_gap, key, listed, parse_number, shown
 from motviz.io.edge_lists.layout import ENDS, NOUN
 from motviz.io.graphs.raw import Attributes
 from motviz.io.probabilities import (
+    NONE,
     as_availabilities,
     availability_attribute,
-    declined,
     hints_at_a_chance,
     holds_fractions,
     names_a_chance,
@@ -40,7 +40,7 @@ def link_availabilities(
     for title in map(table.label, columns):
         if title != probability and of_a_node(title) and names_a_chance(title):
             table.warn(f"{shown(title)} describes nodes and is not used: only links fail.")
-    if declined(probability, meaning):
+    if NONE in (probability, meaning):
         table.notes.append("No probabilities were taken from the file.")
         return None
     chosen = _probability_column(table, columns, probability, meaning)

@@ -10,11 +10,11 @@ import numpy as np
 
 from motviz.core import InputError
 from motviz.io.cells import listed, shown
-from motviz.io.graphs.raw import Attributes, RawGraph
+from motviz.io.graphs.raw import Attributes, RawGraph, folded
 from motviz.io.probabilities import (
+    NONE,
     as_availabilities,
     availability_attribute,
-    declined,
     holds_fractions,
     names_a_chance,
     parse_chance,
@@ -31,7 +31,7 @@ def find_availabilities(
     of_nodes = {name: None for node in raw.nodes for name in node.attributes}
     if chances := [name for name in of_nodes if names_a_chance(name)]:
         raw.warn(f"{listed(chances)} of the nodes is not used: only links fail here.")
-    if declined(probability, meaning):
+    if NONE in (probability, meaning):
         for edge in raw.edges:
             edge.attributes.pop("up", None)
         return raw.notes.append("No probabilities were taken from the file.")
@@ -121,7 +121,7 @@ def _names(raw: RawGraph) -> dict[Hashable, Hashable]:
     for identifier, attributes in raw.nodes:
         if identifier in labels:
             raise InputError(f"Two nodes have the id {identifier!r}, so their edges are ambiguous.")
-        fields = {key.lower(): value for key, value in attributes.items()}
+        fields = folded(attributes)
         label = fields.get("label", fields.get("name"))
         labels[identifier] = identifier if label is None else str(label).strip() or identifier
     uses = Counter(labels.values())
@@ -140,12 +140,12 @@ def _names(raw: RawGraph) -> dict[Hashable, Hashable]:
 
 def _positions(raw: RawGraph) -> tuple[list[Attributes], bool]:
     """{"pos": (x, y)} or {} for each node, all of one kind, and whether that is degrees."""
-    folded = [{key.lower(): value for key, value in node.attributes.items()} for node in raw.nodes]
-    present = {key for fields in folded for key in fields}
+    nodes = [folded(node.attributes) for node in raw.nodes]
+    present = {key for fields in nodes for key in fields}
     for keys in (*_COORDINATES, None, ("x", "y")):
         if not present.issuperset(keys or ["pos"]):
             continue
-        pairs = [f.get("pos") if keys is None else [f.get(key) for key in keys] for f in folded]
+        pairs = [f.get("pos") if keys is None else [f.get(key) for key in keys] for f in nodes]
         positions = [_position(pair) for pair in pairs]
         # Some programs write 0, 0 for every node that was never placed.
         if any(position and position["pos"] != (0, 0) for position in positions):

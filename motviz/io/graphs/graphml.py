@@ -1,23 +1,19 @@
 """GraphML."""
 
-from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from motviz.core import InputError
 from motviz.io.graphs.raw import Attributes, RawGraph, Tally
 from motviz.io.graphs.xml_text import elements, required, typed
 
-
-class Key(NamedTuple):
-    name: str
-    kind: str
+Keys = dict[str | None, tuple[str, str]]  # each attribute's name and type, by its id
 
 
 def parse_graphml(text: str) -> list[RawGraph]:
     """A graph inside a node belongs to the graph around it, and makes that node a group."""
     graphs: list[RawGraph] = []
     tally = Tally()
-    keys: dict[str | None, Key] = {}
+    keys: Keys = {}
     defaults: dict[str, Attributes] = {"node": {}, "edge": {}}
     for starts, element, around in elements(text):
         parent = around[-1].tag if around else ""
@@ -28,11 +24,12 @@ def parse_graphml(text: str) -> list[RawGraph]:
                 graphs[-1].groups.add(around[-1].get("id"))
         elif element.tag == "key":
             name = element.get("attr.name") or element.get("id", "")
-            key = keys[element.get("id")] = Key(name, element.get("attr.type", "string"))
+            kind = element.get("attr.type", "string")
+            keys[element.get("id")] = name, kind
             default = element.findtext("default")
             for owner, values in defaults.items():
                 if default and element.get("for", "all") in (owner, "all"):
-                    values[name] = typed(default, key.kind)
+                    values[name] = typed(default, kind)
         elif element.tag == "hyperedge":
             raise InputError("The file has hyperedges, and a link must join exactly two nodes.")
         elif element.tag == "locator":
@@ -50,12 +47,12 @@ def parse_graphml(text: str) -> list[RawGraph]:
     return graphs
 
 
-def _attributes(element: Element, keys: dict[str | None, Key]) -> Attributes:
+def _attributes(element: Element, keys: Keys) -> Attributes:
     attributes: Attributes = {}
     for data in element.iterfind("data"):
-        key = keys.get(data.get("key")) or Key(data.get("key", ""), "string")
+        name, kind = keys.get(data.get("key"), (data.get("key", ""), "string"))
         if len(data) == 0 and data.text is not None:
-            attributes[key.name] = typed(data.text, key.kind)
+            attributes[name] = typed(data.text, kind)
         for drawn in data.iter():  # yEd keeps labels and positions among its graphics
             if drawn.tag == "NodeLabel" and drawn.text:
                 attributes.setdefault("label", drawn.text)

@@ -4,8 +4,8 @@ from collections.abc import Hashable
 from typing import Any
 
 from motviz.core import InputError
-from motviz.io.graphs.raw import RawGraph
-from motviz.io.json_text import parse_json
+from motviz.io.graphs.raw import RawGraph, folded
+from motviz.io.source import parse_json
 
 _ENDS = ("source", "target", "from", "to")
 
@@ -13,9 +13,9 @@ _ENDS = ("source", "target", "from", "to")
 def parse_node_link(text: str) -> list[RawGraph]:
     """Read "nodes", and "edges" or "links". Nodes without an id are known by their place."""
     document = parse_json(text)
-    fields = _folded(document) if isinstance(document, dict) else {"edges": document}
+    fields = folded(document) if isinstance(document, dict) else {"edges": document}
     if "nodes" not in fields and isinstance(fields.get("graph"), dict):  # the JSON Graph Format
-        fields = _folded(fields["graph"]) | fields
+        fields = folded(fields["graph"]) | fields
     if isinstance(named := fields.get("nodes"), dict):
         fields["nodes"] = [(v if isinstance(v, dict) else {}) | {"id": k} for k, v in named.items()]
     nodes, links = fields.get("nodes", []), fields.get("edges", fields.get("links"))
@@ -30,7 +30,7 @@ def parse_node_link(text: str) -> list[RawGraph]:
     for number, link in enumerate(links, start=1):
         pair = isinstance(link, list) and len(link) == 2
         attributes = {"source": link[0], "target": link[1]} if pair else link
-        ends = _folded(attributes) if isinstance(attributes, dict) else {}
+        ends = folded(attributes) if isinstance(attributes, dict) else {}
         source, target = ends.get("source", ends.get("from")), ends.get("target", ends.get("to"))
         if source is None or target is None:
             raise InputError(f'Edge {number} of the file needs a "source" and a "target".')
@@ -39,10 +39,6 @@ def parse_node_link(text: str) -> list[RawGraph]:
     for name in () if nodes else raw.ends():
         raw.add_node(name, {})
     return [raw]
-
-
-def _folded(fields: dict[str, Any]) -> dict[str, Any]:
-    return {key.lower(): value for key, value in fields.items()}
 
 
 def _identifier(value: Any) -> Hashable:

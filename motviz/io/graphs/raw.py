@@ -13,6 +13,10 @@ MAX_VALUES = 20_000_000  # a default attribute is written once, and copied to ev
 Attributes = dict[str, Any]
 
 
+def folded(attributes: Attributes) -> Attributes:
+    return {key.lower(): value for key, value in attributes.items()}
+
+
 class Node(NamedTuple):
     identifier: Hashable
     attributes: Attributes

@@ -2,6 +2,8 @@
 
 import io
 import os
+import zipfile
+import zlib
 from typing import BinaryIO, cast
 
 from motviz.core import InputError, MotvizError, Problem, Result
@@ -10,6 +12,9 @@ from motviz.io.source import Source
 from motviz.io.storage import archive, problems, results
 
 __all__ = ["load", "save"]
+
+_BAD_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError)
+_BAD_RECORD = (TypeError, ValueError, IndexError, AttributeError, OverflowError)
 
 
 def save(item: Problem | Result, target: str | os.PathLike[str] | BinaryIO) -> None:
@@ -39,12 +44,5 @@ def load(source: Source, *, name: str | None = None) -> Problem | Result:
         raise
     except KeyError as error:
         raise InputError(f"The file is damaged: {error} is missing or unknown.") from None
-    except (
-        *archive.DAMAGE,
-        TypeError,
-        ValueError,
-        IndexError,
-        AttributeError,
-        OverflowError,
-    ) as error:
+    except (*_BAD_ARCHIVE, *_BAD_RECORD) as error:
         raise InputError(f"The file is damaged: {str(error)[:200].rstrip('.')}.") from None

@@ -5,19 +5,16 @@ import json
 import math
 import os
 import zipfile
-import zlib
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from motviz.core import InputError
 from motviz.core.limits import require_memory
-from motviz.io.json_text import parse_json
-from motviz.io.source import MAX_FILE_BYTES, Source, load_bytes
+from motviz.io.source import MAX_FILE_BYTES, Source, load_bytes, parse_json
 
 FORMAT, VERSION = "motviz", 1
 MANIFEST = "manifest.json"
-DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError)
 
 Record = dict[str, Any]
 

@@ -33,14 +33,9 @@ _COLUMNS = [field.name for field in fields(Progress) if field.name != "support_s
 
 def encode(result: Result) -> Record:
     projection = isinstance(result, Projection)
-    names = (
-        *_NUMBERS,
-        "method",
-        "route",
-        "eta",
-        "value_interval",
-        *(_PROJECTION if projection else ()),
-    )
+    names = [*_NUMBERS, "method", "route", "eta", "value_interval"]
+    if projection:
+        names += _PROJECTION
     trace: Record = {name: np.array([getattr(r, name) for r in result.trace]) for name in _COLUMNS}
     # A dense plan's size can have thousands of digits, so each distinct one is stored once.
     sizes = {size: i for i, size in enumerate({r.support_size: 0 for r in result.trace})}
