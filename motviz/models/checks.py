@@ -16,6 +16,7 @@ CASE = Parameter("case", "worst", "The plan to show", choices=("worst", "best"))
 SEED = Parameter("seed", 0, "Seed", slider=(0, 99))
 MAX_LISTED = 2_000  # histograms, steps or periods
 MAX_COORDINATE = 1e100  # squared distances stay far from overflow
+_DAMAGED = "The file is damaged: an index is out of range."
 
 
 def is_best(case: str) -> bool:
@@ -55,10 +56,10 @@ def plan_of(result: Result | Snapshot, problem: Problem) -> Plan:
     return result.plan
 
 
-def checked_indices(rows: Any, sizes: tuple[int, ...]) -> Ints:
+def checked_indices(rows: Any, sizes: tuple[int, ...], fault: str = _DAMAGED) -> Ints:
     """Rows of indices, checked here because compiled kernels do not check them."""
     indices = np.asarray(rows)
     shaped = indices.dtype.kind in "iu" and indices.shape[1:] == (len(sizes),)
     if not shaped or (indices < 0).any() or (indices >= sizes).any():
-        raise InputError("The file is damaged: an index is out of range.")
+        raise InputError(fault)
     return indices

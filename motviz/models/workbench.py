@@ -15,11 +15,7 @@ from motviz.costs.lowrank import LowRankCost
 from motviz.costs.sets import SetCost
 from motviz.models.checks import SEED
 from motviz.models.histograms import SHAPES as SHAPES
-from motviz.models.histograms import (
-    as_side,
-    example_marginals,
-    parse_shapes,
-)
+from motviz.models.histograms import as_side, example_marginals, parse_shapes
 from motviz.models.histograms import example_marginal as example_marginal
 from motviz.models.spec import ModelSpec, Parameter
 

@@ -3,9 +3,10 @@
 import os
 import queue
 import threading
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from itertools import islice
 from typing import Any
 
 from motviz.core import InputError, UnsupportedError
@@ -33,12 +34,9 @@ def locally(
     """Run cells on this machine, and yield each as it ends."""
     stop = threading.Event()
     with ThreadPoolExecutor(workers, "motviz-sweep") as pool:
-
-        def submit(index: int) -> Any:
-            return pool.submit(run_cell, payload(index), time_limit, stop)
-
+        jobs = ((i, pool.submit(run_cell, payload(i), time_limit, stop)) for i in todo)
         try:
-            yield from _as_they_end(todo, submit, 2 * workers, cancel, {})
+            yield from _as_they_end(jobs, 2 * workers, cancel, {})
         finally:
             stop.set()
             pool.shutdown(cancel_futures=True)
@@ -57,13 +55,10 @@ def on_dask(
             client = stack.enter_context(_connect(client))
         if not hasattr(client, "submit"):
             raise InputError("client must be a Dask client, or a scheduler's address.")
-
-        def submit(index: int) -> Any:
-            return client.submit(run_cell, payload(index), time_limit, pure=False)
-
+        jobs = ((i, client.submit(run_cell, payload(i), time_limit, pure=False)) for i in todo)
         pending: dict[int, Any] = {}
         try:
-            yield from _as_they_end(todo, submit, IN_FLIGHT, cancel, pending)
+            yield from _as_they_end(jobs, IN_FLIGHT, cancel, pending)
         finally:
             if pending and client.status == "running":
                 client.cancel(list(pending.values()))
@@ -83,19 +78,16 @@ def _connect(address: str) -> Any:
 
 
 def _as_they_end(
-    todo: Sequence[int],
-    submit: Callable[[int], Any],
-    window: int,
-    cancel: threading.Event,
-    pending: dict[int, Any],
+    jobs: Iterator[tuple[int, Any]], window: int, cancel: threading.Event, pending: dict[int, Any]
 ) -> Finished:
+    """`jobs` submits a cell each time it is asked, and `window` of them are pending at once."""
     ended: queue.Queue[int] = queue.Queue()
-    waiting = list(reversed(todo))
-    while (waiting or pending) and not cancel.is_set():
-        while waiting and len(pending) < window:
-            index = waiting.pop()
-            pending[index] = submit(index)
-            pending[index].add_done_callback(lambda _, index=index: ended.put(index))
+    while not cancel.is_set():
+        for index, future in islice(jobs, window - len(pending)):
+            pending[index] = future
+            future.add_done_callback(lambda _, index=index: ended.put(index))
+        if not pending:
+            return
         try:
             index = ended.get(timeout=0.1)
         except queue.Empty:

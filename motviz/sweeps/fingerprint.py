@@ -18,7 +18,7 @@ import numpy as np
 from motviz.core import InputError
 from motviz.models.registry import BUILT_IN, model_spec
 from motviz.models.spec import ModelSpec
-from motviz.sweeps.released_names import released_home, released_path
+from motviz.sweeps.released_names import HOMES, released_path
 
 _GLOBAL_LOADS = ("LOAD_GLOBAL", "LOAD_NAME")
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
@@ -95,7 +95,7 @@ class _Description:
     def _function(self, function: types.FunctionType) -> Any:
         """A library's function is known by name, and by what it was made from."""
         if _package(function) == "motviz":
-            return released_home(function, "motviz"), function.__qualname__
+            return HOMES.get(function.__qualname__, "motviz"), function.__qualname__
         if not _is_installed(function.__code__.co_filename):
             return self._users_function(function)
         made_from = _enclosed(function) if "<locals>" in function.__qualname__ else []
@@ -122,7 +122,7 @@ class _EarlyDescription(_Description):
 
     def _function(self, function: types.FunctionType) -> Any:
         if _package(function) == "motviz":
-            return released_home(function, function.__module__), function.__qualname__
+            return HOMES.get(function.__qualname__, function.__module__), function.__qualname__
         if "site-packages" in function.__code__.co_filename:
             return function.__module__ or "", function.__qualname__
         return self._users_function(function)

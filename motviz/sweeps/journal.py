@@ -52,17 +52,12 @@ class Journal:
     def _key(self, cell: Cell) -> str:
         return fingerprint([self._model, cell.arguments, cell.options])
 
-    def _line(self, cell: Cell) -> dict[str, Any] | None:
-        line = self._known.get(self._key(cell))
-        if line is None and self._early_model:
-            return self._known.get(
-                early_fingerprint([self._early_model, cell.arguments, cell.options])
-            )
-        return line
-
     def find(self, cell: Cell, time_limit: float | None, retry: bool) -> Outcome | None:
         """A cell's earlier outcome, unless it deserves another try."""
-        line = self._line(cell)
+        line = self._known.get(self._key(cell))
+        if line is None and self._early_model:
+            early_key = early_fingerprint([self._early_model, cell.arguments, cell.options])
+            line = self._known.get(early_key)
         if line is None or (retry and line["status"] in ("failed", "crashed")):
             return None
         if line["status"] == "time_limit" and _seconds(time_limit) > _seconds(line["time_limit"]):

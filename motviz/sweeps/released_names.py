@@ -1,7 +1,7 @@
 """The paths under which journals know motviz's functions and modules, wherever they now live."""
 
 import sys
-from types import FunctionType, ModuleType
+from types import ModuleType
 
 from motviz._released import MOVED
 
@@ -29,12 +29,8 @@ RELEASED = {
     "motviz.solvers.front": "solve why_not",
     "motviz.sweeps.runner": "sweep",
 }
-_HOMES = {name: path for path, names in RELEASED.items() for name in names.split()}
-
-
-def released_home(function: FunctionType, otherwise: str) -> str:
-    """The module in which one of motviz's functions was released."""
-    return _HOMES.get(function.__qualname__, otherwise)
+#: The module in which each function was released.
+HOMES = {name: path for path, names in RELEASED.items() for name in names.split()}
 
 
 def released_path(module: ModuleType) -> str:

@@ -3,15 +3,17 @@
 from typing import Any
 
 from motviz.models.euler.flow import MAPS, EulerFlow, euler_flow
-from motviz.models.euler.stirring import stirred_flow
+from motviz.models.euler.stirring import stirred_square
 from motviz.models.spec import Code, ModelSpec, Parameter, Saved
 
 STIR = "stir"
 
 
 def _flow(map: Any, n: int | None, k: int, grid: int, turns: float) -> EulerFlow:
-    stirred = isinstance(map, str) and map == STIR
-    return stirred_flow(grid, turns, k) if stirred else euler_flow(map, n=n, k=k)
+    if isinstance(map, str) and map == STIR:
+        points, permutation = stirred_square(grid, turns)
+        return euler_flow(permutation, k=k, points=points)
+    return euler_flow(map, n=n, k=k)
 
 
 def _build(map: Any, n: int, **others: Any) -> EulerFlow:

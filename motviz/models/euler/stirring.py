@@ -6,7 +6,6 @@ from scipy.spatial.distance import cdist
 
 from motviz.core import InputError
 from motviz.core.arrays import Floats, Ints, as_integer, as_number
-from motviz.models.euler.flow import EulerFlow, euler_flow
 
 MAX_GRID = 48  # the matching below takes grid^4 memory
 
@@ -33,9 +32,3 @@ def stirred_square(grid: int = 10, turns: float = 0.5) -> tuple[Floats, Ints]:
     targets = np.column_stack([moved.real, moved.imag]) + 0.5
     _, permutation = linear_sum_assignment(cdist(targets, points, "sqeuclidean"))
     return points, permutation
-
-
-def stirred_flow(grid: int, turns: float, k: int) -> EulerFlow:
-    """The Euler flow of `k` steps that ends in `stirred_square`."""
-    points, permutation = stirred_square(grid, turns)
-    return euler_flow(permutation, k=k, points=points)

@@ -23,7 +23,10 @@ def _build(
 ) -> NetworkReliability:
     from motviz.models.reliability import networks  # NetworkX is slow to import
 
-    graph = networks.named_network(network, nodes, seed)
+    if network in networks.SHAPES:
+        graph = networks.generated_network(network, nodes, seed)
+    else:
+        graph = networks.real_network(network)
     chances = networks.availabilities(graph, up, KM_PER_STRETCH[per], _edits(edits))
     return network_reliability(graph, chances, case, _terminals(terminals, list(graph)))
 

@@ -98,11 +98,6 @@ def generated_network(shape: str, nodes: int, seed: int = 0) -> nx.Graph:
     return _measured(graph)
 
 
-def named_network(name: str, nodes: int, seed: int = 0) -> nx.Graph:
-    """A generated network of that shape, or a real one, which has its own nodes."""
-    return generated_network(name, nodes, seed) if name in SHAPES else real_network(name)
-
-
 def availabilities(
     graph: nx.Graph,
     up: float,

@@ -56,12 +56,9 @@ def even_portfolio(
 ) -> PortfolioRisk:
     """A stake of 1, split evenly. With `stagger`, the assets are sold in turn, the last first."""
     periods = _period_count(periods, len(assets))
-    return _repeated(assets, holding_periods(len(assets), periods, stagger), case, None)
-
-
-def holding_periods(assets: int, periods: int, stagger: bool) -> list[int]:
-    ranks = range(assets, 0, -1)
-    return [math.ceil(periods * rank / assets) if stagger else periods for rank in ranks]
+    ranks = range(len(assets), 0, -1)
+    held = [math.ceil(periods * rank / len(assets)) if stagger else periods for rank in ranks]
+    return _repeated(assets, held, case, None)
 
 
 def _period_count(periods: int, assets: int) -> int:

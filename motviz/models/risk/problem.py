@@ -12,7 +12,7 @@ from motviz.core import InputError, Problem
 from motviz.core.arrays import Floats, as_finite, as_weights
 from motviz.core.limits import require_at_most
 from motviz.costs.lowrank import LowRankCost
-from motviz.models.checks import is_best, listed
+from motviz.models.checks import checked_indices, is_best, listed
 
 MAX_PERIODS = 2_000  # over all assets
 MAX_ASSETS = 100
@@ -62,10 +62,8 @@ class PortfolioRisk(Problem):
 
     def wealth(self, tuples: ArrayLike) -> Floats:
         """The portfolio's value through time along each tuple, of shape (m, periods + 1)."""
-        atoms = np.asarray(tuples)
-        shaped = atoms.dtype.kind in "iu" and atoms.shape[1:] == (self.k,)
-        if not shaped or (atoms < 0).any() or (atoms >= self.sizes).any():
-            raise InputError(f"tuples must be rows of {self.k} atoms, one of each marginal.")
+        fault = f"tuples must be rows of {self.k} atoms, one of each marginal."
+        atoms = checked_indices(tuples, self.sizes, fault)
         total = np.zeros((len(atoms), self.periods + 1))
         for holding, axes, returns in zip(self.holdings, self.axes, self.returns, strict=True):
             growth = np.ones(total.shape)
