@@ -1,9 +1,6 @@
 """The released names of the first four applications. The registry has them all."""
 
 from motviz.models.registry import model_spec
-from motviz.models.risk import NARROWING, narrowing_returns
-
-__all__ = ["MODELS", "NARROWING", "narrowing_returns"]
 
 MODELS = {name: model_spec(name) for name in ("euler", "reliability", "risk", "workbench")}
 euler, reliability, risk, workbench = MODELS.values()
