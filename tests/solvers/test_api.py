@@ -79,3 +79,11 @@ def test_textbook_never_takes_the_direct_solution():
 def test_an_option_that_highs_rejects_is_an_error():
     with pytest.raises(RuntimeError, match="rejects solver = 'none such'"):
         configure(new_highs(), solver="none such")
+
+
+def test_a_light_atom_with_a_large_cost_counts_in_the_bound():
+    cost = mv.LowRankCost([[3.7, 0.5, -1.4]])
+    problem = mv.Problem(cost, [[1e-12, 1e-6, 1 - 1e-6 - 1e-12]])
+    result = mv.solve(problem, textbook=True)
+    assert result.status == "optimal"
+    assert result.bound == pytest.approx(problem.marginals[0] @ [3.7, 0.5, -1.4], abs=1e-13)

@@ -160,7 +160,7 @@ class RestrictedLP:
         cut = self._scaled(self._form.rows(self.tuples), self._costs) >= tuning.COST_CEILING * (
             1 - 1e-12
         )
-        return bool((cut & (self.weights > 1e-11) & (forbidden_too | (self._costs < np.inf))).any())
+        return bool((cut & (forbidden_too | (self._costs < np.inf)))[self._used].any())
 
     def refine(self, gap: float) -> bool:
         """Call when no column improves but `gap` is open. False means that nothing more helps."""
