@@ -47,7 +47,7 @@ class FilePicker(JSComponent):
     ]
 
     _esm = """
-    export function render({model}) {
+    export function render({model, view}) {
       const make = (tag, parent, fields) =>
         parent.appendChild(Object.assign(document.createElement(tag), fields))
       const root = document.createElement("div"), top = make("div", root, {className: "row"})
@@ -88,7 +88,12 @@ class FilePicker(JSComponent):
         reader.onerror = () => model.send_msg({action: "unreadable"})
         reader.readAsDataURL(file.slice(start, size > model.limit ? 0 : start + model.chunk))
       }
-      const begin = chosen => { if (chosen) { file = chosen; turn += 1; send(0) } }
+      // A page that is still being drawn would miss what the file changes.
+      const begin = async chosen => {
+        for (let naps = 0; naps < 400 && !view.model.document.is_idle; naps++)
+          await new Promise(done => setTimeout(done, 50))
+        if (chosen) { file = chosen; turn += 1; send(0) }
+      }
       input.onchange = () => { begin(input.files[0]); input.value = "" }
       pick.ondragover = event => { event.preventDefault(); pick.classList.add("over") }
       pick.ondragleave = () => pick.classList.remove("over")
