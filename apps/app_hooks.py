@@ -7,6 +7,9 @@ from tornado.httputil import HTTPServerRequest
 
 def on_server_loaded(server_context: object) -> None:
     gc.disable()  # until `prepare_process`
+    from motviz import _head_start
+
+    _head_start.begin()
     from motviz.ui.app.server import prepare_process
 
     prepare_process()

@@ -23,6 +23,14 @@ def keep_on_disk(kernel: Any) -> None:
         kernel._cache = _KernelCache(kernel)
 
 
+def missing_from_disk(kernel: Any) -> bool:
+    """Whether a kernel has a place in the cache, and no copy there that is up to date."""
+    cache = getattr(kernel, "_cache", None)
+    with suppress(OSError):
+        return isinstance(cache, _KernelCache) and not cache.index()._load_index()
+    return False
+
+
 class _KernelCache(FunctionCache):
     """Names its files by a digest of all that is compiled into the kernel."""
 
@@ -38,8 +46,11 @@ class _KernelCache(FunctionCache):
         ingredients = repr(list(_ingredients(self._kernel, set())))
         return self._pattern.format(hashlib.sha256(ingredients.encode()).hexdigest()[:16])
 
+    def index(self) -> Any:
+        return IndexDataCacheFile(self.cache_path, self._edition, self._stamp)
+
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        self._cache_file = IndexDataCacheFile(self.cache_path, self._edition, self._stamp)
+        self._cache_file = self.index()
         with suppress(OSError):
             return super().load_overload(sig, target_context)
         return None

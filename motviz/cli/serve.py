@@ -3,6 +3,7 @@
 import gc
 from argparse import Namespace
 
+from motviz import _head_start
 from motviz.core import InputError
 
 
@@ -10,6 +11,7 @@ def run(options: Namespace) -> int:
     if not 0 < options.port < 2**16:
         raise InputError(f"--port must be from 1 to 65535, not {options.port}.")
     gc.disable()  # until the server is set up
+    _head_start.begin()
     from motviz.ui.app.server import serve  # Panel takes seconds to import
 
     try:

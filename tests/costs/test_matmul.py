@@ -3,6 +3,7 @@ import pytest
 from scipy.special import logsumexp
 
 import motviz as mv
+from motviz._numerics.threads import solving
 from motviz.costs.graphical.matmul import matmul
 
 
@@ -68,3 +69,23 @@ def test_draws_follow_the_tensor(eta):
     np.add.at(counts, tuple(cost.gibbs(eta).sample(100_000, rng).T), 1)
     assert not counts[expected == 0].any()
     assert (np.abs(counts - expected) <= 5 * np.sqrt(expected) + 1).all()
+
+
+@pytest.mark.parametrize("sizes", [(130, 7, 9), (9, 130, 7), (26, 27, 29), (5, 100, 100)])
+def test_stacks_in_every_layout_agree_with_log_sum_exp(sizes):
+    rng, sizes = np.random.default_rng(0), (3, *sizes)
+    scopes = [(0, 1, 2), (0, 2, 3), (0, 1, 3)]
+    tables = {scope: rng.random([sizes[v] for v in scope]) for scope in scopes}
+    tensor = sum(np.expand_dims(table, 6 - sum(scope)) for scope, table in tables.items())
+    gibbs = mv.GraphicalCost(sizes, tables).gibbs(900.0)
+    for axis in range(4):
+        expected = logsumexp(-900 * np.moveaxis(tensor, axis, 0).reshape(sizes[axis], -1), axis=1)
+        np.testing.assert_allclose(gibbs.log_marginal(axis), expected, atol=1e-10)
+
+
+def test_threads_change_no_digit():
+    cost, answers = mv.euler_flow("fold", n=300, k=4).cost, []
+    for threads in (1, 2):
+        with solving(threads):
+            answers.append(cost.gibbs(3000.0).marginals())
+    np.testing.assert_array_equal(*answers)

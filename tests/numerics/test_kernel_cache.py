@@ -79,6 +79,12 @@ def test_a_kernel_is_compiled_again_just_when_an_ingredient_changes(package):
     assert len(list(package.rglob("*.nb?"))) == files
 
 
+def test_a_kernel_is_missing_until_it_is_compiled(package):
+    ask = "from motviz._numerics.kernel_cache import *; from sums.outer import total; "
+    ask += "print(int(missing_from_disk(total)), total(1) and int(missing_from_disk(total)))"
+    assert run(package, ask) == (1, False)
+
+
 @pytest.mark.skipif(os.name == "nt", reason="Windows does not take its folders from HOME.")
 def test_without_a_folder_to_write_in_kernels_compile_in_memory(package):
     blocked = package / "__pycache__"

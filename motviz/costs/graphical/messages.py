@@ -62,7 +62,7 @@ class Messages:
         """The flat log marginal, or max-marginal, on the scope of `node`."""
         schedule, halt = self._schedule, halt_flag()
         self._pending[0], self._pending[1], count = 2 * node, 2 * node + 1, 2
-        while count := _refresh(schedule, *self._state, count, self._soft, halt):
+        while count := refresh(schedule, *self._state, count, self._soft, halt):
             halt_if_told()
             message = self._pending[count - 1]
             multiply_large(schedule, self._buffer, message, self._soft)
@@ -131,7 +131,7 @@ def _set_leaves(
 
 
 @kernel
-def _refresh(
+def refresh(
     tree: Schedule, buffer: Floats, fresh: Flags, pending: Ints, count: int, soft: bool, halt: Flags
 ) -> int:
     """Work down a stack of messages, until a large product or a halt. Return how many are left."""

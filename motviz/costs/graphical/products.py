@@ -264,7 +264,7 @@ def multiply(tree: Schedule, buffer: Floats, message: int, soft: bool, halt: Fla
 
 
 def multiply_large(tree: Schedule, buffer: Floats, message: int, soft: bool) -> None:
-    """A large matrix product. It may use several threads, and is compiled only once it is needed."""
+    """A large matrix product. It may use several threads, and is not compiled until needed."""
     stacks = _stacks(tree, message)
     entries = sum(math.prod(map(len, stack)) for stack in stacks)
     shares = min(allowed_threads(), entries // _SHARED_ENTRIES + 1)
