@@ -1,4 +1,4 @@
-"""At the first launch, compile the home page's kernels in another process while Panel loads.
+"""At the first launch, compile the home page's kernels in other processes while Panel loads.
 
 They reach the server through the cache on disk. This lies outside `ui`, which imports Panel.
 """
@@ -9,8 +9,13 @@ import subprocess
 import sys
 from contextlib import suppress
 
+import numpy as np
+
 import motviz
 from motviz._numerics.kernel_cache import missing_from_disk
+from motviz._numerics.threads import CORES
+from motviz.core.arrays import Floats
+from motviz.core.oracles import log_total
 from motviz.costs.graphical.messages import refresh
 
 MAX_SECONDS = 120  # several times what a slow machine needs
@@ -19,32 +24,63 @@ _children: list[subprocess.Popen[bytes]] = []
 
 
 def begin() -> None:
-    """Start the process, unless the cache is filled already or cannot be."""
-    if _children or not missing_from_disk(refresh):
+    """Start the processes, unless the cache is filled already or cannot be."""
+    if _children or CORES == 1 or not missing_from_disk(refresh):
         return
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    command, quiet = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
+    environment, quiet = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}, subprocess.DEVNULL
     with suppress(OSError):
-        _children.append(
-            subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
-        )
+        for job in _JOBS:
+            command = [sys.executable, "-P", "-m", __name__, job]
+            _children.append(
+                subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
+            )
 
 
-def solve_tiny_flows() -> None:
-    """Load the kernels of flows, and compile those that the other process has not."""
+def wait() -> None:
+    """Wait for the processes. Whatever they fail to compile is compiled when it is first called."""
     for child in _children:
         try:
             child.wait(MAX_SECONDS)
         except subprocess.TimeoutExpired:
             child.kill()
-    for method in ("sinkhorn", "colgen"):
-        plan = motviz.solve(motviz.euler_flow("fold", n=7, k=4), method, max_iter=20).plan
-        plan.pair(0, 2)
-        plan.sample(2)
-    motviz.solve(motviz.euler_flow("flip", n=20, k=5))  # degenerate enough to need the crossover
 
+
+def _pass_messages() -> None:
+    cost = motviz.GraphicalCost([2, 2], {(0, 1): np.eye(2)})
+    gibbs = cost.gibbs(1.0)
+    gibbs.rescale_all(np.ones(4))
+    gibbs.sample(2, np.random.default_rng(0))
+
+
+def _run_solvers() -> None:
+    """On a cost with no kernels of its own, so that nothing is compiled twice."""
+    # Not imported by the server before the processes have started.
+    from motviz.solvers.colgen.interior_point import BoxedDual
+    from motviz.solvers.common.form import StandardForm
+    from motviz.solvers.common.rounding import made_feasible
+
+    table, marginals = np.random.default_rng(0).random((4, 4, 4)), [np.full(4, 0.25)] * 3
+
+    def reduced(potentials: list[Floats]) -> Floats:
+        return table - sum(np.ix_(*potentials))
+
+    cost = motviz.OracleCost(
+        table.shape,
+        (0.0, 1.0),
+        min_value=lambda potentials: reduced(potentials).min(),
+        smin_value=lambda potentials, eta: -log_total(-eta * reduced(potentials).ravel()) / eta,
+        evaluate=lambda atoms: table[tuple(atoms)],
+    )
+    motviz.solve(motviz.Problem(cost, marginals), "sinkhorn", max_iter=5)
+    form, tuples = StandardForm(cost, marginals), np.argwhere(table < 0.5)
+    dual = BoxedDual(form.rows(tuples), cost.evaluate(tuples), form.mass, np.zeros(len(tuples)), 1)
+    dual.iterate()
+    made_feasible(form, tuples, dual.weights)
+
+
+_JOBS = {"messages": _pass_messages, "solvers": _run_solvers}
 
 if __name__ == "__main__":
     gc.disable()  # the compiler makes millions of objects, and this process is short-lived
-    solve_tiny_flows()
+    _JOBS[sys.argv[1]]()
     os._exit(0)  # the server is waiting, and freeing them all takes long
