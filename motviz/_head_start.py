@@ -50,12 +50,14 @@ def _pass_messages() -> None:
     gibbs = cost.gibbs(1.0)
     gibbs.rescale_all(np.ones(4))
     gibbs.sample(2, np.random.default_rng(0))
+    gibbs.mean_cost()
 
 
 def _run_solvers() -> None:
     """On a cost with no kernels of its own, so that nothing is compiled twice."""
     # Not imported by the server before the processes have started.
     from motviz.solvers.colgen.interior_point import BoxedDual
+    from motviz.solvers.common.crossover import find_basis
     from motviz.solvers.common.form import StandardForm
     from motviz.solvers.common.rounding import made_feasible
 
@@ -72,10 +74,12 @@ def _run_solvers() -> None:
         evaluate=lambda atoms: table[tuple(atoms)],
     )
     motviz.solve(motviz.Problem(cost, marginals), "sinkhorn", max_iter=5)
-    form, tuples = StandardForm(cost, marginals), np.argwhere(table < 0.5)
-    dual = BoxedDual(form.rows(tuples), cost.evaluate(tuples), form.mass, np.zeros(len(tuples)), 1)
+    form, tuples = StandardForm(cost, marginals), np.argwhere(table < 0.5).copy()
+    rows, costs = form.rows(tuples), cost.evaluate(tuples)
+    dual = BoxedDual(rows, costs, form.mass, np.zeros(len(rows)), 1.0)
     dual.iterate()
     made_feasible(form, tuples, dual.weights)
+    find_basis(rows, dual.weights, costs, len(form.mass))
 
 
 _JOBS = {"messages": _pass_messages, "solvers": _run_solvers}

@@ -75,7 +75,7 @@ def warm_up(done: Callable[[], None]) -> None:
     """Compile every group in the background, the home page's first, and then call `done`."""
 
     def in_turn() -> None:
-        for kernels in (FLOWS, LARGE, TABLES, NETWORKS, LOWRANK, NETWORK_ORACLES):
+        for kernels in (FLOWS, TABLES, LARGE, NETWORKS, LOWRANK, NETWORK_ORACLES):
             kernels.compile()
             kernels.ready.wait()
         done()
@@ -87,12 +87,13 @@ def _in_background(work: Callable[[], None]) -> None:
     threading.Thread(target=work, name=THREAD_NAME, daemon=True).start()
 
 
-def _solve_small_flows() -> None:
+def _solve_tiny_flows() -> None:
     _head_start.wait()
-    for n, k, method in ((7, 4, "sinkhorn"), (51, 6, "colgen")):  # the latter is the home page's
-        plan = solve(euler_flow("shift", n=n, k=k), method, max_iter=20).plan
+    for method in ("sinkhorn", "colgen"):
+        plan = solve(euler_flow("fold", n=7, k=4), method, max_iter=20).plan
         plan.pair(0, 2)
         plan.sample(2)
+    solve(euler_flow("flip", n=20, k=5))  # degenerate enough to need the crossover
 
 
 def _solve_tiny_networks(methods: tuple[str, ...] = ("auto",)) -> None:
@@ -126,7 +127,6 @@ def _solve_tiny_tables() -> None:
 
 
 def _reach_large_kernels() -> None:
-    solve(euler_flow("flip", n=20, k=5))  # degenerate enough to need the crossover
     euler_flow("fold", n=100, k=3).cost.gibbs(1.0).marginals()
     matrix = NormalMatrix(2, single=True)
     matrix.factor(System(np.array([[0, 1]], dtype=np.int32), np.ones(1), np.ones(2)))
@@ -136,7 +136,7 @@ def _reach_large_kernels() -> None:
 LARGE = Kernels(_reach_large_kernels)  # what no tiny solve reaches
 NOTHING = Kernels(lambda: None)  # for a problem of any structure, which compiles as it goes
 TABLES = Kernels(_solve_tiny_tables)
-FLOWS = Kernels(_solve_small_flows)
+FLOWS = Kernels(_solve_tiny_flows)
 NETWORKS = Kernels(_solve_tiny_networks)
 NETWORK_ORACLES = Kernels(lambda: _solve_tiny_networks(("colgen", "sinkhorn", "mwu")))
 LOWRANK = Kernels(_solve_tiny_portfolios)
