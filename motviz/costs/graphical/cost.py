@@ -28,7 +28,7 @@ from motviz.costs.graphical.unfolding import Table, UnfoldedMessages, Unfolding
 
 MAX_STEPS = 10**11  # terms in one pass over the junction tree
 COARSE_SECONDS = 3e-3  # a shorter pass is not worth merging atoms for
-UNFOLDED_SAVING = 3  # times: short sums cost more a term, so a smaller estimate saves nothing
+UNFOLDED_SAVING = 1  # times, in the estimated seconds of a pass
 SPLICED_ATOMS = 600  # with fewer, a dense master on whole tuples is as quick
 
 

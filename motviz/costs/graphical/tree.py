@@ -69,7 +69,9 @@ class JunctionTree:
     @cached_property
     def effort(self) -> Effort:
         """A rough fit to measured times."""
-        marginals = 15e-6 * len(self.sizes) + 2e-9 * self.buffer_entries + 6e-11 * self.steps
+        # On a grid's axes, nearly every message is a matrix product: an exp and a log each.
+        an_entry = 7e-9 if self.scalings < len(self.sizes) else 2e-9
+        marginals = 15e-6 * len(self.sizes) + an_entry * self.buffer_entries + 6e-11 * self.steps
         return Effort(marginals, draw=1e-9 * sum(100 + self.sizes[bag[0]] for bag in self.bags))
 
     @cached_property

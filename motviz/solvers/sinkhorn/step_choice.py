@@ -26,9 +26,11 @@ def converge(
     sweeps_a_step = sampled_newton.sweeps_a_step(scaling)
     sweeps, best, stuck = 0, math.inf, 0
     recent: list[float] = []
-    wait, promising = 2, 2 * goal
+    # Sweeps gain by fits and starts. The dearer a sampled step, the longer they are watched first.
+    span = max(2, int(tuning.WATCHED * min(sweeps_a_step, tuning.DEFAULT_MAX_SWEEPS)))
+    wait, promising = span, 2 * goal
     while True:
-        if len(recent) >= wait and _crawls(recent, goal, sweeps_a_step):
+        if len(recent) >= wait and _crawls(recent[-1 - span :], goal, sweeps_a_step):
             for error in _sampled_steps(scaling, interrupted):
                 yield error
                 if error <= (4 * goal if rough else goal):
@@ -71,11 +73,10 @@ def approach(
 
 
 def _crawls(errors: list[float], goal: float, sweeps_a_step: float) -> bool:
-    """Whether sweeps, at their recent rate, would take longer than sampled steps."""
+    """Whether sweeps, at the rate of these, would take longer than sampled steps."""
     if sweeps_a_step == math.inf or not goal < errors[-1] < tuning.NEAR:
         return False
-    span = min(2, len(errors) - 1)
-    rate = math.log(max(errors[-1 - span] / errors[-1], 1.0)) / span
+    rate = math.log(max(errors[0] / errors[-1], 1.0)) / (len(errors) - 1)
     distance = math.log(2 * errors[-1] / goal)  # a sweep sees less than the true error
     steps = max(1.0, distance / math.log(tuning.NEWTON_GAIN))
     return distance > rate * sweeps_a_step * (1 + steps) / 2  # later steps reuse the draws

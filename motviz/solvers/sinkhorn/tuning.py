@@ -27,6 +27,7 @@ ANDERSON_DEPTH = 32  # sweeps remembered: more gain little, and cost their squar
 MAX_NEWTON_ROWS = 2_500  # the exact Hessian is dense
 NEAR = 0.3  # L1 error: past it, Newton's quadratic model is no guide
 NEWTON_GAIN = 5  # the factor by which a sampled step usually cuts the error
+WATCHED = 1 / 8  # of a sampled step's time: little to lose on sweeps, if they do crawl
 DRAWS = 10  # a row: enough to show the directions along which sweeps crawl
 MAX_DRAWN_ATOMS = 5_000_000  # more would take longer than the sweeps that they save
 STALE = 1.5  # draws are made again once the logarithms of their weights have spread this much
