@@ -43,6 +43,7 @@ def wait() -> None:
             child.wait(MAX_SECONDS)
         except subprocess.TimeoutExpired:
             child.kill()
+            child.wait()
 
 
 def _pass_messages() -> None:
