@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from benchmarks.dashboard_tools import WARM, browser_tab, served
-from benchmarks.harness import Row
+from benchmarks.rows import Row
 
 FIRST_TARGET, FINAL_TARGET = 0.3, 1.5
 STILL_MS = 500  # a page that has nothing to stop and draws nothing for this long has finished

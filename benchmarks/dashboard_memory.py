@@ -5,7 +5,7 @@ import subprocess
 from collections.abc import Iterator
 
 from benchmarks.dashboard_tools import WARM, Served, Visitor, served
-from benchmarks.harness import Row
+from benchmarks.rows import Row
 
 WARM_VISITS, VISITS = 6, 50
 FLAT_MEGABYTES = 25

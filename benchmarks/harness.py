@@ -1,4 +1,4 @@
-"""Timing, peak memory, the yardstick, and the table of targets."""
+"""Timing and peak memory."""
 
 import multiprocessing
 import resource
@@ -8,28 +8,31 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from benchmarks.textbook_loop import textbook_flow
+from numba.core.event import install_timer
 
-
-class Row(NamedTuple):
-    """One line of a table. `met` is None where there is no target."""
-
-    case: str
-    measured: str
-    target: str = ""
-    met: bool | None = None
+REPEAT_SECONDS, MOST_REPEATS = 0.3, 9
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
-    """The median seconds of `work`, and what it returned."""
+    """The median seconds of `work`, less those of compiling or loading kernels, and its answer."""
     seconds = []
     for _ in range(repeats):
-        started = time.perf_counter()
-        answer = work()
-        seconds.append(time.perf_counter() - started)
+        compiling: list[float] = []
+        with install_timer("numba:compiler_lock", compiling.append):
+            started = time.perf_counter()
+            answer = work()
+            elapsed = time.perf_counter() - started
+        seconds.append(elapsed - sum(compiling))
     return statistics.median(seconds), answer
+
+
+def timed_steadily(work: Callable[[], Any]) -> tuple[float, Any]:
+    """As `timed`, with as many repeats as are cheap."""
+    seconds, answer = timed(work)
+    repeats = min(int(REPEAT_SECONDS / seconds), MOST_REPEATS)
+    return timed(work, repeats) if repeats else (seconds, answer)
 
 
 def in_fresh_process(work: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
@@ -57,30 +60,3 @@ def own_peak_gigabytes() -> float:
         return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e9
     unit = 1 if sys.platform == "darwin" else 1024
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
-
-
-def yardstick() -> float:
-    """T: the seconds that the textbook loop takes on the fold flow at 51×6."""
-    return textbook_flow("fold")[0]
-
-
-def within(case: str, seconds: float, divisor: int, right: bool, remark: str = "") -> Row:
-    """A row for a target of T / `divisor`. A wrong answer misses it at any speed."""
-    share = seconds / yardstick()
-    measured = f"{seconds:.3g} s = " + (f"T/{1 / share:.3g}" if share < 1 else f"{share:.3g} T")
-    measured += f", {remark}" if remark else ""
-    target = "T" if divisor == 1 else f"T/{divisor}"
-    return Row(case, measured, target, right and share <= 1 / divisor)
-
-
-def against(ours: float, theirs: float) -> str:
-    """Our seconds beside a peer's. A loss is in bold."""
-    if ours <= theirs:
-        return f"{ours:.3g} s against {theirs:.3g} s: {theirs / ours:.1f}× faster"
-    return f"{ours:.3g} s against {theirs:.3g} s: **{ours / theirs:.1f}× slower**"
-
-
-def under_a_gigabyte(case: str, work: Callable[..., Any], *arguments: Any) -> Row:
-    """A row for a memory target of 1 GB."""
-    peak = peak_gigabytes(work, *arguments)
-    return Row(f"{case}, memory", f"{peak:.2f} GB", "1 GB", peak <= 1)

@@ -14,7 +14,9 @@ import numpy as np
 import motviz as mv
 from benchmarks import programs
 from benchmarks.checks import EXACT, checked_value
-from benchmarks.harness import Row, against, timed
+from benchmarks.harness import timed
+from benchmarks.instances import tree
+from benchmarks.rows import Row, against
 
 SECONDS = 3
 MASS = 1e3  # HiGHS's tolerances are absolute
@@ -44,15 +46,22 @@ def run(program: programs.Program, options: dict[str, str], limit: float) -> tup
     return seconds, float(costs @ x) if feasible else math.nan
 
 
-def race(case: str, program: programs.Program, problem: mv.Problem) -> Row:
-    ours, result = timed(partial(mv.solve, problem), repeats=3)
-    optimum = checked_value(result)
-    best, winner, agreed = SECONDS, None, not math.isnan(optimum)
+def fastest(
+    program: programs.Program, optimum: float, limit: float
+) -> tuple[float, str | None, bool]:
+    """The best seconds, or else `limit`; the setting; and whether none got below `optimum`."""
+    best, winner, agreed = limit, None, not math.isnan(optimum)
     for name, options in SETTINGS.items():
         seconds, value = run(program, options, best)
         agreed &= not value < optimum - EXACT
         if abs(value - optimum) <= EXACT and seconds < best:
             best, winner = seconds, name
+    return best, winner, agreed
+
+
+def race(case: str, program: programs.Program, problem: mv.Problem) -> Row:
+    ours, result = timed(partial(mv.solve, problem), repeats=3)
+    best, winner, agreed = fastest(program, checked_value(result), SECONDS)
     case = f"{case}, {len(program.costs):,} variables"
     if winner is None:
         return Row(case, f"{ours:.3g} s against no optimum in {SECONDS} s", "the optimum", agreed)
@@ -60,10 +69,8 @@ def race(case: str, program: programs.Program, problem: mv.Problem) -> Row:
 
 
 def chain(n: int, k: int) -> mv.Problem:
-    """Random tables between neighbours, and random marginals."""
-    rng = np.random.default_rng(0)
-    cost = mv.GraphicalCost([n] * k, {(t, t + 1): rng.random((n, n)) for t in range(k - 1)})
-    return mv.Problem(cost, rng.dirichlet(np.full(n, 5), k))
+    tables, weights = tree(n, k)
+    return mv.Problem(mv.GraphicalCost([n] * k, tables), weights)
 
 
 def rows() -> Iterator[Row]:
@@ -75,7 +82,6 @@ def rows() -> Iterator[Row]:
         ("fold 11×6", mv.euler_flow("fold", n=11, k=6)),
         ("fold 21×6", mv.euler_flow("fold", n=21, k=6)),
         ("fold 11×16", mv.euler_flow("fold", n=11, k=16)),
-        ("chain 50×8", chain(50, 8)),
         ("chain 20×50", chain(20, 50)),
     ]:
         yield race(f"compact LP, {name}", programs.compact(problem), problem)

@@ -14,7 +14,9 @@ import topohub
 
 import motviz as mv
 from benchmarks.graphillion_peer import fastest
-from benchmarks.harness import Row, against, timed
+from benchmarks.harness import timed
+from benchmarks.instances import availabilities
+from benchmarks.rows import Row, raced
 from motviz.costs.network import frontier
 from motviz.models.reliability import Reliability
 
@@ -29,22 +31,23 @@ def from_scratch(graph: nx.Graph, up: np.ndarray) -> Reliability:
 
 def race(name: str, graph: nx.Graph) -> Row:
     graph = nx.convert_node_labels_to_integers(graph)
-    up = np.random.default_rng(0).uniform(0.9, 1, len(graph.edges))
+    up = availabilities(graph, 0.9, 1)
     case = f"{name}, {len(up)} edges"
     ours, answer = timed(partial(from_scratch, graph, up), repeats=3)
     peer = fastest(dict(zip(graph.edges, up.tolist(), strict=True)), SECONDS)
     sampled = "" if answer.exact else ", ours **sampled**"
     if peer is None:
-        return Row(case, f"{ours:.3g} s against no answer in {SECONDS} s{sampled}")
+        return Row(case, f"{ours:.3g} s against no answer in {SECONDS} s{sampled}", peer=True)
     theirs, value = peer
     apart = abs(answer.unreliability / (1 - value) - 1)
-    measured = f"{against(ours, theirs)}; {apart:.0e} apart{sampled}"
-    return Row(case, measured, "the same", answer.exact and apart <= 1e-6)
+    right = answer.exact and apart <= 1e-6
+    return raced(case, ours, theirs, right, remark=f"{apart:.0e} apart{sampled}")
 
 
 def rows() -> Iterator[Row]:
     mv.independent_reliability(nx.cycle_graph(4))
     for name in ("sndlib/germany50", "sndlib/ta2"):
         yield race(name, nx.node_link_graph(topohub.get(name), edges="edges"))
-    yield race("8×8 grid", nx.grid_2d_graph(8, 8))
+    grid = race("8×8 grid", nx.grid_2d_graph(8, 8))
+    yield grid.headed("Independent failures of an 8×8 grid, against Graphillion")
     yield race("K9", nx.complete_graph(9))

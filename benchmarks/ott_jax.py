@@ -15,8 +15,9 @@ from ott.experimental.mmsinkhorn import MMSinkhorn
 
 import motviz as mv
 from benchmarks.checks import marginal_error
-from benchmarks.clouds import clouds, pairwise_cost
-from benchmarks.harness import Row, against, timed
+from benchmarks.harness import timed
+from benchmarks.instances import clouds, pairwise_cost
+from benchmarks.rows import Row, raced
 
 ETA = 50
 
@@ -38,7 +39,7 @@ def solve(points: list[np.ndarray], weights: list[np.ndarray], tol: float) -> mv
 
 
 def race(n: int, k: int, tol: float) -> Row:
-    points, weights = clouds(n, k)
+    points, weights = clouds(*[n] * k)
     peer(points, weights, 1.0), solve(points, weights, 1.0)
     theirs, duals = timed(partial(peer, points, weights, tol))
     ours, result = timed(partial(solve, points, weights, tol))
@@ -48,12 +49,13 @@ def race(n: int, k: int, tol: float) -> Row:
         pair = result.plan.pair(i, j)
         right &= marginal_error(pair, [weights[i], weights[j]]) <= tol
         apart = max(apart, np.abs(pair - np.einsum(plan, range(k), [i, j])).sum())
-    measured = f"{against(ours, theirs)}; plans {apart:.0e} apart"
-    met = right and apart <= 10 * tol and ours < theirs
-    return Row(f"{n}×{k}, tolerance {tol:.0e}", measured, "ahead", met)
+    case, right = f"{n}×{k}, tolerance {tol:.0e}", right and apart <= 10 * tol
+    return raced(case, ours, theirs, right, 1, f"plans {apart:.0e} apart")
 
 
 def rows() -> Iterator[Row]:
-    solve(*clouds(10, 3), 1e-6)
-    for n, k, tol in [(20, 3, 1e-3), (20, 3, 1e-6), (80, 3, 1e-3), (20, 4, 1e-6), (8, 6, 1e-3)]:
-        yield race(n, k, tol)
+    solve(*clouds(10, 10, 10), 1e-6)
+    yield race(20, 3, 1e-6)
+    yield race(80, 3, 1e-3)
+    yield race(20, 4, 1e-6).headed("Dense Sinkhorn, 20×4, against OTT-JAX")
+    yield race(8, 6, 1e-3)

@@ -46,7 +46,8 @@ def _over_bags(problem: mv.Problem, bags: list[Scope]) -> Program:
         entries = np.ones(len(rows)), (rows, np.arange(starts[b], starts[b + 1]))
         return scipy.sparse.coo_array(entries, shape=(math.prod(shape), starts[-1]))
 
-    costs = sum(table.ravel() @ sums_onto(s, home(s)) for s, table in problem.cost.factors.items())
+    tables = {scope: np.asarray(table).ravel() for scope, table in problem.cost.factors.items()}
+    costs = sum(table @ sums_onto(scope, home(scope)) for scope, table in tables.items())
     given = {(v,): weights for v, weights in enumerate(problem.marginals) if weights is not None}
     blocks, totals = [sums_onto(scope, home(scope)) for scope in given], list(given.values())
     # The spanning tree of largest overlaps is a junction tree.

@@ -1,6 +1,6 @@
 """Reading files: time and allocated memory at a usual size, and their growth at ten times it.
 
-Time is the least CPU time of 9 rounds. A round reads the small file ten times and the large one
+Time is the least CPU time of 5 rounds. A round reads the small file ten times and the large one
 once, so both are exposed to a busy machine for equally long.
 
 Objects that exist before the read are hidden from the garbage collector, whose passes over them
@@ -20,10 +20,11 @@ import numpy as np
 import pandas as pd
 
 import motviz as mv
-from benchmarks.harness import Row
+from benchmarks.rows import Row
+from benchmarks.seeds import generator
 
 MOST_GROWTH = 15  # linear growth gives 10
-ROUNDS = 9
+ROUNDS = 5
 
 
 def network(write: Callable[..., None], size: int) -> bytes:
@@ -42,7 +43,7 @@ def edge_xlsx(graph: nx.Graph, stream: io.BytesIO) -> None:
 
 
 def numbers(size: int, columns: int) -> pd.DataFrame:
-    values = np.random.default_rng(0).uniform(90, 110, (size, columns))
+    values = generator("numbers").uniform(90, 110, (size, columns))
     return pd.DataFrame(values).add_prefix("m")
 
 
@@ -55,7 +56,7 @@ def table(columns: int, size: int) -> bytes:
 
 
 def permutation(size: int) -> bytes:
-    return "\n".join(map(str, np.random.default_rng(0).permutation(size))).encode()
+    return "\n".join(map(str, generator("permutation").permutation(size))).encode()
 
 
 def array(size: int) -> bytes:

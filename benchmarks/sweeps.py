@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from functools import partial
 
 import motviz as mv
-from benchmarks.harness import Row, timed
+from benchmarks.harness import timed
+from benchmarks.rows import Row
 
 
 def run(workers: int, cells: int) -> float:

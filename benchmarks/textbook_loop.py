@@ -1,8 +1,10 @@
-"""The yardstick's loop. It shares no solver or oracle with motviz, so it stays as motviz changes.
+"""The textbook loops. They share no solver with motviz, so they stay as its solvers change.
 
-A warm HiGHS simplex, the identity as start, and the best path of each particle a round.
+Column generation, the yardstick, shares no oracle either: a warm HiGHS simplex, the identity as
+start, and the best path of each particle a round. Sinkhorn asks the cost for its marginals.
 """
 
+import os
 import time
 from functools import cache
 
@@ -11,8 +13,10 @@ import numba
 import numpy as np
 
 import motviz as mv
+from motviz.core.oracles import Gibbs
 
 MASS, UNIT, TOLERANCE = 1e3, 1e-2, 1e-9  # HiGHS's tolerances are absolute, so the LP is scaled
+YARDSTICK = "MOTVIZ_BENCH_T"  # a variable of the environment
 
 
 @numba.njit
@@ -79,3 +83,33 @@ def textbook_seconds(problem: mv.Problem) -> tuple[float, float]:
 def textbook_flow(name: str) -> tuple[float, float]:
     """`textbook_seconds` for a named flow at 51×6."""
     return textbook_seconds(mv.euler_flow(name, n=51, k=6))
+
+
+def yardstick() -> float:
+    """T: the loop's seconds on the fold flow at 51×6. Child processes inherit it."""
+    if YARDSTICK not in os.environ:
+        os.environ[YARDSTICK] = repr(textbook_flow("fold")[0])
+    return float(os.environ[YARDSTICK])
+
+
+@numba.njit
+def rescale(log_scaling: np.ndarray, log_marginal: np.ndarray, target: np.ndarray) -> float:
+    """Make a marginal right, in place. Return its L1 error before."""
+    weights = np.exp(log_marginal - log_marginal.max())
+    log_scaling += np.log(target) - log_marginal
+    return np.abs(weights / weights.sum() - target).sum()
+
+
+def textbook_sinkhorn(problem: mv.Problem, eta: float, marginal_tol: float) -> Gibbs:
+    """Scale in turn, each marginal from scratch, until every L1 error is within the tolerance."""
+    gibbs, targets = problem.cost.gibbs(eta), problem.marginals
+    while True:
+        errors = []
+        for axis, target in enumerate(targets):
+            gibbs.forget()
+            errors.append(rescale(gibbs.log_scaling(axis), gibbs.log_marginal(axis), target))
+            gibbs.changed(axis)
+        if max(errors[1:]) <= marginal_tol:
+            apart = np.abs(gibbs.marginals() - np.concatenate(targets))
+            if np.add.reduceat(apart, gibbs.offsets[:-1]).max() <= marginal_tol:
+                return gibbs
