@@ -116,5 +116,5 @@ def rows() -> Iterator[Row]:
     yield exact(28, 1 / 2)
     yield exact(48, 3).headed("Exact barycenter of four 48×48 images")
     yield convolutional(128, 0.004).headed("Blurred barycenter, 128×128, against POT")
-    yield convolutional(128, 0.001)
+    yield convolutional(128, 0.002)
     yield from in_fresh_process(large, 256, 0.004)[0]

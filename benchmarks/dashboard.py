@@ -9,10 +9,13 @@ import statistics
 from collections.abc import Iterator
 from typing import Any
 
+from playwright.sync_api import TimeoutError as BrowserTimeout
+
 from benchmarks.dashboard_tools import WARM, browser_tab, served
 from benchmarks.rows import Row
 
 FIRST_TARGET, FINAL_TARGET = 0.3, 1.5
+PAGE_PATIENCE_MS = 20_000
 STILL_MS = 500  # a page that has nothing to stop and draws nothing for this long has finished
 
 # The slider that is moved a step down, back, and down again. It changes the problem itself.
@@ -68,13 +71,21 @@ WATCH = """() => {
 def rows() -> Iterator[Row]:
     with served() as server, browser_tab() as tab:
         server.wait_for(WARM)
+        tab.set_default_timeout(PAGE_PATIENCE_MS)
         for name in (*SLIDERS, "sweeps"):
-            tab.goto(f"{server.url}?page={name}")
-            _load(tab, name)
-            times = list(_sweep_changes(tab) if name == "sweeps" else _slides(tab, SLIDERS[name]))
-            first, final = zip(*times, strict=True)
+            try:
+                first, final = zip(*_changes(tab, server.url, name), strict=True)
+            except BrowserTimeout:
+                yield Row(name, "**no new picture**", f"{FINAL_TARGET} s", False)
+                continue
             yield _row(f"{name}, first picture", first, FIRST_TARGET)
             yield _row(f"{name}, final picture", final, FINAL_TARGET)
+
+
+def _changes(tab: Any, url: str, name: str) -> Iterator[tuple[float, float]]:
+    tab.goto(f"{url}?page={name}")
+    _load(tab, name)
+    return _sweep_changes(tab) if name == "sweeps" else _slides(tab, SLIDERS[name])
 
 
 def _load(tab: Any, name: str) -> None:

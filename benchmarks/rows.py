@@ -31,7 +31,9 @@ class Row(NamedTuple):
 
 
 def in_yardsticks(share: float) -> str:
-    return "T" if share == 1 else f"T/{1 / share:.3g}" if share < 1 else f"{share:.3g} T"
+    if share >= 1:
+        return "T" if share == 1 else f"{share:.3g} T"
+    return f"T/{1 / share:.3g}" if share > 0.01 else f"T/{1 / share:,.0f}"
 
 
 def within(case: str, seconds: float, share: float, right: bool, remark: str = "") -> Row:

@@ -21,7 +21,7 @@ import motviz as mv
 from benchmarks import highs, instances, pot, programs, reliability
 from benchmarks.checks import checked_value, is_extreme, is_proven, is_scaled
 from benchmarks.harness import timed_steadily
-from benchmarks.rows import Check, Row, Solve, speedup
+from benchmarks.rows import Check, Row, Solve, against
 from benchmarks.seeds import generator
 from benchmarks.textbook_loop import yardstick
 
@@ -67,11 +67,11 @@ def worst_ratio(case: str, race: Callable[..., Race], shapes: Sequence[tuple[int
     ratios = {shape: ours / theirs for shape, (ours, theirs, _) in races.items()}
     stopped = [shape for shape, (*_, right) in races.items() if right is None]
     worst = max(stopped or ratios, key=ratios.__getitem__)
-    finding = "**unfinished**" if stopped else speedup(1 / ratios[worst])
+    finding = "**unfinished**" if stopped else against(*races[worst][:2])
     each = (f"{s}: " + ("unfinished" if s in stopped else f"{r:.2g}") for s, r in ratios.items())
     met = all(right is not False for *_, right in races.values())
     ratio = 1 / ratios[worst] if met and not stopped else None
-    return Row(case, f"{finding} at {worst} ({'; '.join(each)})", TARGET, met, ratio, peer=True)
+    return Row(case, f"at {worst}, {finding} ({'; '.join(each)})", TARGET, met, ratio, peer=True)
 
 
 def steepest_growth(case: str, cell: Callable[[int], Cell], sizes: Sequence[int]) -> Row:
@@ -204,7 +204,7 @@ def rows() -> Iterator[Row]:
         races.append(worst_ratio(case, race, shapes))
         yield races[-1]
     worst = min(races, key=lambda row: row.ratio or 0)
-    measured = f"{worst.case}: {worst.measured.partition(' (')[0]}"
+    measured = f"{worst.case}, {worst.measured.partition(' (')[0]}"
     summary = Row("the worst of these", measured, ratio=worst.ratio, peer=True)
     yield summary.headed("The worst shape of any model, against its peer")
     for case, (cell, sizes) in WALKS.items():
