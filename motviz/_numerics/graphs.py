@@ -12,6 +12,8 @@ from motviz._numerics.halting import halt_flag, halt_if_told
 from motviz._numerics.maxflow import incidence
 from motviz._numerics.types import Flags, Floats, Ints
 
+FOLLOWERS = 0.1  # of the nodes: if this many merge by a local test, a phase needs no search
+
 
 @kernel
 def find(parent: Ints, node: int) -> int:
@@ -108,61 +110,83 @@ def shortest_path(
     return distance, path[:count]
 
 
-def light_cuts(nodes: int, ends: Ints, weights: Floats, below: float, only_best: bool) -> Flags:
-    """One side of some cuts lighter than `below`, one a row. A minimum cut is among them, if any.
+def light_cuts(
+    nodes: int, ends: Ints, weights: Floats, below: float, only_best: bool
+) -> list[Ints]:
+    """The edges of some cuts lighter than `below`. A minimum cut is among them, if any.
 
-    These are the cuts of Stoer and Wagner's phases. A phase also merges every pair of nodes that
-    it proves inseparable by such a cut (Nagamochi and Ibaraki), so there are few phases.
+    Nodes are merged, phase by phase, and each merged node's edges are a cut. A phase merges every
+    pair that it proves needless to separate, so there are few phases.
     """
-    sides = _light_cuts(nodes, ends, weights, below, only_best, halt_flag())
+    count, cuts, edges = _light_cuts(nodes, ends, weights, below, only_best, halt_flag())
     halt_if_told()
-    return sides
+    order = np.argsort(cuts, kind="stable")
+    marks, edges = np.searchsorted(cuts[order], np.arange(count + 1)).tolist(), edges[order]
+    return [edges[marks[cut] : marks[cut + 1]] for cut in range(count)]
 
 
 @kernel
 def _light_cuts(
     nodes: int, ends: Ints, weights: Floats, below: float, only_best: bool, halt: Flags
-) -> Flags:
-    sides = [np.zeros(nodes, dtype=np.bool_)]
-    group: Ints = np.arange(nodes)  # each node's merged node
-    parts = nodes
-    cuttable = (weights > 0) & (ends[:, 0] != ends[:, 1])  # no cut holds a self-loop
-    ends, weights = ends[cuttable], weights[cuttable]
-    examined = np.zeros(nodes + 1, dtype=np.int64)  # by first node: its group's size when last seen
-    while parts > 1 and not halt[0]:
-        degree, size = np.zeros(parts), np.bincount(group)
-        for edge in range(len(ends)):
-            degree[ends[edge, 0]] += weights[edge]
-            degree[ends[edge, 1]] += weights[edge]
-        seen = 0
+) -> tuple[int, Ints, Ints]:
+    """The number of cuts, and the pairs of a cut and one of its edges."""
+    count, cuts, members = 0, [0][:0], [0][:0]
+    edges = np.flatnonzero(ends[:, 0] != ends[:, 1])  # no cut holds a self-loop
+    ends, fresh = ends[edges], np.ones(nodes, dtype=np.bool_)
+    while nodes > 1 and not halt[0]:
+        degree, cut_of = np.zeros(nodes), np.full(nodes, -1)
+        for place in range(len(edges)):
+            degree[ends[place, 0]] += weights[edges[place]]
+            degree[ends[place, 1]] += weights[edges[place]]
+        if only_best and degree.min() < below:
+            count, below = 1, degree.min()
+            cut_of[degree.argmin()] = 0
+            cuts.clear()
+            members.clear()
         for node in range(nodes):
-            if group[node] == seen:
-                if degree[seen] < below and examined[node] != size[seen]:
-                    if only_best:
-                        below = degree[seen]
-                        del sides[1:]
-                    sides.append(group == seen)
-                examined[node] = size[seen]
-                seen += 1
-        if only_best and below <= 0:
+            if fresh[node] and degree[node] < below:
+                cut_of[node] = count
+                count += 1
+        for place in range(len(edges)):
+            for node in ends[place]:
+                if cut_of[node] >= 0:
+                    cuts.append(cut_of[node])
+                    members.append(edges[place])
+        if below <= 0:
             break
-        merged = _merge_inseparable(parts, ends, weights, below)
-        group, parts = merged[group], merged.max() + 1
+        heavy = weights[edges] > 0
+        merged = _merge_inseparable(nodes, ends[heavy], weights[edges[heavy]], degree, below)
+        nodes, fresh = merged.max() + 1, np.bincount(merged) > 1
         ends = merged[ends.reshape(-1)].reshape(-1, 2)
         between = ends[:, 0] != ends[:, 1]
-        ends, weights = ends[between], weights[between]
-    table = np.empty((len(sides) - 1, nodes), dtype=np.bool_)
-    for row in range(len(table)):
-        for node in range(nodes):
-            table[row, node] = sides[row + 1][node]
-    return table
+        ends, edges = ends[between], edges[between]
+    return count, np.array(cuts), np.array(members)
 
 
 @kernel
-def _merge_inseparable(nodes: int, ends: Ints, weights: Floats, below: float) -> Ints:
-    """Visit the most attached node next. The last two of each component are merged as well."""
+def _merge_inseparable(
+    nodes: int, ends: Ints, weights: Floats, degree: Floats, below: float
+) -> Ints:
+    """Merge nodes, so that some minimum cut survives, unless a single node is one.
+
+    A node follows a neighbour that holds half its weight (Padberg and Rinaldi). If few do, the
+    most attached node is visited next: no cut under `below` parts one that is attached by that much
+    (Nagamochi and Ibaraki), and the last two of a component merge too (Stoer and Wagner).
+    """
     first, arcs = incidence(nodes, ends)
     parent, attachment = np.arange(nodes), np.zeros(nodes)
+    for node in range(nodes):
+        for arc in arcs[first[node] : first[node + 1]]:
+            head = ends[arc >> 1, 1 - (arc & 1)]
+            attachment[head] += weights[arc >> 1]
+            if 2 * attachment[head] >= degree[node]:
+                unite(parent, node, head)
+                break
+        for arc in arcs[first[node] : first[node + 1]]:
+            attachment[ends[arc >> 1, 1 - (arc & 1)]] = 0.0
+    if len(ends) and (parent != np.arange(nodes)).sum() > FOLLOWERS * nodes:
+        return labels_of(parent)
+    parent = np.arange(nodes)
     visited = np.zeros(nodes, dtype=np.bool_)
     for start in range(nodes):
         previous = last = start

@@ -11,7 +11,8 @@ from motviz._numerics.types import Floats, Ints
 
 TOLERANCE = 1e-9
 TOTAL_MASS = 1e3  # HiGHS's tolerances are absolute, so probabilities are scaled up
-DUAL_SIMPLEX, PRIMAL_SIMPLEX = 1, 4
+EITHER_SIMPLEX, DUAL_SIMPLEX, PRIMAL_SIMPLEX = 0, 1, 4
+DEVEX = 1  # a pricing rule whose weights need no fresh start when rows are added
 Outcome = highspy.HighsModelStatus
 
 

@@ -34,7 +34,7 @@ def finish(
     cases = {spec.cases: chosen, **{c: _summary(r) for c, r in results.items()}} if chosen else {}
     record = {**_summary(result), **cases, **answer.data, "notes": notes, "plan": None}
     record["warnings"] = cautions(notes)
-    if isinstance(result.plan, SparsePlan):
+    if options.json and isinstance(result.plan, SparsePlan) and result.plan.is_listable:
         record["plan"] = {"tuples": result.plan.tuples, "weights": result.plan.weights}
     if options.json:
         print(_json(record))

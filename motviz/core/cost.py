@@ -36,6 +36,8 @@ class Cost(ABC):
 
     #: Whether some tuples are forbidden, which `evaluate` shows as `inf`.
     forbids: bool = False
+    #: Whether `evaluate` takes a `RunTable` without writing it out.
+    reads_runs: bool = False
 
     def __init__(self, sizes: Iterable[int]) -> None:
         self.sizes = as_sizes(sizes)

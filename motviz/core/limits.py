@@ -6,6 +6,7 @@ from motviz.core.errors import TooLargeError
 
 MAX_ATOMS = 2_000_000
 MAX_TABLE_ENTRIES = 120_000_000
+MAX_WRITTEN_CELLS = 20_001 * 20_000  # of a plan held as runs; a larger one stays so
 MAX_BYTES = 4 * 10**9
 
 

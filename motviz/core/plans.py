@@ -5,6 +5,7 @@ import numbers
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
@@ -14,8 +15,9 @@ from motviz.core.arrays import Floats, Ints, as_integer
 from motviz.core.cost import Cost, describe_sizes
 from motviz.core.display import brief, html_table
 from motviz.core.errors import InputError
-from motviz.core.limits import format_count, require_memory
+from motviz.core.limits import MAX_WRITTEN_CELLS, format_count, require_memory
 from motviz.core.oracles import Gibbs
+from motviz.core.runs import RunTable
 from motviz.core.shortcuts import RoundedSoftMin
 
 
@@ -91,10 +93,21 @@ def _index(index: int, count: int, noun: str) -> int:
 class SparsePlan(Plan):
     """A plan that lists its tuples: `tuples` has shape (m, k) and `weights` shape (m,)."""
 
-    def __init__(self, sizes: Sequence[int], tuples: Ints, weights: Floats) -> None:
+    def __init__(self, sizes: Sequence[int], tuples: Ints | RunTable, weights: Floats) -> None:
         self.sizes = tuple(sizes)
-        self.tuples = tuples
+        self._table = tuples
         self.weights = weights
+
+    @cached_property
+    def tuples(self) -> Ints:
+        """One tuple a row. A huge plan's are a `RunTable`, which reads like an array."""
+        written = isinstance(self._table, RunTable) and self.is_listable
+        return np.asarray(self._table) if written else cast(Ints, self._table)
+
+    @property
+    def is_listable(self) -> bool:
+        """Whether `tuples` is a plain array."""
+        return not isinstance(self._table, RunTable) or self._table.size <= MAX_WRITTEN_CELLS
 
     @property
     def support_size(self) -> int:
@@ -102,25 +115,37 @@ class SparsePlan(Plan):
 
     def _repr_html_(self) -> str:
         heaviest = np.argsort(-self.weights, kind="stable")[:8]
-        rows = [(brief(self.tuples[r].tolist()), f"{self.weights[r]:.6g}") for r in heaviest]
+        rows = [(brief(self._table[r].tolist()), f"{self.weights[r]:.6g}") for r in heaviest]
         return html_table(repr(self)[1:-1], rows, ["heaviest tuples", "weight"])
 
     def _marginal(self, i: int) -> Floats:
+        if isinstance(self._table, RunTable):
+            return self._marginals_of_runs[i].copy()
         return _histogram(self.tuples[:, i], self.weights, self.sizes[i])
+
+    @cached_property
+    def _marginals_of_runs(self) -> list[Floats]:
+        return self._sums_of_runs(self.weights)
+
+    def _sums_of_runs(self, weights: Floats) -> list[Floats]:
+        offsets = np.cumsum([0, *self.sizes])
+        return np.split(cast(RunTable, self._table).atom_sums(weights, offsets), offsets[1:-1])
 
     def _pair(self, i: int, j: int) -> Floats:
         rows, columns = self.sizes[i], self.sizes[j]
-        cells = self.tuples[:, i].astype(np.int64) * columns + self.tuples[:, j]
+        cells = self._table[:, i].astype(np.int64) * columns + self._table[:, j]
         return _histogram(cells, self.weights, rows * columns).reshape(rows, columns)
 
     def _joint_with(self, i: int, atom: int) -> list[Floats]:
-        through = self.tuples[:, i] == atom
+        through = self._table[:, i] == atom
+        if isinstance(self._table, RunTable):
+            return self._sums_of_runs(self.weights * through)
         tuples, weights = self.tuples[through], self.weights[through]
         return [_histogram(tuples[:, j], weights, n) for j, n in enumerate(self.sizes)]
 
     def _sample(self, size: int, rng: np.random.Generator) -> Ints:
         rows = rng.choice(len(self.weights), size=size, p=self.weights / self.weights.sum())
-        return self.tuples[rows]
+        return self._table[rows]
 
 
 def _histogram(cells: Ints, weights: Floats, size: int) -> Floats:

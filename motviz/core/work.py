@@ -14,6 +14,7 @@ class Effort(NamedTuple):
     marginals: float  # all of them from scratch, or one call of MIN
     draw: float  # one tuple among many
     guess: float = math.inf  # its warm start, where that usually ends an exact solve
+    direct: float = 0.0  # what its direct solution takes beyond some calls of MIN
 
 
 class Work(NamedTuple):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from motviz.core import InputError, Progress, Result, Snapshot, SparsePlan
+from motviz.core import InputError, Progress, Result, Snapshot, SparsePlan, TooLargeError
 from motviz.io.atomic import replacing
 from motviz.models.reliability import NetworkReliability
 
@@ -20,7 +20,7 @@ def plan_frame(result: Result | Snapshot, samples: int = SAMPLES, seed: int = 0)
 
     A dense plan cannot be listed. Its rows are `samples` draws, and have no `weight` column.
     """
-    _require_result(result)
+    _require_listable(result)
     plan = result.plan
     if isinstance(plan, SparsePlan):
         return pd.DataFrame(plan.tuples).add_prefix("atom_").assign(weight=plan.weights)
@@ -32,7 +32,7 @@ def scenario_frame(result: Result, samples: int = SAMPLES, seed: int = 0) -> pd.
 
     For a dense plan the probabilities are frequencies among `samples` draws.
     """
-    _require_result(result)
+    _require_listable(result)
     problem = result.problem
     if not isinstance(problem, NetworkReliability):
         raise InputError("Scenarios belong to network reliability. Use plan_frame for this result.")
@@ -103,6 +103,15 @@ def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
     table = frame.reset_index(allow_duplicates=True) if _has_labels(frame.index) else frame
     with replacing(path) as file:
         file.write(csv_bytes(table))
+
+
+def _require_listable(result: Result | Snapshot) -> None:
+    _require_result(result)
+    if isinstance(plan := result.plan, SparsePlan) and not plan.is_listable:
+        raise TooLargeError(
+            f"The plan's {plan.support_size:,} tuples of {len(plan.sizes):,} atoms are too many "
+            "for a table. Save the result, or take some rows of result.plan.tuples."
+        )
 
 
 def _require_result(result: object, kinds: Any = Result | Snapshot) -> None:

@@ -51,16 +51,20 @@ class Curve:
 
 
 def schedule(problem: NetworkReliability, plan: Plan, method: str) -> Schedule:
-    """A plan's scenarios, or a sample of them if it is dense."""
+    """A plan's scenarios, or a sample of them if it is dense or huge."""
     if isinstance(plan, SparsePlan):
         tuples, weights = plan.tuples, plan.weights
+        if not plan.is_listable:
+            instants = (np.arange(DENSE_SAMPLES) + 0.5) / DENSE_SAMPLES
+            tuples = tuples[np.searchsorted(np.cumsum(weights), instants)]
+            weights = np.full(DENSE_SAMPLES, 1 / DENSE_SAMPLES)
     else:
         tuples, counts = np.unique(plan.sample(DENSE_SAMPLES), axis=0, return_counts=True)
         weights = counts / DENSE_SAMPLES
     connected = problem.connected(tuples)
     # Only the direct method's order means something. Elsewhere the outages are put first.
     order = slice(None) if method == "direct" else np.argsort(connected, kind="stable")
-    sampled = not isinstance(plan, SparsePlan)
+    sampled = not (isinstance(plan, SparsePlan) and plan.is_listable)
     return Schedule(tuples[order] == 1, weights[order], connected[order], sampled)
 
 

@@ -174,7 +174,8 @@ def _first_plan(form: StandardForm, dense: bool) -> tuple[Plan, float]:
     cost.bounds()  # it is kept, and whoever takes this plan needs it at once
     if dense and isinstance(cost, ProductMean) and cost.offers(Oracle.SMIN):
         return plain_filling(form, form.mass, form.usable.astype(float))
-    tuples, weights = north_west_corner(form, form.mass, np.zeros(cost.k, dtype=np.int64))
+    free = np.zeros(cost.k, dtype=np.int64)
+    tuples, weights = north_west_corner(form, form.mass, free, cost.reads_runs)
     return SparsePlan(cost.sizes, tuples, weights), float(weights @ cost.evaluate(tuples))
 
 

@@ -61,7 +61,7 @@ def npy(array):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda m, _: m.update(version=2), "newer motviz"),
+        (lambda m, _: m.update(version=3), "newer motviz"),
         (lambda m, _: m.pop("problem"), "'problem' is missing"),
         (lambda m, _: m["problem"].update(nodes=2), "out of range"),
         (lambda m, _: m["problem"].update(nodes=10**12), "the limit is"),

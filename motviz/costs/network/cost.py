@@ -1,17 +1,22 @@
 """The cost that is 1 where a network is connected, and 0 where it is not."""
 
 from collections.abc import Callable, Sequence
+from typing import cast
 
 import numpy as np
 
 from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.oracles import Gibbs
+from motviz.core.runs import RunTable
 from motviz.core.shortcuts import Hint
+from motviz.core.work import Effort
 from motviz.costs.diagram import DiagramGibbs
 from motviz.costs.network import extremes, timeline
 from motviz.costs.network.frontier import frontier_diagram
 from motviz.costs.network.network import Network
 from motviz.costs.sets.cost import SetCost
+
+TREE_SECONDS = 1e-6  # of packing trees, for each node and each edge
 
 
 class ConnectivityCost(SetCost):
@@ -20,6 +25,8 @@ class ConnectivityCost(SetCost):
     Its set is always the cheaper one. Minimising, that is the disconnected scenarios, whose oracle
     is a minimum cut. Once negated it is the connected ones: a spanning tree, or a shortest path.
     """
+
+    reads_runs = True
 
     def __init__(self, network: Network, negative: bool = False) -> None:
         self.network = network
@@ -34,7 +41,8 @@ class ConnectivityCost(SetCost):
         return ConnectivityCost(self.network, negative=not self._atom)
 
     def members(self, tuples: Ints) -> Flags:
-        return self.network.connected(np.asarray(tuples)) == bool(self._atom)
+        scenarios = tuples if isinstance(tuples, RunTable) else np.asarray(tuples)
+        return self.network.connected(scenarios) == bool(self._atom)
 
     def lightest(self, weights: Floats, accuracy: float) -> Ints | None:
         extra = weights[self._atom :: 2] - weights[1 - self._atom :: 2]
@@ -43,6 +51,15 @@ class ConnectivityCost(SetCost):
         return (
             None if chosen is None else np.where(chosen | (extra < 0), self._atom, 1 - self._atom)
         )
+
+    def spread(self, marginals: Sequence[Floats]) -> float:
+        return 1.0
+
+    @property
+    def effort(self) -> Effort:
+        trees = self._atom and self.network.terminals is None
+        direct = TREE_SECONDS * self.network.nodes * self.k if trees else 0.0
+        return super().effort._replace(direct=direct)
 
     @property
     def _final_costs(self) -> Floats:
@@ -66,9 +83,8 @@ class ConnectivityCost(SetCost):
         chance = np.array([1.0 if w is None else w[self._atom] for w in marginals])
         pack = extremes.pack_connections if self._atom else extremes.pack_cuts
         sets, weights, lengths = pack(self.network, chance, interrupted)
-        marked, weights = timeline.complete(sets, weights, chance)
+        tuples, weights = timeline.complete(sets, weights, chance, self._atom)
         potentials = np.zeros(2 * self.k)
         potentials[self._atom :: 2] = -lengths
         packed = "cuts" if not self._atom else "paths" if self.network.terminals else "trees"
-        tuples = (marked if self._atom else ~marked).view(np.int8)
-        return Hint(potentials, tuples, weights, route=f"packing of {packed}")
+        return Hint(potentials, cast(Ints, tuples), weights, route=f"packing of {packed}")

@@ -10,12 +10,13 @@ from collections.abc import Callable
 import numpy as np
 
 from motviz._numerics import graphs
-from motviz.core.arrays import Flags, Floats
+from motviz.core.arrays import Flags, Floats, Ints
 from motviz.costs.network import timeline, trees
 from motviz.costs.network.network import Network
-from motviz.costs.network.packing import Packing, pack
+from motviz.costs.network.packing import Packing, Spells, pack
 
 PATHS_A_ROUND = 30
+_NO_EDGES = Spells(*np.empty((3, 0), dtype=np.int64))
 
 
 def pack_cuts(network: Network, down: Floats, interrupted: Callable[[], bool]) -> Packing:
@@ -29,15 +30,11 @@ def pack_cuts(network: Network, down: Floats, interrupted: Callable[[], bool]) -
     if network.terminals is not None:
         return _distance_levels(network, down, connection)
 
-    def light_cuts(lengths: Floats, limit: float) -> Flags:
-        labels = graphs.components(network.nodes, network.ends[lengths > 0])
-        sides = graphs.light_cuts(network.nodes, network.ends, lengths, limit, False)
-        if labels.max() > 0:
-            sides = np.concatenate([sides, labels == np.arange(labels.max() + 1)[:, None]])
-        return network.across(sides)
+    def light_cuts(lengths: Floats, limit: float) -> list[Ints]:
+        return graphs.light_cuts(network.nodes, network.ends, lengths, limit, False)
 
     # A spanning tree crosses every cut, and its weight is at most twice the optimum.
-    return pack(down, float(down[connection].sum()), light_cuts, interrupted)
+    return pack(down, connection, light_cuts, interrupted)
 
 
 def pack_connections(network: Network, up: Floats, interrupted: Callable[[], bool]) -> Packing:
@@ -51,19 +48,19 @@ def pack_connections(network: Network, up: Floats, interrupted: Callable[[], boo
     if network.terminals is not None:
         return _paths(network, up, cut, interrupted)
     value, shares, amounts = trees.strength(network.nodes, network.ends, up)
-    stretches = trees.decompose(network.nodes, network.ends, amounts, interrupted)
-    if stretches is None:
+    stretches, until = trees.decompose(network.nodes, network.ends, amounts, interrupted)
+    if not stretches:
         return _never(shares)
-    sets, weights = timeline.from_stretches(stretches, edges)
-    return Packing(sets, value * weights, shares)
+    sets, weights = timeline.from_stretches(stretches, until)
+    return Packing(*timeline.within(sets, value * weights, up), shares)
 
 
 def _always(edges: int) -> Packing:
-    return Packing(np.zeros((1, edges), dtype=bool), np.ones(1), np.zeros(edges))
+    return Packing(_NO_EDGES, np.ones(1), np.zeros(edges))
 
 
 def _never(lengths: Flags | Floats) -> Packing:
-    return Packing(np.zeros((0, len(lengths)), dtype=bool), np.empty(0), lengths.astype(float))
+    return Packing(_NO_EDGES, np.empty(0), lengths.astype(float))
 
 
 def _distance_levels(network: Network, down: Floats, path: Flags) -> Packing:
@@ -71,7 +68,9 @@ def _distance_levels(network: Network, down: Floats, path: Flags) -> Packing:
     source, sink = network.terminals or (0, 0)
     distance = graphs.shortest_path(network.nodes, network.ends, down, source, sink)[0]
     levels = np.unique(distance.clip(max=min(distance[sink], 1.0)))
-    cuts = network.across(distance <= levels[:-1, None])
+    first, stop = np.searchsorted(levels[:-1], np.sort(distance[network.ends], axis=1)).T
+    edges = np.flatnonzero(first < stop)
+    cuts = Spells(edges, first[edges], stop[edges])
     return Packing(cuts, np.diff(levels), np.where(path & (distance[sink] <= 1), 1.0, 0.0))
 
 
@@ -81,15 +80,16 @@ def _paths(network: Network, up: Floats, cut: Flags, interrupted: Callable[[], b
     # Among paths of equal length, few and reliable edges come first.
     nudge = 1e-13 / (len(up) * np.maximum(up / up.max(), 1e-2))
 
-    def short_paths(lengths: Floats, limit: float) -> Flags:
-        found, uses = [], np.ones(len(up))
+    def short_paths(lengths: Floats, limit: float) -> list[Ints]:
+        found: list[Ints] = []
+        uses = np.ones(len(up))
         for _ in range(PATHS_A_ROUND):
             path = network.lightest_connection(lengths + nudge * uses)
             if path is None or lengths[path].sum() >= limit:
                 break
-            found.append(path)
+            found.append(np.flatnonzero(path))
             uses += 4 * path
-        return np.array(found, dtype=bool).reshape(-1, len(up))
+        return found
 
-    sets, weights, _ = pack(up, flow, short_paths, interrupted)
+    sets, weights, _ = pack(up, cut, short_paths, interrupted)
     return Packing(sets, weights, np.where(cut & (flow < 1), 1.0, 0.0))

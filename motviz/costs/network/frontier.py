@@ -42,7 +42,7 @@ def _cached(nodes: int, packed_ends: bytes, terminals: tuple[int, int] | None) -
 
     order, width = _edge_order(nodes, ends)
     if width > MAX_WIDTH:
-        return f"its frontier has {width} nodes, and the limit is {MAX_WIDTH}"
+        return f"its frontier has more than {MAX_WIDTH} nodes"
     unread = np.bincount(ends.ravel(), minlength=nodes)
     frontier: list[int] = []
     keys, arrows, states = np.zeros(1, dtype=np.int64), [], 0
@@ -128,7 +128,10 @@ def _edge_order(nodes: int, ends: Ints) -> tuple[Ints, int]:
 
 @kernel
 def _greedy_ranks(nodes: int, ends: Ints, luck: Floats) -> tuple[Ints, float, int]:
-    """Add the node that widens the frontier least. Return ranks, estimated size and width."""
+    """Add the node that widens the frontier least. Return ranks, estimated size and width.
+
+    It gives up, with an infinite size, once the frontier is too wide.
+    """
     first, arcs = incidence(nodes, ends)
     tails = ends.reshape(-1)
     ranks, unread = np.full(nodes, -1), first[1:] - first[:-1]
@@ -148,7 +151,9 @@ def _greedy_ranks(nodes: int, ends: Ints, luck: Floats) -> tuple[Ints, float, in
                 best, best_score = node, score
         ranks[best] = rank
         width += 1
-        widest, size = max(widest, width), size + 3.0 ** min(width, 100)
+        if width > MAX_WIDTH:
+            return ranks, np.inf, width
+        widest, size = max(widest, width), size + 3.0**width
         for arc in arcs[first[best] : first[best + 1]]:
             head = tails[arc ^ 1]
             unread[head] -= 1

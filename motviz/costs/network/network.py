@@ -7,6 +7,8 @@ import numpy as np
 from motviz._numerics import graphs
 from motviz._numerics.maxflow import source_side
 from motviz.core.arrays import Flags, Floats, Ints
+from motviz.core.runs import RunTable
+from motviz.costs.network.history import connected_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,9 +19,13 @@ class Network:
     ends: Ints
     terminals: tuple[int, int] | None
 
-    def connected(self, working: Ints | Flags) -> Flags:
+    def connected(self, working: Ints | Flags | RunTable) -> Flags:
         """Whether the terminals are connected in each scenario, a row of zeros and ones."""
         source, sink = self.terminals or (-1, -1)
+        if isinstance(working, RunTable):
+            edges, first, stop = (column[working.atoms != 0] for column in working.runs())
+            ends = self.ends[edges]
+            return connected_rows(self.nodes, ends, first, stop, len(working), source, sink)
         narrow = working.view(bool) if working.itemsize == 1 else working  # spares a huge copy
         flags = np.require(narrow, bool, ["C", "W"])
         return graphs.are_connected(self.nodes, self.ends, flags, source, sink)
@@ -27,12 +33,13 @@ class Network:
     def lightest_cut(self, weights: Floats) -> Flags | None:
         """The lightest edges whose failure disconnects, or None if nothing can."""
         if self.terminals is None:
-            sides = graphs.light_cuts(self.nodes, self.ends, weights, np.inf, True)
-            return self.across(sides[0]) if len(sides) else None
+            cuts = graphs.light_cuts(self.nodes, self.ends, weights, np.inf, True)
+            return self._flags(cuts[0]) if cuts else None
         source, sink = self.terminals
         if source == sink:
             return None
-        return self.across(source_side(self.nodes, self.ends, weights, source, sink))
+        side = source_side(self.nodes, self.ends, weights, source, sink)
+        return side[self.ends[:, 0]] != side[self.ends[:, 1]]
 
     def lightest_connection(self, weights: Floats) -> Flags | None:
         """The lightest edges that connect, a tree or a path, or None if none do."""
@@ -42,10 +49,9 @@ class Network:
         else:
             distance, edges = graphs.shortest_path(self.nodes, self.ends, weights, *self.terminals)
             exists = distance[self.terminals[1]] < np.inf
+        return self._flags(edges) if exists else None
+
+    def _flags(self, edges: Ints) -> Flags:
         chosen = np.zeros(len(self.ends), dtype=bool)
         chosen[edges] = True
-        return chosen if exists else None
-
-    def across(self, sides: Flags) -> Flags:
-        """The edges that leave a set of nodes, or each of several."""
-        return sides[..., self.ends[:, 0]] != sides[..., self.ends[:, 1]]
+        return chosen

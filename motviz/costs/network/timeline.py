@@ -1,48 +1,78 @@
 """Scenarios from a packing: lay its sets along [0, 1], then give each edge what it still lacks."""
 
+from bisect import bisect_left
+
 import numpy as np
 
 from motviz._numerics.compiled import kernel
-from motviz.core.arrays import Flags, Floats
+from motviz.core.arrays import Floats, Ints
+from motviz.core.runs import RunTable
+from motviz.costs.network.packing import Spells
 from motviz.costs.network.trees import Stretch
 
 THIN = 2e-15  # shorter intervals are rounding
+SPILL = 1e-11  # probability: the most that an edge is overused, well within what a plan may miss
 
 
-def complete(marked: Flags, weights: Floats, totals: Floats) -> tuple[Flags, Floats]:
-    """Mark more, until edge e is marked with probability `totals[e]`.
+def complete(spells: Spells, weights: Floats, totals: Floats, atom: int) -> tuple[RunTable, Floats]:
+    """Scenarios in which edge e is marked, by `atom`, with probability `totals[e]`.
 
-    Row r of `marked` holds for an interval of length `weights[r]`, and nothing is marked after
-    the last. An edge takes what it lacks from the right, so it cuts at most one interval in two,
-    and leaves the packed sets plain to see where it can.
+    Set r holds for an interval of length `weights[r]`, and nothing is marked after the last. An
+    edge takes what it lacks from the right, so it cuts at most one interval in two, and leaves the
+    packed sets plain to see where it can.
     """
-    ends = np.minimum(np.cumsum(weights), 1.0)
-    if not len(ends) or ends[-1] < 1:
-        marked = np.concatenate([marked, np.zeros((1, len(totals)), dtype=bool)])
-        ends = np.append(ends, 1.0)
-    since = _marked_since(marked, ends, totals)
+    times = np.append(0.0, np.minimum(np.cumsum(weights), 1.0))
+    latest_first = np.argsort(-spells.first)
+    edges, first, stop = (column[latest_first] for column in spells)
+    since = _marked_since(edges, times[first], times[stop], totals)
     # A packed interval is trusted over a cut that rounding puts next to its end.
-    cuts = _without_slivers(np.unique(since))
+    ends, cuts = np.append(times[1:], 1.0), _without_slivers(np.unique(since))
     nearest = np.searchsorted(ends, cuts - 50 * THIN).clip(max=len(ends) - 1)
-    cuts = np.union1d(ends, cuts[np.abs(ends[nearest] - cuts) > 50 * THIN])
-    cuts = _without_slivers(cuts)
+    cuts = _without_slivers(np.union1d(ends, cuts[np.abs(ends[nearest] - cuts) > 50 * THIN]))
     cuts[-1] = 1.0
     weights = np.diff(cuts, prepend=0.0)
-    middles = cuts - weights / 2
-    return marked[np.searchsorted(ends, middles)] | (middles[:, None] > since), weights
+    middles, rows = cuts - weights / 2, len(cuts)
+    row_at, since_row = np.searchsorted(middles, times), np.searchsorted(middles, since, "right")
+    since_row[since >= 1] = rows
+    # Down the columns, one after another, the mark goes on or off at each end of a spell.
+    tops = rows * np.arange(len(totals))
+    packed = tops[edges] + np.minimum(row_at[[first, stop]], since_row[edges])
+    places, counts = np.unique(
+        np.concatenate([packed.ravel(), tops + since_row, tops + rows]), return_counts=True
+    )
+    switches = places[counts % 2 == 1]
+    starts = np.sort(np.append(tops, switches[switches % rows > 0]))
+    marked = np.searchsorted(switches, starts, "right") % 2
+    return RunTable((rows, len(totals)), starts, (marked == atom).view(np.int8)), weights
 
 
-def from_stretches(stretches: list[Stretch], edges: int) -> tuple[Flags, Floats]:
-    """Cut [0, 1] wherever a stretch ends, and mark the edges that work in each interval."""
-    cuts = np.unique([stretch.end for stretch in stretches]).clip(max=1.0)
-    cuts = cuts[np.diff(cuts, prepend=0.0) > 500 * THIN]
-    cuts[-1] = 1.0
+def from_stretches(stretches: list[Stretch], until: float) -> tuple[Spells, Floats]:
+    """Cut [0, `until`] wherever a stretch ends, and say in which intervals each edge works."""
+    apart = [0.0]
+    for end in sorted(stretch.end for stretch in stretches):
+        if apart[-1] + 500 * THIN < end <= until:
+            apart.append(end)
+    cuts = np.array([*apart[1:-1], until])
     weights = np.diff(cuts, prepend=0.0)
-    middles = cuts - weights / 2
-    marked = np.zeros((len(cuts), edges), dtype=bool)
-    for start, end, used in stretches:
-        marked[np.searchsorted(middles, start) : np.searchsorted(middles, end), used] = True
-    return marked, weights
+    rows = np.searchsorted(cuts - weights / 2, [stretch[:2] for stretch in stretches])
+    first, stop = np.repeat(rows, [len(stretch.edges) for stretch in stretches], axis=0).T
+    edges, lasting = np.concatenate([stretch.edges for stretch in stretches]), first < stop
+    return Spells(edges[lasting], first[lasting], stop[lasting]), weights
+
+
+def within(spells: Spells, weights: Floats, totals: Floats) -> tuple[Spells, Floats]:
+    """The most sets, from the first on, that fit `totals`. Rounding piles up in the last trees."""
+    times = np.append(0.0, np.cumsum(weights))
+
+    def overflows(count: int) -> bool:
+        lengths = times[spells.stop.clip(max=count)] - times[spells.first.clip(max=count)]
+        return bool((np.bincount(spells.edges, lengths, len(totals)) > totals + SPILL).any())
+
+    if not overflows(len(weights)):
+        return spells, weights
+    count = bisect_left(range(len(weights)), True, key=overflows) - 1
+    edges, first, stop = (column[spells.first < count] for column in spells)
+    return Spells(edges, first, stop.clip(max=count)), weights[:count]
 
 
 def _without_slivers(cuts: Floats) -> Floats:
@@ -50,19 +80,19 @@ def _without_slivers(cuts: Floats) -> Floats:
 
 
 @kernel
-def _marked_since(marked: Flags, ends: Floats, totals: Floats) -> Floats:
-    """For each edge, the time from which it must be marked throughout."""
+def _marked_since(edges: Ints, starts: Floats, ends: Floats, totals: Floats) -> Floats:
+    """For each edge, the time from which it must be marked throughout. Late spells come first."""
     lacking, since = totals.copy(), np.ones(len(totals))
-    for sweep in range(2):
-        for row in range(len(ends) - 1, -1, -1):
-            length = ends[row] - (ends[row - 1] if row else 0.0)
-            for edge in range(len(totals)):
-                if sweep == 0 and marked[row, edge]:
-                    lacking[edge] -= length
-                elif sweep == 1 and not marked[row, edge] and lacking[edge] > 1e-12 * totals[edge]:
-                    since[edge] = ends[row] - min(lacking[edge], length)
-                    lacking[edge] -= length
+    for spell in range(len(edges)):
+        lacking[edges[spell]] -= ends[spell] - starts[spell]
+    for spell in range(len(edges)):
+        edge = edges[spell]
+        if lacking[edge] - (since[edge] - ends[spell]) > 1e-12 * totals[edge]:
+            lacking[edge] -= since[edge] - ends[spell]
+            since[edge] = starts[spell]
     for edge in range(len(totals)):
         if totals[edge] >= 1:
             since[edge] = 0.0
+        elif lacking[edge] > 1e-12 * totals[edge]:
+            since[edge] = max(since[edge] - lacking[edge], 0.0)
     return since

@@ -5,7 +5,9 @@ peels off trees until some partition becomes tight. The parts and the graph betw
 packed apart, along the same stretch of [0, 1].
 """
 
+import heapq
 from collections.abc import Callable
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -109,27 +111,32 @@ def strength(nodes: int, ends: Ints, up: Floats) -> tuple[float, Floats, Floats]
 
 def decompose(
     nodes: int, ends: Ints, amounts: Floats, interrupted: Callable[[], bool]
-) -> list[Stretch] | None:
-    """Stretches of [0, 1] that form a spanning tree at every moment, and use up `amounts`."""
+) -> tuple[list[Stretch], float]:
+    """Stretches of [0, 1] that form a spanning tree at every moment, and use up `amounts`.
+
+    Also return the time up to which they do, which is less than 1 if interrupted.
+    """
     edges = np.flatnonzero(amounts > 0)
-    pending = [Piece(nodes, edges, ends[edges], amounts[edges], 0.0)]
+    pending = [(0.0, 0, Piece(nodes, edges, ends[edges], amounts[edges], 0.0))]
     stretches: list[Stretch] = []
-    while pending:
-        if interrupted():
-            return None
-        piece = pending.pop()
-        if piece.nodes > 1:
-            pending += _peel(piece, stretches)
-    return stretches
+    ticket = count(1)
+    while pending and not interrupted():
+        # The piece that lags goes first, since the trees end where it does.
+        for piece in _peel(heapq.heappop(pending)[2], stretches, interrupted):
+            heapq.heappush(pending, (piece.start, next(ticket), piece))
+    return stretches, min(pending[0][0], 1.0) if pending else 1.0
 
 
-def _peel(piece: Piece, stretches: list[Stretch]) -> list[Piece]:
-    """Take trees off a piece until it is used up, or return the pieces into which it splits."""
+def _peel(piece: Piece, stretches: list[Stretch], interrupted: Callable[[], bool]) -> list[Piece]:
+    """Take trees off a piece until it is used up, or return the pieces that are left of it."""
     nodes, edges, ends, amounts, start = piece
     batch = 4
     while 1 - start > SLACK:
+        if interrupted():
+            return [Piece(nodes, edges, ends, amounts, start)]
         # If what is left after several trees fits, so did all that was left before.
-        trees, steps, rest = _heaviest_trees(nodes, ends, amounts, 1 - start, batch)
+        order = np.argsort(-amounts, kind="stable")
+        trees, steps, rest = _heaviest_trees(nodes, ends, amounts, order, 1 - start, batch)
         labels = _overfull(nodes, ends, rest, 1 - start - steps.sum())
         if labels is not None and len(steps) > 1:
             batch = len(steps) // 2
@@ -151,18 +158,42 @@ def _peel(piece: Piece, stretches: list[Stretch]) -> list[Piece]:
 
 @kernel
 def _heaviest_trees(
-    nodes: int, ends: Ints, amounts: Floats, mass: float, count: int
+    nodes: int, ends: Ints, amounts: Floats, order: Ints, mass: float, most: int
 ) -> tuple[Ints, Floats, Floats]:
-    """Up to `count` times, take as much of the heaviest tree as its edges allow."""
-    trees, steps, rest = np.empty((count, nodes - 1), np.int64), np.empty(count), amounts.copy()
-    for index in range(count):
-        tree = lightest_forest(nodes, ends, -rest)
-        step = rest[tree].min()
+    """Up to `most` times, take as much of the heaviest tree as its edges allow.
+
+    `order` lists the edges, heaviest first. A tree's edges all lose the same, so a merge keeps it.
+    """
+    trees, steps, rest = np.empty((most, nodes - 1), np.int64), np.empty(most), amounts.copy()
+    passed = np.empty_like(order)
+    for index in range(most):
+        tree, parent, taken, read = trees[index], np.arange(nodes), 0, 0
+        while taken < nodes - 1:
+            edge = order[read]
+            if unite(parent, ends[edge, 0], ends[edge, 1]):
+                tree[taken] = edge
+                taken += 1
+            else:
+                passed[read - taken] = edge
+            read += 1
+        step = rest[tree[-1]]
         if step <= DUST or step > mass - SLACK:  # only rounding is left
             step = mass
-        for place in range(nodes - 1):
-            trees[index, place] = tree[place]
-            rest[tree[place]] = max(rest[tree[place]] - step, 0.0)
+        for edge in tree:
+            rest[edge] = max(rest[edge] - step, 0.0)
+        others, place = 0, 0
+        for edge in tree:
+            while others + taken < len(order):
+                other = passed[others] if others + taken < read else order[others + taken]
+                if rest[other] < rest[edge]:
+                    break
+                order[place] = other
+                others, place = others + 1, place + 1
+            order[place] = edge
+            place += 1
+        for other in passed[others : read - taken]:
+            order[place] = other
+            place += 1
         steps[index] = step
         mass -= step
         if mass <= 0:

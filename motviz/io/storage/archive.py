@@ -13,7 +13,7 @@ from motviz.core import InputError
 from motviz.core.limits import require_memory
 from motviz.io.source import MAX_FILE_BYTES, Source, load_bytes, parse_json
 
-FORMAT, VERSION = "motviz", 1
+FORMAT, VERSION = "motviz", 2
 MANIFEST = "manifest.json"
 
 Record = dict[str, Any]
@@ -37,7 +37,9 @@ def write(record: Record, file: BinaryIO) -> None:
                 return {"$float": str(value)}
             return value.item() if isinstance(value, np.generic) else value
 
-        manifest = stored({"format": FORMAT, "version": VERSION, **record})
+        # Version 2 only adds plans in runs, so older releases can open every other file.
+        has_runs = "result" in record and record["result"]["plan"]["type"] == "runs"
+        manifest = stored({"format": FORMAT, "version": 2 if has_runs else 1, **record})
         archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
 
 

@@ -16,6 +16,7 @@ from motviz.core import (
     Status,
 )
 from motviz.core.arrays import Floats, as_number
+from motviz.core.runs import RunTable
 from motviz.io.storage.archive import Record
 from motviz.models.checks import checked_indices
 from motviz.solvers.frank_wolfe import Projection
@@ -81,6 +82,8 @@ def decode(record: Record, problem: Problem) -> Result:
 
 
 def _encode_plan(plan: Plan) -> Record:
+    if isinstance(plan, SparsePlan) and isinstance(runs := plan.tuples, RunTable):
+        return {"type": "runs", "starts": runs.starts, "atoms": runs.atoms, "weights": plan.weights}
     if isinstance(plan, SparsePlan):
         return {"type": "sparse", "tuples": plan.tuples, "weights": plan.weights}
     if isinstance(plan, ProductPlan):
@@ -114,8 +117,20 @@ def _decode_plan(record: Record, problem: Problem) -> Plan:
 def _decode_explicit(record: Record, problem: Problem) -> SparsePlan | ProductPlan:
     if record["type"] == "product":
         return ProductPlan(problem.cost.split(_flat(record["factors"], problem)))
+    if record["type"] == "runs":
+        weights = record["weights"].astype(float).ravel()
+        return SparsePlan(problem.sizes, _decode_runs(record, len(weights), problem), weights)
     tuples = checked_indices(record["tuples"], problem.sizes)
     return SparsePlan(problem.sizes, tuples, record["weights"].astype(float).reshape(len(tuples)))
+
+
+def _decode_runs(record: Record, rows: int, problem: Problem) -> RunTable:
+    starts = checked_indices(record["starts"][:, None], (rows * problem.k,))[:, 0].astype(np.int64)
+    if (np.diff(starts) <= 0).any() or np.count_nonzero(starts % rows == 0) != problem.k:
+        raise ValueError("the runs do not fill the plan's table")
+    sizes = tuple(np.array(problem.sizes)[starts // rows].tolist())
+    atoms = checked_indices(record["atoms"][None], sizes)[0]
+    return RunTable((rows, problem.k), starts, atoms)
 
 
 def _flat(values: Any, problem: Problem) -> Floats:

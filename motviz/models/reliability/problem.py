@@ -14,12 +14,14 @@ from motviz._numerics import graphs
 from motviz.core import InputError, Problem, Result, TooLargeError
 from motviz.core.arrays import Flags, Floats, Ints, as_floats, as_integer
 from motviz.core.limits import require_at_most
+from motviz.core.runs import RunTable
 from motviz.costs.network.cost import ConnectivityCost
 from motviz.costs.network.frontier import CONNECTED, DISCONNECTED, frontier_diagram
 from motviz.costs.network.network import Network
+from motviz.costs.network.sampling import count_connected
 from motviz.models.checks import checked_indices, is_best, plan_of
 
-MAX_EDGES = 20_000
+MAX_EDGES = 60_000
 MAX_NODES = 20_000
 SAMPLES = 100_000
 MISS = 1e-3  # the chance that a sampled interval misses
@@ -65,6 +67,8 @@ class NetworkReliability(Problem):
 
     def connected(self, scenarios: ArrayLike) -> Flags:
         """Whether the terminals are connected in each row of `scenarios`."""
+        if isinstance(scenarios, RunTable) and scenarios.shape[1] == self.k:
+            return self.network.connected(scenarios)
         return self.network.connected(self._scenarios(scenarios, 2))
 
     def components(self, scenario: ArrayLike) -> Ints:
@@ -161,11 +165,7 @@ def _independent(network: Network, chances: Floats, samples: int, seed: int | No
 
 def _sampled(network: Network, up: Floats, samples: int, rng: np.random.Generator) -> Reliability:
     """Monte Carlo, with the interval of Clopper and Pearson."""
-    batch = max(1, 2**21 // len(up))
-    good = sum(
-        int(network.connected(rng.random((min(batch, samples - done), len(up))) < up).sum())
-        for done in range(0, samples, batch)
-    )
+    good = count_connected(network, up, samples, rng)
     bad = samples - good
     low = float(betaincinv(good, bad + 1, MISS / 2)) if good else 0.0
     high = float(betaincinv(good + 1, bad, 1 - MISS / 2)) if bad else 1.0

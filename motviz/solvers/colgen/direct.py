@@ -1,6 +1,7 @@
 """A structure's own exact solution, checked like any other."""
 
 from motviz.core import Cost, SparsePlan, Work
+from motviz.core.limits import MAX_BYTES, MAX_WRITTEN_CELLS
 from motviz.core.shortcuts import DirectSolver
 from motviz.solvers.colgen import method as colgen
 from motviz.solvers.common.budget import Budget
@@ -11,13 +12,16 @@ from motviz.solvers.common.vertex import reduce_to_vertex
 
 
 def work(cost: Cost, options: Options) -> Work:
-    """Most of it goes to writing out the vertex, with a byte an atom."""
+    """It counts the writing out of the vertex, with a byte an atom, unless that stays in runs."""
     cells = (sum(cost.sizes) - cost.k + 1) * cost.k
-    return Work(20 * cost.effort.marginals + 4e-8 * cells, 4 * cells)
+    if cost.reads_runs and cells > MAX_WRITTEN_CELLS:
+        cells = 0
+    seconds = 20 * cost.effort.marginals + cost.effort.direct + 2e-9 * cells
+    return Work(seconds, 4 * cells + 3000 * sum(cost.sizes))
 
 
 def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
-    """Take the cost's answer, and let column generation close whatever gap it leaves."""
+    """Take the cost's answer, and let column generation close any gap, if it fits in memory."""
     cost = best.form.cost
     assert isinstance(cost, DirectSolver)
     best.start_bound()
@@ -25,8 +29,10 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
     trace.begin(hint.route)
     best.take(hint)
     budget.iteration += 1
-    if isinstance(best.plan, SparsePlan) and best.plan.support_size > sum(cost.sizes) - cost.k + 1:
+    fits = colgen.work(cost, options).bytes <= MAX_BYTES
+    rows = sum(cost.sizes) - cost.k + 1
+    if fits and isinstance(best.plan, SparsePlan) and best.plan.support_size > rows:
         reduce_to_vertex(best, budget.interrupted)
     trace.record()
-    if not (best.closed or budget.done()):
+    if fits and not (best.closed or budget.done()):
         colgen.solve(best, budget, trace, options)

@@ -1,40 +1,49 @@
 """Sparse plans with exactly the right marginals."""
 
+from typing import cast
+
 import numpy as np
 
 from motviz._numerics.compiled import kernel
 from motviz._numerics.normal import row_sums
 from motviz.core.arrays import Flags, Floats, Ints
+from motviz.core.limits import require_memory
+from motviz.core.runs import RunTable
 from motviz.solvers.common import tuning
 from motviz.solvers.common.form import StandardForm
 
 
 def north_west_corner(
-    form: StandardForm, mass: Floats, free: Ints | None = None
+    form: StandardForm, mass: Floats, free: Ints | None = None, runs: bool = False
 ) -> tuple[Ints, Floats]:
     """The plan for the row masses `mass` that reads every marginal in order. It is a vertex.
 
-    Free coordinates are those of the tuple `free`, by default the cheapest.
+    Free coordinates are those of the tuple `free`, by default the cheapest. With `runs`, a large
+    table comes as a `RunTable`.
     """
     cost, ends = form.cost, _running_sums(mass, form.starts)
     order = np.argsort(ends, kind="stable")
     lengths = np.diff(ends[order].clip(max=ends[form.starts[1:] - 1].min()), prepend=0.0)
     kept = lengths > tuning.SLIVER
     narrow = kept.sum() * cost.k > tuning.NARROW_CELLS and max(cost.sizes) < 128
-    tuples: Ints = np.empty((kept.sum(), cost.k), np.int8 if narrow else np.int64)
-    now = np.zeros(cost.k, tuples.dtype)
+    now: Ints = np.zeros(cost.k, np.int8 if narrow else np.int64)
     if len(form.axes) < cost.k:
         now[:] = form.cheapest.atoms if free is None else free
     axes = np.repeat(form.axes, np.diff(form.starts))
     atoms = form.atoms - cost.offsets[axes]
     now[form.axes] = atoms[form.starts[:-1]]
-    _walk(tuples, now, kept, axes[order], np.roll(atoms, -1)[order])
+    steps = now, kept, axes[order], np.roll(atoms, -1)[order]
+    if runs and narrow:
+        return cast(Ints, _walk_in_runs(*steps)), lengths[kept]
+    tuples = np.empty((kept.sum(), cost.k), now.dtype)
+    _walk(tuples, *steps)
     return tuples, lengths[kept]
 
 
 def made_feasible(form: StandardForm, tuples: Ints, weights: Floats) -> tuple[Ints, Floats]:
     """A plan as it is if its marginals are right but for rounding, and else rounded."""
-    sums = _atom_sums(tuples, weights, form.cost.offsets)
+    add_up = RunTable.atom_sums if isinstance(tuples, RunTable) else _atom_sums
+    sums = add_up(tuples, weights, form.cost.offsets)
     errors = np.abs(sums[form.atoms] - form.mass)
     if (
         errors.max(initial=0.0) <= tuning.MARGINAL_DRIFT
@@ -42,6 +51,7 @@ def made_feasible(form: StandardForm, tuples: Ints, weights: Floats) -> tuple[In
         and weights.min() > 0
     ):
         return tuples, weights
+    require_memory(16 * tuples.size, "Rounding this plan")
     usable = (form.rows(tuples) >= 0).all(axis=1)
     return round_sparse(form, tuples[usable], np.maximum(weights[usable], 0.0))
 
@@ -97,3 +107,12 @@ def _walk(tuples: Ints, now: Ints, kept: Flags, axes: Ints, atoms: Ints) -> None
                 tuples[filled, axis] = now[axis]
             filled += 1
         now[axes[end]] = atoms[end]
+
+
+def _walk_in_runs(now: Ints, kept: Flags, axes: Ints, atoms: Ints) -> RunTable:
+    """The table that `_walk` writes."""
+    rows, count = np.cumsum(kept), int(kept.sum())
+    starts = np.append(count * np.arange(len(now)), (count * axes + rows)[rows < count])
+    atoms = np.append(now, atoms[rows < count]).astype(now.dtype)
+    starts, last = np.unique(starts[::-1], return_index=True)
+    return RunTable((count, len(now)), starts, atoms[::-1][last])

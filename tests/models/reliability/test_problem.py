@@ -128,8 +128,8 @@ def test_minimum_cuts_agree_with_networkx(seed):
     ends = np.array(graph.edges)
     weights = rng.random(len(ends)).round(rng.choice([1, 9]))
     nx.set_edge_attributes(graph, dict(zip(graph.edges, weights, strict=True)), "weight")
-    (side,) = graphs.light_cuts(14, ends, weights, np.inf, True)
-    cut = side[ends[:, 0]] != side[ends[:, 1]]
+    (cut,) = graphs.light_cuts(14, ends, weights, np.inf, True)
+    assert graphs.components(14, np.delete(ends, cut, axis=0)).max() > 0
     assert weights[cut].sum() == pytest.approx(nx.stoer_wagner(graph)[0])
     network = mv.network_reliability(graph, terminals=(0, 7)).network
     expected = nx.minimum_cut_value(graph, 0, 7, capacity="weight")
