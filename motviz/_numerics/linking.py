@@ -32,7 +32,8 @@ class Kernel(CPUDispatcher):
     @cached_property
     def _numba_type_(self) -> Any:
         """What a calling kernel sees."""
-        kernel, translations = self, {}
+        kernel: Any = self
+        translations = {}
 
         class Call(AbstractTemplate):
             key = staticmethod(kernel.py_func)
@@ -53,8 +54,8 @@ class Kernel(CPUDispatcher):
         self.targetctx.refresh()
         return types.Function(Call)
 
-    def _translate(self, args: tuple[Any, ...]) -> Any:
-        flags = Flags()
+    def _translate(self: Any, args: tuple[Any, ...]) -> Any:
+        flags: Any = Flags()
         self.targetdescr.options.parse_as_flags(flags, self.targetoptions)
         flags.no_compile = flags.no_cpython_wrapper = True
         library = _Unoptimised(self.targetctx.codegen(), self.py_func.__qualname__)
