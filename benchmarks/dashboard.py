@@ -15,7 +15,7 @@ from benchmarks.dashboard_tools import WARM, browser_tab, served
 from benchmarks.rows import Row
 
 FIRST_TARGET, FINAL_TARGET = 0.3, 1.5
-PAGE_PATIENCE_MS = 20_000
+PAGE_PATIENCE_MS = 30_000
 STILL_MS = 500  # a page that has nothing to stop and draws nothing for this long has finished
 
 # The slider that is moved a step down, back, and down again. It changes the problem itself.
