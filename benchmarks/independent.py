@@ -1,6 +1,6 @@
 """All-terminal reliability under independent failures, against Graphillion.
 
-Both go from the graph to the number, with availabilities drawn from 0.9 to 1. Graphillion is
+Both go from the graph to the number, with availabilities drawn from 0.7 to 1. Graphillion is
 credited with the fastest of its greedy and breadth-first edge orders, on one thread or all, with
 1 s for each. Our answer must be exact, and the unreliabilities must agree to 1e-6 of their size.
 """
@@ -31,7 +31,7 @@ def from_scratch(graph: nx.Graph, up: np.ndarray) -> Reliability:
 
 def race(name: str, graph: nx.Graph) -> Row:
     graph = nx.convert_node_labels_to_integers(graph)
-    up = availabilities(graph, 0.9, 1)
+    up = availabilities(graph, 0.7, 1)
     case = f"{name}, {len(up)} edges"
     ours, answer = timed(partial(from_scratch, graph, up), repeats=3)
     peer = fastest(dict(zip(graph.edges, up.tolist(), strict=True)), SECONDS)
