@@ -16,7 +16,7 @@ from motviz.costs.network.frontier import frontier_diagram
 from motviz.costs.network.network import Network
 from motviz.costs.sets.cost import SetCost
 
-TREE_SECONDS = 1e-6  # of packing trees, for each node and each edge
+TREE_SECONDS = 4e-7  # of packing trees, for each node and each edge
 
 
 class ConnectivityCost(SetCost):

@@ -16,7 +16,7 @@ def work(cost: Cost, options: Options) -> Work:
     cells = (sum(cost.sizes) - cost.k + 1) * cost.k
     if cost.reads_runs and cells > MAX_WRITTEN_CELLS:
         cells = 0
-    seconds = 20 * cost.effort.marginals + cost.effort.direct + 2e-9 * cells
+    seconds = 20 * cost.effort.marginals + cost.effort.direct + 5e-9 * cells
     return Work(seconds, 4 * cells + 3000 * sum(cost.sizes))
 
 
