@@ -10,6 +10,8 @@ from motviz.solvers.common.options import Options
 from motviz.solvers.common.trace import Trace
 from motviz.solvers.common.vertex import reduce_to_vertex
 
+ROUNDING_OFF = 0.15  # of the work: making a plan of an unfinished answer, and checking it
+
 
 def work(cost: Cost, options: Options) -> Work:
     """It counts the writing out of the vertex, with a byte an atom, unless that stays in runs."""
@@ -25,7 +27,10 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
     cost = best.form.cost
     assert isinstance(cost, DirectSolver)
     best.start_bound()
-    hint = cost.solve_directly(best.form.marginals, budget.interrupted)
+    budget.kept_back = ROUNDING_OFF * min(work(cost, options).seconds, budget.seconds_left)
+    # `interrupted` would wait for a first plan, and use up the time that it takes to make one.
+    stop = budget.interrupted if cost.forbids else lambda: budget.outside_stop() is not None
+    hint = cost.solve_directly(best.form.marginals, stop)
     trace.begin(hint.route)
     best.take(hint)
     budget.iteration += 1

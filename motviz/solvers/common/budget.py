@@ -30,6 +30,8 @@ class Budget:
         self.max_iter = options.max_iter
         #: Set when the callback cancels.
         self.cancelled = False
+        #: Seconds before the time limit at which to stop, for a method that is slow to round off.
+        self.kept_back = 0.0
         self.clock = thread_clock()
         self._goal, self._options = goal, options
         self._whole: Budget = whole or self
@@ -59,7 +61,7 @@ class Budget:
         cancel = self._whole._options.cancel
         if self._whole.cancelled or (cancel is not None and cancel.is_set()):
             return Status.CANCELLED
-        return Status.TIME_LIMIT if self.seconds_left <= 0 else None
+        return Status.TIME_LIMIT if self.seconds_left <= self.kept_back else None
 
     def limit(self) -> Status | None:
         """The limit that has been reached, if any."""

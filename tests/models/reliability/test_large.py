@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import threading
 from pathlib import Path
 
 import networkx as nx
@@ -127,6 +128,23 @@ def test_an_interrupted_solve_keeps_what_it_has_packed(case, low, high):
         np.testing.assert_allclose(hint.weights @ table, problem.up, rtol=0, atol=1e-11)
         values.append(hint.weights @ cost.evaluate(table))
     assert any(values[-1] + 1e-6 < value < values[0] - 1e-6 for value in values)
+
+
+def test_a_cancel_returns_the_cuts_so_far(monkeypatch):
+    problem, cancel, rounds = uneven_grid(10, 0.99, 1, "worst")[1], threading.Event(), []
+    optimum, light_cuts = mv.solve(problem).value, graphs.light_cuts
+
+    def cancel_in_round_two(nodes, ends, weights, below, only_best):
+        rounds.append(not only_best)
+        if sum(rounds) == 2:
+            cancel.set()
+        return light_cuts(nodes, ends, weights, below, only_best)
+
+    monkeypatch.setattr(graphs, "light_cuts", cancel_in_round_two)
+    monkeypatch.setattr(tuning, "GRACE", 60)
+    result = mv.solve(problem, cancel=cancel)
+    assert (result.status, result.route) == ("cancelled", "packing of cuts")
+    assert 0 < result.bound < optimum < result.value < problem.up.min()
 
 
 def test_ties_do_not_keep_the_cuts_coming():
