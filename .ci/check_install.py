@@ -12,7 +12,7 @@ from pathlib import Path
 
 import motviz
 from motviz.io.samples import sample_path
-from motviz.models.returns import price_history
+from motviz.models.risk.returns import price_history
 from motviz.ui.pages import PAGES
 
 readme = Path(sys.argv[1]).resolve()

@@ -11,16 +11,26 @@ import traceback
 import warnings
 
 import numpy as np
-import pytest
 
 import motviz as mv
 from motviz.core import Oracle
 from tests.random_cases import BUILDERS, random_case, random_settings
-from tests.truth import check_promises
+from tests.truth import check_promises, written_out
 
 # Costs whose oracles are written in Python take far longer, so they come up less often.
 TURNS = {"polynomial": 1, "min_value": 4, "amin_value": 4, "smin_value": 4, "set": 12, "grid": 12}
 ROTA = [name for turn in range(32) for name in BUILDERS if turn < TURNS.get(name, 32)]
+
+
+def check_infeasible(case, settings):
+    """A method says so, unless an allowed plan keeps the promise of marginals to 1e-9."""
+    try:
+        result = mv.solve(case.problem, **settings)
+    except mv.InfeasibleError:
+        return
+    assert np.isfinite(case.tensor[written_out(result.plan, case.tensor, case.maximize) > 0]).all()
+    for i, weights in enumerate(case.marginals):
+        assert weights is None or np.abs(result.plan.marginal(i) - weights).max() <= 1e-9
 
 
 def check_methods(case, seed):
@@ -33,8 +43,7 @@ def check_methods(case, seed):
         solves += 1
         try:
             if case.optimum is None:
-                with pytest.raises(mv.InfeasibleError):
-                    mv.solve(case.problem, **{**settings, "max_iter": None, "time_limit": None})
+                check_infeasible(case, {**settings, "max_iter": None, "time_limit": None})
                 continue
             result = mv.solve(case.problem, **settings)
             check_promises(case, result)
@@ -63,7 +72,7 @@ def main():
             if seed % 23 == 0:
                 mv.check_cost(case.cost, trials=6, seed=seed)
             solves += check_methods(case, seed)
-        except (Exception, pytest.fail.Exception):
+        except Exception:
             failed += 1
             print(f"Problem {seed} ({structure}):\n{traceback.format_exc(-2)}", flush=True)
         if done % 1000 == 0 or done == options.problems:

@@ -3,7 +3,7 @@ import pytest
 
 import motviz as mv
 from motviz import plots
-from motviz.models.stirring import stirred_square
+from motviz.models.euler.stirring import stirred_square
 from motviz.plots.flow import MAX_MOVES, all_moves
 from tests.plots.rendering import rendered
 

@@ -4,7 +4,7 @@ import pytest
 
 import motviz as mv
 from motviz import plots
-from motviz.models.networks import generated_network, real_network
+from motviz.models.reliability.networks import generated_network, real_network
 from motviz.plots import outages
 from motviz.plots.uptime import downtime, percent
 from tests.plots.rendering import rendered
