@@ -54,6 +54,27 @@ def test_any_grid_underestimates(seed, points):
     assert Grid(terms, points).solve(potentials)[0][0, 0] <= least + 1e-12
 
 
+@given(seed=seeds)
+def test_columns_hold_the_best_tuple_and_none_that_is_ruled_out(seed):
+    case = random_case(seed, "grid")
+    potentials = np.random.default_rng(seed).normal(size=sum(case.cost.sizes))
+    minimizer = case.cost.minimizer()
+    for _ in range(1 + (case.cost.sizes[0] > 1)):
+        reduced = case.tensor - outer_sum(case.cost.split(potentials))
+        atoms = minimizer.argmin(potentials, 0.0).atoms
+        found = reduced[tuple(minimizer.columns(potentials, 0).T)]
+        assert found.min() == pytest.approx(reduced.min(), abs=1e-12)
+        assert found.max() < np.inf
+        potentials[atoms[0]] = -np.inf
+
+
+def test_a_signed_problem_closes_far_below_the_error_of_its_grid():
+    rng = np.random.default_rng(0)
+    marginals = list(rng.dirichlet(np.ones(6), 11))
+    problem = mv.Problem(mv.LowRankCost(rng.normal(size=(11, 6, 2))), marginals)
+    assert mv.solve(problem, tol=1e-6, max_iter=80).gap <= 1e-6
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_the_polynomial_kernel_has_its_proven_error(seed):
     case = random_case(seed, "polynomial", forbid=False)

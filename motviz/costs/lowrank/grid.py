@@ -6,6 +6,7 @@ underestimate: the bound is proven, and its error falls with the square of the s
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from functools import reduce
 
@@ -20,6 +21,7 @@ from motviz.costs.lowrank.terms import Terms
 
 FIRST_ARROWS, MAX_ARROWS = 100_000, 12_000_000  # atoms × grid nodes, the work of one pass
 EXACT_TUPLES = 20_000_000  # up to here, branch and bound runs to its end
+KEPT_ANSWERS = 3  # of branch and bound: about those of one round of column generation
 
 
 def points_for(terms: Terms, arrows: int) -> int:
@@ -127,6 +129,7 @@ class GridMinimizer:
         self._special_costs = terms.evaluate(terms.tuples)
         self._special_atoms = terms.tuples + terms.offsets[:-1]
         self._potentials = np.empty(0)
+        self._answers: deque[Ints] = deque(maxlen=KEPT_ANSWERS)
 
     def _solve(self, potentials: Floats) -> None:
         if not np.array_equal(potentials, self._potentials):
@@ -154,6 +157,8 @@ class GridMinimizer:
                 2**62 if self._exact and self._arrows > 4 * FIRST_ARROWS else budget,
             )  # fmt: skip
             if finest or not lower < best - accuracy * (1 + 1e-9):
+                if best < np.inf:
+                    self._answers.append(atoms)
                 return Minimum(float(lower), atoms)
             self._arrows *= 4
             self._grid = Grid(terms, max(points_for(terms, self._arrows), 3))
@@ -186,11 +191,24 @@ class GridMinimizer:
         return tuples[kept == axis]
 
     def columns(self, potentials: Floats, extra: int) -> Ints:
+        """The grid is blind below its own error, so tuples near the last exact answers join in."""
         special = self._special(potentials)
         best = np.argsort(special)[: len(potentials) + extra]
-        return np.concatenate(
-            [self._trace(potentials, extra)[0], self._terms.tuples[best[special[best] < np.inf]]]
-        )
+        found = [
+            self._trace(potentials, extra)[0],
+            self._terms.tuples[best[special[best] < np.inf]],
+        ]
+        return np.concatenate(found + [self._near(atoms, potentials) for atoms in self._answers])
+
+    def _near(self, atoms: Ints, potentials: Floats) -> Ints:
+        """A tuple, and what polishing makes of it when it is forced through each atom in turn."""
+        terms = self._terms
+        kept, rows = np.repeat(np.arange(terms.k), terms.sizes), np.arange(len(potentials))
+        tuples = np.tile(atoms, (len(rows) + 1, 1))
+        tuples[rows, kept] = rows - terms.offsets[kept]
+        search.polish(terms.flat, terms.offsets, potentials, tuples[:-1], kept)
+        usable = (potentials > -np.inf)[tuples + terms.offsets[:-1]].all(axis=1)
+        return tuples[usable & (terms.evaluate(tuples) < np.inf)]
 
     def _trace(self, potentials: Floats, extra: int) -> tuple[Ints, Ints]:
         """Good tuples through each atom and through `extra` other arrows, and those atoms' axes."""
