@@ -11,7 +11,7 @@ from motviz.core.arrays import Floats, Ints
 def side_by_side(distributions: Sequence[Floats]) -> tuple[list[Ints], Floats]:
     """Cut [0, 1] wherever any distribution moves on. Return each one's entry, and the lengths."""
     ends = [np.cumsum(weights) for weights in distributions]
-    cuts = np.unique(np.concatenate(ends)).clip(max=min(end[-1] for end in ends))
+    cuts = np.sort(np.concatenate(ends), kind="stable").clip(max=min(end[-1] for end in ends))
     cuts = cuts[np.diff(cuts, prepend=0.0) > 1e-14]  # thinner slices are rounding
     weights = np.diff(cuts, prepend=0.0)
     return [np.searchsorted(end, cuts - weights / 2) for end in ends], weights

@@ -13,6 +13,7 @@ MAX_SWEEPS = 40
 MAX_BLOCK_STEPS, BLOCK_PATIENCE = 200, 10
 ROWS_AN_ATOM = 16
 RESTARTS = 8
+EVEN = 1e-9  # of the value: a plan this near to Jensen's bound is left alone
 STARTS = 2  # mixed into one plan, since more rows find a finer arrangement
 MAX_FITTED_ATOMS = 4_000
 MAX_CELLS = 10_000_000  # rows × axes
@@ -110,27 +111,48 @@ def _rearranged(
     tuples, mass = map(np.concatenate, zip(*plans, strict=True))
     mass /= starts
     logs = [np.log(size.clip(min=1e-300)) for size in sizes]
-    tuples = tuples.astype(np.min_scalar_type(max(map(len, sizes))))  # it is copied at each step
+    tuples = tuples.astype(np.min_scalar_type(max(map(len, sizes))), order="F")
     total = sum(log[tuples[:, i]] for i, log in enumerate(logs))
     value, most_rows = np.inf, _most_rows(logs)
     for _ in range(MAX_SWEEPS):
-        for axis, log in enumerate(logs):
-            if interrupted():
-                break
-            others = total - log[tuples[:, axis]]
-            row_order, atom_order = np.argsort(-others, kind="stable"), np.argsort(log)
-            (rows, atoms), mass = side_by_side([mass[row_order], weights[axis][atom_order]])
-            tuples = tuples[row_order[rows]]
-            tuples[:, axis] = atom_order[atoms]
-            total = others[row_order[rows]] + log[tuples[:, axis]]
+        tuples, mass, total = _swept(logs, weights, tuples, mass, total, interrupted)
         value, earlier = float(mass @ np.exp(total)), value
-        even = value <= np.exp(mass @ total) * (1 + 1e-9)  # Jensen's bound is met
-        if even or value >= earlier * (1 - 1e-13) or len(mass) > most_rows:
+        if _is_even(mass, total) or value >= earlier * (1 - 1e-13) or len(mass) > most_rows:
             break
-    tuples, mass = _rearranged_in_blocks(logs, tuples, mass, rng, interrupted)
+    tuples, mass = _rearranged_in_blocks(logs, np.ascontiguousarray(tuples), mass, rng, interrupted)
     keys = tuples @ (rng.integers(2**62, size=len(sizes)) | 1)
     _, first, rows = np.unique(keys, return_index=True, return_inverse=True)
     return tuples[first].astype(np.int64), np.bincount(rows, mass).astype(float)
+
+
+def _swept(
+    logs: list[Floats],
+    weights: list[Floats],
+    tuples: Ints,
+    mass: Floats,
+    total: Floats,
+    interrupted: Callable[[], bool],
+) -> tuple[Ints, Floats, Floats]:
+    """One turn for each axis. Rows only note where they came from, and are written at the end."""
+    origins, steps = np.arange(len(mass)), []
+    for axis, log in enumerate(logs):
+        if interrupted() or _is_even(mass, total):
+            break
+        others = total - log[tuples[:, axis][origins]]
+        row_order, atom_order = np.argsort(-others, kind="stable"), np.argsort(log)
+        (rows, atoms), mass = side_by_side([mass[row_order], weights[axis][atom_order]])
+        rows, atoms = row_order[rows], atom_order[atoms]
+        origins, total = origins[rows], others[rows] + log[atoms]
+        steps.append((rows.astype(np.int32), atoms.astype(tuples.dtype)))
+    swept, later = np.take(tuples.T, origins, axis=1), np.arange(len(mass))
+    for axis, (rows, atoms) in reversed(list(enumerate(steps))):
+        swept[axis], later = atoms[later], rows[later]
+    return swept.T, mass, total
+
+
+def _is_even(mass: Floats, total: Floats) -> bool:
+    """Whether the products, whose logarithms are `total`, meet Jensen's bound."""
+    return bool(mass @ np.exp(total) <= np.exp(mass @ total) * (1 + EVEN))
 
 
 def _rearranged_in_blocks(
