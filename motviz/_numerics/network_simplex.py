@@ -2,17 +2,26 @@
 
 A basis is a spanning tree over the rows, the columns and an artificial root. Every arc leaves a
 row or enters a column, so a node's side gives the direction of the arc to its parent.
+
+Rows are the longer side, so most are leaves. A leaf row is in no list of children, and a row's dual
+is kept as its excess over its parent's. A pivot then meets at most two nodes for each column.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from motviz._numerics.compiled import kernel, vector_kernel
+from motviz._numerics.compiled import kernel, larger, vector_kernel
 from motviz._numerics.types import Floats, Ints
 
 WORK_AT_A_TIME = 10**8  # entries scanned and nodes met, between two looks at the limits
+SAMPLED_ROWS = 400  # fewer are solved in the time that a sample takes to set up
+THINNING = 4  # rows for each one in the sample, which must still outnumber the columns
+SHORTLIST = 8  # arcs a row: a sample's duals seldom rank an optimal arc lower
+BLOCK = 32  # shortlists searched for each pivot: more save pivots, but no time
 PARENT, DEPTH, FIRST_CHILD, NEXT, PREVIOUS = range(5)
+
+Basis = tuple[Ints, Floats, Floats]  # by node: its place in the tree, its arc's flow, and its dual
 
 
 def solve_transport(
@@ -20,70 +29,152 @@ def solve_transport(
 ) -> tuple[Floats, Ints, Floats] | None:
     """The potentials, pairs and weights of an optimal vertex, for a table of finite costs."""
     rows, columns = np.flatnonzero(supply), np.flatnonzero(demand)
+    if len(rows) < len(columns):
+        turned = solve_transport(table.T, demand, supply, interrupted)
+        return turned and (np.roll(turned[0], len(supply)), turned[1][:, ::-1].copy(), turned[2])
     whole = len(rows) == len(supply) and len(columns) == len(demand)
     costs = np.ascontiguousarray(table if whole else table[np.ix_(rows, columns)])
-    root, size = len(rows) + len(columns), float(max(costs.max(), -costs.min())) or 1.0
+    size = float(max(costs.max(), -costs.min())) or 1.0
     if size > 1e300:  # the artificial arcs would overflow
         return None
-    # Each node starts under the root, by an arc too dear to keep.
-    tree = np.full((root + 1, 5), -1)
-    tree[:root, PARENT], tree[:, DEPTH] = root, np.arange(root + 1) < root
-    tree[: root - 1, NEXT], tree[1:root, PREVIOUS] = np.arange(1, root), np.arange(root - 1)
-    tree[root, FIRST_CHILD] = 0
-    flow = np.concatenate([supply[rows], demand[columns], [0.0]])
-    duals = np.repeat([size, -size, 0.0], [len(rows), len(columns), 1])
-    duals[len(rows) : root] -= size
-    row = 0
-    while (row := _pivots(costs, tree, flow, duals, 1e-14 * size, row)) >= 0:
-        if interrupted():
-            return None
-    nodes = np.flatnonzero((tree[:root, PARENT] != root) & (flow[:root] > 0))
-    ends = np.sort(np.column_stack([nodes, tree[nodes, PARENT]]), axis=1)
+    basis = _optimal_basis(costs, supply[rows], demand[columns], size, interrupted)
+    if basis is None:
+        return None
+    tree, flow, duals = basis
+    root, parents = len(flow) - 1, tree[:-1, PARENT]
+    nodes = np.flatnonzero((parents != root) & (flow[:root] > 0))
+    ends = np.sort(np.column_stack([nodes, parents[nodes]]), axis=1)
     tuples = np.column_stack([rows[ends[:, 0]], columns[ends[:, 1] - len(rows)]])
     potentials = np.zeros(len(supply) + len(demand))
-    potentials[rows], potentials[len(supply) + columns] = (
-        duals[: len(rows)],
-        -duals[len(rows) : root],
-    )
+    potentials[rows] = duals[: len(rows)] + duals[parents[: len(rows)]]
+    potentials[len(supply) + columns] = -duals[len(rows) : root]
     return potentials, tuples, flow[nodes]
+
+
+def _optimal_basis(
+    costs: Floats, supply: Floats, demand: Floats, size: float, interrupted: Callable[[], bool]
+) -> Basis | None:
+    """With many rows, most pivots are on shortlists: the best arcs by the duals of a sample."""
+    rows, columns = costs.shape
+    tree, flow, duals = basis = _artificial_basis(supply, demand, size)
+    stages = [(np.empty((rows, 0), np.int32), np.empty((rows, 0)))]
+    if rows >= max(THINNING * columns, SAMPLED_ROWS):
+        picks, weights = _sample(supply, rows // THINNING)
+        sample = _optimal_basis(costs[picks], weights, demand, size, interrupted)
+        if sample is None:
+            return None
+        guess = sample[2][len(picks) : -1]
+        guess = (guess - guess.max()).clip(min=-2 * size)
+        arcs, least = _shortlists(costs, guess)
+        stages.insert(0, (arcs, np.take_along_axis(costs, arcs, axis=1)))
+        # The first pivots follow the guess too. No artificial arc of a row gets cheaper by it.
+        duals[:-1] += np.concatenate([least + 3 * size, guess])
+    for arcs, arc_costs in stages:
+        row = 0
+        while (row := _pivots(costs, arcs, arc_costs, tree, flow, duals, 1e-14 * size, row)) >= 0:
+            if interrupted():
+                return None
+    return basis
+
+
+def _artificial_basis(supply: Floats, demand: Floats, size: float) -> Basis:
+    """Each node hangs from the root, by an arc too dear to keep."""
+    rows, root = len(supply), len(supply) + len(demand)
+    tree = np.full((root + 1, 5), -1, np.int32)
+    tree[:root, PARENT], tree[:, DEPTH] = root, np.arange(root + 1) < root
+    tree[rows : root - 1, NEXT] = np.arange(rows + 1, root)
+    tree[rows + 1 : root, PREVIOUS] = np.arange(rows, root - 1)
+    tree[root, FIRST_CHILD] = rows
+    duals = np.repeat([size, -2 * size, 0.0], [rows, len(demand), 1])
+    return tree, np.concatenate([supply, demand, [0.0]]), duals
+
+
+def _sample(weights: Floats, count: int) -> tuple[Ints, Floats]:
+    """The atoms at `count` evenly spaced quantiles, and the mass that each stands for."""
+    ends = np.cumsum(weights)
+    share = ends[-1] / count
+    picks, repeats = np.unique(
+        ends.searchsorted((np.arange(count) + 0.5) * share), return_counts=True
+    )
+    return picks, repeats * share
+
+
+@kernel
+def _shortlists(costs: Floats, duals: Floats) -> tuple[Ints, Floats]:
+    """For each row: the columns where cost plus dual is least, and that least sum."""
+    listed = min(SHORTLIST, len(duals))
+    arcs, least = np.empty((len(costs), listed), np.int32), np.empty(len(costs))
+    sums = np.empty(listed)
+    for row in range(len(costs)):
+        for place in range(listed):
+            sums[place] = np.inf
+        for column in range(len(duals)):
+            value, place = costs[row, column] + duals[column], listed - 1
+            if value < sums[place]:
+                while place and value < sums[place - 1]:
+                    sums[place], arcs[row, place] = sums[place - 1], arcs[row, place - 1]
+                    place -= 1
+                sums[place], arcs[row, place] = value, column
+        least[row] = sums[0]
+    return arcs, least
 
 
 @vector_kernel
 def _least_in_row(costs: Floats, duals: Floats) -> float:
-    least = np.inf
+    most = -np.inf
     for column in range(len(costs)):
-        least = min(least, costs[column] + duals[column])
-    return least
+        most = larger(most, -(costs[column] + duals[column]))
+    return -most
 
 
 @kernel
 def _pivots(
-    costs: Floats, tree: Ints, flow: Floats, duals: Floats, tolerance: float, row: int
+    costs: Floats,
+    arcs: Ints,
+    arc_costs: Floats,
+    tree: Ints,
+    flow: Floats,
+    duals: Floats,
+    tolerance: float,
+    row: int,
 ) -> int:
-    """Bring in the best arc of one row after another. Return the last row, or -1 when done."""
-    rows, columns = costs.shape
+    """Bring in the best arc of one block of shortlists after another, or else of one whole row.
+
+    Return the last row, or -1 when no such arc is left.
+    """
+    (rows, columns), listed = costs.shape, arcs.shape[1]
     column_duals = duals[rows : rows + columns]
-    idle = work = 0
+    work = 0
     while work < WORK_AT_A_TIME:
-        work += 2 * (rows + columns)
-        while True:
-            row, idle, work = (row + 1) % rows, idle + 1, work + columns
-            least = _least_in_row(costs[row], column_duals)
-            if least - duals[row] < -tolerance:
+        reduced, tail, column = -tolerance, -1, 0
+        for seen in range(1, rows + 1):
+            row = row + 1 if row + 1 < rows else 0
+            own = duals[row] + duals[tree[row, PARENT]]
+            for place in range(listed):
+                value = arc_costs[row, place] + column_duals[np.uint32(arcs[row, place])] - own
+                if value < reduced:
+                    reduced, tail, column = value, row, arcs[row, place]
+            least = np.inf if listed else _least_in_row(costs[row], column_duals)
+            if least - own < reduced:
+                reduced, tail = least - own, row
+                while costs[row, column] + column_duals[column] > least:
+                    column += 1
+            work += listed if listed else columns
+            if tail >= 0 and (seen >= BLOCK or not listed):
                 break
-            if idle > rows:
-                return -1
-        column = idle = 0
-        while costs[row, column] + column_duals[column] > least:
-            column += 1
-        _pivot(tree, flow, duals, rows, row, rows + column, least - duals[row])
+        if tail < 0:
+            return -1
+        _pivot(costs, tree, flow, duals, tail, rows + column, reduced)
+        work += 8 * columns
     return row
 
 
 @kernel
 def _pivot(
-    tree: Ints, flow: Floats, duals: Floats, rows: int, tail: int, head: int, reduced: float
+    costs: Floats, tree: Ints, flow: Floats, duals: Floats, tail: int, head: int, reduced: float
 ) -> None:
+    rows = len(costs)
+    tree[tail, DEPTH] = tree[tree[tail, PARENT], DEPTH] + 1
     # The arc that leaves is the last to block, going round from the apex. That prevents cycling.
     left, right, step, leaving, on_left = tail, head, np.inf, -1, False
     while left != right:
@@ -103,15 +194,26 @@ def _pivot(
 
     # Hang the part that was cut off from the new arc, turning the path to the old one round.
     top, parent = (tail, head) if on_left else (head, tail)
-    node, carried = top, step
+    if tree[tail, FIRST_CHILD] < 0:
+        if leaving == tail:
+            tree[tail, PARENT], flow[tail], duals[tail] = head, step, costs[tail, head - rows]
+            return
+        _link(tree, tail, tree[tail, PARENT])
+    node, carried, above = np.int64(top), step, np.int64(top)
     while parent != leaving:
         above = tree[node, PARENT]
-        _move(tree, node, parent)
+        _unlink(tree, node)
+        _link(tree, node, parent)
         flow[node], carried = carried, flow[node]
+        if node < rows:
+            duals[node] = costs[node, parent - rows]
         parent, node = node, above
+    for node in (np.int64(leaving), np.int64(above)):
+        if node < rows and tree[node, FIRST_CHILD] < 0:
+            _unlink(tree, node)
     node, shift = top, reduced if on_left else -reduced
     while True:
-        duals[node] += shift
+        duals[node] += shift if node >= rows else 0.0
         tree[node, DEPTH] = tree[tree[node, PARENT], DEPTH] + 1
         if tree[node, FIRST_CHILD] >= 0:
             node = tree[node, FIRST_CHILD]
@@ -124,7 +226,7 @@ def _pivot(
 
 
 @kernel
-def _move(tree: Ints, node: int, parent: int) -> None:
+def _unlink(tree: Ints, node: int) -> None:
     before, after = tree[node, PREVIOUS], tree[node, NEXT]
     if before >= 0:
         tree[before, NEXT] = after
@@ -132,6 +234,10 @@ def _move(tree: Ints, node: int, parent: int) -> None:
         tree[tree[node, PARENT], FIRST_CHILD] = after
     if after >= 0:
         tree[after, PREVIOUS] = before
+
+
+@kernel
+def _link(tree: Ints, node: int, parent: int) -> None:
     first = tree[parent, FIRST_CHILD]
     tree[node, PARENT], tree[node, PREVIOUS], tree[node, NEXT] = parent, -1, first
     tree[parent, FIRST_CHILD] = node

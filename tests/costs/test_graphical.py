@@ -139,6 +139,22 @@ def test_two_marginals_agree_with_pot(seed):
     assert result.value == pytest.approx(optimum, abs=1e-12)
 
 
+@given(seed=st.integers(0, 2**32), power=st.sampled_from([0, 1, 40]), turned=st.booleans())
+def test_a_long_table_is_solved_from_a_sample_of_its_atoms(seed, power, turned):
+    rng = np.random.default_rng(seed)
+    shape = (rng.integers(400, 2500), rng.integers(1, 30))[:: -1 if turned else 1]
+    line = np.subtract.outer(*(np.sort(rng.normal(size=n)) for n in shape)) ** 2
+    table = (line if seed % 2 else rng.normal(size=shape)).round(rng.choice([0, 9]))
+    supply, demand = (w / w.sum() for w in (rng.random(n) ** power for n in shape))
+    potentials, pairs, weights = solve_transport(table, supply, demand, lambda: False)
+    optimum = ot.emd2(supply, demand, table, numItermax=10**7)
+    assert weights @ table[tuple(pairs.T)] == pytest.approx(optimum, abs=1e-11)
+    assert potentials @ np.append(supply, demand) == pytest.approx(optimum, abs=1e-11)
+    assert (table - outer_sum(np.split(potentials, shape[:1]))).min() >= -1e-11
+    for atoms, marginal in zip(pairs.T, (supply, demand), strict=True):
+        np.testing.assert_allclose(np.bincount(atoms, weights, len(marginal)), marginal, atol=1e-13)
+
+
 @pytest.mark.parametrize("eta", [3e3, 1e5])
 def test_large_products_that_underflow_are_exact(eta):
     problem = mv.euler_flow("flip", n=150, k=3)
