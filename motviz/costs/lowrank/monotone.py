@@ -14,6 +14,8 @@ MAX_BLOCK_STEPS, BLOCK_PATIENCE = 200, 10
 ROWS_AN_ATOM = 16
 RESTARTS = 8
 EVEN = 1e-9  # of the value: a plan this near to Jensen's bound is left alone
+NEARLY_EVEN = 1e-7  # and this near is worth neither blocks, nor a large first guess's next sweep
+LARGE_CELLS = 1_000_000  # rows × axes, from which a sweep takes a tenth of a second
 STARTS = 2  # mixed into one plan, since more rows find a finer arrangement
 MAX_FITTED_ATOMS = 4_000
 MAX_CELLS = 10_000_000  # rows × axes
@@ -117,7 +119,8 @@ def _rearranged(
     for _ in range(MAX_SWEEPS):
         tuples, mass, total = _swept(logs, weights, tuples, mass, total, interrupted)
         value, earlier = float(mass @ np.exp(total)), value
-        if _is_even(mass, total) or value >= earlier * (1 - 1e-13) or len(mass) > most_rows:
+        enough = NEARLY_EVEN if seed == 0 and tuples.size > LARGE_CELLS else EVEN
+        if _is_even(mass, total, enough) or value >= earlier * (1 - 1e-13) or len(mass) > most_rows:
             break
     tuples, mass = _rearranged_in_blocks(logs, np.ascontiguousarray(tuples), mass, rng, interrupted)
     keys = tuples @ (rng.integers(2**62, size=len(sizes)) | 1)
@@ -136,7 +139,7 @@ def _swept(
     """One turn for each axis. Rows only note where they came from, and are written at the end."""
     origins, steps = np.arange(len(mass)), []
     for axis, log in enumerate(logs):
-        if interrupted() or _is_even(mass, total):
+        if interrupted() or _is_even(mass, total, EVEN):
             break
         others = total - log[tuples[:, axis][origins]]
         row_order, atom_order = np.argsort(-others, kind="stable"), np.argsort(log)
@@ -150,9 +153,9 @@ def _swept(
     return swept.T, mass, total
 
 
-def _is_even(mass: Floats, total: Floats) -> bool:
-    """Whether the products, whose logarithms are `total`, meet Jensen's bound."""
-    return bool(mass @ np.exp(total) <= np.exp(mass @ total) * (1 + EVEN))
+def _is_even(mass: Floats, total: Floats, share: float) -> bool:
+    """Whether the products, whose logarithms are `total`, are within a share of Jensen's bound."""
+    return bool(mass @ np.exp(total) <= np.exp(mass @ total) * (1 + share))
 
 
 def _rearranged_in_blocks(
@@ -175,7 +178,7 @@ def _rearranged_in_blocks(
         total = inside + outside
         excess, earlier = float(mass @ np.exp(total - mass @ total)) - 1, excess  # over Jensen
         idle = 0 if excess < 0.99 * earlier else idle + 1
-        if excess <= 1e-7 or idle > BLOCK_PATIENCE or len(mass) > most_rows or interrupted():
+        if excess <= NEARLY_EVEN or idle > BLOCK_PATIENCE or len(mass) > most_rows or interrupted():
             break
         falling, rising = np.argsort(-outside, kind="stable"), np.argsort(inside, kind="stable")
         (first, second), mass = side_by_side([mass[falling], mass[rising]])
