@@ -57,7 +57,7 @@ def _optimal_basis(
     """With many rows, most pivots are on shortlists: the best arcs by the duals of a sample."""
     rows, columns = costs.shape
     tree, flow, duals = basis = _artificial_basis(supply, demand, size)
-    stages = [(np.empty((rows, 0), np.int32), np.empty((rows, 0)))]
+    stages: list[tuple[Ints, Floats]] = [(np.empty((rows, 0), np.int32), np.empty((rows, 0)))]
     if rows >= max(THINNING * columns, SAMPLED_ROWS):
         picks, weights = _sample(supply, rows // THINNING)
         sample = _optimal_basis(costs[picks], weights, demand, size, interrupted)
@@ -199,7 +199,7 @@ def _pivot(
             tree[tail, PARENT], flow[tail], duals[tail] = head, step, costs[tail, head - rows]
             return
         _link(tree, tail, tree[tail, PARENT])
-    node, carried, above = np.int64(top), step, np.int64(top)
+    node, carried, above = top, step, top
     while parent != leaving:
         above = tree[node, PARENT]
         _unlink(tree, node)
@@ -208,7 +208,7 @@ def _pivot(
         if node < rows:
             duals[node] = costs[node, parent - rows]
         parent, node = node, above
-    for node in (np.int64(leaving), np.int64(above)):
+    for node in (leaving, above):
         if node < rows and tree[node, FIRST_CHILD] < 0:
             _unlink(tree, node)
     node, shift = top, reduced if on_left else -reduced
