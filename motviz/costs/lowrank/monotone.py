@@ -114,7 +114,7 @@ def _rearranged(
     mass /= starts
     logs = [np.log(size.clip(min=1e-300)) for size in sizes]
     tuples = tuples.astype(np.min_scalar_type(max(map(len, sizes))), order="F")
-    total = sum(log[tuples[:, i]] for i, log in enumerate(logs))
+    total = sum((log[tuples[:, i]] for i, log in enumerate(logs)), np.zeros(len(mass)))
     value, most_rows = np.inf, _most_rows(logs)
     for _ in range(MAX_SWEEPS):
         tuples, mass, total = _swept(logs, weights, tuples, mass, total, interrupted)
@@ -147,7 +147,8 @@ def _swept(
         rows, atoms = row_order[rows], atom_order[atoms]
         origins, total = origins[rows], others[rows] + log[atoms]
         steps.append((rows.astype(np.int32), atoms.astype(tuples.dtype)))
-    swept, later = np.take(tuples.T, origins, axis=1), np.arange(len(mass))
+    swept = np.take(tuples.T, origins, axis=1)
+    later: Ints = np.arange(len(mass))
     for axis, (rows, atoms) in reversed(list(enumerate(steps))):
         swept[axis], later = atoms[later], rows[later]
     return swept.T, mass, total
