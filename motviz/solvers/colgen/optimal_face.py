@@ -7,7 +7,7 @@ least-squares step makes the marginals exact, and another leaves no slack on the
 import numpy as np
 
 from motviz._numerics.normal import NormalMatrix, System, column_sums, row_sums
-from motviz.core.arrays import Floats, Ints
+from motviz.core.arrays import Floats
 from motviz.solvers.colgen import tuning
 from motviz.solvers.common.incumbent import Incumbent
 from motviz.solvers.common.pool import Pool

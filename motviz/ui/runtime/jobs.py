@@ -158,7 +158,8 @@ class Job:
         """A solver begins only once the page is built, or its clock would count that."""
         if self.run.phase == "queued":
             self.page_built = page_built
-            self.publish(phase="solving")
+            compiling = isinstance(self.task, Task) and not self.task.kernels.ready.is_set()
+            self.publish(phase="compiling" if compiling else "solving")
             self._thread.start()
 
     def stop(self) -> None:
