@@ -11,6 +11,10 @@ from motviz.core.arrays import Floats, Ints, as_finite
 from motviz.core.errors import InputError
 from motviz.core.limits import MAX_ATOMS, MAX_TABLE_ENTRIES, require_at_most
 
+CACHED_ENTRIES = 2**19  # 4 MB: a larger table comes from memory at every pass
+#: Steps along the axes that cost as much as an entry of a small table, and of a larger one.
+STEPS_PER_ENTRY = 0.5, 8
+
 
 class GridTable:
     """table[a, b] = the sum over d of `axes[d][rows[a, d], columns[b, d]]`.
@@ -96,7 +100,9 @@ def grid_distances(first: Floats, second: Floats, weight: float = 1.0) -> GridTa
     lengths = [[len(values) for values, _ in side] for side in sides]
     cells = max(map(math.prod, lengths))
     steps = cells * sum(map(max, *lengths))
-    if first.shape[1] < 2 or cells > MAX_ATOMS or 2 * steps > len(first) * len(second):
+    entries = len(first) * len(second)
+    dearer = steps > STEPS_PER_ENTRY[entries > CACHED_ENTRIES] * entries
+    if first.shape[1] < 2 or cells > MAX_ATOMS or dearer:
         return None
     axes = [weight * np.subtract.outer(x, y) ** 2 for (x, _), (y, _) in zip(*sides, strict=True)]
     return GridTable(axes, *(np.column_stack([at for _, at in side]) for side in sides))
