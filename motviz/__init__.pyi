@@ -32,6 +32,7 @@ from .io.frames import write_csv as write_csv
 from .io.marginals import read_marginals as read_marginals
 from .io.networks import read_network as read_network
 from .io.permutations import read_permutation as read_permutation
+from .io.pictures import read_picture as read_picture
 from .io.prices import read_returns as read_returns
 from .io.reading import AmbiguousError as AmbiguousError
 from .io.reading import ReadingWarning as ReadingWarning

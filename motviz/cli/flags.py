@@ -59,7 +59,7 @@ def _add_parameter(command: ArgumentParser, p: Parameter, positional: bool) -> N
         return
     kind: dict[str, Any] = {"action": BooleanOptionalAction}
     if p.reader:
-        kind = {"metavar": "FILE", "required": p.required}
+        kind = {"metavar": "FILE", "required": p.required, "nargs": "+" if p.many else None}
     elif p.type is not bool:
         count = "+" if p.many is True else p.many or None
         kind = {"type": p.type, "nargs": count, "choices": p.choices or None}
@@ -78,7 +78,8 @@ def read_settings(
     settings = {p.name: getattr(options, p.name) for p in parameters}
     notes: list[str] = []
     files = [p for p in parameters if p.is_path(settings[p.name])]
-    check_output(options.output, [settings[p.name] for p in files])
+    paths = (settings[p.name] if p.many else [settings[p.name]] for p in files)
+    check_output(options.output, [path for some in paths for path in some])
     for p in files:
         path, reader = settings[p.name], resolve(p.reader or "")
         if p.choices and not os.path.exists(os.path.expanduser(path)):

@@ -96,15 +96,30 @@ def barycenter(
     return Barycenter(inputs, positions, shares_of(given, "weights"), sites)
 
 
+def _build(weights: Any, pictures: Any = None, **given: Any) -> Barycenter:
+    if pictures is not None and given["histograms"] is not None:
+        raise InputError("Give either a table of histograms or pictures, not both.")
+    return barycenter(chosen_histograms(**given) if pictures is None else pictures, weights)
+
+
+_PARAMETERS = [*HISTOGRAMS, Parameter("weights", None, "One a histogram", type=float, many=True)]
+_PICTURES = Parameter(
+    "pictures",
+    None,
+    "PNG or JPEG files; see also --pictures-size CELLS and --pictures-mass ink|light",
+    many=True,
+    reader="motviz.io.pictures:read_pictures",
+)
 SPEC = ModelSpec(
     "barycenter",
     "Which histogram is nearest to all the given ones, in the Wasserstein distance?",
-    [*HISTOGRAMS, Parameter("weights", None, "One a histogram", type=float, many=True)],
-    lambda weights, **given: barycenter(chosen_histograms(**given), weights),
+    _PARAMETERS,
+    _build,
     answer=lambda result, _: Answer(
         "Least mean squared distance", data={"histogram": result.problem.histogram(result)}
     ),
     picture="motviz.plots.default:barycenter",
     kind=Barycenter,
     saved=Saved("barycenter", barycenter),
+    command={"parameters": [*_PARAMETERS, _PICTURES]},
 )

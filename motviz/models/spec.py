@@ -42,6 +42,7 @@ class Parameter:
         many: The value is a list of `type`: True for any length, or that length.
         reader: Makes it a file. `build` gets `reader(path)`, or any value that is no path, such
             as a default of None or one of `choices`. Keyword-only arguments become flags.
+            With `many`, it gets a list of paths.
         required: The file has no default.
         short: A second flag, such as "-k".
     """
@@ -66,7 +67,8 @@ class Parameter:
 
     def is_path(self, value: Any) -> bool:
         """Whether `value` names a file that is yet to be read."""
-        named = isinstance(value, str | os.PathLike) and value not in self.choices
+        first = value[0] if self.many and isinstance(value, list | tuple) and value else value
+        named = isinstance(first, str | os.PathLike) and first not in self.choices
         return named and self.reader is not None
 
     def checked(self, value: Any) -> Any:
