@@ -152,8 +152,8 @@ SPEC = ModelSpec(
     "How do the algorithms fare on a cost of each structure?",
     [
         Parameter("structure", "cycle", "The cost's structure", choices=tuple(STRUCTURES)),
-        Parameter("n", 16, "Atoms a marginal", slider=(2, 50)),
-        Parameter("k", 5, "Marginals", slider=(2, 30)),
+        Parameter("n", 16, "Atoms a marginal", slider=(2, 100)),
+        Parameter("k", 5, "Marginals", slider=(2, 100)),
         SEED,
         Parameter("disorder", 0.1, "The random share of each table", slider=(0, 1)),
         Parameter("window", 3, "Marginals that share a table", slider=(2, 6)),

@@ -43,10 +43,14 @@ def trajectories(result: Result, particle: int | None = None) -> hv.Overlay:
 
 
 def transport_map(result: Result, time: int) -> hv.Image:
-    """A heat map of where each particle's mass is at step `time`, from 0 to k."""
+    """A heat map of where each particle's mass is at step `time`, from 0 to k.
+
+    Past 256 points in the plane, neighbours share a row, and a dense plan is sampled.
+    """
     flow = _flow_of(result)
     _check_index("time", time, 0, flow.k)
-    return draw_transport(flow, arrays.transport(flow, result.plan, time), result.method)
+    (mass,) = arrays.visible_transports(flow, result.plan, [time])
+    return draw_transport(flow, mass, result.method)
 
 
 def pressure(result: Result, time: int = 1) -> hv.Image:
@@ -93,9 +97,10 @@ def draw_trajectories(
 
 
 def draw_transport(flow: EulerFlow, mass: np.ndarray, method: str) -> hv.Image:
-    n, on_line = len(mass), flow.points.shape[1] == 1
-    cells = _even_positions(flow) if on_line else np.arange(n)
-    shares = mass / mass.sum(axis=1, keepdims=True)
+    n, run, on_line = len(flow.points), arrays.cells_per_row(flow), flow.points.shape[1] == 1
+    cells = _even_positions(flow) if on_line else run * np.arange(len(mass)) + (run - 1) / 2
+    totals = mass.sum(axis=1, keepdims=True)
+    shares = mass / np.where(totals > 0, totals, 1)
     image = hv.Image(
         (cells, cells, shares.T),
         [START, LATER] if on_line else [START_CELL, LATER_CELL],
@@ -109,7 +114,7 @@ def draw_transport(flow: EulerFlow, mass: np.ndarray, method: str) -> hv.Image:
         cmap=fade_in(method_colour(method)),
         clim=(0, float(shares.max())),
         colorbar=True,
-        clabel="share of the particle's mass",
+        clabel="share of the particle's mass" if run == 1 else f"share of the mass of {run} cells",
         hover_tooltips=[("from", "$x"), ("to", "$y"), ("share", "@image{0.0%}")],
     )
 
@@ -163,7 +168,7 @@ def draw_particles(
         cmap=dyes,
         clim=(-0.5, len(dyes) - 0.5),
         alpha="opacity",
-        size=8,
+        size=8 * math.sqrt(arrays.DYE_DROPS / len(paths)),  # together they cover the same area
         line_color=None,
         xlim=(low[0] - 0.6 * cell[0], low[0] + span[0] + 0.6 * cell[0]),
         ylim=(low[1] - 0.6 * cell[1], low[1] + span[1] + 0.6 * cell[1]),

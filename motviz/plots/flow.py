@@ -3,7 +3,8 @@
 Steps run from 0 to k. The plan holds steps 0 to k - 1, and the permutation fixes step k.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,10 @@ from motviz.models.euler import EulerFlow
 
 MAX_MOVES = 4000  # more segments than this make a browser stutter
 PATHS_PER_PARTICLE = 60
-DYE_DROPS = 2000
+DYE_DROPS = 2000  # at least
+DROPS_PER_CELL = 4  # at least, so that nearly every cell has some to follow
+MAX_MAP_SIDE = 256  # a heat map of the plane with more rows would lose some between the pixels
+MAP_PATHS = 20_000  # about 80 for each row
 
 
 class Moves(NamedTuple):
@@ -33,6 +37,22 @@ def transport(flow: EulerFlow, plan: Plan, step: int) -> np.ndarray:
     return start if step == 0 else start[:, np.argsort(flow.permutation)]
 
 
+def cells_per_row(flow: EulerFlow) -> int:
+    """How many consecutive atoms share a row, and a column, of a transport map."""
+    return 1 if flow.points.shape[1] == 1 else math.ceil(len(flow.points) / MAX_MAP_SIDE)
+
+
+def visible_transports(flow: EulerFlow, plan: Plan, steps: Iterable[int]) -> list[np.ndarray]:
+    """`transport` at each step, between runs of `cells_per_row`. Those sample a dense plan."""
+    run = cells_per_row(flow)
+    if run == 1:
+        return [transport(flow, plan, step) for step in steps]
+    tuples, weights = _weighted_paths(plan, MAP_PATHS)
+    paths, side = _with_last_step(flow, tuples) // run, math.ceil(len(flow.points) / run)
+    coarse = SparsePlan([side] * (flow.k + 1), paths, weights)
+    return [coarse.pair(0, step) for step in steps]
+
+
 def all_moves(flow: EulerFlow, plan: Plan) -> Moves:
     """The moves of the whole fluid, thinned to about MAX_MOVES."""
     pairs = [plan.pair(step, step + 1) for step in range(flow.k - 1)]
@@ -49,11 +69,7 @@ def follow(flow: EulerFlow, plan: Plan, particle: int) -> tuple[Moves, np.ndarra
 
 def particle_moves(flow: EulerFlow, plan: Plan, particle: int) -> Moves:
     """One particle's moves, as shares of its mass: exact if the plan is sparse, else sampled."""
-    if isinstance(plan, SparsePlan):
-        tuples, weights = plan.tuples, plan.weights
-    else:
-        tuples = plan.sample(PATHS_PER_PARTICLE * len(flow.points))
-        weights = np.ones(len(tuples))
+    tuples, weights = _weighted_paths(plan, PATHS_PER_PARTICLE * len(flow.points))
     own = tuples[:, 0] == particle
     paths, shares = _with_last_step(flow, tuples[own]), weights[own] / weights[own].sum()
     steps = np.broadcast_to(np.arange(flow.k), (len(paths), flow.k))
@@ -70,8 +86,8 @@ def whereabouts(flow: EulerFlow, plan: Plan, particle: int) -> np.ndarray:
 
 
 def dye_paths(flow: EulerFlow, plan: Plan) -> np.ndarray:
-    """The atoms that DYE_DROPS equal drops of fluid visit, of shape (drops, k + 1)."""
-    return _with_last_step(flow, plan.sample(DYE_DROPS))
+    """The atoms that equal drops of fluid visit, of shape (drops, k + 1)."""
+    return _with_last_step(flow, plan.sample(max(DYE_DROPS, DROPS_PER_CELL * len(flow.points))))
 
 
 def pressure_field(potentials: Sequence[np.ndarray]) -> np.ndarray:
@@ -81,6 +97,13 @@ def pressure_field(potentials: Sequence[np.ndarray]) -> np.ndarray:
     """
     field = np.array(potentials[1:])
     return field - field.mean(axis=1, keepdims=True)
+
+
+def _weighted_paths(plan: Plan, samples: int) -> tuple[np.ndarray, np.ndarray]:
+    """All those of a sparse plan, or so many samples of a dense one."""
+    if isinstance(plan, SparsePlan):
+        return plan.tuples, plan.weights
+    return plan.sample(samples), np.full(samples, 1 / samples)
 
 
 def _with_last_step(flow: EulerFlow, tuples: np.ndarray) -> np.ndarray:

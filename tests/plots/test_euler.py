@@ -52,6 +52,19 @@ def test_the_transport_map_runs_from_the_identity_to_the_permutation(result):
     assert image(K).argmax(axis=0).tolist() == result.problem.permutation.tolist()
 
 
+@pytest.mark.parametrize(("method", "error"), [("colgen", 1e-12), ("sinkhorn", 0.05)])
+def test_a_large_transport_map_joins_neighbouring_cells(method, error, monkeypatch):
+    monkeypatch.setattr("motviz.plots.flow.MAX_MAP_SIDE", 7)
+    points, permutation = stirred_square(5, 0.3)
+    result = mv.solve(mv.euler_flow(permutation, k=3, points=points), method)
+    runs = np.arange(25) // 4 == np.arange(7)[:, None]
+    for time, mass in [(1, result.plan.pair(0, 1)), (3, np.eye(25)[permutation])]:
+        joined = runs @ mass @ runs.T
+        image = plots.transport_map(result, time)
+        shares = joined / joined.sum(axis=1, keepdims=True)
+        assert pytest.approx(shares, abs=error) == image.dimension_values("share", flat=False).T
+
+
 def test_the_pressure_has_a_column_for_each_inner_step(result):
     image = rendered(plots.pressure(result))[0]["image"][0]
     assert image.shape == (N, K - 1)

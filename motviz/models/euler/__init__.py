@@ -40,8 +40,8 @@ MAP = Parameter(
     choices=(*MAPS, STIR), reader="motviz:read_permutation",
 )  # fmt: skip
 _OTHERS = [
-    Parameter("k", 6, "Time steps", slider=(2, 12)),
-    Parameter("grid", 8, "Cells a side of the stirred square", slider=(2, 16)),
+    Parameter("k", 6, "Time steps", slider=(2, 32)),
+    Parameter("grid", 8, "Cells a side of the stirred square", slider=(2, 32)),
     Parameter("turns", 0.4, "Turns of its vortex", slider=(0, 1)),
 ]
 _N_FLAG = Parameter("n", None, "Particles; default: 51, or those of the file", type=int)

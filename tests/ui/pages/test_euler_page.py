@@ -7,7 +7,7 @@ import pytest
 
 from motviz.ui import EulerPage
 from motviz.ui.components.export import results_archive
-from tests.ui.helpers import wait
+from tests.ui.helpers import wait, waiting
 
 
 @pytest.fixture
@@ -20,6 +20,11 @@ def test_an_expensive_side_waits_for_solve(open_page):
     assert wait(page)[1].phase == "waiting"
     page.solve()
     assert page.runner.jobs["right"].run.active
+
+
+def test_the_largest_square_waits_and_any_of_its_cells_can_be_followed():
+    assert waiting(EulerPage(map="stir")) == []
+    assert waiting(EulerPage(map="stir", grid=32, particle=32**2 - 1)) == ["left", "right"]
 
 
 def test_a_change_repeats_only_the_side_that_it_affects(open_page):

@@ -29,7 +29,8 @@ def test_staggered_assets_share_the_stake_and_the_mean():
 
 
 def test_large_settings_wait_and_larger_ones_are_refused():
-    assert "left" in waiting(RiskPage(k=60, n=30))
+    assert waiting(RiskPage(k=3, n=3)) == []
+    assert {"left", "right"} <= set(waiting(RiskPage(k=60, n=30, assets=4)))
     query = {"k": "1e9", "volatility": "nan", "returns": "gold", "n": "4"}
     settings, complaints = read_settings(RiskPage, RiskPage.settings, query)
     assert (settings, len(complaints)) == ({"n": 4}, 3)

@@ -55,7 +55,7 @@ def test_what_cannot_run_is_left_out_with_a_reason(show):
     assert [task.method for task in page.wanted().values()] == ["colgen"]
 
 
-@pytest.mark.parametrize("marginals", ["0_0.bell", "bell.", "1_100", "<b>", "bell." * 30 + "bell"])
+@pytest.mark.parametrize("marginals", ["0_0.bell", "bell.", "1_100", "<b>", "bell." * 100 + "bell"])
 def test_bad_marginals_in_a_link_are_refused(marginals):
     query = {"marginals": marginals, "methods": "auto", "n": "4"}
     settings, complaints = read_settings(WorkbenchPage, WorkbenchPage.settings, query)

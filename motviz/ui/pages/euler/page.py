@@ -31,7 +31,8 @@ MAPS = {
     "Flip: turn end to end": "flip",
     "Stir a square (2D)": "stir",
 }
-MAX_N, MAX_K = (setting(SPEC, name).bounds[1] for name in "nk")
+MAX_N, MAX_K, MAX_GRID = (setting(SPEC, name).bounds[1] for name in ("n", "k", "grid"))
+MAX_PARTICLES = max(MAX_N, MAX_GRID**2)
 FRAMES_PER_STEP = 10
 PLOT_HEIGHT = "clamp(320px, min(100vh - 290px, 240px + 22vh), 760px)"
 
@@ -74,7 +75,9 @@ class EulerPage(SolvingPage):
         objects={"Flow": "flow", "Transport map": "transport", "Pressure": "pressure"}
     )
     time = param.Number(default=3.0, bounds=(0, MAX_K), doc="The step shown, from 0 to k.")
-    particle = param.Integer(default=None, bounds=(0, MAX_N - 1), doc="The particle followed.")
+    particle = param.Integer(
+        default=None, bounds=(0, MAX_PARTICLES - 1), doc="The particle followed."
+    )
 
     question = words.QUESTION
     mathematics = words.MATHEMATICS

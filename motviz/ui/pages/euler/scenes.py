@@ -92,7 +92,7 @@ class Transport(Scene):
     source = "plots.transport_map(result, time={nearest})"
 
     def compute(self) -> None:
-        self.maps = [arrays.transport(self.flow, self.plan, t) for t in range(self.flow.k + 1)]
+        self.maps = arrays.visible_transports(self.flow, self.plan, range(self.flow.k + 1))
 
     def picture(self, time: float) -> hv.Image:
         mass = self.maps[min(round(time), self.flow.k)]
