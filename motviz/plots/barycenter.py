@@ -58,8 +58,9 @@ def draw_images(images: Floats, labels: Sequence[str]) -> hv.Overlay:
         layers.append(styled(layer, cmap=fade_in(colour), clim=(0, image.max())))
         captions.append((left + 0.5, top - 0.91, label))
     text = hv.Labels(captions, ["across", "up"], ["label"])
+    type_size = "14px" if across <= 2 else "11px"
     return framed(
-        hv.Overlay([*layers, styled(text, text_color=NEUTRAL, text_font_size="14px")]),
+        hv.Overlay([*layers, styled(text, text_color=NEUTRAL, text_font_size=type_size)]),
         title="The inputs",
         xaxis=None,
         yaxis=None,

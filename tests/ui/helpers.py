@@ -1,7 +1,12 @@
 """Using the dashboard as a visitor does."""
 
+import io
+
+import numpy as np
+from PIL import Image
 from playwright.sync_api import expect
 
+from motviz.ui.pages.barycenter.shapes import shape_cells
 from motviz.ui.runtime.jobs import Task, solves
 
 PATIENCE_MS = 120_000  # the first solve after installation compiles kernels
@@ -27,6 +32,13 @@ def drawing(page, name):
     """What the page prepares from the run of that name."""
     follower = next(follower for follower in page.runner._followers if follower.name == name)
     return follower.prepare(page.runner.jobs[name].join())
+
+
+def picture(shape, side, format="PNG", margin=0):
+    """The file of a shape in black on white, with a `margin` to its left and right."""
+    ink, file = np.pad(shape_cells(shape, side), ((0, 0), (margin, margin))), io.BytesIO()
+    Image.fromarray(~ink).convert("L").save(file, format)
+    return file.getvalue()
 
 
 class Visit:

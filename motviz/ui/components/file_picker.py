@@ -15,7 +15,7 @@ TOO_LARGE = f"The file is too large: the limit is {MAX_FILE_BYTES / 1e6:,.0f} MB
 
 
 class FilePicker(JSComponent):
-    """Passes a file, the answer to a question, or the wish to remove it to its `Uploader`."""
+    """Passes files, the answer to a question, or the wish to remove them to its `Uploader`."""
 
     label = param.String()
     samples: param.Dict = param.Dict(default={}, doc="The text of each sample, by file name.")
@@ -24,6 +24,7 @@ class FilePicker(JSComponent):
     error = param.String()
     question = param.String()
     choices: param.List = param.List(doc="Each answer to the question, with its description.")
+    most = param.Integer(default=1, doc="The files that can be chosen at once.")
     limit = param.Integer(default=MAX_FILE_BYTES, constant=True)
     chunk = param.Integer(default=CHUNK_BYTES, constant=True)
 
@@ -51,7 +52,7 @@ class FilePicker(JSComponent):
       const make = (tag, parent, fields) =>
         parent.appendChild(Object.assign(document.createElement(tag), fields))
       const root = document.createElement("div"), top = make("div", root, {className: "row"})
-      const input = make("input", root, {type: "file", hidden: true})
+      const input = make("input", root, {type: "file", hidden: true, multiple: model.most > 1})
       const pick = make("button", top, {className: "pick", title: "Choose a file, or drop one here",
                                         onclick: () => input.click()})
       const samples = Object.entries(model.samples)
@@ -65,7 +66,7 @@ class FilePicker(JSComponent):
                             onclick: () => model.send_msg({action: "remove"})})
       const ask = make("div", root, {className: "ask", role: "group", ariaLabel: "Question"})
       const alert = make("div", root, {className: "error"})
-      let file = null, turn = 0
+      let files = [], turn = 0
       const draw = () => {
         pick.textContent = model.busy ? "Reading…" : model.label
         name.textContent = name.title = model.in_use
@@ -81,10 +82,11 @@ class FilePicker(JSComponent):
                                onclick: () => model.send_msg({action: "answer", choice})})
       }
       // Each chunk waits for the server to ask for it, so that none piles up on the way.
-      const send = start => {
-        const reader = new FileReader(), {name, size} = file, mine = turn
+      const send = (index, start) => {
+        const reader = new FileReader(), file = files[index], {name, size} = file, mine = turn
         reader.onload = () => mine == turn && model.send_msg(
-          {action: "chunk", turn, name, size, start, data: reader.result.split("base64,")[1] ?? ""})
+          {action: "chunk", turn, index, count: files.length, name, size, start,
+           data: reader.result.split("base64,")[1] ?? ""})
         reader.onerror = () => model.send_msg({action: "unreadable"})
         reader.readAsDataURL(file.slice(start, size > model.limit ? 0 : start + model.chunk))
       }
@@ -92,20 +94,21 @@ class FilePicker(JSComponent):
       const begin = async chosen => {
         for (let naps = 0; naps < 400 && !view.model.document.is_idle; naps++)
           await new Promise(done => setTimeout(done, 50))
-        if (chosen) { file = chosen; turn += 1; send(0) }
+        if (chosen.length) { files = chosen; turn += 1; send(0, 0) }
       }
-      input.onchange = () => { begin(input.files[0]); input.value = "" }
+      input.onchange = () => { begin([...input.files]); input.value = "" }
       pick.ondragover = event => { event.preventDefault(); pick.classList.add("over") }
       pick.ondragleave = () => pick.classList.remove("over")
       pick.ondrop = event => {
         event.preventDefault()
         pick.classList.remove("over")
-        begin(event.dataTransfer.files[0])
+        begin([...event.dataTransfer.files])
       }
       model.on("msg:custom", wanted => {
         if (wanted.turn != turn) return
-        pick.textContent = `Sending… ${Math.round(100 * wanted.start / file.size)}%`
-        send(wanted.start)
+        const share = wanted.start / files[wanted.index].size || 0
+        pick.textContent = `Sending… ${Math.round(100 * (wanted.index + share) / files.length)}%`
+        send(wanted.index, wanted.start)
       })
       model.on(["in_use", "busy", "error", "question", "choices"], draw)
       draw()
@@ -117,6 +120,7 @@ class FilePicker(JSComponent):
         super().__init__(**params)
         self._uploader = uploader
         self._received = bytearray()
+        self._earlier: list[tuple[str, bytes]] = []  # of the files that were chosen together
 
     def tell(self, error: str = "", busy: bool = False) -> None:
         self.param.update(error=error, busy=busy, question="", choices=[])
@@ -132,16 +136,25 @@ class FilePicker(JSComponent):
             self.tell("The browser could not open that file.")
 
     def _add_chunk(self, message: dict[str, Any]) -> None:
+        index, count = message["index"], message["count"]
         if message["start"] == 0:
             self._received.clear()
-        if message["start"] != len(self._received):
+            del self._earlier[index:]
+        if (index, message["start"]) != (len(self._earlier), len(self._received)):
             return
         self._received += base64.b64decode(message["data"])
-        if max(message["size"], len(self._received)) > MAX_FILE_BYTES:
+        room = MAX_FILE_BYTES - sum(len(content) for _, content in self._earlier)
+        if count > self.most or max(message["size"], len(self._received)) > room:
+            self._received, self._earlier = bytearray(), []
+            too_many = f"That is {count:,} files, and this page takes {self.most} at a time."
+            self.tell(too_many if count > self.most else TOO_LARGE)
+            return
+        if len(self._received) >= message["size"]:
+            self._earlier.append((str(message["name"]), bytes(self._received)))
             self._received.clear()
-            self.tell(TOO_LARGE)
-        elif len(self._received) < message["size"]:
-            self._send_msg({"turn": message["turn"], "start": len(self._received)})
+        if len(self._earlier) < count:
+            wanted = {"index": len(self._earlier), "start": len(self._received)}
+            self._send_msg({"turn": message["turn"], **wanted})
         else:
-            content, self._received = bytes(self._received), bytearray()
-            pn.state.execute(partial(self._uploader.receive, str(message["name"]), content))
+            (*others, last), self._earlier = self._earlier, []
+            pn.state.execute(partial(self._uploader.receive, *last, *others))

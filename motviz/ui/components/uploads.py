@@ -6,6 +6,7 @@ import threading
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -57,11 +58,14 @@ class File:
         source = imports + self.assignment(variable, read.__name__)
         return Upload(Reading(value, notes, pd.DataFrame()), source, (self,))
 
+    @cached_property
+    def digest(self) -> str:
+        """It tells a file from an edited one of the same name, which needs a new solve."""
+        return f"SHA-256 {hashlib.sha256(self.content).hexdigest()[:16]}"
+
     def assignment(self, variable: str, function: str) -> str:
-        """The digest tells a file from an edited one of the same name, which needs a new solve."""
         options = "".join(f", {name}={value!r}" for name, value in self.options.items())
-        digest = hashlib.sha256(self.content).hexdigest()[:16]
-        return f"{variable} = {function}({self.name!r}{options})  # SHA-256 {digest}"
+        return f"{variable} = {function}({self.name!r}{options})  # {self.digest}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +75,7 @@ class Upload:
     reading: Reading[Any]
     source: str
     files: tuple[File, ...]
+    title: str = ""  # what the reading is of, if that is more than the last file
 
     @property
     def value(self) -> Any:
@@ -95,25 +100,30 @@ class Uploader(pn.viewable.Viewer):
     """Sets the page's `upload` once a file has been read in full. `preview` goes in its body.
 
     `read` runs in a thread, and raises a MotvizError for a file that the page cannot show.
+    It gets the files that were chosen together, of which there are at `most` so many.
     """
 
     def __init__(
-        self, page: Any, read: Callable[[File], Upload], label: str, *samples: str
+        self, page: Any, read: Callable[..., Upload], label: str, *samples: str, most: int = 1
     ) -> None:
         super().__init__()
         self._page, self._reader = page, read
         self._pending: File | None = None
         self._argument = ""
         texts = {name: _sample_text(name) for name in samples}
-        self.picker = FilePicker(self, label=label, samples=texts, margin=(4, 10, 6, 10), **WIDE)
+        self.picker = FilePicker(
+            self, label=label, samples=texts, most=most, margin=(4, 10, 6, 10), **WIDE
+        )
         self.preview = html_pane(visible=False)
         page.param.watch(self._show, "upload")
 
     def __panel__(self) -> FilePicker:
         return self.picker
 
-    async def receive(self, name: str, content: bytes) -> None:
-        await self._read(File(plain_name(name), content))
+    async def receive(self, name: str, content: bytes, *earlier: tuple[str, bytes]) -> None:
+        """Read a file, after any that were chosen with it."""
+        others = [File(plain_name(other), data) for other, data in earlier]
+        await self._read(File(plain_name(name), content), *others)
 
     async def answer(self, choice: str | None) -> None:
         """Answer the open question. None gives the file up."""
@@ -127,11 +137,11 @@ class Uploader(pn.viewable.Viewer):
         self._finish()
         self._page.upload = None
 
-    async def _read(self, file: File) -> None:
+    async def _read(self, file: File, *earlier: File) -> None:
         self._pending = file
         self.picker.tell(busy=True)
         try:
-            outcome: Upload | Exception = await asyncio.to_thread(self._reader, file)
+            outcome: Upload | Exception = await asyncio.to_thread(self._reader, *earlier, file)
         except Exception as error:
             outcome = error
         if self._pending is not file:  # a later file has overtaken it
@@ -142,7 +152,8 @@ class Uploader(pn.viewable.Viewer):
             self.picker.param.update(busy=False, question=str(outcome), choices=choices)
         elif isinstance(outcome, Exception):
             reason = sentence(outcome, "Reading failed unexpectedly")
-            self._finish(f"{file.name} was not used. {reason}")
+            subject = "The files were" if earlier else f"{file.name} was"
+            self._finish(f"{subject} not used. {reason}")
         else:
             self._finish()
             with pn.io.hold():
@@ -155,8 +166,8 @@ class Uploader(pn.viewable.Viewer):
     def _show(self, _: object) -> None:
         upload = self._page.upload
         self.picker.in_use = upload.name if upload else ""
-        markup = preview_markup(upload.files[-1].name, upload.reading) if upload else ""
-        self.preview.param.update(object=markup, visible=bool(upload))
+        markup = upload and preview_markup(upload.title or upload.files[-1].name, upload.reading)
+        self.preview.param.update(object=markup or "", visible=bool(upload))
         self._page.body.styles = {"--preview-height": "54px" if upload else "0px"}
 
 

@@ -24,6 +24,7 @@ ODD_NAME = "<img src=x> 'it\".csv"
 RAGGED = b"a,b,c\n1,4,1\n2,1,1\n3,1,5\n4,,2\n"
 DIRECTED = b"""graph [ directed 1 node [ id 0 x 0 y 0 ] node [ id 1 x 1 y 1 ] node [ id 2 ]
 edge [ source 0 target 1 ] edge [ source 1 target 0 ] edge [ source 1 target 2 ] ]"""
+ALONE = {"index": 0, "count": 1}
 QUICK = {"left": "colgen", "right": "colgen"}
 
 
@@ -139,8 +140,18 @@ def test_chunks_are_joined_and_a_large_file_is_refused_at_its_first():
     picker = FilePicker(SimpleNamespace(receive=lambda *file: files.append(file)))
     for size, start, data in [(5, 0, b"abc"), (5, 3, b"de"), (MAX_FILE_BYTES + 1, 0, b"")]:
         chunk = {"size": size, "start": start, "data": base64.b64encode(data).decode()}
-        picker._handle_msg({"action": "chunk", "turn": 1, "name": "a.csv", **chunk})
+        picker._handle_msg({"action": "chunk", "turn": 1, "name": "a.csv", **ALONE, **chunk})
     assert (files, picker.error) == ([("a.csv", b"abcde")], TOO_LARGE)
+
+
+def test_files_that_are_chosen_together_arrive_together_unless_they_are_too_many():
+    files = []
+    picker = FilePicker(SimpleNamespace(receive=lambda *file: files.append(file)), most=2)
+    for index, count, name in [(0, 2, "overtaken"), (0, 2, "a"), (1, 2, "b"), (0, 3, "c")]:
+        chunk = {"size": 1, "start": 0, "data": "eA==", "index": index, "count": count}
+        picker._handle_msg({"action": "chunk", "turn": 1, "name": name, **chunk})
+    assert files == [("b", b"x", ("a", b"x"))]
+    assert picker.error == "That is 3 files, and this page takes 2 at a time."
 
 
 def test_names_lose_folders_and_line_breaks():

@@ -3,6 +3,8 @@ import zipfile
 
 from playwright.sync_api import expect
 
+from tests.ui.helpers import picture
+
 ANSWER = "view.model.title?.text.includes('mass in')"
 
 
@@ -42,3 +44,25 @@ def test_the_page_opens_solved_and_follows_its_inputs(visit):
     with page.expect_download() as download:
         visit.press("Results (zip)")
     assert "barycenter.csv" in zipfile.ZipFile(download.value.path()).namelist()
+
+
+def test_pictures_are_averaged_under_their_own_names(visit):
+    page, markup = visit.page, "<img src=x>.png"
+    visit.open("page=barycenter&grid=96")
+    visit.expect_card(0, "Converged")
+    files = {markup: picture("heart", 200), "star.jpg": picture("star", 240, "JPEG", margin=30)}
+    page.locator("input[type=file]").set_input_files(
+        [{"name": name, "mimeType": "image/png", "buffer": data} for name, data in files.items()]
+    )
+    expect(page.locator(".upload summary")).to_contain_text("Ink is guessed to be the mass")
+    page.get_by_role("slider").last.press("End")
+    expect(page.get_by_text(f"Weight of {markup}: 33%")).to_be_visible()
+    labels = "view.model.renderers.some(r => r.data_source.data.label?.includes('star.jpg: 67%'))"
+    visit.wait_for_figures(1, labels)
+    visit.expect_card(0, "Converged")
+    visit.expect_card(1, "Solve")
+    visit.wait_for_figures(1, ANSWER)
+    assert page.locator("img[src=x]").count() == 0
+    visit.press("Copy as Python")
+    script = page.evaluate("navigator.clipboard.readText()")
+    assert "mv.read_picture('star.jpg', size=96)" in script

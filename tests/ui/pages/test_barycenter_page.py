@@ -1,13 +1,16 @@
 """The page's logic, without a browser."""
 
+import asyncio
+
 import pytest
 
+from motviz import ReadingWarning
 from motviz.ui.app.links import read_settings
 from motviz.ui.components.plots import _limits
 from motviz.ui.pages.barycenter import BarycenterPage
 from motviz.ui.pages.barycenter.origins import BINS, write_bars
 from motviz.ui.pages.barycenter.page import _tables
-from tests.ui.helpers import drawing, wait, waiting
+from tests.ui.helpers import drawing, picture, wait, waiting
 
 
 @pytest.mark.parametrize(
@@ -32,9 +35,61 @@ def test_no_weight_at_all_is_one_sentence(show):
     assert {run.error for run in runs} == {"weights must have an entry above zero."}
 
 
-def test_large_settings_wait_and_bad_links_are_refused():
-    large = BarycenterPage(grid=48, shapes="spiral,spiral,square")
-    assert "right" in waiting(large)
+@pytest.mark.parametrize(
+    ("settings", "slow"),
+    [
+        ({}, []),
+        ({"grid": 128}, ["right"]),
+        ({"grid": 128, "left": "colgen", "right": "sinkhorn"}, ["left"]),
+        ({"grid": 256, "eta": 1e6}, ["left", "right"]),
+    ],
+)
+def test_only_slow_sides_wait(settings, slow):
+    assert waiting(BarycenterPage(**settings)) == slow
+
+
+def test_a_large_grid_is_answered_by_sinkhorn_and_its_script_builds_the_same_problem(show):
+    page = show(BarycenterPage(grid=96))
+    left, right = wait(page)
+    assert (left.result.status, right.phase) == ("converged", "waiting")
+    names = {}
+    exec(left.task.setup, names)
+    assert (names["histograms"] == page.histograms().masses()).all()
+
+
+def test_pictures_join_those_in_use_and_the_script_repeats_them(show, repeat, tmp_path):
+    page = show(BarycenterPage(grid=10, mass="ink"))
+    files = {
+        "it's <b>.png": picture("ring", 20),
+        "b.jpg": picture("star", 40, "JPEG", margin=9),
+        "c.png": picture("cross", 9),
+    }
+    first, second, third = files.items()
+    asyncio.run(page.uploader.receive(*first))
+    assert wait(page)[1].result.value == pytest.approx(0)
+    asyncio.run(page.uploader.receive(*third, second))
+    assert page.histograms().names == list(files)
+    assert "<b>.png" not in page.uploader.preview.object
+    page.weights = "10,0,70"
+    wait(page)
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    with pytest.warns(ReadingWarning):
+        repeated = repeat(page)
+    assert [r.value for r in repeated] == pytest.approx([r.value for r in page.results])
+
+    before = page.upload
+    for refused, reason in [
+        ([("d.png", first[1]), ("e.csv", b"1,2")], "e.csv is neither a PNG nor a JPEG"),
+        ([(f"{n}.png", first[1]) for n in range(6)], "9 pictures, and the limit is 8"),
+        ([first, first], "the same name"),
+    ]:
+        asyncio.run(page.uploader.receive(*refused[0], *refused[1:]))
+        assert reason in page.uploader.picker.error
+    assert page.upload is before
+
+
+def test_bad_links_are_refused():
     empty = write_bars([[1] * BINS, [0] * BINS, [1] * BINS])
     query = {"grid": "999", "shapes": "ring,<b>,star", "weights": "1,2,101", "bars": empty}
     settings, complaints = read_settings(BarycenterPage, BarycenterPage.settings, query)

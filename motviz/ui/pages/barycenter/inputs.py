@@ -1,5 +1,6 @@
 """The inputs on screen: a picture or an editor, with a weight and a shape for each."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -15,18 +16,27 @@ from motviz.ui.pages.barycenter.origins import COUNT, MAX_COUNT, Histograms, rea
 from motviz.ui.pages.barycenter.shapes import SHAPES
 
 MAX_WEIGHT = 100
+SLIDER_NAME = 18  # characters of a name that fit above its slider
+ROW_OF_NAMES = 30  # characters that fit beside the shares below a row of pictures
 
 
 def percentages(weights: list[int]) -> list[str]:
     return [f"{weight / (sum(weights) or 1):.0%}" for weight in weights]
 
 
+def shortened(name: str, length: int) -> str:
+    """Without its middle, since the names of a series differ at their ends."""
+    return (
+        name if len(name) <= length else f"{name[: (length - 1) // 3]}…{name[-(2 * length // 3) :]}"
+    )
+
+
 def draw_inputs(histograms: Histograms, weights: list[int]) -> Picture:
-    labels = [
-        ": ".join(words) for words in zip(histograms.names, percentages(weights), strict=True)
-    ]
-    draw = draw_histograms if histograms.masses.ndim == 2 else draw_images
-    return draw(histograms.masses, labels)
+    masses, names = histograms.masses(), histograms.names
+    if masses.ndim == 3:
+        names = [shortened(name, ROW_OF_NAMES // math.ceil(len(names) ** 0.5)) for name in names]
+    labels = [": ".join(words) for words in zip(names, percentages(weights), strict=True)]
+    return (draw_images if masses.ndim == 3 else draw_histograms)(masses, labels)
 
 
 class InputPanel:
@@ -71,10 +81,12 @@ class InputPanel:
         self.plot = run_plot(page.runner, "inputs", lambda run: run.value, linked=False)
         self.picture = pn.Column(sizing_mode="stretch_both", margin=0)
         self._groups = [
-            pn.Row(*self._selects[number : number + 1], slider, sizing_mode="stretch_width")
+            pn.Row(*self._selects[number : number + 1], slider, min_width=220, **widgets.WIDE)
             for number, slider in enumerate(self._sliders)
         ]
-        self.controls = pn.Row(*self._groups[:COUNT], sizing_mode="stretch_width", min_height=54)
+        self.controls = pn.Row(
+            *self._groups[:COUNT], min_height=54, styles={"flex-wrap": "wrap"}, **widgets.WIDE
+        )
 
     def show(self, histograms: Histograms, weights: list[int]) -> None:
         uploaded, shares = self._page.upload is not None, percentages(weights)
@@ -82,7 +94,7 @@ class InputPanel:
         for select, shape in zip(self._selects, self._page.shapes.split(","), strict=True):
             widgets.fill(select, value=shape, visible=not (drawn or uploaded))
         for number, weight in enumerate(weights):
-            name = histograms.names[number] if len(weights) <= COUNT else number
+            name = shortened(histograms.names[number], SLIDER_NAME)
             label = f"Weight of {name}: {shares[number]}"
             widgets.fill(self._sliders[number], value=weight, label=label)
         if len(self.controls) != len(weights):

@@ -1,12 +1,17 @@
 """Where the histograms come from. The rest of the page sees only `Histograms`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
+from motviz.core import InputError
 from motviz.core.arrays import Floats
+from motviz.core.limits import require_at_most
 from motviz.io.marginals import marginals_reading
+from motviz.io.pictures import Picture, is_picture, open_picture, together
+from motviz.io.reading import Caution
 from motviz.ui.components.editors import bar_heights
 from motviz.ui.components.uploads import File, Upload, require_marginals
 from motviz.ui.pages.barycenter.shapes import SHAPES, shape_cells
@@ -14,6 +19,9 @@ from motviz.ui.pages.barycenter.shapes import SHAPES, shape_cells
 COUNT = 3
 BINS = 48
 MAX_COUNT, MAX_FILE_BINS = 8, 1000
+MAX_GRID = 256  # cells a side, where Sinkhorn takes a second or two
+MAX_WRITTEN_GRID = 48  # cells a side of a shape that a script spells out
+FITTING = Caution("Each is scaled to the grid, and padded with empty cells if it is not square.")
 PADDING = """bins = max(map(len, histograms))
 histograms = [[*row, *[0] * (bins - len(row))] for row in histograms]"""
 
@@ -26,30 +34,74 @@ BARS_PATTERN = rf"^{_BARS}(-{_BARS}){{{COUNT - 1}}}$"
 @dataclass(frozen=True, eq=False)
 class Histograms:
     names: Sequence[str]
-    masses: Floats  # one histogram or image along the first axis
+    masses: Callable[[], Floats]  # one histogram or image along the first axis; may be slow
     setup: str  # Python that assigns them to `histograms`
     setting: str  # a few words that tell them from others
 
 
 def from_shapes(names: Sequence[str], grid: int) -> Histograms:
-    images = np.array([shape_cells(name, grid) for name in names])
+    masses = cache(lambda: np.array([shape_cells(name, grid) for name in names], dtype=float))
+    setting = f"{', '.join(names)}, {grid}×{grid}"
+    return Histograms(names, masses, _shapes_source(names, grid), setting)
+
+
+def _shapes_source(names: Sequence[str], grid: int) -> str:
+    if grid > MAX_WRITTEN_GRID:
+        return (
+            f"from {shape_cells.__module__} import shape_cells\n\n"
+            f"histograms = [shape_cells(name, {grid}) for name in {list(names)}]"
+        )
     lines = ["drawings = ["]
-    for name, image in zip(names, images, strict=True):
-        rows = ["".join(row) for row in np.where(image, "#", ".")]
+    for name in names:
+        rows = ["".join(row) for row in np.where(shape_cells(name, grid), "#", ".")]
         lines += [f"    [  # {name}", *(f'        "{row}",' for row in rows), "    ],"]
     lines += ["]", 'histograms = [[[c == "#" for c in row] for row in rows] for rows in drawings]']
-    setting = f"{', '.join(names)}, {grid}×{grid}"
-    return Histograms(names, images.astype(float), "\n".join(lines), setting)
+    return "\n".join(lines)
 
 
 def from_bars(bars: str) -> Histograms:
     heights = read_bars(bars)
     setup = "\n".join(["histograms = [", *(f"    {row}," for row in heights), "]"])
     names = [f"histogram {number}" for number in range(len(heights))]
-    return Histograms(names, np.array(heights, dtype=float), setup, "histograms")
+    return Histograms(names, lambda: np.array(heights, dtype=float), setup, "histograms")
 
 
-def from_file(file: File) -> Upload:
+def from_pictures(upload: Upload, grid: int, mass: str | None) -> Histograms:
+    pictures: Sequence[Picture] = upload.value
+    options = f"size={grid}" + f", mass={mass!r}" * bool(mass)
+    calls = (f"    mv.read_picture({f.name!r}, {options}),  # {f.digest}" for f in upload.files)
+    return Histograms(
+        [picture.name for picture in pictures],
+        cache(lambda: np.array([picture.on_grid(mass, grid).value for picture in pictures])),
+        "\n".join(["histograms = [", *calls, "]"]),
+        ", ".join([upload.title, f"{grid}×{grid}", *filter(None, [mass])]),
+    )
+
+
+def holds_pictures(upload: Upload | None) -> bool:
+    return upload is not None and not isinstance(upload.value, Histograms)
+
+
+def read_files(files: Sequence[File], before: Upload | None) -> Upload:
+    """One table, or pictures. These join the pictures in use, and replace any of their names."""
+    if len(files) == 1 and not is_picture(files[0].content):
+        return _read_table(files[0])
+    chosen: dict[str, tuple[File, Picture]] = {}
+    if before and holds_pictures(before):
+        chosen = {pair[0].name: pair for pair in zip(before.files, before.value, strict=True)}
+    if len({file.name for file in files}) < len(files):
+        raise InputError("Two of them have the same name.")
+    count = len({*chosen, *(file.name for file in files)})
+    require_at_most(count, MAX_COUNT, "This page's barycenter", "pictures")
+    chosen |= {file.name: (file, open_picture(file.content, file.name)) for file in files}
+    used, pictures = zip(*chosen.values(), strict=True)
+    reading = together(pictures, [picture.masses() for picture in pictures])
+    title = f"{count} picture{'s' * (count > 1)}"
+    advice = ["Upload another to average them."] * (count == 1)
+    return Upload(reading, "", used, title).holding(pictures, FITTING, *advice)
+
+
+def _read_table(file: File) -> Upload:
     upload = file.read(marginals_reading, "read_marginals", "histograms")
     sizes, setup, notes = list(map(len, upload.value)), upload.source, []
     require_marginals(sizes, MAX_COUNT, MAX_FILE_BINS)
@@ -58,7 +110,7 @@ def from_file(file: File) -> Upload:
         notes.append("The shorter histograms are filled up with empty bins at their ends.")
     masses = np.array([np.pad(row, (0, max(sizes) - len(row))) for row in upload.value])
     names = [f"histogram {number}" for number in range(len(masses))]
-    return upload.holding(Histograms(names, masses, setup, file.name), *notes)
+    return upload.holding(Histograms(names, lambda: masses, setup, file.name), *notes)
 
 
 def read_bars(bars: str) -> list[list[int]]:

@@ -20,7 +20,7 @@ from motviz.ui.components.cards import Cards, answer_cards
 from motviz.ui.components.convergence import Convergence
 from motviz.ui.components.export import python_script
 from motviz.ui.components.plots import Drawing, plot_row, run_plot, square
-from motviz.ui.components.uploads import Uploader, without_upload
+from motviz.ui.components.uploads import Upload, Uploader, without_upload
 from motviz.ui.pages.barycenter import origins, words
 from motviz.ui.pages.barycenter.inputs import MAX_WEIGHT, InputPanel, draw_inputs, percentages
 from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted, solves
@@ -47,7 +47,10 @@ class BarycenterPage(SolvingPage):
         regex=origins.SHAPES_PATTERN,
         doc=f"three of {', '.join(origins.SHAPES)}, with commas between",
     )
-    grid = param.Integer(default=28, bounds=(8, 48), label="Cells a side")
+    grid = param.Integer(default=28, bounds=(8, origins.MAX_GRID), label="Cells a side")
+    mass: param.Selector = param.Selector(
+        objects={"As guessed": "auto", "Ink": "ink", "Light": "light"}, label="The pictures' mass"
+    )
     bars = param.String(
         default=origins.FIRST_BARS,
         regex=origins.BARS_PATTERN,
@@ -62,13 +65,16 @@ class BarycenterPage(SolvingPage):
 
     question = words.QUESTION
     mathematics = words.MATHEMATICS
-    input_settings = ("data", "shapes", "grid", "bars", "weights")
+    input_settings = ("data", "shapes", "grid", "mass", "bars", "weights")
     settings = (*input_settings, *algorithms.SETTINGS)
-    data_settings = ("weights",)
+    data_settings = ("weights", "mass")
     main = "right"  # which is exact by default
 
     def histograms(self) -> origins.Histograms:
         """The histograms that the settings name."""
+        if origins.holds_pictures(self.upload):
+            mass = None if self.mass == "auto" else self.mass
+            return origins.from_pictures(self.upload, self.grid, mass)
         if self.upload:
             return self.upload.value
         if self.data == "histograms":
@@ -80,26 +86,35 @@ class BarycenterPage(SolvingPage):
         task = Task(
             "",
             f"problem = mv.barycenter(histograms, weights={weights})",
-            partial(barycenter, histograms.masses, weights),
+            lambda: barycenter(histograms.masses(), weights),
             setting=f"{histograms.setting}, {' '.join(percentages(weights))}",
             setup=f"{PICTURE_IMPORT}\n\n{histograms.setup}",
         )
         sides = algorithms.both_sides(self, task)
         if self.data == "histograms" and not self.upload:
             return sides  # the editor shows the inputs
-        kind, styles = self.upload, None if self.upload else SQUARE
+        kind, styles = self.upload, SQUARE if _on_grid(self.upload, self.data) else None
         inputs = Calculation(
             task, lambda _: [Drawing(draw_inputs(histograms, weights), kind, styles)]
         )
         return {**sides, "inputs": inputs}
 
     def controls(self) -> list[Any]:
-        self.uploader = Uploader(self, origins.from_file, "Upload histograms", "histograms.csv")
+        self.uploader = Uploader(
+            self,
+            lambda *files: origins.read_files(files, self.upload),
+            "Upload pictures or a table",
+            "histograms.csv",
+            most=origins.MAX_COUNT,
+        )
         return [
             self.uploader,
             widgets.select(self.param.data, visible=without_upload(self)),
+            widgets.select(
+                self.param.mass, visible=pn.bind(origins.holds_pictures, self.param.upload)
+            ),
             widgets.slider(
-                self.param.grid, visible=without_upload(self, self.param.data.rx() == "shapes")
+                self.param.grid, visible=pn.bind(_on_grid, self.param.upload, self.param.data)
             ),
             heading("Algorithms"),
             *algorithms.inputs(self),
@@ -141,7 +156,7 @@ class BarycenterPage(SolvingPage):
 
     def _weights(self) -> list[int]:
         given = [int(weight) for weight in self.weights.split(",")]
-        count = len(self.upload.value.names) if self.upload else origins.COUNT
+        count = len(self.histograms().names) if self.upload else origins.COUNT
         return (given + [EVEN_WEIGHT] * count)[:count]
 
     def _even_weights(self, _: object) -> None:
@@ -152,6 +167,10 @@ class BarycenterPage(SolvingPage):
     def _show_inputs(self, *_: object) -> None:
         with pn.io.hold():
             self._inputs.show(self.histograms(), self._weights())
+
+
+def _on_grid(upload: Upload | None, data: str) -> bool:
+    return origins.holds_pictures(upload) if upload else data == "shapes"
 
 
 def _tables(runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:

@@ -1,11 +1,14 @@
 """Line drawings on a square grid. Thin lines keep the number of atoms small."""
 
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from motviz.core.arrays import Flags, Floats
+
+THIN = 0.55  # cells on either side of a line, which just keep it unbroken
+VISIBLE = 1 / 128  # of the side, on either side of a line
 
 _TURN = np.linspace(0, 2 * np.pi, 81)
 
@@ -31,11 +34,13 @@ SHAPES: dict[str, Floats] = {
 }
 
 
-@cache
+@lru_cache(maxsize=256)
 def shape_cells(name: str, grid: int) -> Flags:
     """The cells that the line passes, with the top row first."""
     corners = SHAPES[name]
     line = np.linspace(corners[:-1], corners[1:], 4 * grid).reshape(-1, 2)
+    reach = max(THIN, VISIBLE * grid)
     rows, columns = np.indices((grid, grid)).reshape(2, -1) - (grid - 1) / 2
-    distances, _ = KDTree(0.43 * grid * line).query(np.column_stack([columns, -rows]))
-    return np.asarray(distances <= 0.55).reshape(grid, grid)
+    centres = np.column_stack([columns, -rows])
+    distances, _ = KDTree(0.43 * grid * line).query(centres, distance_upper_bound=2 * reach)
+    return np.asarray(distances <= reach).reshape(grid, grid)
