@@ -53,7 +53,7 @@ class Picture:
             above = masses - floor * self.opacity
             above[above <= (NOISE * above.max() if self.lossy else 0)] = 0
             if (masses - above).max() > ROUNDING:
-                notes.append(Caution("The background's shade counts as empty."))
+                notes.append(Caution("The background's shade and grain count as empty."))
             masses = above
         masses = np.where(masses > ROUNDING, masses, 0.0)
         if np.ptp(masses) <= ROUNDING:

@@ -52,7 +52,7 @@ def draw_images(images: Floats, labels: Sequence[str]) -> hv.Overlay:
     for number, (image, label, colour) in enumerate(zip(images, labels, cycle(INPUT_COLOURS))):
         row, column = divmod(number, across)
         left = column + (across - min(across, len(images) - row * across)) / 2
-        top = across - row
+        top = (across + math.ceil(len(images) / across)) / 2 - row
         bounds = (left + 0.08, top - 0.84, left + 0.92, top)
         layer = hv.Image(image, ["across", "up"], ["input"], bounds=bounds)
         layers.append(styled(layer, cmap=fade_in(colour), clim=(0, image.max())))

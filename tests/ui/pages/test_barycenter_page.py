@@ -41,7 +41,7 @@ def test_no_weight_at_all_is_one_sentence(show):
         ({}, []),
         ({"grid": 128}, ["right"]),
         ({"grid": 128, "left": "colgen", "right": "sinkhorn"}, ["left"]),
-        ({"grid": 256, "eta": 1e6}, ["left", "right"]),
+        ({"grid": 256, "textbook": True}, ["left", "right"]),
     ],
 )
 def test_only_slow_sides_wait(settings, slow):

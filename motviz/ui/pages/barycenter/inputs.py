@@ -106,7 +106,8 @@ class InputPanel:
             self.picture[:] = [shown]
 
     def _pass_on(self, name: str, _: object) -> None:
-        fields = self._selects if name == "shapes" else self._sliders[: len(self.controls)]
+        count = max(len(self.controls), COUNT)  # a link holds no fewer weights
+        fields = self._selects if name == "shapes" else self._sliders[:count]
         items = [str(field.value) for field in fields]
         self._page.runner.propose(name, ",".join(items))
 
