@@ -112,7 +112,7 @@ def draw_transport(flow: EulerFlow, mass: np.ndarray, method: str) -> hv.Image:
         xlim=limits,
         ylim=limits,
         cmap=fade_in(method_colour(method)),
-        clim=(0, float(shares.max())),
+        clim=(0, min(float(shares.max()), 1 / run)),  # a whole particle has the full colour
         colorbar=True,
         clabel="share of the particle's mass" if run == 1 else f"share of the mass of {run} cells",
         hover_tooltips=[("from", "$x"), ("to", "$y"), ("share", "@image{0.0%}")],

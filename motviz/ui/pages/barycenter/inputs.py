@@ -16,7 +16,7 @@ from motviz.ui.pages.barycenter.origins import COUNT, MAX_COUNT, Histograms, rea
 from motviz.ui.pages.barycenter.shapes import SHAPES
 
 MAX_WEIGHT = 100
-SLIDER_NAME = 18  # characters of a name that fit above its slider
+ROW_OF_SLIDERS = 88  # characters of names that fit above the sliders
 ROW_OF_NAMES = 30  # characters that fit beside the shares below a row of pictures
 
 
@@ -81,12 +81,10 @@ class InputPanel:
         self.plot = run_plot(page.runner, "inputs", lambda run: run.value, linked=False)
         self.picture = pn.Column(sizing_mode="stretch_both", margin=0)
         self._groups = [
-            pn.Row(*self._selects[number : number + 1], slider, min_width=220, **widgets.WIDE)
+            pn.Row(*self._selects[number : number + 1], slider, **widgets.WIDE)
             for number, slider in enumerate(self._sliders)
         ]
-        self.controls = pn.Row(
-            *self._groups[:COUNT], min_height=54, styles={"flex-wrap": "wrap"}, **widgets.WIDE
-        )
+        self.controls = pn.Row(*self._groups[:COUNT], min_height=54, **widgets.WIDE)
 
     def show(self, histograms: Histograms, weights: list[int]) -> None:
         uploaded, shares = self._page.upload is not None, percentages(weights)
@@ -94,8 +92,8 @@ class InputPanel:
         for select, shape in zip(self._selects, self._page.shapes.split(","), strict=True):
             widgets.fill(select, value=shape, visible=not (drawn or uploaded))
         for number, weight in enumerate(weights):
-            name = shortened(histograms.names[number], SLIDER_NAME)
-            label = f"Weight of {name}: {shares[number]}"
+            name = shortened(histograms.names[number], ROW_OF_SLIDERS // max(len(weights), COUNT))
+            label = f"{'Weight of ' * (len(weights) <= COUNT)}{name}: {shares[number]}"
             widgets.fill(self._sliders[number], value=weight, label=label)
         if len(self.controls) != len(weights):
             self.controls[:] = self._groups[: len(weights)]

@@ -26,7 +26,7 @@ from motviz.ui.pages.barycenter.inputs import MAX_WEIGHT, InputPanel, draw_input
 from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted, solves
 
 PLOT_HEIGHT = "clamp(280px, min(100vh - 320px, (100vw - 330px) / 3), 640px)"
-SQUARE = square(PLOT_HEIGHT, 20)
+SQUARE = square(f"max(240px, {PLOT_HEIGHT} - var(--preview-height, 0px))", 20)
 QUANTITY = "mean squared distance"
 PICTURE_IMPORT = "from motviz.plots.barycenter import barycenter_histogram"
 EVEN_WEIGHT = 50
