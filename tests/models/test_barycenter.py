@@ -62,7 +62,7 @@ def test_a_support_of_its_own_a_zero_weight_and_extreme_masses():
         ([[1]], {"points": [0, 1]}, "2 points for 1 bins"),
         ([[1]], {"points": [1e200]}, "larger unit"),
         ([[1]], {"support": [[0, 1]]}, "2 coordinates"),
-        (np.ones((2, 300, 300)), {}, "GB"),
+        (np.ones((2, 90_000)), {}, "GB"),
         ([[1]] * 2001, {}, "limit of 2,000"),
     ],
 )
