@@ -36,6 +36,7 @@ EDITOR_STYLE = """
 .chart { flex-wrap: wrap; gap: 0 1px; margin: 0; }
 .chart .bars { flex: 1 0 100%; height: clamp(42px, 6vh, 70px); }
 .charts:not(:has(.chart:nth-child(6))) .bars { height: clamp(104px, 14vh, 170px); }
+.bars:has(:nth-child(51)) { gap: 0; }  /* the gaps would leave the bars no room */
 """
 
 
