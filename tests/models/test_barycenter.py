@@ -71,6 +71,13 @@ def test_bad_input_is_named(histograms, options, words):
         barycenter(histograms, **options)
 
 
+def test_the_tables_of_large_line_drawings_stay_factored():
+    problem = barycenter([np.eye(128), np.eye(128)[::-1]])
+    table = problem.cost.factors[0, 2]
+    assert isinstance(table, mv.GridTable)
+    assert table[5, 7] == pytest.approx((5**2 + 2**2) / 128**2 / 2)
+
+
 def test_the_result_of_another_problem_is_refused():
     with pytest.raises(mv.InputError, match="this problem"):
         barycenter([[1, 1]]).histogram(mv.solve(barycenter([[1]])))

@@ -1,6 +1,5 @@
 """The inputs on screen: a picture or an editor, with a weight and a shape for each."""
 
-import math
 from functools import partial
 from typing import Any
 
@@ -17,7 +16,8 @@ from motviz.ui.pages.barycenter.shapes import SHAPES
 
 MAX_WEIGHT = 100
 ROW_OF_SLIDERS = 88  # characters of names that fit above the sliders
-ROW_OF_NAMES = 30  # characters that fit beside the shares below a row of pictures
+PICTURE_NAME = 11  # characters that fit below a picture
+MAX_SHARES = 4  # with more pictures, only the sliders have room for their shares
 
 
 def percentages(weights: list[int]) -> list[str]:
@@ -34,7 +34,9 @@ def shortened(name: str, length: int) -> str:
 def draw_inputs(histograms: Histograms, weights: list[int]) -> Picture:
     masses, names = histograms.masses(), histograms.names
     if masses.ndim == 3:
-        names = [shortened(name, ROW_OF_NAMES // math.ceil(len(names) ** 0.5)) for name in names]
+        names = [shortened(name, PICTURE_NAME) for name in names]
+        if len(names) > MAX_SHARES:
+            return draw_images(masses, names)
     labels = [": ".join(words) for words in zip(names, percentages(weights), strict=True)]
     return (draw_images if masses.ndim == 3 else draw_histograms)(masses, labels)
 
