@@ -130,3 +130,9 @@ def test_large_images_never_have_their_tables_written_out(tmp_path):
 def test_bad_grid_tables(arguments, cause):
     with pytest.raises(mv.InputError, match=cause):
         mv.GridTable(*arguments)
+
+
+def test_an_exact_plan_keeps_no_dust():
+    picture = images(1, 6)[0]
+    result = mv.solve(mv.barycenter([picture, picture[::-1], picture.T], [1, 0, 0]))
+    assert (result.status, result.value) == ("optimal", 0.0)

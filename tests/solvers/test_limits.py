@@ -1,6 +1,7 @@
 """A stop takes effect, and progress comes, even while an oracle never answers."""
 
 import _thread
+import signal
 import threading
 
 import numpy as np
@@ -89,8 +90,10 @@ def test_a_time_limit_holds(stuck, maximize):
     case.problem.cost.thread = case.cost.thread
 
 
-def test_ctrl_c_leaves_at_once(stuck):
+def test_ctrl_c_leaves_at_once(stuck, request):
     case = stuck(0)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # background jobs ignore it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     threading.Thread(target=lambda: case.cost.hangs.wait(120) and _thread.interrupt_main()).start()
     with pytest.raises(KeyboardInterrupt):
         mv.solve(case.problem, time_limit=600)

@@ -17,7 +17,8 @@ from motviz.solvers.common.rounding import made_feasible
 def project(best: Incumbent, pool: Pool, potentials: Floats) -> None:
     """Offer the plan and the potentials on the face that the pool's weights suggest."""
     form, slack = best.form, pool.slack(potentials)
-    share = pool.weights / form.mass[pool.rows].min(axis=1)
+    lightest = form.mass[pool.rows].min(axis=1)
+    share = pool.weights / lightest
     face = np.flatnonzero(share * tuning.FACE_SLACK * form.scale > np.maximum(slack, 0.0))
     rows, weights, size = pool.rows[face], pool.weights[face], len(form.mass)
     # The face fixes fewer potentials than there are rows, so the matrix needs a ridge.
@@ -30,6 +31,6 @@ def project(best: Incumbent, pool: Pool, potentials: Floats) -> None:
         exact = exact + weights * column_sums(rows, matrix.solve(missing))
         left = pool.costs[face] - column_sums(rows, potentials)
         potentials = potentials + matrix.solve(row_sums(rows, weights * left, size))
-    if (used := exact > 1e-16).any():
+    if (used := exact > tuning.FACE_DUST * lightest[face]).any():
         best.offer_tuples(*made_feasible(form, pool.tuples[face[used]], exact[used]))
     best.certify(potentials)

@@ -18,6 +18,7 @@ MAX_OVERFLOW = 3  # times as many may stay while they are in use, as they are wh
 ROUGH = 0.02  # of the master's gain: more accuracy is wasted while columns still arrive
 FACE_GAP, FACE_ERROR = 1e-4, 1e-5  # scales and L1 error: from here on the optimal face often shows
 FACE_SLACK = 1e-2  # scales: the slack that weighs as much as an atom's whole mass in guessing it
+FACE_DUST = 1e-11  # of a tuple's lightest atom: what the projection's rounding leaves on it
 VERTEX_GAP = 1e-8  # scales: from here on the columns in use hold an optimal vertex
 TRACE_OF_MASS = 1e-8  # of a tuple's lightest atom: what an interior point leaves on unused tuples
 MANY_MARGINALS = 8  # past this the best tuples are too alike, and random ones are added

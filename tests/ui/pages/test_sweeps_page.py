@@ -91,7 +91,7 @@ def test_narrowing_returns_are_the_papers():
 @pytest.mark.parametrize(
     ("settings", "setting", "sentence"),
     [
-        ({"x_values": "4,1e9"}, "x_values", "k must be a whole number from 2 to 12."),
+        ({"x_values": "4,1e9"}, "x_values", "k must be a whole number from 2 to 32."),
         ({"x_values": ""}, "x_values", "k must be"),
         ({"x": "tol", "x_values": "none"}, "x_values", "tol must be a number"),
         ({"x": "up"}, "x_values", "The parameter must be one of map, n"),
