@@ -24,7 +24,7 @@ soak: $(VENV)/.installed-dev
 # The browser comes last, when the kernels are compiled.
 LOWEST_TESTS := tests/solvers/test_methods_table.py tests/numerics \
 	tests/plots tests/io --ignore tests/io/test_table_limits.py \
-	tests/sweeps/test_dask.py tests/ui/test_serve_browser.py tests/notebooks/test_lab_browser.py
+	tests/sweeps/test_dask.py tests/ui/app/test_serve_browser.py tests/notebooks/test_lab_browser.py
 LOWEST := $(abspath $(VENV))/lowest
 
 test-lowest: | $(BIN)/python
