@@ -133,6 +133,7 @@ def test_bad_grid_tables(arguments, cause):
 
 
 def test_an_exact_plan_keeps_no_dust():
-    picture = images(1, 6)[0]
-    result = mv.solve(mv.barycenter([picture, picture[::-1], picture.T], [1, 0, 0]))
+    y, x = np.indices((16, 16)) - 7.5
+    ring, cross = np.abs(np.hypot(x, y) - 6) < 0.7, np.minimum(abs(x), abs(y)) < 1
+    result = mv.solve(mv.barycenter([ring, ring, cross], [1, 1, 0]))
     assert (result.status, result.value) == ("optimal", 0.0)

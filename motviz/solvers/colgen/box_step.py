@@ -85,13 +85,9 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
         gained = best.bound - bound
         idle = 0 if gained > best.target else idle + 1
         left = min(predicted, best.gap) if best.gap <= tuning.VERTEX_GAP * form.scale else predicted
-        if (
-            predicted <= tuning.FACE_GAP * form.scale
-            and error < tuning.FACE_ERROR
-            and not budget.done()
-        ):
-            optimal_face.project(best, pool, point)
-        if left <= vertex_at and error < 1e-3 and not budget.done():
+        near = predicted <= tuning.FACE_GAP * form.scale and error < tuning.FACE_ERROR
+        ended = near and not budget.interrupted() and optimal_face.project(best, pool, point)
+        if left <= vertex_at and error < 1e-3 and not (ended or budget.interrupted()):
             _find_vertex(best, budget.interrupted, active, weights, radius)
             vertex_at, idle = left / 100, idle + 5
         budget.iteration += 1

@@ -7,6 +7,7 @@ least-squares step makes the marginals exact, and another leaves no slack on the
 import numpy as np
 
 from motviz._numerics.normal import NormalMatrix, System, column_sums, row_sums
+from motviz.core import SparsePlan
 from motviz.core.arrays import Floats
 from motviz.solvers.colgen import tuning
 from motviz.solvers.common.incumbent import Incumbent
@@ -14,8 +15,11 @@ from motviz.solvers.common.pool import Pool
 from motviz.solvers.common.rounding import made_feasible
 
 
-def project(best: Incumbent, pool: Pool, potentials: Floats) -> None:
-    """Offer the plan and the potentials on the face that the pool's weights suggest."""
+def project(best: Incumbent, pool: Pool, potentials: Floats) -> bool:
+    """Offer the plan and the potentials on the face that the pool's weights suggest.
+
+    True means that this plan, which has no trace of mass on other tuples, is good enough.
+    """
     form, slack = best.form, pool.slack(potentials)
     lightest = form.mass[pool.rows].min(axis=1)
     share = pool.weights / lightest
@@ -24,13 +28,18 @@ def project(best: Incumbent, pool: Pool, potentials: Floats) -> None:
     # The face fixes fewer potentials than there are rows, so the matrix needs a ridge.
     system, matrix = System(rows, weights, 1e-10 * form.mass), NormalMatrix(size)
     if not matrix.factor(system):
-        return
+        return False
     exact = weights
     for _ in range(3):
         missing = form.mass - row_sums(rows, exact, size)
         exact = exact + weights * column_sums(rows, matrix.solve(missing))
         left = pool.costs[face] - column_sums(rows, potentials)
         potentials = potentials + matrix.solve(row_sums(rows, weights * left, size))
-    if (used := exact > tuning.FACE_DUST * lightest[face]).any():
-        best.offer_tuples(*made_feasible(form, pool.tuples[face[used]], exact[used]))
     best.certify(potentials)
+    if not (used := exact > tuning.FACE_DUST * lightest[face]).any():
+        return False
+    tuples, weights = made_feasible(form, pool.tuples[face[used]], exact[used])
+    best.offer_plan(
+        SparsePlan(form.cost.sizes, tuples, weights), float(weights @ form.cost.evaluate(tuples))
+    )
+    return best.solved and isinstance(best.plan, SparsePlan) and best.plan.tuples is tuples
