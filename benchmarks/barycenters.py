@@ -94,7 +94,8 @@ def convolutional(side: int, reg: float) -> Row:
     error = np.abs(log["V"] * (kernel @ log["U"] @ kernel) - centre).sum(axis=(1, 2)).max()
 
     def check(result: mv.Result) -> bool:
-        apart = np.abs((result.plan.marginal(-1) - centre.ravel()) @ pixels(side)).max()
+        # A barycenter's centre of mass is the mean of the pictures'. POT's drifts at a small reg.
+        apart = np.abs((result.plan.marginal(-1) - pictures.mean(0).ravel()) @ pixels(side)).max()
         return is_scaled(result) and error <= MARGINAL_TOL and apart <= 0.01
 
     case = f"`convolutional_barycenter2d`, reg = {reg}, 4 images of {side}×{side}"
