@@ -6,7 +6,7 @@ An exact barycenter must be proven, and `ot.emd2` must give it the same value. A
 Against `convolutional_barycenter2d`, both sides blur with the same kernel (eta is the number of
 images over `reg`) and stop at an L1 marginal error of 1e-3. POT is given just the iterations that
 it needs for that. It regularises each image's plan and we the joint one, so the two pictures
-differ; their centres of mass must agree to 0.01 of the side.
+differ. Our centre of mass must be the mean of the images', to 0.01 of the side.
 """
 
 from collections.abc import Iterator
