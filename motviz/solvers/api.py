@@ -10,7 +10,6 @@ from motviz._numerics.threads import solving
 from motviz.core import (
     Cost,
     InputError,
-    Oracle,
     Plan,
     Problem,
     Result,
@@ -172,7 +171,7 @@ def _first_plan(form: StandardForm, dense: bool) -> tuple[Plan, float]:
     """A plan and its value, without an oracle's search."""
     cost = form.cost
     cost.bounds()  # it is kept, and whoever takes this plan needs it at once
-    if dense and isinstance(cost, ProductMean) and cost.offers(Oracle.SMIN):
+    if dense and isinstance(cost, ProductMean):
         return plain_filling(form, form.mass, form.usable.astype(float))
     free = np.zeros(cost.k, dtype=np.int64)
     tuples, weights = north_west_corner(form, form.mass, free, cost.reads_runs)

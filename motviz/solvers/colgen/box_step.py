@@ -1,4 +1,4 @@
-"""Column generation with a box-stabilised interior-point lp.
+"""Column generation with a box-stabilised interior-point master.
 
 Simplex potentials are extreme, and invite useless columns. Here the restricted dual is solved
 only roughly, inside a box around the best potentials so far. Without the box it diverges, since
@@ -54,7 +54,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
         pool.add(scaling.gibbs.sample(tuning.NEW_COLUMNS * size, rng))
         pool.add(scaling.gibbs.sample_through_atoms(rng))
         radius = tuning.FIRST_RADIUS / scaling.eta
-    if not soft and isinstance(best.plan, SparsePlan):
+    elif isinstance(best.plan, SparsePlan):
         pool.add(best.plan.tuples[form.cost.evaluate(best.plan.tuples) < np.inf])
     pool.add(source.columns(form.expand(best.potentials), 2 * tuning.NEW_COLUMNS * batch))
     active, accuracy, idle = pool.tuples[:0], tuning.ROUGH, 0

@@ -50,8 +50,11 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
         hint := form.cost.warm_start(form.marginals, budget.interrupted)
     ):
         _take_guesses(best, budget, trace, hint)
-    splices = not budget.done() and isinstance(form.cost, Splicer) and form.cost
-    if splices and (lp := splices.splicing_lp(form.marginals)):
+    if (
+        not budget.done()
+        and isinstance(form.cost, Splicer)
+        and (lp := form.cost.splicing_lp(form.marginals))
+    ):
         splicing.solve(best, budget, trace, lp, options.seed)
     if box_step.suits(form) and not budget.done():
         tuples = np.concatenate([tuples, box_step.solve(best, budget, trace, options.seed)])

@@ -37,8 +37,11 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
         best.start_bound()
         best.offer_plan(*plain_filling(form, form.mass, form.usable.astype(float)))
     # The potentials of a rounded cost may prove less than the structure's own.
-    guesses = not cost.exact_soft_min and isinstance(cost, WarmStart) and cost
-    if guesses and (hint := guesses.warm_start(form.marginals, budget.interrupted)):
+    if (
+        not cost.exact_soft_min
+        and isinstance(cost, WarmStart)
+        and (hint := cost.warm_start(form.marginals, budget.interrupted))
+    ):
         for guess in (hint, *itertools.islice(hint.more, 1)):
             best.take_bound(guess)
     if options.eta is None and options.tol is None:
