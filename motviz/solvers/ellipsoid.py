@@ -24,21 +24,26 @@ from motviz.solvers.common.trace import Trace
 MAX_ATOMS = 100  # the work grows like their fourth power
 MAX_RESTARTS = 12  # boxes; they grow so fast that the last passes any double
 CUTS_AT_A_TIME = 2_000  # between two looks at the limits
+ROUNDING_GROWTH = 1.1  # of the cuts between two plans: each takes an LP
+# For the estimate of work. A cut shrinks the volume by exp(-1 / 2d), and each of d widths must
+# shrink by 1e-11. Tuples that were met before give most cuts.
+CUTS_A_SQUARE, CALLS_AN_ATOM = 50, 20
+CALL_SECONDS, ENTRY_SECONDS = 2e-4, 1e-9  # around a call of the oracle, and of a cut's matrix
 
 
 def work(cost: Cost, options: Options) -> Work:
     """Refuse a cost without an exact oracle, or with too many potentials."""
     atoms = sum(cost.sizes)
-    # A cut shrinks the volume by exp(-1 / 2d), and each of d widths must shrink by 1e-11.
-    cuts = 50 * (atoms - cost.k) ** 2
+    cuts = CUTS_A_SQUARE * (atoms - cost.k) ** 2
     if atoms > MAX_ATOMS:
         raise TooLargeError(
             f"With {atoms:,} atoms it would take about {format_count(cuts)} cuts of "
             f"{format_count((atoms - cost.k) ** 2)} steps each, and the limit is {MAX_ATOMS} atoms."
         )
     cost.require(Oracle.MIN)
-    calls = options.at_most(cuts) if options.textbook else 20 * atoms
-    return Work(calls * (cost.effort.marginals + 2e-4) + 1e-9 * cuts * atoms**2, 8 * atoms**2)
+    calls = options.at_most(cuts) if options.textbook else CALLS_AN_ATOM * atoms
+    seconds = calls * (cost.effort.marginals + CALL_SECONDS) + ENTRY_SECONDS * cuts * atoms**2
+    return Work(seconds, 8 * atoms**2)
 
 
 def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
@@ -60,7 +65,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
         due = budget.iteration + 1
         for _ in _oracle_calls(best, budget, Ellipsoid(best, radius), met, options.textbook):
             if budget.iteration >= due or (options.textbook and trace.replaying):
-                due = math.ceil(1.1 * budget.iteration)
+                due = math.ceil(ROUNDING_GROWTH * budget.iteration)
                 lp.add(met.tuples)
                 if lp.solve():
                     best.offer_vertex(*lp.vertex())

@@ -14,6 +14,7 @@ from motviz.solvers.common.trace import Trace
 
 MAX_VARIABLES = 2_000_000  # more take HiGHS minutes
 SECONDS_AN_ENTRY = 3e-6  # of the matrix, for the estimate of work
+COLUMN_BYTES, ENTRY_BYTES = 400, 100  # that HiGHS takes for a variable, and for an entry
 # Variables. Transport LPs are so degenerate that interior points win on all but the smallest.
 INTERIOR_POINT_FROM = 3_000
 
@@ -22,7 +23,7 @@ def work(cost: Cost, options: Options) -> Work:
     """Refuse a problem whose LP is too large to write out."""
     require_at_most(cost.variables, MAX_VARIABLES, "The full LP", "variables")
     seconds = SECONDS_AN_ENTRY * cost.variables * cost.k
-    return Work(seconds, cost.variables * (400 + 100 * cost.k))
+    return Work(seconds, cost.variables * (COLUMN_BYTES + ENTRY_BYTES * cost.k))
 
 
 class Enumeration:

@@ -42,8 +42,8 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
     form, source = best.form, best.form.minimizer
     assert isinstance(source, ColumnSource)
     size, k = len(form.mass), len(form.axes)
-    # With many atoms a marginal, the factorisation dwarfs the work on columns, which save rounds.
-    batch = round(size * np.clip((size / k) ** 2 / 3000, 1.7, 6) if k > 2 else size)
+    batches = np.clip((size / k / tuning.BATCH_ATOMS) ** 2, *tuning.BATCHES) if k > 2 else 1
+    batch = round(size * batches)
     pool = Pool(form)
     rng = np.random.default_rng(seed)
     # A soft-min that only approximates the cost is too dear, and too blunt, for a warm start.
@@ -66,13 +66,13 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
         # No step in the box can use up a slack of more than k radii.
         slack = np.clip(pool.slack(centre), 0.0, 2 * k * radius) / radius
         hoped = min(best.gap, predicted) / radius
-        enough = min(best.target, 1e-6 * form.scale) / radius / 10
+        enough = min(best.target, tuning.MASTER_GAP * form.scale) / radius / 10
         dual = _solve_in_box(pool, slack, form.mass, hoped, accuracy, enough, budget.interrupted)
         pool.weights = dual.weights
         point, predicted = centre + radius * dual.step, radius * dual.limit
 
         error = form.largest_error(row_sums(pool.rows, dual.weights, size))
-        used = (dual.weights > 1e-3 * min(error, 1e-3) / size) & (slack < 2 * k)
+        used = (dual.weights > tuning.IN_USE * min(error, tuning.CLOSE) / size) & (slack < 2 * k)
         active, weights = pool.tuples[used], dual.weights[used]
         best.offer_tuples(*round_sparse(form, active, weights))
 
@@ -87,23 +87,25 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
         left = min(predicted, best.gap) if best.gap <= tuning.VERTEX_GAP * form.scale else predicted
         near = predicted <= tuning.FACE_GAP * form.scale and error < tuning.FACE_ERROR
         ended = near and not budget.interrupted() and optimal_face.project(best, pool, point)
-        if left <= vertex_at and error < 1e-3 and not (ended or budget.interrupted()):
+        if left <= vertex_at and error < tuning.CLOSE and not (ended or budget.interrupted()):
             _find_vertex(best, budget.interrupted, active, weights, radius)
-            vertex_at, idle = left / 100, idle + 5
+            vertex_at, idle = left / tuning.VERTEX_RETRY, idle + tuning.VERTEX_ROUNDS
         budget.iteration += 1
         trace.record(error)
 
-        binding = radius * error * k > 0.3 * predicted
-        if binding and gained > 0.3 * predicted:
-            radius *= 2 if error < 0.5 or gained < predicted else 8
-        elif gained < 0.01 * predicted:
-            radius /= 3
-        accuracy = tuning.ROUGH if binding or gained < 0.3 * predicted else accuracy / 30
+        fair = tuning.FAIR_GAIN * predicted
+        binding = radius * error * k > fair
+        if binding and gained > fair:
+            far = error >= tuning.FAR and gained >= predicted
+            radius *= tuning.BOX_LEAP if far else tuning.BOX_GROWTH
+        elif gained < tuning.POOR_GAIN * predicted:
+            radius /= tuning.BOX_SHRINKING
+        accuracy = tuning.ROUGH if binding or gained < fair else accuracy / tuning.SHARPENING
         if len(slack) > (kept := tuning.KEPT_COLUMNS * batch):
             pool.keep(most_useful(pool.weights, used, pool.slack(point), kept))
         pool.add(found)
         if soft and k > tuning.MANY_MARGINALS:
-            pool.add(_drawn_near(form, point, 5 / radius, rng))
+            pool.add(_drawn_near(form, point, tuning.DRAWING_ETA / radius, rng))
     return active
 
 
@@ -144,9 +146,10 @@ def _sinkhorn_start(best: Incumbent, budget: Budget, trace: Trace, seed: int | N
     The more atoms and marginals, the slower the master is, and the more a sharp start is worth.
     """
     form = best.form
-    length = min(max(len(form.axes) / 6, 1.0), 4.0)
-    stages = round(np.clip(math.log2(len(form.mass)) - 3.5, 2, 6) + 1.5 * math.log2(length))
-    first = 5 * len(form.axes) / form.scale
+    length = np.clip(len(form.axes), *tuning.START_MARGINALS) / tuning.START_MARGINALS[0]
+    stages = np.clip(math.log2(len(form.mass) / tuning.STAGELESS_ROWS), *tuning.START_STAGES)
+    stages = round(stages + tuning.STAGES_A_DOUBLING * math.log2(length))
+    first = tuning.START_ETA * len(form.axes) / form.scale
     etas = [first * tuning.START_ETA_GROWTH**stage for stage in range(stages)]
     scaling = start_scaling(form, budget, Options(seed=seed), etas)
     for eta in etas[etas.index(scaling.eta) :]:
@@ -155,7 +158,7 @@ def _sinkhorn_start(best: Incumbent, budget: Budget, trace: Trace, seed: int | N
         approach(
             scaling, budget, eta, tuning.START_ERROR / length**2, round(tuning.START_STEPS * length)
         )
-        if eta == etas[-1] or len(form.mass) > tuning.SINGLE_ROWS:  # a long start shows progress
+        if eta == etas[-1] or len(form.mass) > tuning.REPORTED_ROWS:
             best.certify(scaling.potentials)
             trace.record()
     return scaling
@@ -165,7 +168,7 @@ def _drawn_near(
     form: StandardForm, potentials: Floats, eta: float, rng: np.random.Generator
 ) -> Ints:
     """Random good tuples. The best ones through each atom share most of their coordinates."""
-    eta = min(eta, 1e10 / form.scale)
+    eta = min(eta, tuning.MAX_DRAWING_ETA / form.scale)
     gibbs = form.cost.gibbs(eta)
     gibbs.rescale_all(eta * form.expand(potentials))
     return gibbs.sample_through_atoms(rng)

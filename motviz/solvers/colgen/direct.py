@@ -4,13 +4,12 @@ from motviz.core import Cost, SparsePlan, Work
 from motviz.core.limits import MAX_BYTES, MAX_WRITTEN_CELLS
 from motviz.core.shortcuts import DirectSolver
 from motviz.solvers.colgen import method as colgen
+from motviz.solvers.colgen import tuning
 from motviz.solvers.common.budget import Budget
 from motviz.solvers.common.incumbent import Incumbent
 from motviz.solvers.common.options import Options
 from motviz.solvers.common.trace import Trace
 from motviz.solvers.common.vertex import reduce_to_vertex
-
-ROUNDING_OFF = 0.15  # of the work: making a plan of an unfinished answer, and checking it
 
 
 def work(cost: Cost, options: Options) -> Work:
@@ -18,8 +17,8 @@ def work(cost: Cost, options: Options) -> Work:
     cells = (sum(cost.sizes) - cost.k + 1) * cost.k
     if cost.reads_runs and cells > MAX_WRITTEN_CELLS:
         cells = 0
-    seconds = 20 * cost.effort.marginals + cost.effort.direct + 5e-9 * cells
-    return Work(seconds, 4 * cells + 3000 * sum(cost.sizes))
+    seconds = tuning.CALLS_A_ROUND * cost.effort.marginals + tuning.WRITING_SECONDS * cells
+    return Work(seconds + cost.effort.direct, 4 * cells + tuning.ATOM_BYTES * sum(cost.sizes))
 
 
 def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
@@ -27,7 +26,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
     cost = best.form.cost
     assert isinstance(cost, DirectSolver)
     best.start_bound()
-    budget.kept_back = ROUNDING_OFF * min(work(cost, options).seconds, budget.seconds_left)
+    budget.kept_back = tuning.ROUNDING_OFF * min(work(cost, options).seconds, budget.seconds_left)
     # `interrupted` would wait for a first plan, and use up the time that it takes to make one.
     stop = budget.interrupted if cost.forbids else lambda: budget.outside_stop() is not None
     hint = cost.solve_directly(best.form.marginals, stop)

@@ -40,14 +40,14 @@ class BoxedDual:
         self._rows, self._slack, self._mass = rows, slack, mass
         size, k = len(mass), rows.shape[1]
         self._matrix = NormalMatrix(size, single=size >= tuning.SINGLE_ROWS)
-        inset = (min(max(hoped, 1e-3), 0.05) if earlier.any() else 0.5) / k
+        inset = (np.clip(hoped, *tuning.WARM_INSET) if earlier.any() else 0.5) / k
         #: The step in the potentials. It is strictly feasible throughout.
         self.step = np.full(size, -inset)
         self._room = np.concatenate([slack + k * inset, 1 - self.step, 1 + self.step])
         self._weights = 1 / self._room
         self._weights *= mass.sum() / (k * self._weights[: len(rows)].sum())
         if earlier.any():
-            self._weights[: len(rows)] = 0.1 * self._weights[: len(rows)] + 0.9 * earlier
+            self._weights[: len(rows)] += tuning.WARMTH * (earlier - self._weights[: len(rows)])
         #: The gain of `step`, and a bound on the gain of any step.
         self.gain, self.limit = -np.inf, np.inf
 
@@ -72,7 +72,7 @@ class BoxedDual:
         missing = self._mass - row_sums(self._rows, self.weights, len(self._mass))
         self.gain = float(self._mass @ self.step)
         self.limit = min(self.limit, float(self._slack @ self.weights + np.abs(missing).sum()))
-        return accurate or self.limit - self.gain < 0.8 * gap
+        return accurate or self.limit - self.gain < tuning.PROGRESS * gap
 
     def _best_move(self, gap: float) -> tuple[_Move | None, bool]:
         """The corrected direction, and whether its equations were solved well enough."""
@@ -90,10 +90,10 @@ class BoxedDual:
 
         aim, centre = _mehrotra(room, weights, towards(np.zeros(len(room))))
         move = towards(aim)
-        for _ in range(min(1 + size // 300, tuning.MAX_CORRECTORS)):
+        for _ in range(min(1 + size // tuning.ROWS_A_CORRECTOR, tuning.MAX_CORRECTORS)):
             other_aim = aim + _gondzio(room, weights, move, centre)
             other = towards(other_aim)
-            if other.dual + other.primal < 1.01 * (move.dual + move.primal):
+            if other.dual + other.primal < tuning.LONGER * (move.dual + move.primal):
                 break
             move, aim = other, other_aim
 

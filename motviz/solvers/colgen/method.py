@@ -25,10 +25,13 @@ def work(cost: Cost, options: Options) -> Work:
     """Refuse a cost without an oracle. The memory is that of a few vertices."""
     cost.require(Oracle.AMIN)
     rows, k = sum(cost.sizes) - cost.k + 1, cost.k
+    call, size = cost.effort.marginals, tuning.CELL_BYTES * rows * k
     if options.textbook:
-        return Work(2 * rows * cost.effort.marginals + 2e-9 * rows**4, 60 * rows * k)
-    a_round = 20 * cost.effort.marginals + 2e-6 * rows * k + 4e-11 * rows**3
-    return Work(min((5 + 2 * min(k, 16)) * a_round, cost.effort.guess), 60 * rows * k)
+        return Work(2 * rows * call + tuning.SIMPLEX_SECONDS * rows**4, size)
+    a_round = tuning.CALLS_A_ROUND * call + tuning.CELL_SECONDS * rows * k
+    a_round += tuning.FACTOR_SECONDS * rows**3
+    rounds = options.at_most(int(np.interp(k, *tuning.ROUNDS)))
+    return Work(min(rounds * a_round, cost.effort.guess), size)
 
 
 def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
@@ -38,7 +41,9 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
         small = len(form.mass) <= tuning.SMALL_ROWS
         best.tol = (tuning.SMALL_TOL if small else tuning.LARGE_TOL) * form.scale
         if budget.max_iter is None:
-            budget.max_iter = max(30, tuning.APPROXIMATE_WORK // len(form.mass))
+            budget.max_iter = max(
+                tuning.APPROXIMATE_ROUNDS, tuning.APPROXIMATE_WORK // len(form.mass)
+            )
     trace.record()
     if budget.done():
         return

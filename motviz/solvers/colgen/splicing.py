@@ -38,7 +38,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, lp: SplicingLP, seed: i
             found = source.columns(form.expand(potentials), 0)
             slack = form.cost.evaluate(found) - potentials[form.rows(found)].sum(axis=1)
             added = lp.add(found[slack < -best.target / 4])
-            radius *= 1 if added else 4  # only the box is then in the way
+            radius *= 1 if added else tuning.SPLICING_GROWTH  # only the box is then in the way
         idle = 0 if added or best.gap < gap / 2 else idle + 1
         budget.iteration += 1
         trace.record()
@@ -58,7 +58,7 @@ def _sharp_scaling(best: Incumbent, budget: Budget, trace: Trace, seed: int | No
             agreement,
             ((first == second).sum(axis=1).mean() - 1) / (form.cost.k - 1),
         )
-        tied = 0.02 < agreement < 1.2 * earlier  # a larger eta cannot choose between equal costs
+        tied = tuning.CHANCE_AGREEMENT < agreement < tuning.TIED_GROWTH * earlier
         if agreement >= tuning.SPLICING_AGREEMENT or tied:
             break
         eta *= tuning.START_ETA_GROWTH

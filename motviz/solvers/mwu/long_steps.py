@@ -26,8 +26,8 @@ def in_blocks(best: Incumbent, budget: Budget, trace: Trace, cache: Cache) -> No
         for _ in range(tuning.BLOCKS_A_ROUNDING):
             cache.bisect()
             excess = (cache.load() - np.append(form.mass, cache.capacity[-1])) / cache.capacity
-            penalties *= np.exp(np.minimum(mass * excess, 5.0))
-            penalties = np.minimum(penalties / penalties[-1], 1e12)
+            penalties *= np.exp(np.minimum(mass * excess, tuning.LONGEST_STEP))
+            penalties = np.minimum(penalties / penalties[-1], tuning.MAX_PENALTY)
             # A marginal's total is fixed, so its penalties may rise together. If they did not, an
             # atom whose penalty had fallen to nothing could be made no more attractive.
             least = np.minimum.reduceat(penalties[:-1], form.starts[:-1])
@@ -39,7 +39,7 @@ def in_blocks(best: Incumbent, budget: Budget, trace: Trace, cache: Cache) -> No
                 potentials = cache.potentials(penalties)
                 cache.ask_oracle(potentials)
                 budget.iteration += 1
-                average += (potentials - average) * 4 / (budget.iteration + 4)
+                average += (potentials - average) / (budget.iteration / tuning.RECENCY + 1)
                 if budget.done():
                     break
             if budget.done():
@@ -49,6 +49,6 @@ def in_blocks(best: Incumbent, budget: Budget, trace: Trace, cache: Cache) -> No
         trace.record(cache.round(budget.interrupted))
         if budget.iteration >= review:
             # Penalties oscillate when blocks are added faster than they are balanced.
-            if best.gap > 0.7 * reviewed_gap:
-                mass, calls = mass / 1.5, min(2 * calls, tuning.MOST_CALLS)
+            if best.gap > tuning.PROGRESS * reviewed_gap:
+                mass, calls = mass / tuning.SHRINKING, min(2 * calls, tuning.MOST_CALLS)
             review, reviewed_gap = 2 * review, best.gap

@@ -22,8 +22,10 @@ from motviz.solvers.mwu.textbook import multiplicative_weights
 def work(cost: Cost, options: Options) -> Work:
     """Refuse a cost without an approximate MIN oracle. Its plans are as large as colgen's."""
     size, atoms = colgen.work(cost, options).bytes, sum(cost.sizes)
-    calls = options.at_most(300 * atoms) if options.textbook else 100 + atoms
-    return Work(calls * (cost.effort.marginals + 1e-4 + 1e-7 * atoms * cost.k), size)
+    by_the_book = options.at_most(tuning.TEXTBOOK_CALLS * atoms)
+    calls = by_the_book if options.textbook else tuning.FEWEST_CALLS + atoms
+    balancing = tuning.CALL_SECONDS + tuning.CELL_SECONDS * atoms * cost.k
+    return Work(calls * (cost.effort.marginals + balancing), size)
 
 
 def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
@@ -44,7 +46,7 @@ def _by_the_book(best: Incumbent, budget: Budget, trace: Trace, cache: Cache) ->
     """Algorithm 2 for one lambda after another. It takes of the order of 1 / tol² steps."""
     share = 0.5  # of the gap, for epsilon
     while not budget.done() and share > 1e-6:
-        goal = max(0.75 * best.gap, best.target)
+        goal = max(tuning.NARROWING * best.gap, best.target)
         cache.bisect()
         _step_one(best, budget, trace, cache, eps=share * best.gap / cache.width, goal=goal)
         if best.gap > goal:
@@ -70,6 +72,6 @@ def _step_one(
             if trace.replaying:
                 trace.record(cache.round(budget.interrupted))
         if pool.weights.sum() >= checkpoint:
-            checkpoint = min(1.2 * checkpoint + 1, end)
+            checkpoint = min(tuning.ROUNDING_GROWTH * checkpoint + 1, end)
             trace.record(cache.round(budget.interrupted))
     trace.record(cache.round(budget.interrupted))

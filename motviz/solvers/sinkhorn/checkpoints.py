@@ -18,7 +18,7 @@ def marginal_goal(options: Options, eta: float, scale: float) -> float:
         return max(options.marginal_tol, 1e-14)
     if options.eta is not None:
         return tuning.DEFAULT_MARGINAL_TOL
-    return max(min(1e-2, 0.2 / (eta * scale)), tuning.FEASIBLE)
+    return max(min(tuning.LOOSEST_GOAL, tuning.GOAL_BLURS / (eta * scale)), tuning.FEASIBLE)
 
 
 class Checkpoints:
@@ -48,10 +48,10 @@ class Checkpoints:
         iteration = self._budget.iteration = self._budget.iteration + 1
         replaying = self._options.textbook and self._trace.replaying
         if iteration >= self._due or replaying or self._could_be_lost():
-            self._due = math.ceil(iteration * (1.2 if self._watched else 2))
+            self._due = math.ceil(iteration * (tuning.WATCHED_GROWTH if self._watched else 2))
             self.certify()
         elif iteration >= self._next_record and error < math.inf:
-            self._next_record = math.ceil(iteration * 1.05)
+            self._next_record = math.ceil(iteration * tuning.RECORD_GROWTH)
             self._trace.record(error)
         self._swept_at = self._budget.seconds
 

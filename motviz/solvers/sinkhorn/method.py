@@ -22,8 +22,9 @@ from motviz.solvers.sinkhorn.textbook import sinkhorn
 def work(cost: Cost, options: Options) -> Work:
     """Refuse a cost without a soft-min oracle. The memory is that of the sweeps remembered."""
     cost.require(Oracle.SMIN)
-    passes = options.at_most(2000 if options.textbook else 40) * cost.k
-    return Work(passes * cost.effort.marginals, 16 * tuning.ANDERSON_DEPTH * sum(cost.sizes))
+    sweeps = options.at_most(tuning.TEXTBOOK_SWEEPS if options.textbook else tuning.USUAL_SWEEPS)
+    size = 16 * tuning.ANDERSON_DEPTH * sum(cost.sizes)
+    return Work(sweeps * cost.k * cost.effort.marginals, size)
 
 
 def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:

@@ -30,10 +30,11 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
 
     helpful_eta = gap = math.inf
     while True:
-        last = scaling.eta * 1.001 >= final
+        last = scaling.eta * tuning.SAME_ETA >= final
         blurred = scaling.eta >= min(largest, tuning.IDLE_GROWTH * helpful_eta)
         if options.eta is not None and not (last or blurred):
-            scale_to(min(tuning.STAGE_ERROR, 5 / (scaling.eta * form.scale)), rough=True)
+            blur = 1 / (scaling.eta * form.scale)
+            scale_to(min(tuning.STAGE_ERROR, tuning.STAGE_BLURS * blur), rough=True)
         else:
             scale_to(marginal_goal(options, scaling.eta, form.scale))
             if not watch.stop() and not watch.finish(last) and watch.unroundable:
@@ -43,7 +44,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
                 break
         if watch.stop():
             break
-        if best.gap < 0.8 * gap and options.eta is None and not form.cost.exact_soft_min:
+        if best.gap < tuning.HELPED * gap and options.eta is None and not form.cost.exact_soft_min:
             helpful_eta, gap = scaling.eta, best.gap
         scaling.set_eta(min(_next_eta(best, scaling.eta, final), largest))
     watch.certify()
@@ -63,13 +64,15 @@ def _sure_stages(best: Incumbent, final: float) -> list[float]:
     # The blur usually costs about 1 / eta a marginal.
     last = min(final, len(form.axes) / 2 / max(best.target, 1e-300), largest_eta(form))
     etas = [first]
-    while etas[-1] * growth <= last * 1.001:
+    while etas[-1] * growth <= last * tuning.SAME_ETA:
         etas.append(_next_eta(best, etas[-1], final) if fixed else etas[-1] * growth)
     return etas
 
 
 def _next_eta(best: Incumbent, eta: float, final: float) -> float:
     if final < math.inf:
-        return final if eta * tuning.ETA_GROWTH * 1.001 >= final else eta * tuning.ETA_GROWTH
+        grown = eta * tuning.ETA_GROWTH
+        return final if grown * tuning.SAME_ETA >= final else grown
     # The gap falls like 1 / eta, so the last stage need not overshoot.
-    return eta * min(tuning.ETA_GROWTH, max(1.3, 1.2 * best.gap / max(best.target, 1e-300)))
+    needed = tuning.ETA_MARGIN * best.gap / max(best.target, 1e-300)
+    return eta * min(tuning.ETA_GROWTH, max(tuning.LEAST_GROWTH, needed))

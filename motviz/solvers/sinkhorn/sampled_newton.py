@@ -19,15 +19,12 @@ from motviz.solvers.sinkhorn.scaling import Scaling, trusted
 
 def sweeps_a_step(scaling: Scaling) -> float:
     """About how many sweeps take as long as a step with new draws."""
-    effort, draws, k = (
-        scaling.gibbs.effort,
-        tuning.DRAWS * len(scaling.form.mass),
-        scaling.form.cost.k,
-    )
+    form, effort = scaling.form, scaling.gibbs.effort
+    draws, k = tuning.DRAWS * len(form.mass), form.cost.k
     if effort is None or draws * k > tuning.MAX_DRAWN_ATOMS:
         return math.inf
-    solving = 8e-4 + 1e-7 * draws * k
-    return 1 + (draws * effort.draw + solving) / (1.5 * effort.marginals)
+    solving = tuning.STEP_SECONDS + tuning.DRAWN_SECONDS * draws * k
+    return 1 + (draws * effort.draw + solving) / (tuning.PASSES_A_SWEEP * effort.marginals)
 
 
 class SampledNewton:
@@ -37,7 +34,7 @@ class SampledNewton:
         self._scaling, self._interrupted = scaling, interrupted
         self._rows: Ints | None = None
         self._drawn_at = scaling.log_scalings
-        self._damping = 0.5
+        self._damping = tuning.FIRST_DAMPING
         self._secants: deque[tuple[Floats, Floats]] = deque(maxlen=tuning.SECANTS)
 
     def step(self) -> float:
@@ -57,12 +54,12 @@ class SampledNewton:
         gain = float(moved @ form.mass)
         if not gain >= -1e-14 * np.abs(start).max():
             scaling.move_to(start)
-            self._rows, self._damping = None, 10 * self._damping
+            self._rows, self._damping = None, tuning.AFTER_LOSS * self._damping
             self._secants.clear()
             return math.inf
-        if gain < 0.5 * predicted:
-            self._rows, self._damping = None, 3 * self._damping
-        elif gain > 0.8 * predicted:
+        if gain < tuning.POOR_GAIN * predicted:
+            self._rows, self._damping = None, tuning.AFTER_POOR_GAIN * self._damping
+        elif gain > tuning.GOOD_GAIN * predicted:
             self._damping /= 2
         after = scaling.marginals()
         if moved @ (after - before) > 0:
@@ -76,7 +73,7 @@ class SampledNewton:
             return rows
         effort = self._scaling.gibbs.effort
         assert effort is not None
-        parts = math.ceil(tuning.DRAWS * len(now) * effort.draw / 0.25)
+        parts = math.ceil(tuning.DRAWS * len(now) * effort.draw / tuning.DRAWING_SECONDS)
         drawn = []
         for _ in range(parts):
             drawn.append(

@@ -22,7 +22,7 @@ def converge(
     """
     rows = len(scaling.form.mass)
     # An exact Newton step costs about one sweep a row, so it waits until sweeps have cost more.
-    patience = rows + 20 if rows <= tuning.MAX_NEWTON_ROWS else math.inf
+    patience = rows + tuning.FIRST_SWEEPS if rows <= tuning.MAX_NEWTON_ROWS else math.inf
     sweeps_a_step = sampled_newton.sweeps_a_step(scaling)
     sweeps, best, stuck = 0, math.inf, 0
     recent: list[float] = []
@@ -35,7 +35,7 @@ def converge(
                 yield error
                 if error <= (4 * goal if rough else goal):
                     return
-            recent, wait = [], 4 * max(wait, math.ceil(sweeps_a_step))
+            recent, wait = [], tuning.BACKING_OFF * max(wait, math.ceil(sweeps_a_step))
         sweeps += 1
         if sweeps > patience and not newton.newton_step(scaling, interrupted):
             sweeps = 0
@@ -50,12 +50,11 @@ def converge(
             if true_error <= goal:
                 return
             # Looking costs as much as a sweep, so learn how far off the estimate is.
-            promising = max(1.3 * error / true_error, 0.1) * goal
-        stuck = 0 if error < 0.99 * best else stuck + 1
+            promising = max(tuning.HOPE * error / true_error, tuning.LEAST_HOPE) * goal
+        stuck = 0 if error < tuning.PROGRESS * best else stuck + 1
         best = min(best, error)
-        if stuck > 30 and best < 1e-14 * np.abs(scaling.log_scalings).max() * len(
-            scaling.form.axes
-        ):
+        rounding = 1e-14 * len(scaling.form.axes)
+        if stuck > tuning.STUCK_SWEEPS and best < rounding * np.abs(scaling.log_scalings).max():
             return
 
 
@@ -85,7 +84,7 @@ def _crawls(errors: list[float], goal: float, sweeps_a_step: float) -> bool:
 def _sampled_steps(scaling: Scaling, interrupted: Interrupted) -> Iterator[float]:
     """Take sampled Newton steps for as long as they keep halving the error."""
     method, mark, idle = SampledNewton(scaling, interrupted), math.inf, 0
-    while idle < 3:
+    while idle < tuning.IDLE_STEPS:
         error = method.step()
         yield error
         mark, idle = (error, 0) if error < mark / 2 else (mark, idle + 1)
