@@ -154,3 +154,13 @@ STRUCTURES = {
     "triples": _shape((3, 2, 4, 3, 2), (2, 0, 1), (1, 2, 4), (3, 4), (3,)),
     "parts": _shape((3, 4, 2, 3, 2), (0, 3), (3, 0), (1, 2)),
 }
+
+
+def uneven_flow(n, k, free=None):
+    """The flip on shuffled atoms, some of which are light or empty."""
+    rng = np.random.default_rng(0)
+    places = rng.permutation(n)
+    cost = mv.euler_flow(np.argsort(places)[n - 1 - places], k=k, points=places / n).cost
+    weights = rng.uniform(0.5, 1, (k, n))
+    weights[1, 3], weights[2, 5] = 0.0, 1e-12
+    return mv.Problem(cost, [None if i == free else w / w.sum() for i, w in enumerate(weights)])

@@ -6,11 +6,8 @@ import numpy as np
 import pytest
 
 import motviz as mv
-from motviz._numerics.normal import NormalMatrix, System
 from motviz.costs.graphical import coarse
 from motviz.costs.graphical import cost as graphical
-from motviz.solvers.colgen import tuning as colgen_tuning
-from motviz.solvers.colgen.box_step import most_useful
 from motviz.solvers.common.budget import Budget
 from motviz.solvers.common.form import StandardForm
 from motviz.solvers.common.incumbent import Incumbent
@@ -18,16 +15,7 @@ from motviz.solvers.common.options import Options
 from motviz.solvers.sinkhorn import sampled_newton, tuning
 from motviz.solvers.sinkhorn.coarse_start import start_scaling
 from motviz.solvers.sinkhorn.scaling import Scaling
-
-
-def uneven_flow(n, k, free=None):
-    """The flip on shuffled atoms, some of which are light or empty."""
-    rng = np.random.default_rng(0)
-    places = rng.permutation(n)
-    cost = mv.euler_flow(np.argsort(places)[n - 1 - places], k=k, points=places / n).cost
-    weights = rng.uniform(0.5, 1, (k, n))
-    weights[1, 3], weights[2, 5] = 0.0, 1e-12
-    return mv.Problem(cost, [None if i == free else w / w.sum() for i, w in enumerate(weights)])
+from tests.structures import uneven_flow
 
 
 def cold_scaling(problem, eta):
@@ -98,33 +86,3 @@ def test_a_merged_table_holds_the_means_of_its_groups():
     for cell in itertools.product(*map(range, merged.shape)):
         block = np.ix_(*(group == g for group, g in zip(groups, cell, strict=True)))
         assert merged[cell] == pytest.approx(np.average(table[block], weights=joint[block]))
-
-
-@pytest.mark.parametrize("single", [False, True])
-def test_a_refined_factor_solves_the_normal_equations(single):
-    rng = np.random.default_rng(0)
-    rows = (rng.integers(10, size=(200, 3)) + np.array([0, 10, 20])).astype(np.int32)
-    system = System(rows, rng.random(200), np.full(30, 1e-2))
-    incidence, rhs = np.eye(30)[rows].sum(axis=1), rng.normal(size=30)
-    dense = incidence.T * system.weights @ incidence + np.diag(system.diagonal)
-    matrix = NormalMatrix(30, single)
-    assert matrix.factor(system)
-    solution, solved = system.solve(rhs, matrix.solve, lambda r: np.abs(r).max() < 1e-11, 6)
-    assert solved
-    np.testing.assert_allclose(solution, np.linalg.solve(dense, rhs), atol=1e-8)
-
-
-def test_single_precision_factors_still_give_the_optimum(monkeypatch):
-    monkeypatch.setattr(colgen_tuning, "SINGLE_ROWS", 0)
-    problem = uneven_flow(14, 4)
-    result = mv.solve(problem, "colgen")
-    assert result.status == "optimal"
-    assert result.value == pytest.approx(mv.solve(problem, "lp").value, abs=1e-10)
-
-
-@pytest.mark.parametrize(
-    ("count", "kept"), [(1, [1, 3, 4]), (2, [0, 1, 3, 4]), (5, [0, 1, 3, 4, 5])]
-)
-def test_pruning_spares_the_tuples_in_use(count, kept):
-    weights, slack = np.array([0.1, 0.4, 0, 0.3, 0.2, 0]), np.array([0, 0, 2, 0, 0, 1.0])
-    assert sorted(most_useful(weights, weights > 0, slack, count)) == kept
