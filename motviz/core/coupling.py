@@ -23,21 +23,26 @@ def glue(plans: Sequence[tuple[Ints, Ints, Floats]]) -> tuple[Ints, Floats]:
     A plan is joined to those before it through the axes that they share, where they should agree.
     Vertices that share one axis give a vertex.
     """
-    glued = np.zeros((1, 1 + max(int(axes.max()) for axes, _, _ in plans)), dtype=np.int64)
-    known, weights = np.zeros(glued.shape[1], dtype=bool), plans[0][2].sum(keepdims=True)
-    for axes, tuples, own in plans:
-        shared = known[axes]
-        keys = np.concatenate([glued[:, axes[shared]], tuples[:, shared]])
-        keys = np.ravel_multi_index(
-            (0 * keys.sum(axis=1), *keys.T), (1, *(keys.max(axis=0, initial=0) + 1))
-        )
-        old, new = keys[: len(glued)], keys[len(glued) :]
+    last_use = {axis: place for place, (axes, _, _) in enumerate(plans) for axis in axes.tolist()}
+    # Only the axes that later plans share are carried along. The rest are filled in backwards.
+    carried: dict[int, Ints] = {}
+    weights, steps = plans[0][2].sum(keepdims=True), []
+    for place, (axes, tuples, own) in enumerate(plans):
+        old, new = np.zeros(len(weights), dtype=np.int64), np.zeros(len(own), dtype=np.int64)
+        for column, axis in enumerate(axes.tolist()):
+            if axis in carried:
+                base = 1 + int(max(carried[axis].max(initial=0), tuples[:, column].max(initial=0)))
+                old, new = old * base + carried[axis], new * base + tuples[:, column]
         rows, picks = np.argsort(old, kind="stable"), np.argsort(new, kind="stable")
         pairs, weights = _pair_off(old[rows], weights[rows], new[picks], own[picks])
-        glued = glued[rows[pairs[:, 0]]]
-        glued[:, axes] = tuples[picks[pairs[:, 1]]]
-        known[axes] = True
-    return glued, weights
+        rows, picks = rows[pairs[:, 0]], picks[pairs[:, 1]]
+        steps.append((rows, picks))
+        carried = {axis: atoms[rows] for axis, atoms in carried.items() if last_use[axis] > place}
+        carried |= {a: tuples[picks, c] for c, a in enumerate(axes.tolist()) if last_use[a] > place}
+    glued, back = np.zeros((1 + max(last_use), len(weights)), np.int64), np.arange(len(weights))
+    for (axes, tuples, _), (rows, picks) in zip(plans[::-1], steps[::-1], strict=True):
+        glued[axes], back = tuples[picks[back]].T, rows[back]
+    return np.ascontiguousarray(glued.T), weights
 
 
 @kernel
