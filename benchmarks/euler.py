@@ -15,7 +15,7 @@ import motviz as mv
 from benchmarks.checks import EXACT, is_proven, is_scaled
 from benchmarks.harness import in_fresh_process, own_peak_gigabytes, timed
 from benchmarks.instances import shuffled_flow
-from benchmarks.rows import Row, memory, raced, solved_within, two_threads, under_a_gigabyte
+from benchmarks.rows import Row, memory, raced, solved_within, under_a_gigabyte
 from benchmarks.seeds import generator
 from benchmarks.textbook_loop import textbook_flow, textbook_seconds, textbook_sinkhorn
 from motviz.models.euler.stirring import stirred_square
@@ -94,7 +94,7 @@ def large_sinkhorn(name: str, n: int, k: int, eta: float) -> list[Row]:
     case, solve = f"sinkhorn, {name} {n}×{k}, eta = {eta}", partial(blurred, name, n, k, eta)
     blurred(name, 51, 6, eta)
     alone = solved_within(case, 1, solve, is_scaled)
-    return [alone, memory(case, own_peak_gigabytes(), 2), two_threads(case, solve, is_scaled)]
+    return [alone, memory(case, own_peak_gigabytes(), 2)]
 
 
 def rows() -> Iterator[Row]:

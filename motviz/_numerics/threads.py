@@ -46,14 +46,9 @@ def solving(threads: int) -> Iterator[None]:
         _allowed.reset(token)
 
 
-def allowed_threads() -> int:
-    """The most threads that `in_parallel` may use here."""
-    return min(_allowed.get(), CORES)
-
-
 def in_parallel(function: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
     """`map`, for work that releases the GIL. The answers do not depend on the cores used."""
-    with _cores(min(allowed_threads(), len(items)) - 1, at_least=0) as borrowed:
+    with _cores(min(_allowed.get(), len(items)) - 1, at_least=0) as borrowed:
         if not borrowed:
             return [function(item) for item in items]
         flag, clock, context = halt_flag(), thread_clock(), copy_context()

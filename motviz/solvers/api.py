@@ -92,7 +92,7 @@ def solve(
         cancel: An event that another thread sets to cancel the solve.
         order: Which marginal Sinkhorn scales next: "cyclic", "greedy" or "random".
         textbook: Run the method as printed, without accelerations or a direct solution.
-        threads: The most cores to use. Those that other solves are using are left to them.
+        threads: The most cores for the links of a chain or tree. Other solves keep theirs.
 
     Raises:
         InputError: A setting makes no sense.

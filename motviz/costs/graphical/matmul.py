@@ -150,15 +150,9 @@ def _tile(
 
 @kernel
 def matmul(
-    buffer: Floats,
-    left_at: Stack,
-    right_at: Stack,
-    out_at: Stack,
-    soft: bool,
-    share: tuple[int, int],
-    halt: Flags,
+    buffer: Floats, left_at: Stack, right_at: Stack, out_at: Stack, soft: bool, halt: Flags
 ) -> None:
-    """Make the share (i, n) of the tiles. A left matrix is held whole: let it be the narrower."""
+    """Multiply tile by tile. A left matrix is held whole: let it be the narrower."""
     (count, rows), (across, columns) = _panels(len(out_at[1])), _panels(len(out_at[2]))
     depth, panels = len(left_at[1]), len(out_at[0]) * across
     # One block, which the allocator keeps for the next call: fresh pages cost more than sums.
@@ -172,7 +166,7 @@ def matmul(
     right = np.empty(shape), np.empty(shape), np.empty(columns), np.empty((2, depth))
     # A short sum is done sooner than its window is found.
     skips, held = depth > TILE and count * across > 1, -1
-    for panel in range(panels * share[0] // share[1], panels * (share[0] + 1) // share[1]):
+    for panel in range(panels):
         t, j = panel // across, panel % across
         _load(buffer, right_at, t, j, right, soft, skips)
         out_b = out_at[2][j * columns : (j + 1) * columns]

@@ -1,12 +1,9 @@
 """Products of two tables of log weights, in the (max, +) and (log-sum-exp, +) semirings."""
 
-import math
-
 import numpy as np
 
 from motviz._numerics.compiled import kernel, larger, vector_kernel
 from motviz._numerics.halting import halt_flag
-from motviz._numerics.threads import allowed_threads, in_parallel
 from motviz._numerics.vectormath import exp_in_place, log_in_place
 from motviz.core.arrays import Flags, Floats, Ints
 from motviz.costs.graphical.matmul import TILE, Stack, matmul, small_matmul
@@ -29,7 +26,6 @@ _LONG = 32  # terms in a sum that fills vectors by itself
 _SUMS = 256  # made side by side
 _BLOCK = 4096  # entries reduced at a time, to stay in the first-level cache
 _SMALL = 2**20  # terms in a product: beyond them, a return to Python costs next to nothing
-_SHARED_ENTRIES = 2**17  # entries read and written: fewer take less time than starting a thread
 
 
 @kernel
@@ -264,8 +260,5 @@ def multiply(tree: Schedule, buffer: Floats, message: int, soft: bool, halt: Fla
 
 
 def multiply_large(tree: Schedule, buffer: Floats, message: int, soft: bool) -> None:
-    """A large matrix product. It may use several threads, and is not compiled until needed."""
-    stacks = _stacks(tree, message)
-    entries = sum(math.prod(map(len, stack)) for stack in stacks)
-    shares = min(allowed_threads(), entries // _SHARED_ENTRIES + 1)
-    in_parallel(lambda i: matmul(buffer, *stacks, soft, (i, shares), halt_flag()), range(shares))
+    """A large matrix product. It is not compiled until needed."""
+    matmul(buffer, *_stacks(tree, message), soft, halt_flag())

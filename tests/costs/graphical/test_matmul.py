@@ -3,7 +3,6 @@ import pytest
 from scipy.special import logsumexp
 
 import motviz as mv
-from motviz._numerics.threads import solving
 from motviz.costs.graphical.matmul import matmul
 
 
@@ -13,8 +12,7 @@ def product(left, right, soft):
     x, a, b = np.arange(depth), np.arange(rows), np.arange(columns)
     starts = np.array([[0], [left.size], [left.size + right.size]])
     places = (starts[0], x * rows, a), (starts[1], x * columns, b), (starts[2], a * columns, b)
-    for share in range(3):
-        matmul(buffer, *places, soft, (share, 3), np.zeros(1, dtype=bool))
+    matmul(buffer, *places, soft, np.zeros(1, dtype=bool))
     return buffer[starts[2, 0] :].reshape(rows, columns)
 
 
@@ -81,11 +79,3 @@ def test_stacks_in_every_layout_agree_with_log_sum_exp(sizes):
     for axis in range(4):
         expected = logsumexp(-900 * np.moveaxis(tensor, axis, 0).reshape(sizes[axis], -1), axis=1)
         np.testing.assert_allclose(gibbs.log_marginal(axis), expected, atol=1e-10)
-
-
-def test_threads_change_no_digit():
-    cost, answers = mv.euler_flow("fold", n=300, k=4).cost, []
-    for threads in (1, 2):
-        with solving(threads):
-            answers.append(cost.gibbs(3000.0).marginals())
-    np.testing.assert_array_equal(*answers)
