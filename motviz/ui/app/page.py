@@ -1,19 +1,17 @@
-"""What the shell needs of a page, and the layout that all pages share."""
+"""What the shell needs of a page."""
 
 from typing import Any, ClassVar
 
 import panel as pn
-import panel_material_ui as pmui
 import param
 
 from motviz.core import MotvizError, Problem, Result
-from motviz.ui.app.theme import MATERIAL_THEME, html_pane, show_errors
+from motviz.ui.app.layout import page_layout
+from motviz.ui.app.theme import html_pane, show_errors
 from motviz.ui.components.convergence import AXES
 from motviz.ui.components.export import python_script
 from motviz.ui.runtime.jobs import Task, Wanted, solves
 from motviz.ui.runtime.runner import Runner
-
-STICKY = {"position": "sticky", "top": "2px", "z-index": "2"}  # controls stay in view
 
 
 class Page(pn.viewable.Viewer):
@@ -72,21 +70,10 @@ class Page(pn.viewable.Viewer):
 
     def arrange(self) -> pn.viewable.Viewable:
         """Build the page's parts and lay them out."""
-        folded = f"<details><summary>The mathematics</summary>{self.mathematics}</details>"
-        introduction = html_pane(
-            f'<h1 class="question">{self.question}</h1>{folded if self.mathematics else ""}'
-        )
-        controls = pn.Column(*self.controls(), width=250, margin=(0, 6, 0, 0), styles=STICKY)
-        self.body = pn.Column(
-            introduction, self._faults(), *self.content(), sizing_mode="stretch_width"
-        )
-        return pmui.Row(
-            controls,
-            self.body,
-            sizing_mode="stretch_width",
-            margin=(2, 6),
-            theme_config=MATERIAL_THEME,
-        )
+        controls = self.controls()
+        content = [self._faults(), *self.content()]
+        layout, self.body = page_layout(self.question, self.mathematics, controls, content)
+        return layout
 
     def _faults(self) -> pn.pane.HTML:
         pane = html_pane(visible=False)
