@@ -56,6 +56,7 @@ from .models.tracking import crowd_tracking as crowd_tracking
 from .solvers import METHODS as METHODS
 from .solvers import solve as solve
 from .solvers import why_not as why_not
+from .solvers.replay import record as record
 from .sweeps.runner import sweep as sweep
 
 __version__: str

@@ -112,18 +112,18 @@ def solve(
         textbook,
         threads,
     )
-    method = _choose(problem, method, options)
+    method = choose(problem, method, options)
     if method != "lp":
         problem.minimized_cost.require_accuracy(options.tol, options.eta)
     if all(weights is None for weights in problem.marginals):
         return _best_tuple(problem, method, options)
-    return _run(problem, method, StandardForm(problem.minimized_cost, problem.marginals), options)
+    return run(problem, method, StandardForm(problem.minimized_cost, problem.marginals), options)
 
 
 def why_not(problem: Problem, method: str) -> str | None:
     """The reason why `method` cannot run on `problem`, or None if it can. It answers at once."""
     try:
-        _choose(problem, method, Options())
+        choose(problem, method, Options())
     except UnsupportedError as error:
         return str(error)
     return None
@@ -132,16 +132,17 @@ def why_not(problem: Problem, method: str) -> str | None:
 def estimate(problem: Problem, method: str = "auto", **settings: Any) -> Work:
     """Roughly what `solve` with these arguments would take, or its refusal."""
     options = Options(**settings)
-    return _work(problem, _choose(problem, method, options), options)
+    return _work(problem, choose(problem, method, options), options)
 
 
-def _run(
+def run(
     problem: Problem,
     method: str,
     form: StandardForm,
     options: Options,
     improve: Callable[[Incumbent, Budget, Trace, Options], None] | None = None,
 ) -> Result:
+    """Run a chosen method, or `improve` in its name, within the limits of `options`."""
     sign = -1.0 if problem.maximize else 1.0
     best = Incumbent(form, options.tol)
     budget = Budget(best, options)
@@ -192,7 +193,7 @@ def _best_tuple(problem: Problem, method: str, options: Options) -> Result:
     # A form needs one row. Which atom it is for does not matter, as no method sees it.
     one_atom = np.eye(1, cost.sizes[0])[0]
     form = StandardForm(cost, [one_atom, *problem.marginals[1:]])
-    result = _run(problem, method, form, options, ask)
+    result = run(problem, method, form, options, ask)
     result.potentials[0][:] = result.bound
     return result
 
@@ -211,7 +212,7 @@ def _refusal(problem: Problem, method: str, options: Options) -> UnsupportedErro
     return None
 
 
-def _choose(problem: Problem, method: str, options: Options) -> str:
+def choose(problem: Problem, method: str, options: Options) -> str:
     """The method to run. If it cannot, raise the reason and name those that can."""
     if not isinstance(problem, Problem):
         raise InputError(f"problem must be a Problem, not {type(problem).__name__}.")

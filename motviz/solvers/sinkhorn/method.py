@@ -29,9 +29,18 @@ def work(cost: Cost, options: Options) -> Work:
 
 def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
     """Run Sinkhorn until `tol` is proven, or at a fixed eta until the marginals are close."""
-    form, cost = best.form, best.form.cost
     if budget.max_iter is None:
         budget.max_iter = tuning.DEFAULT_MAX_SWEEPS
+    start(best, budget, trace, options)
+    trace.record()
+    if not budget.interrupted():
+        trace.begin(f"{'textbook' if options.textbook else 'accelerated'} Sinkhorn")
+        (_by_the_book if options.textbook else rising_eta.solve)(best, budget, trace, options)
+
+
+def start(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
+    """Give the incumbent a first plan, a first bound, and the gap to reach."""
+    form, cost = best.form, best.form.cost
     if form.has_prohibitive_costs:
         find_first_plan(best, budget, trace)
     else:
@@ -47,17 +56,18 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
             best.take_bound(guess)
     if options.eta is None and options.tol is None:
         best.tol = tuning.DEFAULT_TOL * form.scale
-    trace.record()
-    if not budget.interrupted():
-        trace.begin(f"{'textbook' if options.textbook else 'accelerated'} Sinkhorn")
-        (_by_the_book if options.textbook else rising_eta.solve)(best, budget, trace, options)
+
+
+def textbook_eta(best: Incumbent, options: Options) -> float:
+    """The given eta, or the paper's choice for the gap, as far as the oracle can go."""
+    entropy = sum(map(math.log, best.form.cost.sizes)) or 1.0  # k log n
+    eta = options.eta or 2 * entropy / max(best.target, 1e-300)
+    return min(eta, rising_eta.largest_eta(best.form))
 
 
 def _by_the_book(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:
-    form = best.form
-    entropy = sum(map(math.log, form.cost.sizes)) or 1.0  # k log n
-    eta = options.eta or 2 * entropy / max(best.target, 1e-300)
-    scaling = Scaling(form, options, min(eta, rising_eta.largest_eta(form)))
+    form, eta = best.form, textbook_eta(best, options)
+    scaling = Scaling(form, options, eta)
     watch = Checkpoints(scaling, best, budget, trace, options)
     goal, targets = marginal_goal(options, eta, form.scale), form.cost.split(form.atom_mass)
     steps = sinkhorn(scaling.gibbs, form.targets, options.order, options.seed)
@@ -67,7 +77,7 @@ def _by_the_book(best: Incumbent, budget: Budget, trace: Trace, options: Options
         errors = [np.abs(step.marginal - targets[step.axis]).sum() for step in sweep[1:]]
         watch.after_sweep(error := float(max(errors, default=0.0)))
         if error <= goal and scaling.errors().max() <= goal:
-            if watch.finish(reached=scaling.eta == eta) or goal <= tuning.FEASIBLE:
+            if watch.finish(reached=eta == options.eta) or goal <= tuning.FEASIBLE:
                 return
             goal = max(goal / 100, tuning.FEASIBLE)
     watch.certify()
