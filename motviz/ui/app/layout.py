@@ -19,7 +19,8 @@ def page_layout(
     introduction = html_pane(f'<h1 class="question">{question}</h1>{folded if mathematics else ""}')
     column = pn.Column(*controls, width=250, margin=(0, 6, 0, 0), styles=STICKY)
     body = pn.Column(introduction, *content, sizing_mode="stretch_width")
+    parts = [column, body] if controls else [body]
     whole = pmui.Row(
-        column, body, sizing_mode="stretch_width", margin=(2, 6), theme_config=MATERIAL_THEME
+        *parts, sizing_mode="stretch_width", margin=(2, 6), theme_config=MATERIAL_THEME
     )
     return whole, body

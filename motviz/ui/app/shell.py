@@ -15,6 +15,8 @@ from motviz.ui.pages import PAGES, find_page, titles
 from motviz.ui.runtime import warmup
 from motviz.ui.runtime.browser import AddressBar, is_served
 
+HOME = "euler"  # what the bare address opens
+
 NAVIGATION_STYLE = """
 a { color: #fff; opacity: .75; text-decoration: none; font-size: 15px; padding: 8px 2px;
     margin-left: clamp(12px, 1.7vw, 28px); white-space: nowrap; }
@@ -30,11 +32,10 @@ def dashboard() -> pmui.Page:
         warmup.give_way()
         pn.state.onload(warmup.go_on)
     query = _query()
-    home = next(iter(PAGES))
-    name = query.get("page", home)
+    name = query.get("page", HOME)
     complaints = []
     if not (page_class := find_page(name)):
-        name, page_class = home, PAGES[home].load()
+        name, page_class = HOME, PAGES[HOME].load()
         complaints.append(f"The link's page must be one of {', '.join(titles())}.")
     settings, rejected = read_link(page_class, query)
     page = page_class(**settings)

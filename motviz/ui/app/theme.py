@@ -62,6 +62,12 @@ details p { max-width: 62em; margin: .6em 0; }
 .cards:has(.card:nth-child(4)) { font-size: clamp(11px, .8vw, 14px); gap: 8px; }
 .cards:has(.card:nth-child(4)) .answer { font-size: clamp(20px, 1.7vw, 40px); }
 .cards:has(.card:nth-child(4)) .card { padding: 7px 6px; }
+.digits { cursor: pointer; white-space: nowrap; border-radius: 4px; }
+.digits .proven { text-decoration: underline dotted #8889 1px; text-underline-offset: .18em; }
+.digits:not(:focus) .all, .digits:focus .proven { display: none; }
+.notice { display: grid; place-content: center; box-sizing: border-box; height: 100%;
+          padding: 1em 2em; border: 1px dashed #8886; border-radius: 8px; text-align: center;
+          font-size: 1.15em; }
 .card .sentence { margin-top: 8px; }
 .scale { position: relative; height: 58px; margin: 0 34px 0 104px; font-size: 12px; }
 .scale > * { position: absolute; white-space: nowrap; }

@@ -1,5 +1,6 @@
 """The answer cards, and the table that compares runs."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import ROUND_CEILING, Context, Decimal
 from html import escape
@@ -9,9 +10,12 @@ import panel as pn
 from motviz.plots.cases import CASE_COLOURS, CASE_NAMES
 from motviz.plots.style import method_colour
 from motviz.ui.app.theme import html_pane, row_markup, table_markup
+from motviz.ui.components.digits import ROUNDING_NOISE, format_value, proven_digits
 from motviz.ui.components.plot_file import SAVED
 from motviz.ui.runtime.jobs import Run, Task
 from motviz.ui.runtime.runner import Runner
+
+FAR = 0.05  # of the optimum: further than this, "Converged" would mislead
 
 STATUS_WORDS = {
     "optimal": "Optimal",
@@ -52,10 +56,6 @@ class Cards(pn.viewable.Viewer):
         return self._pane
 
 
-def format_value(value: float) -> str:
-    return f"{value:#.9g}"
-
-
 def format_gap(gap: float) -> str:
     """Two digits, rounded up so that the claim stays true."""
     return f"{float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(str(gap))):.1e}"
@@ -74,9 +74,22 @@ def format_count(count: int) -> str:
 
 
 def status_words(run: Run) -> str:
-    if run.result:
-        return STATUS_WORDS.get(run.result.status, str(run.result.status))
-    return PHASE_WORDS[run.phase]
+    if not run.result:
+        return PHASE_WORDS[run.phase]
+    if run.result.status == "converged" and (far := _distance(run.result.value, run.result.gap)):
+        return f"{'Marginals settled' if run.method == 'sinkhorn' else 'Settled'}, but {far}"
+    return STATUS_WORDS.get(run.result.status, str(run.result.status))
+
+
+def _distance(value: float, gap: float) -> str:
+    """How far from the optimum a value may be, or nothing if it is near."""
+    smallest = abs(value) - gap  # that the optimum can be in size
+    if gap <= max(ROUNDING_NOISE, FAR * smallest):
+        return ""
+    if not math.isfinite(gap):
+        return "maybe far from the optimum"
+    amount = f"{math.ceil(100 * gap / smallest)}%" if gap < smallest else format_gap(gap)
+    return f"maybe {amount} from the optimum"
 
 
 def answer_cards(
@@ -90,7 +103,7 @@ def answer_cards(
         if run.result and run.result.value_interval:
             low, high = (escape(show(end)) for end in run.result.value_interval)
             certainty = f"sampled: from {low} to {high}"
-        return answer_body(run, show(run.best.value), quantity, certainty)
+        return proven_body(run, quantity, certainty, show=show)
 
     return card_row(solve_card(run, body) for run in runs)
 
@@ -127,10 +140,16 @@ def card(title: str, status: str, body: str, colour: str, route: str = "") -> st
 
 def answer_body(run: Run, number: str, quantity: str, *facts: str) -> str:
     """The body of a solve's card. `facts` are HTML, and move to a new line whole."""
+    return _large(escape(number), escape(quantity)) + _facts(run, facts)
+
+
+def proven_body(
+    run: Run, quantity: str, *facts: str, show: Callable[[float], str] = format_value
+) -> str:
+    """As `answer_body`, with the digits of the run's value that its gap proves."""
     assert run.best is not None
-    size = f"{format_count(run.best.plan.support_size)} non-zeros"
-    spans = " ".join(f"<span>{fact}</span>" for fact in (*facts, size))
-    return f'{_large(escape(number), escape(quantity))}<div class="muted facts">{spans}</div>'
+    number = proven_digits(run.best.value, run.best.gap, show)
+    return _large(number, escape(quantity)) + _facts(run, facts)
 
 
 def case_body(number: str, unit: str, meaning: str, remark: str) -> str:
@@ -152,6 +171,13 @@ def comparison_table(runs: Sequence[Run], pinned: Sequence[Run] = ()) -> str:
     return table_markup(headers, rows)
 
 
+def _facts(run: Run, facts: Iterable[str]) -> str:
+    assert run.best is not None
+    size = f"{format_count(run.best.plan.support_size)} non-zeros"
+    spans = " ".join(f"<span>{fact}</span>" for fact in (*facts, size))
+    return f'<div class="muted facts">{spans}</div>'
+
+
 def _large(number: str, unit: str) -> str:
     return f'<div><span class="answer">{number}</span> <span class="muted">{unit}</span></div>'
 
@@ -160,7 +186,7 @@ def _row(run: Run, kind: str) -> str:
     numbers = ["–"] * 5
     if run.best is not None and run.problem is not None:
         numbers = [
-            format_value(run.best.value),
+            proven_digits(run.best.value, run.best.gap),
             format_gap(run.best.gap),
             f"{run.best.seconds:.2f} s",
             format_count(run.best.plan.support_size),
@@ -173,4 +199,4 @@ def _row(run: Run, kind: str) -> str:
     status = "Pinned" if kind == "pinned" else status_words(run)
     way = f'<td class="muted small" style="white-space: normal">{escape(route(run))}</td>'
     look = f'class="{kind}" style="--colour: {method_colour(run.method)}"'
-    return row_markup([name, *numbers, way, status], look)
+    return row_markup([name, *numbers, way, f'<td style="white-space: normal">{status}</td>'], look)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from html import escape
 from typing import Any, NamedTuple, TypeAlias
 
 import holoviews as hv
@@ -12,7 +13,8 @@ from motviz.plots.notebook import in_notebook
 from motviz.plots.plans import draw_paths
 from motviz.plots.style import method_colour
 from motviz.ui._compat import TappablePane, rendered_plots, without_census
-from motviz.ui.app.theme import method_name
+from motviz.ui.app.theme import html_pane, method_name
+from motviz.ui.components.cards import PHASE_SENTENCES
 from motviz.ui.runtime.jobs import Run
 from motviz.ui.runtime.runner import Runner
 
@@ -42,6 +44,7 @@ class PlotSlot:
         self.holder = pn.Column(sizing_mode="stretch_both", margin=0)
         self._linked, self._on_tap = linked, on_tap
         self._kind: object = None
+        self._sentence = ""
         self._limits: Limits = (None, None)
 
     def __panel__(self) -> pn.Column:
@@ -49,10 +52,10 @@ class PlotSlot:
 
     def show(self, picture: Picture, kind: object, styles: dict[str, str] | None = None) -> None:
         before, self._limits = self._limits, _limits(picture)
-        if len(self.holder) and kind == self._kind:
+        if len(self.holder) and not self._sentence and kind == self._kind:
             self._update(picture, before)
             return
-        self._kind, self._pipe = kind, hv.streams.Pipe(data=picture)
+        self._kind, self._pipe, self._sentence = kind, hv.streams.Pipe(data=picture), ""
         pane = TappablePane(
             hv.DynamicMap(lambda data: data, streams=[self._pipe]), backend="bokeh", margin=0,
             sizing_mode="stretch_both", linked_axes=self._linked, styles=styles or {},
@@ -69,8 +72,22 @@ class PlotSlot:
             self.clear()
 
     def clear(self) -> None:
-        if len(self.holder):
+        """Remove the picture. A sentence stays."""
+        if len(self.holder) and not self._sentence:
             self.holder.clear()
+
+    def say(self, text: str) -> None:
+        """Put a sentence where the picture would be, until the next picture or `say("")`."""
+        if text != self._sentence:
+            self._sentence = text
+            markup = f'<div class="notice muted" role="status">{escape(text)}</div>'
+            notice = html_pane(markup, sizing_mode="stretch_both", margin=0)
+            self.holder[:] = [notice] if text else []
+
+    def explain(self, runner: Runner, name: str) -> "PlotSlot":
+        """Say here why the run called `name` has no picture, whenever it has none coming."""
+        runner.param.watch(lambda event: self.say(_excuse(event.new.get(name))), "runs")
+        return self
 
     def _update(self, picture: Picture, before: Limits) -> None:
         with ExitStack() as stack:
@@ -96,7 +113,7 @@ def run_plot(
     runner: Runner, name: str, prepare: Callable[[Run], Drawing | None], linked: bool = True
 ) -> PlotSlot:
     """A plot that follows the run called `name`. `prepare` runs in a thread."""
-    slot = PlotSlot(linked)
+    slot = PlotSlot(linked).explain(runner, name)
     runner.follow(name, prepare, slot.draw)
     return slot
 
@@ -127,6 +144,12 @@ def plot_row(*panes: Any, height: str) -> pn.Row:
 def square(height: str, margin: int) -> dict[str, str]:
     """The styles of a centred plot that is only `margin` pixels wider than high."""
     return {"max-width": f"calc({height} + {margin}px)", "width": "100%", "margin": "0 auto"}
+
+
+def _excuse(run: Run | None) -> str:
+    if run is None or run.active or not run.empty:
+        return ""
+    return run.error or PHASE_SENTENCES.get(run.phase, "")
 
 
 def _limits(picture: Picture) -> Limits:
