@@ -26,7 +26,6 @@ from .costs.sets import SetCost as SetCost
 from .io.costs import read_cost as read_cost
 from .io.frames import plan_frame as plan_frame
 from .io.frames import potential_frame as potential_frame
-from .io.frames import scenario_frame as scenario_frame
 from .io.frames import trace_frame as trace_frame
 from .io.frames import write_csv as write_csv
 from .io.marginals import read_marginals as read_marginals
@@ -36,6 +35,7 @@ from .io.pictures import read_picture as read_picture
 from .io.prices import read_returns as read_returns
 from .io.reading import AmbiguousError as AmbiguousError
 from .io.reading import ReadingWarning as ReadingWarning
+from .io.scenarios import scenario_frame as scenario_frame
 from .io.storage import load as load
 from .io.storage import save as save
 from .models.barycenter import barycenter as barycenter

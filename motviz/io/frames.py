@@ -10,7 +10,6 @@ import pandas as pd
 
 from motviz.core import InputError, Progress, Result, Snapshot, SparsePlan, TooLargeError
 from motviz.io.atomic import replacing
-from motviz.models.reliability import NetworkReliability
 
 SAMPLES = 10_000
 
@@ -20,37 +19,11 @@ def plan_frame(result: Result | Snapshot, samples: int = SAMPLES, seed: int = 0)
 
     A dense plan cannot be listed. Its rows are `samples` draws, and have no `weight` column.
     """
-    _require_listable(result)
+    require_listable(result)
     plan = result.plan
     if isinstance(plan, SparsePlan):
         return pd.DataFrame(plan.tuples).add_prefix("atom_").assign(weight=plan.weights)
     return pd.DataFrame(plan.sample(samples, seed)).add_prefix("atom_")
-
-
-def scenario_frame(result: Result, samples: int = SAMPLES, seed: int = 0) -> pd.DataFrame:
-    """One row a scenario of a network: `probability`, `connected`, `links_down` and `failed`.
-
-    For a dense plan the probabilities are frequencies among `samples` draws.
-    """
-    _require_listable(result)
-    problem = result.problem
-    if not isinstance(problem, NetworkReliability):
-        raise InputError("Scenarios belong to network reliability. Use plan_frame for this result.")
-    if isinstance(result.plan, SparsePlan):
-        scenarios, chances = result.plan.tuples, result.plan.weights
-    else:
-        drawn, counts = np.unique(result.plan.sample(samples, seed), axis=0, return_counts=True)
-        order = np.argsort(-counts, kind="stable")
-        scenarios, chances = drawn[order], counts[order] / samples
-    names = np.array([f"{u} – {v}" for u, v in problem.edges], dtype=object)
-    return pd.DataFrame(
-        {
-            "probability": chances,
-            "connected": problem.connected(scenarios),
-            "links_down": (scenarios == 0).sum(axis=1),
-            "failed": ["; ".join(names[scenario == 0]) for scenario in scenarios],
-        }
-    )
 
 
 def trace_frame(result: Result | Iterable[Progress]) -> pd.DataFrame:
@@ -105,7 +78,7 @@ def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
         file.write(csv_bytes(table))
 
 
-def _require_listable(result: Result | Snapshot) -> None:
+def require_listable(result: Result | Snapshot) -> None:
     _require_result(result)
     if isinstance(plan := result.plan, SparsePlan) and not plan.is_listable:
         raise TooLargeError(

@@ -94,7 +94,7 @@ SPEC = ModelSpec(
     _build,
     answer=_answer,
     picture="motviz.plots.reliability:failure_timeline",
-    table="motviz.io.frames:scenario_frame",
+    table="motviz.io.scenarios:scenario_frame",
     cases="case",
     kind=NetworkReliability,
     saved=Saved("network_reliability", NetworkReliability.from_arguments, flat=True),

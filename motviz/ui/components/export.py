@@ -7,7 +7,8 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from motviz.core import MotvizError, SparsePlan
-from motviz.io.frames import csv_bytes, plan_frame, potential_frame, scenario_frame, trace_frame
+from motviz.io.frames import csv_bytes, plan_frame, potential_frame, trace_frame
+from motviz.io.scenarios import scenario_frame
 from motviz.io.storage import save
 from motviz.models.reliability import NetworkReliability
 from motviz.ui.runtime.jobs import Run, solves

@@ -1,0 +1,34 @@
+"""A network's scenarios as a DataFrame."""
+
+import numpy as np
+import pandas as pd
+
+from motviz.core import InputError, Result, SparsePlan
+from motviz.io.frames import SAMPLES, require_listable
+from motviz.models.reliability import NetworkReliability
+
+
+def scenario_frame(result: Result, samples: int = SAMPLES, seed: int = 0) -> pd.DataFrame:
+    """One row a scenario of a network: `probability`, `connected`, `links_down` and `failed`.
+
+    For a dense plan the probabilities are frequencies among `samples` draws.
+    """
+    require_listable(result)
+    problem = result.problem
+    if not isinstance(problem, NetworkReliability):
+        raise InputError("Scenarios belong to network reliability. Use plan_frame for this result.")
+    if isinstance(result.plan, SparsePlan):
+        scenarios, chances = result.plan.tuples, result.plan.weights
+    else:
+        drawn, counts = np.unique(result.plan.sample(samples, seed), axis=0, return_counts=True)
+        order = np.argsort(-counts, kind="stable")
+        scenarios, chances = drawn[order], counts[order] / samples
+    names = np.array([f"{u} – {v}" for u, v in problem.edges], dtype=object)
+    return pd.DataFrame(
+        {
+            "probability": chances,
+            "connected": problem.connected(scenarios),
+            "links_down": (scenarios == 0).sum(axis=1),
+            "failed": ["; ".join(names[scenario == 0]) for scenario in scenarios],
+        }
+    )
