@@ -3,7 +3,7 @@ VENV ?= .venv
 PORT ?= 5006
 BIN := $(VENV)/bin
 
-.PHONY: lab serve test quick test-lowest lint bench soak
+.PHONY: pictures lab serve test quick test-lowest lint bench soak
 
 serve: $(VENV)/.installed
 	$(BIN)/panel serve apps/ --address 127.0.0.1 --port $(PORT) --show \
@@ -46,6 +46,9 @@ lint: $(VENV)/.installed-dev
 bench: $(VENV)/.installed
 	$(BIN)/python -m pip install -e '.[bench]'
 	$(BIN)/python -m benchmarks $(ONLY)
+
+pictures: $(VENV)/.installed-dev
+	$(BIN)/python -m benchmarks.pictures $(ONLY)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "motviz needs Python 3.11 or later. Try: make PYTHON=python3.12")'

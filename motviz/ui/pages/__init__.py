@@ -17,8 +17,9 @@ class Entry(NamedTuple):
         return getattr(import_module(f"{__name__}.{self.module}"), self.class_name)
 
 
-# The keys appear in links, as ?page=euler. The first page is the home page.
+# The keys appear in links, as ?page=euler.
 PAGES = {
+    "start": Entry("Start", "start", "StartPage"),
     "euler": Entry("Euler flows", "euler", "EulerPage"),
     "reliability": Entry("Network reliability", "reliability", "ReliabilityPage"),
     "risk": Entry("Portfolio risk", "risk", "RiskPage"),
