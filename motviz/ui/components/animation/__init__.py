@@ -1,0 +1,7 @@
+"""Recorded runs as an animation for slides."""
+
+from motviz.ui.components.animation.film import Side
+from motviz.ui.components.animation.gif import animation_gif
+from motviz.ui.components.animation.webpage import animation_html
+
+__all__ = ["Side", "animation_gif", "animation_html"]

@@ -1,0 +1,138 @@
+"""The frames that both kinds of animation show."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import holoviews as hv
+import numpy as np
+from PIL import Image
+
+from motviz.core import InputError, Problem
+from motviz.core.limits import format_count
+from motviz.plots.style import method_colour, styled
+from motviz.plots.traces import AXES
+from motviz.solvers.replay import Frame, Recording
+from motviz.ui.components.animation.raster import Raster, draw_plot, rasterise
+from motviz.ui.components.digits import proven_text
+
+MAX_FRAMES = 48
+MAX_SIDES = 4  # more leave each picture too narrow for its axes
+WIDTH, PICTURE_HEIGHT, GAP_HEIGHT = 1280, 400, 190  # px: with the text, a 16:9 slide
+FRAME_MS = 250
+LONG_RUN = 300  # steps, past which a linear axis would hide the early ones
+CLOSED = 1e-11  # of the first gap: a smaller one is rounding, and leaves the plot at the bottom
+UNITS = {"iteration": "Iteration", "oracle_calls": "Oracle call"}
+
+
+@dataclass(frozen=True)
+class Side:
+    """One run, and how to draw a frame of it as a HoloViews object."""
+
+    label: str
+    method: str
+    problem: Problem
+    recording: Recording
+    picture: Callable[[Frame], Any]
+
+
+class Still(NamedTuple):
+    image: Image.Image
+    numbers: str
+
+
+class Moment(NamedTuple):
+    caption: str
+    cursor: float  # px from the left of the gap plot
+    stills: list[int]  # for each side, its place in the film's stills
+
+
+class Film(NamedTuple):
+    moments: list[Moment]
+    stills: list[Still]  # each is drawn once, however long a finished side stands still
+    gap: Raster
+    note: str
+
+
+def shoot(sides: Sequence[Side], axis: str) -> Film:
+    if axis not in UNITS:
+        raise InputError(f"axis must be one of {', '.join(UNITS)}.")
+    if not 1 <= len(sides) <= MAX_SIDES:
+        raise InputError(f"An animation shows 1 to {MAX_SIDES} runs, not {len(sides)}.")
+    runs = [side.recording.frames for side in sides]
+    for side, frames in zip(sides, runs, strict=True):
+        if not frames:
+            raise InputError(f"{side.label} has no recorded step to animate yet.")
+    every = np.unique([getattr(frame, axis) for frames in runs for frame in frames])
+    # A run that ends early gets its share of the moments, however long the other is.
+    chosen = [
+        _spread([getattr(f, axis) for f in frames], MAX_FRAMES // len(runs)) for frames in runs
+    ]
+    positions = every if len(every) <= MAX_FRAMES else np.unique(np.concatenate(chosen))
+    spare = np.setdiff1d(every, positions)
+    positions = np.union1d(positions, _spread(spare, MAX_FRAMES - len(positions))).astype(int)
+
+    gap = _gap_plot(sides, runs, axis, int(every[-1]))
+    left, _, right, _ = gap.box
+    stills: list[Still] = []
+    places: dict[tuple[int, int, float], int] = {}
+    moments = []
+    for position in positions.tolist():
+        shown = []
+        for number, side in enumerate(sides):
+            frame = side.recording.at(position, axis)
+            key = number, frame.iteration, frame.seconds
+            if key not in places:
+                places[key] = len(stills)
+                image = rasterise(side.picture(frame), (WIDTH // len(sides), PICTURE_HEIGHT))
+                stills.append(Still(image, _numbers(frame)))
+            shown.append(places[key])
+        cursor = left + (right - left) * float(gap.x(position).clip(0, 1))
+        moments.append(Moment(f"{UNITS[axis]} {position:,} of {every[-1]:,}", cursor, shown))
+    thinned = len(positions) < len(every)
+    return Film(
+        moments, stills, gap, f"{len(positions)} of {len(every)} recorded moments" * thinned
+    )
+
+
+def _spread(positions: Any, most: int) -> np.ndarray:
+    picks = np.linspace(0, len(positions) - 1, min(most, len(positions))).round().astype(int)
+    return np.asarray(positions)[picks]
+
+
+def _numbers(frame: Frame) -> str:
+    """The value has the digits that the gap proves."""
+    size = f"{format_count(frame.support_size)} non-zeros"
+    if not math.isfinite(frame.gap):
+        return f"iteration {frame.iteration:,} · no gap proven yet · {size}"
+    value = proven_text(frame.value, frame.gap)
+    return f"iteration {frame.iteration:,} · value {value} · gap {frame.gap:.2g} · {size}"
+
+
+def _gap_plot(
+    sides: Sequence[Side], runs: Sequence[Sequence[Frame]], axis: str, end: int
+) -> Raster:
+    gaps = np.array([frame.gap for frames in runs for frame in frames])
+    gaps = gaps[np.isfinite(gaps) & (gaps > 0)]
+    gaps = gaps[gaps > CLOSED * gaps.max()] if len(gaps) else np.ones(1)
+    floor, long = gaps.min() / 5, end > LONG_RUN
+    layers = []
+    for side, frames in zip(sides, runs, strict=True):
+        points = [(max(getattr(f, axis), long), max(f.gap, floor / 2)) for f in frames]
+        points = [(at, gap if math.isfinite(gap) else math.nan) for at, gap in points]
+        colour = method_colour(side.method)
+        line = hv.Curve(points, "effort", "gap")
+        layers.append(styled(line, color=colour, line_width=2.5, interpolation="steps-post"))
+        layers.append(styled(hv.Scatter(points[-1:], "effort", "gap"), color=colour, size=8))
+    plot = styled(
+        hv.Overlay(layers),
+        xlabel=AXES[axis] + " (log scale)" * long,
+        ylabel="proven gap",
+        xlim=(int(long), 1.02 * max(end, 1)),
+        ylim=(floor, 2 * gaps.max()),
+        logx=long,
+        logy=True,
+        show_grid=True,
+    )
+    return draw_plot(plot, (WIDTH, GAP_HEIGHT))

@@ -1,0 +1,60 @@
+"""An animation as a GIF that loops."""
+
+import io
+from collections.abc import Sequence
+
+from PIL import Image, ImageDraw
+
+from motviz.plots.style import method_colour
+from motviz.ui.components.animation.canvas import FAINT, INK, PAPER, write
+from motviz.ui.components.animation.film import (
+    FRAME_MS,
+    GAP_HEIGHT,
+    PICTURE_HEIGHT,
+    WIDTH,
+    Film,
+    Moment,
+    Side,
+    shoot,
+)
+
+HEIGHT, MARGIN, PICTURES_TOP = 720, 24, 120  # px
+LAST_FRAME_MS = 2500  # time to read the result before the loop starts again
+
+
+def animation_gif(title: str, sides: Sequence[Side], axis: str = "iteration") -> bytes:
+    """The sides' pictures and numbers over the gap plot, by "iteration" or "oracle_calls"."""
+    film = shoot(sides, axis)
+    # One palette for all frames, or the colours would flicker.
+    samples = Image.new("RGB", (WIDTH, 3 * HEIGHT))
+    for row, place in enumerate((0, len(film.moments) // 2, -1)):
+        samples.paste(_slide(title, sides, film, film.moments[place]), (0, row * HEIGHT))
+    palette = samples.resize((WIDTH // 2, HEIGHT), Image.Resampling.NEAREST).quantize(
+        128, Image.Quantize.MAXCOVERAGE
+    )
+    first, *rest = (
+        _slide(title, sides, film, moment).quantize(palette=palette, dither=Image.Dither.NONE)
+        for moment in film.moments
+    )
+    file, durations = io.BytesIO(), [FRAME_MS] * len(rest) + [LAST_FRAME_MS]
+    first.save(
+        file, "GIF", save_all=True, append_images=rest, duration=durations, loop=0, optimize=False
+    )
+    return file.getvalue()
+
+
+def _slide(title: str, sides: Sequence[Side], film: Film, moment: Moment) -> Image.Image:
+    slide, width = Image.new("RGB", (WIDTH, HEIGHT), PAPER), WIDTH // len(sides)
+    write(slide, (MARGIN, 32), title, "lm", 26, room=0.7 * WIDTH)
+    write(slide, (WIDTH - MARGIN, 26), moment.caption, "rm", 19)
+    write(slide, (WIDTH - MARGIN, 48), film.note, "rm", 13, FAINT)
+    for number, (side, place) in enumerate(zip(sides, moment.stills, strict=True)):
+        still, middle, room = film.stills[place], (number + 0.5) * width, width - MARGIN
+        write(slide, (middle, 78), side.label, "mm", 22, method_colour(side.method), room)
+        write(slide, (middle, 105), still.numbers, "mm", 16, room=room)
+        slide.paste(still.image, (number * width, PICTURES_TOP))
+    top = (HEIGHT + PICTURES_TOP + PICTURE_HEIGHT - GAP_HEIGHT) // 2
+    slide.paste(film.gap.image, (0, top))
+    _, upper, _, lower = film.gap.box
+    ImageDraw.Draw(slide).line((moment.cursor, top + upper, moment.cursor, top + lower), INK, 2)
+    return slide

@@ -1,0 +1,145 @@
+"""Any page's picture as an image: its marks, axes and title."""
+
+import math
+from typing import Any, NamedTuple
+
+import holoviews as hv
+import numpy as np
+from PIL import Image, ImageDraw
+
+from motviz.core.arrays import Floats
+from motviz.ui.components.animation import marks
+from motviz.ui.components.animation.canvas import FAINT, GRID, PAPER, TYPE, Scale, font, write
+
+PADDING = 0.06  # of the data's span, where a picture sets no limits
+TICK = 5  # px
+LINE = TYPE + 9  # px for one line of text
+RULER = 58  # px for the numbers on an upright axis: fixed, so that the axes hold still
+
+
+class Raster(NamedTuple):
+    image: Image.Image
+    box: tuple[int, int, int, int]  # of the axes: left, top, right, bottom
+    x: Scale
+
+
+def rasterise(picture: Any, size: tuple[int, int]) -> Image.Image:
+    """An element, an overlay, or a layout of them."""
+    if not isinstance(picture, hv.Layout):
+        return draw_plot(picture, size).image
+    across = math.ceil(math.sqrt(len(picture)))
+    width, height = size[0] // across, size[1] // math.ceil(len(picture) / across)
+    image = Image.new("RGB", size, PAPER)
+    for place, part in enumerate(picture):
+        image.paste(
+            rasterise(part, (width, height)), (place % across * width, place // across * height)
+        )
+    return image
+
+
+def draw_plot(picture: Any, size: tuple[int, int]) -> Raster:
+    every = list(marks.layers(picture))
+    layers = [layer for layer in every if marks.can_paint(layer)]
+    look: dict[str, Any] = {}
+    for part in (*every, picture):
+        look |= marks.options(part, "plot")
+    missing = sorted({type(layer).__name__ for layer in every if not marks.can_paint(layer)})
+    title = look.get("title", "") + f" (not drawn: {', '.join(missing)})" * bool(missing)
+    has_x, has_y = (look.get(axis, True) is not None for axis in ("xaxis", "yaxis"))
+    keyed = [layer for layer in layers if marks.options(layer, "plot").get("colorbar")]
+    names = next((layer.dimensions() for layer in layers if len(layer.dimensions()) > 1), None)
+    names = names or [hv.Dimension("x"), hv.Dimension("y")]
+
+    reach = [marks.extent(layer) for layer in layers] or [(np.empty(0), np.empty(0))]
+    x, y = (
+        _scale(
+            np.concatenate(values), look.get(f"{axis}lim"), look.get(f"log{axis}", False), layers
+        )
+        for axis, values in zip("xy", zip(*reach, strict=True), strict=True)
+    )
+    up = y.ticks(look.get("yticks"), most=max(size[1] // 55, 4)) if has_y else []
+    ruler = max([RULER, *(font(TYPE - 1).getlength(label) + 2 * TICK for _, label in up)])
+    left, top = int(min(ruler, size[0] / 3)) + LINE if has_y else 8, LINE + 4 if title else 10
+    width = size[0] - left - (RULER + 2 * LINE if keyed else 20)
+    height = size[1] - top - (2 * LINE + 2 if has_x else 8)
+    shape = abs((x.high - x.low) / (y.high - y.low))
+    is_map = not (has_x or has_y) or [name.name for name in names[:2]] == ["x", "y"]
+    is_map |= math.isclose(shape, 1) and any(isinstance(layer, hv.Image) for layer in layers)
+    if is_map and 0.2 < shape < 5 and not (x.log or y.log):
+        fitted = round(min(width, height * shape)), round(min(height, width / shape))
+        left, top = left + (width - fitted[0]) // 2, top + (height - fitted[1]) // 2
+        width, height = fitted
+    across = x.ticks(look.get("xticks"), most=max(width // 70, 3)) if has_x else []
+
+    painter = marks.Painter((width, height), x, y)
+    if look.get("show_grid"):
+        painter.grid([share for share, _ in across], [share for share, _ in up], GRID)
+    for layer in layers:
+        painter.paint(layer)
+    image, right, bottom = Image.new("RGB", size, PAPER), left + width, top + height
+    image.paste(painter.finished(), (left, top))
+
+    pen, middle = ImageDraw.Draw(image), left + width / 2
+    write(image, (middle, top - LINE / 2 - 2), title, room=2 * min(middle, size[0] - middle))
+    if has_x:
+        pen.line((left, bottom, right, bottom), FAINT)
+        for share, label in across:
+            at = left + share * width
+            pen.line((at, bottom, at, bottom + TICK), FAINT)
+            write(image, (at, bottom + TICK + 2), label, "ma", TYPE - 1, FAINT)
+        write(
+            image,
+            (middle, bottom + 1.6 * LINE),
+            look.get("xlabel", names[0].pprint_label),
+            room=width + LINE,
+        )
+    if has_y:
+        pen.line((left, top, left, bottom), FAINT)
+        for share, label in up:
+            at = bottom - share * height
+            pen.line((left - TICK, at, left, at), FAINT)
+            write(image, (left - TICK - 3, at), label, "rm", TYPE - 1, FAINT, size[0] / 3 - 8)
+        _upright(
+            image,
+            int(max(left - ruler - LINE, 0)),
+            (top + bottom) // 2,
+            look.get("ylabel", names[1].pprint_label),
+        )
+    if keyed:
+        _colour_bar(image, keyed[0], (right + 10, top, right + 22, bottom))
+    return Raster(image, (left, top, right, bottom), x)
+
+
+def _scale(values: Floats, limits: Any, log: bool, layers: list[Any]) -> Scale:
+    known = values[np.isfinite(values) & ((values > 0) | (not log))]
+    known = np.log(known) if log else known
+    low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
+    flush = any(isinstance(layer, hv.Image) for layer in layers)
+    margin = (0 if flush else PADDING * (high - low)) if high > low else 0.5
+    ends = np.array([low - margin, high + margin])
+    ends = np.exp(ends) if log else ends
+    for end, limit in enumerate(limits or ()):
+        if limit is not None and np.isfinite(limit):
+            ends[end] = limit
+    return Scale(ends[0], ends[1] if ends[1] != ends[0] else ends[0] + 1, log)
+
+
+def _upright(image: Image.Image, left: int, middle: int, words: str) -> None:
+    length = 2 * min(middle, image.height - middle)
+    strip = Image.new("RGB", (length, LINE), PAPER)
+    write(strip, (length / 2, LINE / 2), words, room=length)
+    image.paste(strip.rotate(90, expand=True), (left, middle - length // 2))
+
+
+def _colour_bar(image: Image.Image, layer: Any, box: tuple[int, int, int, int]) -> None:
+    left, top, right, bottom = box
+    style = marks.options(layer, "style")
+    measure = layer.get_dimension(style.get("color", "")) or layer.vdims[0]
+    low, high = marks.colour_limits(layer, layer.dimension_values(measure))
+    colours = marks.palette(style.get("cmap", "Viridis"))[::-1, None].astype(np.uint8)
+    bar = Image.fromarray(colours).resize((right - left, bottom - top), Image.Resampling.NEAREST)
+    image.paste(bar, (left, top), bar)
+    for share, label in Scale(low, high if high > low else low + 1).ticks(most=4):
+        write(image, (right + 4, bottom - share * (bottom - top)), label, "lm", TYPE - 2, FAINT)
+    name = marks.options(layer, "plot").get("clabel", measure.pprint_label)
+    _upright(image, right + RULER, (top + bottom) // 2, name)

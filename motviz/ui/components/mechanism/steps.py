@@ -1,0 +1,138 @@
+"""Each algorithm's step, told. The numbers in the captions are those of the marked lines."""
+
+from types import ModuleType
+from typing import NamedTuple
+
+import numpy as np
+
+from motviz.core import Plan, Problem, SparsePlan
+from motviz.models.reliability import NetworkReliability
+from motviz.solvers.colgen import textbook as colgen
+from motviz.solvers.mwu import textbook as mwu
+from motviz.solvers.replay import Pricing, Rescaling, Weighing
+from motviz.solvers.sinkhorn import textbook as sinkhorn
+from motviz.ui.components.mechanism import sketches
+from motviz.ui.components.mechanism.listing import badge
+
+ONE, TWO, THREE = map(badge, (1, 2, 3))
+
+
+class Told(NamedTuple):
+    sentence: str
+    figures: list[str]
+    textbook: ModuleType
+    lines: tuple[str, ...]  # how the line of each phase begins
+
+
+def rescaling(step: Rescaling, problem: Problem) -> Told:
+    misplaced = 50 * np.abs(step.marginal - step.target).sum()
+    name = f"marginal {step.axis}"
+    if isinstance(problem, NetworkReliability):
+        name += " (link {} – {})".format(*problem.edges[step.axis])
+    found = f"{misplaced:.2g}% of" if 1e-10 < misplaced < 99 else "almost all"
+    found = "none of" if misplaced <= 1e-10 else found
+    eta = f"{step.eta:,.0f}" if step.eta >= 100 else f"{step.eta:.3g}"
+    sentence = (
+        f"At η = {eta}, {name} had {found} its mass in the wrong place, "
+        "so Sinkhorn rescaled each atom to its target."
+    )
+    names = _atom_names(problem, len(step.target))
+    figures = [
+        _figure(
+            f"{ONE} Marginal {step.axis} (bars), target (line)",
+            sketches.against_target(step.marginal, step.target, names),
+            5,
+        ),
+        _figure(f"{TWO} Each atom's factor", sketches.factors(step.marginal, step.target), 4),
+    ]
+    return Told(
+        sentence, figures, sinkhorn, ("log_marginal = gibbs.log_marginal(", "log_d[used] +=")
+    )
+
+
+def pricing(step: Pricing, problem: Problem) -> Told:
+    # Solvers minimise, and the reader thinks in the problem's own sign.
+    sign = -1 if problem.maximize else 1
+    reduced, joining = sign * step.reduced_cost + 0.0, len(step.entering)
+    if joining:
+        verdict = "is worth more than its potentials" if problem.maximize else "is overpaid"
+        sentence = (
+            f"The oracle's tuple {verdict} (reduced cost {reduced:+.3g}), so "
+            f"{_count(joining, 'tuple joins', 'tuples join')} the list for the next LP."
+        )
+    else:
+        sentence = (
+            f"The oracle found no tuple that would improve the plan (reduced cost {reduced:+.2g}), "
+            "so none joins the list."
+        )
+    potentials = [sign * values for values in step.potentials]
+    mark = _atom_names(problem, 2)[0]
+    figures = [
+        _figure(
+            f"{ONE} LP: {len(step.gained):,} in, {len(step.lost):,} out",
+            sketches.tuples(problem, step.gained, step.lost, mark, "dashed: left the plan"),
+            3,
+        ),
+        _figure(
+            f"{TWO} Potentials, oracle's tuple",
+            sketches.field(problem, potentials, step.found, mark),
+            4.4,
+        ),
+        _figure(
+            f"{THREE} List: {joining:,} more",
+            sketches.tuples(problem, step.entering, step.entering[:0], mark),
+            2.6,
+        ),
+    ]
+    lines = ("while lp.solve()", "answer = oracle.argmin(", "if not (lp.add(entering)")
+    return Told(sentence.replace("cost -", "cost −"), figures, colgen, lines)
+
+
+def weighing(step: Weighing, problem: Problem, plan: Plan) -> Told:
+    if step.added:
+        sentence = (
+            f"Aiming at a value of {step.aim:.4g}, MWU put {100 * step.added:.3g}% of its mass so "
+            "far on the tuple whose atoms and cost weigh least."
+        )
+        outcome, last = "It gains mass", "plan.weights[plan.places(found)] +="
+    else:
+        sentence = (
+            f"Even the lightest tuple weighs too much, so MWU gives up its aim of {step.aim:.4g} "
+            "and adds nothing."
+        )
+        outcome, last = "It weighs too much", "if penalties[rows].sum()"
+    held = step.found[None][:0]
+    if isinstance(plan, SparsePlan):
+        held = plan.tuples[np.argsort(-plan.weights)]
+    mark = _atom_names(problem, 2)[0]
+    figures = [
+        _figure(
+            f"{ONE} Weights and {TWO} the lightest tuple",
+            sketches.field(problem, step.penalties, step.found, mark),
+            3,
+        ),
+        _figure(
+            f"{THREE} {outcome}",
+            sketches.tuples(problem, step.found[None], held, mark, "dashed: the plan"),
+            2,
+        ),
+    ]
+    return Told(sentence, figures, mwu, ("penalties = np.exp(", "answer = form.minimizer.", last))
+
+
+def _figure(caption: str, sketch: sketches.Sketch, width: float) -> str:
+    return (
+        f'<figure style="flex:{width} 1 0"><figcaption>{caption}</figcaption>'
+        f'<svg role="img" aria-label="{sketch.note}">{sketch.shapes}</svg>'
+        f"<small>{sketch.note}</small></figure>"
+    )
+
+
+def _atom_names(problem: Problem, count: int) -> list[str]:
+    if isinstance(problem, NetworkReliability):
+        return ["down", "up"]
+    return [f"atom {atom}" for atom in range(min(count, sketches.MAX_NAMED))]
+
+
+def _count(number: int, one: str, many: str) -> str:
+    return f"{number:,} {one if number == 1 else many}"
