@@ -14,6 +14,27 @@ from panel_material_ui.base import BUNDLE_PATH, MaterialComponent
 
 Widget = TypeVar("Widget", bound=pn.reactive.Syncable)
 
+# Scales text and lines as they are painted. Bokeh ignores the font size of the page around a plot,
+# and a size set on a plot would be undone by its next picture, or by the theme.
+ENLARGE_PLOTS = """
+function enlargePlots(type, lines) {
+  const canvas = CanvasRenderingContext2D.prototype
+  const width = Object.getOwnPropertyDescriptor(canvas, "lineWidth")
+  Object.defineProperty(canvas, "lineWidth", {
+    get() { return width.get.call(this) / lines() },
+    set(value) { width.set.call(this, value * lines()) },
+  })
+  const text = Bokeh.require("core/graphics").TextBox.prototype
+  const visuals = Object.getOwnPropertyDescriptor(text, "visuals")
+  Object.defineProperty(text, "visuals", {
+    set(values) {
+      visuals.set.call(this, values)
+      this.font = this.font.replace(/[0-9.]+(?=p[xt] )/, size => size * type())
+    },
+  })
+}
+"""
+
 
 class Select(pmui.Select):
     """A drop-down list whose label and value agree. The browser knows an option by its label."""

@@ -1,7 +1,6 @@
 """The frame around the pages: navigation, the theme switch and the address bar."""
 
 from collections.abc import Mapping
-from html import escape
 from urllib.parse import quote, urlencode
 
 import panel as pn
@@ -9,6 +8,7 @@ import panel_material_ui as pmui
 from panel.io.resources import get_dist_path
 from panel.util import edit_readonly
 
+from motviz.ui.app.header import Navigation, PresentButton
 from motviz.ui.app.links import read_link, write_link
 from motviz.ui.app.theme import HEADER_COLOUR, MATERIAL_THEME, error_markup, html_pane
 from motviz.ui.pages import PAGES, find_page, titles
@@ -16,12 +16,7 @@ from motviz.ui.runtime import warmup
 from motviz.ui.runtime.browser import AddressBar, is_served
 
 HOME = "euler"  # what the bare address opens
-
-NAVIGATION_STYLE = """
-a { color: #fff; opacity: .75; text-decoration: none; font-size: 15px; padding: 8px 2px;
-    margin-left: clamp(12px, 1.7vw, 28px); white-space: nowrap; }
-a:hover, a[aria-current] { opacity: 1; border-bottom: 2px solid #fff; }
-"""
+START = "start"  # what the logo opens
 
 
 def dashboard() -> pmui.Page:
@@ -42,17 +37,20 @@ def dashboard() -> pmui.Page:
 
     complaints += rejected
     notice = html_pane(error_markup(complaints), visible=bool(complaints), margin=(4, 16))
-    navigation = pn.pane.HTML(stylesheets=[NAVIGATION_STYLE], align="center")
+    navigation = Navigation(
+        current=titles()[name], sizing_mode="stretch_width", align="center", margin=0
+    )
+    present = PresentButton(value=query.get("present") == "true", align="center", margin=(0, 6))
     address = AddressBar(width=0, height=0, margin=0)
     shell = pmui.Page(
         title="motviz",
-        site_url="",
-        header=[navigation, address],
+        header=[navigation, present, address],
         main=[notice, page],
         dark_theme=query.get("theme") == "dark",
         theme_config=MATERIAL_THEME,
         busy_indicator=None,
         sx={
+            "--header-colour": HEADER_COLOUR,
             "& .header": {"background": HEADER_COLOUR, "color": "#fff", "boxShadow": "none"},
             "& .MuiToolbar-root": {"minHeight": "48px"},
             "& h5, & [role=progressbar]": {"visibility": "hidden"},  # spacers, not to be read out
@@ -65,9 +63,11 @@ def dashboard() -> pmui.Page:
         shell.busy = False
 
     def write_address(*_: object) -> None:
-        theme = {"theme": "dark"} if shell.dark_theme else {}
-        address.query = urlencode({"page": name, **write_link(page), **theme})
-        navigation.object = _links(name, theme)
+        carried = {"theme": "dark"} if shell.dark_theme else {}
+        carried |= {"present": "true"} if present.value else {}
+        address.query = urlencode({"page": name, **write_link(page), **carried})
+        navigation.links = [[title, _address(key, carried)] for key, title in titles().items()]
+        shell.site_url = _address(START, carried)
 
     def leave(_: object) -> None:
         page.close()
@@ -77,6 +77,7 @@ def dashboard() -> pmui.Page:
     inputs = page.inputs_of_work()
     page.param.watch(write_address, [*inputs, *page.view_settings])
     page.param.watch(lambda *_: setattr(notice, "visible", False), inputs)
+    present.param.watch(write_address, "value")
     theme_watcher = shell.param.watch(write_address, "dark_theme")
     if is_served():
         pn.state.on_session_destroyed(leave)
@@ -94,11 +95,5 @@ def _query() -> dict[str, str]:
     return {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
 
 
-def _links(current: str, carried: Mapping[str, str]) -> str:
-    """Plain links: following one frees this page's work, and Back returns to its settings."""
-    links = [
-        f'<a href="?{escape(urlencode({"page": name, **carried}, quote_via=quote))}"'
-        f"{' aria-current=page' if name == current else ''}>{escape(title)}</a>"
-        for name, title in titles().items()
-    ]
-    return f"<nav>{''.join(links)}</nav>"
+def _address(page: str, carried: Mapping[str, str]) -> str:
+    return f"?{urlencode({'page': page, **carried}, quote_via=quote)}"

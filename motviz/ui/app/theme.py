@@ -38,29 +38,38 @@ MATERIAL_THEME = {
 }
 HEADER_COLOUR = "#1b2436"
 
+NARROW = "@media (max-width: 820px)"  # below it, controls and two plots do not fit side by side
+HEADING = "heading"  # the tag of the panes that `heading` makes
+
+# `--type` enlarges text while presenting.
 # Greys are translucent and text is inherited, so one sheet serves light, dark and notebooks.
 STYLESHEET = """
-:host { font-size: 14px; line-height: 1.4; font-variant-numeric: tabular-nums; }
+:host { --px: calc(1px * var(--type, 1)); font-size: calc(14 * var(--px)); line-height: 1.4;
+        font-variant-numeric: tabular-nums; }
 :host > div { width: 100%; }
-.question { font-size: clamp(17px, 1.4vw, 26px); font-weight: 400; margin: 0; }
-.heading { font-size: 11px; font-weight: 700; letter-spacing: .08em; text-transform: uppercase;
-           opacity: .65; margin: 0; }
+.question { font-size: clamp(1.21em, 1.4vw * var(--type, 1), 1.86em); font-weight: 400;
+            margin: 0; }
+.heading { font-size: calc(11 * var(--px)); font-weight: 700; letter-spacing: .08em;
+           text-transform: uppercase; opacity: .65; margin: 0; }
 .muted { opacity: .72; }
 .facts { display: flex; flex-wrap: wrap; column-gap: 1em; }
 .whole { white-space: nowrap; }
 .error { color: #e5484d; }
 summary { cursor: pointer; opacity: .72; width: fit-content; }
 details p { max-width: 62em; margin: .6em 0; }
-.formula { font: 18px/1.5 Georgia, serif; padding-left: 2em; }
-.cards { display: grid; grid-auto-flow: column; grid-auto-columns: 1fr; gap: 16px; }
+.formula { font: 1.3em/1.5 Georgia, serif; padding-left: 2em; }
+.cards { display: grid; grid-auto-flow: column; grid-auto-columns: minmax(0, 1fr); gap: 16px; }
 .card { border-left: 5px solid var(--colour); border-radius: 8px; padding: 7px 14px;
         background: color-mix(in srgb, var(--colour) 9%, transparent); min-height: 84px; }
 .card .top { display: flex; flex-wrap: wrap; justify-content: space-between; gap: 0 1em; }
 .card .route { flex: 1 1 0; min-width: 0; overflow: hidden; white-space: nowrap;
                text-overflow: ellipsis; }
-.card .answer { font-size: clamp(28px, 2.3vw, 44px); font-weight: 700; line-height: 1.25; }
-.cards:has(.card:nth-child(4)) { font-size: clamp(11px, .8vw, 14px); gap: 8px; }
-.cards:has(.card:nth-child(4)) .answer { font-size: clamp(20px, 1.7vw, 40px); }
+.card .answer { font-size: calc(clamp(28px, 2.3vw, 44px) * var(--type, 1)); font-weight: 700;
+                line-height: 1.25; }
+.cards:has(.card:nth-child(4)) { font-size: calc(clamp(11px, .8vw, 14px) * var(--type, 1));
+                                 gap: 8px; }
+.cards:has(.card:nth-child(4)) .answer {
+  font-size: calc(clamp(20px, 1.7vw, 40px) * var(--type, 1)); }
 .cards:has(.card:nth-child(4)) .card { padding: 7px 6px; }
 .digits { cursor: pointer; white-space: nowrap; border-radius: 4px; }
 .digits .proven { text-decoration: underline dotted #8889 1px; text-underline-offset: .18em; }
@@ -69,17 +78,18 @@ details p { max-width: 62em; margin: .6em 0; }
           padding: 1em 2em; border: 1px dashed #8886; border-radius: 8px; text-align: center;
           font-size: 1.15em; }
 .card .sentence { margin-top: 8px; }
-.scale { position: relative; height: 58px; margin: 0 34px 0 104px; font-size: 12px; }
+.scale { position: relative; height: calc(58 * var(--px)); margin: 0 34px 0 calc(104 * var(--px));
+         font-size: calc(12 * var(--px)); }
 .scale > * { position: absolute; white-space: nowrap; }
 .scale .band { top: 6px; height: 4px; border-radius: 2px; background: var(--colour, #8884); }
 .scale .tick { top: 10px; transform: translateX(-50%); text-align: center; line-height: 1.2;
                opacity: .72; }
 .scale .tick::before { content: ""; display: block; width: 1px; height: 6px; margin: auto;
                        background: currentColor; }
-.scale .key { top: 16px; left: -104px; line-height: 1.2; opacity: .72; }
+.scale .key { top: 16px; left: calc(-104 * var(--px)); line-height: 1.2; opacity: .72; }
 .scale .mark { top: 8px; width: var(--size); height: var(--size); border-radius: 50%;
                transform: translate(-50%, -50%); background: var(--colour); }
-.small { font-size: 12px; line-height: 1.3; }
+.small { font-size: calc(12 * var(--px)); line-height: 1.3; }
 table { width: 100%; border-collapse: collapse; }
 th, td { padding: 6px 10px; text-align: right; border-bottom: 1px solid #8884; }
 th:first-child, td:first-child { text-align: left; }
@@ -95,6 +105,29 @@ sup, sub { line-height: 0; }
 .upload :is(th, td) { padding: 1px 8px; white-space: nowrap; }
 .pinned .swatch { opacity: .35; }
 """
+# A table of many columns gives each of its rows several lines, under a header of as many.
+STYLESHEET += (
+    NARROW
+    + """{
+:host { overflow-wrap: break-word; }
+.cards, .cards:has(.card:nth-child(4)) { grid-auto-flow: row; gap: 8px; font-size: inherit;
+                                         grid-template-columns: minmax(0, 1fr); }
+.card { min-height: 0; }
+.formula { padding-left: 0; }
+.scale { margin: 0 16px 0 96px; font-size: 11px; }
+.scale .key { left: -96px; }
+.scale > :nth-child(even of .tick):not(:nth-last-child(1 of .tick)),
+.scale > :nth-last-child(2 of .tick) { display: none; }
+th, td { padding: 6px 4px; }
+td:not(:first-child) { white-space: normal; }
+table:has(th:nth-child(6)):not(.upload *) {
+  & tr { display: grid; grid-template-columns: repeat(4, minmax(0, 1fr)); padding: 6px 0;
+         border-bottom: 1px solid #8884; font-size: 13px; }
+  & :is(th, td) { padding: 1px 4px; border: none; text-align: left; }
+  & :is(th:first-child, td:first-child, [colspan]) { grid-column: 1 / -1; }
+}
+}"""
+)
 
 
 def method_name(method: str) -> str:
@@ -114,7 +147,7 @@ def show_errors(pane: pn.pane.HTML, sentences: Iterable[str]) -> None:
 
 
 def heading(text: str) -> pn.pane.HTML:
-    return html_pane(f'<h2 class="heading">{text}</h2>', margin=(10, 10, 0, 10))
+    return html_pane(f'<h2 class="heading">{text}</h2>', margin=(10, 10, 0, 10), tags=[HEADING])
 
 
 def table_markup(headers: Iterable[str], rows: Iterable[str]) -> str:

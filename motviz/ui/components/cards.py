@@ -76,9 +76,14 @@ def format_count(count: int) -> str:
 def status_words(run: Run) -> str:
     if not run.result:
         return PHASE_WORDS[run.phase]
-    if run.result.status == "converged" and (far := _distance(run.result.value, run.result.gap)):
-        return f"{'Marginals settled' if run.method == 'sinkhorn' else 'Settled'}, but {far}"
-    return STATUS_WORDS.get(run.result.status, str(run.result.status))
+    return ending_words(run.result.status, run.method, run.result.value, run.result.gap)
+
+
+def ending_words(status: str, method: str, value: float, gap: float) -> str:
+    """How a solve ended. "Converged" is said only of a value that is proven near the optimum."""
+    if status == "converged" and (far := _distance(value, gap)):
+        return f"{'Marginals settled' if method == 'sinkhorn' else 'Settled'}, but {far}"
+    return STATUS_WORDS.get(status, status.capitalize())
 
 
 def _distance(value: float, gap: float) -> str:
@@ -88,8 +93,9 @@ def _distance(value: float, gap: float) -> str:
         return ""
     if not math.isfinite(gap):
         return "maybe far from the optimum"
-    amount = f"{math.ceil(100 * gap / smallest)}%" if gap < smallest else format_gap(gap)
-    return f"maybe {amount} from the optimum"
+    if gap < smallest:
+        return f"up to {math.ceil(100 * gap / smallest)}% from the optimum"
+    return f"up to {float(format_gap(gap)):g} from the optimum"
 
 
 def answer_cards(

@@ -10,6 +10,7 @@ Show = Callable[[float], str]
 
 NUMBER = re.compile(r"-?\d(?:,?\d)*(?:\.\d+)?(?:e[-+]?\d+)?")
 EXACT_DIGITS = 6  # significant ones; more are not taken in at a glance
+DOUBT = 2  # units of the last digit shown that the gap may span, as in 0.065 for ± 0.0012
 ROUNDING_NOISE = 1e-9  # a gap below this is the arithmetic's, not the algorithm's
 SMALLEST_PLAIN = Decimal("1e-5")  # below it, zeros are hard to count
 
@@ -19,7 +20,7 @@ def format_value(value: float) -> str:
 
 
 def proven_text(value: float, gap: float, show: Show = format_value) -> str:
-    """`show(value)`, with its first number rounded to the last place that is no finer than `gap`.
+    """`show(value)`, with its first number rounded to the last place that `gap` supports.
 
     `show` puts a value into any units, and `gap` is in those of `value`. Where the gap costs
     digits the text begins with "≈", and keeps one digit even if none is proven.
@@ -35,9 +36,9 @@ def proven_text(value: float, gap: float, show: Show = format_value) -> str:
             return "0"
     place = finest
     if error := _error(value, gap, show, number):
-        proven = int(error.log10().to_integral_value(ROUND_CEILING)) if error.is_finite() else 999
+        proven = (error / DOUBT).log10().to_integral_value(ROUND_CEILING)
         coarsest = (2 * number).adjusted()  # that does not round it to zero
-        place = max(finest, min(proven, coarsest))
+        place = int(max(finest, min(proven, Decimal(coarsest))))
     rounded = number.quantize(Decimal(1).scaleb(place), ROUND_HALF_UP)
     plain = not rounded or SMALLEST_PLAIN <= abs(rounded) < 10**12
     digits = format(rounded, (",f" if "," in found[0] else "f") if plain else "e")

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator, Sequence
-from html import escape
+from html import escape, unescape
 from typing import Any
 
 import holoviews as hv
@@ -11,7 +11,7 @@ from bokeh.document import Document
 from bokeh.embed import components
 from bokeh.resources import Resources
 
-from motviz.ui.app.theme import STYLESHEET
+from motviz.ui.app.theme import HEADING, NARROW, STYLESHEET
 
 SAVED = "saved"  # the tag of HTML panes that go into the file
 
@@ -20,21 +20,26 @@ body { font: 14px/1.4 Roboto, Helvetica, Arial, sans-serif; color: #1b2436; marg
 h1 { font-size: 22px; font-weight: 400; margin: 0 0 12px; }
 .row { display: flex; gap: 16px; margin: 20px 0; }
 .row > div { flex: 1; min-width: 0; height: 420px; }
+.heading { margin: 24px 0 8px; }
 """
+STYLE += NARROW + "{ .row { display: block; } }"
 
 
 def visible_parts(layout: pn.viewable.Viewable) -> list[Any]:
     """What is on view now, from the top: pieces of HTML, and lists of pictures in a row."""
-    if not layout.visible:
-        return []
-    if isinstance(layout, pn.Column):
-        return [part for child in layout for part in visible_parts(child)]
-    if isinstance(layout, pn.pane.HTML) and SAVED in layout.tags:
-        return [layout.object]
-    return [row] if (row := list(_pictures(layout))) else []
+    parts: list[Any] = []
+    heading = []  # is kept only if something of its section is
+    for part in _parts(layout):
+        if isinstance(part, pn.pane.HTML) and HEADING in part.tags:
+            heading = [part.object]
+        else:
+            parts += [*heading, part if isinstance(part, list) else part.object]
+            heading = []
+    return parts
 
 
 def plots_file(parts: Sequence[Any], title: str) -> io.BytesIO:
+    title = unescape(title)  # a page's question is HTML already
     renderer, document = hv.renderer("bokeh"), Document()
     pictures = [picture for part in parts if isinstance(part, list) for picture in part]
     figures = [renderer.get_plot(picture, doc=document).state for picture in pictures]
@@ -54,6 +59,22 @@ def plots_file(parts: Sequence[Any], title: str) -> io.BytesIO:
         f"<body><h1>{escape(title)}</h1>{body}{script}</body></html>"
     )
     return io.BytesIO(page.encode())
+
+
+def _parts(layout: pn.viewable.Viewable) -> Iterator[Any]:
+    """The HTML panes to keep, and lists of pictures. A row's text goes before its pictures."""
+    if not layout.visible:
+        return
+    if isinstance(layout, pn.pane.HTML) and {SAVED, HEADING} & set(layout.tags):
+        yield layout
+    elif isinstance(layout, pn.Column):
+        for child in layout:
+            yield from _parts(child)
+    else:
+        for child in layout if isinstance(layout, pn.Row) else ():
+            yield from (part for part in _parts(child) if not isinstance(part, list))
+        if row := list(_pictures(layout)):
+            yield row
 
 
 def _pictures(layout: pn.viewable.Viewable) -> Iterator[hv.core.Dimensioned]:

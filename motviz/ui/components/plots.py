@@ -13,7 +13,8 @@ from motviz.plots.notebook import in_notebook
 from motviz.plots.plans import draw_paths
 from motviz.plots.style import method_colour
 from motviz.ui._compat import TappablePane, rendered_plots, without_census
-from motviz.ui.app.theme import html_pane, method_name
+from motviz.ui.app.layout import STACKS
+from motviz.ui.app.theme import NARROW, html_pane, method_name
 from motviz.ui.components.cards import PHASE_SENTENCES
 from motviz.ui.runtime.jobs import Run
 from motviz.ui.runtime.runner import Runner
@@ -23,6 +24,13 @@ Limits = tuple[tuple[float, float] | None, ...]  # of x and of y
 OnTap = Callable[[float, float], None]
 
 AXIS_TYPE = ("axis_label_standoff", "axis_label_text_font_size", "major_label_text_font_size")
+STACKED_HEIGHT = "clamp(280px, 90vw, 520px)"  # about square
+STACKED = f"""{NARROW} {{
+  :host {{ flex-direction: column !important; height: auto !important; min-height: 0 !important;
+           min-width: 0 !important; --side: var(--stacked-height); }}
+  :host > * {{ flex: none !important; width: 100% !important; max-width: none !important;
+               height: var(--stacked-height) !important; }}
+}}"""
 
 
 class Drawing(NamedTuple):
@@ -125,12 +133,18 @@ def plan_drawing(run: Run, draw: Callable[..., Picture] = draw_paths) -> Drawing
 
 
 def plot_row(*panes: Any, height: str) -> pn.Row:
-    """Equal columns whose height is a CSS length, so that it can follow the window's."""
+    """Equal columns whose height is a CSS length, so that it can follow the window's.
+
+    On a narrow screen they stand one above the other.
+    """
     if in_notebook():
         height = f"min({height}, 380px)"  # a notebook's cell is far narrower than its window
     if "vh" in height:  # it is meant to fit the window, below any preview of an upload
-        height = f"max(240px, {height} - var(--preview-height, 0px))"
+        height = f"max(240px, {height} - var(--preview-height, 0px) - var(--taller-text, 0px))"
+    else:  # larger labels need longer axes
+        height = f"calc({height} * var(--type, 1))"
     styles = {
+        "--stacked-height": STACKED_HEIGHT if "vh" in height else height,
         "height": height,
         "min-height": height,
         "flex": "none",
@@ -138,12 +152,19 @@ def plot_row(*panes: Any, height: str) -> pn.Row:
         "font-size": "13px",
     }
     # The nominal height stops Panel from making the row, and all above it, stretch vertically.
-    return pn.Row(*panes, height=300, sizing_mode="stretch_width", margin=(0, 10), styles=styles)
+    return pn.Row(
+        *panes, height=300, sizing_mode="stretch_width", margin=(0, 10), styles=styles,
+        stylesheets=[STACKED], tags=[STACKS],
+    )  # fmt: skip
 
 
 def square(height: str, margin: int) -> dict[str, str]:
     """The styles of a centred plot that is only `margin` pixels wider than high."""
-    return {"max-width": f"calc({height} + {margin}px)", "width": "100%", "margin": "0 auto"}
+    return {
+        "max-width": f"calc(var(--side, {height} - var(--taller-text, 0px)) + {margin}px)",
+        "width": "100%",
+        "margin": "0 auto",
+    }
 
 
 def _excuse(run: Run | None) -> str:

@@ -9,11 +9,15 @@ import panel_material_ui as pmui
 import param
 
 from motviz.ui._compat import Select, ignore_releases, prompt
+from motviz.ui.app.theme import NARROW
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 COMPACT = {"size": "small", **WIDE}
 SLIDER = COMPACT | {"tooltips": False}  # they would cover the label, which has the value
-ONE_LINE = {"& button": {"whiteSpace": "nowrap", "flex": "none", "width": "auto", "p": "4px 14px"}}
+ONE_LINE = {
+    "& button": {"whiteSpace": "nowrap", "flex": "none", "width": "auto", "p": "4px 14px"},
+    NARROW: {"flexWrap": "wrap", "rowGap": "4px", "& button": {"p": "6px 8px"}},
+}
 SPOKEN_LABEL = ".MuiFormLabel-root { display: none !important; }"  # still read out
 _filling: set[Any] = set()
 

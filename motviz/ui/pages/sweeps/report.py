@@ -11,13 +11,13 @@ from motviz.plots.style import method_colour
 from motviz.ui.app.links import as_text
 from motviz.ui.app.theme import method_name, row_markup, table_markup
 from motviz.ui.components.cards import (
-    STATUS_WORDS,
     card,
     card_row,
+    ending_words,
     format_count,
     format_gap,
-    format_value,
 )
+from motviz.ui.components.digits import proven_digits
 from motviz.ui.pages.sweeps.design import Design
 from motviz.ui.pages.sweeps.parameters import quantity
 
@@ -62,7 +62,7 @@ def _card(design: Design, method: str, rows: pd.DataFrame) -> str:
         body = (
             f'<div><span class="answer">{_seconds(last["seconds"])}</span> '
             f'<span class="muted whole">at {escape(place)}</span></div>'
-            f'<div class="muted small">{escape(quantity(design.model))} {last["value"]:.6g}, '
+            f'<div class="muted small">{escape(quantity(design.model))} {_value(last)}, '
             f'<span class="whole">proven within {_gap(last["gap"])}</span></div>'
         )
     status = f"{len(solved)} of {len(rows)} solved"
@@ -76,13 +76,18 @@ def _row(row: Mapping[Any, Any], varied: list[str], link: str) -> str:
     if row["error"] and math.isnan(row["value"]):
         cells.append(f'<td colspan="5" {SMALL_PRINT}>{escape(row["error"])}</td>')
     else:
-        cells += [format_value(row["value"]), _gap(row["gap"]), _seconds(row["seconds"])]
+        cells += [_value(row), _gap(row["gap"]), _seconds(row["seconds"])]
         cells += [_count(row["oracle_calls"]), _count(row["non_zeros"])]
     cells.append(f"<td {SMALL_PRINT}>{escape(row['route'])}</td>")
-    cells.append(STATUS_WORDS.get(row["status"], row["status"].capitalize()))
+    status = ending_words(row["status"], row["method"], row["value"], row["gap"])
+    cells.append(f'<td style="white-space: normal">{status}</td>')
     anchor = f'<a href="{escape(link)}" target="_blank" style="color: inherit">Open</a>'
     cells.append(anchor if link.startswith("?") else "")
     return row_markup(cells, f'style="--colour: {method_colour(row["method"])}"')
+
+
+def _value(row: Any) -> str:
+    return proven_digits(float(row["value"]), float(row["gap"]))
 
 
 def _seconds(seconds: float) -> str:
