@@ -25,6 +25,8 @@ START_CELL = hv.Dimension("start_cell", label="cell at the start (row by row)")
 LATER_CELL = hv.Dimension("later_cell", label="cell at time t (row by row)")
 PLANE = [hv.Dimension("x", label="x (widths)"), hv.Dimension("y", label="y (widths)")]
 
+LISTED_OPACITY = 0.13  # of a move on a solver's list: thousands must not hide the plan
+
 # Dye for the corners of the square: bottom left, bottom right, top left, top right.
 CORNER_DYES = np.array([[0, 90, 200], [0, 190, 160], [215, 40, 120], [255, 200, 20]])
 
@@ -71,10 +73,18 @@ def particles(result: Result, time: float, particle: int | None = None) -> hv.Po
 
 
 def draw_trajectories(
-    flow: EulerFlow, moves: Moves, method: str, followed: tuple[Moves, np.ndarray] | None = None
+    flow: EulerFlow,
+    moves: Moves,
+    method: str,
+    followed: tuple[Moves, np.ndarray] | None = None,
+    listed: Moves | None = None,
 ) -> hv.Overlay:
+    """`listed` are the moves of paths that a solver knows of, which are drawn faintly."""
     positions, colour = flow.points[:, 0], method_colour(method)
-    own_moves, shares = followed or (Moves(*[np.empty(0, int)] * 4), np.empty((0, 0)))
+    no_moves = Moves(*[np.empty(0, int)] * 4)
+    own_moves, shares = followed or (no_moves, np.empty((0, 0)))
+    listed = listed or no_moves
+    known = _segments(flow, listed, np.minimum(LISTED_OPACITY * np.sqrt(listed.mass), 0.3))
     opacity = np.minimum(moves.mass * len(positions), 1)
     fluid = _segments(flow, moves, opacity * (0.55 if followed else 1))
     own = _segments(flow, own_moves, np.sqrt(own_moves.mass))
@@ -92,6 +102,7 @@ def draw_trajectories(
             size=hv.dim("share") ** 0.5 * 12 + 2,
             hover_tooltips=[("share of the particle", "@share{0.0%}")],
         ),
+        styled(known, color=NEUTRAL, alpha="opacity", line_width=0.7, level="underlay"),
     ]
     return framed(hv.Overlay(layers), xlim=(-0.015, 1.015), ylim=_limits(positions))
 

@@ -62,6 +62,11 @@ def all_moves(flow: EulerFlow, plan: Plan) -> Moves:
     return Moves(step, source, target, mass[step, source, target])
 
 
+def listed_moves(flow: EulerFlow, tuples: np.ndarray) -> Moves:
+    """The moves of some paths, thinned likewise. A move's `mass` counts the paths that make it."""
+    return all_moves(flow, SparsePlan(flow.sizes, tuples, np.ones(len(tuples))))
+
+
 def follow(flow: EulerFlow, plan: Plan, particle: int) -> tuple[Moves, np.ndarray]:
     """How one particle's mass moves, and where it is at each step."""
     return particle_moves(flow, plan, particle), whereabouts(flow, plan, particle)

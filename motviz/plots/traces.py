@@ -74,24 +74,27 @@ def _lines(traces: Sequence[Trace], axis: str, field: str, dash: str) -> list[hv
                 "run": trace.label,
             }
             lines.append({"effort": effort, field: values, **look})
-            ends.append((effort[-1], values[-1], *look.values()))
+            shown = _digits(values[-1], field, trace.records[-1].gap)
+            ends.append((effort[-1], values[-1], *look.values(), shown))
     if not lines:  # HoloViews would drop the colour columns that later updates need
         look = {"colour": NEUTRAL, "opacity": 0.0, "run": ""}
         lines.append({"effort": np.ones(1), field: np.ones(1), **look})
-        ends.append((1.0, 1.0, *look.values()))
+        ends.append((1.0, 1.0, *look.values(), ""))
     kdims, vdims = ["effort", field], ["colour", "opacity", "run"]
     common = {"color": "colour", "alpha": "opacity", "apply_ranges": False}
-    hover = [("run", "@run"), (field, f"@{field}{{%.9g}}")]
+    hover = [("run", "@run"), (field, "@shown")]
     return [
         styled(hv.Contours(lines, kdims, vdims), line_width=2, line_dash=dash, **common),
-        styled(
-            hv.Points(ends, kdims, vdims),
-            size=7,
-            hover_tooltips=hover,
-            hover_formatters={f"@{field}": "printf"},
-            **common,
-        ),
+        styled(hv.Points(ends, kdims, [*vdims, "shown"]), size=7, hover_tooltips=hover, **common),
     ]
+
+
+def _digits(number: float, field: str, gap: float) -> str:
+    """A gap to two digits, and a value or a bound to those that the gap proves."""
+    if field == "gap":
+        return f"{number:.1e}"
+    proven = np.log10(max(abs(number), SMALLEST_GAP) / max(gap, SMALLEST_GAP) + 1)
+    return f"{number:.{int(np.clip(proven, 1, 9))}g}"
 
 
 def _series(records: Sequence[Progress], axis: str, field: str) -> tuple[np.ndarray, np.ndarray]:

@@ -2,7 +2,7 @@
 
 from motviz.ui.app.notebook import use_notebook
 from motviz.ui.app.shell import dashboard
-from motviz.ui.pages.any_problem import ConvergenceView, MarginalEditor
+from motviz.ui.pages.any_problem import ConvergenceView, MarginalEditor, Player
 from motviz.ui.pages.barycenter import BarycenterPage
 from motviz.ui.pages.euler import EulerPage
 from motviz.ui.pages.plain import model_page
@@ -17,6 +17,7 @@ __all__ = [
     "ConvergenceView",
     "EulerPage",
     "MarginalEditor",
+    "Player",
     "ProjectionPage",
     "ReliabilityPage",
     "RiskPage",

@@ -164,6 +164,9 @@ class SideBySidePage(SolverPage):
     def main_slot(self) -> int:
         return 1
 
+    def played(self, wanted: Wanted) -> list[str]:
+        return super().played(wanted)[-len(algorithms.SIDES) :]
+
     def both_sides(
         self, source: str, build: Callable[[], Problem], setting: str, **details: Any
     ) -> list[Task]:

@@ -2,7 +2,7 @@
 
 import copy
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import NamedTuple
@@ -35,6 +35,7 @@ class Pricing(NamedTuple):
     entering: Ints  # the tuples that join the list
     gained: Ints  # those that carry mass now, and did not in the round before
     lost: Ints  # and the other way round
+    listed: tuple[Ints, ...] = ()  # the list that the LP had, as the batches in which it grew
 
 
 class Weighing(NamedTuple):
@@ -60,11 +61,14 @@ class Frame(Snapshot):
 class Recording:
     """The frames of one run. Any thread may read it while it grows."""
 
-    def __init__(self, max_bytes: int = MAX_BYTES) -> None:
+    def __init__(self, max_bytes: int = MAX_BYTES, method: str = "") -> None:
+        #: The algorithm that runs.
+        self.method = method
         self.frames: tuple[Frame, ...] = ()
         #: Set when the run has ended.
         self.result: Result | None = None
-        self._max_bytes, self._bytes = max_bytes, 0
+        self._max_bytes = max_bytes
+        self._sizes: dict[int, int] = {}  # by each array's id, as frames share some
 
     def wants(self, iteration: int) -> bool:
         """Whether a frame of this iteration is due."""
@@ -73,10 +77,11 @@ class Recording:
 
     def add(self, frame: Frame) -> None:
         """Keep a frame. When the memory is full, every other one goes, but not the ends."""
-        frames, self._bytes = (*self.frames, frame), self._bytes + _size(frame)
-        while self._bytes > self._max_bytes and len(frames) > 2:
+        frames = (*self.frames, frame)
+        self._sizes |= _sizes([frame])
+        while sum(self._sizes.values()) > self._max_bytes and len(frames) > 2:
             frames = (*frames[:-1:2], frame)
-            self._bytes = sum(map(_size, frames))
+            self._sizes = _sizes(frames)
         self.frames = frames
 
     def at(self, position: float, axis: str = "iteration") -> Frame:
@@ -88,8 +93,9 @@ class Recording:
         return replace(frame, plan=copy.copy(frame.plan)) if dense else frame
 
 
-def _size(frame: Frame) -> int:
-    return sum(array.nbytes for array in _arrays([frame.plan, frame.potentials, frame.step]))
+def _sizes(frames: Iterable[Frame]) -> dict[int, int]:
+    parts = [[frame.plan, frame.potentials, frame.step] for frame in frames]
+    return {id(array): array.nbytes for array in _arrays(parts)}
 
 
 def _arrays(part: object) -> Iterator[np.ndarray]:

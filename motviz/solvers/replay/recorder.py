@@ -57,7 +57,7 @@ def record(
         "colgen": textbook_runs.colgen_steps,
         "mwu": textbook_runs.mwu_steps,
     }
-    chosen = api.choose(problem, method, options)
+    recording.method = chosen = api.choose(problem, method, options)
     if textbook and chosen in by_the_book and any(w is not None for w in problem.marginals):
         problem.minimized_cost.require_accuracy(options.tol, options.eta)
         form = StandardForm(problem.minimized_cost, problem.marginals)

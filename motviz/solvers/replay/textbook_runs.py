@@ -42,15 +42,15 @@ def sinkhorn_steps(
     final = sinkhorn_method.textbook_eta(best, options)
     stages = math.ceil(math.log(max(final * form.scale / FIRST_ETA, 1), ETA_GROWTH)) * rising
     scaling = Scaling(form, options, final / ETA_GROWTH**stages)
+    targets = {axis: target for axis, target in enumerate(form.targets) if target is not None}
 
     def look(step: sinkhorn.Step) -> tuple[Plan, float, Rescaling]:
-        marginals, target = scaling.gibbs.marginals(), form.targets[step.axis]
-        assert target is not None
+        marginals = scaling.gibbs.marginals()
         if rounded := round_scaling(scaling, budget):
             best.offer_plan(*rounded)
         best.certify(scaling.potentials)
         plan = ImplicitPlan(form.cost, scaling.eta, step.log_scalings, marginals)
-        rescaling = Rescaling(step.axis, step.marginal, target, scaling.eta)
+        rescaling = Rescaling(step.axis, step.marginal, targets[step.axis], scaling.eta)
         return plan, form.largest_error(marginals[form.atoms]), rescaling
 
     for left in range(stages, -1, -1):
@@ -59,7 +59,7 @@ def sinkhorn_steps(
         for step in sinkhorn.sinkhorn(scaling.gibbs, form.targets, options.order, options.seed):
             form.oracle_calls += 1 + len(errors) * (options.order == "greedy")
             yield partial(look, step)
-            errors[step.axis] = np.abs(step.marginal - form.targets[step.axis]).sum()
+            errors[step.axis] = np.abs(step.marginal - targets[step.axis]).sum()
             # The greedy order has just taken the worst marginal, and may never visit some others.
             if (errors[step.axis] if options.order == "greedy" else max(errors.values())) <= goal:
                 break
@@ -71,21 +71,25 @@ def sinkhorn_steps(
 def colgen_steps(best: Incumbent, budget: Budget, trace: Trace, _: Options) -> Iterator[Look]:
     """An iteration solves the LP on the list, and asks the oracle."""
     form, before = best.form, best.start()
+    batches: list[Ints] = []
 
-    def look(step: colgen.Step, before: Ints) -> tuple[Plan, float, Pricing]:
+    def look(step: colgen.Step, before: Ints, rounds: int) -> tuple[Plan, float, Pricing]:
         found, potentials = step.answer.atoms, form.expand(step.potentials)
         reduced = (
             form.cost.evaluate(found[None])[0] - potentials[found + form.cost.offsets[:-1]].sum()
         )
         changes = _without(step.tuples, before), _without(before, step.tuples)
-        pricing = Pricing(form.cost.split(potentials), found, reduced, step.entering, *changes)
+        question, listed = form.cost.split(potentials), tuple(batches[:rounds])
+        pricing = Pricing(question, found, reduced, step.entering, *changes, listed)
         return SparsePlan(form.cost.sizes, step.tuples, step.weights), 0.0, pricing
 
     for step in colgen.column_generation(form):
         form.oracle_calls += 1
         best.offer_vertex(step.tuples, step.weights)
         best.offer_answer(step.potentials, step.answer.lower)
-        yield partial(look, step, before)
+        batches = batches or [step.tuples]
+        yield partial(look, step, before, len(batches))
+        batches.append(step.entering)
         before = step.tuples
 
 

@@ -8,10 +8,18 @@ import param
 from motviz.core import MotvizError, Problem, Result
 from motviz.ui.app.layout import page_layout
 from motviz.ui.app.theme import html_pane, show_errors
+from motviz.ui.components.algorithms import SIDES
+from motviz.ui.components.cards import Cards
 from motviz.ui.components.convergence import AXES
 from motviz.ui.components.export import python_script
-from motviz.ui.runtime.jobs import Task, Wanted, solves
+from motviz.ui.components.player import PlayerPanel
+from motviz.ui.components.plots import Drawing, Picture, plan_drawing
+from motviz.ui.runtime import playback
+from motviz.ui.runtime.jobs import Run, Task, Wanted, solves
 from motviz.ui.runtime.runner import Runner
+
+# Plots that fit the window give way to the player's, as they do to an upload's preview.
+COMPACT = ":host { --preview-height: 40px !important; }"
 
 
 class Page(pn.viewable.Viewer):
@@ -71,9 +79,13 @@ class Page(pn.viewable.Viewer):
     def arrange(self) -> pn.viewable.Viewable:
         """Build the page's parts and lay them out."""
         controls = self.controls()
-        content = [self._faults(), *self.content()]
+        content = [self._faults(), *self._furnished(self.content())]
         layout, self.body = page_layout(self.question, self.mathematics, controls, content)
         return layout
+
+    def _furnished(self, content: list[Any]) -> list[Any]:
+        """The content, with whatever all pages of this kind have."""
+        return content
 
     def _faults(self) -> pn.pane.HTML:
         pane = html_pane(visible=False)
@@ -93,7 +105,52 @@ class SolvingPage(Page):
     upload: Any = param.Parameter(default=None, doc="While set, it stands in for the page's data.")
     axis: param.Selector = param.Selector(objects=AXES)
 
+    play_at = param.Integer(default=None, bounds=(0, 10**12), doc="The player's position, if any.")
+    play_by: param.Selector = param.Selector(objects=["iteration", "oracle_calls"])
+    play_run: param.Selector = param.Selector(objects=["textbook", "accelerated"])
+    play_mechanism = param.Boolean(default=False)
+
     view_settings: ClassVar[tuple[str, ...]] = ("axis",)
+    playable: ClassVar[bool] = True  # False leaves the player out
+
+    _player_panel: PlayerPanel | None = None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """Links hold the player's settings, whatever others a page names."""
+        super().__init_subclass__(**options)
+        own = [name for name in cls.view_settings if name not in playback.SETTINGS]
+        type.__setattr__(cls, "view_settings", (*own, *(playback.SETTINGS if cls.playable else ())))
+
+    def player_panel(self) -> PlayerPanel:
+        """The player. Unless `content` places it, it stands below the first cards."""
+        self._player_panel = self._player_panel or PlayerPanel(self)
+        return self._player_panel
+
+    def played(self, wanted: Wanted) -> list[str]:
+        """The solves that the player winds back: the two sides, or else all."""
+        names = [name for name, task in wanted.items() if isinstance(task, Task)]
+        return [name for name in names if name in SIDES] or names
+
+    def picture(self, name: str, run: Run) -> Picture:
+        """A frame of the solve of that name, for an animation. It is called in a thread."""
+        prepared = self.runner.prepare(name, run)
+        return (prepared if isinstance(prepared, Drawing) else plan_drawing(run)).picture
+
+    def arrange(self) -> pn.viewable.Viewable:
+        layout = super().arrange()
+
+        def compact(*_: object) -> None:
+            self.body.stylesheets = [] if self.play_at is None else [COMPACT]
+
+        compact()
+        self.param.watch(compact, "play_at")
+        return layout
+
+    def _furnished(self, content: list[Any]) -> list[Any]:
+        if self._player_panel or not self.playable:
+            return content
+        place = next((i + 1 for i, part in enumerate(content) if isinstance(part, Cards)), 0)
+        return [*content[:place], self.player_panel(), *content[place:]]
 
     @property
     def problem(self) -> Problem | None:

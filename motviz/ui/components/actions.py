@@ -27,14 +27,16 @@ class SolveButtons(pn.viewable.Viewer):
         self.solve = widgets.button("Solve", page.solve, variant="contained", **WIDE)
         self.stop = widgets.button("Stop", page.stop, **WIDE)
         self._marker = page.runner.loop.marker()
-        page.runner.param.watch(lambda event: self._enable(event.new), "runs")
+        self._runner = page.runner
+        page.runner.param.watch(self._enable, ["runs", "played"])
 
     def __panel__(self) -> pn.Row:
         return pn.Row(self.solve, self.stop, self._marker, **WIDE)
 
-    def _enable(self, runs: Mapping[str, Run]) -> None:
-        self.solve.disabled = not any(run.paused for run in runs.values())
-        self.stop.disabled = not any(run.active for run in runs.values())
+    def _enable(self, *_: object) -> None:
+        runs = [job.run for job in self._runner.every_job()]
+        self.solve.disabled = not any(run.paused for run in runs)
+        self.stop.disabled = not any(run.active for run in runs)
 
 
 class Exports(pn.viewable.Viewer):

@@ -81,6 +81,7 @@ def section(page: Any, cards: Callable[[list[Any]], str], plots: pn.Row, *first:
         pn.Row(*first, *options, styles={"align-items": "center"}, **widgets.WIDE),
         pn.Row(left, right, **widgets.WIDE),
         Cards(page.runner, lambda runs: cards(solves(runs)[-len(SIDES) :])),
+        page.player_panel(),
         plots,
     ]
 

@@ -1,10 +1,12 @@
-"""The convergence view: live traces, pinned earlier runs, and the table that is their legend."""
+"""The convergence view: live traces, pinned earlier runs, their legend and their table."""
 
 from collections.abc import Callable, Mapping, Sequence
+from html import escape
 from typing import Any
 
 import panel as pn
 
+from motviz.plots.style import method_colour
 from motviz.plots.traces import Trace, draw_bracket, draw_gap
 from motviz.ui.app.theme import heading, html_pane
 from motviz.ui.components import widgets
@@ -27,6 +29,7 @@ class Convergence(pn.viewable.Viewer):
         self._page, self._quantity = page, quantity
         self._runs: Sequence[Run] = ()
         self._pinned: list[Run] = []
+        self._legend = html_pane(margin=(0, 10), tags=[SAVED])
         self._table = html_pane(styles={"overflow-x": "auto"}, tags=[SAVED])
         self._plots = {draw: PlotSlot(linked=False) for draw in (draw_bracket, draw_gap)}
         page.runner.param.watch(lambda event: self._follow(pick(event.new)), "traced")
@@ -42,6 +45,7 @@ class Convergence(pn.viewable.Viewer):
                 sizing_mode="stretch_width",
                 margin=(8, 0, 0, 0),
             ),
+            self._legend,
             plot_row(*self._plots.values(), height="260px"),
             self._table,
             sizing_mode="stretch_width",
@@ -70,4 +74,16 @@ class Convergence(pn.viewable.Viewer):
         for draw, plot in self._plots.items():
             if len(plot.holder) or any(trace.records for trace in traces):
                 plot.show(draw(traces, self._page.axis, self._quantity), self._page.axis)
+        self._legend.object = _legend(self._runs, self._pinned)
         self._table.object = comparison_table(self._runs, self._pinned)
+
+
+def _legend(runs: Sequence[Run], pinned: Sequence[Run]) -> str:
+    entries = [
+        f'<span class="{kind}" style="--colour: {method_colour(run.method)}">'
+        f'<span class="swatch"></span>{escape(run.task.label)}{remark}</span>'
+        for some, kind, remark in ((runs, "", ""), (pinned, "pinned", " (pinned)"))
+        for run in some
+        if run.trace
+    ]
+    return f'<div class="facts legend">{"".join(dict.fromkeys(entries))}</div>'

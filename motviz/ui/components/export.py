@@ -27,7 +27,10 @@ def python_script(runner: Runner, pictures: str = "", ending: str = "", **limits
     pictures, ending = (pictures, ending) if tasks else ("", "")
     lines = ["import holoviews as hv", ""] if pictures else []
     lines += ["import motviz as mv", *(["from motviz import plots"] if pictures else [])]
-    lines += ["", "results = []"]
+    playback = runner.playback
+    played = {id(runner.jobs[name].task): playback.jobs[name].task for name in playback.runs()}
+    played = {key: recorded for key, recorded in played.items() if not recorded.solver}
+    lines += ["", "results = []", *(["frames = []  # where the player stands"] if played else [])]
     setup, source = "", None
     for task in tasks:
         if task.setup != setup:
@@ -36,11 +39,11 @@ def python_script(runner: Runner, pictures: str = "", ending: str = "", **limits
         if task.source != source:
             source = task.source
             lines += ["", source]
-        options = "".join(
-            f", {name}={value!r}" for name, value in {**task.options, **limits}.items()
-        )
         call = task.call or f"mv.solve(problem, {task.method!r}"
-        lines.append(f"results.append({call}{options}))")
+        lines.append(f"results.append({call}{_keywords({**task.options, **limits})}))")
+        if recorded := played.get(id(task)):
+            lines.append(f"run = mv.record(problem, {task.method!r}{_keywords(recorded.settings)})")
+            lines.append(f"frames.append(run.at({playback.position}, {playback.axis!r}))")
     lines += [
         "",
         "for result in results:",
@@ -50,6 +53,10 @@ def python_script(runner: Runner, pictures: str = "", ending: str = "", **limits
     if pictures:
         lines.append(SAVE_PICTURES.format(pictures=pictures, layout=""))
     return "\n".join(lines) + "\n"
+
+
+def _keywords(options: Mapping[str, object]) -> str:
+    return "".join(f", {name}={value!r}" for name, value in options.items())
 
 
 def results_archive(

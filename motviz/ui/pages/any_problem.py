@@ -9,17 +9,20 @@ import panel_material_ui as pmui
 
 from motviz.core import InputError, Problem
 from motviz.core.limits import require_at_most
+from motviz.models.euler import EulerFlow
 from motviz.solvers import why_not
 from motviz.ui.app.page import SolvingPage
-from motviz.ui.app.theme import MATERIAL_THEME, heading, method_name
+from motviz.ui.app.theme import MATERIAL_THEME, caption_markup, heading, html_pane, method_name
 from motviz.ui.components.actions import SolveButtons
 from motviz.ui.components.cards import Cards, answer_cards
 from motviz.ui.components.convergence import Convergence
 from motviz.ui.components.editors import BarEditor, bar_heights
-from motviz.ui.components.plots import plan_drawing, plot_row, run_plot
+from motviz.ui.components.plots import Drawing, plan_drawing, plot_row, run_plot
 from motviz.ui.components.widgets import WIDE
+from motviz.ui.pages.euler.scenes import Trajectories, listed
+from motviz.ui.pages.euler.words import LISTED
 from motviz.ui.runtime import warmup
-from motviz.ui.runtime.jobs import Task, Wanted
+from motviz.ui.runtime.jobs import Run, Task, Wanted
 
 USUAL_METHODS = ("colgen", "sinkhorn", "mwu")
 SINKHORN_OPTIONS = ("eta", "marginal_tol", "order")
@@ -29,6 +32,8 @@ QUANTITY = "expected cost"
 
 class _ProblemWidget(SolvingPage):
     """Solves a given problem in the background, and again whenever it is replaced."""
+
+    playable = False
 
     def __init__(self, problem: Problem, methods: Sequence[str], options: dict[str, Any]) -> None:
         super().__init__()
@@ -105,6 +110,61 @@ class ConvergenceView(_ProblemWidget):
 
     def content(self) -> list[Any]:
         return [Convergence(self, QUANTITY)]
+
+
+class Player(_ProblemWidget):
+    """Methods side by side on one problem, with Play, Step and a scrubber over their iterations.
+
+    Args:
+        problem: Any problem. An Euler flow on a line is drawn as one, and others as paths.
+        methods: By default, those of Sinkhorn and COLGEN that can run.
+        textbook: Step the paper's algorithms. Otherwise replay the accelerated runs.
+        at: The position to open at. By default it shows the final answers until Play.
+        by: What aligns the sides: "iteration" or "oracle_calls".
+        mechanism: Show what each step does, beside the algorithm's file.
+        options: Settings of `solve`. Sinkhorn's own go to it alone.
+    """
+
+    playable = True
+
+    def __init__(
+        self,
+        problem: Problem,
+        methods: Sequence[str] = (),
+        *,
+        textbook: bool = True,
+        at: int | None = None,
+        by: str = "iteration",
+        mechanism: bool = False,
+        **options: Any,
+    ) -> None:
+        super().__init__(problem, [methods] if isinstance(methods, str) else methods, options)
+        able = [method for method in ("sinkhorn", "colgen") if not why_not(problem, method)]
+        self._methods = self._methods or able or ["auto"]
+        run = "textbook" if textbook else "accelerated"
+        self.param.update(play_at=at, play_by=by, play_run=run, play_mechanism=mechanism)
+
+    def content(self) -> list[Any]:
+        plots = [run_plot(self.runner, name, _drawing) for name in self.wanted()]
+        caption = html_pane(margin=(0, 10))
+
+        def explain(event: Any) -> None:
+            listing = any(_on_a_line(run) and listed(run) is not None for run in event.new.values())
+            caption.object = caption_markup(LISTED) if listing else ""
+
+        self.runner.param.watch(explain, "runs")
+        return [self.player_panel(), plot_row(*plots, height="320px"), caption]
+
+
+def _on_a_line(run: Run) -> bool:
+    return isinstance(run.problem, EulerFlow) and run.problem.points.shape[1] == 1
+
+
+def _drawing(run: Run) -> Drawing:
+    if not _on_a_line(run):
+        return plan_drawing(run)
+    scene = Trajectories(run, None)
+    return Drawing(scene.picture(0), scene.axes)
 
 
 class MarginalEditor(_ProblemWidget):

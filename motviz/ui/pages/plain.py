@@ -18,7 +18,7 @@ from motviz.ui.app.page import SolvingPage
 from motviz.ui.app.theme import method_name
 from motviz.ui.components import algorithms, widgets
 from motviz.ui.components.actions import Exports, SolveButtons
-from motviz.ui.components.cards import Cards, answer_body, card_row, proof, solve_card
+from motviz.ui.components.cards import Cards, card_row, proof, proven_body, solve_card
 from motviz.ui.components.convergence import Convergence
 from motviz.ui.components.export import python_script
 from motviz.ui.components.plots import Drawing, PlotSlot, plan_drawing, plot_row
@@ -27,7 +27,7 @@ from motviz.ui.components.uploads import File, Upload, Uploader
 from motviz.ui.runtime import warmup
 from motviz.ui.runtime.jobs import Run, Task, Wanted
 
-PLOT_HEIGHT = "clamp(300px, 100vh - 260px, 620px)"
+PLOT_HEIGHT = "clamp(300px, 100vh - 300px, 620px)"
 TAKEN = ("page", "theme", "runner", "body", "uploader")  # by links and by every page
 
 
@@ -93,7 +93,7 @@ class PlainPage(SolvingPage):
 
     def content(self) -> list[Any]:
         self._answers: dict[Run, Answer] = {}
-        plots = {case: PlotSlot(linked=False) for case in self.wanted()}
+        plots = {case: PlotSlot(linked=False).explain(self.runner, case) for case in self.wanted()}
         for case, slot in plots.items():
             self.runner.follow(case, partial(self._prepare, case), partial(self._draw, slot))
         return [
@@ -132,7 +132,7 @@ class PlainPage(SolvingPage):
     def _draw(self, slot: PlotSlot, news: tuple[Drawing, dict[Run, Answer]] | None) -> None:
         drawing, answers = news or (None, {})
         slot.draw(drawing)
-        current = self.runner.jobs.runs.values()
+        current = self.runner.shown().values()
         self._answers = {run: a for run, a in (self._answers | answers).items() if run in current}
         self.runner.param.trigger("runs")
 
@@ -141,8 +141,7 @@ class PlainPage(SolvingPage):
             assert run.best is not None
             answer = self._answers.get(run, Answer("value"))
             figures = [escape(f"{label}: {text}") for label, text in answer.figures.items()]
-            number = f"{run.best.value:#.6g}"
-            return answer_body(run, number, answer.heading, proof(run.best.gap), *figures)
+            return proven_body(run, answer.heading, proof(run.best.gap), *figures)
 
         return card_row(solve_card(run, body) for run in runs.values())
 

@@ -11,6 +11,7 @@ from typing import Any, Literal, Protocol
 from motviz.core import MotvizError, Problem, Progress, Result, Snapshot
 from motviz.core.work import Work
 from motviz.solvers import estimate, solve
+from motviz.solvers.replay import Frame
 from motviz.ui.runtime import warmup
 
 logger = logging.getLogger(__name__)
@@ -61,9 +62,12 @@ class Task:
             trace = job.run.trace[:: 1 if len(job.run.trace) < MAX_RECORDS else 2]
             job.publish(best=snapshot, trace=(*trace, numbers))
 
-        solver = self.solver or partial(solve, problem, self.method)
-        result = solver(callback=record, cancel=job.cancel, **self.options)
+        result = self.solve(job, problem, record)
         job.publish(phase="done", best=result, trace=result.trace)
+
+    def solve(self, job: "Job", problem: Problem, callback: Callable[[Snapshot], object]) -> Result:
+        solver = self.solver or partial(solve, problem, self.method)
+        return solver(callback=callback, cancel=job.cancel, **self.options)
 
 
 @dataclass(frozen=True)
@@ -105,6 +109,7 @@ class Run:
     trace: tuple[Progress, ...] = ()
     value: Any = None  # a calculation's latest
     error: str = ""
+    frame: Frame | None = None  # set where the player has wound the run back
 
     @property
     def active(self) -> bool:

@@ -10,8 +10,9 @@ import param
 
 from motviz.ui._compat import push_queued_updates
 from motviz.ui.runtime.browser import once_built, when_on_screen
-from motviz.ui.runtime.jobs import Jobs, Run, Task, sentence
+from motviz.ui.runtime.jobs import Job, Jobs, Run, Task, sentence
 from motviz.ui.runtime.pacing import Pace
+from motviz.ui.runtime.playback import SETTINGS, Playback
 
 TICK_SECONDS = 0.02
 EAGER_TICK_SECONDS = 0.004  # while the first picture is awaited
@@ -56,12 +57,14 @@ class Runner(param.Parameterized):
 
     runs: Any = param.Dict(default={}, doc="By name, a few times a second while they change.")
     traced: Any = param.Dict(default={}, doc="The same, more seldom, for what is slow to draw.")
+    played: Any = param.Parameter(default=(), doc="Changes once the player's frame is drawn.")
     faults: Any = param.Dict(default={}, doc="Why pictures could not be drawn.")
 
     def __init__(self, page: Any) -> None:
         super().__init__()
         self.jobs, self.loop = Jobs(), Loop(self._settled, self._refresh)
         self._page, self._pace = page, Pace()
+        self.playback = Playback(page)
         self._followers: list[_Follower] = []
         self._proposed: dict[str, Any] = {}
         self._needs_leader, self._view_version = False, 0
@@ -73,31 +76,48 @@ class Runner(param.Parameterized):
         """
         self._followers.append(_Follower(name, prepare, draw))
 
+    def shown(self) -> dict[str, Run]:
+        """The runs that belong on screen: the player's frames, or else the live ones."""
+        return self.jobs.runs | self.playback.runs()
+
+    def every_job(self) -> list[Job]:
+        """The page's own, and the player's recordings."""
+        return [*self.jobs.values(), *self.playback.jobs.values()]
+
+    def prepare(self, name: str, run: Run) -> Any:
+        """What the first follower of that name makes of a run, if there is one."""
+        follower = next((each for each in self._followers if each.name == name), None)
+        return follower and follower.prepare(run)
+
     def open(self) -> None:
         page, self._built = self._page, once_built()
         page.param.watch(self.replace_jobs, [*page.inputs_of_work(), *page.view_settings])
         self.replace_jobs()
         self.start()
-        self.runs = self.jobs.runs
+        self.runs = self.shown()
 
     def close(self) -> None:
         self.loop.closed = True
         self.jobs.want({})
+        self.playback.clear()
         self._pace.drawn.clear()
         with param.parameterized.discard_events(self):
             self.runs = self.traced = {}
+            self.played = ()
 
     def start(self, *asked: str) -> None:
         """Start the queued jobs, and those `asked` for even if they are slow or were stopped."""
         for name in asked:
             self.jobs.insist(name)
+            if name in self.playback.runs():
+                self.playback.jobs.insist(name)
         self._needs_leader = False
-        for job in self.jobs.values():
+        for job in self.every_job():
             job.start(self._built)
         self.loop.wake()
 
     def stop(self) -> None:
-        for job in self.jobs.values():
+        for job in self.every_job():
             job.stop()
 
     def propose(self, name: str, value: Any) -> None:
@@ -123,23 +143,30 @@ class Runner(param.Parameterized):
         """Ask the page again what it wants."""
         if self.loop.closed:
             return
-        self.jobs.want(self._page.wanted())
+        self.jobs.want(wanted := self._page.wanted())
+        self.playback.want(wanted)
         changed = {event.name for event in events}
         self._needs_leader |= not (changed and changed.issubset(self._page.view_settings))
         if "upload" in changed:  # the old answers must not stand beside the new file's name
-            self.runs = self.jobs.runs
+            self.runs = self.shown()
         self.loop.wake()
 
-    def _followed(self) -> list[Run | None]:
-        runs = self.jobs.runs
+    def _followed(self, runs: dict[str, Run]) -> list[Run | None]:
         return [runs.get(follower.name) for follower in self._followers]
 
     def _settled(self) -> bool:
-        runs = self.jobs.runs
-        busy = self._proposed or any(run.active for run in runs.values())
-        return (
-            not busy and runs == self.runs == self.traced and self._pace.finished(self._followed())
-        )
+        if self._proposed or any(job.run.active for job in self.every_job()):
+            return False
+        runs = self.shown()
+        told = runs == self.runs == self.traced and self.played == self._playing()
+        return told and self._pace.finished(self._followed(runs))
+
+    def _playing(self) -> tuple[object, ...]:
+        """The player's settings, and then how far the work has come. Empty on a live page."""
+        if self.playback.position is None:
+            return ()
+        settings = [getattr(self._page, name) for name in SETTINGS]
+        return settings, self.playback.progress(), [job.run.phase for job in self.jobs.values()]
 
     def _advance(self) -> None:
         if self._proposed and not (self._needs_leader or self._pace.leading):
@@ -162,21 +189,43 @@ class Runner(param.Parameterized):
         """One picture a tick, so that each reaches the browser while the next is drawn."""
         self._advance()
         await asyncio.sleep(EAGER_TICK_SECONDS if self._pace.leading else TICK_SECONDS)
-        followed = self._followed()
+        if self.played or self._playing():
+            await self._play()
+            if self.played[:1] != self._playing()[:1]:  # moved again: the sides must go together
+                return
+        followed = self._followed(self.shown())
         if (slot := self._pace.next_slot(followed)) is not None:
             await self._draw(slot, followed[slot])
         if self.loop.closed or self._queued():
             return
-        runs = self.jobs.runs
+        runs = self.shown()
         resting = not any(run.active for run in runs.values())
         if runs != self.runs and (resting or self._pace.cards.due):
             self._pace.cards.restart()
             with pn.io.hold():
                 self.runs = runs
-        if slot is None and self.runs != self.traced and (resting or self._pace.traces.due):
+        due = self._pace.traces.due or (resting and not self.played)
+        if slot is None and self.runs != self.traced and due:
             with pn.io.hold():
                 self.traced = self.runs
             self._pace.traces.restart()
+
+    async def _play(self) -> None:
+        """Draw every side's frame, then their cards, and then tell the player."""
+        playing, runs = self._playing(), self.shown()
+        moved = playing[:1] != self.played[:1]
+        if playing == self.played or not (moved or self._pace.cards.due):
+            return
+        for slot, run in enumerate(self._followed(runs)):
+            if run and run.frame and self._pace.drawn.get(slot) is not run:
+                await self._draw(slot, run)
+        if self.loop.closed:
+            return
+        self._pace.cards.restart()
+        if moved:
+            self._pace.traces.restart()  # they wait until the player rests
+        with pn.io.hold():
+            self.param.update(runs=runs, played=playing)
 
     async def _draw(self, slot: int, run: Run | None) -> None:
         name, prepare, draw = self._followers[slot]

@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 import param
 
 from motviz.core.limits import require_at_most
@@ -18,11 +17,12 @@ from motviz.ui.components.actions import Exports, SolveButtons
 from motviz.ui.components.cards import Cards, answer_cards
 from motviz.ui.components.convergence import Convergence
 from motviz.ui.components.export import python_script
-from motviz.ui.components.plots import PlotSlot, plot_row, square
+from motviz.ui.components.plots import Picture, PlotSlot, plot_row, square
 from motviz.ui.components.settings import setting, values
 from motviz.ui.components.uploads import File, Upload, Uploader, without_upload
 from motviz.ui.pages.euler import words
-from motviz.ui.pages.euler.scenes import Scene, inner_step, scene_type
+from motviz.ui.pages.euler.clock import Clock
+from motviz.ui.pages.euler.scenes import Scene, Trajectories, inner_step, listed, scene_type
 from motviz.ui.runtime.jobs import Run, Task, Wanted
 
 MAPS = {
@@ -34,22 +34,7 @@ MAPS = {
 MAX_N, MAX_K, MAX_GRID = (setting(SPEC, name).bounds[1] for name in ("n", "k", "grid"))
 MAX_PARTICLES = max(MAX_N, MAX_GRID**2)
 FRAMES_PER_STEP = 10
-PLOT_HEIGHT = "clamp(320px, min(100vh - 290px, 240px + 22vh), 760px)"
-
-# Moves the drops in the browser: a trip to the server for each frame would stutter.
-MOVE_DROPS = f"""
-const time = cb_obj.value / {FRAMES_PER_STEP}
-for (const model of cb_obj.document.all_models) {{
-  if (model.type != "ColumnDataSource" || model.get_column("x_0") == null) continue
-  const step = Math.floor(time)
-  for (const axis of "xy") {{
-    const [now, from] = [model.get_column(axis), model.get_column(`${{axis}}_${{step}}`)]
-    const to = model.get_column(`${{axis}}_${{step + 1}}`) ?? from
-    from?.forEach((start, i) => {{ now[i] = start + (time - step) * (to[i] - start) }})
-  }}
-  model.change.emit()
-}}
-"""
+PLOT_HEIGHT = "clamp(320px, min(100vh - 330px, 240px + 22vh), 760px)"
 
 
 def read_upload(file: File) -> Upload:
@@ -120,23 +105,21 @@ class EulerPage(SolvingPage):
         self._scenes: dict[str, Scene] = {}
         self._plots = {}
         for side in algorithms.SIDES:
-            self._plots[side] = PlotSlot(on_tap=partial(self._follow_particle_at, side))
+            slot = PlotSlot(on_tap=partial(self._follow_particle_at, side))
+            self._plots[side] = slot.explain(self.runner, side)
             self.runner.follow(side, self._prepare, partial(self._draw, side))
         self._caption = html_pane(align="center", margin=(0, 10))
-        self._player = pmui.Player(
-            variant="minimal", loop_policy="loop", show_value=False, size="small", width=260,
-            margin=(0, 10), align="center", sx={"& button": {"color": "primary.main"}},
-        )  # fmt: skip
+        self._clock = Clock(width=260, margin=(0, 10), align="center")
         self._release = widgets.button("Show all", lambda: setattr(self, "particle", None))
         self._sync_controls()
-        self._player.param.watch(self._play, "value")
-        self._player.jscallback(value=MOVE_DROPS)
+        self._clock.param.watch(self._take_time, "value")
+        self.runner.param.watch(self._write_caption, "runs")
         self.param.watch(self._change_view, ["map", "n", "k", "grid", "view", "particle", "upload"])
         self.param.watch(self._change_time, "time")
         self.param.watch(self._autoplay, "map")
         bar = pn.Row(
             widgets.toggles(self.param.view),
-            self._player,
+            self._clock,
             self._caption,
             self._release,
             sizing_mode="stretch_width",
@@ -153,6 +136,9 @@ class EulerPage(SolvingPage):
     def script(self) -> str:
         picture = self._scene_type().source.format(**self._moment())
         return python_script(self.runner, f"[{picture} for result in results]")
+
+    def picture(self, name: str, run: Run) -> Picture:
+        return self._prepare(run).picture(self._step())
 
     def _prepare(self, run: Run) -> Scene:
         return self._scene_type()(run, self._followed())
@@ -198,13 +184,13 @@ class EulerPage(SolvingPage):
             if particle is not None:
                 self.particle = particle
 
-    def _play(self, event: param.parameterized.Event) -> None:
+    def _take_time(self, event: param.parameterized.Event) -> None:
         if event.new != round(self._step() * self._frames_per_step()):
             self.time = round(min(event.new / self._frames_per_step(), self.k), 3)
 
     def _autoplay(self, _: Any) -> None:
         if self._scene_type().smooth:
-            self._player.direction = 1
+            self._clock.running = True
 
     def _change_view(self, *_: Any) -> None:
         self._sync_controls()
@@ -219,13 +205,21 @@ class EulerPage(SolvingPage):
 
     def _sync_controls(self) -> None:
         scene, frames = self._scene_type(), self._frames_per_step()
-        self._player.param.update(
+        self._clock.param.update(
+            per_step=frames,
             end=self.k * frames,
             value=round(self._step() * frames),
             interval=70 if scene.smooth else 700,
             visible=scene.animated,
-            direction=self._player.direction if scene.animated else 0,
+            running=self._clock.running and scene.animated,
         )
-        caption = scene.captions[0 if self._followed() is None else -1]
-        self._caption.object = caption_markup(caption.format(**self._moment()))
+        self._write_caption()
         self._release.visible = self.view == "flow" and self._followed() is not None
+
+    def _write_caption(self, *_: object) -> None:
+        scene = self._scene_type()
+        caption = scene.captions[0 if self._followed() is None else -1].format(**self._moment())
+        listing = any(listed(run) is not None for run in self.runner.runs.values())
+        if listing and scene is Trajectories and self._followed() is None:
+            caption = words.LISTED
+        self._caption.object = caption_markup(caption)

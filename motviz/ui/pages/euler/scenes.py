@@ -8,6 +8,7 @@ import numpy as np
 from motviz.models.euler import EulerFlow
 from motviz.plots import euler as pictures
 from motviz.plots import flow as arrays
+from motviz.solvers.replay import Pricing
 from motviz.ui.runtime.jobs import Run
 
 
@@ -23,6 +24,7 @@ class Scene:
         assert run.best is not None
         self.flow, self.method, self.particle = run.problem, run.method, particle
         self.plan, self.potentials = run.best.plan, run.best.potentials
+        self.listed = listed(run)
         self.compute()
 
     @property
@@ -55,11 +57,14 @@ class Trajectories(Scene):
         maps = (arrays.transport(self.flow, self.plan, step) for step in range(self.flow.k + 1))
         self.origins = [mass.argmax(axis=0) for mass in maps]  # the main particle at each atom
         self.followed = None
+        self.known = None if self.listed is None else arrays.listed_moves(self.flow, self.listed)
         if self.particle is not None:
             self.followed = arrays.follow(self.flow, self.plan, self.particle)
 
     def picture(self, time: float) -> hv.Overlay:
-        return pictures.draw_trajectories(self.flow, self.moves, self.method, self.followed)
+        return pictures.draw_trajectories(
+            self.flow, self.moves, self.method, self.followed, self.known
+        )
 
     def particle_at(self, x: float, y: float, time: float) -> int:
         step = int(np.clip(round(x * self.flow.k), 0, self.flow.k))
@@ -116,6 +121,12 @@ class LinePressure(PlanePressure):
     source = "plots.pressure(result)"
     animated = False
     square_margin = None
+
+
+def listed(run: Run) -> np.ndarray | None:
+    """The tuples on column generation's list, at a frame of its textbook run."""
+    step = run.frame and run.frame.step
+    return np.concatenate(step.listed) if isinstance(step, Pricing) and not run.result else None
 
 
 def scene_type(view: str, planar: bool) -> type[Scene]:

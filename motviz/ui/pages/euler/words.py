@@ -2,6 +2,7 @@
 
 QUESTION = "How does an incompressible fluid reach a given arrangement with the least motion?"
 QUANTITY = "kinetic action"
+LISTED = "Grey: paths on COLGEN's list, which the oracle has found. Blue: those that carry mass."
 
 MATHEMATICS = """
 <p>The fluid is <i>n</i> equal particles at points <i>x<sub>j</sub></i>, and the particle that

@@ -1,21 +1,19 @@
-"""The solves behind the race, the sharpening and the replay."""
+"""The solves behind the race and the sharpening."""
 
 import math
 import threading
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import Any
 
-from motviz.core import Problem, Result, Snapshot, UnsupportedError
+from motviz.core import Problem, UnsupportedError
 from motviz.costs.lowrank import LowRankCost
 from motviz.solvers import solve
 from motviz.ui.app.theme import method_name
 from motviz.ui.pages.workbench.origins import Instance
 from motviz.ui.runtime import warmup
-from motviz.ui.runtime.jobs import Run, Task
+from motviz.ui.runtime.jobs import Task
 
 ETAS = [digit * 10.0**power for power in range(4) for digit in (1, 2, 5)] + [1e4]
-REPLAY_STEPS = 100
 TIME_LIMIT = 60
 SWEEP_TIME_LIMIT = 10
 
@@ -32,40 +30,6 @@ def task(instance: Instance, method: str, detail: str = "", **options: Any) -> T
         setting=instance.setting,
         kernels=warmup.LOWRANK if isinstance(problem.cost, LowRankCost) else warmup.TABLES,
     )
-
-
-def recorded(plain: Task) -> Task:
-    """The first iterations of a task's textbook version, kept for `rewound`."""
-    options = {**plain.options, "textbook": True, "max_iter": REPLAY_STEPS}
-    return replace(plain, options=options, solver=Recorder(plain.build(), plain.method))
-
-
-class Recorder:
-    """Stands in for `solve`, and keeps the first snapshot of each early iteration."""
-
-    def __init__(self, problem: Problem, method: str) -> None:
-        self._problem, self._method = problem, method
-        self.frames: dict[int, Snapshot] = {}
-
-    def __call__(self, callback: Callable[[Snapshot], object], **options: Any) -> Result:
-        def record(snapshot: Snapshot) -> object:
-            if snapshot.iteration <= REPLAY_STEPS:
-                self.frames.setdefault(snapshot.iteration, snapshot)
-            return callback(snapshot)
-
-        return solve(self._problem, self._method, callback=record, **options)
-
-
-def rewound(run: Run, step: int) -> Run:
-    """A recorded run as it stood at iteration `step`. Any other run is left as it is."""
-    recorder = run.task.solver
-    if not isinstance(recorder, Recorder) or run.best is None:
-        return run
-    if run.result and run.result.iterations <= step:
-        return run
-    frames = list(recorder.frames.values())
-    past = [frame for frame in frames if frame.iteration <= step] or frames[:1]
-    return replace(run, best=past[-1], trace=tuple(past)) if past else run
 
 
 def entropy_bound(problem: Problem) -> float:

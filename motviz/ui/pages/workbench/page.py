@@ -1,6 +1,5 @@
 """The Workbench page: what is done with a problem, wherever it comes from."""
 
-from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -24,7 +23,7 @@ from motviz.ui.components.uploads import Uploader
 from motviz.ui.components.widgets import WIDE
 from motviz.ui.pages.workbench import diagrams, experiments, origins, words
 from motviz.ui.pages.workbench.algorithms import RACERS, AlgorithmList
-from motviz.ui.pages.workbench.experiments import ETAS, REPLAY_STEPS, recorded, rewound, task
+from motviz.ui.pages.workbench.experiments import ETAS, task
 from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted, solves
 
 PICTURES = {
@@ -32,8 +31,10 @@ PICTURES = {
     "pairs": plans.draw_pairs,
     "potentials": plans.draw_potentials,
 }
-PLOT_HEIGHT = "clamp(250px, 83vh - 345px, 620px)"
+PLOT_HEIGHT = "clamp(250px, 83vh - 375px, 620px)"
 QUANTITY = "expected cost"
+# Only a link or a notebook asks for that mode: on the page, the player does its job.
+HIDDEN_REPLAY = {"& button:last-of-type:not(.Mui-selected)": {"display": "none"}}
 
 
 class WorkbenchPage(SolvingPage):
@@ -60,7 +61,7 @@ class WorkbenchPage(SolvingPage):
     methods = algorithms.ticked_parameter("colgen.sinkhorn.mwu", RACERS)
     tol = param.Number(default=None, bounds=(1e-9, 1), label="Gap to reach")
     eta = param.Number(default=20.0, bounds=(ETAS[0], ETAS[-1]), label="Sinkhorn's sharpness η")
-    step = param.Integer(default=1, bounds=(1, REPLAY_STEPS), label="Iteration")
+    step = param.Integer(default=1, bounds=(1, 100), doc="Where a replay opens the player.")
     view: param.Selector = param.Selector(objects={name.capitalize(): name for name in PICTURES})
 
     question = "What is the cheapest way to couple these marginals, and which algorithm finds it?"
@@ -72,6 +73,10 @@ class WorkbenchPage(SolvingPage):
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self.origin = origins.Origin(self)
+        if self.play_at is None:
+            self._open_replay()
+        self.param.watch(self._open_replay, ["mode", "step"])
+        self.param.watch(self._close_replay, "play_at")
 
     def wanted(self) -> Wanted:
         instance, refused = self.origin.instance(), self._refusals()
@@ -84,7 +89,7 @@ class WorkbenchPage(SolvingPage):
                 solve = task(instance, method, tol=self.tol)
             elif self.mode != "race" and method == "sinkhorn":
                 solve = task(instance, method, f", η = {self.eta:,.10g}", eta=self.eta)
-            wanted[str(len(wanted))] = recorded(solve) if self.mode == "replay" else solve
+            wanted[str(len(wanted))] = solve
         if self._sharpens():
             steps = partial(experiments.sinkhorn_errors, instance.problem)
             sinkhorn = task(instance, "sinkhorn")
@@ -116,33 +121,35 @@ class WorkbenchPage(SolvingPage):
         self._arrange()
         self.param.watch(self._arrange, [*self.settings, "view", "upload"])
         self.param.watch(self.runner.redraw, "view")
-        self.param.watch(self.runner.retell, "step")
-        cards = partial(answer_cards, quantity=QUANTITY, show="{:#.6g}".format)
+        live = pn.bind(lambda position: position is None, self.param.play_at)
         return [
             self.uploader.preview,
-            Cards(self.runner, lambda runs: cards(self._at_step(runs))),
-            pn.Row(self._graph, self._tree, self._marginals, **WIDE),
+            Cards(self.runner, lambda runs: answer_cards(solves(runs), QUANTITY)),
+            pn.Row(self._graph, self._tree, self._marginals, visible=live, **WIDE),
             self._toolbar(),
             plot_row(*self._plots, self._error_plot, height=PLOT_HEIGHT),
             self._legend,
-            Convergence(self, QUANTITY, self._at_step),
+            Convergence(self, QUANTITY),
         ]
 
     def script(self) -> str:
         pictures = f"[plots.plan_{self.view}(result) for result in results]"
-        if self.mode == "replay":
-            return python_script(self.runner, pictures, max_iter=self.step)
         errors = (
             f"for eta in {[eta for eta, _ in self._errors]}:\n"
             "    print(eta, mv.solve(problem, eta=eta).value - results[-1].bound)"
         )
         return python_script(self.runner, pictures, errors if self._sharpens() else "")
 
-    def _at_step(self, runs: Mapping[str, Run]) -> list[Run]:
-        return [rewound(run, self.step) for run in solves(runs)]
+    def _open_replay(self, *_: object) -> None:
+        if self.mode == "replay":
+            self.play_at = self.step
+
+    def _close_replay(self, _: object) -> None:
+        if self.mode == "replay" and self.play_at is None:
+            self.mode = "race"
 
     def _drawing(self, run: Run) -> Drawing:
-        return plan_drawing(rewound(run, self.step), PICTURES[self.view])
+        return plan_drawing(run, PICTURES[self.view])
 
     def _take_errors(self, errors: list[tuple[float, float]] | None) -> None:
         self._errors = errors or []
@@ -158,8 +165,6 @@ class WorkbenchPage(SolvingPage):
         if problem is None:
             return {}
         reasons = {method: why_not(problem, method) for method in RACERS}
-        if self.mode == "replay":
-            reasons["lp"] = words.NO_ITERATIONS
         return {method: words.bare_reason(text) for method, text in reasons.items() if text}
 
     def _sharpens(self) -> bool:
@@ -167,25 +172,17 @@ class WorkbenchPage(SolvingPage):
         return self.mode == "sharpen" and bool(able)
 
     def _toolbar(self) -> pn.Row:
-        def during(mode: str, *parts: pn.viewable.Viewable) -> pn.Row:
-            shown = pn.bind(lambda current: current == mode, self.param.mode)
-            return pn.Row(*parts, visible=shown, styles={"align-items": "center"}, **WIDE)
+        def during(modes: set[str], part: pn.viewable.Viewable) -> pn.Row:
+            shown = pn.bind(lambda mode: mode in modes, self.param.mode)
+            return pn.Row(part, visible=shown, styles={"align-items": "center"}, **WIDE)
 
-        def move(steps: int) -> None:
-            self.step = min(max(self.step + steps, 1), REPLAY_STEPS)
-
+        modes = widgets.toggles(self.param.mode)
+        modes.sx = modes.sx | HIDDEN_REPLAY
         tol = algorithms.tol_list(self, margin=(6, 10, 2, 10), width=220, sizing_mode=None)
-        eta = algorithms.eta_slider(self, ETAS, margin=(0, 20))
         return pn.Row(
-            widgets.toggles(self.param.mode),
-            during("race", tol),
-            during("sharpen", eta),
-            during(
-                "replay",
-                widgets.button("Back", partial(move, -1), margin=4),
-                widgets.button("Next", partial(move, 1), margin=4),
-                widgets.slider(self.param.step),
-            ),
+            modes,
+            during({"race"}, tol),
+            during({"sharpen", "replay"}, algorithms.eta_slider(self, ETAS, margin=(0, 20))),
             widgets.toggles(self.param.view),
             styles={"align-items": "center"},
             **WIDE,

@@ -29,7 +29,6 @@ LEGENDS = {
     "dearer to the right, and cheaper to the left.",
 }
 MARGINALS = "uniform, bell, bumps, random, free or heights such as 10_99_40, joined by dots"
-NO_ITERATIONS = "It has no iterations to replay."
 NOTHING_TICKED = "Tick an algorithm that can run on this problem."
 
 
