@@ -7,6 +7,7 @@ of the flow's duration and of the container's width.
 
 import math
 from numbers import Integral
+from typing import Any
 
 import holoviews as hv
 import numpy as np
@@ -102,7 +103,7 @@ def draw_trajectories(
             size=hv.dim("share") ** 0.5 * 12 + 2,
             hover_tooltips=[("share of the particle", "@share{0.0%}")],
         ),
-        styled(known, color=NEUTRAL, alpha="opacity", line_width=0.7, level="underlay"),
+        styled(known, color=NEUTRAL, alpha="opacity", line_width=0.7, hooks=[_below]),
     ]
     return framed(hv.Overlay(layers), xlim=(-0.015, 1.015), ylim=_limits(positions))
 
@@ -184,6 +185,10 @@ def draw_particles(
         xlim=(low[0] - 0.6 * cell[0], low[0] + span[0] + 0.6 * cell[0]),
         ylim=(low[1] - 0.6 * cell[1], low[1] + span[1] + 0.6 * cell[1]),
     )
+
+
+def _below(plot: Any, _: object) -> None:
+    plot.handles["glyph_renderer"].level = "underlay"
 
 
 def _segments(flow: EulerFlow, moves: Moves, opacity: np.ndarray) -> hv.Segments:

@@ -13,8 +13,9 @@ from panel.custom import JSComponent
 STYLE = """
 :host { font-size: var(--text-size, 14px); font-variant-numeric: tabular-nums; }
 [hidden] { display: none !important; }
-.player { --accent: var(--mui-palette-primary-main, #4a6fa5); scroll-margin-top: 11.2em; }
-.bar, .lower, .options, .legend { display: flex; flex-wrap: wrap; align-items: center; gap: 4px 8px; }
+.player { --accent: var(--mui-palette-primary-main, #4a6fa5); scroll-margin-top: 7.3em; }
+.bar, .lower, .options, .legend { display: flex; flex-wrap: wrap; align-items: center;
+  gap: 4px 8px; }
 button, select { font: inherit; font-size: .93em; height: 2.15em; padding: 0 .8em; cursor: pointer;
   color: inherit; background: none; border: 1px solid #8888; border-radius: 8px; }
 select { padding: 0 .3em; }
@@ -35,13 +36,15 @@ input { accent-color: var(--accent); cursor: pointer; }
 .lower { margin-top: 4px; align-items: stretch; gap: 4px 16px; }
 .gap { flex: 1 1 22em; min-width: 0; }
 .legend { font-size: .93em; gap: 0 1em; }
-.legend i { display: inline-block; width: 18px; height: 4px; margin: 0 6px 3px 0; border-radius: 2px; }
+.legend i { display: inline-block; width: 18px; height: 4px; margin: 0 6px 3px 0;
+  border-radius: 2px; }
 svg { display: block; width: 100%; height: 7.4em; cursor: ew-resize; touch-action: pan-y;
   user-select: none; }
 svg text { fill: currentColor; font-size: .86em; opacity: .75; }
 .options { flex: 0 1 21.5em; align-content: center; }
 .options > * { flex: 1 1 auto; white-space: nowrap; }
-#note { flex-basis: 100%; white-space: normal; font-size: .86em; min-height: 2.6em; line-height: 1.3; }
+#note { flex-basis: 100%; white-space: normal; font-size: .86em; min-height: 2.6em;
+  line-height: 1.3; }
 """
 
 MARKUP = """
@@ -59,8 +62,10 @@ MARKUP = """
   <button id="live" data-open>Live answer</button>
 </div>
 <div class="lower" data-open>
-  <div class="gap"><div class="legend" id="legend"></div>
-    <svg id="plot" role="img" aria-label="The proven gap, with a cursor at the position"></svg></div>
+  <div class="gap">
+    <div class="legend" id="legend"></div>
+    <svg id="plot" role="img" aria-label="The proven gap, with a cursor at the position"></svg>
+  </div>
   <div class="options">
     <select id="play_run" aria-label="Run to play">
       <option value="textbook">Textbook steps<option value="accelerated">Accelerated run</select>
@@ -76,7 +81,8 @@ MARKUP = """
 
 SCRIPT = """
 const FRAME_MS = 60, LOST_MS = 1500, CLOSED = 1e-9
-const TAKES_KEYS = "input, textarea, select, button, summary, a, [contenteditable], [role]:not([role=main])"
+const TAKES_KEYS = "input, textarea, select, button, summary, a, [contenteditable],"
+  + "[role]:not([role=main])"
 const count = number => number.toLocaleString("en")
 const stopAt = (stops, position) => Math.max(stops.findLastIndex(stop => stop <= position), 0)
 
@@ -91,7 +97,8 @@ function gapPlot(width, height, {stops, curves}, here) {
   const y = power => 7 + (bottom - 7) * (top - Math.max(power, low)) / (top - low)
   const parts = [], stride = Math.ceil((top - low) / 4)
   for (let power = low; power <= top; power += stride) {
-    const label = closes && power == low ? "closed" : Math.abs(power) < 4 ? +`1e${power}` : `1e${power}`
+    const number = Math.abs(power) < 4 ? +`1e${power}` : `1e${power}`
+    const label = closes && power == low ? "closed" : number
     parts.push(`<path d="M${left} ${y(power)}H${right}" stroke="#8884"/>
       <text x="${left - 6}" y="${y(power) + 4}" text-anchor="end">${label}</text>`)
   }
@@ -104,16 +111,19 @@ function gapPlot(width, height, {stops, curves}, here) {
   for (const {colour, places, gaps} of curves) {
     const points = places.map((at, i) => [stopAt(stops, at), y(Math.log10(gaps[i]))])
     const past = points.filter(([stop], i) => stop <= here || i == 0)
-    const line = (some, opacity) => `<polyline points="${some.map(([at, y]) => `${x(at)},${y}`).join(" ")}"
-      fill="none" stroke="${colour}" stroke-width="${height / 40}" opacity="${opacity}"/>`
-    if (past.length) parts.push(line(points, 0.25), line(past, 1),
-      `<circle cx="${x(past.at(-1)[0])}" cy="${past.at(-1)[1]}" r="${height / 22}" fill="${colour}"/>`)
+    const line = (some, opacity) => `<polyline fill="none" stroke="${colour}" opacity="${opacity}"
+      stroke-width="${height / 40}" points="${some.map(([at, y]) => [x(at), y]).join(" ")}"/>`
+    if (!past.length) continue
+    const [stop, cy] = past.at(-1)
+    parts.push(line(points, 0.25), line(past, 1),
+      `<circle cx="${x(stop)}" cy="${cy}" r="${height / 22}" fill="${colour}"/>`)
   }
   return `${parts.join("")}<path class="cursor" d="M${x(here)} 0V${bottom}" stroke="currentColor"/>`
 }
 
 export function render({model, el}) {
-  const root = Object.assign(document.createElement("div"), {className: "player", innerHTML: MARKUP})
+  const root = document.createElement("div")
+  Object.assign(root, {className: "player", innerHTML: MARKUP})
   const $ = Object.fromEntries([...root.querySelectorAll("[id]")].map(part => [part.id, part]))
   const send = (action, value = null) => model.send_msg({action, value})
   let playing = false, wasOpen = false, held = null, timer, asked
