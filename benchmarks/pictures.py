@@ -19,7 +19,7 @@ ASSETS = Path(__file__).parents[1] / "assets"
 THUMBNAIL = 384, 216
 SETTLING_MS = 2500  # from the last answer to the last plot
 
-# The inside of the first large plot. It is transparent, and so suits both themes.
+# The inside of the first large plot.
 MAIN_PLOT = """() => {
   const plots = [...Bokeh.index.all_views()].filter(v => v.model.type == "Figure")
   const top = view => view.el.getBoundingClientRect().top
@@ -41,7 +41,7 @@ def save_thumbnail(tab: Any, name: str) -> None:
     data, box = tab.evaluate(MAIN_PLOT)
     picture = Image.open(io.BytesIO(b64decode(data))).crop(box)
     picture.thumbnail(THUMBNAIL, Image.Resampling.LANCZOS)
-    picture.save(PICTURES / f"{name}.webp", quality=70, alpha_quality=60)
+    picture.save(PICTURES / f"{name}.webp", quality=80)
 
 
 def main(names: list[str]) -> None:

@@ -14,7 +14,8 @@ STYLE = """<style>
 .gallery a { color: inherit; text-decoration: none; border-radius: 8px; padding: 10px 12px;
              background: #8881; }
 .gallery a:is(:hover, :focus-visible) { background: #8883; }
-.gallery img { display: block; width: 100%; aspect-ratio: 16 / 9; object-fit: contain; }
+.gallery img { display: block; width: 100%; aspect-ratio: 16 / 9; object-fit: contain;
+               background: #fff; border-radius: 5px; }
 .gallery b { display: block; font-size: 16px; margin-top: 6px; }
 </style>"""
 # A link keeps the theme and the presentation mode, which only the address knows.
