@@ -10,6 +10,7 @@ import numpy as np
 from PIL import Image
 
 from motviz.core import InputError, Problem
+from motviz.core.arrays import Ints
 from motviz.core.limits import format_count
 from motviz.plots.style import method_colour, styled
 from motviz.plots.traces import AXES
@@ -17,12 +18,13 @@ from motviz.solvers.replay import Frame, Recording
 from motviz.ui.components.animation.raster import Raster, draw_plot, rasterise
 from motviz.ui.components.digits import proven_text
 
-MAX_FRAMES = 48
+MAX_FRAMES = 40  # ten seconds to watch, and about five to draw
 MAX_SIDES = 4  # more leave each picture too narrow for its axes
 WIDTH, PICTURE_HEIGHT, GAP_HEIGHT = 1280, 400, 190  # px: with the text, a 16:9 slide
 FRAME_MS = 250
 LONG_RUN = 300  # steps, past which a linear axis would hide the early ones
 CLOSED = 1e-11  # of the first gap: a smaller one is rounding, and leaves the plot at the bottom
+VISIBLE = 1e-3  # of the first gap: below it, the pictures hardly change
 UNITS = {"iteration": "Iteration", "oracle_calls": "Oracle call"}
 
 
@@ -49,6 +51,7 @@ class Moment(NamedTuple):
 
 
 class Film(NamedTuple):
+    labels: list[str]
     moments: list[Moment]
     stills: list[Still]  # each is drawn once, however long a finished side stands still
     gap: Raster
@@ -65,15 +68,10 @@ def shoot(sides: Sequence[Side], axis: str) -> Film:
         if not frames:
             raise InputError(f"{side.label} has no recorded step to animate yet.")
     every = np.unique([getattr(frame, axis) for frames in runs for frame in frames])
-    # A run that ends early gets its share of the moments, however long the other is.
-    chosen = [
-        _spread([getattr(f, axis) for f in frames], MAX_FRAMES // len(runs)) for frames in runs
-    ]
-    positions = every if len(every) <= MAX_FRAMES else np.unique(np.concatenate(chosen))
-    spare = np.setdiff1d(every, positions)
-    positions = np.union1d(positions, _spread(spare, MAX_FRAMES - len(positions))).astype(int)
-
-    gap = _gap_plot(sides, runs, axis, int(every[-1]))
+    positions = every if len(every) <= MAX_FRAMES else _telling(runs, axis, every)
+    # Two runs of one method have one colour.
+    dashed = [side.method in [s.method for s in sides[:i]] for i, side in enumerate(sides)]
+    gap = _gap_plot(sides, runs, dashed, axis, int(every[-1]))
     left, _, right, _ = gap.box
     stills: list[Still] = []
     places: dict[tuple[int, int, float], int] = {}
@@ -90,15 +88,22 @@ def shoot(sides: Sequence[Side], axis: str) -> Film:
             shown.append(places[key])
         cursor = left + (right - left) * float(gap.x(position).clip(0, 1))
         moments.append(Moment(f"{UNITS[axis]} {position:,} of {every[-1]:,}", cursor, shown))
-    thinned = len(positions) < len(every)
-    return Film(
-        moments, stills, gap, f"{len(positions)} of {len(every)} recorded moments" * thinned
-    )
+    labels = [side.label + " (dashed gap)" * dash for side, dash in zip(sides, dashed, strict=True)]
+    note = f"{len(positions)} of {len(every)} recorded moments" * (len(positions) < len(every))
+    return Film(labels, moments, stills, gap, note)
 
 
-def _spread(positions: Any, most: int) -> np.ndarray:
-    picks = np.linspace(0, len(positions) - 1, min(most, len(positions))).round().astype(int)
-    return np.asarray(positions)[picks]
+def _telling(runs: Sequence[Sequence[Frame]], axis: str, every: Ints) -> Ints:
+    """The moments to show. Each run has an equal share: half evenly, half where its gap falls."""
+    interest = np.zeros(len(every))
+    for frames in runs:
+        gaps = np.array([frame.gap for frame in frames])
+        first = gaps[np.isfinite(gaps)].max(initial=0) or 1
+        falls = np.abs(np.diff(np.log(gaps.clip(VISIBLE * first, first)), prepend=np.log(first)))
+        places = np.searchsorted(every, [getattr(frame, axis) for frame in frames])
+        np.add.at(interest, places, 1 / len(frames) + falls / (falls.sum() or 1))
+    picks = np.searchsorted(interest.cumsum(), np.linspace(0, interest.sum(), MAX_FRAMES)[1:-1])
+    return every[np.unique([0, *picks, len(every) - 1])]
 
 
 def _numbers(frame: Frame) -> str:
@@ -111,18 +116,18 @@ def _numbers(frame: Frame) -> str:
 
 
 def _gap_plot(
-    sides: Sequence[Side], runs: Sequence[Sequence[Frame]], axis: str, end: int
+    sides: Sequence[Side], runs: Sequence[Sequence[Frame]], dashed: list[bool], axis: str, end: int
 ) -> Raster:
     gaps = np.array([frame.gap for frames in runs for frame in frames])
     gaps = gaps[np.isfinite(gaps) & (gaps > 0)]
     gaps = gaps[gaps > CLOSED * gaps.max()] if len(gaps) else np.ones(1)
     floor, long = gaps.min() / 5, end > LONG_RUN
     layers = []
-    for side, frames in zip(sides, runs, strict=True):
+    for side, frames, dash in zip(sides, runs, dashed, strict=True):
         points = [(max(getattr(f, axis), long), max(f.gap, floor / 2)) for f in frames]
         points = [(at, gap if math.isfinite(gap) else math.nan) for at, gap in points]
         colour = method_colour(side.method)
-        line = hv.Curve(points, "effort", "gap")
+        line = styled(hv.Curve(points, "effort", "gap"), line_dash="dashed" if dash else "solid")
         layers.append(styled(line, color=colour, line_width=2.5, interpolation="steps-post"))
         layers.append(styled(hv.Scatter(points[-1:], "effort", "gap"), color=colour, size=8))
     plot = styled(

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Sequence
 
-from PIL import Image, ImageDraw
+from PIL import Image, ImageColor, ImageDraw
 
 from motviz.plots.style import method_colour
 from motviz.ui.components.animation.canvas import FAINT, INK, PAPER, write
@@ -32,10 +32,16 @@ def animation_gif(title: str, sides: Sequence[Side], axis: str = "iteration") ->
     palette = samples.resize((WIDTH // 2, HEIGHT), Image.Resampling.NEAREST).quantize(
         128, Image.Quantize.MAXCOVERAGE
     )
+    # Pillow matches colours roughly, which would leave the paper a little grey.
+    paper = Image.new("RGB", (1, 1), PAPER).quantize(palette=palette).tobytes()[0]
+    colours = palette.getpalette() or []
+    colours[3 * paper : 3 * paper + 3] = ImageColor.getrgb(PAPER)
     first, *rest = (
         _slide(title, sides, film, moment).quantize(palette=palette, dither=Image.Dither.NONE)
         for moment in film.moments
     )
+    for slide in (first, *rest):
+        slide.putpalette(colours)
     file, durations = io.BytesIO(), [FRAME_MS] * len(rest) + [LAST_FRAME_MS]
     first.save(
         file, "GIF", save_all=True, append_images=rest, duration=durations, loop=0, optimize=False
@@ -50,7 +56,7 @@ def _slide(title: str, sides: Sequence[Side], film: Film, moment: Moment) -> Ima
     write(slide, (WIDTH - MARGIN, 48), film.note, "rm", 13, FAINT)
     for number, (side, place) in enumerate(zip(sides, moment.stills, strict=True)):
         still, middle, room = film.stills[place], (number + 0.5) * width, width - MARGIN
-        write(slide, (middle, 78), side.label, "mm", 22, method_colour(side.method), room)
+        write(slide, (middle, 78), film.labels[number], "mm", 22, method_colour(side.method), room)
         write(slide, (middle, 105), still.numbers, "mm", 16, room=room)
         slide.paste(still.image, (number * width, PICTURES_TOP))
     top = (HEIGHT + PICTURES_TOP + PICTURE_HEIGHT - GAP_HEIGHT) // 2

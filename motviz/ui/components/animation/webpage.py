@@ -85,9 +85,9 @@ def animation_html(title: str, sides: Sequence[Side], axis: str = "iteration") -
         "stills": [(_address(still.image), still.numbers) for still in film.stills],
     }
     figures = "".join(
-        f'<figure><h2 style="color:{method_colour(side.method)}">{escape(side.label)}</h2>'
+        f'<figure><h2 style="color:{method_colour(side.method)}">{escape(label)}</h2>'
         f'<p></p><img alt="The plan of {escape(side.label)}"></figure>'
-        for side in sides
+        for side, label in zip(sides, film.labels, strict=True)
     )
     _, top, _, bottom = film.gap.box
     return f"""<!doctype html>

@@ -49,7 +49,7 @@ def mechanism_markup(frame: Frame, problem: Problem, method: str) -> str:
     if isinstance(step, Rescaling):
         told = steps.rescaling(step, problem)
     elif isinstance(step, Pricing):
-        told = steps.pricing(step, problem)
+        told = steps.pricing(step, problem, frame.plan)
     else:
         told = steps.weighing(step, problem, frame.plan)
     return (

@@ -9,7 +9,8 @@ from motviz.core import Problem
 from motviz.core.arrays import Floats, Ints
 
 MAX_BARS = 100  # each is then 2 px wide
-MAX_COLUMNS, MAX_ROWS = 40, 26  # of a field: cells of 5 by 3 px
+MAX_COLUMNS, MAX_ROWS = 40, 64  # of a field: cells of 5 by 1 px
+MAX_CELLS = 1000  # which take 2 ms to write
 MAX_TUPLES = 6  # of each kind: more make a tangle
 MAX_NAMED = 4  # bars with room for a name and a number
 MAX_DOTTED = 16  # marginals with room for a dot each
@@ -60,7 +61,7 @@ def field(problem: Problem, values: Sequence[Floats], found: Ints, mark: str) ->
         if problem.marginals[axis] is None:
             free.append(place)
             continue
-        own, size = _binned(values[axis], MAX_ROWS)
+        own, size = _binned(values[axis], min(MAX_ROWS, MAX_CELLS // len(shown)))
         known = np.isfinite(own)
         rows = np.flatnonzero(known)
         columns.append((np.full(len(rows), place), rows, len(own), own[known] - own[known].min()))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motviz.core import Plan, Problem, SparsePlan
+from motviz.core.arrays import Ints
 from motviz.models.reliability import NetworkReliability
 from motviz.solvers.colgen import textbook as colgen
 from motviz.solvers.mwu import textbook as mwu
@@ -50,7 +51,7 @@ def rescaling(step: Rescaling, problem: Problem) -> Told:
     )
 
 
-def pricing(step: Pricing, problem: Problem) -> Told:
+def pricing(step: Pricing, problem: Problem, plan: Plan) -> Told:
     # Solvers minimise, and the reader thinks in the problem's own sign.
     sign = -1 if problem.maximize else 1
     reduced, joining = sign * step.reduced_cost + 0.0, len(step.entering)
@@ -67,21 +68,22 @@ def pricing(step: Pricing, problem: Problem) -> Told:
         )
     potentials = [sign * values for values in step.potentials]
     mark = _atom_names(problem, 2)[0]
+    if len(step.gained) or len(step.lost):
+        change = f"{len(step.gained):,} in, {len(step.lost):,} out"
+        solved = sketches.tuples(problem, step.gained, step.lost, mark, "dashed: out")
+    else:
+        change, solved = "same tuples", sketches.tuples(problem, _held(plan), step.lost, mark)
     figures = [
-        _figure(
-            f"{ONE} LP: {len(step.gained):,} in, {len(step.lost):,} out",
-            sketches.tuples(problem, step.gained, step.lost, mark, "dashed: left the plan"),
-            3,
-        ),
+        _figure(f"{ONE} LP: {change}", solved, 3.2),
         _figure(
             f"{TWO} Potentials, oracle's tuple",
             sketches.field(problem, potentials, step.found, mark),
             4.4,
         ),
         _figure(
-            f"{THREE} List: {joining:,} more",
+            f"{THREE} {joining:,} to add",
             sketches.tuples(problem, step.entering, step.entering[:0], mark),
-            2.6,
+            2.4,
         ),
     ]
     lines = ("while lp.solve()", "answer = oracle.argmin(", "if not (lp.add(entering)")
@@ -91,8 +93,8 @@ def pricing(step: Pricing, problem: Problem) -> Told:
 def weighing(step: Weighing, problem: Problem, plan: Plan) -> Told:
     if step.added:
         sentence = (
-            f"Aiming at a value of {step.aim:.4g}, MWU put {100 * step.added:.3g}% of its mass so "
-            "far on the tuple whose atoms and cost weigh least."
+            f"Aiming at a value of {step.aim:.4g}, MWU added mass to the tuple whose atoms and "
+            f"cost weigh least: {100 * step.added:.3g}% of all the mass so far."
         )
         outcome, last = "It gains mass", "plan.weights[plan.places(found)] +="
     else:
@@ -101,9 +103,6 @@ def weighing(step: Weighing, problem: Problem, plan: Plan) -> Told:
             "and adds nothing."
         )
         outcome, last = "It weighs too much", "if penalties[rows].sum()"
-    held = step.found[None][:0]
-    if isinstance(plan, SparsePlan):
-        held = plan.tuples[np.argsort(-plan.weights)]
     mark = _atom_names(problem, 2)[0]
     figures = [
         _figure(
@@ -113,11 +112,15 @@ def weighing(step: Weighing, problem: Problem, plan: Plan) -> Told:
         ),
         _figure(
             f"{THREE} {outcome}",
-            sketches.tuples(problem, step.found[None], held, mark, "dashed: the plan"),
+            sketches.tuples(problem, step.found[None], _held(plan), mark, "dashed: the plan"),
             2,
         ),
     ]
     return Told(sentence, figures, mwu, ("penalties = np.exp(", "answer = form.minimizer.", last))
+
+
+def _held(plan: Plan) -> Ints:
+    return plan.tuples if isinstance(plan, SparsePlan) else np.empty((0, len(plan.sizes)), np.int64)
 
 
 def _figure(caption: str, sketch: sketches.Sketch, width: float) -> str:
