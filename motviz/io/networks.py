@@ -43,8 +43,8 @@ def network_reading(
     """Read an edge list (CSV, TSV, text, xlsx) or a graph file such as GML, GraphML or DOT.
 
     With parallel edges the answer is a MultiGraph. What is dropped, merged or guessed is a warning.
-    Availability is in the edge attribute "up", and coordinates are in the node attribute "pos",
-    where the file has them. A disconnected network gets a warning that names what is cut off.
+    Edges have "up" (availability) and "name", and nodes have "pos" (coordinates), where the file
+    has them. A disconnected network gets a warning that names what is cut off.
 
     Args:
         source: A path, bytes or an open file.
@@ -125,5 +125,6 @@ def _declared(content: bytes) -> str | None:
 
 
 def _preview(graph: nx.Graph) -> pd.DataFrame:
-    rows = [(str(u), str(v), up) for u, v, up in islice(graph.edges(data="up"), PREVIEW_LINKS)]
-    return pd.DataFrame(rows, columns=["from", "to", "availability"]).dropna(axis=1)
+    links = islice(graph.edges(data=True), PREVIEW_LINKS)
+    rows = [(link.get("name"), str(u), str(v), link.get("up")) for u, v, link in links]
+    return pd.DataFrame(rows, columns=["link", "from", "to", "availability"]).dropna(axis=1)

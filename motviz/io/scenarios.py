@@ -23,7 +23,7 @@ def scenario_frame(result: Result, samples: int = SAMPLES, seed: int = 0) -> pd.
         drawn, counts = np.unique(result.plan.sample(samples, seed), axis=0, return_counts=True)
         order = np.argsort(-counts, kind="stable")
         scenarios, chances = drawn[order], counts[order] / samples
-    names = np.array([f"{u} – {v}" for u, v in problem.edges], dtype=object)
+    names = np.array(problem.names, dtype=object)
     return pd.DataFrame(
         {
             "probability": chances,

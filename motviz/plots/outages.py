@@ -3,21 +3,25 @@
 import threading
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import networkx as nx
 import numpy as np
 
 from motviz.core import Plan, SparsePlan
+from motviz.core.runs import RunTable
 from motviz.models.reliability import (
     NetworkReliability,
     independent_reliability,
     network_reliability,
 )
+from motviz.plots.uptime import YEAR_HOURS
 from motviz.solvers import solve
 
 Terminals = tuple[Hashable, Hashable] | None
 
-DENSE_SAMPLES = 400
+DENSE_SAMPLES = 400  # scenarios with a link down
+MAX_DRAWN = 6_000_000  # links' states drawn in search of those: a few tenths of a second
 MAX_SPELLS = 20_000  # more rectangles than this draw slowly
 CURVE_SAMPLES = 20_000
 CURVE_NINES = (0.05, 5.0)
@@ -26,19 +30,30 @@ ROUNDING = 1e-13  # a smaller unreliability is the rounding error of 1 − value
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """Scenarios laid end to end on [0, 1]."""
+    """Scenarios laid end to end. Their weights add up to 1."""
 
     working: np.ndarray  # (scenarios, links)
     weights: np.ndarray
     connected: np.ndarray
     sampled: bool
 
-    @property
-    def boundaries(self) -> np.ndarray:
-        return np.concatenate([[0], np.cumsum(self.weights)])
+    @cached_property
+    def quiet(self) -> np.ndarray:
+        """The scenarios in which all is well."""
+        return self.working.all(axis=1) & self.connected
 
-    def scenario_at(self, time: np.ndarray | float) -> np.ndarray:
-        return np.searchsorted(self.boundaries[1:-1], time, side="right")
+    @cached_property
+    def hours(self) -> np.ndarray:
+        """The scenarios' boundaries in a year, once the quiet ones are folded away."""
+        return np.concatenate([[0], np.cumsum(self.weights * ~self.quiet)]) * YEAR_HOURS
+
+    @cached_property
+    def by_probability(self) -> np.ndarray:
+        """The scenarios' numbers, the likeliest first. Among equals, outages lead."""
+        return np.lexsort((self.connected, -self.weights.round(13)))
+
+    def scenario_at(self, hour: np.ndarray | float) -> np.ndarray:
+        return np.searchsorted(self.hours[1:-1], hour, side="right")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,20 +67,23 @@ class Curve:
 
 def schedule(problem: NetworkReliability, plan: Plan, method: str) -> Schedule:
     """A plan's scenarios, or a sample of them if it is dense or huge."""
-    if isinstance(plan, SparsePlan):
-        tuples, weights = plan.tuples, plan.weights
-        if not plan.is_listable:
-            instants = (np.arange(DENSE_SAMPLES) + 0.5) / DENSE_SAMPLES
-            tuples = tuples[np.searchsorted(np.cumsum(weights), instants)]
-            weights = np.full(DENSE_SAMPLES, 1 / DENSE_SAMPLES)
-    else:
-        tuples, counts = np.unique(plan.sample(DENSE_SAMPLES), axis=0, return_counts=True)
-        weights = counts / DENSE_SAMPLES
-    connected = problem.connected(tuples)
-    # Only the direct method's order means something. Elsewhere the outages are put first.
-    order = slice(None) if method == "direct" else np.argsort(connected, kind="stable")
     sampled = not (isinstance(plan, SparsePlan) and plan.is_listable)
-    return Schedule(tuples[order] == 1, weights[order], connected[order], sampled)
+    if not isinstance(plan, SparsePlan):
+        working, weights = _draws(plan)
+    elif isinstance(table := plan.tuples, RunTable):
+        _, first, stop = (column[table.atoms == 0] for column in table.runs())
+        changes = (np.bincount(rows, minlength=len(table) + 1) for rows in (first, stop))
+        troubled = np.cumsum(np.subtract(*changes))[:-1] > 0
+        rows, weights = _instants(plan.weights, troubled, DENSE_SAMPLES)
+        working = table[rows] == 1
+    elif (mass := plan.weights.sum()) > 0:  # an iterate need not have all its mass yet
+        working, weights = table == 1, plan.weights / mass
+    else:
+        working, weights = np.ones((1, problem.k), dtype=bool), np.ones(1)
+    connected = problem.connected(working)
+    # Only the direct method's order means something. Elsewhere the outages are put first.
+    order = slice(None) if method == "direct" else np.lexsort((working.all(axis=1), connected))
+    return Schedule(working[order], weights[order], connected[order], sampled)
 
 
 def drawable(full: Schedule) -> Schedule:
@@ -73,8 +91,33 @@ def drawable(full: Schedule) -> Schedule:
     if np.count_nonzero(np.diff(full.working, axis=0)) <= 2 * MAX_SPELLS:
         return full
     count = max(20, 4 * MAX_SPELLS // full.working.shape[1])
-    rows = full.scenario_at((np.arange(count) + 0.5) / count)
-    return Schedule(full.working[rows], np.full(count, 1 / count), full.connected[rows], True)
+    rows, weights = _instants(full.weights, ~full.quiet, count)
+    return Schedule(full.working[rows], weights, full.connected[rows], True)
+
+
+def _instants(weights: np.ndarray, troubled: np.ndarray, count: int) -> tuple[np.ndarray, ...]:
+    """Rows at `count` even steps through the troubled time, one for all the rest, and weights."""
+    times = np.cumsum(weights * troubled)
+    step = times[-1] / count
+    rows = np.searchsorted(times, (np.arange(count if step else 0) + 0.5) * step)
+    rest = np.flatnonzero(~troubled)[:1]
+    shares = np.append(np.full(len(rows), step), np.full(len(rest), 1 - times[-1]))
+    order = np.argsort(rows := np.append(rows, rest), kind="stable")
+    return rows[order], shares[order]
+
+
+def _draws(plan: Plan) -> tuple[np.ndarray, np.ndarray]:
+    """Distinct draws and their frequencies. Where failures are rare, it takes many to see any."""
+    rng, links = np.random.default_rng(0), len(plan.sizes)
+    troubled, drawn, size = np.empty((0, links), dtype=bool), 0, DENSE_SAMPLES
+    while size > 0 and len(troubled) < DENSE_SAMPLES:
+        working = plan.sample(size, rng) == 1
+        troubled, drawn = np.vstack([troubled, working[~working.all(axis=1)]]), drawn + size
+        size = min(drawn, MAX_DRAWN // links - drawn)
+    working, counts = np.unique(troubled, axis=0, return_counts=True)
+    if quiet := drawn - len(troubled):
+        working, counts = np.vstack([working, np.ones(links, dtype=bool)]), np.append(counts, quiet)
+    return working, counts / drawn
 
 
 def spells(active: np.ndarray, boundaries: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -82,37 +125,6 @@ def spells(active: np.ndarray, boundaries: np.ndarray) -> tuple[np.ndarray, ...]
     changes = np.diff(np.pad(active.T, ((0, 0), (1, 1))).astype(np.int8), axis=1)
     column, first = np.nonzero(changes == 1)
     return column, boundaries[first], boundaries[np.nonzero(changes == -1)[1]]
-
-
-def positions(graph: nx.Graph) -> np.ndarray:
-    """Where to draw each node, with one scale for both axes."""
-    given = [at for _, at in graph.nodes(data="pos")]
-    if all(at is None for at in given):
-        return np.array(list(nx.spring_layout(graph, seed=0, weight=None).values()))
-    points = _among_neighbours(graph, given)
-    if graph.graph.get("geographic"):
-        points[:, 0] *= np.cos(np.radians(points[:, 1].mean()))
-    return points
-
-
-def _among_neighbours(graph: nx.Graph, given: list[tuple[float, float] | None]) -> np.ndarray:
-    """Nodes without a position settle between their neighbours, a little apart."""
-    lost = np.array([at is None for at in given])
-    known = np.array([at for at in given if at is not None], dtype=float)
-    if not lost.any():
-        return known
-    points = np.tile(known.mean(axis=0), (len(given), 1))
-    points[~lost] = known
-    links = nx.to_scipy_sparse_array(graph, weight=None)
-    for _ in range(100):
-        points[lost] = ((links @ points + points) / (links.sum(axis=1)[:, None] + 1))[lost]
-    spread = 0.03 * (np.ptp(known, axis=0).max() or 1)
-    points[lost] += np.random.default_rng(0).normal(0, spread, points[lost].shape)
-    return points
-
-
-def link_names(problem: NetworkReliability) -> np.ndarray:
-    return np.array([f"{u} – {v}" for u, v in problem.edges], dtype=object)
 
 
 def curves(

@@ -5,6 +5,7 @@ that a live page can compute those in the background.
 """
 
 from collections.abc import Mapping
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -17,9 +18,11 @@ from motviz.core import MotvizError, Result
 from motviz.models.reliability import NetworkReliability
 from motviz.plots import cases, outages
 from motviz.plots.cases import CASE_COLOURS
-from motviz.plots.outages import Curve, Schedule, Terminals, link_names
-from motviz.plots.style import NEUTRAL, framed, method_colour, side_by_side, styled
-from motviz.plots.uptime import YEAR_SECONDS, downtime, exact_percent, percent
+from motviz.plots.network_map import label_sides, link_pieces, positions
+from motviz.plots.outage_timeline import draw_timeline
+from motviz.plots.outages import Curve, Schedule, Terminals
+from motviz.plots.style import NEUTRAL, framed, side_by_side, styled
+from motviz.plots.uptime import YEAR_HOURS, YEAR_SECONDS, downtime, exact_percent, percent
 
 FAILED = "#e5484d"
 CASE_NAMES = cases.CASE_NAMES | {"independent": "Independent failures"}
@@ -28,6 +31,8 @@ MAINLAND = "#5f7fb0"
 ISLANDS = np.array(["#f0a500", "#00b389", "#c965c9", "#56c4f0", "#a3b518", "#a9744f"])
 HEAT = ["#9aa7bd", "#b9a98f", "#dba955", "#f09a2a", "#ee7331", "#e04848", "#c2185b"]
 MAX_NAMED_NODES, RANKED_LINKS = 8, 12
+MAX_TITLE = 40  # characters in a line, which fit a phone
+LABEL_OFFSET = 8  # pixels from a node's centre
 DOWNTIMES = {"1 s": 1, "1 min": 60, "1 hour": 3600, "1 day": 86400, "1 year": YEAR_SECONDS}
 
 
@@ -37,11 +42,11 @@ def failure_scenario(result: Result, graph: nx.Graph, number: int = 0) -> hv.Ove
     schedule = outages.schedule(problem, result.plan, result.method)
     if not isinstance(number, Integral) or not 0 <= number < len(schedule.weights):
         raise MotvizError(f"number must be a whole number from 0 to {len(schedule.weights) - 1}.")
-    return draw_scenario(problem, outages.positions(graph), schedule, number)
+    return draw_scenario(problem, positions(graph), schedule, number)
 
 
 def failure_timeline(result: Result) -> hv.Overlay:
-    """When each link is down, with the scenarios laid end to end on [0, 1]."""
+    """When each link is down in a year. The time when all is well is folded away."""
     problem = _network_of(result)
     schedule = outages.schedule(problem, result.plan, result.method)
     return draw_timeline(problem, outages.drawable(schedule), result.method)
@@ -50,7 +55,7 @@ def failure_timeline(result: Result) -> hv.Overlay:
 def link_importance(result: Result, graph: nx.Graph) -> hv.Overlay:
     """The links, coloured by how fast the answer rises with their availability."""
     problem = _network_of(result, graph)
-    return draw_importance(problem, outages.positions(graph), problem.importance(result))
+    return draw_importance(problem, positions(graph), problem.importance(result))
 
 
 def reliability_curves(graph: nx.Graph, terminals: Terminals = None) -> hv.Layout:
@@ -73,44 +78,59 @@ def draw_scenario(
 ) -> hv.Overlay:
     working = schedule.working[number]
     colours = component_colours(problem, working)
-    links = _links(problem, points, colour=colours[problem.ends[:, 0]])
-    width = _link_width(problem)
+    width, mostly_working = _link_width(problem), working.mean() > 0.5
     hover = [("link", "@link"), ("availability", "@availability")]
-    failed = np.count_nonzero(~working)
-    layers = [
-        styled(_only(links, working), color="colour", line_width=width, hover_tooltips=hover),
-        styled(
-            _only(links, ~working),
-            color=FAILED,
-            line_width=width * (1.6 if failed < working.size / 2 else 0.6),
-            line_dash="5 3",
-            hover_tooltips=hover,
-        ),
-    ]
-    state = "connected" if schedule.connected[number] else "cut"
-    title = (
-        f"Scenario {number}, {percent(schedule.weights[number])} of the time: "
-        f"{failed} down, {state}"
+    up = _links(problem, points, working, colour=colours[problem.ends[:, 0]])
+    down = styled(
+        _links(problem, points, ~working),
+        color=FAILED,
+        line_width=width * (1.6 if mostly_working else 0.6),
+        line_dash="5 3",
+        hover_tooltips=hover,
     )
-    return _map(problem, points, layers, colours, title)
+    nodes, labels = _nodes(problem, points, colours, ~working)
+    state = "still connected" if schedule.connected[number] else "network cut"
+    title = f"Scenario {number}, {downtime(schedule.weights[number])} a year: {state}"
+    layers = [
+        styled(up, color="colour", line_width=width, hover_tooltips=hover),
+        labels,
+        down,
+        nodes,
+    ]
+    return _map(layers, f"{title}\n{what_is_down(problem, working, MAX_TITLE)}")
+
+
+def what_is_down(problem: NetworkReliability, working: np.ndarray, room: int) -> str:
+    """As many names as fit in about `room` characters, and a count of the others."""
+    failed = np.flatnonzero(~working)
+    names = [problem.ids[part] or problem.names[part] for part in failed[:room]]
+    for count in range(len(names), 0, -1):
+        others = f" and {len(failed) - count} more" * (count < len(failed))
+        if len(words := f"Down: {', '.join(names[:count])}{others}") <= room:
+            return words
+    return f"{len(failed) or 'No'} {'links are' if len(failed) > 1 else 'link is'} down"
 
 
 def draw_importance(
     problem: NetworkReliability, points: np.ndarray, importance: np.ndarray
 ) -> hv.Overlay:
-    return _heat_map(problem, points, importance, "importance", "Importance of each link")
+    return _heat_map(
+        problem, points, importance, "importance", "Redder links matter more to the answer"
+    )
 
 
 def draw_link_downtime(problem: NetworkReliability, points: np.ndarray) -> hv.Overlay:
-    hours = (1 - problem.up) * YEAR_SECONDS / 3600
-    return _heat_map(problem, points, hours, "hours down a year", "Downtime of each link")
+    hours = (1 - problem.up) * YEAR_HOURS
+    return _heat_map(
+        problem, points, hours, "hours down a year", "Redder links are down for longer"
+    )
 
 
 def draw_ranking(problem: NetworkReliability, importance: np.ndarray) -> hv.Overlay:
     """The most important links. Among equals, the least available come first."""
     top = np.lexsort((problem.up, -importance.round(9)))[:RANKED_LINKS]
     rows, reach = -np.arange(len(top)), float(importance.max()) or 1.0
-    zeros, names = np.zeros(len(top)), link_names(problem)[top]
+    zeros, names = np.zeros(len(top)), [problem.names[part] for part in top]
     corners = ["share", "rank", "share_end", "rank_end"]
     tracks = hv.Rectangles((zeros, rows - 0.42, zeros + 1, rows + 0.42), corners)
     bars = hv.Rectangles((zeros, rows - 0.42, importance[top] / reach, rows + 0.42), corners)
@@ -133,67 +153,24 @@ def draw_ranking(problem: NetworkReliability, importance: np.ndarray) -> hv.Over
     )
 
 
-def draw_timeline(
-    problem: NetworkReliability,
-    schedule: Schedule,
-    method: str,
-    marked: tuple[float, float] | None = None,
-) -> hv.Overlay:
-    """`marked` is a stretch of time to pick out."""
-    count, names = len(problem.edges), link_names(problem)
-    # The count in the label keeps the axes of unlike networks from being linked.
-    time = hv.Dimension("share_of_time", label="share of the time")
-    link_axis = hv.Dimension("link_number", label=f"link (0 to {count - 1})")
-    corners = [time, link_axis, "until", "top"]
-
-    def stripes(start: np.ndarray, end: np.ndarray) -> hv.Rectangles:
-        edges = np.full(len(start), -0.5), np.full(len(start), count - 0.5)
-        return hv.Rectangles((start, edges[0], end, edges[1]), corners)
-
-    _, *cut = outages.spells(~schedule.connected[:, None], schedule.boundaries)
-    link, start, end = outages.spells(~schedule.working, schedule.boundaries)
-    failures = hv.Rectangles((start, link - 0.4, end, link + 0.4, names[link]), corners, "link")
-    colour = method_colour(method)
-    layers = [
-        styled(stripes(*cut), color=FAILED, alpha=0.16, line_alpha=0),
-        styled(
-            stripes(*np.reshape(marked or (), (2, -1))),
-            color=NEUTRAL,
-            line_color=NEUTRAL,
-            fill_alpha=0.15,
-        ),
-        styled(
-            failures,
-            color=colour,
-            line_color=colour,
-            line_width=0.6,  # keeps the shortest failure visible
-            hover_tooltips=[("link", "@link")],
-        ),
-    ]
-    title = "Bars: link down. Red: network cut."
-    return framed(
-        hv.Overlay(layers),
-        title=f"{title} Sampled." if schedule.sampled else title,
-        xlim=(-0.005, 1.005),
-        ylim=(-1, count),
-    )
-
-
 def draw_curves(curves: Mapping[str, Curve], up: float | None = None) -> hv.Overlay:
     """`up` is an availability to mark."""
     ticks = [(share / 100, f"{share}%") for share in range(0, 101, 25)]
     options = {"ylabel": "probability of being connected", "ylim": (-0.03, 1.03), "yticks": ticks}
-    return _against_availability(curves, up, "reliability", show_legend=True, **options)
+    title = "The truth lies between worst and best"
+    return _against_availability(curves, up, "reliability", title, show_legend=True, **options)
 
 
 def draw_downtimes(curves: Mapping[str, Curve], up: float | None = None) -> hv.Overlay:
     ticks = [(float(np.log10(seconds)), name) for name, seconds in DOWNTIMES.items()]
     options = {"ylabel": "the network's downtime a year", "ylim": (-0.5, 7.8), "yticks": ticks}
-    return _against_availability(curves, up, "log_seconds", **options)
+    return _against_availability(
+        curves, up, "log_seconds", "Higher means longer outages", **options
+    )
 
 
 def _against_availability(
-    curves: Mapping[str, Curve], up: float | None, measure: str, **options: Any
+    curves: Mapping[str, Curve], up: float | None, measure: str, title: str, **options: Any
 ) -> hv.Overlay:
     layers = []
     for case, name in CASE_NAMES.items():
@@ -222,7 +199,7 @@ def _against_availability(
     sampled = any(curve.sampled for curve in curves.values())
     return framed(
         hv.Overlay(layers),
-        title="Independent failures are sampled" if sampled else "",
+        title=title + "\nIndependent failures are sampled" * sampled,
         xlabel="availability of every link",
         xticks=[*ticks, (4, "99.99%"), (5, "99.999%")],
         xlim=(0, 5.3),
@@ -239,7 +216,7 @@ def _heat_map(
     top = float(heat.max()) or 1.0
     width = _link_width(problem) * (0.6 + 1.4 * heat / top)
     links = styled(
-        _links(problem, points, heat=heat, width=width),
+        _links(problem, points, np.ones(len(heat), dtype=bool), heat=heat, width=width),
         color="heat",
         line_width="width",
         cmap=HEAT,
@@ -249,36 +226,31 @@ def _heat_map(
         colorbar_opts={"width": 10, "background_fill_alpha": 0},
         hover_tooltips=[("link", "@link"), ("availability", "@availability"), (name, "@heat")],
     )
-    return _map(problem, points, [links], np.full(len(points), MAINLAND), title)
+    colours, failed = np.full(len(points), MAINLAND), np.zeros(len(heat), dtype=bool)
+    nodes, labels = _nodes(problem, points, colours, failed)
+    return _map([links, labels, nodes], title)
 
 
-def _links(problem: NetworkReliability, points: np.ndarray, **columns: np.ndarray) -> hv.Segments:
-    start, end = points[problem.ends[:, 0]], points[problem.ends[:, 1]]
-    ups = np.array([percent(up) for up in problem.up], dtype=object)
-    values = {"link": link_names(problem), "availability": ups, **columns}
+def _links(
+    problem: NetworkReliability, points: np.ndarray, shown: np.ndarray, **columns: np.ndarray
+) -> hv.Segments:
+    """Links not `shown` are hidden. Dropping them could empty the layer, which breaks updates."""
+    link, pieces = link_pieces(problem.ends, points)
+    pieces[~shown[link]] = np.nan
+    ups = np.array([f"{exact_percent(round(up, 9))}%" for up in problem.up], dtype=object)
+    values = {"link": np.array(problem.names, dtype=object), "availability": ups, **columns}
     axes = ["east", "north", "east_end", "north_end"]
-    return hv.Segments((*start.T, *end.T, *values.values()), axes, list(values))
-
-
-def _only(links: hv.Segments, chosen: np.ndarray) -> hv.Segments:
-    """Hide the other links. Dropping them could empty the layer, which breaks live updates."""
-    columns = links.columns()
-    for axis in links.kdims:
-        columns[axis.name] = np.where(chosen, columns[axis.name], np.nan)
-    return links.clone(columns)
+    return hv.Segments((*pieces.T, *(v[link] for v in values.values())), axes, list(values))
 
 
 def _link_width(problem: NetworkReliability) -> float:
     return float(np.clip(20 / np.sqrt(len(problem.edges)), 0.5, 3))
 
 
-def _map(
-    problem: NetworkReliability,
-    points: np.ndarray,
-    links: list[hv.Segments],
-    colours: np.ndarray,
-    title: str,
-) -> hv.Overlay:
+def _nodes(
+    problem: NetworkReliability, points: np.ndarray, colours: np.ndarray, failed: np.ndarray
+) -> tuple[hv.Points, hv.Labels]:
+    """The nodes, and the labels of a few, which keep clear of the `failed` links."""
     names = np.array([str(node) for node in problem.nodes], dtype=object)
     terminal = np.array([node in (problem.terminals or ()) for node in problem.nodes])
     island = colours != MAINLAND
@@ -291,13 +263,15 @@ def _map(
         ["node", "colour", "size", "marker"],
     )
     labels = hv.Labels((*np.where(named, points.T, np.nan), names), ["east", "north"], "node")
-    layers = [
-        *links,
+    sides = np.zeros((len(names), 2), dtype=int)
+    sides[named] = label_sides(problem.ends, points, failed, np.flatnonzero(named))
+    return (
         styled(nodes, color="colour", size="size", marker="marker", hover_tooltips=["node"]),
-        styled(
-            labels, text_font_size="12px", text_baseline="bottom", text_color=INK, hooks=[_as_tags]
-        ),
-    ]
+        styled(labels, text_font_size="12px", text_color=INK, hooks=[partial(_as_tags, sides)]),
+    )
+
+
+def _map(layers: list[hv.Element], title: str) -> hv.Overlay:
     return framed(
         hv.Overlay([styled(layer, apply_ranges=False) for layer in layers]),
         title=title,
@@ -313,13 +287,27 @@ def _keep_shape(plot: Any, _: object) -> None:
     """Bokeh's own ranges keep a map's proportions in a container of any shape."""
     if not isinstance(plot.state.x_range, DataRange1d):
         ranges = {axis: DataRange1d(range_padding=0.2) for axis in ("x_range", "y_range")}
-        plot.state.update(match_aspect=True, **ranges)
+        plot.state.update(**ranges)
         plot.state.select(BoxZoomTool).match_aspect = True
+    plot.state.match_aspect = True  # HoloViews turns it off with each new picture
 
 
-def _as_tags(plot: Any, _: object) -> None:
+def _as_tags(sides: np.ndarray, plot: Any, _: object) -> None:
+    """Put each label on its side of its node. HoloViews knows only one offset for all."""
+    east, north = sides.T
+    anchors = [
+        f"{('center', 'bottom', 'top')[y]}_{('center', 'left', 'right')[x]}" for x, y in sides
+    ]
+    plot.handles["source"].data.update(
+        dx=LABEL_OFFSET * east, dy=-LABEL_OFFSET * north, anchor=anchors
+    )
     plot.handles["glyph"].update(
-        y_offset=-9, padding=(3, 1), border_radius=3, background_fill_color=f"{PAPER}d9"
+        x_offset="dx",
+        y_offset="dy",
+        anchor={"field": "anchor"},
+        padding=(3, 1),
+        border_radius=3,
+        background_fill_color=f"{PAPER}d9",
     )
 
 

@@ -3,6 +3,7 @@
 import math
 
 YEAR_SECONDS = 365.25 * 86400
+YEAR_HOURS = YEAR_SECONDS / 3600
 _UNITS = (("days", 86400), ("hours", 3600), ("min", 60), ("s", 1), ("ms", 1e-3))
 
 
@@ -23,6 +24,12 @@ def percent(probability: float) -> str:
 def exact_percent(probability: float) -> str:
     """A probability as someone would type it, without the sign."""
     return f"{100 * probability:.12g}"
+
+
+def hours(count: float) -> str:
+    """Enough digits to tell the number from none and from a whole year."""
+    margin = max(min(count, YEAR_HOURS - count), 1e-6)
+    return f"{count:,.{max(0, 1 - math.floor(math.log10(margin)))}f}"
 
 
 def downtime(unreliability: float) -> str:

@@ -11,6 +11,7 @@ from motviz.io.edge_lists.attributes import (
     link_lengths,
     mention_other_counts,
     mention_unused_chances,
+    name_column,
     place_nodes,
 )
 from motviz.io.edge_lists.blocks import keep_link_table
@@ -42,7 +43,7 @@ def edge_list_graph(
     meaning: str | None,
     unit: str | None,
 ) -> RawGraph:
-    """Links with "up" and "dist", and nodes with "pos", where the table gives them."""
+    """Links with "up", "dist" and "name", and nodes with "pos", where the table gives them."""
     ends = _lay_out(table, header, part)
     _settle_spellings(table, ends, spellings)
     nodes: dict[str, Attributes] = {}
@@ -60,13 +61,21 @@ def edge_list_graph(
     if found := link_availabilities(table, candidates, probability, meaning, unit):
         column, attributes["up"] = found
         used.add(column)
+    length_unit = ""
     if lengths and (distances := link_lengths(table, lengths[0])):
-        attributes["dist"] = distances
+        attributes["dist"], length_unit = distances
         used.add(lengths[0])
+    if (naming := name_column(table, [c for c in candidates if c not in used])) is not None:
+        used.add(naming)
     mention_other_counts(table, others)
     raw = RawGraph(nodes=[Node(*node) for node in nodes.items()], notes=table.notes)
+    raw.length_unit = length_unit
     for row, cells in enumerate(table.rows):
-        known = {title: v[row] for title, v in attributes.items() if math.isfinite(v[row])}
+        known: Attributes = {
+            title: v[row] for title, v in attributes.items() if math.isfinite(v[row])
+        }
+        if naming is not None and cells[naming]:
+            known["name"] = cells[naming]
         raw.edges.append(Edge(str(cells[ends[0]]), str(cells[ends[1]]), known))
     if unused := [c for c in others if c not in used]:
         table.notes.append(f"Not used: {listed(map(table.label, unused))}.")

@@ -1,4 +1,4 @@
-"""An edge list's other columns: probabilities, lengths and coordinates."""
+"""An edge list's other columns: probabilities, names, lengths and coordinates."""
 
 import re
 from dataclasses import replace
@@ -30,6 +30,14 @@ _ELECTRICAL = re.compile(
 )
 _STATUS = re.compile(r"(br |line |link )?(status|in ?service|active|enabled)")
 _BUNDLE = re.compile(r"(num |n )?(parallel|circuits)")
+_LINK = r"(link|edge|circuit|cable|line|span|fib(er|re)|pipe|branch|segment|trunk)"
+_NAME = re.compile(rf"({_LINK} ?)?(name|id|label|code|ref|reference)|{_LINK}( ?(no|nr|number))?")
+_LENGTH_UNITS = {
+    "km": r"kms?|kilomet(er|re)s?",
+    "miles": r"mi|miles?",
+    "m": r"m|met(er|re)s?",
+    "ft": r"ft|feet",
+}
 _IDLE = ("0", "0.0", "false", "no", "off", "open", "out", "down", "inactive", "planned", "disabled")
 
 
@@ -60,14 +68,28 @@ def link_availabilities(
     return column, chances
 
 
-def link_lengths(table: Table, column: int) -> list[float] | None:
-    """The lengths, with NaN for a gap, or None if they cannot be read."""
-    _strip_unit(table, column)
+def name_column(table: Table, columns: list[int]) -> int | None:
+    """The one of `columns` that names the links. Of several, the one that tells most apart."""
+    named = [c for c in columns if _NAME.fullmatch(key(table.names[c]))]
+    column = max(named, key=lambda c: len(set(table.column(c))), default=None)
+    # A column such as "cable" or "circuit" may hold a few kinds, and no names.
+    if column is None or 2 * len(set(cells := list(filter(None, table.column(column))))) <= len(
+        cells
+    ):
+        return None
+    table.notes.append(f"Links are named by {shown(table.label(column))}.")
+    return column
+
+
+def link_lengths(table: Table, column: int) -> tuple[list[float], str] | None:
+    """The lengths, with NaN for a gap, and their unit or "". None if they cannot be read."""
+    words = [_strip_unit(table, column).lower(), *key(table.names[column]).split()]
     lengths = _optional_numbers(table, [column])
     if lengths is None:
         return None
     table.require(~(lengths < 0), [column], "is a negative length")
-    return lengths[:, 0].tolist()
+    units = (u for word in words for u, form in _LENGTH_UNITS.items() if re.fullmatch(form, word))
+    return lengths[:, 0].tolist(), next(units, "")
 
 
 def mention_other_counts(table: Table, columns: list[int]) -> None:
@@ -128,12 +150,14 @@ def _probability_column(
     return found and (columns[labels.index(found[0])], found[1])
 
 
-def _strip_unit(table: Table, column: int) -> None:
-    """Make `87 km` a number, if the whole column has that unit."""
+def _strip_unit(table: Table, column: int) -> str:
+    """Make `87 km` a number, if the whole column has that unit, and return the unit."""
     units = {re.sub(r"^[\d., ]*", "", cell) for cell in table.column(column) if not is_gap(cell)}
     if len(units) == 1 and (unit := units.pop()).isalpha():
         for row in table.rows:
             row[column] = row[column].removesuffix(unit).strip()
+        return unit
+    return ""
 
 
 def _optional_numbers(table: Table, columns: list[int]) -> np.ndarray | None:

@@ -78,6 +78,8 @@ def assemble(raw: RawGraph) -> nx.Graph:
     names = _names(raw)
     graph = _empty_graph(raw)
     positions, graph.graph["geographic"] = _positions(raw)
+    if raw.length_unit:
+        graph.graph["length_unit"] = raw.length_unit
     graph.add_nodes_from(
         (names[identifier], {key: value for key, value in given.items() if key != "pos"} | position)
         for (identifier, given), position in zip(raw.nodes, positions, strict=True)

@@ -50,11 +50,12 @@ class Tally:
 class RawGraph:
     """`arcs` is the reader's option of that name, where the format itself settles it.
 
-    `groups` are the nodes that only hold other nodes.
+    `groups` are the nodes that only hold other nodes. `length_unit` is that of the edges' "dist".
     """
 
     title: str = ""
     arcs: str | None = None
+    length_unit: str = ""
     nodes: list[Node] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     groups: set[Hashable] = field(default_factory=set)

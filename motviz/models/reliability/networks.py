@@ -5,8 +5,7 @@ whether positions are longitudes and latitudes, and its "credit" says whom to ci
 """
 
 import math
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import cache
 from importlib.resources import files
@@ -18,6 +17,7 @@ import topohub
 from motviz.core import InputError
 from motviz.core.arrays import Floats, as_integer, as_number
 from motviz.models.reliability import KM_PER_STRETCH as KM_PER_STRETCH
+from motviz.models.reliability.names import distinct
 
 SHAPES = ("clique", "grid", "ring", "random")
 MIN_NODES, MAX_NODES = 3, 200
@@ -61,7 +61,7 @@ def real_network(name: str) -> nx.Graph:
     data = topohub.get(name)
     geographic = not (group == "sndlib" and title in _DRAWINGS)
     graph = nx.Graph(name=title, credit=_CREDITS[group], geographic=geographic)
-    names = _distinct([str(node.get("name") or "Junction") for node in data["nodes"]])
+    names = distinct([str(node.get("name") or "Junction") for node in data["nodes"]])
     labels = {node["id"]: label for node, label in zip(data["nodes"], names, strict=True)}
     for node in data["nodes"]:
         graph.add_node(labels[node["id"]], pos=tuple(node["pos"]))
@@ -130,15 +130,6 @@ def _advice(name: str) -> str:
     if near := get_close_matches(name.rpartition("/")[2].lower(), titles, 1):
         return f"The nearest name in the catalogue is {titles[near[0]]!r}."
     return "motviz.models.reliability.networks.catalogue() lists them."
-
-
-def _distinct(names: Sequence[str]) -> list[str]:
-    seen: Counter[str] = Counter()
-    labels = []
-    for name in names:
-        seen[name] += 1
-        labels.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-    return labels
 
 
 def _gabriel_links(points: Floats) -> list[tuple[int, int]]:

@@ -1,8 +1,9 @@
 """Network reliability when failures may be correlated in any way (the paper's section 6.3)."""
 
 import numbers
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import Any, Self
 
@@ -20,6 +21,7 @@ from motviz.costs.network.frontier import CONNECTED, DISCONNECTED, frontier_diag
 from motviz.costs.network.network import Network
 from motviz.costs.network.sampling import count_connected
 from motviz.models.checks import checked_indices, is_best, plan_of
+from motviz.models.reliability.names import link_ids, link_names
 
 MAX_EDGES = 60_000
 MAX_NODES = 20_000
@@ -36,30 +38,49 @@ class NetworkReliability(Problem):
         nodes: The nodes' labels.
         edges: Pairs of labels.
         ends: The same pairs, as indices into `nodes`.
+        ids: Each edge's own name, or "".
         up: Each edge's probability of working.
         terminals: Two labels, or None for all nodes.
     """
 
-    def __init__(self, nodes: list[Hashable], network: Network, up: Floats, case: str) -> None:
+    def __init__(
+        self,
+        nodes: list[Hashable],
+        network: Network,
+        up: Floats,
+        case: str,
+        ids: Sequence[str] = (),
+    ) -> None:
         self.nodes, self.network, self.up, self.case = nodes, network, up, case
         self.ends = network.ends
         self.edges = [(nodes[u], nodes[v]) for u, v in network.ends.tolist()]
+        self.ids = list(ids) or [""] * len(self.edges)
         self.terminals = network.terminals and tuple(nodes[t] for t in network.terminals)
         marginals = np.column_stack([1 - up, up])
         super().__init__(ConnectivityCost(network), marginals, maximize=is_best(case))
 
+    @cached_property
+    def names(self) -> list[str]:
+        """What each marginal is called in pictures and tables."""
+        return link_names(self.edges, self.ids)
+
     def arguments(self) -> dict[str, Any]:
         """What saved files hold of this problem."""
         labels = list(map(_encode_label, self.nodes))
-        return {"labels": labels, "up": self.up, "case": self.case, **encode_network(self.network)}
+        record = {"labels": labels, "up": self.up, "case": self.case}
+        return record | encode_network(self.network) | ({"ids": self.ids} if any(self.ids) else {})
 
     @classmethod
-    def from_arguments(cls, labels: list[Any], up: Floats, case: str, **network: Any) -> Self:
+    def from_arguments(
+        cls, labels: list[Any], up: Floats, case: str, ids: Sequence[str] = (), **network: Any
+    ) -> Self:
         """The problem that gave these `arguments`."""
         decoded = decode_network(network)
         if len(labels) != decoded.nodes:
             raise ValueError("the labels do not match the nodes")
-        return cls(list(map(_decode_label, labels)), decoded, up, case)
+        if len(ids) not in (0, len(decoded.ends)):
+            raise ValueError("the ids do not match the edges")
+        return cls(list(map(_decode_label, labels)), decoded, up, case, list(map(str, ids)))
 
     def independent(self, samples: int = SAMPLES, seed: int | None = 0) -> "Reliability":
         """The answer if edges fail independently; see `independent_reliability`."""
@@ -122,7 +143,7 @@ def network_reliability(
     """The reliability of a network whose edges' availabilities are known, but not their dependence.
 
     Args:
-        graph: A networkx Graph or MultiGraph.
+        graph: A networkx Graph or MultiGraph. An edge's "name" reaches pictures and tables.
         up: The probability that an edge works: a number, the name of an edge attribute, or one
             number an edge, in the order of `graph.edges`.
         case: "worst" or "best".
@@ -134,7 +155,8 @@ def network_reliability(
         >>> round(mv.solve(mv.network_reliability(nx.cycle_graph(6), up=0.9)).value, 9)
         0.7
     """
-    return NetworkReliability(*_read(graph, up, terminals), case)
+    parts = _read(graph, up, terminals)
+    return NetworkReliability(*parts, case, link_ids([link for *_, link in graph.edges(data=True)]))
 
 
 def independent_reliability(

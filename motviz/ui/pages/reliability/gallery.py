@@ -8,16 +8,21 @@ import param
 from panel.custom import JSComponent
 
 from motviz.models.reliability import NetworkReliability
+from motviz.plots.network_map import link_pieces
 from motviz.plots.outages import Schedule
-from motviz.plots.reliability import FAILED, MAINLAND, component_colours
-from motviz.plots.uptime import percent
+from motviz.plots.reliability import FAILED, MAINLAND, component_colours, what_is_down
+from motviz.plots.uptime import downtime, percent
 
 PAGE_SIZE = 12
 SPAN = 400  # of a picture's longer side, in its own units
+MAX_TOOLTIP = 200  # characters
 
 
 class Gallery(JSComponent):
-    """Shows the page of scenarios that holds the selected one."""
+    """Shows the scenarios, likeliest first, at the page that holds the selected one.
+
+    The browser counts places in that order. `on_pick` gets a scenario's own number.
+    """
 
     sheet = param.Dict(default={"tiles": [], "total": 0})
     selected = param.Integer(default=0)
@@ -43,6 +48,7 @@ class Gallery(JSComponent):
         svg { flex: 1; min-height: 0; width: 100%; overflow: visible; }
         path { fill: none; stroke-linecap: round; vector-effect: non-scaling-stroke; }
         .pager { display: flex; gap: 8px; align-items: center; }
+        .pager button { padding: 3px clamp(5px, 1.8cqw, 12px); }
         .pager span { flex: 1; opacity: .72; }
         """
     ]
@@ -59,7 +65,7 @@ class Gallery(JSComponent):
         make("button", pager, {textContent}))
       // The gallery is one stop for the Tab key, and the arrows move within it.
       const mark = focused => {
-        const at = model.sheet.tiles.findIndex(({number}) => number == model.selected)
+        const at = model.sheet.tiles.findIndex(({place}) => place == model.selected)
         const stop = Math.max(at, 0)  // a new sheet may arrive before its selection
         Array.from(grid.children).forEach((tile, i) =>
           Object.assign(tile, {ariaPressed: i == at, tabIndex: i == stop ? 0 : -1}))
@@ -72,16 +78,16 @@ class Gallery(JSComponent):
         grid.replaceChildren()
         pager.style.display = tiles.length ? "" : "none"
         if (!tiles.length) return
-        for (const {number, svg, caption, cut} of tiles) {
+        for (const {place, number, svg, caption, title, cut} of tiles) {
           const tile = make("button", grid, {
-            className: cut ? "tile cut" : "tile", innerHTML: svg, title: `Scenario ${number}`,
-            ariaLabel: `Scenario ${number}: ${caption}`, onclick: () => model.send_msg(number),
+            className: cut ? "tile cut" : "tile", innerHTML: svg, title,
+            ariaLabel: `Scenario ${number}: ${caption}`, onclick: () => model.send_msg(place),
           })
           make("span", tile, {textContent: caption})
         }
         count.textContent = summary
-        for (const [button, to] of [[previous, tiles[0].number - size],
-                                    [next, tiles[0].number + size]]) {
+        for (const [button, to] of [[previous, tiles[0].place - size],
+                                    [next, tiles[0].place + size]]) {
           button.ariaDisabled = to < 0 || to >= total  // `disabled` would drop the focus
           button.onclick = () => model.send_msg(to)
         }
@@ -111,28 +117,33 @@ class Gallery(JSComponent):
     def __init__(self, on_pick: Callable[[int], None], **params: Any) -> None:
         super().__init__(**params)
         self._on_pick = on_pick
+        self._order = np.empty(0, dtype=int)
 
     def fill(
         self, problem: NetworkReliability, points: np.ndarray, schedule: Schedule, selected: int
     ) -> None:
-        total, first = len(schedule.weights), selected - selected % PAGE_SIZE
-        numbers = range(first, min(first + PAGE_SIZE, total))
+        self._order = schedule.by_probability
+        place = int(np.flatnonzero(self._order == selected)[0])
+        total, first = len(self._order), place - place % PAGE_SIZE
+        places = range(first, min(first + PAGE_SIZE, total))
         corner = np.array([points[:, 0].min(), points[:, 1].max()])
         scale = SPAN / (np.ptp(points, axis=0).max() or 1)
-        pixels = ((points - corner) * [scale, -scale]).round().astype(int)
-        tiles = [_tile(problem, pixels, schedule, number) for number in numbers]
+        pixels = (points - corner) * [scale, -scale]
+        tiles = [
+            _tile(problem, pixels, schedule, int(self._order[at])) | {"place": at} for at in places
+        ]
         cuts = np.count_nonzero(~schedule.connected) or "none"
-        summary = f"Scenarios {first} to {numbers[-1]} of {total}. The network is cut in {cuts}."
+        summary = f"Likeliest first: {first + 1} to {places.stop} of {total}. The network is cut in {cuts}."
         sheet = {"tiles": tiles, "total": total, "size": PAGE_SIZE, "summary": summary}
         wide = bool(pixels[:, 0].max() > 0.9 * pixels[:, 1].max())
-        self.param.update(sheet=sheet | {"wide": wide}, selected=selected)
+        self.param.update(sheet=sheet | {"wide": wide}, selected=place)
 
     def clear(self) -> None:
         self.sheet = {"tiles": [], "total": 0}
 
     def _handle_msg(self, data: Any) -> None:
         if isinstance(data, int) and 0 <= data < self.sheet["total"]:
-            self._on_pick(data)
+            self._on_pick(int(self._order[data]))
 
 
 def _tile(
@@ -144,22 +155,26 @@ def _tile(
     thin = min(1.0, 12 / np.sqrt(len(working)))
     dot = min(5.0, 22 / np.sqrt(len(pixels)))
 
-    def path(ends: np.ndarray, colour: str, width: float) -> str:
-        moves = "".join("M{} {}L{} {}".format(*line) for line in pixels[ends].reshape(-1, 4))
+    link, pieces = link_pieces(problem.ends, pixels)
+
+    def path(lines: np.ndarray, colour: str, width: float) -> str:
+        moves = "".join("M{} {}L{} {}".format(*line) for line in lines.round().astype(int))
         return f'<path d="{moves}" stroke="{colour}" stroke-width="{width:.2f}"/>'
 
     mostly_failed = working.mean() < 0.5
-    layers = [path(problem.ends[~working], FAILED, thin * (0.5 if mostly_failed else 2.4))]
+    layers = [path(pieces[~working[link]], FAILED, thin * (0.5 if mostly_failed else 2.4))]
     for colour in np.unique(colours):
         own = colours == colour
-        layers.append(path(problem.ends[working & own[problem.ends[:, 0]]], colour, thin))
-        dots = np.flatnonzero(own).repeat(2).reshape(-1, 2)
+        layers.append(path(pieces[(working & own[problem.ends[:, 0]])[link]], colour, thin))
+        dots = np.tile(pixels[own], 2)
         layers.append(path(dots, colour, dot * (1 if colour == MAINLAND else 2.2)))
-    width, height = pixels.max(axis=0) + 40
-    cut = not schedule.connected[number]
+    width, height = pixels.max(axis=0).astype(int) + 40
+    cut, weight = not schedule.connected[number], schedule.weights[number]
+    down = what_is_down(problem, working, MAX_TOOLTIP)
     return {
         "number": number,
         "svg": f'<svg viewBox="-20 -20 {width} {height}">{"".join(layers)}</svg>',
-        "caption": percent(schedule.weights[number]) + (" · cut" if cut else ""),
+        "caption": downtime(weight) + (" · cut" if cut else ""),
+        "title": f"Scenario {number}, {percent(weight)} of the time. {down}",
         "cut": cut,
     }

@@ -9,13 +9,15 @@ import panel as pn
 
 from motviz.core.limits import require_at_most
 from motviz.io.networks import network_reading
-from motviz.models.reliability import network_reliability, networks
-from motviz.plots.outages import positions
+from motviz.io.reading import Caution
+from motviz.models.reliability import NetworkReliability, network_reliability, networks
+from motviz.plots.network_map import positions
 from motviz.ui.components import widgets
 from motviz.ui.components.uploads import File, Upload, without_upload
 
 MAX_FILE_NODES, MAX_FILE_LINKS = 2000, 5000
 COPY_LENGTHS = 'for *_, link in graph.edges(data=True):\n    link["km"] = link["dist"]'
+KM_PER_UNIT = {"miles": 1.609344, "m": 0.001, "ft": 0.0003048}
 GROUPS = {"sndlib": "SNDlib", "topozoo": "Topology Zoo", "backbone": "backbone"}
 
 
@@ -36,6 +38,20 @@ class Origin:
     def has_lengths(self) -> bool:
         return all(km is not None for *_, km in self.graph.edges(data="km"))
 
+    @property
+    def length_unit(self) -> str:
+        return self.graph.graph.get("length_unit", "km")
+
+    @cached_property
+    def lengths(self) -> list[float | None]:
+        """As the file gave them, in `length_unit`."""
+        return [link.get("dist", link.get("km")) for *_, link in self.graph.edges(data=True)]
+
+    @cached_property
+    def parts(self) -> NetworkReliability:
+        """For the names and ids of what can fail."""
+        return network_reliability(self.graph)
+
 
 def choices() -> dict[str, str]:
     choices = {f"{shape.capitalize()} (generated)": shape for shape in networks.SHAPES}
@@ -54,12 +70,34 @@ def read_upload(file: File) -> Upload:
     network_reliability(graph)  # refuses now what no solve could use
     links = [link for *_, link in graph.edges(data=True)]
     measured = all("dist" in link for link in links)
+    km = KM_PER_UNIT.get(graph.graph.get("length_unit"), 1)
     for link in links:
-        link["km"] = link["dist"] if measured else None
+        link["km"] = link["dist"] * km if measured else None
+    if measured:
+        source += f"\n{COPY_LENGTHS}" + f" * {km}" * (km != 1)
+    notes = _treatment(graph)
     # A layout takes long, so it is found once, here.
     nx.set_node_attributes(graph, dict(zip(graph, positions(graph), strict=True)), "pos")
     graph.graph.update(name=file.name, credit="", geographic=False)
-    return upload.holding(Origin(f"{source}\n{COPY_LENGTHS}" if measured else source, graph))
+    return upload.holding(Origin(source, graph), *notes)
+
+
+def _treatment(graph: nx.Graph) -> list[str]:
+    """What the page makes of a file, beyond what its reader has said."""
+    notes, links = [], graph.number_of_edges()
+    measured = sum("dist" in link for *_, link in graph.edges(data=True))
+    if 0 < measured < links:
+        notes.append(f"Lengths are missing for {links - measured:,} of the links, so none is used.")
+    elif measured and "length_unit" not in graph.graph:
+        notes.append(Caution("Lengths have no unit, and are taken as km."))
+    if links > len({frozenset(edge) for edge in graph.edges()}):
+        notes.append("Parallel links stay separate.")
+    unplaced = sum(at is None for _, at in graph.nodes(data="pos"))
+    if unplaced == len(graph):
+        notes.append("Without coordinates, the map is a diagram.")
+    elif unplaced:
+        notes.append(f"Nodes without coordinates ({unplaced:,}) are drawn among their neighbours.")
+    return notes
 
 
 def origin(page: Any) -> Origin:

@@ -8,11 +8,11 @@ import panel as pn
 import panel_material_ui as pmui
 import param
 
-from motviz.models.reliability import SPEC, independent_reliability
+from motviz.models.reliability import SPEC, NetworkReliability, independent_reliability
 from motviz.models.reliability.networks import KM_PER_STRETCH
 from motviz.plots import outages
 from motviz.plots.cases import CASE_NAMES, EXTREMES
-from motviz.plots.reliability import draw_timeline
+from motviz.plots.outage_timeline import draw_timeline
 from motviz.plots.uptime import exact_percent
 from motviz.ui.app.page import SolvingPage
 from motviz.ui.app.theme import caption_markup, html_pane, note_markup, show_errors
@@ -71,6 +71,7 @@ class ReliabilityPage(SolvingPage):
         super().__init__(**params)
         self._scenes: dict[str, Scene | None] = {}
         self._curves: Run | None = None
+        self._excuses: dict[str, str] = {}
         self._numbered = origins.origin(self)
         self.param.watch(self._forget_numbers, NUMBERING)
 
@@ -139,8 +140,9 @@ class ReliabilityPage(SolvingPage):
         for case in EXTREMES:
             self.runner.follow(case, self._scene, partial(self._take_scene, case))
         self.runner.follow("curves", lambda run: run, self._take_curves)
+        self.runner.param.watch(self._take_excuses, "runs")
         timelines = [run_plot(self.runner, side, self._timeline) for side in algorithms.SIDES]
-        cards = partial(answer_cards, quantity="reliability", show="{:.6%}".format)
+        cards = partial(answer_cards, quantity="of the time connected", show="{:.6%}".format)
         self._show_stage()
         self.param.watch(self._show_stage, ["view", "scenario", "case"])
         bar = pn.Row(
@@ -174,8 +176,22 @@ class ReliabilityPage(SolvingPage):
         return Scene.of(run, origins.origin(self))
 
     def _timeline(self, run: Run) -> Drawing:
-        scene = self._scene(run)
-        return Drawing(draw_timeline(scene.problem, scene.timeline, scene.method), scene.origin)
+        problem = run.problem
+        assert isinstance(problem, NetworkReliability)
+        assert run.best is not None
+        schedule = outages.drawable(outages.schedule(problem, run.best.plan, run.method))
+        kind = origins.origin(self), run.method
+        return Drawing(draw_timeline(problem, schedule, run.method), kind)
+
+    def _take_excuses(self, event: param.parameterized.Event) -> None:
+        """Why each run that has no picture coming has none."""
+        idle = {name: run for name, run in event.new.items() if run.empty and not run.active}
+        excuses = {
+            name: run.error or PHASE_SENTENCES.get(run.phase, "") for name, run in idle.items()
+        }
+        if excuses != self._excuses:
+            self._excuses = excuses
+            self._show_stage()
 
     def _take_scene(self, case: str, scene: Scene | None) -> None:
         self._scenes[case] = scene
@@ -222,11 +238,10 @@ class ReliabilityPage(SolvingPage):
         caption = words.CAPTIONS.get(self.view, words.TIMELINE_CAPTIONS[self.case])
         with pn.io.hold():
             if self.view == "curves":
-                run = self._curves or Run(None)
-                self._stage.show_curves(run.value or {}, study.common_availability)
-                waiting = PHASE_SENTENCES["waiting"] if run.phase == "waiting" else ""
-                caption = run.error or waiting or caption
+                curves = (self._curves and self._curves.value) or {}
+                excuse = self._excuses.get("curves", "")
+                self._stage.show_curves(curves, study.common_availability, excuse)
             else:
-                self._stage.show(self.view, study, scene, self.scenario)
-                caption = caption if scene else "This case has no plan yet."
+                excuse = self._excuses.get(self.case, "")
+                self._stage.show(self.view, study, scene, self.scenario, excuse)
             self._caption.object = caption_markup(caption)

@@ -8,6 +8,8 @@ import numpy as np
 from motviz.models.reliability import NetworkReliability
 from motviz.plots import outages
 from motviz.plots import reliability as pictures
+from motviz.plots.network_map import positions
+from motviz.plots.outage_timeline import draw_timeline
 from motviz.plots.outages import Curve, Schedule
 from motviz.ui.components.plots import PlotSlot, plot_row
 from motviz.ui.pages.reliability.gallery import Gallery
@@ -29,7 +31,7 @@ class Scene:
     points: np.ndarray
     schedule: Schedule
     timeline: Schedule
-    importance: np.ndarray
+    importance: np.ndarray | None  # known once the solve has ended
 
     @classmethod
     def of(cls, run: Run, origin: Origin) -> "Scene":
@@ -37,14 +39,15 @@ class Scene:
         assert isinstance(problem, NetworkReliability)
         assert run.best is not None
         schedule = outages.schedule(problem, run.best.plan, run.method)
-        importance = problem.importance(run.result) if run.result else np.zeros(len(problem.up))
-        points, timeline = outages.positions(origin.graph), outages.drawable(schedule)
+        importance = problem.importance(run.result) if run.result else None
+        points, timeline = positions(origin.graph), outages.drawable(schedule)
         return cls(origin, problem, run.method, points, schedule, timeline, importance)
 
     def nearest(self, scenario: int | None) -> int:
-        """None stands for the first scenario in which a link is down."""
+        """None stands for the likeliest scenario in which a link is down."""
         if scenario is None:
-            return int(self.schedule.working.all(axis=1).argmin())
+            order = self.schedule.by_probability
+            return int(order[self.schedule.working.all(axis=1)[order].argmin()])
         return min(scenario, len(self.schedule.weights) - 1)
 
 
@@ -62,20 +65,24 @@ class Stage:
         self.layout = plot_row(*halves, height=HEIGHT)
         self._arrange("scenarios")
 
-    def show(self, view: str, study: Study, scene: Scene | None, scenario: int | None) -> None:
-        """Any view but the curves."""
+    def show(
+        self, view: str, study: Study, scene: Scene | None, scenario: int | None, excuse: str
+    ) -> None:
+        """Any view but the curves. The `excuse` stands in for a missing scene."""
         self._arrange(view)
         self._scene = scene if view == "timeline" else None
         if view == "links":
             fill_table(self._table, study)
         if scene is None:
-            for part in (self._left, self._right, self._gallery):
-                part.clear()
+            self._say(excuse)
             return
         problem, points, axes = scene.problem, scene.points, (view, scene.origin)
         if view == "links":
             self._left.show(pictures.draw_link_downtime(problem, points), axes)
         elif view == "importance":
+            if scene.importance is None:
+                self._say("Importance is known once the solve has ended.")
+                return
             self._left.show(pictures.draw_importance(problem, points, scene.importance), axes)
             self._right.show(pictures.draw_ranking(problem, scene.importance), axes)
         else:
@@ -85,15 +92,24 @@ class Stage:
             if view == "scenarios":
                 self._gallery.fill(problem, points, scene.schedule, number)
             else:
-                start, end = scene.schedule.boundaries[number : number + 2]
-                drawn = pictures.draw_timeline(problem, scene.timeline, scene.method, (start, end))
+                start, end = scene.schedule.hours[number : number + 2]
+                drawn = draw_timeline(problem, scene.timeline, scene.method, (start, end))
                 self._right.show(drawn, axes)
 
-    def show_curves(self, curves: dict[str, Curve], up: float | None) -> None:
+    def show_curves(self, curves: dict[str, Curve], up: float | None, excuse: str) -> None:
         self._arrange("curves")
         self._scene = None
+        if excuse:
+            self._say(excuse)
+            return
         self._left.show(pictures.draw_curves(curves, up), "curves")
         self._right.show(pictures.draw_downtimes(curves, up), "curves")
+
+    def _say(self, sentence: str) -> None:
+        self._gallery.clear()
+        for slot in (self._left, self._right):
+            slot.clear()
+            slot.say(sentence)
 
     def _arrange(self, view: str) -> None:
         self._gallery.visible, self._table.visible = view == "scenarios", view == "links"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import networkx as nx
 import numpy as np
 
-from motviz.plots.outages import positions
+from motviz.plots.network_map import positions
 from motviz.ui.components import widgets
 from motviz.ui.pages.reliability.study import Study
 

@@ -15,12 +15,12 @@ two. Independent failures are one more such <i>P</i>, so they lie between the ex
 """
 
 CAPTIONS = {
-    "scenarios": "Red links are down. Click to enlarge.",
+    "scenarios": "Red links are down. Times are per year. Click to enlarge.",
     "importance": "How fast the answer rises with each link.",
     "curves": "If all links were equally available.",
     "links": "Type a value; empty it to undo.",
 }
 TIMELINE_CAPTIONS = {
-    "worst": "The attack plan. Click a moment.",
-    "best": "The maintenance schedule. Click a moment.",
+    "worst": "Failures timed to do the most harm. Click a moment.",
+    "best": "Failures timed to do the least harm. Click a moment.",
 }

@@ -1,0 +1,75 @@
+"""Where a network's nodes, links and labels go on its map."""
+
+import networkx as nx
+import numpy as np
+
+BOW = 0.16  # of their length: how far apart the middles of parallel links lie
+MAX_FAN = 0.7  # of their length: the width that any number of parallel links share
+BOW_PIECES = 6  # straight pieces, which pass for a curve
+# The sides of a node on which its label may stand, the best first.
+SIDES = np.array([(0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0)])
+
+
+def positions(graph: nx.Graph) -> np.ndarray:
+    """Where to draw each node, with one scale for both axes."""
+    given = [at for _, at in graph.nodes(data="pos")]
+    if all(at is None for at in given):
+        return np.array(list(nx.spring_layout(graph, seed=0, weight=None).values()))
+    points = _among_neighbours(graph, given)
+    if graph.graph.get("geographic"):
+        points[:, 0] *= np.cos(np.radians(points[:, 1].mean()))
+    return points
+
+
+def _among_neighbours(graph: nx.Graph, given: list[tuple[float, float] | None]) -> np.ndarray:
+    """Nodes without a position settle between their neighbours, a little apart."""
+    lost = np.array([at is None for at in given])
+    known = np.array([at for at in given if at is not None], dtype=float)
+    if not lost.any():
+        return known
+    points = np.tile(known.mean(axis=0), (len(given), 1))
+    points[~lost] = known
+    links = nx.to_scipy_sparse_array(graph, weight=None)
+    for _ in range(100):
+        points[lost] = ((links @ points + points) / (links.sum(axis=1)[:, None] + 1))[lost]
+    spread = 0.03 * (np.ptp(known, axis=0).max() or 1)
+    points[lost] += np.random.default_rng(0).normal(0, spread, points[lost].shape)
+    return points
+
+
+def link_pieces(ends: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Straight pieces that draw the links, with parallel ones bowed apart.
+
+    Returns the link of each piece, and the pieces as rows of x0, y0, x1, y1.
+    """
+    ends = np.sort(ends, axis=1)
+    _, bundle, sizes = np.unique(ends, axis=0, return_inverse=True, return_counts=True)
+    bundle = bundle.ravel()
+    place = np.argsort(np.argsort(bundle, kind="stable")) - (np.cumsum(sizes) - sizes)[bundle]
+    bow = (place - (sizes[bundle] - 1) / 2) * np.minimum(BOW, MAX_FAN / sizes[bundle])
+    counts = np.where(bow == 0, 1, BOW_PIECES)
+    link = np.repeat(np.arange(len(ends)), counts)
+    step = np.arange(len(link)) - (np.cumsum(counts) - counts)[link]
+    start = points[ends[link, 0]]
+    along = points[ends[link, 1]] - start
+    across = bow[link, None] * along[:, ::-1] * [-1, 1]
+    shares = ((step + end)[:, None] / counts[link, None] for end in (0, 1))
+    return link, np.hstack([start + t * along + 4 * t * (1 - t) * across for t in shares])
+
+
+def label_sides(
+    ends: np.ndarray, points: np.ndarray, failed: np.ndarray, nodes: np.ndarray
+) -> np.ndarray:
+    """For each of `nodes`, the one of `SIDES` that is clearest of its links, and of failed ones."""
+    directions = SIDES / np.linalg.norm(SIDES, axis=1, keepdims=True)
+    middle, width = (points[:, 0].min() + points[:, 0].max()) / 2, np.ptp(points[:, 0]) or 1
+    chosen = np.zeros(len(nodes), dtype=int)
+    for index, node in enumerate(nodes):
+        link, end = np.nonzero(ends == node)
+        away = points[ends[link, 1 - end]] - points[node]
+        away = away / np.linalg.norm(away, axis=1, keepdims=True).clip(min=1e-300)
+        overlap = (directions @ away.T).clip(min=0) ** 2 @ np.where(failed[link], 10, 1)
+        # Beside an outermost node, a label would run off the map.
+        outward = SIDES[:, 0] * (points[node, 0] - middle) / width > 0.35
+        chosen[index] = np.argmin(overlap.round(1) + 3 * outward)
+    return SIDES[chosen]

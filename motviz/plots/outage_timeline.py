@@ -1,0 +1,94 @@
+"""A year of a network's failures, without the time when all is well."""
+
+from functools import partial
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+from bokeh.models import BasicTicker, CustomJSTickFormatter, NoOverlap
+
+from motviz.models.reliability import NetworkReliability
+from motviz.plots import outages
+from motviz.plots.cases import CASE_COLOURS
+from motviz.plots.outages import Schedule
+from motviz.plots.style import NEUTRAL, framed, method_colour, styled
+from motviz.plots.uptime import YEAR_HOURS, hours
+
+MAX_NAME = 32  # characters on the axis; a tooltip has the whole name
+MAX_TICKS = 100  # rows that are offered a name; those that would overlap wait for a zoom
+
+
+def draw_timeline(
+    problem: NetworkReliability,
+    schedule: Schedule,
+    method: str,
+    marked: tuple[float, float] | None = None,
+) -> hv.Overlay:
+    """`marked` is a stretch of the schedule's `hours` to pick out."""
+    names, times = np.array(problem.names, dtype=object), schedule.hours
+    count, span = len(names), float(times[-1]) or 1.0
+    # Axes are linked by label. Each method folds its own time, and each network has its own rows.
+    time = hv.Dimension("hours", label=f"hours a year ({method})")
+    corners = [time, hv.Dimension("row", label=f"link (of {count})"), "until", "top"]
+
+    def stripes(start: np.ndarray, end: np.ndarray) -> hv.Rectangles:
+        edges = np.full(len(start), 0.5 - count), np.full(len(start), 0.5)
+        return hv.Rectangles((start, edges[0], end, edges[1]), corners)
+
+    _, *cut = outages.spells(~schedule.connected[:, None], times)
+    _, *folds = outages.spells(schedule.quiet[:, None], times)
+    row, start, end = outages.spells(~schedule.working, times)
+    columns = start, -row - 0.4, end, 0.4 - row, names[row], end - start
+    colour = method_colour(method)
+    layers = [
+        styled(stripes(*cut), color=CASE_COLOURS["worst"], alpha=0.16, line_alpha=0),
+        styled(
+            stripes(*np.reshape(marked or (), (2, -1))),
+            color=NEUTRAL,
+            line_color=NEUTRAL,
+            fill_alpha=0.15,
+        ),
+        styled(stripes(*folds), line_color=NEUTRAL, line_dash="dotted", line_width=2, fill_alpha=0),
+        styled(
+            hv.Rectangles(columns, corners, ["link", "down"]),
+            color=colour,
+            line_color=colour,
+            line_width=0.6,  # keeps the shortest failure visible
+            hover_tooltips=[("link", "@link"), ("hours down", "@down")],
+        ),
+    ]
+    return framed(
+        hv.Overlay(layers),
+        title=_title(schedule),
+        xlabel="hours a year",
+        ylabel="",
+        yaxis="right",  # leaves the title the whole width of a phone
+        xlim=(-0.01 * span, 1.01 * span),
+        ylim=(0.3 - count, 0.7),
+        hooks=[partial(_name_rows, problem.names)],
+    )
+
+
+def _title(schedule: Schedule) -> str:
+    key = "Bars: link down. Red: network cut." + " Sampled." * schedule.sampled
+    if not schedule.quiet.any():
+        return f"{key}\nThe whole year: it is never all well."
+    folded = float(schedule.hours[-1])
+    if folded == 0:
+        return f"{key}\nNo link is down in {'the sample' if schedule.sampled else 'this plan'}."
+    return f"{key}\nDots: {hours(YEAR_HOURS - folded)} hours of all well, folded away."
+
+
+def _name_rows(names: list[str], plot: Any, _: object) -> None:
+    """A formatter keeps names as text, where Bokeh's label overrides would read TeX in them."""
+    axis = plot.state.yaxis[0]
+    if not isinstance(axis.formatter, CustomJSTickFormatter):
+        short = [name if len(name) <= MAX_NAME else f"{name[: MAX_NAME - 1]}…" for name in names]
+        axis.update(
+            ticker=BasicTicker(min_interval=1, desired_num_ticks=MAX_TICKS, num_minor_ticks=0),
+            formatter=CustomJSTickFormatter(
+                args={"names": short}, code='return names[Math.round(-tick)] ?? ""'
+            ),
+            major_label_policy=NoOverlap(min_distance=0),
+            major_tick_line_color=None,
+        )
