@@ -6,6 +6,8 @@ import numpy as np
 BOW = 0.16  # of their length: how far apart the middles of parallel links lie
 MAX_FAN = 0.7  # of their length: the width that any number of parallel links share
 BOW_PIECES = 6  # straight pieces, which pass for a curve
+LABEL = np.array([0.22, 0.08])  # a label's usual width and height, as shares of the map's size
+MAX_EVEN_LAYOUT = 60  # nodes; the layout with even links takes cubic time
 # The sides of a node on which its label may stand, the best first.
 SIDES = np.array([(0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0)])
 
@@ -14,7 +16,10 @@ def positions(graph: nx.Graph) -> np.ndarray:
     """Where to draw each node, with one scale for both axes."""
     given = [at for _, at in graph.nodes(data="pos")]
     if all(at is None for at in given):
-        return np.array(list(nx.spring_layout(graph, seed=0, weight=None).values()))
+        layout = nx.spring_layout(graph, seed=0, weight=None)
+        if 2 < len(graph) <= MAX_EVEN_LAYOUT and nx.is_connected(graph):
+            layout = nx.kamada_kawai_layout(graph, pos=layout, weight=None)
+        return np.array(list(layout.values()))
     points = _among_neighbours(graph, given)
     if graph.graph.get("geographic"):
         points[:, 0] *= np.cos(np.radians(points[:, 1].mean()))
@@ -60,9 +65,10 @@ def link_pieces(ends: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.nd
 def label_sides(
     ends: np.ndarray, points: np.ndarray, failed: np.ndarray, nodes: np.ndarray
 ) -> np.ndarray:
-    """For each of `nodes`, the one of `SIDES` that is clearest of its links, and of failed ones."""
+    """For each of `nodes`, the one of `SIDES` where a label hides least, failed links above all."""
     directions = SIDES / np.linalg.norm(SIDES, axis=1, keepdims=True)
     middle, width = (points[:, 0].min() + points[:, 0].max()) / 2, np.ptp(points[:, 0]) or 1
+    size, taken = LABEL * np.ptp(points, axis=0).max(), np.empty((0, 2))
     chosen = np.zeros(len(nodes), dtype=int)
     for index, node in enumerate(nodes):
         link, end = np.nonzero(ends == node)
@@ -71,5 +77,9 @@ def label_sides(
         overlap = (directions @ away.T).clip(min=0) ** 2 @ np.where(failed[link], 10, 1)
         # Beside an outermost node, a label would run off the map.
         outward = SIDES[:, 0] * (points[node, 0] - middle) / width > 0.35
-        chosen[index] = np.argmin(overlap.round(1) + 3 * outward)
+        spots = points[node] + SIDES * size * [0.6, 0.8]
+        on_label = (np.abs(spots[:, None] - taken) < size).all(axis=2).any(axis=1)
+        on_node = (np.abs(spots[:, None] - points) < size / 2).all(axis=2).any(axis=1)
+        chosen[index] = np.argmin(overlap.round(1) + 2 * outward + 3 * on_node + 5 * on_label)
+        taken = np.vstack([taken, spots[chosen[index]]])
     return SIDES[chosen]

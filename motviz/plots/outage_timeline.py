@@ -36,7 +36,8 @@ def draw_timeline(
         return hv.Rectangles((start, edges[0], end, edges[1]), corners)
 
     _, *cut = outages.spells(~schedule.connected[:, None], times)
-    _, *folds = outages.spells(schedule.quiet[:, None], times)
+    _, folds, _ = outages.spells(schedule.quiet[:, None], times)
+    creases = hv.Segments([(fold, 0.5 - count, fold, 0.5) for fold in folds], corners)
     row, start, end = outages.spells(~schedule.working, times)
     columns = start, -row - 0.4, end, 0.4 - row, names[row], end - start
     colour = method_colour(method)
@@ -48,7 +49,7 @@ def draw_timeline(
             line_color=NEUTRAL,
             fill_alpha=0.15,
         ),
-        styled(stripes(*folds), line_color=NEUTRAL, line_dash="dotted", line_width=2, fill_alpha=0),
+        styled(creases, color=NEUTRAL, line_dash="6 4", line_width=2),
         styled(
             hv.Rectangles(columns, corners, ["link", "down"]),
             color=colour,
@@ -72,11 +73,11 @@ def draw_timeline(
 def _title(schedule: Schedule) -> str:
     key = "Bars: link down. Red: network cut." + " Sampled." * schedule.sampled
     if not schedule.quiet.any():
-        return f"{key}\nThe whole year: it is never all well."
+        return f"{key}\nNo hour is free of trouble, so none is folded away."
     folded = float(schedule.hours[-1])
     if folded == 0:
         return f"{key}\nNo link is down in {'the sample' if schedule.sampled else 'this plan'}."
-    return f"{key}\nDots: {hours(YEAR_HOURS - folded)} hours of all well, folded away."
+    return f"{key}\nDashes: {hours(YEAR_HOURS - folded)} trouble-free hours, folded away."
 
 
 def _name_rows(names: list[str], plot: Any, _: object) -> None:

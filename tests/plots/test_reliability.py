@@ -1,12 +1,16 @@
+import holoviews as hv
 import networkx as nx
 import numpy as np
 import pytest
 
 import motviz as mv
 from motviz import plots
+from motviz.core import SparsePlan
 from motviz.models.reliability.networks import generated_network, real_network
 from motviz.plots import outages
-from motviz.plots.uptime import downtime, percent
+from motviz.plots.network_map import label_sides, link_pieces
+from motviz.plots.outage_timeline import draw_timeline
+from motviz.plots.uptime import YEAR_HOURS, downtime, hours, percent
 from tests.plots.rendering import rendered
 
 POLSKA = real_network("sndlib/polska")
@@ -20,7 +24,7 @@ def worst():
 def test_a_scenario_marks_its_failures_and_colours_its_components(worst):
     number = int(worst.problem.connected(worst.plan.tuples).argmin())
     scenario = worst.plan.tuples[number]
-    working, failed, nodes, _ = rendered(plots.failure_scenario(worst, POLSKA, number))
+    working, _, failed, nodes = rendered(plots.failure_scenario(worst, POLSKA, number))
     assert np.isfinite(working["east"]).tolist() == (scenario == 1).tolist()
     assert np.isfinite(failed["east"]).tolist() == (scenario == 0).tolist()
     components = worst.problem.components(scenario)
@@ -28,22 +32,55 @@ def test_a_scenario_marks_its_failures_and_colours_its_components(worst):
     assert len(pairs) == len(set(nodes["color"])) == len(set(components)) > 1
 
 
-@pytest.mark.parametrize(("method", "error"), [("auto", 1e-9), ("colgen", 1e-9), ("sinkhorn", 0.1)])
-def test_the_timeline_shows_each_links_downtime_and_the_answer(method, error):
-    result = mv.solve(mv.network_reliability(POLSKA, 0.95), method)
-    cut, _, bars = rendered(plots.failure_timeline(result))
-    links = np.round((bars["top"] + bars["bottom"]) / 2).astype(int)
-    down = np.bincount(links, bars["right"] - bars["left"])
-    assert down == pytest.approx([0.05] * 18, abs=error)
-    assert (cut["right"] - cut["left"]).sum() == pytest.approx(1 - result.value, abs=error)
+@pytest.mark.parametrize("up", [0.95, 0.9999])
+@pytest.mark.parametrize(("method", "error"), [("auto", 1e-6), ("colgen", 1e-6), ("sinkhorn", 0.9)])
+def test_the_timeline_shows_each_links_downtime_and_the_answer(method, error, up):
+    result = mv.solve(mv.network_reliability(POLSKA, up), method)
+    picture = plots.failure_timeline(result)
+    cut, _, _, bars = rendered(picture)
+    links = np.round(-(bars["top"] + bars["bottom"]) / 2).astype(int)
+    down = np.bincount(links, bars["right"] - bars["left"]) / YEAR_HOURS
+    assert down == pytest.approx([1 - up] * 18, rel=error)
+    outage = (cut["right"] - cut["left"]).sum() / YEAR_HOURS
+    assert outage == pytest.approx(1 - result.value, rel=min(error, 0.4))
+    # Failures fill the axis, and the title accounts for the rest of the year.
+    figure, shown = hv.render(picture), bars["right"].max()
+    assert figure.x_range.end < 1.02 * shown
+    assert f"{hours(YEAR_HOURS - shown)} trouble-free hours" in figure.title.text
+    assert figure.yaxis[0].formatter.args["names"][0] == "Gdansk – Warsaw"
+
+
+@pytest.mark.parametrize("weights", [[], [0.1, 0.3]])
+def test_an_iterate_without_all_its_mass_is_drawn(worst, weights):
+    tuples = 1 - np.eye(18, dtype=int)[: len(weights)]
+    plan = SparsePlan([2] * 18, tuples, np.array(weights))
+    schedule = outages.schedule(worst.problem, plan, "mwu")
+    *_, bars = rendered(draw_timeline(worst.problem, schedule, "mwu"))
+    assert (bars["right"] - bars["left"]) / YEAR_HOURS == pytest.approx(np.array(weights) / 0.4)
 
 
 def test_a_crowded_timeline_is_thinned_and_says_so():
     working = np.random.default_rng(0).random((1000, 1000)) < 0.5
-    full = outages.Schedule(working, np.full(1000, 1e-3), np.ones(1000, bool), sampled=False)
+    working[500], weights = True, np.full(1000, 1e-6)
+    weights[500] = 1 - 999e-6
+    full = outages.Schedule(working, weights, np.ones(1000, bool), sampled=False)
     thinned = outages.drawable(full)
     assert thinned.sampled
     assert thinned.working.size < working.size / 10
+    assert thinned.quiet.sum() == 1
+    assert thinned.hours[-1] == pytest.approx(999e-6 * YEAR_HOURS)
+
+
+def test_parallel_links_are_drawn_apart_and_labels_avoid_failed_links():
+    points, ends = np.array([[0.0, 0], [0, 1], [0, -1]]), np.array([[0, 1], [0, 2], [1, 0]])
+    link, pieces = link_pieces(ends, points)
+    assert pieces[link == 1].tolist() == [[0, 0, 0, -1]]
+    first, second = pieces[link == 0], pieces[link == 2]
+    assert first[3, 0] * second[3, 0] < 0
+    for bow in (first, second):
+        assert [*bow[0, :2], *bow[-1, 2:]] == [0, 0, 0, 1]
+    (side,) = label_sides(ends[:1], points, np.array([True]), np.array([0]))
+    assert side[1] < 0
 
 
 def test_importance_picks_out_the_bridge_of_a_graph_without_positions():

@@ -3,6 +3,10 @@ import zipfile
 
 from playwright.sync_api import expect
 
+KEEPS_SHAPE = """view.model.match_aspect && Math.abs(
+    view.frame.bbox.width / (view.model.x_range.end - view.model.x_range.start)
+    / view.frame.bbox.height * (view.model.y_range.end - view.model.y_range.start) - 1) < 0.02"""
+
 
 def titled(start):
     return f"view.model.title?.text.startsWith('{start}')"
@@ -18,21 +22,26 @@ def test_germany_opens_solved_and_its_scenarios_can_be_explored(visit):
         1, f"{titled('Scenario')} && view.el.getBoundingClientRect().bottom<=720"
     )
 
-    page.locator(".tile").nth(3).click()
-    visit.wait_for_figures(1, titled("Scenario 3,"))
-    visit.press("Next")
-    visit.wait_for_figures(1, titled("Scenario 12,"))
-    page.get_by_role("button", name="Scenario 12:").press("ArrowLeft")
-    expect(page.get_by_role("button", name="Scenario 11:")).to_be_focused()
+    expect(page.locator(".tile").first).to_have_text("271 days")  # the likeliest: all is well
+    for move in (page.locator(".tile").nth(3).click, lambda: visit.press("Next")):
+        before = page.locator(".tile[aria-pressed=true]").get_attribute("title")
+        move()
+        chosen = page.locator(".tile[aria-pressed=true]")
+        expect(chosen).not_to_have_attribute("title", before)
+        visit.wait_for_figures(1, titled(chosen.get_attribute("title").split(",")[0] + ","))
+    chosen.press("ArrowLeft")
+    expect(page.locator(".tile").nth(11)).to_be_focused()
 
     visit.press("Timeline")
     visit.wait_for_figures(3, titled("Bars"))
+    before = visit.figures("view.model.title.text")[0]
     box = visit.figures("view.el.getBoundingClientRect().toJSON()")[1]
-    page.mouse.click(box["x"] + 0.7 * box["width"], box["y"] + box["height"] / 2)
-    visit.wait_for_figures(1, "view.model.title?.text.includes('74.25% of the time')")
+    page.mouse.click(box["x"] + 0.3 * box["width"], box["y"] + box["height"] / 2)
+    visit.wait_for_figures(1, f"{titled('Scenario')} && view.model.title.text != {before!r}")
+    visit.wait_for_figures(1, f"{titled('Scenario')} && {KEEPS_SHAPE}")
 
     visit.press("Importance")
-    visit.wait_for_figures(1, titled("Importance"))
+    visit.wait_for_figures(1, titled("Redder links matter"))
     visit.press("Curves")
     visit.wait_for_figures(2, "view.model.renderers[1]?.data_source.data.nines?.length == 45")
 

@@ -1,6 +1,8 @@
 """The page's logic, without a browser."""
 
+import io
 import zipfile
+from dataclasses import replace
 
 import networkx as nx
 import pandas as pd
@@ -12,6 +14,7 @@ from motviz.ui import ReliabilityPage
 from motviz.ui.app.links import read_settings
 from motviz.ui.components.cards import comparison_table
 from motviz.ui.components.export import results_archive
+from motviz.ui.components.uploads import File
 from motviz.ui.pages.reliability import origins
 from motviz.ui.pages.reliability.headline import headline
 from motviz.ui.pages.reliability.origins import Origin
@@ -44,6 +47,31 @@ def test_labels_stay_text_in_the_page_the_script_and_the_download(show, monkeypa
     ) as archive:
         links = pd.read_csv(archive.open("links.csv"))
     assert links.loc[0, ["from", "to", "importance_worst"]].tolist() == ["'=1+1", labels[1], 1]
+
+
+def test_a_files_ids_and_units_reach_tables_and_downloads(show):
+    rows = "Bern,Rome,C-1,430,99%\nBern,Rome,C-2,500,99.9%\nRome,Graz,C-3,100,99.99%\n"
+    file = File("net.csv", f"site_a,site_z,circuit_id,length_miles,availability\n{rows}".encode())
+    upload = origins.read_upload(file)
+    for words in ("named by 'circuit_id'", "Parallel links", "Without coordinates"):
+        assert words in " ".join(upload.reading.notes)
+    page = show(ReliabilityPage(upload=upload, view="links"))
+    result = wait(page)[0].result
+    assert page._stage._table.headers[3] == "Length (miles)"
+    assert page._stage._table.rows[1][:4] == ["C-2", "Bern", "Rome", "500"]
+    assert page._study().graph["Rome"]["Graz"][0]["km"] == pytest.approx(160.9344)
+    links = download_tables(page._study(), page.runner.jobs.runs)["links"]
+    assert links.loc[2, ["name", "miles"]].tolist() == ["C-3", 100]
+    mv.save(result, saved := io.BytesIO())
+    assert "C-3: Rome – Graz" in set(mv.scenario_frame(mv.load(saved.getvalue()))["failed"])
+
+
+def test_a_card_gives_a_range_where_the_gap_leaves_one(show):
+    worst, best, *_ = wait(show(ReliabilityPage(**SMALL)))
+    early = replace(worst, best=replace(worst.result, value=0.987654, bound=0.98))
+    markup = headline({"worst": early, "independent": Run(None), "best": best})
+    assert "≈ 99%" in markup
+    assert "4.5 days to 7.3 days" in markup
 
 
 def test_another_network_clears_numbers_unless_they_come_with_it(show):

@@ -30,7 +30,8 @@ class Gallery(JSComponent):
     _stylesheets: ClassVar[list[str]] = [
         """
         .gallery { position: absolute; inset: 0; display: flex; flex-direction: column; gap: 6px;
-                   font-size: 13px; font-variant-numeric: tabular-nums; container-type: size;
+                   font-size: calc(13px * var(--type, 1));
+                   font-variant-numeric: tabular-nums; container-type: size;
                    --three-rows: repeat(3, minmax(0, 1fr)) / repeat(4, minmax(0, 1fr)); }
         .tiles { flex: 1; min-height: 0; display: grid; gap: 6px;
                  grid-template: repeat(2, minmax(0, 1fr)) / repeat(6, minmax(0, 1fr)); }
@@ -133,7 +134,8 @@ class Gallery(JSComponent):
             _tile(problem, pixels, schedule, int(self._order[at])) | {"place": at} for at in places
         ]
         cuts = np.count_nonzero(~schedule.connected) or "none"
-        summary = f"Likeliest first: {first + 1} to {places.stop} of {total}. The network is cut in {cuts}."
+        shown = f"{first + 1} to {places.stop} of {total}"
+        summary = f"Likeliest first: {shown}. The network is cut in {cuts}."
         sheet = {"tiles": tiles, "total": total, "size": PAGE_SIZE, "summary": summary}
         wide = bool(pixels[:, 0].max() > 0.9 * pixels[:, 1].max())
         self.param.update(sheet=sheet | {"wide": wide}, selected=place)

@@ -1,7 +1,7 @@
 """The three answers as HTML: a card for each, and one scale for all."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from motviz.plots.cases import CASE_COLOURS
@@ -14,9 +14,11 @@ from motviz.ui.components.cards import (
     case_card,
     proof,
 )
+from motviz.ui.components.digits import proven_digits
 from motviz.ui.runtime.jobs import Run
 
 MIN_NINES, MAX_NINES = 5, 9
+NEGLIGIBLE = 1e-5  # of a downtime: far less than its last digit
 FINITE_WIDTH = 91  # per cent of the scale; certainty stands beyond it
 MARK_PIXELS = {"worst": 18, "independent": 15, "best": 12}  # equal answers stay visible
 
@@ -24,9 +26,10 @@ MARK_PIXELS = {"worst": 18, "independent": 15, "best": 12}  # equal answers stay
 @dataclass(frozen=True)
 class _Answer:
     unreliability: float
+    bounds: tuple[float, float]  # of the unreliability, the lower first
     remark: str  # HTML: how certain the number is
     status: str = ""  # in place of the run's own
-    interval: tuple[float, float] | None = None  # of the reliability, if sampled
+    sampled: bool = False
 
 
 def headline(runs: Mapping[str, Run]) -> str:
@@ -37,27 +40,43 @@ def headline(runs: Mapping[str, Run]) -> str:
 
 def _answer(run: Run) -> _Answer:
     if run.best:
-        cut = min(1 - run.best.value, 1)
-        return _Answer(cut if cut > ROUNDING else 0.0, proof(run.best.gap))
+        cut, other = (_unreliability(end) for end in (run.best.value, run.best.bound))
+        return _Answer(cut, (min(cut, other), max(cut, other)), proof(run.best.gap))
     found = run.value
+    cut, (low, high) = found.unreliability, found.interval
     if found.exact:
-        return _Answer(found.unreliability, "if no failure makes another more likely", "Exact")
-    low, high = found.interval
+        return _Answer(cut, (cut, cut), "if no failure makes another more likely", "Exact")
     remark = f"99.9% interval: {percent(low)} to {percent(high)}"
-    return _Answer(found.unreliability, remark, "Sampled", found.interval)
+    return _Answer(cut, (1 - high, 1 - low), remark, "Sampled", sampled=True)
+
+
+def _unreliability(value: float) -> float:
+    return min(1 - value, 1) if 1 - value > ROUNDING else 0.0
 
 
 def _card(case: str, run: Run, answer: _Answer | None) -> str:
     if answer is None:
         return case_card(case, run, name=CASE_NAMES[case])
-    cut = answer.unreliability
-    words = f"<b>{nines(cut):.1f}</b> nines · down <b>{downtime(cut)}</b> a year"
-    if cut == 0:
-        words = "no outage in the sample" if answer.interval else "<b>never</b> down"
-    number = "≈ 100%" if 0 < cut <= ROUNDING else percent(1 - cut)
-    number = f"≈ {number}" if answer.interval else number
+    cut, (least, most) = answer.unreliability, answer.bounds
+    doubt = max(cut - least, most - cut)
+    if doubt <= ROUNDING + NEGLIGIBLE * cut:  # or a value on the edge of a digit would get a range
+        least = most = cut
+    if most == 0:
+        words = "<b>never</b> down"
+    elif least == 0:
+        words = f"down at most <b>{downtime(most)}</b> a year"
+    else:
+        count = _span(lambda end: f"{nines(end):.1f}", most, least)
+        words = f"<b>{count}</b> nines · down <b>{_span(downtime, least, most)}</b> a year"
+    rounds_to_certainty = cut <= ROUNDING and most > 0
+    number = "≈ 100%" if rounds_to_certainty else proven_digits(1 - cut, doubt, percent)
     body = case_body(number, "connected", words, answer.remark)
     return case_card(case, run, body, answer.status, CASE_NAMES[case])
+
+
+def _span(show: Callable[[float], str], *ends: float) -> str:
+    """One number if both ends read alike."""
+    return " to ".join(dict.fromkeys(map(show, ends)))
 
 
 def _scale(answers: dict[str, _Answer]) -> str:
@@ -85,9 +104,10 @@ def _scale(answers: dict[str, _Answer]) -> str:
         parts.append(band(place(known["worst"]), place(known["best"]), f"--colour: {blend}"))
     for case, cut in known.items():
         colour = f"--colour: {CASE_COLOURS[case]}"
-        if interval := answers[case].interval:
+        if answers[case].sampled:
+            least, most_cut = answers[case].bounds
             wide = f"{colour}; top: 2px; height: 12px; opacity: .45"
-            parts.append(band(place(1 - interval[0]), place(1 - interval[1]), wide))
+            parts.append(band(place(most_cut), place(least), wide))
         parts.append(
             f'<div class="mark" title="{CASE_NAMES[case]}: {percent(1 - cut)}" '
             f'style="left: {place(cut):.2f}%; --size: {MARK_PIXELS[case]}px; {colour}"></div>'
