@@ -10,6 +10,7 @@ import pytest
 
 import motviz as mv
 from motviz.models.reliability.networks import generated_network
+from motviz.plots.uptime import YEAR_HOURS
 from motviz.ui import ReliabilityPage
 from motviz.ui.app.links import read_settings
 from motviz.ui.components.cards import comparison_table
@@ -20,6 +21,7 @@ from motviz.ui.pages.reliability.headline import headline
 from motviz.ui.pages.reliability.origins import Origin
 from motviz.ui.pages.reliability.tables import download_tables
 from motviz.ui.runtime.jobs import Run
+from tests.plots.rendering import rendered
 from tests.ui.helpers import wait
 
 SMALL = {"network": "grid", "nodes": 6, "up": 0.9}
@@ -64,6 +66,19 @@ def test_a_files_ids_and_units_reach_tables_and_downloads(show):
     assert links.loc[2, ["name", "miles"]].tolist() == ["C-3", 100]
     mv.save(result, saved := io.BytesIO())
     assert "C-3: Rome – Graz" in set(mv.scenario_frame(mv.load(saved.getvalue()))["failed"])
+
+
+@pytest.mark.parametrize("method", ["sinkhorn", "colgen", "mwu"])
+def test_a_textbook_runs_iterates_are_drawn(method):
+    page = ReliabilityPage(network="ring", nodes=4, up=0.7, left=method)
+    task = page.wanted()["left"]
+    recording = mv.record(problem := task.build(), method, max_iter=5)
+    for frame in (recording.frames[0], recording.frames[-1]):
+        *_, bars = rendered(page._timeline(Run(task, "done", problem, frame)).picture)
+        down = sum(frame.plan.marginal(link)[0] for link in range(4))
+        share = down / (frame.plan.marginal(0).sum() or 1)
+        error = 0.15 if method == "sinkhorn" else 1e-9  # a dense plan is sampled
+        assert (bars["right"] - bars["left"]).sum() / YEAR_HOURS == pytest.approx(share, abs=error)
 
 
 def test_a_card_gives_a_range_where_the_gap_leaves_one(show):

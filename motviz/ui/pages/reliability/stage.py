@@ -47,7 +47,7 @@ class Scene:
         """None stands for the likeliest scenario in which a link is down."""
         if scenario is None:
             order = self.schedule.by_probability
-            return int(order[self.schedule.working.all(axis=1)[order].argmin()])
+            return int(order[self.schedule.working[order].all(axis=1).argmin()])
         return min(scenario, len(self.schedule.weights) - 1)
 
 
