@@ -9,6 +9,7 @@ from motviz.core.arrays import Floats, as_weights
 from motviz.core.cost import Cost, describe_sizes
 from motviz.core.display import brief, html_table
 from motviz.core.errors import InputError
+from motviz.core.labels import UNLABELLED, Labels, labels_of
 from motviz.core.limits import format_count
 
 
@@ -19,6 +20,7 @@ class Problem:
         cost: A cost with one axis a marginal.
         marginals: For each axis, weights that sum to 1, or None to leave it free.
         maximize: Find the greatest expected cost instead.
+        labels: Names for plots and tables. By default, those that `read_marginals` found.
 
     Example:
         >>> import motviz as mv
@@ -27,8 +29,15 @@ class Problem:
         0.25
     """
 
+    _labels = UNLABELLED
+
     def __init__(
-        self, cost: Cost, marginals: Iterable[ArrayLike | None], maximize: bool = False
+        self,
+        cost: Cost,
+        marginals: Iterable[ArrayLike | None],
+        maximize: bool = False,
+        *,
+        labels: Labels | None = None,
     ) -> None:
         if not isinstance(cost, Cost):
             raise InputError(
@@ -43,6 +52,20 @@ class Problem:
         self.marginals = tuple(_checked(w, i, cost.sizes[i]) for i, w in enumerate(given))
         self.maximize = bool(maximize)
         cost.check_sense(self.maximize)
+        self.labels = labels_of(marginals) if labels is None else labels
+
+    @property
+    def labels(self) -> Labels:
+        """The names of the marginals, and the labels of their atoms. They may be assigned."""
+        return self._labels
+
+    @labels.setter
+    def labels(self, labels: Labels) -> None:
+        if not isinstance(labels, Labels):
+            raise InputError(f"labels must be a motviz Labels, not {type(labels).__name__}.")
+        labels.check(self.sizes)
+        if labels or self._labels:  # journals know a problem by its pickle, which must not change
+            self._labels = labels
 
     @property
     def sizes(self) -> tuple[int, ...]:
@@ -70,6 +93,7 @@ class Problem:
             ("goal", f"the {'greatest' if self.maximize else 'least'} expected cost"),
             ("cost", type(self.cost).__name__),
             ("marginals", describe_sizes(self.sizes) + (f"; free: {brief(free)}" if free else "")),
+            *([("names", brief(self.labels.names))] if any(self.labels.names) else []),
             ("variables", format_count(self.variables)),
         ]
         return html_table(type(self).__name__, rows)

@@ -1,29 +1,45 @@
 """Results as DataFrames, and DataFrames as CSV that a spreadsheet can open safely."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import fields
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from motviz.core import InputError, Progress, Result, Snapshot, SparsePlan, TooLargeError
+from motviz.core.labels import UNLABELLED, Labels, as_numbers
 from motviz.io.atomic import replacing
 
 SAMPLES = 10_000
 
 
-def plan_frame(result: Result | Snapshot, samples: int = SAMPLES, seed: int = 0) -> pd.DataFrame:
-    """One row a tuple: `atom_0`, `atom_1`, ... and `weight`.
+def plan_frame(
+    result: Result | Snapshot,
+    samples: int = SAMPLES,
+    seed: int = 0,
+    *,
+    labels: Labels | None = None,
+) -> pd.DataFrame:
+    """One row a tuple: `atom_0`, `atom_1`, ... and `weight`, and then the tuple in its labels.
 
     A dense plan cannot be listed. Its rows are `samples` draws, and have no `weight` column.
+    `labels` are by default those of a result's problem.
     """
     require_listable(result)
     plan = result.plan
+    tuples = plan.tuples if isinstance(plan, SparsePlan) else plan.sample(samples, seed)
+    frame = pd.DataFrame(tuples).add_prefix("atom_")
     if isinstance(plan, SparsePlan):
-        return pd.DataFrame(plan.tuples).add_prefix("atom_").assign(weight=plan.weights)
-    return pd.DataFrame(plan.sample(samples, seed)).add_prefix("atom_")
+        frame = frame.assign(weight=plan.weights)
+    if not (labels := _labels(result, labels)):
+        return frame
+    quantity = f": {labels.quantity}" if labels.quantity else ""
+    titles = distinct([labels.name(i) + quantity for i in range(len(plan.sizes))], frame.columns)
+    cells = [label_cells(labels.of_atoms(i, n))[tuples[:, i]] for i, n in enumerate(plan.sizes)]
+    return frame.join(pd.DataFrame(dict(zip(titles, cells, strict=True))))
 
 
 def trace_frame(result: Result | Iterable[Progress]) -> pd.DataFrame:
@@ -35,17 +51,41 @@ def trace_frame(result: Result | Iterable[Progress]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=names)
 
 
-def potential_frame(result: Result | Snapshot) -> pd.DataFrame:
-    """One row an atom: `marginal`, `atom` and `potential`."""
+def potential_frame(result: Result | Snapshot, *, labels: Labels | None = None) -> pd.DataFrame:
+    """One row an atom: `marginal`, `atom` and `potential`, and then its `name` and label."""
     _require_result(result)
     sizes = [len(values) for values in result.potentials]
-    return pd.DataFrame(
+    frame = pd.DataFrame(
         {
             "marginal": np.repeat(np.arange(len(sizes)), sizes),
             "atom": np.concatenate([np.arange(size) for size in sizes]),
             "potential": np.concatenate(result.potentials),
         }
     )
+    if labels := _labels(result, labels):
+        frame["name"] = [labels.name(i) for i in frame["marginal"]]
+    if any(labels.atoms):
+        (title,) = distinct([labels.quantity or "label"], frame.columns)
+        frame[title] = label_cells([a for i, n in enumerate(sizes) for a in labels.of_atoms(i, n)])
+    return frame
+
+
+def label_cells(labels: Sequence[str]) -> np.ndarray:
+    """Labels for a column: as numbers if that changes no spelling, as it would that of 007."""
+    values = as_numbers(labels)
+    if values is None or [f"{value:.15g}" for value in values] != list(labels):
+        return np.array(labels, dtype=object)
+    return pd.to_numeric(list(labels))
+
+
+def distinct(titles: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
+    """Titles for further columns. One that is in use gets a number."""
+    used, chosen = set(taken), []
+    for title in titles:
+        options = chain([title], (f"{title} ({number})" for number in count(2)))
+        chosen.append(next(option for option in options if option not in used))
+        used.add(chosen[-1])
+    return chosen
 
 
 def csv_text(frame: pd.DataFrame) -> str:
@@ -90,6 +130,13 @@ def require_listable(result: Result | Snapshot) -> None:
 def _require_result(result: object, kinds: Any = Result | Snapshot) -> None:
     if not isinstance(result, kinds):
         raise InputError(f"A table is made from the result of solve, not {type(result).__name__}.")
+
+
+def _labels(result: Result | Snapshot, given: Labels | None) -> Labels:
+    if given is None:
+        return result.problem.labels if isinstance(result, Result) else UNLABELLED
+    given.check(result.plan.sizes)
+    return given
 
 
 def _has_labels(index: pd.Index) -> bool:

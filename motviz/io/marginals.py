@@ -1,12 +1,14 @@
 """Probability vectors from a table of weights or counts."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from motviz.core.arrays import Floats
 from motviz.core.errors import InputError
+from motviz.core.labels import Labels, Marginals
 from motviz.core.limits import MAX_ATOMS, require_at_most
 from motviz.io.cells import check_option, is_number, is_text, key, shown
 from motviz.io.reading import PREVIEW_ROWS, AmbiguousError, Caution, Reading, value_of
@@ -27,6 +29,13 @@ _TIMES = ("year", "month", "day", "hour", "time", "date", "period", "t")
 _WEIGHTS = re.compile(r"(weight|count|mass|prob|probability|p|frequency|freq|share|n)s?")
 
 
+class _Found(NamedTuple):
+    """Each marginal's title for messages and its weights, and what the file calls them."""
+
+    named: list[tuple[str, Floats]]
+    labels: Labels
+
+
 def marginals_reading(
     source: Source,
     *,
@@ -38,8 +47,10 @@ def marginals_reading(
     sheet: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
-) -> Reading[list[Floats]]:
+) -> Reading[Marginals]:
     """Probability vectors, which may differ in length, from a table of weights or counts.
+
+    The list's `labels` hold the file's names for them and for their atoms.
 
     Args:
         source: A path, bytes or an open file.
@@ -55,8 +66,8 @@ def marginals_reading(
     if table.header is None and header is None:
         _find_numbered_header(table)
     table.drop_totals()
-    named = _long_form(table) if layout is None else None
-    named = named or _wide_form(table, layout)
+    found = _long_form(table) if layout is None else None
+    named, labels = found or _wide_form(table, layout)
     require_at_most(sum(len(weights) for _, weights in named), MAX_ATOMS, table.name, "atoms")
     marginals = [_normalized(table, title, weights, normalize) for title, weights in named]
     if any(abs(weights.sum() - 1) > 1e-9 for _, weights in named):
@@ -67,7 +78,9 @@ def marginals_reading(
         [pd.Series(weights[:PREVIEW_ROWS]) for weights in marginals[:50]], axis=1, sort=True
     )
     preview.columns = pd.Index([str(title) for title, _ in named[:50]])
-    return Reading(marginals, tuple(table.notes), preview)
+    if atoms := labels.shared:
+        preview.insert(0, labels.quantity, list(atoms[: len(preview)]), allow_duplicates=True)
+    return Reading(Marginals(marginals, labels), tuple(table.notes), preview)
 
 
 read_marginals = value_of(marginals_reading, "read_marginals")
@@ -96,7 +109,7 @@ def _weights(table: Table, columns: list[int]) -> Floats:
     return values
 
 
-def _long_form(table: Table) -> list[tuple[str, Floats]] | None:
+def _long_form(table: Table) -> _Found | None:
     """One row an atom, with the columns marginal, (atom) and weight."""
     keys = [key(title) for title in table.names]
     weights = [c for c, title in enumerate(keys) if _WEIGHTS.fullmatch(title)]
@@ -116,12 +129,13 @@ def _long_form(table: Table) -> list[tuple[str, Floats]] | None:
     table.notes.append(f"Each row is one atom of the marginal in {shown(table.label(groups[0]))}.")
     table.leave_out(c for c in range(table.width) if c not in (weights[0], groups[0], atom))
     _warn_of_unmatched_atoms(table, [list(atoms) for atoms in members.values()], atom)
-    named = []
+    named, ordered = [], []
     for title, atoms in members.items():
         numbered = all(label.isdecimal() and len(label) < 10 for label in atoms)
         labels = sorted(atoms, key=int) if numbered else list(atoms)
         named.append((title, values[[atoms[label] for label in labels]]))
-    return named
+        ordered.append(() if atom is None else labels)
+    return _Found(named, Labels(list(members), ordered, "" if atom is None else table.names[atom]))
 
 
 def _warn_of_unmatched_atoms(table: Table, labels: list[list[str]], atom: int | None) -> None:
@@ -162,7 +176,7 @@ def _label_columns(table: Table) -> list[int]:
     return labels
 
 
-def _wide_form(table: Table, layout: str | None) -> list[tuple[str, Floats]]:
+def _wide_form(table: Table, layout: str | None) -> _Found:
     labels = _label_columns(table)
     columns = table.data_columns(range(len(labels), table.width))
     # A column of bins need not come first.
@@ -186,18 +200,23 @@ def _wide_form(table: Table, layout: str | None) -> list[tuple[str, Floats]]:
         )
     table.notes.append(f"{LAYOUTS[layout].capitalize()}.")
     by_rows = layout == "rows"
+    down = table.column(labels[-1]) if labels else [""] * len(table.rows)
+    across = [table.names[column] for column in columns]
     if by_rows:
-        titles = [
-            (labels and row[labels[-1]]) or f"row {line}"
-            for row, line in zip(table.rows, table.lines, strict=True)
-        ]
+        names, atoms, quantity = down, across, ""
+        titles = [name or f"row {line}" for name, line in zip(down, table.lines, strict=True)]
     else:
         table.require_headed(columns)
+        # Several columns of labels, such as a year and a month, name an atom together.
+        atoms = [" ".join(row[column] for column in labels).strip() for row in table.rows]
+        names, quantity = across, " ".join(table.names[column] for column in labels).strip()
         titles = [table.label(column) for column in columns]
     holes = _holes(values) if by_rows else _holes(values.T).T
     table.require(~holes, columns, "is a gap inside a marginal. Write 0 for an atom without mass")
     vectors = values if by_rows else values.T
-    return [(title, v[~np.isnan(v)]) for title, v in zip(titles, vectors, strict=True)]
+    named = [(title, v[~np.isnan(v)]) for title, v in zip(titles, vectors, strict=True)]
+    own = [atoms[: len(weights)] for _, weights in named] if any(atoms) else []
+    return _Found(named, Labels(names, own, quantity))
 
 
 def _holes(vectors: Floats) -> np.ndarray:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from motviz.core import InputError, Problem, Result, Snapshot
 from motviz.core.arrays import Floats, as_finite
+from motviz.core.labels import Labels, labels_of
 from motviz.costs.graphical import GraphicalCost
 from motviz.models.checks import as_points, listed, plan_of
 from motviz.models.histograms import (
@@ -66,6 +67,7 @@ def barycenter(
     *,
     points: ArrayLike | None = None,
     support: ArrayLike | None = None,
+    labels: Labels | None = None,
 ) -> Barycenter:
     """The histogram whose weighted mean squared Wasserstein distance to the given ones is least.
 
@@ -75,6 +77,7 @@ def barycenter(
         points: The bins' positions, of shape (n,) or (n, d), row by row. By default a bin is at
             its index over the length of the longest axis.
         support: The positions that the barycenter may use. By default, `points`.
+        labels: Those of the histograms and their bins. By default, what `read_marginals` found.
 
     Example:
         >>> import motviz as mv
@@ -93,7 +96,22 @@ def barycenter(
         raise InputError(
             f"support has {sites.shape[1]} coordinates, but the bins have {positions.shape[1]}."
         )
-    return Barycenter(inputs, positions, shares_of(given, "weights"), sites)
+    problem = Barycenter(inputs, positions, shares_of(given, "weights"), sites)
+    if labels := labels_of(histograms) if labels is None else labels:
+        problem.labels = _of_marginals(labels, problem)
+    return problem
+
+
+def _of_marginals(labels: Labels, problem: Barycenter) -> Labels:
+    """The histograms' labels without those of empty bins, and then the barycenter's."""
+    labels.check([histogram.size for histogram in problem.inputs])
+    names = [*(labels.name(i) for i in range(len(problem.inputs))), "barycenter"]
+    atoms = [
+        [own[place] for place in bins] if own else []
+        for own, bins in zip(labels.atoms, problem.bins, strict=False)
+    ]
+    centre = labels.shared if problem.support is problem.points else ()
+    return Labels(names, atoms and [*atoms, centre], labels.quantity)
 
 
 def _build(weights: Any, pictures: Any = None, **given: Any) -> Barycenter:

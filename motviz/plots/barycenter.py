@@ -3,13 +3,16 @@
 import math
 from collections.abc import Sequence
 from itertools import cycle
+from typing import Any
 
 import holoviews as hv
 import numpy as np
 
 from motviz.core import InputError, Result
 from motviz.core.arrays import Floats
+from motviz.core.labels import UNLABELLED, Labels, as_numbers
 from motviz.models.barycenter import Barycenter
+from motviz.plots.labelling import AXIS_LENGTH, shortened, slant, ticks
 from motviz.plots.style import NEUTRAL, fade_in, framed, method_colour, styled
 
 # Apart from the colours of the usual two algorithms.
@@ -69,25 +72,36 @@ def draw_images(images: Floats, labels: Sequence[str]) -> hv.Overlay:
     )
 
 
-def draw_histograms(histograms: Floats, labels: Sequence[str]) -> hv.Overlay:
-    """Histograms on a line, one under another, each below its label."""
-    count, bins = histograms.shape
-    edges, layers = np.arange(bins + 1) / bins, []
+def draw_histograms(
+    histograms: Floats, captions: Sequence[str], points: Floats, labels: Labels = UNLABELLED
+) -> hv.Overlay:
+    """Histograms whose bins lie at `points`, one under another, each below its caption."""
+    count, half, layers = len(histograms), _bin_width(points) / 2, []
+    start, end = points.min() - half, points.max() + half
     for number, (masses, colour) in enumerate(zip(histograms, cycle(INPUT_COLOURS))):
-        floor = np.full(bins, count - 1.0 - number)
-        corners = (edges[:-1], floor, edges[1:], floor + 0.7 * masses / histograms.max())
-        bars = hv.Rectangles(corners, ["place", "row", "end", "top"])
-        layers.append(styled(bars, color=colour, line_color=None))
-    captions = [(0.01, count - number - 0.17, label) for number, label in enumerate(labels)]
-    text = hv.Labels(captions, ["place", "row"], ["label"])
+        floor = np.full(len(points), count - 1.0 - number)
+        corners = (points - half, floor, points + half, floor + 0.7 * masses / histograms.max())
+        words = [labels.name(number)] * len(points), labels.of_atoms(number, len(points))
+        bars = hv.Rectangles(
+            (*corners, masses, *words), ["place", "row", "end", "top"], ["mass", "input", "bin"]
+        )
+        tooltips = [
+            ("input", "@input"),
+            (labels.quantity or "bin", "@bin"),
+            ("mass", "@mass{0.000000}"),
+        ]
+        layers.append(styled(bars, color=colour, line_color=None, hover_tooltips=tooltips))
+    places = [(start, count - number - 0.17, text) for number, text in enumerate(captions)]
+    text = hv.Labels(places, ["place", "row"], ["label"])
     return framed(
         hv.Overlay(
             [*layers, styled(text, text_color=NEUTRAL, text_font_size="12px", text_align="left")]
         ),
         title="The inputs",
-        xlabel="position",
         yaxis=None,
+        xlim=(start - half, end + half),
         ylim=(0, count),
+        **_bin_axis(points, labels.shared, labels.quantity),
     )
 
 
@@ -118,10 +132,20 @@ def _image(histogram: Floats, colour: str, full_shade: float, title: str) -> hv.
 
 def _bars(problem: Barycenter, histogram: Floats, colour: str, title: str) -> hv.Overlay:
     sites, points = problem.support[:, 0], problem.points[:, 0]
-    gaps = np.diff(np.unique(sites))
-    half = 0.45 * (gaps.min() if len(gaps) else 1.0)
-    columns = (sites - half, np.zeros(len(sites)), sites + half, histogram)
-    bars = hv.Rectangles(columns, ["position", "mass", "right", "top"])
+    half, labels = 0.45 * _bin_width(sites), problem.labels
+    bins, centre = labels.atoms[-1] if labels.atoms else (), len(problem.inputs)
+    columns = [sites - half, np.zeros(len(sites)), sites + half, histogram]
+    tooltips = [((bins and labels.quantity) or "bin", "@bin"), ("barycenter", "@top{0.000000}")]
+    beside = {}  # each input's mass in the same bin
+    if len(sites) == len(points) and (sites == points).all():
+        beside = {f"input_{i}": masses.ravel() for i, masses in enumerate(problem.inputs)}
+    for i, column in enumerate(beside):
+        tooltips.append((labels.name(i) if labels else f"input {i}", f"@{column}{{0.000000}}"))
+    bars = hv.Rectangles(
+        (*columns, labels.of_atoms(centre, len(sites)), *beside.values()),
+        ["position", "mass", "right", "top"],
+        ["bin", *beside],
+    )
     order = np.argsort(points)
     outlines = [
         styled(
@@ -133,14 +157,28 @@ def _bars(problem: Barycenter, histogram: Floats, colour: str, title: str) -> hv
         )
         for masses, shade in zip(problem.inputs, cycle(INPUT_COLOURS))
     ]
-    tooltips = [("mass", "@top{0.000000}")]
     return framed(
         hv.Overlay(
             [*outlines, styled(bars, color=colour, line_color=None, hover_tooltips=tooltips)]
         ),
         title=title,
-        xlabel="position",
         ylabel="share of the mass",
         xlim=(min(sites.min(), points.min()) - 2 * half, max(sites.max(), points.max()) + 2 * half),
         ylim=(0, mass_ceiling(problem, histogram)),
+        **_bin_axis(sites, bins, labels.quantity),
     )
+
+
+def _bin_width(points: Floats) -> float:
+    gaps = np.diff(np.unique(points))
+    return float(gaps.min()) if len(gaps) else 1.0
+
+
+def _bin_axis(points: Floats, bins: Sequence[str], quantity: str) -> dict[str, Any]:
+    """Bins that lie at their labels' own values need no ticks of their own."""
+    options: dict[str, Any] = {"xlabel": shortened((bins and quantity) or "position", AXIS_LENGTH)}
+    values = as_numbers(bins)
+    if bins and (values is None or (values != points).any()):
+        shown = ticks(points.tolist(), bins, most=8)
+        options |= {"xticks": shown, "xrotation": slant(shown)}
+    return options

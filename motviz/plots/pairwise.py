@@ -1,20 +1,25 @@
 """Every pairwise marginal of a joint distribution, as one grid."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import combinations
-from typing import Protocol
+from typing import Any, Protocol
 
 import holoviews as hv
 import numpy as np
+from bokeh.models import CustomJSHover, HoverTool
 
 from motviz.core.arrays import Floats
+from motviz.core.labels import UNLABELLED, Labels
 from motviz.core.limits import require_at_most
+from motviz.plots.labelling import AXIS_LENGTH, shortened, slant, ticks
 from motviz.plots.style import NEUTRAL, fade_in, framed, styled
 
 MAX_PIXELS = 4_000_000
 TARGET_COLOUR = "#c49a00"
 TALLEST_BAR = 0.92  # of a panel
 GAP = np.full((1, 2), np.nan)
+CELL_TOOLTIPS = [("across", "$x{atom}"), ("up", "$y{atom}"), ("mass", "@image{0.000000}")]
 
 
 class Joint(Protocol):
@@ -34,6 +39,7 @@ def pairwise_marginals(
     colour: str = NEUTRAL,
     title: str = "",
     scale: Joint | None = None,
+    labels: Labels = UNLABELLED,
 ) -> hv.Overlay:
     """Column i and row j show the mass of each pair of atoms. The diagonal shows the marginals.
 
@@ -52,6 +58,10 @@ def pairwise_marginals(
     def heights(i: int, weights: Floats) -> Floats:
         return spans[i][0] + sizes[i] * np.clip(TALLEST_BAR * weights / (tallest or 1.0), 0, 1)
 
+    words = [""] * side  # for each row and column
+    for i, span in enumerate(spans):
+        marginal = labels.name(i) if labels.names else f"marginal {i}"
+        words[slice(*span)] = [f"{marginal}: {atom}" for atom in labels.described(i, sizes[i])]
     bars = []
     for i, (start, end) in enumerate(spans):
         mass, left = joint.marginal(i), np.arange(start, end)
@@ -69,28 +79,48 @@ def pairwise_marginals(
             hv.Image(_mosaic(joint, spans)[::-1], axes, ["mass"], bounds=(0, 0, side, side)),
             cmap=fade_in(colour),
             clim=(0, _darkest(scale)),
-            hover_tooltips=[("mass", "@image{0.000000}")],
+            hover_tooltips=CELL_TOOLTIPS,
         ),
         styled(
-            hv.Rectangles(np.concatenate(bars), corners, ["atom", "marginal"]),
+            hv.Rectangles(
+                (*np.concatenate(bars).T, [*filter(None, words)]),
+                corners,
+                ["atom", "marginal", "called"],
+            ),
             color=colour,
             line_color=None,
-            hover_tooltips=[("atom", "@atom"), ("mass", "@marginal{0.000000}")],
+            hover_tooltips=[("atom", "@called"), ("mass", "@marginal{0.000000}")],
         ),
         styled(hv.Curve(np.concatenate(outlines), *axes), color=TARGET_COLOUR, line_width=2),
         styled(hv.Rectangles(frames, corners), fill_alpha=0, line_color=NEUTRAL, line_alpha=0.4),
     ]
-    ticks = [((start + end) / 2, str(i)) for i, (start, end) in enumerate(spans)]
+    middles = [(start + end) / 2 for start, end in spans]
+    names = ticks(middles, [labels.name(i) for i in range(len(spans))], most=len(spans))
+    xlabel, ylabel = "marginal (atoms left to right)", "marginal (atoms upwards)"
+    if (shared := labels.shared) and len(set(sizes)) == 1:
+        extent = f"{labels.quantity} {shared[0]} to {shared[-1]}".strip()
+        xlabel = ylabel = shortened(f"{extent} in each panel", AXIS_LENGTH)
     return framed(
         hv.Overlay(layers),
         title=title,
-        xticks=ticks,
-        yticks=ticks,
-        xlabel="marginal (atoms left to right)",
-        ylabel="marginal (atoms upwards)",
+        hooks=[partial(_name_cells, words)],
+        xticks=names,
+        xrotation=slant(names),
+        yticks=names,
+        xlabel=xlabel,
+        ylabel=ylabel,
         xlim=(0, side),
         ylim=(0, side),
     )
+
+
+def _name_cells(words: list[str], plot: Any, _: object) -> None:
+    """An image holds no text, so the browser looks up the atoms under the pointer."""
+    for tool in plot.state.select(HoverTool):
+        known = tool.formatters.get("$x")
+        if CELL_TOOLTIPS[0] in tool.tooltips and not (known and known.args["words"] == words):
+            look_up = CustomJSHover(args={"words": words}, code="return words[Math.floor(value)]")
+            tool.formatters = {"$x": look_up, "$y": look_up}
 
 
 def _mosaic(joint: Joint, spans: Sequence[tuple[int, int]]) -> Floats:

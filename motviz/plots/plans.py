@@ -1,6 +1,7 @@
 """Pictures of any plan, whatever its cost."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from motviz.core import Plan, Problem, Result, Snapshot, SparsePlan
 from motviz.core.arrays import Floats
+from motviz.plots.labelling import AXIS_LENGTH, shortened, slant, ticks
 from motviz.plots.pairwise import TARGET_COLOUR, pairwise_marginals
 from motviz.plots.style import NEUTRAL, framed, method_colour, styled
 
@@ -16,6 +18,7 @@ MAX_SEGMENTS = 3000
 SAMPLES = 300
 MAX_PAIRED = 8
 WIDEST_BAR = 0.22  # of the distance between two axes
+WHICH_ATOM = [("marginal", "@marginal"), ("atom", "@called")]
 
 
 def plan_paths(result: Result) -> hv.Overlay:
@@ -57,11 +60,11 @@ def draw_paths(problem: Problem, state: Result | Snapshot, colour: str, name: st
     share = np.concatenate(marginals)
     reach = np.concatenate([WIDEST_BAR / 2 * weights / weights.max() for weights in marginals])
     bars = hv.Rectangles(
-        (owner - reach, atom - 0.3, owner + reach, atom + 0.3, atom, share),
+        (owner - reach, atom - 0.3, owner + reach, atom + 0.3, atom, share, *_words(problem)),
         ["axis", "level", "next", "then"],
-        ["atom", "share"],
+        ["atom", "share", "marginal", "called"],
     )
-    hover = [("atom", "@atom"), ("mass", "@share{0.000000}")]
+    hover = [*WHICH_ATOM, ("mass", "@share{0.000000}")]
     layers = [
         styled(paths, color=colour, alpha="opacity", line_width="width"),
         styled(bars, color=NEUTRAL, alpha=0.85, line_color=None, hover_tooltips=hover),
@@ -73,7 +76,9 @@ def draw_paths(problem: Problem, state: Result | Snapshot, colour: str, name: st
 def draw_pairs(problem: Problem, state: Result | Snapshot, colour: str, name: str) -> hv.Overlay:
     title = name if problem.k <= MAX_PAIRED else f"{name}: first {MAX_PAIRED} axes"
     joint, targets = _Leading(state.plan), problem.marginals[:MAX_PAIRED]
-    return pairwise_marginals(joint, targets, colour=colour, title=title)
+    whole = problem.labels
+    labels = replace(whole, names=whole.names[:MAX_PAIRED], atoms=whole.atoms[:MAX_PAIRED])
+    return pairwise_marginals(joint, targets, colour=colour, title=title, labels=labels)
 
 
 def draw_potentials(
@@ -93,10 +98,12 @@ def draw_potentials(
     tip = owner + 0.48 * centred / (longest or 1)
     corners = (np.minimum(owner, tip), atom - 0.4, np.maximum(owner, tip), atom + 0.4)
     bars = hv.Rectangles(
-        (*corners, atom, centred), ["axis", "level", "next", "then"], ["atom", "potential"]
+        (*corners, atom, centred, *_words(problem)),
+        ["axis", "level", "next", "then"],
+        ["atom", "potential", "marginal", "called"],
     )
     axes = hv.Path([[(i, -0.5), (i, n - 0.5)] for i, n in enumerate(problem.sizes)], bars.kdims[:2])
-    hover = [("atom", "@atom"), ("potential", "@potential{0.000000}")]
+    hover = [*WHICH_ATOM, ("potential", "@potential{0.000000}")]
     layers = [
         styled(bars, color=colour, line_color=None, hover_tooltips=hover),
         styled(axes, color=NEUTRAL, line_width=1),
@@ -148,16 +155,26 @@ def _places(sizes: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
     return np.arange(len(sizes)).repeat(sizes), np.concatenate([np.arange(n) for n in sizes])
 
 
+def _words(problem: Problem) -> tuple[list[str], list[str]]:
+    """For each atom, its marginal's name and its own."""
+    labels, sizes = problem.labels, list(enumerate(problem.sizes))
+    names = [labels.name(i) for i, n in sizes for _ in range(n)]
+    return names, [text for i, n in sizes for text in labels.described(i, n)]
+
+
 def _on_axes(layers: list[hv.Element], problem: Problem, title: str, margin: float) -> hv.Overlay:
     n, k = max(problem.sizes), problem.k
+    labels, shared = problem.labels, problem.labels.shared
+    across = ticks(range(k), [labels.name(i) for i in range(k)], most=11)
     return framed(
         hv.Overlay(layers),
         title=title,
         hooks=[_centre_title],
         xlabel="marginal",
-        ylabel="atom",
-        xticks=list(range(0, k, 1 + k // 11)),
-        yticks=list(range(0, n, 1 if n <= 8 else 5)),
+        ylabel=shortened((shared and labels.quantity) or "atom", AXIS_LENGTH),
+        xticks=across,
+        xrotation=slant(across),
+        yticks=ticks(range(n), shared or list(map(str, range(n))), most=8),
         xlim=(-margin, k - 1 + margin),
         ylim=(-0.6, n - 0.4),
     )

@@ -19,9 +19,13 @@ def after_projection(result: Result) -> hv.Overlay:
 
 
 def draw_before(problem: Problem) -> hv.Overlay:
-    return pairwise_marginals(Mixture.of(problem), problem.marginals, title="Before")
+    return pairwise_marginals(
+        Mixture.of(problem), problem.marginals, title="Before", labels=problem.labels
+    )
 
 
 def draw_after(problem: Problem, plan: Plan, method: str, title: str) -> hv.Overlay:
     colour, scale = method_colour(method), Mixture.of(problem)
-    return pairwise_marginals(plan, problem.marginals, colour=colour, title=title, scale=scale)
+    return pairwise_marginals(
+        plan, problem.marginals, colour=colour, title=title, scale=scale, labels=problem.labels
+    )

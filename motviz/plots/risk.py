@@ -9,11 +9,13 @@ from bokeh.models import CustomJSTickFormatter, LogTicker
 
 from motviz.core import InputError, Result
 from motviz.models.risk import PortfolioRisk
-from motviz.plots.cases import CASE_COLOURS, CASE_NAMES
+from motviz.plots.cases import CASE_COLOURS, MEAN_NAMES
+from motviz.plots.labelling import AXIS_LENGTH, shortened, slant, ticks
 from motviz.plots.style import framed, styled
 from motviz.plots.wealth import MAX_PATHS, Futures, wealth_range
 
 BINS = 41
+CEILINGS = (5, 10, 15, 20, 30, 50, 75, 100)  # percent: few, so that a live plot's axis seldom moves
 MEAN_COLOUR = "#e0a100"
 # Blue, through transparent, to red: no correlation shows the page's own background.
 CORRELATION_COLOURS = [f"#2f7fd8{opacity:02x}" for opacity in range(255, 0, -3)]
@@ -63,7 +65,7 @@ def draw_paths(futures: Futures, name: str, colour: str) -> hv.Overlay:
         (0, 1.04 * periods),
         limits,
         title=f"{name}: {len(mass)} {'samples' if thinned else 'paths'}",
-        xlabel="periods held",
+        xlabel=_with_assets("periods held", futures.problem),
         ylabel="wealth (× the stake)" if futures.problem.holdings.sum() == 1 else "wealth",
         logy=logarithmic,
         yformatter=CustomJSTickFormatter(code=PLAIN_NUMBER),
@@ -76,9 +78,11 @@ def draw_distribution(futures: Futures, name: str, colour: str) -> hv.Overlay:
     edges = np.geomspace(*limits, BINS + 1) if logarithmic else np.linspace(*limits, BINS + 1)
     final = futures.final_wealth()
     chance = 100 * np.histogram(final, edges, weights=futures.weights)[0]
-    axes = ["final", "chance"]
+    top = 1.05 * next((ceiling for ceiling in CEILINGS if ceiling >= chance.max()), 100)
+    # Plots share the axes that have one name, and a single tall bar would flatten all others.
+    axes = ["final", f"chance ({name})"]
     bars = hv.Rectangles((edges[:-1], np.zeros(BINS), edges[1:], chance), [*axes, "to", "top"])
-    mean = hv.Curve([(futures.mean, 0), (futures.mean, 105)], *axes)
+    mean = hv.Curve([(futures.mean, 0), (futures.mean, top)], *axes)
     stake = futures.problem.holdings.sum()
     loss = futures.weights @ (final < stake - 1e-12 * abs(stake))
     hover = [("final wealth", "@left to @right"), ("probability", "@top{0.0}%")]
@@ -88,9 +92,9 @@ def draw_distribution(futures: Futures, name: str, colour: str) -> hv.Overlay:
             styled(bars, color=colour, line_alpha=0, hover_tooltips=hover),
         ],
         limits,
-        (0, 105),
+        (0, top),
         title=f"{name}: {'≈ ' if futures.sampled else ''}{loss:.0%} risk of loss",
-        xlabel="final wealth (× the stake)" if stake == 1 else "final wealth",
+        xlabel=_with_assets("final wealth" + " (× the stake)" * bool(stake == 1), futures.problem),
         ylabel="probability (%)",
         logx=logarithmic,
         xformatter=CustomJSTickFormatter(code=PLAIN_NUMBER),
@@ -117,7 +121,23 @@ def draw_correlation(futures: Futures, name: str, colour: str) -> hv.Overlay:
         hover_tooltips=[("correlation", "@image{0.000}")],
     )
     title = f"{name}: {'sampled ' if sampled else ''}correlation"
-    return _frame([cells], (low, high), (low, high), title=title, xlabel=label, ylabel=label)
+    options: dict[str, Any] = {"title": title, "xlabel": label, "ylabel": label}
+    if len(assets := futures.problem.assets) > 1:
+        middles = [1 + (axes[0] + axes[-1]) / 2 for axes in futures.problem.axes]
+        names = ticks(middles, assets, most=12)
+        options |= {"xticks": names, "yticks": names, "xrotation": slant(names)}
+    else:
+        options["xlabel"] = _with_assets(label, futures.problem)
+    return _frame([cells], (low, high), (low, high), **options)
+
+
+def _with_assets(label: str, problem: PortfolioRisk) -> str:
+    """An axis' label, with the assets' names on a second line."""
+    names = problem.assets
+    text = ", ".join(names)
+    if len(text) > AXIS_LENGTH and len(names) > 1:
+        text = f"{shortened(names[0], AXIS_LENGTH // 2)} and {len(names) - 1} more"
+    return f"{label}\n{shortened(text, AXIS_LENGTH)}" if names else label
 
 
 def _picture(
@@ -130,7 +150,7 @@ def _picture(
         case, futures = "independent", Futures.of_independence(problem)
     else:
         case, futures = problem.case, Futures.of_plan(problem, result.plan, result.value)
-    return draw(futures, CASE_NAMES[case], CASE_COLOURS[case])
+    return draw(futures, MEAN_NAMES[case], CASE_COLOURS[case])
 
 
 def wealth_axis(problem: PortfolioRisk) -> tuple[Limits, bool]:

@@ -25,10 +25,15 @@ class Futures:
     independent: bool = False
 
     @classmethod
-    def of_plan(cls, problem: PortfolioRisk, plan: Plan, mean: float) -> "Futures":
+    def of_plan(cls, problem: PortfolioRisk, plan: Plan, mean: float | None) -> "Futures":
+        """Without a `mean`, as for an iterate whose value is unknown, it is that of the tuples."""
         if isinstance(plan, SparsePlan):
-            return cls(problem, plan.tuples, plan.weights, mean, sampled=False)
-        return cls(problem, plan.sample(SAMPLES), np.full(SAMPLES, 1 / SAMPLES), mean, sampled=True)
+            tuples, weights = plan.tuples, plan.weights
+        else:
+            tuples, weights = plan.sample(SAMPLES), np.full(SAMPLES, 1 / SAMPLES)
+        if mean is None:
+            mean = float(weights @ problem.wealth(tuples)[:, -1])
+        return cls(problem, tuples, weights, mean, sampled=not isinstance(plan, SparsePlan))
 
     @classmethod
     def of_independence(cls, problem: PortfolioRisk) -> "Futures":

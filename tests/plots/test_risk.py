@@ -1,3 +1,4 @@
+import holoviews as hv
 import numpy as np
 import pytest
 
@@ -43,6 +44,19 @@ def test_correlation_is_signed_and_a_constant_period_has_none(case, independent,
     (cells,) = rendered(plots.return_correlation(solved(case, [*COIN, [1.1]]), independent))
     expected = [[1, between, 0], [between, 1, 0], [0, 0, 1]]
     np.testing.assert_allclose(cells["image"][0], expected, atol=1e-9)
+
+
+def test_each_histogram_has_its_own_height_and_says_which_mean_it_is():
+    returns = [np.linspace(0.7, 1.4, 8)] * 6
+    low, high = (plots.final_wealth(solved(case, returns)) for case in ("worst", "best"))
+    figures = [hv.render(plot, backend="bokeh") for plot in (low, high)]
+    assert [figure.title.text.split(":")[0] for figure in figures] == [
+        "Lowest mean",
+        "Highest mean",
+    ]
+    for plot, figure in zip((low, high), figures, strict=True):
+        assert 0.45 < rendered(plot)[1]["top"].max() / figure.y_range.end < 1
+    assert figures[0].y_range.tags != figures[1].y_range.tags  # by which Panel links axes
 
 
 def test_another_model_is_refused():

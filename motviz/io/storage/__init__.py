@@ -4,9 +4,11 @@ import io
 import os
 import zipfile
 import zlib
+from dataclasses import asdict
 from typing import BinaryIO, cast
 
 from motviz.core import InputError, MotvizError, Problem, Result
+from motviz.core.labels import Labels
 from motviz.io.atomic import replacing
 from motviz.io.source import Source
 from motviz.io.storage import archive, problems, results
@@ -25,6 +27,8 @@ def save(item: Problem | Result, target: str | os.PathLike[str] | BinaryIO) -> N
         record = {"problem": problems.encode(item)}
     else:
         raise InputError(f"save takes a Problem or a Result first, not {type(item).__name__}.")
+    if labels := (item.problem if isinstance(item, Result) else item).labels:
+        record["labels"] = asdict(labels)
     if isinstance(target, io.TextIOBase):
         raise InputError("A motviz file is binary. Open it with 'wb', or give its path.")
     if hasattr(target, "write"):
@@ -39,6 +43,8 @@ def load(source: Source, *, name: str | None = None) -> Problem | Result:
     try:
         record = archive.read(source, name)
         problem = problems.decode(record["problem"])
+        if labels := record.get("labels"):
+            problem.labels = Labels(labels["names"], labels["atoms"], labels["quantity"])
         return results.decode(record["result"], problem) if "result" in record else problem
     except MotvizError:
         raise

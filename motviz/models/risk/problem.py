@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from motviz.core import InputError, Problem
 from motviz.core.arrays import Floats, as_finite, as_weights
+from motviz.core.labels import Labels
 from motviz.core.limits import require_at_most
 from motviz.costs.lowrank import LowRankCost
 from motviz.models.checks import checked_indices, is_best, listed
@@ -17,6 +18,7 @@ from motviz.models.checks import checked_indices, is_best, listed
 MAX_PERIODS = 2_000  # over all assets
 MAX_ASSETS = 100
 
+_PERIOD = ", period "  # between an asset and a period, in the name of a marginal
 _NESTING = ": a period has a list of returns"
 
 
@@ -54,6 +56,23 @@ class PortfolioRisk(Problem):
         cost = LowRankCost(factors, oracle=oracle)
         super().__init__(cost, marginals, maximize=is_best(case))
         self.independent = cost.product_mean(marginals)
+
+    @property
+    def assets(self) -> list[str]:
+        """The assets' names, or none. They live in `labels`, which saved files keep."""
+        names = self.labels.names
+        return [names[axes[0]].rsplit(_PERIOD, 1)[0] for axes in self.axes] if names else []
+
+    def name_assets(self, names: Sequence[str]) -> None:
+        """Label each marginal by its asset and period, and each atom by its gross return."""
+        if len(names) != len(self.returns):
+            raise InputError(f"There are {len(names)} names for {len(self.returns)} assets.")
+        pairs = zip(names, self.axes, strict=True)
+        self.labels = Labels(
+            [f"{name}{_PERIOD}{i}" for name, axes in pairs for i in range(1, len(axes) + 1)],
+            [[f"{value:.9g}" for value in period] for asset in self.returns for period in asset],
+            "gross return",
+        )
 
     def arguments(self) -> dict[str, Any]:
         """The arguments that build this problem again. Saved files hold them."""

@@ -23,7 +23,7 @@ def test_the_page_opens_solved_and_follows_its_widgets(visit):
     page.mouse.up()
     zoomed = f"{PATHS} && view.model.x_range.start > 1"
     visit.wait_for_figures(5, zoomed)
-    visit.choose("Worst case", "Best case")
+    visit.choose("Lowest mean", "Highest mean")
     visit.wait_for_figures(1, "view.model.title?.text == 'COLGEN: 10 paths'")
     visit.expect_card(4, "×6.91")
     visit.wait_for_figures(5, zoomed)

@@ -6,7 +6,9 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from motviz.models.histograms import locations
 from motviz.plots.barycenter import INPUT_COLOURS, draw_histograms, draw_images
+from motviz.plots.labelling import shortened
 from motviz.ui.app.theme import html_pane
 from motviz.ui.components import widgets
 from motviz.ui.components.editors import BarEditor
@@ -24,13 +26,6 @@ def percentages(weights: list[int]) -> list[str]:
     return [f"{weight / (sum(weights) or 1):.0%}" for weight in weights]
 
 
-def shortened(name: str, length: int) -> str:
-    """Without its middle, since the names of a series differ at their ends."""
-    return (
-        name if len(name) <= length else f"{name[: (length - 1) // 3]}…{name[-(2 * length // 3) :]}"
-    )
-
-
 def draw_inputs(histograms: Histograms, weights: list[int]) -> Picture:
     masses, names = histograms.masses(), histograms.names
     if masses.ndim == 3:
@@ -38,7 +33,10 @@ def draw_inputs(histograms: Histograms, weights: list[int]) -> Picture:
         if len(names) > MAX_SHARES:
             return draw_images(masses, names)
     labels = [": ".join(words) for words in zip(names, percentages(weights), strict=True)]
-    return (draw_images if masses.ndim == 3 else draw_histograms)(masses, labels)
+    if masses.ndim == 3:
+        return draw_images(masses, labels)
+    points = locations(histograms.points, masses.shape[1:])[:, 0]
+    return draw_histograms(masses, labels, points, histograms.labels)
 
 
 class InputPanel:

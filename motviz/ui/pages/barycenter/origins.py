@@ -8,10 +8,12 @@ import numpy as np
 
 from motviz.core import InputError
 from motviz.core.arrays import Floats
+from motviz.core.labels import UNLABELLED, Labels, as_numbers
 from motviz.core.limits import require_at_most
 from motviz.io.marginals import marginals_reading
 from motviz.io.pictures import Picture, is_picture, open_picture, together
 from motviz.io.reading import Caution
+from motviz.models.barycenter import Barycenter, barycenter
 from motviz.ui.components.editors import bar_heights
 from motviz.ui.components.uploads import File, Upload, require_marginals
 from motviz.ui.pages.barycenter.shapes import SHAPES, shape_cells
@@ -22,8 +24,8 @@ MAX_COUNT, MAX_FILE_BINS = 8, 1000
 MAX_GRID = 256  # cells a side, where Sinkhorn takes a second or two
 MAX_WRITTEN_GRID = 48  # cells a side of a shape that a script spells out
 FITTING = Caution("Each is scaled to the grid, and padded with empty cells if it is not square.")
-PADDING = """bins = max(map(len, histograms))
-histograms = [[*row, *[0] * (bins - len(row))] for row in histograms]"""
+PADDED = Caution("The shorter histograms are filled up with empty bins at their ends.")
+EVENLY_SPACED = "The bins are taken as evenly spaced, in the file's order, over a width of 1."
 
 _SHAPE = f"({'|'.join(SHAPES)})"
 SHAPES_PATTERN = rf"^{_SHAPE}(,{_SHAPE}){{{COUNT - 1}}}$"
@@ -37,6 +39,23 @@ class Histograms:
     masses: Callable[[], Floats]  # one histogram or image along the first axis; may be slow
     setup: str  # Python that assigns them to `histograms`
     setting: str  # a few words that tell them from others
+    labels: Labels = UNLABELLED
+    points: Floats | None = None  # the bins' positions, where a file gives them
+
+    @property
+    def width(self) -> float:
+        """Of all bins, in the units of `points`."""
+        if self.points is None:
+            return 1.0
+        return float(np.ptp(self.points)) * len(self.points) / (len(self.points) - 1)
+
+    def problem(self, weights: list[int]) -> Barycenter:
+        return barycenter(self.masses(), weights, points=self.points, labels=self.labels)
+
+    def source(self, weights: list[int]) -> str:
+        """Python that assigns the same `problem`, after `setup`."""
+        more = ", points=points" * (self.points is not None)
+        return f"problem = mv.barycenter(histograms, weights={weights}{more})"
 
 
 def from_shapes(names: Sequence[str], grid: int) -> Histograms:
@@ -75,6 +94,7 @@ def from_pictures(upload: Upload, grid: int, mass: str | None) -> Histograms:
         cache(lambda: np.array([picture.on_grid(mass, grid).value for picture in pictures])),
         "\n".join(["histograms = [", *calls, "]"]),
         ", ".join([upload.title, f"{grid}×{grid}", *filter(None, [mass])]),
+        Labels([picture.name for picture in pictures]),
     )
 
 
@@ -106,11 +126,23 @@ def _read_table(file: File) -> Upload:
     sizes, setup, notes = list(map(len, upload.value)), upload.source, []
     require_marginals(sizes, MAX_COUNT, MAX_FILE_BINS)
     if len(set(sizes)) > 1:
-        setup += f"\n{PADDING}"
-        notes.append("The shorter histograms are filled up with empty bins at their ends.")
-    masses = np.array([np.pad(row, (0, max(sizes) - len(row))) for row in upload.value])
-    names = [f"histogram {number}" for number in range(len(masses))]
-    return upload.holding(Histograms(names, lambda: masses, setup, file.name), *notes)
+        setup += "\nhistograms = histograms.padded()"
+        notes.append(PADDED)
+    padded = upload.value.padded()
+    masses, labels = np.array(padded), padded.labels
+    points = as_numbers(labels.shared)
+    if points is None or (np.diff(points) <= 0).any():
+        points = None
+        notes.append(EVENLY_SPACED)
+    else:
+        setup += "\npoints = [float(label) for label in histograms.labels.shared]"
+        notes.append(
+            f"Each bin lies at its {labels.quantity or 'label'}, and distances are in those units. "
+            "η refers to the width of all bins."
+        )
+    names = [name or f"histogram {number}" for number, name in enumerate(labels.names)]
+    histograms = Histograms(names, lambda: masses, setup, file.name, labels, points)
+    return upload.holding(histograms, *notes)
 
 
 def read_bars(bars: str) -> list[list[int]]:

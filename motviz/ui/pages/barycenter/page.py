@@ -1,6 +1,7 @@
 """The barycenter page: the inputs, and two algorithms' barycenters beside them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,8 +9,8 @@ import pandas as pd
 import panel as pn
 import param
 
-from motviz.core.arrays import Floats
-from motviz.models.barycenter import Barycenter, barycenter
+from motviz.io.frames import distinct, label_cells
+from motviz.models.barycenter import Barycenter
 from motviz.plots.barycenter import draw_barycenter, mass_ceiling
 from motviz.plots.style import styled
 from motviz.ui.app.page import SolvingPage
@@ -85,12 +86,16 @@ class BarycenterPage(SolvingPage):
         histograms, weights = self.histograms(), self._weights()
         task = Task(
             "",
-            f"problem = mv.barycenter(histograms, weights={weights})",
-            lambda: barycenter(histograms.masses(), weights),
+            histograms.source(weights),
+            partial(histograms.problem, weights),
             setting=f"{histograms.setting}, {' '.join(percentages(weights))}",
             setup=f"{PICTURE_IMPORT}\n\n{histograms.setup}",
         )
         sides = algorithms.both_sides(self, task)
+        for side, solve in sides.items():
+            if "eta" in solve.options:  # so that the slider blurs alike in any units
+                eta = solve.options["eta"] / histograms.width**2
+                sides[side] = replace(solve, options={**solve.options, "eta": eta})
         if self.data == "histograms" and not self.upload:
             return sides  # the editor shows the inputs
         kind, styles = self.upload, SQUARE if _on_grid(self.upload, self.data) else None
@@ -133,7 +138,7 @@ class BarycenterPage(SolvingPage):
         self.param.watch(self._show_inputs, [*self.input_settings, "upload"])
         return [
             self.uploader.preview,
-            Cards(self.runner, lambda runs: answer_cards(solves(runs), QUANTITY)),
+            Cards(self.runner, lambda runs: answer_cards(solves(runs), self._quantity())),
             self._inputs.controls,
             plot_row(self._inputs.picture, *plots, height=PLOT_HEIGHT),
             Convergence(self, QUANTITY),
@@ -152,7 +157,13 @@ class BarycenterPage(SolvingPage):
             return Drawing(picture, "image", SQUARE)
         # The linked axes must hold the taller side's bars.
         self._tops[side] = mass_ceiling(run.problem, histogram)
-        return Drawing(styled(picture, ylim=(0, max(self._tops.values()))), len(run.problem.inputs))
+        kind = len(run.problem.inputs), run.problem.labels
+        return Drawing(styled(picture, ylim=(0, max(self._tops.values()))), kind)
+
+    def _quantity(self) -> str:
+        histograms = self.histograms()
+        measured = histograms.points is not None and histograms.labels.quantity
+        return f"{QUANTITY} in {measured}" if measured else QUANTITY
 
     def _weights(self) -> list[int]:
         given = [int(weight) for weight in self.weights.split(",")]
@@ -174,10 +185,22 @@ def _on_grid(upload: Upload | None, data: str) -> bool:
 
 
 def _tables(runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
-    columns: dict[str, Floats] = {}
+    inputs: list[tuple[str, Any]] = []
+    answers = []
     for number, run in enumerate(solves(runs), start=1):
         if isinstance(run.problem, Barycenter) and run.best is not None:
-            columns |= {f"x_{d}": x for d, x in enumerate(run.problem.points.T)}
-            columns |= {f"input_{i}": h.ravel() for i, h in enumerate(run.problem.inputs)}
-            columns[f"{number}-{run.method}"] = run.problem.histogram(run.best).ravel()
-    return {"barycenter": pd.DataFrame(columns)}
+            inputs = _input_columns(run.problem)
+            answers.append((f"{number}-{run.method}", run.problem.histogram(run.best).ravel()))
+    columns = [*inputs, *answers]
+    titles = distinct(title for title, _ in columns)
+    return {"barycenter": pd.DataFrame(dict(zip(titles, (c for _, c in columns), strict=True)))}
+
+
+def _input_columns(problem: Barycenter) -> list[tuple[str, Any]]:
+    labels = problem.labels
+    columns = [(f"x_{d}", x) for d, x in enumerate(problem.points.T)]
+    if labels.atoms and labels.atoms[-1]:
+        columns = [(labels.quantity or "bin", label_cells(labels.atoms[-1]))]
+    for i, masses in enumerate(problem.inputs):
+        columns.append((labels.name(i) if labels else f"input_{i}", masses.ravel()))
+    return columns

@@ -4,18 +4,21 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import panel as pn
 
 from motviz.core.limits import require_at_most
 from motviz.io.prices import returns_reading
-from motviz.models.risk import SPEC
+from motviz.models.risk import SPEC, PortfolioRisk
 from motviz.models.risk.portfolios import copies, even_portfolio
 from motviz.models.risk.returns import (
     HISTORY_CREDITS,
     Returns,
     named_returns,
     observed_returns,
+    price_history,
 )
+from motviz.plots.cases import MEAN_NAMES
 from motviz.ui.app.theme import html_pane, note_markup
 from motviz.ui.components import widgets
 from motviz.ui.components.settings import values
@@ -59,6 +62,51 @@ def asset_count(page: Any) -> int:
     return len(page.upload.value) if page.upload and len(page.upload.value) > 1 else page.assets
 
 
+def asset_names(page: Any) -> list[str]:
+    """Those of a file. The further copies of a lone asset say what they are."""
+    names = [str(column.name) for column in page.upload.value]
+    return names + [
+        f"{names[0]}, calmer copy {i}" for i in range(1, asset_count(page) - len(names) + 1)
+    ]
+
+
+def tails(page: Any) -> pd.DataFrame:
+    """One row for each asset that has a history: its extreme gross returns, and its atoms'."""
+    histories = []
+    if page.upload:
+        histories = [(str(column.name), column.to_numpy()) for column in page.upload.value]
+    elif page.returns in HISTORY_CREDITS:
+        prices = price_history(page.returns)
+        histories = [(page.returns.capitalize(), prices[1:] / prices[:-1])]
+    rows = [
+        (name, len(past), len(atoms), past.min(), atoms.min(), past.max(), atoms.max())
+        for (name, past), (atoms, _) in zip(histories, returns(page), strict=False)
+    ]
+    ends = [f"{end}_{kind}" for end in ("worst", "best") for kind in ("return", "atom")]
+    return pd.DataFrame(rows, columns=["asset", "returns", "atoms", *ends])
+
+
+def averaging(page: Any) -> str:
+    """What the atoms lose of a history, told of the asset whose worst return they soften most."""
+    table = tails(page)
+    averaged = table[table.returns > table.atoms]
+    if averaged.empty:
+        return ""
+    row = averaged.loc[(averaged.worst_atom - averaged.worst_return).idxmax()]
+    return (
+        f"{row.asset}: {row.returns:,} past returns are averaged into {row.atoms} atoms, which "
+        f"keeps the mean but softens the tails. The worst, {row.worst_return - 1:+.1%}, becomes "
+        f"{row.worst_atom - 1:+.1%}, and the best, {row.best_return - 1:+.1%}, becomes "
+        f"{row.best_atom - 1:+.1%}."
+    ) + " The other assets' figures are in the zip." * (len(averaged) > 1)
+
+
+def _named(names: list[str], *arguments: Any) -> PortfolioRisk:
+    problem = even_portfolio(*arguments)
+    problem.name_assets(names)
+    return problem
+
+
 def task(page: Any, case: str, **options: Any) -> Task:
     given, atoms, count = values(page, SPEC) | {"case": case}, returns(page), asset_count(page)
     name, setup, source = page.returns, "", SPEC.script(given)
@@ -67,14 +115,15 @@ def task(page: Any, case: str, **options: Any) -> Task:
         name, setup = page.upload.name, FILE_SETUP.format(reading=page.upload.source, atoms=page.n)
         held = f"copies(atoms[0], {count})" if len(atoms) == 1 else "atoms"
         source = f"problem = even_portfolio({held}, {page.k}, {page.stagger}, {case!r})"
+        source += f"\nproblem.name_assets({asset_names(page)})"
         assets = copies(atoms[0], count) if len(atoms) == 1 else atoms
-        build = partial(even_portfolio, assets, page.k, page.stagger, case)
+        build = partial(_named, asset_names(page), assets, page.k, page.stagger, case)
     elif page.returns not in HISTORY_CREDITS:
         name += f", mean {page.mean:g}, volatility {page.volatility:g}"
     name += f", n = {len(atoms[0].values)}, k = {page.k}"
     if count > 1:
         name += f", {count} assets{' sold in turn' if page.stagger else ''}"
-    label = f"Automatic, {case} case"
+    label = f"Automatic, {MEAN_NAMES[case].lower()}"
     return Task(label, source, build, "auto", options, name, setup=setup, kernels=warmup.LOWRANK)
 
 
@@ -85,7 +134,7 @@ def inputs(page: Any) -> list[pn.viewable.Viewable]:
     def describe(*_: object) -> None:
         gains = np.concatenate([asset.values for asset in returns(page)]) - 1
         credit = "" if page.upload else HISTORY_CREDITS.get(page.returns, "")
-        text = f"From {gains.min():+.1%} to {gains.max():+.1%} a period. {credit}"
+        text = f"Atoms from {gains.min():+.1%} to {gains.max():+.1%} a period. {credit}"
         about.object = note_markup(text)
         for slider in shape:
             slider.visible = not (credit or page.upload)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from html import escape
 from typing import Any
 
 import pandas as pd
@@ -10,9 +11,10 @@ import param
 
 from motviz.models.risk import SPEC, PortfolioRisk
 from motviz.plots import risk as pictures
-from motviz.plots.cases import CASE_COLOURS, CASE_NAMES, EXTREMES
+from motviz.plots.cases import CASE_COLOURS, EXTREMES, MEAN_NAMES
 from motviz.plots.style import method_colour
 from motviz.plots.wealth import Futures
+from motviz.solvers.replay.frames import Frame
 from motviz.ui.app.page import SolvingPage
 from motviz.ui.app.theme import caption_markup, html_pane, method_name, note_markup
 from motviz.ui.components import algorithms, widgets
@@ -34,7 +36,7 @@ VIEWS = {
     "distribution": (pictures.draw_distribution, "final_wealth"),
     "correlation": (pictures.draw_correlation, "return_correlation"),
 }
-HEIGHT = "clamp(320px, 100vh - 290px, 760px)"
+HEIGHT = "clamp(320px, 100vh - 320px, 760px)"
 # Both gaps are finer than the cards' digits. Past this many periods, the smaller one is slow.
 FINE_TOL, COARSE_TOL, MAX_FINE_PERIODS = 1e-5, 1e-4, 30
 TIME_LIMIT = 20
@@ -42,10 +44,10 @@ QUANTITY = "expected wealth"
 
 
 class RiskPage(SolvingPage):
-    """The worst, independent and best expected wealth of one portfolio.
+    """The lowest, independent and highest expected wealth of one portfolio.
 
-    In a notebook, `RiskPage(returns="crash", k=20)` shows the page. `.results` holds the worst
-    case, the best case, and the two algorithms' answers for `case`.
+    In a notebook, `RiskPage(returns="crash", k=20)` shows the page. `.results` holds the lowest
+    mean, the highest, and the two algorithms' answers for `case`.
     """
 
     returns = setting(SPEC, "returns", objects=origins.CHOICES)
@@ -55,7 +57,7 @@ class RiskPage(SolvingPage):
     k = setting(SPEC, "k")
     assets = setting(SPEC, "assets")
     stagger = setting(SPEC, "stagger", "Sell them in turn")
-    case = setting(SPEC, "case", "Case", objects={CASE_NAMES[case]: case for case in EXTREMES})
+    case = setting(SPEC, "case", "Case", objects={MEAN_NAMES[case]: case for case in EXTREMES})
     left, right, eta, tol, order, textbook = algorithms.parameters(eta=100.0, tol=1e-2)
     eta.label = "Sinkhorn's η"
 
@@ -82,7 +84,8 @@ class RiskPage(SolvingPage):
             case: origins.task(self, case, tol=tol, time_limit=TIME_LIMIT) for case in EXTREMES
         }
         best: Any = extremes["best"]
-        chosen = replace(extremes[self.case], setting=f"{self.case} case, {best.setting}")
+        aim = MEAN_NAMES[self.case].lower()
+        chosen = replace(extremes[self.case], setting=f"{aim}, {best.setting}")
         futures = Calculation(best, lambda _: [Futures.of_independence(best.build())])
         return {**extremes, **algorithms.both_sides(self, chosen), "independent": futures}
 
@@ -102,7 +105,7 @@ class RiskPage(SolvingPage):
             html_pane(note_markup(note), visible=several & single_origin),
             widgets.switch(self.param.stagger, margin=(0, 14), visible=several),
             SolveButtons(self),
-            Exports(self, lambda _: _tables(self.problem)),
+            Exports(self, lambda _: _tables(self.problem, origins.tails(self))),
         ]
 
     def content(self) -> list[Any]:
@@ -118,6 +121,7 @@ class RiskPage(SolvingPage):
         return [
             self.uploader.preview,
             Cards(self.runner, headline),
+            html_pane(pn.bind(self._remarks, self.param.returns, self.param.n, self.param.upload)),
             pn.Row(widgets.toggles(self.param.view), caption, **WIDE),
             plot_row(worst, independent, best, height=HEIGHT),
             *algorithms.section(self, cards, plot_row(*sides, height="340px"), case),
@@ -129,23 +133,34 @@ class RiskPage(SolvingPage):
         pictures = f"[{plot}(results[0], independent=True), *map({plot}, results)]"
         return python_script(self.runner, pictures, 'print("independent", problem.independent)')
 
+    def _remarks(self, *_: object) -> str:
+        lost = escape(origins.averaging(self))
+        return (
+            f"<div>{words.PARADOX}</div>"
+            + f'<div class="upload small"><mark>{lost}</mark></div>' * bool(lost)
+        )
+
     def _drawing(self, name: str, run: Run) -> Drawing | None:
         view, futures = self.view, run.value
         if isinstance(run.problem, PortfolioRisk) and run.best:
-            futures = Futures.of_plan(run.problem, run.best.plan, run.best.value)
+            iterate = isinstance(run.best, Frame) and run.best.step is not None
+            mean = None if iterate else run.best.value
+            futures = Futures.of_plan(run.problem, run.best.plan, mean)
         if futures is None:
             return None
-        if name in CASE_NAMES:
-            picture = VIEWS[view][0](futures, CASE_NAMES[name], CASE_COLOURS[name])
-        else:
-            picture = VIEWS[view][0](futures, method_name(run.method), method_colour(run.method))
-        _, logarithmic = pictures.wealth_axis(futures.problem)
-        return Drawing(picture, (view, logarithmic))
+        title = MEAN_NAMES.get(name) or method_name(run.method)
+        picture = VIEWS[view][0](
+            futures, title, CASE_COLOURS.get(name) or method_colour(run.method)
+        )
+        problem = futures.problem
+        _, logarithmic = pictures.wealth_axis(problem)
+        return Drawing(picture, (view, logarithmic, title, problem.assets))
 
 
-def _tables(problem: Any) -> dict[str, pd.DataFrame]:
+def _tables(problem: Any, tails: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    names = problem.assets or range(len(problem.axes))
     rows = [
-        (axis, asset, period, atom, value, problem.weights[asset][period][atom])
+        (axis, names[asset], period + 1, atom, value, problem.weights[asset][period][atom])
         for asset, axes in enumerate(problem.axes)
         for period, axis in enumerate(axes)
         for atom, value in enumerate(problem.returns[asset][period])
@@ -154,4 +169,5 @@ def _tables(problem: Any) -> dict[str, pd.DataFrame]:
     return {
         "returns": pd.DataFrame(rows, columns=columns),
         "independent": pd.DataFrame({"expected_wealth": [problem.independent]}),
+        **({} if tails.empty else {"tails": tails}),
     }

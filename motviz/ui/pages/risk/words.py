@@ -11,13 +11,18 @@ one:</p>
 <i>R</i><sub>2</sub> ⋯ <i>R<sub>k</sub></i>] &ensp;over <i>P</i> with <i>R<sub>i</sub></i> ~
 <i>μ<sub>i</sub></i> for every period <i>i</i>.</p>
 <p>That is multimarginal optimal transport with a cost of rank one, and each further asset adds one
-to the rank. In the best case good periods come together, so gains compound. In the worst case
-losses undo gains, and every future ends at nearly the same wealth. Worst means the lowest
-<i>expected</i> wealth: the best case often has the greater chance of a loss.</p>
+to the rank. The mean is highest when good periods come together, so that gains compound. It is
+lowest when losses undo gains, and every future ends at nearly the same wealth. Links and Python
+call these <code>case=best</code> and <code>case=worst</code>.</p>
 """
+
+PARADOX = (
+    "The highest mean can have the greatest risk of loss: bad periods then come together, as good "
+    "ones do, and a few very rich futures lift the mean."
+)
 
 CAPTIONS = {
     "paths": "Stronger paths are likelier. ◆ is the mean.",
-    "distribution": "The dashed line is the mean.",
+    "distribution": "The dashed line is the mean. Each plot has its own vertical scale.",
     "correlation": "Red periods move together, blue ones apart.",
 }

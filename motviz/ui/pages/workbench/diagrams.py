@@ -1,30 +1,37 @@
 """A cost's interaction graph and junction tree, as SVG that takes the page's colours."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from html import escape
 from itertools import combinations
 
 import networkx as nx
 import numpy as np
 
 from motviz.core import Cost
+from motviz.core.labels import UNLABELLED, Labels
 from motviz.costs.graphical import GraphicalCost
 from motviz.costs.graphical.tree import Scope
 from motviz.costs.ising import IsingCost
+from motviz.plots.labelling import shortened
 from motviz.ui.components.cards import format_count
 
 HEIGHT = "clamp(112px, 15vh, 180px)"
+NAME_LENGTH = 9  # characters of a name that fit in a node
+MAX_NAMED = 8  # with more marginals, names would cover each other
 Places = Mapping[int, tuple[float, float]]
 
 
-def figures(cost: Cost) -> tuple[str, str]:
+def figures(cost: Cost, labels: Labels = UNLABELLED) -> tuple[str, str]:
     """HTML for the interaction graph and for the junction tree, each with its size."""
     graph, tree = structure_of(cost)
+    shown = labels if cost.k <= MAX_NAMED else UNLABELLED
+    names = [shortened(shown.name(i), NAME_LENGTH) for i in range(cost.k)]
     tuples = f"n<sup>k</sup> = {format_count(cost.variables)} tuples"
     figure = '<div style="text-align: center"><div class="heading">{}</div>{}{}</div>'
     return (
-        figure.format("Interaction graph", graph_svg(graph), tuples),
-        figure.format("Junction tree", tree_svg(tree), f"treewidth {treewidth(tree)}"),
+        figure.format("Interaction graph", graph_svg(graph, names), tuples),
+        figure.format("Junction tree", tree_svg(tree, names), f"treewidth {treewidth(tree)}"),
     )
 
 
@@ -56,7 +63,7 @@ def treewidth(tree: nx.Graph) -> int:
     return max(len(bag) for _, bag in tree.nodes(data="bag")) - 1
 
 
-def graph_svg(graph: nx.Graph) -> str:
+def graph_svg(graph: nx.Graph, names: Sequence[str]) -> str:
     k = len(graph)
     hub = next((v for v in graph if graph.degree[v] == k - 1 == graph.size() > 2), None)
     ring = [v for v in graph if v != hub]
@@ -69,11 +76,11 @@ def graph_svg(graph: nx.Graph) -> str:
     }
     if hub is not None:
         places[hub] = (0, 0)
-    return _svg(graph, places, {v: str(v) for v in graph}, "Interaction graph")
+    return _svg(graph, places, dict(enumerate(names)), "Interaction graph")
 
 
-def tree_svg(tree: nx.Graph) -> str:
-    labels = {node: _label(bag) for node, bag in tree.nodes(data="bag")}
+def tree_svg(tree: nx.Graph, names: Sequence[str]) -> str:
+    labels = {node: _label(bag, names) for node, bag in tree.nodes(data="bag")}
     pitch = max(map(_width, labels.values())) + 16
     places = {}
     if max(degree for _, degree in tree.degree) <= 2:  # a chain winds to and fro
@@ -94,11 +101,12 @@ def tree_svg(tree: nx.Graph) -> str:
     return _svg(tree, places, labels, "Junction tree")
 
 
-def _label(bag: Scope) -> str:
+def _label(bag: Scope, names: Sequence[str]) -> str:
     """A large bag shows its range, or else its size in brackets."""
     if len(bag) > 6 and bag[-1] - bag[0] == len(bag) - 1:
-        return f"{bag[0]} … {bag[-1]}"
-    return " ".join(map(str, bag)) if len(bag) <= 6 else f"({len(bag)})"
+        return f"{names[bag[0]]} … {names[bag[-1]]}"
+    between = " " if all(map(str.isdecimal, names)) else ", "
+    return between.join(names[i] for i in bag) if len(bag) <= 6 else f"({len(bag)})"
 
 
 def _width(label: str) -> float:
@@ -116,7 +124,7 @@ def _svg(graph: nx.Graph, places: Places, labels: Mapping[int, str], name: str) 
         shapes.append(
             f'<rect x="{x - width / 2:.1f}" y="{y - 11:.1f}" width="{width:.1f}" height="22" '
             f'rx="11" fill="#53668c"/><text x="{x:.1f}" y="{y + 4:.1f}" fill="#fff" '
-            f'font-size="12" text-anchor="middle">{labels[node]}</text>'
+            f'font-size="12" text-anchor="middle">{escape(labels[node])}</text>'
         )
     corners = np.array(list(places.values()))
     padding = [max(map(_width, labels.values())) + 4, 26]

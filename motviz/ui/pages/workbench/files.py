@@ -6,11 +6,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from motviz.core import Cost, InputError, Problem, Result
-from motviz.core.arrays import Floats
 from motviz.core.cost import describe_sizes
+from motviz.core.labels import Marginals
 from motviz.io.costs import cost_reading
 from motviz.io.marginals import marginals_reading
-from motviz.io.reading import AmbiguousError, Reading
+from motviz.io.reading import AmbiguousError, Caution, Reading
 from motviz.io.storage import load
 from motviz.ui.components.uploads import File, Upload, require_marginals
 
@@ -30,7 +30,7 @@ class Parts(NamedTuple):
         return self.cost_file.value if self.cost_file else None
 
     @property
-    def marginals(self) -> list[Floats] | None:
+    def marginals(self) -> Marginals | None:
         return self.marginals_file.value if self.marginals_file else None
 
 
@@ -58,9 +58,9 @@ def read_parts(file: File, current: Parts) -> Upload:
         raise InputError("The cost and the marginals need files of different names.")
     parts = Parts(new, old) if contents == "cost" else Parts(old, new)
     if old is None and contents == "marginals":
-        notes.append("The cost is generated, until you upload one of the same sizes.")
+        notes.append("The cost is generated from the atoms' order alone, until you upload one.")
         if len(set(_sizes(new))) > 1:
-            notes.append("For it, the shorter marginals are filled up with empty atoms.")
+            notes.append(Caution("The shorter marginals are filled up with empty atoms."))
     return replace(new, files=(*(old.files if old else ()), file)).holding(parts, *notes)
 
 
@@ -80,5 +80,6 @@ def _saved_problem(file: File) -> Upload:
         notes.append(f"Its saved value is {saved.value:.9g}, by {saved.method}.")
         source += "\nproblem = problem.problem  # the file holds a result"
     weights = ["free" if marginal is None else "given" for marginal in problem.marginals]
-    table = pd.DataFrame({"marginal": range(problem.k), "atoms": problem.sizes, "weights": weights})
+    names = [problem.labels.name(i) for i in range(problem.k)]
+    table = pd.DataFrame({"marginal": names, "atoms": problem.sizes, "weights": weights})
     return Upload(Reading(Parts(problem=problem), tuple(notes), table), source, (file,))

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import panel as pn
 
 from motviz.core import Cost, MotvizError, Problem
@@ -158,8 +157,7 @@ class Origin:
     def _marginals_source(self) -> str:
         if file := self._parts.marginals_file:
             ragged = list(map(len, file.value)) != self._sizes()
-            padding = "\nmarginals = [[*w, *[0] * (cost.sizes[0] - len(w))] for w in marginals]"
-            return file.source + (padding if ragged else "")
+            return file.source + "\nmarginals = marginals.padded()" * ragged
         arguments = ", ".join(map(repr, (self._shapes(), self._sizes(), self._page.seed)))
         return f"marginals = example_marginals({arguments})"
 
@@ -177,6 +175,5 @@ class Origin:
 
     def _weights(self) -> list[Any]:
         if uploaded := self._parts.marginals:
-            pairs = zip(uploaded, self._sizes(), strict=True)
-            return [np.pad(weights, (0, n - len(weights))) for weights, n in pairs]
+            return uploaded if self._parts.cost else uploaded.padded()
         return example_marginals(self._shapes(), self._sizes(), self._page.seed)

@@ -1,0 +1,115 @@
+"""The user's own words for marginals and atoms. Solvers never look at them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from motviz.core.arrays import Floats
+from motviz.core.errors import InputError
+
+
+def _texts(items: Iterable[object], field: str) -> tuple[str, ...]:
+    if isinstance(items, str) or not isinstance(items, Iterable):
+        raise InputError(f"The labels' {field} need a list where they have {items!r}.")
+    return tuple(map(str, items))
+
+
+@dataclass(frozen=True)
+class Labels:
+    """Whatever is left empty is known by its number.
+
+    Args:
+        names: One for each marginal, such as "Leeds".
+        atoms: For each marginal, a label for each of its atoms, or none at all.
+        quantity: What the atoms' labels tell, with any unit, such as "age (years)".
+
+    Example:
+        >>> labels = Labels(["Leeds", "York"], [[18, 20], []], "age")
+        >>> labels.name(1), labels.described(0, 2), labels.of_atoms(1, 2)
+        ('York', ['age 18', 'age 20'], ['0', '1'])
+    """
+
+    names: Sequence[str] = ()
+    atoms: Sequence[Sequence[str]] = ()
+    quantity: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "names", _texts(self.names, "names"))
+        object.__setattr__(self, "atoms", tuple(_texts(own, "atoms") for own in self.atoms))
+        object.__setattr__(self, "quantity", str(self.quantity))
+
+    def __bool__(self) -> bool:
+        return any(self.names) or any(self.atoms)
+
+    def name(self, i: int) -> str:
+        """The name of marginal `i`, or its number."""
+        return (self.names and self.names[i]) or str(i)
+
+    def of_atoms(self, i: int, size: int) -> list[str]:
+        """The labels of its `size` atoms, or their numbers."""
+        return list((self.atoms and self.atoms[i]) or map(str, range(size)))
+
+    def described(self, i: int, size: int) -> list[str]:
+        """The same after the quantity, for a tooltip."""
+        quantity = self.quantity if self.atoms and self.atoms[i] else ""
+        return [f"{quantity} {label}".strip() for label in self.of_atoms(i, size)]
+
+    @property
+    def shared(self) -> Sequence[str]:
+        """The atoms' labels, if all marginals agree on them as far as each goes."""
+        longest = max(self.atoms, key=len, default=())
+        return longest if all(own and own == longest[: len(own)] for own in self.atoms) else ()
+
+    def check(self, sizes: Sequence[int]) -> None:
+        """Refuse to label marginals of other sizes."""
+        for field, given in (("names", self.names), ("atoms", self.atoms)):
+            if len(given) not in (0, len(sizes)):
+                raise InputError(
+                    f"The labels have {field} for {len(given)} marginals, not {len(sizes)}."
+                )
+        for i, (own, size) in enumerate(zip(self.atoms, sizes, strict=False)):
+            if len(own) not in (0, size):
+                raise InputError(f"Marginal {i} has {size} atoms, but {len(own)} labels.")
+
+
+UNLABELLED = Labels()
+
+
+class Marginals(list[Floats]):
+    """A list of weight vectors that hands its `labels` to the problem that is made of it."""
+
+    def __init__(self, weights: Iterable[Floats] = (), labels: Labels = UNLABELLED) -> None:
+        super().__init__(weights)
+        self._first, self._labels = tuple(self), labels
+
+    @property
+    def labels(self) -> Labels:
+        """They follow their vectors when the list changes. A new vector has none."""
+        given, places = self._labels, {id(weights): i for i, weights in enumerate(self._first)}
+        order = [places.get(id(weights)) for weights in self]
+        names = ["" if i is None else given.names[i] for i in order] if given.names else ()
+        atoms = [() if i is None else given.atoms[i] for i in order] if given.atoms else ()
+        return Labels(names, atoms, given.quantity)
+
+    def padded(self) -> "Marginals":
+        """The same, with the shorter ones filled up with empty atoms at their ends."""
+        size, labels = max(map(len, self)), self.labels
+        shared = labels.shared
+        atoms = [own and (shared or [*own, *[""] * (size - len(own))]) for own in labels.atoms]
+        weights = [np.pad(own, (0, size - len(own))) for own in self]
+        return Marginals(weights, Labels(labels.names, atoms, labels.quantity))
+
+
+def labels_of(marginals: object) -> Labels:
+    """Those that came with some marginals, if any did."""
+    return marginals.labels if isinstance(marginals, Marginals) else UNLABELLED
+
+
+def as_numbers(labels: Sequence[str]) -> Floats | None:
+    """The labels' values, if each is a finite number."""
+    try:
+        values = np.array([float(label) for label in labels if "_" not in label])
+    except ValueError:
+        return None
+    return values if 0 < len(values) == len(labels) and np.isfinite(values).all() else None
