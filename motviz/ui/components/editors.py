@@ -26,6 +26,8 @@ class BarEditor(JSComponent):
     heights: param.List = param.List(doc=f"For each marginal, whole numbers up to {FULL_HEIGHT}.")
     choices: param.Dict = param.Dict(default={}, doc="The label of each preset, by name.")
     chosen: param.List = param.List(doc="Each marginal's preset. Any other text means a drawing.")
+    names: param.List = param.List(doc="Each marginal's name. By default its number.")
+    atoms: param.List = param.List(doc="For each marginal, its atoms' labels.")
     error = param.String()
     colour = param.String(default=TARGET_COLOUR)
     full = param.Integer(default=FULL_HEIGHT, constant=True)
@@ -55,9 +57,11 @@ class BarEditor(JSComponent):
       root.append(charts, alert)
       root.style.setProperty("--colour", model.colour)
       const clamp = (value, most) => Math.max(0, Math.min(most, value))
+      const hint = "Drag to draw, or use the arrow keys"
       let heights = [], stroke = null
       const paint = marginal => {
         const bars = charts.children[marginal].lastChild
+        charts.children[marginal].firstChild.data = model.names[marginal] ?? marginal
         bars.chosen = clamp(bars.chosen, heights[marginal].length - 1)
         while (bars.children.length > heights[marginal].length) bars.lastChild.remove()
         heights[marginal].forEach((height, atom) => {
@@ -65,18 +69,21 @@ class BarEditor(JSComponent):
           bar.style.height = `${100 * height / model.full}%`
           bar.className = atom == bars.chosen ? "chosen" : ""
         })
-        bars.ariaDescription = `Atom ${bars.chosen} has height ${heights[marginal][bars.chosen]}.`
+        bars.ariaDescription = `Atom ${model.atoms[marginal]?.[bars.chosen] ?? bars.chosen} ` +
+                               `has height ${heights[marginal][bars.chosen]}.`
       }
       const addChart = marginal => {
         const chart = make("div", {className: "chart", textContent: marginal})
         const bars = make("div", {className: "bars", tabIndex: 0, role: "group", chosen: 0,
                                   ariaLabel: `Target marginal ${marginal}`,
-                                  title: "Drag to draw, or use the arrow keys"})
+                                  title: hint})
         const send = () => model.send_msg({marginal, heights: heights[marginal]})
+        const atomAt = event => {
+          const box = bars.getBoundingClientRect(), count = heights[marginal].length
+          return clamp(Math.floor(count * (event.clientX - box.left) / box.width), count - 1)
+        }
         const drag = event => {
-          const box = bars.getBoundingClientRect(), row = heights[marginal]
-          const across = (event.clientX - box.left) / box.width
-          const atom = clamp(Math.floor(row.length * across), row.length - 1)
+          const box = bars.getBoundingClientRect(), row = heights[marginal], atom = atomAt(event)
           const up = (box.bottom - event.clientY) / box.height
           // A quick stroke skips atoms, which are filled in.
           const from = stroke ?? atom
@@ -86,7 +93,10 @@ class BarEditor(JSComponent):
           paint(marginal)
         }
         bars.onpointerdown = event => { bars.setPointerCapture(event.pointerId); drag(event) }
-        bars.onpointermove = event => { if (stroke != null) drag(event) }
+        bars.onpointermove = event => {
+          bars.title = [model.atoms[marginal]?.[atomAt(event)], hint].filter(Boolean).join(": ")
+          if (stroke != null) drag(event)
+        }
         bars.onlostpointercapture = () => { stroke = null; send() }
         bars.onkeydown = event => {
           const moves = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 10],
@@ -125,7 +135,7 @@ class BarEditor(JSComponent):
           paint(marginal)
         })
       }
-      model.on(["heights", "chosen", "error"], draw)
+      model.on(["heights", "chosen", "names", "error"], draw)
       draw()
       return root
     }
@@ -150,6 +160,7 @@ class BarEditor(JSComponent):
             return
         if not all(type(height) is int and 0 <= height <= FULL_HEIGHT for height in heights):
             return
-        self.error = "" if any(heights) else f"Marginal {marginal} needs some mass."
+        name = self.names[marginal] if self.names else marginal
+        self.error = "" if any(heights) else f"Marginal {name} needs some mass."
         if not self.error:
             self._on_edit(marginal, heights)

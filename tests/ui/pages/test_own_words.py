@@ -59,6 +59,6 @@ def test_an_unrounded_iterate_is_drawn_with_all_its_mass(show, name, settings, m
     page = show(PAGES[name].load()(**settings, **QUICK))
     run = page.runner.jobs["left"].join()
     for frame in mv.record(run.problem, method, max_iter=2).frames:
-        picture = page._drawing("left", replace(run, best=frame, result=None)).picture
+        picture = page._drawing("left", replace(run, best=frame)).picture
         bars = picture.values()[-1]
         assert bars["top"].sum() == pytest.approx(100 if name == "risk" else 1)
