@@ -33,6 +33,7 @@ def test_a_barycenter_is_measured_in_the_files_units(show):
 def test_the_workbench_names_axes_and_tooltips(show):
     page = show(PAGES["workbench"].load()(n=2, k=2, methods="colgen"))
     upload(page, "ages.csv", AGES, "marginals")
+    assert "The cost is generated" in page.uploader.preview.object
     paths = figure(page, "0")
     assert list(paths.xaxis.major_label_overrides.values()) == ["Leeds", "York"]
     assert (paths.yaxis.axis_label, paths.yaxis.major_label_overrides[3]) == ("age", "60")
@@ -44,7 +45,7 @@ def test_the_risk_page_names_assets_and_says_what_it_averaged(show):
     page = show(PAGES["risk"].load()(n=2, k=2, **QUICK))
     upload(page, "p.csv", b"date,<oil>\n2020,100\n2021,50\n2022,45\n2023,54\n2024,75.6\n")
     assert "The worst, -50.0%, becomes -30.0%" in origins.averaging(page)
-    assert "&lt;oil&gt;: 4 past returns" in page._remarks()
+    assert "&lt;oil&gt;: 4 returns" in page._remarks()
     assert "<oil>" in figure(page, "worst").xaxis.axis_label
     page.n = 4
     assert origins.averaging(page) == ""

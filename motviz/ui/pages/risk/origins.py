@@ -94,11 +94,10 @@ def averaging(page: Any) -> str:
         return ""
     row = averaged.loc[(averaged.worst_atom - averaged.worst_return).idxmax()]
     return (
-        f"{row.asset}: {row.returns:,} past returns are averaged into {row.atoms} atoms, which "
-        f"keeps the mean but softens the tails. The worst, {row.worst_return - 1:+.1%}, becomes "
-        f"{row.worst_atom - 1:+.1%}, and the best, {row.best_return - 1:+.1%}, becomes "
-        f"{row.best_atom - 1:+.1%}."
-    ) + " The other assets' figures are in the zip." * (len(averaged) > 1)
+        f"{row.asset}: {row.returns:,} returns are averaged into {row.atoms} atoms, which softens "
+        f"the tails. The worst, {row.worst_return - 1:+.1%}, becomes {row.worst_atom - 1:+.1%}; "
+        f"the best, {row.best_return - 1:+.1%}, becomes {row.best_atom - 1:+.1%}."
+    ) + " The zip has every asset's." * (len(averaged) > 1)
 
 
 def _named(names: list[str], *arguments: Any) -> PortfolioRisk:

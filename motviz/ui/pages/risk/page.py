@@ -36,7 +36,7 @@ VIEWS = {
     "distribution": (pictures.draw_distribution, "final_wealth"),
     "correlation": (pictures.draw_correlation, "return_correlation"),
 }
-HEIGHT = "clamp(320px, 100vh - 320px, 760px)"
+HEIGHT = "clamp(320px, 100vh - 335px, 760px)"
 # Both gaps are finer than the cards' digits. Past this many periods, the smaller one is slow.
 FINE_TOL, COARSE_TOL, MAX_FINE_PERIODS = 1e-5, 1e-4, 30
 TIME_LIMIT = 20
@@ -135,10 +135,7 @@ class RiskPage(SolvingPage):
 
     def _remarks(self, *_: object) -> str:
         lost = escape(origins.averaging(self))
-        return (
-            f"<div>{words.PARADOX}</div>"
-            + f'<div class="upload small"><mark>{lost}</mark></div>' * bool(lost)
-        )
+        return f"<div>{words.PARADOX}</div>" + (lost and words.CAUTION.format(lost))
 
     def _drawing(self, name: str, run: Run) -> Drawing | None:
         view, futures = self.view, run.value

@@ -21,6 +21,8 @@ PARADOX = (
     "ones do, and a few very rich futures lift the mean."
 )
 
+CAUTION = '<div class="small"><mark style="background: #f5a62355; color: inherit">{}</mark></div>'
+
 CAPTIONS = {
     "paths": "Stronger paths are likelier. ◆ is the mean.",
     "distribution": "The dashed line is the mean. Each plot has its own vertical scale.",
