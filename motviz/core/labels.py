@@ -44,11 +44,11 @@ class Labels:
 
     def name(self, i: int) -> str:
         """The name of marginal `i`, or its number."""
-        return (self.names and self.names[i]) or str(i)
+        return self.names[i] if self.names and self.names[i] else str(i)
 
     def of_atoms(self, i: int, size: int) -> list[str]:
         """The labels of its `size` atoms, or their numbers."""
-        return list((self.atoms and self.atoms[i]) or map(str, range(size)))
+        return list(self.atoms[i] if self.atoms and self.atoms[i] else map(str, range(size)))
 
     def described(self, i: int, size: int) -> list[str]:
         """The same after the quantity, for a tooltip."""

@@ -62,7 +62,8 @@ def potential_frame(result: Result | Snapshot, *, labels: Labels | None = None) 
             "potential": np.concatenate(result.potentials),
         }
     )
-    if labels := _labels(result, labels):
+    labels = _labels(result, labels)
+    if labels:
         frame["name"] = [labels.name(i) for i in frame["marginal"]]
     if any(labels.atoms):
         (title,) = distinct([labels.quantity or "label"], frame.columns)

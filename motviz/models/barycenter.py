@@ -1,6 +1,6 @@
 """The Wasserstein barycenter on a fixed support: a star whose centre is free."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -106,8 +106,8 @@ def _of_marginals(labels: Labels, problem: Barycenter) -> Labels:
     """The histograms' labels without those of empty bins, and then the barycenter's."""
     labels.check([histogram.size for histogram in problem.inputs])
     names = [*(labels.name(i) for i in range(len(problem.inputs))), "barycenter"]
-    atoms = [
-        [own[place] for place in bins] if own else []
+    atoms: list[Sequence[str]] = [
+        [own[place] for place in bins.tolist()] if own else []
         for own, bins in zip(labels.atoms, problem.bins, strict=False)
     ]
     centre = labels.shared if problem.support is problem.points else ()

@@ -176,7 +176,9 @@ def _bin_width(points: Floats) -> float:
 
 def _bin_axis(points: Floats, bins: Sequence[str], quantity: str) -> dict[str, Any]:
     """Bins that lie at their labels' own values need no ticks of their own."""
-    options: dict[str, Any] = {"xlabel": shortened((bins and quantity) or "position", AXIS_LENGTH)}
+    options: dict[str, Any] = {
+        "xlabel": shortened(quantity if bins and quantity else "position", AXIS_LENGTH)
+    }
     values = as_numbers(bins)
     if bins and (values is None or (values != points).any()):
         shown = ticks(points.tolist(), bins, most=8)

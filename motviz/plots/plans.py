@@ -171,7 +171,7 @@ def _on_axes(layers: list[hv.Element], problem: Problem, title: str, margin: flo
         title=title,
         hooks=[_centre_title],
         xlabel="marginal",
-        ylabel=shortened((shared and labels.quantity) or "atom", AXIS_LENGTH),
+        ylabel=shortened(labels.quantity if shared and labels.quantity else "atom", AXIS_LENGTH),
         xticks=across,
         xrotation=slant(across),
         yticks=ticks(range(n), shared or list(map(str, range(n))), most=8),

@@ -123,7 +123,8 @@ def read_files(files: Sequence[File], before: Upload | None) -> Upload:
 
 def _read_table(file: File) -> Upload:
     upload = file.read(marginals_reading, "read_marginals", "histograms")
-    sizes, setup, notes = list(map(len, upload.value)), upload.source, []
+    sizes, setup = list(map(len, upload.value)), upload.source
+    notes: list[str] = []
     require_marginals(sizes, MAX_COUNT, MAX_FILE_BINS)
     if len(set(sizes)) > 1:
         setup += "\nhistograms = histograms.padded()"

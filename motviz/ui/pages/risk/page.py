@@ -116,12 +116,14 @@ class RiskPage(SolvingPage):
         self.param.watch(self.runner.redraw, "view")
         caption = html_pane(align="center", margin=(0, 10))
         caption.object = pn.bind(lambda view: caption_markup(words.CAPTIONS[view]), self.param.view)
+        remarks = html_pane()
+        remarks.object = pn.bind(self._remarks, self.param.returns, self.param.n, self.param.upload)
         cards = partial(answer_cards, quantity=QUANTITY, show="×{:#.7g}".format)
         case = widgets.select(self.param.case)
         return [
             self.uploader.preview,
             Cards(self.runner, headline),
-            html_pane(pn.bind(self._remarks, self.param.returns, self.param.n, self.param.upload)),
+            remarks,
             pn.Row(widgets.toggles(self.param.view), caption, **WIDE),
             plot_row(worst, independent, best, height=HEIGHT),
             *algorithms.section(self, cards, plot_row(*sides, height="340px"), case),
