@@ -1,5 +1,6 @@
 """A year of a network's failures, without the time when all is well."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -16,6 +17,7 @@ from motviz.plots.uptime import YEAR_HOURS, hours
 
 MAX_NAME = 32  # characters on the axis; a tooltip has the whole name
 MAX_TICKS = 100  # rows that are offered a name; those that would overlap wait for a zoom
+STILL_TICKS = 16  # names in a still picture, such as an animation's
 
 
 def draw_timeline(
@@ -41,6 +43,7 @@ def draw_timeline(
     row, start, end = outages.spells(~schedule.working, times)
     columns = start, -row - 0.4, end, 0.4 - row, names[row], end - start
     colour = method_colour(method)
+    short = [name if len(name) <= MAX_NAME else f"{name[: MAX_NAME - 1]}…" for name in names]
     layers = [
         styled(stripes(*cut), color=CASE_COLOURS["worst"], alpha=0.16, line_alpha=0),
         styled(
@@ -66,7 +69,8 @@ def draw_timeline(
         yaxis="right",  # leaves the title the whole width of a phone
         xlim=(-0.01 * span, 1.01 * span),
         ylim=(0.3 - count, 0.7),
-        hooks=[partial(_name_rows, problem.names)],
+        yticks=[(-row, short[row]) for row in range(0, count, math.ceil(count / STILL_TICKS))],
+        hooks=[partial(_name_rows, short)],
     )
 
 
@@ -81,15 +85,16 @@ def _title(schedule: Schedule) -> str:
 
 
 def _name_rows(names: list[str], plot: Any, _: object) -> None:
-    """A formatter keeps names as text, where Bokeh's label overrides would read TeX in them."""
+    """Name as many rows as fit. A formatter keeps names as text, where overrides read TeX."""
     axis = plot.state.yaxis[0]
-    if not isinstance(axis.formatter, CustomJSTickFormatter):
-        short = [name if len(name) <= MAX_NAME else f"{name[: MAX_NAME - 1]}…" for name in names]
+    if "row_ticker" not in plot.handles:
+        ticker = BasicTicker(min_interval=1, desired_num_ticks=MAX_TICKS, num_minor_ticks=0)
+        plot.handles["row_ticker"] = ticker
+        code = 'return names[Math.round(-tick)] ?? ""'
         axis.update(
-            ticker=BasicTicker(min_interval=1, desired_num_ticks=MAX_TICKS, num_minor_ticks=0),
-            formatter=CustomJSTickFormatter(
-                args={"names": short}, code='return names[Math.round(-tick)] ?? ""'
-            ),
+            formatter=CustomJSTickFormatter(args={"names": names}, code=code),
             major_label_policy=NoOverlap(min_distance=0),
             major_tick_line_color=None,
         )
+        plot.state.xaxis.major_label_policy = NoOverlap()
+    axis.update(ticker=plot.handles["row_ticker"], major_label_overrides={})

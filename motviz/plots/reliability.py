@@ -286,7 +286,7 @@ def _map(layers: list[hv.Element], title: str) -> hv.Overlay:
 def _keep_shape(plot: Any, _: object) -> None:
     """Bokeh's own ranges keep a map's proportions in a container of any shape."""
     if not isinstance(plot.state.x_range, DataRange1d):
-        ranges = {axis: DataRange1d(range_padding=0.2) for axis in ("x_range", "y_range")}
+        ranges = {axis: DataRange1d(range_padding=0.25) for axis in ("x_range", "y_range")}
         plot.state.update(**ranges)
         plot.state.select(BoxZoomTool).match_aspect = True
     plot.state.match_aspect = True  # HoloViews turns it off with each new picture

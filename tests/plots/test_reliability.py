@@ -48,6 +48,7 @@ def test_the_timeline_shows_each_links_downtime_and_the_answer(method, error, up
     assert figure.x_range.end < 1.02 * shown
     assert f"{hours(YEAR_HOURS - shown)} trouble-free hours" in figure.title.text
     assert figure.yaxis[0].formatter.args["names"][0] == "Gdansk – Warsaw"
+    assert not figure.yaxis[0].major_label_overrides
 
 
 @pytest.mark.parametrize("weights", [[], [0.1, 0.3]])

@@ -81,6 +81,12 @@ def test_a_textbook_runs_iterates_are_drawn(method):
         assert (bars["right"] - bars["left"]).sum() / YEAR_HOURS == pytest.approx(share, abs=error)
 
 
+def test_a_case_that_waits_says_so_in_place_of_its_map(show):
+    page = show(ReliabilityPage(**SMALL))
+    page.runner.runs = {name: Run(task, "waiting") for name, task in page.wanted().items()}
+    assert "press Solve" in page._stage._left.holder[0].object
+
+
 def test_a_card_gives_a_range_where_the_gap_leaves_one(show):
     worst, best, *_ = wait(show(ReliabilityPage(**SMALL)))
     early = replace(worst, best=replace(worst.result, value=0.987654, bound=0.98))
