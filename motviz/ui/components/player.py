@@ -23,6 +23,7 @@ from motviz.ui.runtime.playback import SETTINGS, TEXTBOOK_SECONDS, frames_of, re
 PLAY_SECONDS = 14  # of a long run at normal speed
 SLOWEST_RATE = 2  # stops a second, so that a short run does not drag
 RECORDING_RATE = 12  # stops a second while a run's length is unknown
+HURRY = 2  # once one side is left, since a long run's tail changes little
 ANIMATIONS = {"html": animation_html, "gif": animation_gif}
 SIDE_BY_SIDE = (
     "display: grid; gap: 16px; grid-template-columns: repeat(auto-fit, minmax(20em, 1fr))"
@@ -88,6 +89,7 @@ class PlayerPanel(pn.viewable.Viewer):
             return
         rate = max(len(self._playback.stops()) / PLAY_SECONDS, SLOWEST_RATE)
         rate = RECORDING_RATE if self._playback.recording else rate
+        rate *= HURRY if self._playback.alone() else 1
         steps, self._owed = divmod(self._owed + seconds * rate, 1)
         self._move(self._playback.moved(int(steps)) if steps else self._page.play_at)
 

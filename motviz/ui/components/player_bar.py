@@ -171,7 +171,7 @@ export function render({model, el}) {
     $.play_mechanism.checked = state.play_mechanism
     $.note.textContent = state.note
     $.html.disabled = $.gif.disabled = state.saving
-    $.legend.innerHTML = "<b>Proven gap</b>" + tape.curves.map(
+    $.legend.innerHTML = `<b>Proven gap, by ${unit.toLowerCase()}</b>` + tape.curves.map(
       ({colour, name}) => `<span><i style="background: ${colour}"></i>${name}</span>`).join("")
     const {width, height} = $.plot.getBoundingClientRect()
     $.plot.innerHTML = width ? gapPlot(width, height, tape, here) : ""

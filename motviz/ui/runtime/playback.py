@@ -10,7 +10,7 @@ from motviz.solvers.replay import Frame, Recording, keeping, record
 from motviz.ui.runtime.jobs import Job, Jobs, Run, Task, Wanted
 
 SETTINGS = ("play_at", "play_by", "play_run", "play_mechanism")  # a page's parameters
-TEXTBOOK_SECONDS = 30  # no class waits longer for the end of a recording
+TEXTBOOK_SECONDS = 20  # no class waits longer for the end of a recording
 
 
 @dataclass(frozen=True)
@@ -110,6 +110,11 @@ class Playback:
                 known = getattr(frames[-1], self.axis) if (frames := frames_of(run)) else 0
                 goal = min(goal, max(known, position))
         return int(goal)
+
+    def alone(self) -> bool:
+        """Whether one run goes on past the ends of all the others."""
+        going = [run for run in self.runs().values() if run.result is None]
+        return len(going) == 1 < len(self.jobs)
 
     def progress(self) -> tuple[object, ...]:
         """Differs whenever a recording has news."""

@@ -69,6 +69,9 @@ def test_the_tuples_that_come_and_go_lead_from_each_plan_to_the_next():
             )
         )
         assert (old - lost) | gained == new
+        listed = np.concatenate(frame.step.listed)
+        assert new <= set(map(tuple, listed.tolist()))
+        assert len(listed) == sum(map(len, before.step.listed)) + len(before.step.entering)
     assert run.frames[0].step.reduced_cost < -1e-3
     assert run.frames[-1].step.reduced_cost > -1e-9
 

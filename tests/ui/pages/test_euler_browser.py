@@ -63,10 +63,10 @@ def test_the_stirred_square_plays_and_has_every_view(visit):
     visit.expect_card(1, "Optimal")
     visit.wait_for_figures(2, DROPS)
     visit.wait_for_figures(0, f"{DROPS} && {MOVED}")
-    visit.press("Play")
+    visit.press("Move the fluid")
     expect(visit.page.locator(".caption")).to_contain_text(re.compile(r"Step [12]"))
     visit.wait_for_figures(2, f"{DROPS} && {MOVED}")
-    visit.press("Pause")
+    visit.press("Hold the fluid")
     for view, label in [("Transport map", "cell at the start"), ("Pressure", "x (widths)")]:
         visit.press(view)
         visit.wait_for_figures(2, f"view.model.below[0].axis_label.startsWith('{label}')")

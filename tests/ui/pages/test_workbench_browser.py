@@ -38,13 +38,11 @@ def test_draw_race_sharpen_and_replay(visit):
     swept = "view.model.renderers[2].data_source.get_length() > 5"
     visit.wait_for_figures(1, f"{titled('Error')} && {swept}")
 
-    visit.press("Replay")
-    visit.expect_card(0, "Replay")
-    first = visit.card(1).inner_text()
-    visit.press("Next")
-    expect(page).to_have_url(re.compile("step=2"), timeout=30_000)
-    expect(visit.card(1)).not_to_have_text(first, use_inner_text=True, timeout=30_000)
+    page.goto(page.url.replace("mode=sharpen", "mode=replay").replace("step=1", "step=2"))
+    visit.expect_card(1, "Sinkhorn, iteration 2,")
+    visit.press("Step")
+    visit.expect_card(1, "Sinkhorn, iteration 3,")
 
-    page.goto(page.url.replace("mode=replay", "mode=race"))
+    visit.press("Live answer")
     visit.expect_card(0, optimum)
     expect(page.get_by_label("Shape of marginal 0")).to_have_value("free")

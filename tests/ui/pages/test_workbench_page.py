@@ -17,15 +17,24 @@ from tests.ui.helpers import wait
     [
         {"marginals": "free.10_0_99.random", "methods": "colgen.ellipsoid.lp", "view": "pairs"},
         {"mode": "sharpen", "structure": "ising", "view": "potentials"},
-        {"mode": "replay", "step": 2},
     ],
 )
 def test_the_copied_script_repeats_the_page(show, settings, repeat):
     page = show(WorkbenchPage(n=4, k=3, **settings))
-    wait(page)
-    shown = page._at_step(page.runner.jobs.runs)
+    shown = wait(page)
     for again, run in zip(repeat(page), shown, strict=True):
         assert again.value == pytest.approx(run.best.value, abs=1e-9)
+
+
+def test_a_replay_opens_the_player_and_ends_with_it(show):
+    page = show(WorkbenchPage(n=4, k=3, mode="replay", step=2, methods="colgen.sinkhorn"))
+    for job in page.runner.every_job():
+        job.join()
+    assert [run.frame.iteration for run in page.runner.shown().values()] == [2, 2]
+    page.step = 3
+    assert page.play_at == 3
+    page.player_panel().act("live")
+    assert (page.mode, page.play_at) == ("race", None)
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from motviz.solvers.frank_wolfe import Projection
-from motviz.ui.components.cards import answer_body, card_row, format_gap, solve_card
+from motviz.ui.components.cards import card_row, format_gap, proven_body, solve_card
 from motviz.ui.runtime.jobs import Run, solves
 
 MATHEMATICS = """
@@ -33,4 +33,8 @@ def _body(run: Run) -> str:
     facts = [f"proven within {format_gap(distance - math.sqrt(run.best.bound))}"]
     if isinstance(run.best, Projection):
         facts.append(f"relative gap {format_gap(run.best.relative_gap)}")
-    return answer_body(run, f"{distance:#.7g}", "distance from the mixture", *facts)
+    return proven_body(run, "distance from the mixture", *facts, show=_distance)
+
+
+def _distance(squared: float) -> str:
+    return f"{math.sqrt(squared):#.7g}"
