@@ -29,7 +29,7 @@ def test_the_drawn_segments_add_up_to_the_action(result):
 
 
 def test_a_followed_particle_goes_from_its_start_to_its_target(result):
-    _, lines, dots = rendered(plots.trajectories(result, particle=3))
+    _, lines, dots, _ = rendered(plots.trajectories(result, particle=3))
     assert set(lines["position"][lines["time"] == 0]) == {3 / N}
     assert set(lines["next_position"][lines["next_time"] == 1]) == {6 / N}
     for step in range(K + 1):

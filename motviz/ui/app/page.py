@@ -140,7 +140,8 @@ class SolvingPage(Page):
         layout = super().arrange()
 
         def compact(*_: object) -> None:
-            self.body.stylesheets = [] if self.play_at is None else [COMPACT]
+            others = [sheet for sheet in self.body.stylesheets if sheet is not COMPACT]
+            self.body.stylesheets = others if self.play_at is None else [*others, COMPACT]
 
         compact()
         self.param.watch(compact, "play_at")

@@ -26,7 +26,8 @@ RECORDING_RATE = 12  # stops a second while a run's length is unknown
 HURRY = 2  # once one side is left, since a long run's tail changes little
 ANIMATIONS = {"html": animation_html, "gif": animation_gif}
 SIDE_BY_SIDE = (
-    "display: grid; gap: 16px; grid-template-columns: repeat(auto-fit, minmax(20em, 1fr))"
+    "display: grid; gap: 16px; grid-template-columns: repeat(auto-fit, minmax(20em, 1fr)); "
+    "--mechanism-type: calc(13px * var(--type, 1))"
 )
 
 

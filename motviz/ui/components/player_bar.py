@@ -11,9 +11,9 @@ import param
 from panel.custom import JSComponent
 
 STYLE = """
-:host { font-size: var(--text-size, 14px); font-variant-numeric: tabular-nums; }
+:host { font-size: calc(14px * var(--type, 1)); font-variant-numeric: tabular-nums; }
 [hidden] { display: none !important; }
-.player { --accent: var(--mui-palette-primary-main, #4a6fa5); scroll-margin-top: 7.3em; }
+.player { --accent: var(--mui-palette-primary-main, #4a6fa5); }
 .bar, .lower, .options, .legend { display: flex; flex-wrap: wrap; align-items: center;
   gap: 4px 8px; }
 button, select { font: inherit; font-size: .93em; height: 2.15em; padding: 0 .8em; cursor: pointer;
@@ -115,7 +115,7 @@ function gapPlot(width, height, {stops, curves}, here) {
       stroke-width="${height / 40}" points="${some.map(([at, y]) => [x(at), y]).join(" ")}"/>`
     if (!past.length) continue
     const [stop, cy] = past.at(-1)
-    parts.push(line(points, 0.25), line(past, 1),
+    parts.push(line(points, 0.35), line(past, 1),
       `<circle cx="${x(stop)}" cy="${cy}" r="${height / 22}" fill="${colour}"/>`)
   }
   return `${parts.join("")}<path class="cursor" d="M${x(here)} 0V${bottom}" stroke="currentColor"/>`
@@ -152,12 +152,18 @@ export function render({model, el}) {
     show()
   }
 
+  // The cards above it stay in view, unless they would leave no room for the pictures.
+  const bringUp = () => {
+    const cards = el.getRootNode().host?.getRootNode().host?.previousElementSibling?.offsetHeight
+    root.style.scrollMarginTop = `${(cards < innerHeight / 4 ? cards : 0) + 10}px`
+    root.scrollIntoView({block: "start", behavior: "smooth"})
+  }
+
   const show = () => {
     const {state, tape} = model, open = state.play_at != null
     root.querySelectorAll("[data-open]").forEach(part => { part.hidden = !open })
     $.hint.hidden = open
-    if (open && !wasOpen && model.owns_page)
-      setTimeout(() => root.scrollIntoView({block: "start", behavior: "smooth"}), 250)
+    if (open && !wasOpen && model.owns_page) setTimeout(bringUp, 400)
     wasOpen = open
     if (!open) return
     const here = held ?? stopAt(tape.stops, state.play_at), last = tape.stops.at(-1)
@@ -166,7 +172,7 @@ export function render({model, el}) {
     $.scrubber.ariaValueText = $.place.textContent = last == null ? "" :
       `${unit} ${count(tape.stops[here])} of ${count(last)}${state.recording ? "…" : ""}`
     $.play_run.value = state.play_run
-    $.play_run.hidden = !state.two_runs
+    $.play_run.hidden = $.play_mechanism.parentNode.hidden = !state.two_runs
     $.play_by.value = state.play_by
     $.play_mechanism.checked = state.play_mechanism
     $.note.textContent = state.note

@@ -27,7 +27,9 @@ def test_the_copied_script_repeats_the_page(show, settings, repeat):
 
 
 def test_a_replay_opens_the_player_and_ends_with_it(show):
-    page = show(WorkbenchPage(n=4, k=3, mode="replay", step=2, methods="colgen.sinkhorn"))
+    page = show(
+        WorkbenchPage(n=4, k=3, disorder=1, mode="replay", step=2, methods="colgen.sinkhorn")
+    )
     for job in page.runner.every_job():
         job.join()
     assert [run.frame.iteration for run in page.runner.shown().values()] == [2, 2]
