@@ -1,6 +1,7 @@
 """One server and one browser for all browser tests."""
 
 import os
+import re
 import runpy
 import shutil
 import socket
@@ -16,6 +17,8 @@ from tests.ui.helpers import Visit
 APPS = Path(__file__).parents[2] / "apps"
 BROWSERS = ("chromium", "chromium-browser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+# Of Bokeh's validation and Python's warnings, of HoloViews and Panel, and of Bokeh's protocol.
+WARNING = re.compile(r".*(?:\b[WE]-1\d{3} |\wWarning: |WARNING:param|Dropping a patch).*")
 
 
 @pytest.fixture
@@ -72,6 +75,7 @@ def server(chromium, tmp_path_factory):
         process.wait()
     # Only tracebacks through our code count: Tornado logs one when a tab closes mid-message.
     assert f'File "{APPS.parent / "motviz"}' not in log.read_text(), log.read_text()
+    assert not WARNING.findall(log.read_text())
 
 
 @pytest.fixture(scope="module")

@@ -91,9 +91,10 @@ class Report(NamedTuple):
     cards: str
     table: str
     status: str
+    notice: str = ""  # stands where the plots would be
 
 
-NO_SWEEP = Report([], "", "", '<span class="muted">A setting on the left needs mending.</span>')
+NO_SWEEP = Report([], "", "", "", "A setting needs mending.")
 
 
 class SweepsPage(Page):
@@ -246,21 +247,25 @@ class SweepsPage(Page):
                 options["title"] = f"{rest[1]}: {labels[rest[0]]}"
             drawings.append(Drawing(function(named, x, y, *rest, **options), kind))
         cards, cells = report.cards(design, table), report.cell_table(design, table, links)
+        if run.phase == "waiting":
+            notice = f"{design.size} cells may take a while, so they wait for Solve."
+            return Report([], cards, "", "", notice)
         return Report(
             drawings, cards, cells, error_markup([run.error]) if run.error else _status(run)
         )
 
     def _show(self, news: Report | None) -> None:
-        drawings, self._cards.object, self._table.object, self._status.object = news or NO_SWEEP
+        news = news or NO_SWEEP
+        drawings, self._cards.object, self._table.object, self._status.object, notice = news
+        self._slots[0].say(notice)
         for slot, drawing in zip_longest(self._slots, drawings):
-            slot.holder.visible = drawing is not None
+            slot.holder.visible = drawing is not None or slot is self._slots[0]
             slot.draw(drawing)
 
 
 def _status(run: Run) -> str:
     size, cells = run.task.design.size, len(run.value or ())
     sentence = {
-        "waiting": f"{size} cells may take a while, so they wait for Solve.",
         "stopped": f"Stopped at {cells} of {size} cells. Solve goes on.",
         "done": f"All {size} cells done. Click one to open it.",
     }.get(run.phase, f"Solving: {cells} of {size} cells")
