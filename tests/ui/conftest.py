@@ -18,7 +18,9 @@ APPS = Path(__file__).parents[2] / "apps"
 BROWSERS = ("chromium", "chromium-browser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 # Of Bokeh's validation and Python's warnings, of HoloViews and Panel, and of Bokeh's protocol.
-WARNING = re.compile(r".*(?:\b[WE]-1\d{3} |\wWarning: |WARNING:param|Dropping a patch).*")
+WARNING = re.compile(
+    r".*(?:\b[WE]-1\d{3} |\wWarning: |WARNING:param|Dropping a patch|Failed sending).*"
+)
 
 
 @pytest.fixture

@@ -1,12 +1,14 @@
 """Serving the dashboard from any folder."""
 
 import gc
+import logging
 import signal
 import sys
 import webbrowser
 from collections.abc import Sequence
 
 import panel as pn
+from tornado.websocket import WebSocketClosedError
 
 from motviz.ui._compat import accept_ipv6_hosts, allow_origins
 from motviz.ui.app.addresses import browser_host, origin_patterns
@@ -24,6 +26,8 @@ def prepare_process() -> None:
     gc.freeze()
     gc.enable()  # the launchers import without it, which saves half a second
     accept_ipv6_hosts()
+    for name in ("bokeh.server.views.ws", "asyncio"):
+        logging.getLogger(name).addFilter(is_news)
 
     def ready() -> None:
         gc.collect()
@@ -31,6 +35,13 @@ def prepare_process() -> None:
         print("The solvers are ready.", flush=True)
 
     warm_up(ready)
+
+
+def is_news(record: logging.LogRecord) -> bool:
+    """A visitor who leaves while updates are on their way is no fault, and is not logged."""
+    error = record.exc_info[1] if record.exc_info else None
+    unsent = record.getMessage().startswith("Failed sending message as connection was closed")
+    return not (unsent or isinstance(error, WebSocketClosedError))
 
 
 def serve(address: str, port: int, origins: Sequence[str] = (), show: bool = True) -> None:

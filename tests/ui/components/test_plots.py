@@ -8,7 +8,11 @@ from bokeh.models import Plot
 import motviz as mv
 from motviz import plots
 from motviz.plots.style import framed
-from motviz.ui.components.plots import PlotSlot
+from motviz.ui.app.theme import heading, html_pane
+from motviz.ui.components.plot_file import SAVED, plots_file, visible_parts
+from motviz.ui.components.plots import PlotSlot, plot_row
+from motviz.ui.runtime.jobs import Run
+from motviz.ui.runtime.runner import Runner
 
 
 def dots(count):
@@ -73,3 +77,33 @@ def described(figure):
         "shades": [(mapper.low, mapper.high) for mapper in mappers],
         "columns": [dict(layer.data_source.data) for layer in layers],
     }
+
+
+def test_a_slot_says_why_it_has_no_picture_until_one_is_coming():
+    runner = Runner(None)
+    slot = PlotSlot().explain(runner, "left")
+    figures = on_screen(slot)
+    slot.show(dots(3), "dots")
+    runner.runs = {"left": Run(None, "waiting")}
+    slot.draw(None)
+    assert "press Solve" in slot.holder[0].object
+    runner.runs = {"left": Run(None, "failed", error="<b> is too large.")}
+    assert "&lt;b&gt; is too large." in slot.holder[0].object
+    slot.show(dots(3), "dots")
+    runner.runs = {"left": Run(None, "solving")}
+    assert len(figures()) == len(slot.holder) == 1
+
+
+def test_saved_plots_keep_the_headings_of_what_is_saved():
+    slot = PlotSlot()
+    slot.show(dots(3), "dots")
+    layout = pn.Column(
+        heading("Of inputs"), html_pane("An editor"),
+        pn.Row(heading("Of plots"), pn.widgets.Button()), plot_row(slot, height="200px"),
+        heading("Of numbers"), html_pane("A table", tags=[SAVED]),
+    )  # fmt: skip
+    body = plots_file(visible_parts(layout), "A &amp; B").read().decode().partition("<body>")[2]
+    parts = ("A &amp; B", "Of plots", '<div class="row">', "Of numbers")
+    order = [body.rindex(text) for text in parts]
+    assert order == sorted(order)
+    assert "Of inputs" not in body
