@@ -1,11 +1,15 @@
 """The lectures are clean, and they run."""
 
+import inspect
 import json
 
 import nbformat
 import pytest
 from nbclient import NotebookClient
 
+from motviz.solvers.colgen import textbook as colgen
+from motviz.solvers.mwu import textbook as mwu
+from motviz.solvers.sinkhorn import textbook as sinkhorn
 from tests.notebooks.lab import LECTURES, private_jupyter
 
 # Widgets solve in the background, where a failure would not fail their cell.
@@ -50,3 +54,8 @@ def test_the_lectures_run(tmp_path, monkeypatch):
         assert "warning" not in printed.lower(), cell.source
         if "use_notebook" not in cell.source:
             assert len(json.dumps(cell.outputs)) < 3_000_000, cell.source
+
+    outputs = [output.get("data", {}) for cell in course.cells for output in cell.outputs]
+    shown = [output.get("text/plain", "").strip() for output in outputs]
+    for textbook in (sinkhorn, colgen, mwu):
+        assert inspect.getsource(textbook).strip() in shown

@@ -158,7 +158,7 @@ class Painter:
         for at, words, ink in zip(*columns, strict=True):
             if np.isfinite(at).all():
                 line = " ".join(str(words).split())
-                halo = {"stroke_width": FINE, "stroke_fill": PAPER}
+                halo: dict[str, Any] = {"stroke_width": FINE, "stroke_fill": PAPER}
                 self._pen.text(at, line, tuple(ink), font(13 * FINE), anchor, **halo)
 
     def image(self, element: Any, style: dict[str, Any]) -> None:

@@ -12,7 +12,7 @@ MAX_BARS = 100  # each is then 2 px wide
 MAX_COLUMNS, MAX_ROWS = 40, 64  # of a field: cells of 5 by 1 px
 MAX_CELLS = 1000  # which take 2 ms to write
 MAX_TUPLES = 6  # of each kind: more make a tangle
-MAX_NAMED = 4  # bars with room for a name and a number
+MAX_NAMED = 4  # bars with room for a name
 MAX_DOTTED = 16  # marginals with room for a dot each
 SHADES = 8
 METHOD, INK = "var(--method)", "currentColor"
@@ -34,6 +34,8 @@ def against_target(marginal: Floats, target: Floats, names: Sequence[str]) -> Sk
         return Sketch(shapes, f"atoms 0 to {len(target) - 1:,}{_in_bins(run)}")
     for atom, name in enumerate(names):
         shapes += _text((atom + 0.5) / len(names), 0.86, name)
+    if len(target) > 2:
+        return Sketch(shapes, f"the tallest bar is {marginal.max():.1%}")
     shares = (f"{100 * a:.5g}→{100 * b:.5g}%" for a, b in zip(marginal, target, strict=True))
     return Sketch(shapes, ", ".join(shares))
 
