@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import motviz as mv
+from motviz.core.labels import Labels
 from motviz.solvers.colgen import textbook as colgen
 from motviz.solvers.mwu import textbook as mwu
 from motviz.solvers.sinkhorn import textbook as sinkhorn
@@ -104,3 +105,12 @@ def test_large_problems_stay_small_and_names_stay_text(method, shape):
 def test_a_frame_without_a_step_asks_for_the_textbook():
     frame, _ = shown(small(), "colgen")
     assert "Choose the textbook run" in mechanism_markup(replace(frame, step=None), small(), "lp")
+
+
+def test_the_users_names_are_shown_as_text():
+    problem = small()
+    problem.labels = Labels(["<b>Leeds", "York", "Hull"], [['"<i>', "b", "c", "d"], [], []])
+    _, markup = shown(problem, "sinkhorn")
+    words = "".join(ElementTree.fromstring(markup.split("</style>")[1]).itertext())
+    assert "marginal 0 (<b>Leeds)" in words
+    assert '"<i>' in words

@@ -146,7 +146,8 @@ class Painter:
                 mark((x - r, y - r, x + r, y + r), tuple(ink))
 
     def labels(self, element: Any, style: dict[str, Any]) -> None:
-        baseline = style.get("text_baseline")
+        # A hook that moves labels off their points runs only in Bokeh, so those stand above.
+        baseline = "bottom" if options(element, "plot").get("hooks") else style.get("text_baseline")
         anchor = {"left": "l", "right": "r"}.get(style.get("text_align", ""), "m")
         anchor += {"bottom": "d", "top": "a"}.get(baseline or "", "m")
         places = self._at(*extent(element)) - (0, 6 * FINE * (baseline == "bottom"))

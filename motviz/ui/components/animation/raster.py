@@ -44,7 +44,9 @@ def draw_plot(picture: Any, size: tuple[int, int]) -> Raster:
     for part in (*every, picture):
         look |= marks.options(part, "plot")
     missing = sorted({type(layer).__name__ for layer in every if not marks.can_paint(layer)})
-    title = look.get("title", "") + f" (not drawn: {', '.join(missing)})" * bool(missing)
+    title = look.get("title", "").replace(
+        "\n", " · "
+    ) + f" (not drawn: {', '.join(missing)})" * bool(missing)
     has_x, has_y = (look.get(axis, True) is not None for axis in ("xaxis", "yaxis"))
     keyed = [layer for layer in layers if marks.options(layer, "plot").get("colorbar")]
     names = next((layer.dimensions() for layer in layers if len(layer.dimensions()) > 1), None)
@@ -70,6 +72,8 @@ def draw_plot(picture: Any, size: tuple[int, int]) -> Raster:
         left, top = left + (width - fitted[0]) // 2, top + (height - fitted[1]) // 2
         width, height = fitted
     across = x.ticks(look.get("xticks"), most=max(width // 70, 3)) if has_x else []
+    widest = max((font(TYPE).getlength(label) for _, label in across), default=0)
+    across = across[:: max(math.ceil(len(across) * widest / width), 1)]
 
     painter = marks.Painter((width, height), x, y)
     if look.get("show_grid"):

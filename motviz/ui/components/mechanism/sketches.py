@@ -31,7 +31,7 @@ def against_target(marginal: Floats, target: Floats, names: Sequence[str]) -> Sk
     outline = _line(edges.repeat(2)[1:-1], want.repeat(2) / top)
     shapes = _stretched(_bars(have / top, 0), _stroke(outline, INK, 1.8))
     if not named:
-        return Sketch(shapes, f"atoms 0 to {len(target) - 1:,}{_in_bins(run)}")
+        return Sketch(shapes, f"{names[0]} to {names[-1]}{_in_bins(run)}")
     for atom, name in enumerate(names):
         shapes += _text((atom + 0.5) / len(names), 0.86, name)
     if len(target) > 2:

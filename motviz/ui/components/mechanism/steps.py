@@ -1,5 +1,6 @@
 """Each algorithm's step, told. The numbers in the captions are those of the marked lines."""
 
+from html import escape
 from types import ModuleType
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 from motviz.core import Plan, Problem, SparsePlan
 from motviz.core.arrays import Ints
 from motviz.models.reliability import NetworkReliability
+from motviz.plots.labelling import TICK_LENGTH, shortened
 from motviz.solvers.colgen import textbook as colgen
 from motviz.solvers.mwu import textbook as mwu
 from motviz.solvers.replay import Pricing, Rescaling, Weighing
@@ -15,6 +17,7 @@ from motviz.solvers.sinkhorn import textbook as sinkhorn
 from motviz.ui.components.mechanism import sketches
 from motviz.ui.components.mechanism.listing import badge
 
+NAME_LENGTH = 28  # characters: the sentence then fits two lines
 ONE, TWO, THREE = map(badge, (1, 2, 3))
 
 
@@ -29,7 +32,9 @@ def rescaling(step: Rescaling, problem: Problem) -> Told:
     misplaced = 50 * np.abs(step.marginal - step.target).sum()
     name = f"marginal {step.axis}"
     if isinstance(problem, NetworkReliability):
-        name += " (link {} – {})".format(*problem.edges[step.axis])
+        name += f" (link {shortened(problem.names[step.axis], NAME_LENGTH)})"
+    elif (own := problem.labels.name(step.axis)) != str(step.axis):
+        name += f" ({shortened(own, NAME_LENGTH)})"
     found = f"{misplaced:.2g}% of" if 1e-10 < misplaced < 99 else "almost all"
     found = "none of" if misplaced <= 1e-10 else found
     eta = f"{step.eta:,.0f}" if step.eta >= 100 else f"{step.eta:.3g}"
@@ -37,7 +42,7 @@ def rescaling(step: Rescaling, problem: Problem) -> Told:
         f"At η = {eta}, {name} had {found} its mass in the wrong place, "
         "so Sinkhorn rescaled each atom to its target."
     )
-    names = _atom_names(problem, len(step.target))
+    names = _atom_names(problem, step.axis)
     figures = [
         _figure(
             f"{ONE} Marginal {step.axis} (bars), target (line)",
@@ -67,7 +72,7 @@ def pricing(step: Pricing, problem: Problem, plan: Plan) -> Told:
             "so none joins the list."
         )
     potentials = [sign * values for values in step.potentials]
-    mark = _atom_names(problem, 2)[0]
+    mark = _first_atom(problem)
     if len(step.gained) or len(step.lost):
         change = f"{len(step.gained):,} in, {len(step.lost):,} out"
         solved = sketches.tuples(problem, step.gained, step.lost, mark, "dashed: out")
@@ -103,7 +108,7 @@ def weighing(step: Weighing, problem: Problem, plan: Plan) -> Told:
             "and adds nothing."
         )
         outcome, last = "It weighs too much", "if penalties[rows].sum()"
-    mark = _atom_names(problem, 2)[0]
+    mark = _first_atom(problem)
     figures = [
         _figure(
             f"{ONE} Weights and {TWO} the lightest tuple",
@@ -131,10 +136,18 @@ def _figure(caption: str, sketch: sketches.Sketch, width: float) -> str:
     )
 
 
-def _atom_names(problem: Problem, count: int) -> list[str]:
+def _first_atom(problem: Problem) -> str:
+    return "down" if isinstance(problem, NetworkReliability) else "atom 0"
+
+
+def _atom_names(problem: Problem, axis: int) -> list[str]:
+    """As markup."""
     if isinstance(problem, NetworkReliability):
         return ["down", "up"]
-    return [f"atom {atom}" for atom in range(min(count, sketches.MAX_NAMED))]
+    size, given = problem.sizes[axis], problem.labels.atoms
+    if given and given[axis]:
+        return [escape(shortened(label, TICK_LENGTH)) for label in given[axis]]
+    return [f"atom {atom}" for atom in range(size)]
 
 
 def _count(number: int, one: str, many: str) -> str:
