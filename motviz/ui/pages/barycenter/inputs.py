@@ -70,9 +70,10 @@ class InputPanel:
             f".chart:nth-child({number + 1}) {{ --colour: {colour}; }}"
             for number, colour in enumerate(INPUT_COLOURS)
         )
+        third = f"calc((var(--side, {height}) - 70px) / 3)"
         self._editor = BarEditor(
             self._set_bars,
-            stylesheets=[f"{colours} .chart .bars {{ height: calc(({height} - 70px) / 3); }}"],
+            stylesheets=[colours, f".chart .bars {{ height: {third}; }}"],
             sizing_mode="stretch_width",
             margin=0,
         )

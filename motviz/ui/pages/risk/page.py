@@ -153,7 +153,8 @@ class RiskPage(SolvingPage):
         )
         problem = futures.problem
         _, logarithmic = pictures.wealth_axis(problem)
-        return Drawing(picture, (view, logarithmic, title, problem.assets))
+        named_ticks = view == "correlation" and problem.assets
+        return Drawing(picture, (view, logarithmic, title, named_ticks))
 
 
 def _tables(problem: Any, tails: pd.DataFrame) -> dict[str, pd.DataFrame]:
