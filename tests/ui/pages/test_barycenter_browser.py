@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from tests.ui.helpers import picture
 
 ANSWER = "view.model.title?.text.includes('mass in')"
+FINISHED = re.compile("Converged|Marginals settled")
 
 
 def drag(page, box, start, end):
@@ -18,7 +19,7 @@ def drag(page, box, start, end):
 def test_the_page_opens_solved_and_follows_its_inputs(visit):
     page = visit.page
     visit.open("page=barycenter&grid=16&shapes=ring,ring,star&weights=50,50,0")
-    visit.expect_card(0, "Converged")
+    visit.expect_card(0, "Marginals settled, but")
     visit.expect_card(1, "0.00000000")
     visit.wait_for_figures(2, f"{ANSWER} && view.el.getBoundingClientRect().bottom <= 720")
 
@@ -49,7 +50,7 @@ def test_the_page_opens_solved_and_follows_its_inputs(visit):
 def test_pictures_are_averaged_under_their_own_names(visit):
     page, markup = visit.page, "<img src=x>.png"
     visit.open("page=barycenter&grid=96")
-    visit.expect_card(0, "Converged")
+    visit.expect_card(0, FINISHED)
     files = {markup: picture("heart", 200), "star.jpg": picture("star", 240, "JPEG", margin=30)}
     page.locator("input[type=file]").set_input_files(
         [{"name": name, "mimeType": "image/png", "buffer": data} for name, data in files.items()]
@@ -59,8 +60,9 @@ def test_pictures_are_averaged_under_their_own_names(visit):
     expect(page.get_by_text(f"Weight of {markup}: 33%")).to_be_visible()
     labels = "view.model.renderers.some(r => r.data_source.data.label?.includes('star.jpg: 67%'))"
     visit.wait_for_figures(1, labels)
-    visit.expect_card(0, "Converged")
+    visit.expect_card(0, FINISHED)
     visit.expect_card(1, "Solve")
+    expect(page.locator(".notice")).to_contain_text("press Solve")
     visit.wait_for_figures(1, ANSWER)
     assert page.locator("img[src=x]").count() == 0
     visit.press("Copy as Python")
