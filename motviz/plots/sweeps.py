@@ -93,8 +93,8 @@ def sweep_plot(
     keys |= {f"{by} = {group}": (NEUTRAL, dash) for group, dash in dashes.items() if by}
     look = {"xlabel": x, "ylabel": LABELS.get(y, y), "logy": logy, "show_grid": True}
     look["min_height"] = 320  # with room for the legend
-    if logy and points["height"].isna().all():
-        look["ylim"] = (1, 10)  # or HoloViews would warn of a log axis from 0
+    if logy and points["height"].nunique() < 2:
+        look["ylim"] = (1, 10)  # stands in until `_follow_heights`, or HoloViews pads below 0
     hooks = [_follow_heights, _open_on_tap, partial(_add_legend, keys)]
     return framed(hv.Overlay(layers), hooks=hooks, shared_axes=False, **(axis | look | options))
 

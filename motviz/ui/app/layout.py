@@ -66,7 +66,8 @@ def wrap_rows(layout: pn.viewable.Viewable) -> None:
     for column in layout.select(pn.Column):
         if SHRINKING not in column.stylesheets:
             column.stylesheets = [*column.stylesheets, SHRINKING]
-    for row in layout.select(pn.Row):
+    rows: list[Any] = layout.select(pn.Row)
+    for row in rows:
         if STACKS in row.tags or WRAPPING in row.stylesheets:
             continue
         row.stylesheets = [*row.stylesheets, WRAPPING]

@@ -38,7 +38,7 @@ def proven_text(value: float, gap: float, show: Show = format_value) -> str:
     if error := _error(value, gap, show, number):
         proven = (error / DOUBT).log10().to_integral_value(ROUND_CEILING)
         coarsest = (2 * number).adjusted()  # that does not round it to zero
-        place = int(max(finest, min(proven, Decimal(coarsest))))
+        place = max(finest, int(min(float(proven), coarsest)))
     rounded = number.quantize(Decimal(1).scaleb(place), ROUND_HALF_UP)
     plain = not rounded or SMALLEST_PLAIN <= abs(rounded) < 10**12
     digits = format(rounded, (",f" if "," in found[0] else "f") if plain else "e")
