@@ -19,7 +19,7 @@ from motviz.ui.runtime.jobs import Run, Task, Wanted, solves
 from motviz.ui.runtime.runner import Runner
 
 # Plots that fit the window give way to the player's, as they do to an upload's preview.
-COMPACT = ":host { --preview-height: 40px !important; }"
+COMPACT = ":host { --preview-height: calc(160px * var(--type, 1) - 120px) !important; }"
 
 
 class Page(pn.viewable.Viewer):

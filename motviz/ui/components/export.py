@@ -28,7 +28,7 @@ def python_script(runner: Runner, pictures: str = "", ending: str = "", **limits
     lines = ["import holoviews as hv", ""] if pictures else []
     lines += ["import motviz as mv", *(["from motviz import plots"] if pictures else [])]
     playback = runner.playback
-    played = {id(runner.jobs[name].task): playback.jobs[name].task for name in playback.runs()}
+    played = {id(runner.jobs[name].task): playback.jobs[name].run.task for name in playback.runs()}
     played = {key: recorded for key, recorded in played.items() if not recorded.solver}
     lines += ["", "results = []", *(["frames = []  # where the player stands"] if played else [])]
     setup, source = "", None

@@ -200,9 +200,11 @@ export function render({model, el}) {
   $.play_mechanism.onchange = () => send("play_mechanism", $.play_mechanism.checked)
   for (const kind of ["html", "gif"]) $[kind].onclick = () => send("save", kind)
   // After a click, Space must play, and not repeat the click.
-  root.onclick = event => {
-    if (event.detail && !event.target.closest("select, option"))
-      setTimeout(() => $.play.focus({preventScroll: true}))
+  let pointing = false
+  root.onpointerdown = root.onkeydown = event => { pointing = event.type == "pointerdown" }
+  root.onclick = root.onchange = event => {
+    const choosing = event.type == "click" && event.target.closest("select")
+    if (pointing && !choosing) setTimeout(() => $.play.focus({preventScroll: true}))
   }
 
   const listener = model.owns_page ? document : root

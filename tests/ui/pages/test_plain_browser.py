@@ -9,7 +9,7 @@ TOTALS = "view.model.below[0].axis_label == 'days in all'"
 def test_an_installed_application_has_a_page(visit):
     page = visit.page
     visit.open("page=relay&tasks=2&days=2&deadline=3")
-    visit.expect_card(0, "0.500000 Expected days late")
+    visit.expect_card(0, "0.500000000 Expected days late")
     visit.expect_card(1, "independent: 0.25")
     visit.wait_for_figures(2, f"{TOTALS} && view.el.getBoundingClientRect().bottom <= 720")
 

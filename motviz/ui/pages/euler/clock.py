@@ -17,8 +17,9 @@ class Clock(JSComponent):
 
     _stylesheets: ClassVar[list[str]] = [
         """
-        div { display: flex; align-items: center; gap: 8px; }
-        button { flex: none; width: 9em; height: 30px; font: inherit; font-size: 13px;
+        div { display: flex; align-items: center; gap: 8px;
+              font-size: calc(13px * var(--type, 1)); }
+        button { flex: none; width: 9em; height: 30px; font: inherit;
                  color: inherit; background: none; border: 1px solid #8888; border-radius: 8px; }
         button:hover { background: #8882; cursor: pointer; }
         input { flex: 1; min-width: 0; accent-color: var(--mui-palette-primary-main, #4a6fa5); }
