@@ -104,8 +104,10 @@ def _files(run: Run) -> dict[str, str | bytes]:
     assert run.problem is not None
     tables = {
         "trace": trace_frame(run.trace),
-        "potentials": potential_frame(run.best),
-        "plan" if isinstance(run.best.plan, SparsePlan) else "samples": plan_frame(run.best),
+        "potentials": potential_frame(run.best, labels=run.problem.labels),
+        "plan" if isinstance(run.best.plan, SparsePlan) else "samples": plan_frame(
+            run.best, labels=run.problem.labels
+        ),
     }
     if run.result and isinstance(run.problem, NetworkReliability):
         tables["scenarios"] = scenario_frame(run.result)

@@ -186,12 +186,16 @@ class MarginalEditor(_ProblemWidget):
     def _accept(self, problem: Problem) -> None:
         require_at_most(problem.k, MAX_MARGINALS, "This editor's problem", "marginals")
         require_at_most(max(problem.sizes), MAX_ATOMS, "A marginal in this editor", "atoms")
+        self._bars.names = [problem.labels.name(i) for i in range(problem.k)]
+        self._bars.atoms = list(map(problem.labels.described, range(problem.k), problem.sizes))
         self._bars.heights = list(map(bar_heights, problem.marginals, problem.sizes))
 
     def _redraw_marginal(self, marginal: int, heights: list[int]) -> None:
         marginals = list(self.problem.marginals)
         marginals[marginal] = np.array(heights) / sum(heights)
-        self.problem = Problem(self.problem.cost, marginals, self.problem.maximize)
+        self.problem = Problem(
+            self.problem.cost, marginals, self.problem.maximize, labels=self.problem.labels
+        )
 
     def content(self) -> list[Any]:
         bars = pn.Column(heading("Marginals: drag to draw"), self._bars, width=300)

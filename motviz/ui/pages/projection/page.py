@@ -162,7 +162,8 @@ class ProjectionPage(SolvingPage):
         )
 
     def _fill_editors(self, *_: object) -> None:
-        places = [(f"Axis {axis}", 0, 100) for axis in range(len(self._study().sizes))]
+        names = self.upload.value.labels.names if self.upload else [""] * self.k
+        places = [(name or f"Axis {axis}", 0, 100) for axis, name in enumerate(names)]
         self._components.show([("Weight", 1, 99), ("Width", 1, 99), *places])
         self._spikes.show([("Mass (%)", 0, study.MAX_CORRUPTION), *places])
         self._targets.param.update(heights=self._study().heights(), error="")

@@ -94,7 +94,7 @@ class Study:
 
     def marginals(self) -> list[Floats]:
         if self.upload:
-            return list(self.upload.value)
+            return self.upload.value  # with its labels
         heights = self.heights()
         for axis, row in enumerate(heights):
             if not any(row):

@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 import param
 
-from motviz.core import Cost
+from motviz.core import Problem
 from motviz.models.workbench import SPEC
 from motviz.plots import plans
 from motviz.solvers import why_not
@@ -111,7 +111,7 @@ class WorkbenchPage(SolvingPage):
         self._graph = html_pane(min_width=170, styles={"flex": "1.1 1 0"})
         self._tree = html_pane(styles={"flex": "2 1 0"})
         self._legend = html_pane(margin=(0, 10))
-        self._drawn_cost: object = None
+        self._drawn_problem: object = None
         self._marginals = pn.Column(
             html_pane('<div class="heading">Marginals: choose, or drag to draw</div>'),
             self.origin.marginal_editor(),
@@ -199,7 +199,7 @@ class WorkbenchPage(SolvingPage):
             self._legend.object = f'<span class="muted small">{words.LEGENDS[self.view]}</span>'
             for slot, plot in enumerate(self._plots):
                 plot.holder.visible = slot < count
-            self._draw_structure(instance.problem.cost if instance.problem else None)
+            self._draw_structure(instance.problem)
             self._draw_errors()
 
     def _draw_errors(self) -> None:
@@ -211,10 +211,10 @@ class WorkbenchPage(SolvingPage):
         else:
             self._error_plot.clear()
 
-    def _draw_structure(self, cost: Cost | None) -> None:
-        if cost is self._drawn_cost:
+    def _draw_structure(self, problem: Problem | None) -> None:
+        if problem is self._drawn_problem:
             return
-        self._drawn_cost, self._errors = cost, []
+        self._drawn_problem, self._errors = problem, []
         self._graph.object, self._tree.object = (
-            diagrams.figures(cost) if cost is not None else ("", "")
+            diagrams.figures(problem.cost, problem.labels) if problem else ("", "")
         )
