@@ -10,7 +10,7 @@ from motviz.solvers.replay import Frame, Recording, keeping, record
 from motviz.ui.runtime.jobs import Job, Jobs, Run, Task, Wanted
 
 SETTINGS = ("play_at", "play_by", "play_run", "play_mechanism")  # a page's parameters
-TEXTBOOK_SECONDS = 20  # no class waits longer for the end of a recording
+TEXTBOOK_SECONDS = 60  # no class waits longer for the end of a recording
 
 
 @dataclass(frozen=True)
