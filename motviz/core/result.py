@@ -22,6 +22,10 @@ class Status(StrEnum):
     PRECISION_LIMIT = "precision_limit"  # floating point, or the oracle, can do no better
 
 
+def _distance(value: float, bound: float) -> float:
+    return 0.0 if value == bound else abs(value - bound)  # both may be infinite
+
+
 @dataclass(frozen=True)
 class Progress:
     """One record of a trace. `value` and `bound` enclose the optimum."""
@@ -37,7 +41,7 @@ class Progress:
     @property
     def gap(self) -> float:
         """The distance between value and bound."""
-        return abs(self.value - self.bound)
+        return _distance(self.value, self.bound)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +88,7 @@ class Result:
     @property
     def gap(self) -> float:
         """The distance between value and bound. The optimum lies between them."""
-        return abs(self.value - self.bound)
+        return _distance(self.value, self.bound)
 
     def _repr_html_(self) -> str:
         rows = [

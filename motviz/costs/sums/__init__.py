@@ -1,0 +1,5 @@
+"""Any function of a sum."""
+
+from motviz.costs.sums.cost import SumCost
+
+__all__ = ["SumCost"]

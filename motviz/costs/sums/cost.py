@@ -1,0 +1,163 @@
+"""A cost that depends on a tuple only through the sum of its atoms' values."""
+
+import copy
+from collections.abc import Callable, Iterable
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+from motviz._numerics.lazy import cached_property
+from motviz.core.arrays import Floats, Ints, as_finite
+from motviz.core.cost import Cost, Oracle
+from motviz.core.errors import InputError, UnsupportedError
+from motviz.core.limits import require_at_most
+from motviz.core.oracles import Gibbs, Minimizer, Minimum, normalized
+from motviz.core.work import Effort
+from motviz.costs.diagram import DiagramGibbs
+from motviz.costs.diagram_paths import DiagramMinimizer
+from motviz.costs.sums.running_sums import RunningSums
+
+MAX_ARROWS = 60_000_000  # of the coarsest lattice: a quarter of a gigabyte
+ARROW_SECONDS = 3e-9  # of a pass
+
+
+class SumCost(Cost):
+    """C[j] = `function(values[0][j_0] + ... + values[k-1][j_k-1])`.
+
+    The oracles follow the running sum. They are exact if the sums are few, or lie on a lattice.
+    Otherwise sums are rounded to some thousands of steps or more, and the bound allows for that.
+    It then trusts that `function` has no peak or dip narrower than a step.
+
+    Args:
+        values: For each marginal, a number for each of its atoms.
+        function: From a sum to a finite cost. One that takes arrays is quicker.
+
+    Example:
+        Three dice can be thrown so that their total is always 10 or 11:
+
+        >>> import motviz as mv
+        >>> cost = mv.SumCost([[1, 2, 3, 4, 5, 6]] * 3, lambda total: abs(total - 10.5))
+        >>> round(mv.solve(mv.Problem(cost, [[1 / 6] * 6] * 3)).value, 9)
+        0.5
+    """
+
+    def __init__(self, values: Iterable[ArrayLike], function: Callable[[Any], Any]) -> None:
+        if not isinstance(values, Iterable):
+            raise InputError("values must be a list with one array for each marginal.")
+        if not callable(function):
+            raise InputError(f"function must be a function of the sum, not {function!r}.")
+        self.values = [as_finite(v, f"The values of marginal {i}") for i, v in enumerate(values)]
+        for i, own in enumerate(self.values):
+            if own.ndim != 1:
+                raise InputError(f"The values of marginal {i} must be one number an atom.")
+        super().__init__(map(len, self.values))
+        self.function, self.sums = function, RunningSums(self.values)
+
+    def with_function(self, function: Callable[[Any], Any]) -> Self:
+        """Another function of the same sum. It shares the automaton."""
+        other = copy.copy(self)
+        other.function = function
+        vars(other).pop("_final_costs", None)
+        return other
+
+    def negated(self) -> Self:
+        return self.with_function(lambda sums: -self._apply(sums))
+
+    def evaluate(self, tuples: Ints) -> Floats:
+        return self._apply(self.sums.of(np.asarray(tuples)))
+
+    def bounds(self) -> tuple[float, float]:
+        low, high = self._final_costs
+        return float(low.min()), float(high.max())
+
+    @property
+    def effort(self) -> Effort:
+        seconds = super().effort.marginals + 3 * ARROW_SECONDS * self.sums.arrows
+        return Effort(seconds, super().effort.draw)
+
+    @property
+    def exact_soft_min(self) -> bool:
+        return self.sums.exact
+
+    def require(self, oracle: Oracle) -> None:
+        require_at_most(self.sums.arrows, MAX_ARROWS, "The lattice of running sums", "arrows")
+        if oracle is Oracle.MIN and not self.sums.exact:
+            raise UnsupportedError("So many sums are rounded, and their minimum is approximate.")
+
+    def minimizer(self) -> Minimizer:
+        self.require(Oracle.AMIN)
+        if self.sums.exact:
+            return DiagramMinimizer(self.offsets, self.sums.automaton[0], self._final_costs[0])
+        return _RoundedMinimizer(self, *self._final_costs)
+
+    def gibbs(self, eta: float) -> Gibbs:
+        self.require(Oracle.SMIN)
+        if self.sums.exact:
+            return DiagramGibbs(self.offsets, self.sums.automaton[0], self._final_costs[0], eta)
+        return _RoundedGibbs(self, *self._final_costs, eta)
+
+    @cached_property
+    def _final_costs(self) -> tuple[Floats, Floats]:
+        """The least and the greatest cost of a tuple that ends in each last state."""
+        self.require(Oracle.AMIN)
+        sums, step, (below, above) = self.sums.automaton[1], self.sums.step, self.sums.error
+        if self.sums.exact:
+            return (self._apply(sums),) * 2
+        reach = int(max(-below, above) / step) + 2
+        places = np.rint((sums - sums[0]) / step).astype(np.int64) + reach
+        grid = sums[0] + step * np.arange(-reach, places[-1] + 1)
+        ends = (sum(map(extreme, self.values)) for extreme in (np.min, np.max))
+        costs = self._apply(grid.clip(*ends))
+        low = minimum_filter1d(_undercut(costs), 2 * reach + 1)
+        high = maximum_filter1d(-_undercut(-costs), 2 * reach + 1)
+        return low[places], high[places]
+
+    def _apply(self, sums: Floats) -> Floats:
+        try:
+            costs = np.asarray(self.function(sums.copy()), dtype=float)
+        except (TypeError, ValueError):
+            costs = np.empty(())
+        if costs.shape != sums.shape:  # it takes one number at a time
+            costs = np.array([self.function(total) for total in sums.tolist()], dtype=float)
+        if costs.shape != sums.shape:
+            raise InputError("function must give one number for each sum.")
+        if not np.isfinite(costs).all():
+            bad = np.isfinite(costs).argmin()
+            raise InputError(f"function must be finite, but is {costs[bad]} at {sums[bad]:g}.")
+        return costs
+
+
+def _undercut(costs: Floats) -> Floats:
+    """Lower each dip of a tabulated function, whose bottom may lie between two points."""
+    padded = np.pad(costs, 2, mode="edge")
+    left, right = padded[:-4] - costs, padded[4:] - costs
+    return costs - np.where((left > 0) & (right > 0), np.maximum(left, right), 0.0)
+
+
+class _RoundedMinimizer(DiagramMinimizer):
+    """The least costs prove the bound, and the greatest find tuples that are good for certain."""
+
+    def __init__(self, cost: SumCost, low: Floats, high: Floats) -> None:
+        super().__init__(cost.offsets, cost.sums.automaton[0], high)
+        self._cost, self._hopeful = cost, DiagramMinimizer(cost.offsets, self.diagram, low)
+
+    def argmin(self, potentials: Floats, accuracy: float) -> Minimum:
+        lower, atoms = self._hopeful.argmin(potentials, accuracy)
+        found = np.array([atoms, super().argmin(potentials, accuracy).atoms])
+        paid = potentials[found + self._cost.offsets[:-1]].sum(axis=1)
+        return Minimum(lower, found[(self._cost.evaluate(found) - paid).argmin()])
+
+    def tighten(self, potentials: Floats, axes: Ints) -> Floats:
+        return self._hopeful.tighten(potentials, axes)
+
+
+class _RoundedGibbs(DiagramGibbs):
+    def __init__(self, cost: SumCost, low: Floats, high: Floats, eta: float) -> None:
+        super().__init__(cost.offsets, cost.sums.automaton[0], (low + high) / 2, eta)
+        self._low, self._high = low, high
+
+    def mean_cost_interval(self) -> tuple[float, float]:
+        chances = normalized(self.forward(self.k) + self.backward(self.k))
+        return float(chances @ self._low), float(chances @ self._high)
