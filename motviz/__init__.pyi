@@ -23,6 +23,7 @@ from .costs.graphical import GridTable as GridTable
 from .costs.ising import IsingCost as IsingCost
 from .costs.lowrank import LowRankCost as LowRankCost
 from .costs.sets import SetCost as SetCost
+from .costs.sums import SumCost as SumCost
 from .io.costs import read_cost as read_cost
 from .io.frames import plan_frame as plan_frame
 from .io.frames import potential_frame as potential_frame
@@ -52,6 +53,9 @@ from .models.risk import portfolio_risk as portfolio_risk
 from .models.spec import Answer as Answer
 from .models.spec import ModelSpec as ModelSpec
 from .models.spec import Parameter as Parameter
+from .models.tail_risk import expected_shortfall as expected_shortfall
+from .models.tail_risk import tail_probability as tail_probability
+from .models.tail_risk import value_at_risk as value_at_risk
 from .models.tracking import crowd_tracking as crowd_tracking
 from .solvers import METHODS as METHODS
 from .solvers import solve as solve

@@ -1,0 +1,146 @@
+"""From what a user passes as losses to their laws, and back to what a file can hold."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from motviz.core import InputError, UnsupportedError
+from motviz.core.arrays import as_finite, as_weights
+from motviz.models.checks import listed
+from motviz.models.tail_risk.laws import Continuous, Discrete, Law
+
+MAX_LISTED_VALUES = 20_000  # of a discrete distribution; one with more is known by its quantiles
+UNLIKELY = 1e-15  # the mass that listing it may move from each end to the last value kept
+MAX_LOSS = 1e100  # sums stay far from overflow
+
+
+class Losses(NamedTuple):
+    """Equal distributions share one law."""
+
+    laws: list[Law]
+    names: list[str]
+    given: list[Any]
+    dated: bool  # the rows of the samples were observed together
+
+
+def as_losses(losses: Any) -> Losses:
+    if isinstance(losses, Losses):
+        return losses
+    named = hasattr(losses, "columns") or isinstance(losses, Mapping)
+    pairs = list(losses.items()) if named else []
+    given = listed([own for _, own in pairs] if named else losses, "losses")
+    names = [str(name) for name, _ in pairs] or [_name(own, i) for i, own in enumerate(given)]
+    known: dict[object, Law] = {}
+    laws = []
+    for own, name in zip(given, names, strict=True):
+        subject = f"The loss {name!r}" if named else name[:1].upper() + name[1:]
+        if not (hasattr(own, "isf") or hasattr(own, "iccdf")):
+            laws.append(own if isinstance(own, Discrete) else _sample(own, subject))
+            continue
+        key = repr(recipe) if (recipe := _recipe(own)) else id(own)
+        laws.append(known.get(key) or known.setdefault(key, _distribution(own, subject)))
+    return Losses(laws, names, given, hasattr(losses, "columns"))
+
+
+def encode(losses: Losses) -> list[dict[str, Any]]:
+    records = []
+    for law, own in zip(losses.laws, losses.given, strict=True):
+        if isinstance(law, Discrete):
+            records.append(
+                {"values": law.values, "weights": None if law.is_sample else law.weights}
+            )
+        elif recipe := _recipe(own):
+            records.append(recipe)
+        else:
+            raise UnsupportedError(
+                "A motviz file holds no code, so it holds only samples and SciPy's frozen "
+                "distributions, such as scipy.stats.norm(0, 1)."
+            )
+    return records
+
+
+def decode(records: list[dict[str, Any]], names: list[str], dated: bool) -> Losses:
+    from scipy import stats  # slow to import, and a sample does not need it
+
+    given: list[Any] = []
+    for record in records:
+        if "family" in record:
+            family = vars(stats)[record["family"]]
+            if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
+                raise KeyError(record["family"])
+            given.append(family(*record["shapes"], **record["keywords"]))
+        elif record["weights"] is None:
+            given.append(record["values"])
+        else:
+            weights = as_weights(record["weights"], "The weights")
+            given.append(
+                Discrete(as_finite(record["values"], "Values").reshape(weights.shape), weights)
+            )
+    return as_losses(given)._replace(names=list(map(str, names)), dated=bool(dated))
+
+
+def _name(loss: Any, place: int) -> str:
+    own = getattr(loss, "name", None) if hasattr(loss, "to_numpy") else None
+    return f"loss {place}" if own is None else str(own)
+
+
+def _sample(loss: Any, subject: str) -> Discrete:
+    values = as_finite(loss, subject)
+    if values.ndim != 1:
+        raise InputError(
+            f"{subject} must be a SciPy distribution or a one-dimensional sample. "
+            "Give a list with one of those for each loss."
+        )
+    if not len(values):
+        raise InputError(f"{subject} is an empty sample.")
+    if np.abs(values).max() > MAX_LOSS:
+        raise InputError(f"{subject} has a value beyond {MAX_LOSS:g}; use a larger unit.")
+    return Discrete(values)
+
+
+def _recipe(loss: Any) -> dict[str, Any] | None:
+    """How to make a frozen distribution again, if it is one of SciPy's own."""
+    from scipy import stats
+
+    family = getattr(loss, "dist", None)
+    if family is None or type(vars(stats).get(family.name)) is not type(family):
+        return None
+    if not all(np.ndim(number) == 0 for number in (*loss.args, *loss.kwds.values())):
+        return None
+    keywords = {name: float(number) for name, number in sorted(loss.kwds.items())}
+    return {"family": family.name, "shapes": list(map(float, loss.args)), "keywords": keywords}
+
+
+def _distribution(loss: Any, subject: str) -> Law:
+    top, bottom = (loss.isf, loss.ppf) if hasattr(loss, "isf") else (loss.iccdf, loss.icdf)
+    try:
+        middle = np.asarray(bottom(0.5))
+    except TypeError:
+        raise InputError(f"{subject} needs its parameters, as in scipy.stats.lomax(2).") from None
+    if middle.ndim:
+        raise InputError(f"{subject} has arrays for parameters. List each loss by itself.")
+    if not np.isfinite(middle):
+        raise InputError(f"{subject} has quantiles that are NaN. Check its parameters.")
+    if hasattr(loss, "pmf") and loss.pmf(middle) > 0 and (law := _listed(loss, top, bottom)):
+        return law
+    return Continuous(top, bottom, subject)
+
+
+def _listed(loss: Any, top: Any, bottom: Any) -> Discrete | None:
+    """A discrete distribution's values, unless they are too many."""
+    family = getattr(loss, "dist", loss)
+    if hasattr(family, "xk"):
+        values = family.xk + (loss.support()[0] - family.xk.min())
+        return Discrete(
+            values[family.pk > 0].astype(float), family.pk[family.pk > 0] / family.pk.sum()
+        )
+    above = loss.sf if hasattr(loss, "sf") else loss.ccdf
+    first = float(bottom(UNLIKELY))
+    if not np.isfinite(first) or not above(first + MAX_LISTED_VALUES) <= 10 * UNLIKELY:
+        return None
+    values = first + np.arange(MAX_LISTED_VALUES)
+    weights = np.asarray(loss.pmf(values), dtype=float)
+    kept = (weights > 0) & (np.cumsum(weights[::-1])[::-1] > UNLIKELY)
+    whole = abs(weights[kept].sum() - 1) < 1e-11
+    return Discrete(values[kept], weights[kept] / weights[kept].sum()) if whole else None

@@ -1,0 +1,210 @@
+"""A question about the tail of a sum of losses whose dependence is unknown, and its answer."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import expit
+
+from motviz._numerics.lazy import cached_property
+from motviz.core import InputError, Oracle, Plan, Problem, Result, SparsePlan, UnsupportedError
+from motviz.core.arrays import Floats, as_number
+from motviz.core.labels import Labels
+from motviz.costs.sums import SumCost
+from motviz.models.checks import is_best, plan_of
+from motviz.models.tail_risk import losses as given_losses
+from motviz.models.tail_risk import measures
+from motviz.models.tail_risk.laws import Discrete
+from motviz.models.tail_risk.plans import ScenarioPlan
+
+THINNEST = 1e-9  # of a level from 0 and 1: past this, doubles cannot tell the tail's cells apart
+BASELINE_ERROR = 1e-4  # relative, of the comonotone shortfall's integrals
+
+
+class Total(SumCost):
+    """The sum itself. Its mean is the same under every plan, so no method is run on it."""
+
+    def require(self, oracle: Oracle) -> None:
+        raise UnsupportedError(
+            "A measure of the tail is not an expected cost. Use mv.value_at_risk, "
+            "mv.expected_shortfall, mv.tail_probability, or mv.spec_of(problem).solver."
+        )
+
+
+class TailRisk(Problem):
+    """The worst or the best value of a measure of the total loss, over all couplings.
+
+    Marginal i is loss i. A sample's atoms are its observations, in their order. A continuous
+    distribution's are 64 cells of its quantiles, which only describe the plan: the solver's own
+    are far finer.
+
+    Attributes:
+        measure: "var", "shortfall" or "probability".
+        level: The level, or for a probability the threshold.
+        names: Of the losses.
+        values: For each loss, the value of each atom.
+    """
+
+    cost: Total
+
+    def __init__(self, losses: Any, measure: str, level: float, case: str = "worst") -> None:
+        if measure not in measures.NAMES:
+            raise InputError(
+                f"measure must be one of {', '.join(measures.NAMES)}, not {measure!r}."
+            )
+        self.measure, self.case = measure, case
+        self.level = as_number(level, "threshold" if measure == "probability" else "level")
+        if measure != "probability" and not THINNEST <= self.level <= 1 - THINNEST:
+            raise InputError(
+                f"level must lie between 0 and 1, at least {THINNEST:g} from both, as 0.99 does. "
+                f"It is {level!r}."
+            )
+        self.losses = given_losses.as_losses(losses)
+        self.laws, self.names = self.losses.laws, self.losses.names
+        self.values = [law.values for law in self.laws]
+        self.is_discrete = all(isinstance(law, Discrete) for law in self.laws)
+        weights = [law.weights for law in self.laws]
+        cost = Total(self.values, np.asarray)
+        super().__init__(cost, weights, not is_best(case), labels=Labels(self.names))
+
+    def arguments(self) -> dict[str, Any]:
+        """What saved files hold of this problem."""
+        own = {"records": given_losses.encode(self.losses), "names": self.names}
+        question = {"measure": self.measure, "level": self.level, "case": self.case}
+        return {**own, "dated": self.losses.dated, **question}
+
+    @classmethod
+    def from_arguments(cls, measure: str, level: float, case: str, **losses: Any) -> Self:
+        """The problem that gave these `arguments`."""
+        return cls(given_losses.decode(**losses), measure, level, case)
+
+    def scenarios(self, result: Any) -> tuple[Floats, Floats]:
+        """The scenarios of a result's plan: their losses, a column a loss, and their chances."""
+        return self.losses_of(plan_of(result, self))
+
+    def losses_of(self, plan: Plan) -> tuple[Floats, Floats]:
+        if isinstance(plan, ScenarioPlan):
+            return plan.scenarios()
+        assert isinstance(plan, SparsePlan)
+        return np.column_stack(
+            [v[plan.tuples[:, i]] for i, v in enumerate(self.values)]
+        ), plan.weights
+
+    def measured(self, totals: Floats, weights: Floats) -> float:
+        """The measure, of a total that takes these values with these chances."""
+        if self.measure == "probability":
+            return min(float(weights[totals >= self.reach].sum()), 1.0)
+        measure = measures.quantile if self.measure == "var" else measures.shortfall
+        return measure(totals, weights, self.level)
+
+    @cached_property
+    def spread(self) -> float:
+        """The usual size of the total's swings."""
+        quartiles = np.array([0.1, 0.9])
+        ranges = {
+            law: np.ptp(law.values if isinstance(law, Discrete) else law.at(quartiles))
+            for law in set(self.laws)
+        }
+        return float(sum(ranges[law] for law in self.laws))
+
+    @cached_property
+    def reach(self) -> float:
+        """The threshold, less rounding: a total of 0.1 + 0.7 reaches 0.8."""
+        return self.level - 1e-13 * (abs(self.level) + sum(np.median(abs(v)) for v in self.values))
+
+    @cached_property
+    def without_mean(self) -> list[str]:
+        """The names of the losses whose upper tails have no mean."""
+        return [n for n, law in zip(self.names, self.laws, strict=True) if not law.has_top_mean]
+
+    def rising_total(self, depths: Floats | float, mirrored: bool = False) -> Floats:
+        """The total that is exceeded with these chances, if the losses all rise together."""
+        own = {law: (law.mirrored if mirrored else law).at(depths) for law in set(self.laws)}
+        return np.asarray(sum(own[law] for law in self.laws))
+
+    def rising_depth(self, reach: float, mirrored: bool = False) -> float:
+        """The chance that this total is at least `reach`, from below."""
+        low, high = -36.0, 36.0
+        for _ in range(9):
+            odds = np.linspace(low, high, 65)
+            count = np.count_nonzero(self.rising_total(expit(odds), mirrored) >= reach)
+            if count in (0, len(odds)):
+                return float(count > 0)
+            low, high = odds[count - 1 : count + 1]
+        return float(expit(low))
+
+    def rising_shortfall(self, error: float) -> tuple[float, float]:
+        """Bounds on its expected shortfall, about `error` apart."""
+        edges = np.array([0, 1 - self.level])
+        own = {law: law.integrals(edges, error * edges[1] / self.k) for law in set(self.laws)}
+        low, high = np.sum([own[law] for law in self.laws], axis=0)[:, 0] / edges[1]
+        return float(low), float(high)
+
+    @cached_property
+    def comonotone(self) -> float:
+        """The measure if all losses rise and fall together."""
+        if self.measure == "probability":
+            return round(self.rising_depth(self.reach), 12)
+        edge = float(self.rising_total(1 - self.level))
+        if self.measure == "var":
+            return edge
+        if self.without_mean:
+            return math.inf
+        return sum(self.rising_shortfall(BASELINE_ERROR * max(abs(edge), self.spread))) / 2
+
+    @cached_property
+    def independent_totals(self) -> tuple[Floats, Floats, bool]:
+        """Values of the total under independence, their chances, and whether they are exact."""
+        return measures.independent_totals(self.laws)
+
+    @cached_property
+    def independent(self) -> float:
+        """The measure if the losses are independent. It is sampled unless their sums are few."""
+        if self.measure == "shortfall" and self.without_mean:
+            return math.inf
+        return self.measured(*self.independent_totals[:2])
+
+    @cached_property
+    def historical(self) -> float | None:
+        """The measure of the totals of a DataFrame's rows, and otherwise None."""
+        if not (self.losses.dated and self.is_discrete and len(set(self.sizes)) == 1):
+            return None
+        return self.measured(np.sum(self.values, axis=0), self.laws[0].weights)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TailResult(Result):
+    """A `Result` whose `value` is the measure under `plan`, and whose `bound` no plan can pass.
+
+    For distributions, `value` is the end of the bracket that the plan is proven to reach. The
+    proof is no set of potentials, so those are empty.
+
+    Attributes:
+        reason: Why the answer is infinite, if it is.
+    """
+
+    problem: TailRisk
+    reason: str = ""
+
+    @property
+    def independent(self) -> float:
+        """The same measure under independence. It is sampled unless the sums are few."""
+        return self.problem.independent
+
+    @property
+    def comonotone(self) -> float:
+        """The same measure if all losses rise and fall together."""
+        return self.problem.comonotone
+
+    @property
+    def historical(self) -> float | None:
+        """The same measure of a DataFrame's row totals, and otherwise None."""
+        return self.problem.historical
+
+    def scenarios(self) -> tuple[Floats, Floats]:
+        """The plan's scenarios: their losses, a column a loss, and their chances."""
+        return self.problem.scenarios(self)
+
+    def __repr__(self) -> str:
+        return super().__repr__()[:-1] + f". {self.reason}" * bool(self.reason) + ">"

@@ -1,0 +1,220 @@
+"""Each measure's way to its bracket: windows for the bound, and rearrangement for the plan."""
+
+import math
+from functools import partial
+
+import numpy as np
+from scipy.special import expit
+
+from motviz.core.arrays import Floats
+from motviz.models.tail_risk import measures
+from motviz.models.tail_risk.laws import Law
+from motviz.models.tail_risk.linear_programs import Finish
+from motviz.models.tail_risk.rearrangement import MAX_CELLS, Table, finer_tables, fitted
+from motviz.models.tail_risk.search import Search
+from motviz.models.tail_risk.windows import Windows
+
+INTEGRALS = 0.2  # the share of the gap to reach that a bound's integrals may take
+BISECTIONS = 26  # of a chance's log odds, from 36 either way to a millionth
+RETREATS, RETREAT_CELLS = 7, 2**17  # chances tried below one that fails, and their tables' size
+MEAN_DEPTH = 4  # tails: down to here, a cell counts with its mean and not with its top
+
+
+def start(search: Search) -> None:
+    """The comonotone plan's value, and a bound that takes no search."""
+    problem, plan = search.problem, search.found[0]
+    if problem.measure == "probability":
+        search.offer(plan, problem.rising_depth(_reach(search), search.mirrored))
+        search.prove(float(problem.rising_total(0.0, search.mirrored) >= _reach(search)))
+    elif problem.measure == "var":
+        search.offer(plan, problem.comonotone * (-1 if search.mirrored else 1))
+        # With each loss below its quantile but for a k-th of the tail, the total is below their sum.
+        depth = _depth(search) / problem.k * (1 - 1e-9) - 1e-12
+        search.prove(float(problem.rising_total(max(depth, 0.0), search.mirrored)))
+    elif problem.without_mean:
+        _without_mean(search)
+    else:
+        edge = abs(float(problem.rising_total(1 - problem.level)))
+        low, high = problem.rising_shortfall(INTEGRALS * search.allowed(edge))
+        search.offer(plan, low if problem.maximize else -high)
+        search.prove(high if problem.maximize else -_least_mean(search))
+    if problem.k == 1 and (problem.is_discrete or problem.measure == "var"):
+        search.prove(search.value)
+
+
+def improve(search: Search) -> None:
+    measure = search.problem.measure
+    if not (search.reason or (measure == "shortfall" and search.problem.maximize)):
+        {"var": _quantile, "shortfall": _least_shortfall, "probability": _chance}[measure](search)
+
+
+def _depth(search: Search) -> float:
+    return search.problem.level if search.mirrored else 1 - search.problem.level
+
+
+def _reach(search: Search) -> float:
+    return -search.problem.reach if search.mirrored else search.problem.reach
+
+
+def _without_mean(search: Search) -> None:
+    problem = search.problem
+    names, more = ", ".join(problem.without_mean[:6]), ", …" * (len(problem.without_mean) > 6)
+    search.reason = f"The shortfall is infinite, since a loss with no mean is in it: {names}{more}."
+    search.found = search.found[0], math.inf if problem.maximize else -math.inf
+    gains = sum(not law.mirrored.has_top_mean for law in problem.laws)
+    if problem.maximize or not gains or problem.k == 1:
+        search.prove(search.value)
+    else:
+        search.reason += " Gains with no mean might cancel it, so the best case has no bound."
+
+
+def _least_mean(search: Search) -> float:
+    """The mean, roughly and from below: no shortfall is less."""
+    whole, error = np.array([0.0, 1.0]), 0.01 * search.problem.spread / len(search.laws)
+    own = {law: law.integrals(whole, error)[0][0] for law in set(search.laws)}
+    return float(sum(own[law] for law in search.laws))
+
+
+def _quantile(search: Search) -> None:
+    """The greatest total that an event of the tail's chance can keep to."""
+    depth, strict = _depth(search), not search.mirrored
+    finish = Finish.of(search, depth)
+    search.trace.begin("convolution bound")
+    bound = Windows(search.laws, depth).least_total(lambda near: INTEGRALS * search.allowed(near))
+    whole = search.problem.is_discrete and not any((law.values % 1).any() for law in search.laws)
+    search.prove(math.floor(bound + 1e-6) if whole else bound)
+    search.trace.record()
+    for rows in finer_tables(len(search.laws), lambda: search.gap / search.target):
+        if search.budget.done():
+            return
+        table, totals = _evened(search, depth, rows, strict, search.bound - search.target)
+        search.offer_scenarios(*table.scenarios(), float(totals.min()))
+        if search.exact:
+            break
+    if finish:
+        finish.quantile(depth, strict)
+
+
+def _evened(
+    search: Search, depth: float, rows: int, beyond: bool, goal: float
+) -> tuple[Table, Floats]:
+    """A table whose least total nears `goal`, and what each row's total is sure to reach."""
+    search.trace.begin("rearrangement")
+    table = Table(search.laws, *fitted(search.laws, depth, rows, beyond))
+    lows = table.columns(lambda law, edges: law.cells(edges)[0])
+    # What one loss has beyond all need would only cost the others' sums their digits.
+    least = lows[:, -1:].clip(min=-1e150)
+    capped = lows.clip(least, np.maximum(least + 2 * abs(goal - least.sum()), least))
+    table.rearrange(capped, np.min, goal, search.rng, search.budget.interrupted)
+    return table, table.totals(lows)
+
+
+def _chance(search: Search) -> None:
+    """The likeliest event throughout which the total reaches the threshold."""
+    reach, laws, budget = _reach(search), search.laws, search.budget
+    search.trace.begin("convolution bound")
+    low, high = -36.0, 36.0
+    for _ in range(BISECTIONS):
+        middle = (low + high) / 2
+        if budget.interrupted():
+            return
+        short = expit(middle) > search.value and Windows(laws, expit(middle)).estimate() < reach
+        low, high = (low, middle) if short else (middle, high)
+    rough = float(expit(high))
+    step = INTEGRALS * max(search.allowed(rough), 1e-6 * min(rough, 1 - rough))
+    while rough + step < search.bound and not budget.interrupted():
+        if Windows(laws, rough + step).least_total(lambda near: (reach - near) / 2) < reach:
+            search.prove(rough + step)
+        step *= 2
+    search.trace.record()
+    finish = Finish.of(search, search.bound)
+    ceiling = search.bound
+    goal = (ceiling + search.value) / 2 if search.exact else ceiling - 0.9 * search.target
+    for retreat in range(1 if search.exact else RETREATS):
+        if budget.done() or ceiling - search.value < search.target / 2:
+            break
+        if not _reaches(
+            search, goal, reach, RETREAT_CELLS if retreat or search.exact else MAX_CELLS
+        ):
+            ceiling = goal
+        goal = ceiling - (ceiling - search.value) / 4
+    if finish:
+        finish.chance(reach)
+
+
+def _reaches(search: Search, depth: float, reach: float, most: int) -> bool:
+    """Look for an event of this chance, on ever finer tables."""
+    ideal, least = Windows(search.laws, depth).estimate(), -math.inf
+
+    def shortfall() -> float:
+        return (ideal - least) / max(ideal - reach, 1e-300)
+
+    for rows in finer_tables(len(search.laws), shortfall, most):
+        table, totals = _evened(search, depth, rows, False, reach)
+        least = float(totals.min())
+        search.offer_scenarios(*table.scenarios(), table.depth * float(np.mean(totals >= reach)))
+        if least >= reach or search.exact or search.budget.done():
+            break
+    return least >= reach
+
+
+def _least_shortfall(search: Search) -> None:
+    level, laws = search.problem.level, search.laws
+    finish = Finish.of(search, 1.0)
+    search.trace.begin("convolution bound")
+    bound = Windows(laws, 1.0).least_shortfall(1 - level, lambda x: INTEGRALS * search.allowed(x))
+    search.prove(-bound)
+    search.trace.record()
+    fewest = int(2 / (1 - level))  # rows, or the tail would be a part of one
+    for rows in finer_tables(len(laws), lambda: search.gap / search.target, fewest=fewest):
+        if search.budget.done():
+            return
+        search.trace.begin("rearrangement")
+        table = Table(laws, *fitted(laws, 1.0, rows, beyond=False))
+        means = table.columns(partial(_upper_means, search))
+        weights, goal = np.full(table.rows, table.weight), search.bound - search.target / 2
+        score = partial(_minus_shortfall, weights=weights, level=level)
+        table.rearrange(means, score, goal, search.rng, search.budget.interrupted)
+        value = None if search.problem.is_discrete else -_shortfall_at_most(table, means, level)
+        search.offer_scenarios(*table.scenarios(), value)
+        if search.exact:
+            break
+    if finish:
+        finish.shortfall(level)
+
+
+def _minus_shortfall(totals: Floats, weights: Floats, level: float) -> float:
+    return -measures.shortfall(totals, weights, level)
+
+
+def _upper_means(search: Search, law: Law, edges: Floats) -> Floats:
+    """At least each cell's mean."""
+    tail, means = 1 - search.problem.level, law.cells(edges)[1].copy()
+    count = (
+        len(means)
+        if search.problem.is_discrete
+        else int(min(MEAN_DEPTH * tail, 0.5) / edges[1]) + 1
+    )
+    error = INTEGRALS * search.target * tail / len(search.laws)
+    means[:count] = np.minimum(
+        means[:count], law.integrals(edges[: count + 1], error)[1] / edges[1]
+    )
+    return means
+
+
+def _shortfall_at_most(table: Table, means: Floats, level: float) -> float:
+    """Each row's total is at its worst if it only takes its two extremes (Edmundson and Madansky).
+
+    A loss that has no top is capped, and its mean excess added. One without a bottom is raised.
+    """
+    lows, highs = (
+        table.columns(lambda law, edges, end=end: law.cells(edges)[end]) for end in (0, 1)
+    )  # type: ignore[misc]
+    topless, bottomless = np.isinf(highs), np.isinf(lows)
+    excess = float((means - lows)[topless].sum()) * table.weight / (1 - level)
+    lows, highs = np.where(bottomless, highs, lows), np.where(topless, lows, highs)
+    low, high = table.totals(lows), table.totals(highs)
+    mean = table.totals(means.clip(lows, highs))
+    share = np.divide(mean - low, high - low, out=np.ones(len(low)), where=high > low)
+    weights = table.weight * np.append(share, 1 - share)
+    return measures.shortfall(np.append(high, low), weights, level) + excess

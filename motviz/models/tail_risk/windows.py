@@ -1,0 +1,165 @@
+"""Bounds from one window of each loss's quantiles.
+
+Set aside the top b_i of each loss i. Of any event of chance p, the share w = p - sum(b_i) meets
+none of those. On it, loss i has a mean of at most its mean over the depths from b_i to b_i + w. So
+the total cannot always exceed the sum of these means: the convolution bound of Blanchet, Lam, Liu
+and Wang. Any b gives a bound, so the search for a good one runs on rough staircases, and is not
+trusted.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy.special import expit
+
+from motviz._numerics.compiled import kernel
+from motviz._numerics.halting import halt_if_told
+from motviz.core.arrays import Floats, Ints
+from motviz.models.tail_risk.laws import Continuous, Law
+from motviz.models.tail_risk.plans import equal_losses
+
+ODDS = np.linspace(-17, 17, 18)  # the logarithms of the first windows tried, over what is set aside
+ZOOMS = 12  # each halves the step between the windows tried
+SET_ASIDE = 1e-9  # of the depth, shared by all distributions, whose tops may have no mean
+FINEST = 1e-4  # of a loss's even share: the last step in moving what is set aside
+
+Allowed = Callable[[float], float]  # from roughly a bound to the error that its integrals may add
+
+
+class Windows:
+    """The search, within the top `depth`. The first of some equal losses may differ from the rest."""
+
+    def __init__(self, laws: Sequence[Law], depth: float) -> None:
+        sizes = [(laws[group[0]], len(group)) for group in equal_losses(laws)]
+        parts = [(law, count) for law, size in sizes for count in (1, size - 1) if count]
+        self._laws, self._counts = [law for law, _ in parts], np.array([c for _, c in parts], float)
+        self._least = np.array([isinstance(law, Continuous) for law in self._laws]) * SET_ASIDE
+        self._least *= depth / len(laws)
+        self._room = depth * (1 - 1e-12) - self._least @ self._counts
+        edges, values = zip(*(law.stairs(depth) for law in self._laws), strict=True)
+        # Integrals run from the deep end, since the top may dwarf all else.
+        below = [
+            np.cumsum((np.diff(e) * v)[::-1])[::-1] for e, v in zip(edges, values, strict=True)
+        ]
+        self._firsts = np.cumsum([0, *map(len, values)])
+        self._stairs = np.array(
+            [np.concatenate(c) for c in ([e[:-1] for e in edges], values, below)]
+        )
+        self._whole = float(self._stairs[2, self._firsts[:-1]] @ self._counts)
+
+    def least_total(self, allowed: Allowed) -> float:
+        """A number that the total cannot exceed throughout an event of chance `depth`."""
+        rough, depths, width = self._best(lambda integral, width: integral / width)
+        total, error = 0.0, allowed(rough)
+        for law, count, start in zip(self._laws, self._counts, depths, strict=True):
+            halt_if_told()
+            edges = np.array([start, start + width])
+            share = error * width / (count * len(depths))
+            total += count * law.integrals(edges, share)[1][0] / (edges[1] - edges[0])
+        return float(total)
+
+    def estimate(self) -> float:
+        """About `least_total`."""
+        return self._best(lambda integral, width: integral / width)[0]
+
+    def least_shortfall(self, tail: float, allowed: Allowed) -> float:
+        """A number below the mean of the total's top `tail`. The depth must be 1.
+
+        Take an event of at least that chance which holds all that was set aside. On it, each loss
+        has at least its top and its bottom: all but its window.
+        """
+        rough, depths, width = self._best(
+            lambda inside, w: (inside - self._whole) / (1 - w), 1 - tail
+        )
+        total, share = 0.0, allowed(-rough) * (1 - width) / (2 * len(depths))
+        for law, count, start in zip(self._laws, self._counts, depths, strict=True):
+            halt_if_told()
+            if start > 0:
+                total += count * law.integrals(np.array([0, start]), share / count)[0][0]
+            if (bottom := 1 - width - start) > 0:
+                total -= count * law.mirrored.integrals(np.array([0, bottom]), share / count)[1][0]
+        return float(total / (1 - width))
+
+    def _best(
+        self, objective: Callable[[float, float], float], widest: float = 1.0
+    ) -> tuple[float, Floats, float]:
+        """The least objective of the windows' integral and width, their starts, and that width."""
+
+        def tried(odds: float) -> tuple[float, float, Floats, float]:
+            halt_if_told()
+            width = min(self._room, widest) * (float(expit(odds)) if odds < ODDS[-1] else 1.0)
+            integral, starts = _place(
+                self._stairs, self._firsts, self._counts, self._least, width, self._room - width
+            )
+            return objective(integral, width), odds, starts, width
+
+        best, step = min(map(tried, ODDS), key=lambda trial: trial[0]), ODDS[1] - ODDS[0]
+        for _ in range(ZOOMS):
+            step /= 2
+            best = min(best, tried(best[1] - step), tried(best[1] + step), key=lambda t: t[0])
+        return best[0], best[2], best[3]
+
+
+@kernel
+def _window(stairs: Floats, first: int, stop: int, start: float, width: float) -> float:
+    edges, values, below = stairs[0, first:stop], stairs[1, first:stop], stairs[2, first:stop]
+    top = max(np.searchsorted(edges, start, side="right") - 1, 0)
+    end = max(np.searchsorted(edges, start + width) - 1, top)
+    if top == end:
+        return values[top] * width
+    inside = below[top + 1] - below[end] + values[top] * (edges[top + 1] - start)
+    return inside + values[end] * (start + width - edges[end])
+
+
+@kernel
+def _place(
+    stairs: Floats, firsts: Ints, counts: Floats, least: Floats, width: float, room: float
+) -> tuple[float, Floats]:
+    """Share `room` out evenly, or give it all to one loss, and then move ever smaller parts."""
+    size = len(counts)
+    now, gains, losses = np.empty(size), np.empty(size), np.empty(size)
+    best, best_starts = np.inf, least.copy()
+    for i in range(size):
+        now[i] = _window(stairs, firsts[i], firsts[i + 1], least[i], width)
+        alone = _window(stairs, firsts[i], firsts[i + 1], least[i] + room / counts[i], width)
+        gains[i] = counts[i] * (now[i] - alone)
+    corner = np.zeros(size)
+    corner[gains.argmax()] = room
+    for shares in (room * counts / counts.sum(), corner):
+        step, giver, taker, moves = room / size, -1, -1, 0
+        while True:
+            for i in range(size):
+                if giver < 0 or i in (giver, taker):
+                    a, b, start, move = firsts[i], firsts[i + 1], least[i], step / counts[i]
+                    start += shares[i] / counts[i]
+                    now[i] = counts[i] * _window(stairs, a, b, start, width)
+                    gains[i] = now[i] - counts[i] * _window(stairs, a, b, start + move, width)
+                    losses[i] = np.inf
+                    if shares[i] >= step * (1 - 1e-9):
+                        start = max(start - move, least[i])
+                        losses[i] = counts[i] * _window(stairs, a, b, start, width) - now[i]
+            giver, taker = _best_move(gains, losses)
+            if giver >= 0 and moves < 8 * size:
+                moved, moves = min(step, shares[giver]), moves + 1
+                shares[giver] -= moved
+                shares[taker] += moved
+            elif step > FINEST * room / counts.sum():
+                step, giver, moves = step / 2, -1, 0
+            else:
+                break
+        if now.sum() < best:
+            best, best_starts = now.sum(), least + shares / counts
+    return best, best_starts
+
+
+@kernel
+def _best_move(gains: Floats, losses: Floats) -> tuple[int, int]:
+    """Two different losses between which a step gains most, or -1 if none gains."""
+    best, giver, taker = 0.0, -1, -1
+    keenest, cheapest = gains.argmax(), losses.argmin()
+    for i in range(len(gains)):
+        if i != keenest and gains[keenest] - losses[i] > best:
+            best, giver, taker = gains[keenest] - losses[i], i, keenest
+        if i != cheapest and gains[i] - losses[cheapest] > best:
+            best, giver, taker = gains[i] - losses[cheapest], cheapest, i
+    return giver, taker
