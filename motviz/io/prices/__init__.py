@@ -62,7 +62,7 @@ def returns_reading(
     require_at_most(table.width, MAX_ASSETS, table.name, "columns")
     headings = find_headings(table, header)
     clock, ticker = key_columns(table)
-    wanted = _wanted(table, column)
+    wanted = wanted_names(table, column)
     assets = requested(table, headings, wanted)
     candidates = list(assets) or number_columns(table, clock, ticker)
     drop_empty_rows(table, candidates)
@@ -117,7 +117,7 @@ def returns_reading(
 read_returns = value_of(returns_reading, "read_returns")
 
 
-def _wanted(table: Table, column: str | Sequence[str] | None) -> list[str]:
+def wanted_names(table: Table, column: str | Sequence[str] | None) -> list[str]:
     """A flag lists several names with commas."""
     if isinstance(column, str) and table.position(column) is None:
         return [name.strip() for name in column.split(",") if name.strip()]

@@ -27,10 +27,10 @@ MAX_STRAY_ROWS = 8
 
 def key_columns(table: Table) -> tuple[int | None, int | None]:
     """The columns of the time and of a long table's tickers. Only rows of periods are kept."""
-    clock = _time_column(table)
+    clock = time_column(table)
     if clock is not None:
         _drop_longer_periods(table, clock)
-        _drop_stray_rows(table, clock)
+        drop_stray_rows(table, clock)
         _keep_price_rows(table)
     table.require_headed(range(table.width))
     ticker = _ticker_column(table, clock)
@@ -39,7 +39,7 @@ def key_columns(table: Table) -> tuple[int | None, int | None]:
     return clock, ticker
 
 
-def _time_column(table: Table) -> int | None:
+def time_column(table: Table) -> int | None:
     top = table.rows[:20]
     for column in sorted(range(table.width), key=lambda c: key(table.names[c]) != "date"):
         if 2 * sum(is_date(row[column]) for row in top) > len(top):
@@ -48,7 +48,7 @@ def _time_column(table: Table) -> int | None:
             return column
     if table.width == 1:
         return None
-    named = [c for c in range(table.width) if _is_time(table, c)]
+    named = [c for c in range(table.width) if is_time(table, c)]
     if len(named) > 1 and {key(table.names[c]) for c in named[:2]} == {"year", "month"}:
         year, month = sorted(named[:2], key=lambda c: key(table.names[c]), reverse=True)
         for row in table.rows:
@@ -111,7 +111,7 @@ def number_columns(table: Table, clock: int | None, ticker: int | None) -> list[
         c
         for c in range(table.width)
         if c not in (clock, ticker)
-        and not (table.width > 1 and _is_time(table, c))
+        and not (table.width > 1 and is_time(table, c))
         and any(is_number(row[c]) for row in table.rows)
         and (table.names[c] or c or clock is None)
     ]
@@ -121,7 +121,7 @@ def number_columns(table: Table, clock: int | None, ticker: int | None) -> list[
     return [c for c in columns if key(table.names[c]) == "obs value"] or columns
 
 
-def _drop_stray_rows(table: Table, clock: int) -> None:
+def drop_stray_rows(table: Table, clock: int) -> None:
     """Skip what stands above or below the periods: today's quote so far, averages, a copyright."""
     cells = table.column(clock)
     middle = cells[(len(cells) - 1) // 2]
@@ -206,7 +206,7 @@ def _join_time_of_day(table: Table, clock: int) -> None:
             table.header[clock + 1] = ""
 
 
-def _is_time(table: Table, column: int) -> bool:
+def is_time(table: Table, column: int) -> bool:
     title = table.names[column]
     ticker = title in ("T", "DAY", "ID", "NO") and not all(map(str.isdecimal, table.column(column)))
     return bool(_TIMES.fullmatch(key(title))) and not ticker

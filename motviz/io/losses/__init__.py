@@ -1,0 +1,100 @@
+"""Samples of losses, from a table of them or from a history of prices with holdings."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from motviz.core.errors import InputError
+from motviz.core.limits import MAX_ATOMS, require_at_most
+from motviz.io.cells import check_option, listed
+from motviz.io.losses import samples
+from motviz.io.losses.holdings import Holdings, position_losses
+from motviz.io.losses.layout import LAYOUTS, find_columns
+from motviz.io.losses.samples import Losses
+from motviz.io.prices import kinds, returns_reading, wanted_names
+from motviz.io.reading import PREVIEW_ROWS, Reading, value_of
+from motviz.io.source import Source, load_bytes
+from motviz.io.tables.dates import DATE_ORDERS
+from motviz.io.tables.opening import open_table
+
+PREVIEW_COLUMNS = 50
+
+
+def losses_reading(
+    source: Source,
+    *,
+    name: str | None = None,
+    prices: bool = False,
+    holdings: Holdings | None = None,
+    encoding: str | None = None,
+    kind: str | None = None,
+    column: str | Sequence[str] | None = None,
+    by: str | None = None,
+    layout: str | None = None,
+    order: str | None = None,
+    date_order: str | None = None,
+    missing: str | None = None,
+    header: str | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+) -> Reading[Losses]:
+    """Losses for `value_at_risk` and its kin. A gain is a negative loss. No value is trimmed.
+
+    They come as a DataFrame if each row was observed together, and else as a dict of samples.
+
+    Args:
+        source: A path, bytes or an open file.
+        prices: Whether the file is a history for `read_returns`, whose options then apply.
+            The answer is each period's loss of each position.
+        holdings: The money in each asset, in their order or by name. It implies `prices`.
+            By default the amounts are equal, with total 1.
+        kind: "losses", "gains" (profit and loss), or a kind of `read_returns`.
+        column: What to read: a header, or several.
+        by: The column that names each row's loss in a long table, or "none".
+        layout: "columns" or "rows": which of them are the losses.
+        missing: "drop" leaves an empty cell out of its sample, and "zero" reads it as no loss.
+            "keep" reads a code such as -999 as a number.
+
+    The other arguments are those of every table reader; see docs/reading.md.
+    """
+    check_option("kind", kind, [*samples.KINDS, *kinds.KINDS])
+    splitting: dict[str, Any] = {"sheet": sheet, "delimiter": delimiter, "decimal": decimal}
+    if prices or holdings is not None or kind in kinds.KINDS:
+        if kind in samples.KINDS or by is not None:
+            option = "by" if by is not None else f"kind {kind!r}"
+            raise InputError(f"{option} is for a table of losses, and not for prices or holdings.")
+        returns = returns_reading(
+            source, name=name, encoding=encoding, kind=kind, column=column, layout=layout,
+            order=order, date_order=date_order, missing=missing, header=header, **splitting,
+        )  # fmt: skip
+        notes = list(returns.notes)
+        return _reading(position_losses(returns.value, holdings, notes), notes)
+    check_option("layout", layout, LAYOUTS)
+    check_option("date_order", date_order, DATE_ORDERS)
+    check_option("missing", missing, samples.MISSING)
+    if order is not None:
+        raise InputError("order is for prices. The order of losses does not matter.")
+    table = open_table(*load_bytes(source, name), encoding, **splitting, one_column=True)
+    samples.warn_of_currencies(table)
+    columns = find_columns(table, header, layout, by, lambda: wanted_names(table, column))
+    require_at_most(len(table.rows) * len(columns.amounts), 2 * MAX_ATOMS, table.name, "cells")
+    losses = samples.read(table, columns, kind, missing, date_order)
+    return _reading(losses, table.notes)
+
+
+read_losses = value_of(losses_reading, "read_losses")
+
+
+def _reading(losses: Losses, notes: list[str]) -> Reading[Losses]:
+    if isinstance(losses, pd.DataFrame):
+        notes.append(f"Losses: {listed(losses, 12)}, observed together in {len(losses):,} rows.")
+        return Reading(losses, tuple(notes), losses.head(PREVIEW_ROWS))
+    sizes = np.array([len(sample) for sample in losses.values()])
+    span = f"{sizes.min():,}" + f" to {sizes.max():,}" * bool(np.ptp(sizes))
+    notes.append(f"Losses: {listed(losses, 12)}, as separate samples of {span} values.")
+    first = list(losses.items())[:PREVIEW_COLUMNS]
+    preview = pd.DataFrame({title: pd.Series(sample[:PREVIEW_ROWS]) for title, sample in first})
+    return Reading(losses, tuple(notes), preview)

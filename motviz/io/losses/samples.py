@@ -1,0 +1,171 @@
+"""From a table's amounts to a sample of each loss."""
+
+import re
+import unicodedata
+
+import numpy as np
+import pandas as pd
+
+from motviz.core.arrays import Floats
+from motviz.core.errors import InputError
+from motviz.io.cells import is_number, key, listed, mentions, shown
+from motviz.io.frames import distinct
+from motviz.io.losses.layout import Columns
+from motviz.io.prices.gaps import without_codes
+from motviz.io.prices.kinds import PRICE_WORDS
+from motviz.io.reading import AmbiguousError
+from motviz.io.tables.dates import read_dates
+from motviz.io.tables.headers import MAX_TITLE_ROWS
+from motviz.io.tables.numbers import read_numbers
+from motviz.io.tables.table import Table
+
+KINDS = {
+    "losses": "losses: a positive number is money lost",
+    "gains": "profit and loss: a negative number is money lost",
+}
+MISSING = ("drop", "zero", "keep")
+PRICE_STEP, PRICE_ROWS = 0.1, 8  # prices usually move by less, relatively; seen in so many rows
+
+Losses = pd.DataFrame | dict[str, Floats]
+
+_OTHER_KINDS = {"prices": "prices of assets", "returns": "returns of assets, such as 0.05 or 5%"}
+_GAINS = re.compile(r"\b(pnl|p l|p and l|profits?|gains?|gewinn|guv)\b")
+_LOSS_WORDS = ("loss", "losses", "claim", "claims", "verlust", "schaden")
+_CURRENCIES = {
+    "dollars": r"\$|\bUSD\b", "euros": r"€|\bEUR\b", "pounds": r"£|\bGBP\b", "yen": r"¥|\bJPY\b",
+    "francs": r"\bCHF\b",
+}  # fmt: skip
+
+
+def warn_of_currencies(table: Table) -> None:
+    rows = table.rows[:MAX_TITLE_ROWS] + table.rows[:: 1 + len(table.rows) // 1000]
+    text = " ".join(cell for row in rows for cell in row).replace("_", " ")
+    found = [name for name, signs in _CURRENCIES.items() if re.search(signs, text)]
+    if len(found) > 1:
+        table.warn(f"The file has {' and '.join(found)}. Amounts are added without conversion.")
+
+
+def read(
+    table: Table, columns: Columns, kind: str | None, missing: str | None, date_order: str | None
+) -> Losses:
+    """A DataFrame if every row, or every time of a long table, has a value of every loss."""
+    values = read_numbers(table, columns.amounts, gaps=True)
+    table.require(~np.isinf(values), columns.amounts, "is not finite")
+    values = without_codes(table, columns.amounts, values, missing)
+    if missing == "zero":
+        values = np.nan_to_num(values)
+    if kind is None:
+        _require_losses(table, columns, values)
+    table.notes.append(f"The numbers are {KINDS[kind or 'losses']}.")
+    values = 0.0 - values if kind == "gains" else values
+    times = None if columns.clock is None else _times(table, columns.clock, date_order)
+    if columns.names is not None:
+        return _long_form(table, columns.names, values[:, 0], times, missing)
+    titles = distinct(map(table.label, columns.amounts))
+    gaps = np.isnan(values)
+    if not gaps.any():
+        return pd.DataFrame(values, times, titles)
+    if gaps.all(axis=0).any():
+        raise InputError(f"{table.name}: {shown(titles[gaps.all(axis=0).argmax()])} has no value.")
+    inside = gaps & ~np.logical_and.accumulate(gaps[::-1])[::-1]
+    if missing != "drop" and (inside.any() or isinstance(times, pd.DatetimeIndex)):
+        table.warn(
+            f"Empty cells were left out of their samples: {gaps.sum():,}. "
+            "If they mean no loss, set missing to 'zero'."
+        )
+    return {title: own[~np.isnan(own)] for title, own in zip(titles, values.T, strict=True)}
+
+
+def _times(table: Table, clock: int, date_order: str | None) -> pd.Index:
+    """Dates where they are certain. They only label the rows, so any others stay text."""
+    cells, title = table.column(clock), table.names[clock] or None
+    if all(cell.isdecimal() and len(cell) < 8 for cell in cells):
+        return pd.Index(list(map(int, cells)), name=title)
+    try:
+        dates, certain = read_dates(table, clock, date_order)
+    except InputError:
+        dates, certain = [], False
+    return pd.Index(np.array(dates, "datetime64[us]") if certain else cells, name=title)
+
+
+def _long_form(
+    table: Table, column: int, amounts: Floats, times: pd.Index | None, missing: str | None
+) -> Losses:
+    table.require(np.array(table.column(column)) != "", [column], "should name a loss")
+    table.notes.append(f"Each row is one value of the loss in {shown(table.label(column))}.")
+    rows = pd.DataFrame({"name": _names(table, column), "time": times, "amount": amounts})
+    rows = rows.dropna(subset="amount")
+    names = list(rows["name"].unique())
+    if times is not None and not rows.duplicated(["name", "time"]).any():
+        periods = rows["time"].unique()
+        if missing == "zero" or len(periods) * len(names) == len(rows):
+            wide = rows.pivot(index="time", columns="name", values="amount").loc[periods, names]
+            return wide.fillna(0.0).rename_axis(index=times.name, columns=None)
+    if times is not None:
+        table.warn(
+            "The losses do not have one value each at each time, so the times are not used. "
+            "A sample is of single rows, and not of totals for a period."
+        )
+    return {str(name): own.to_numpy() for name, own in rows.groupby("name", sort=False)["amount"]}
+
+
+def _names(table: Table, column: int) -> list[str]:
+    """`Fire` is `fire`."""
+    cells, first = table.column(column), dict[str, str]()
+    usual = {
+        name: first.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
+        for name in dict.fromkeys(cells)
+    }
+    if odd := [name for name in usual if usual[name] != name]:
+        table.warn(f"{listed(odd)} was read as {listed(usual[name] for name in odd)}.")
+    return [usual[cell] for cell in cells]
+
+
+def _require_losses(table: Table, columns: Columns, values: Floats) -> None:
+    """Ask if the numbers look like prices, returns or profits."""
+    titles = [table.names[c] for c in columns.amounts]
+    called_losses = all(mentions(title, _LOSS_WORDS) for title in titles)
+    if profits := [title for title in titles if _GAINS.search(key(title))]:
+        doubt, other = f"{shown(profits[0])} may count a loss as negative", "gains"
+    elif (values < 0).any() and not (values > 0).any():
+        doubt, other = "no number is positive, so a loss may be written as negative", "gains"
+    elif called_losses:
+        return
+    elif any(mentions(title, ("return", "returns", "ret", "rendite")) for title in titles):
+        doubt, other = "the numbers look like returns", "returns"
+    elif any(mentions(title, PRICE_WORDS) for title in titles) or _drift(table, columns, values):
+        doubt, other = "the numbers look like prices", "prices"
+    else:
+        if (values < 0).mean() > 0.25:
+            table.warn(
+                "Negative numbers were read as gains. If they are losses, set kind to 'gains'."
+            )
+        return
+    raise AmbiguousError(
+        f"{table.name}: {doubt}. Set kind to {other!r} or 'losses'.",
+        "kind",
+        {name: (KINDS | _OTHER_KINDS)[name] for name in (other, "losses")},
+    )
+
+
+def _drift(table: Table, columns: Columns, values: Floats) -> bool:
+    """Whether every series is positive and stays near its last value, as prices do."""
+    if columns.clock is None or (is_number(table.rows[0][columns.clock]) and len(values) < 30):
+        return False
+    series = list(values.T)
+    if columns.names is not None:
+        groups = pd.Series(values[:, 0]).groupby(np.array(table.column(columns.names)))
+        series = [own.to_numpy() for _, own in groups]
+    for own in (own[~np.isnan(own)] for own in series):
+        if len(own) < PRICE_ROWS or own.min() <= 0:
+            return False
+        steps, rising = np.diff(np.log(own)), np.sort(np.log(own))
+        # Independent draws differ from their neighbours as much as from any other.
+        usual = np.abs(rising - np.median(rising)).mean()
+        if (
+            np.abs(steps).mean() > min(PRICE_STEP, usual)
+            or (steps >= 0).all()
+            or (steps <= 0).all()
+        ):
+            return False
+    return True
