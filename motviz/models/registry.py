@@ -15,6 +15,7 @@ BUILT_IN = {
     "euler": "solve an Euler flow",
     "reliability": "bound a network's chance of being connected",
     "risk": "bound a portfolio's expected wealth",
+    "tail_risk": "bound the Value-at-Risk or shortfall of a total loss",
     "barycenter": "find the Wasserstein barycenter of histograms",
     "interpolation": "fill in the histograms between known ones",
     "tracking": "follow a crowd from its counts",

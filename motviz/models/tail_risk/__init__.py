@@ -1,5 +1,11 @@
 """The tail of a sum of losses whose dependence is unknown, as an application."""
 
+from typing import Any
+
+from motviz.models.checks import CASE, MAX_LISTED
+from motviz.models.spec import Answer, ModelSpec, Parameter, Saved, Settings
+from motviz.models.tail_risk import families
+from motviz.models.tail_risk.measures import NAMES
 from motviz.models.tail_risk.problem import TailResult, TailRisk
 from motviz.models.tail_risk.solving import (
     expected_shortfall,
@@ -16,3 +22,85 @@ __all__ = [
     "tail_probability",
     "value_at_risk",
 ]
+
+
+def asked(losses: Any, measure: str, level: float, threshold: float | None, case: str) -> TailRisk:
+    """A probability without a threshold is that of reaching the sum of the losses' own VaRs."""
+    if measure != "probability":
+        return TailRisk(losses, measure, level, case)
+    if threshold is None:
+        threshold = TailRisk(losses, "var", level).comonotone
+    return TailRisk(losses, measure, threshold, case)
+
+
+def _build(
+    family: str, n: int, shape: float, edits: str, losses: Any = None, **question: Any
+) -> TailRisk:
+    if losses is None:
+        named = families.members(family, n, shape, edits)
+        frozen = {member: member.frozen() for member in set(named.values())}
+        losses = {name: frozen[member] for name, member in named.items()}
+    return asked(losses, **question)
+
+
+def _source(family: str, n: int, shape: float, edits: str, **question: Any) -> str:
+    problem = _build(family, n, shape, edits, **question)
+    return (
+        "from motviz.models.tail_risk import TailRisk\n"
+        f"{families.losses_source(families.members(family, n, shape, edits))}\n"
+        f"problem = TailRisk(losses, {problem.measure!r}, {problem.level!r}, {problem.case!r})"
+    )
+
+
+def _answer(result: Any, settings: Settings) -> Answer:
+    problem = result.problem
+    name, total = NAMES[problem.measure], f"the total of {problem.k} losses"
+    heading = f"{name[0].upper()}{name[1:]} at {100 * problem.level:.10g}% of {total}"
+    if problem.measure == "probability":
+        heading = f"Probability that {total} reaches {problem.level:.12g}"
+    reason = getattr(result, "reason", "")
+    exact = bool(reason) or problem.independent_totals[2]
+    independent = f"{problem.independent:.12g}" if exact else f"{problem.independent:.3g} (sampled)"
+    figures = {"independent": independent, "comonotone": f"{problem.comonotone:.6g}"}
+    if problem.historical is not None:
+        figures["historical"] = f"{problem.historical:.12g}"
+    data = {
+        "independent": {"value": problem.independent, "exact": exact},
+        "comonotone": {"value": problem.comonotone},
+        "historical": problem.historical,
+        "losses": problem.names,
+        "reason": reason,
+    }
+    return Answer(heading, figures | ({"why": reason} if reason else {}), data)
+
+
+_PARAMETERS = [
+    Parameter(
+        "family", families.OPERATIONAL, "Losses", choices=(families.OPERATIONAL, *families.FAMILIES)
+    ),
+    Parameter("n", 8, "Number of losses", bounds=(1, MAX_LISTED), slider=(2, 32)),
+    Parameter("shape", 1.0, "Heaviness of the tails", bounds=families.SHAPES, slider=(0.1, 2)),
+    Parameter("edits", "", "Single losses as number:family:shape:scale, as in 2:lognormal:1.5:300"),
+    Parameter("measure", "var", "Measure", choices=tuple(NAMES)),
+    Parameter("level", 0.99, "Level", slider=(0.9, 0.999)),
+    Parameter(
+        "threshold", None, "The total whose probability is asked; default: the comonotone VaR",
+        type=float,
+    ),
+    CASE,
+]  # fmt: skip
+SPEC = ModelSpec(
+    "tail_risk",
+    "How large can a total loss be, if nothing is known of how its parts coincide?",
+    _PARAMETERS,
+    _build,
+    answer=_answer,
+    picture="motviz.plots.tail_risk:tail_scenarios",
+    table="motviz.models.tail_risk.scenarios:scenario_table",
+    cases="case",
+    solver=solve_tail,
+    methods=("auto",),
+    source=_source,
+    kind=TailRisk,
+    saved=Saved("tail_risk", TailRisk.from_arguments),
+)

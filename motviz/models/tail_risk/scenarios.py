@@ -1,0 +1,52 @@
+"""A coupling's scenarios, for tables and pictures."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from motviz.core.arrays import Floats
+from motviz.models.tail_risk.measures import slack
+from motviz.models.tail_risk.problem import TailRisk
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def scenario_table(
+    result: Any, samples: int = 0, problem: TailRisk | None = None
+) -> "pd.DataFrame":
+    """One row a scenario: its chance as `weight`, its `total`, and then each loss.
+
+    A scenario of distributions is a stretch of their quantiles, and the row has its middle.
+    All scenarios are listed, whatever `samples` is. A snapshot needs its `problem`.
+    """
+    import pandas as pd  # slow to import
+
+    problem = problem or result.problem
+    losses, weights = problem.scenarios(result)
+    rows = np.column_stack([weights, losses.sum(axis=1), losses])
+    if not problem.is_discrete:  # a discrete plan's rows keep the order of its tuples
+        rows = rows[np.argsort(-rows[:, 1], kind="stable")]
+    return pd.DataFrame(rows, columns=["weight", "total", *problem.names])
+
+
+def tail_of(problem: TailRisk, result: Any) -> tuple[Floats, Floats]:
+    """The losses and chances of the scenarios beyond the level, or that reach the threshold.
+
+    If none reaches it, the one that comes nearest stands for them.
+    """
+    losses, weights = problem.scenarios(result)
+    order = np.argsort(-losses.sum(axis=1), kind="stable")
+    losses, weights = losses[order], weights[order]
+    if problem.measure == "probability":
+        count = max(np.count_nonzero(losses.sum(axis=1) >= problem.reach), 1)
+        return losses[:count], weights[:count]
+    room = 1 - problem.level - (weights.cumsum() - weights)
+    inside = room > slack(problem.level)
+    return losses[inside], np.minimum(weights, room)[inside]
+
+
+def shares(losses: Floats, weights: Floats) -> Floats:
+    """Each loss's part of a scenario, on average. It exists where the losses have no mean."""
+    sizes = np.abs(losses).sum(axis=1, keepdims=True)
+    return weights @ (losses / np.where(sizes > 0, sizes, 1)) / weights.sum()

@@ -1,0 +1,148 @@
+"""Pictures of how a coupling makes up the tail of a total loss."""
+
+import math
+from typing import Any, NamedTuple
+
+import holoviews as hv
+import numpy as np
+from bokeh.models import CustomJSTickFormatter
+
+from motviz.core import InputError, Result
+from motviz.core.arrays import Floats
+from motviz.models.tail_risk import TailRisk
+from motviz.models.tail_risk.scenarios import shares, tail_of
+from motviz.plots.cases import CASE_NAMES
+from motviz.plots.labelling import shortened
+from motviz.plots.style import NEUTRAL, framed, styled
+
+BARS = 48
+NAME_LENGTH = 24  # characters
+HEADROOM = 1.6  # times the median scenario: a heavy tail's greatest would flatten all others
+# After Okabe and Ito, and Tol. Further losses share the neutral grey.
+LOSS_COLOURS = (
+    "#1a7fd0", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#8f6fe0", "#b5b82e",
+    "#a6761d", "#44c5b0", "#d6457f", "#6b8e23",
+)  # fmt: skip
+SHORT_NUMBER = """
+const size = Math.abs(tick), short = (x) => String(Number(x.toPrecision(3)))
+if (size >= 1e12 || (size > 0 && size < 1e-4)) return Number(short(tick)).toExponential()
+for (const [unit, mark] of [[1e9, "bn"], [1e6, "M"], [1e3, "k"]])
+  if (size >= unit) return short(tick / unit) + mark
+return short(tick)
+"""
+
+
+class Tail(NamedTuple):
+    """A coupling's tail scenarios. Losses for which there is no colour are summed in one column."""
+
+    case: str
+    names: list[str]
+    colours: list[str]
+    losses: Floats
+    weights: Floats
+    shares: Floats
+    line: float  # the total that the answer is about
+
+    @classmethod
+    def of(cls, problem: TailRisk, result: Any) -> "Tail":
+        losses, weights = tail_of(problem, result)
+        names, parts, colours = list(problem.names), shares(losses, weights), list(LOSS_COLOURS)
+        if len(names) > len(colours):
+            order = np.argsort(-np.abs(parts).round(9), kind="stable")
+            kept, rest = np.sort(order[: len(colours) - 1]), order[len(colours) - 1 :]
+            names, colours[-1] = [*(names[i] for i in kept), f"{len(rest)} others"], NEUTRAL
+            losses = np.column_stack([losses[:, kept], losses[:, rest].sum(axis=1)])
+            parts = np.append(parts[kept], parts[rest].sum())
+        line = problem.level if problem.measure == "probability" else result.value
+        return cls(problem.case, names, colours[: len(names)], losses, weights, parts, line)
+
+
+def tail_scenarios(result: Result) -> hv.Overlay:
+    """Equally likely scenarios from the tail of a tail risk's plan, as bars stacked by loss."""
+    picture = draw_scenarios(Tail.of(tail_problem(result), result))
+    return styled(picture, show_legend=True, legend_position="right")
+
+
+def loss_shares(result: Result) -> hv.Overlay:
+    """Each loss's average share of those scenarios."""
+    return draw_shares(Tail.of(tail_problem(result), result))
+
+
+def tail_problem(result: Result) -> TailRisk:
+    if not isinstance(problem := getattr(result, "problem", None), TailRisk):
+        raise InputError(
+            "This picture needs the result of value_at_risk, expected_shortfall or "
+            "tail_probability."
+        )
+    return problem
+
+
+def short_numbers() -> CustomJSTickFormatter:
+    return CustomJSTickFormatter(code=SHORT_NUMBER)
+
+
+def draw_scenarios(tail: Tail) -> hv.Overlay:
+    losses = _equally_likely(tail.losses, tail.weights)
+    up, down = losses.clip(min=0).cumsum(axis=1), losses.clip(max=0).cumsum(axis=1)
+    ends, totals = np.where(losses >= 0, up, down), losses.sum(axis=1)
+    line = tail.line if math.isfinite(tail.line) else np.nan
+    usual = HEADROOM * max(np.median(up[:, -1]), np.nan_to_num(line))
+    top = max(min(1.05 * up.max(), usual), 1.05 * np.nan_to_num(line), 0.0)
+    bottom = max(1.05 * down.min(), 3 * HEADROOM * np.median(down[:, -1]) - top)
+    axes, places = ["scenario", "stacked"], np.arange(BARS) + 1.0
+    hover = [("loss", "@name"), ("amount", "@amount{%.4g}"), ("total", "@total{%.4g}")]
+    look = {"hover_tooltips": hover, "line_alpha": 0}
+    look["hover_formatters"] = {"@amount": "printf", "@total": "printf"}
+    layers, beyond = [], 100 * (top - bottom)  # a canvas drops bars that end far outside it
+    for i, (name, colour) in enumerate(zip(tail.names, tail.colours, strict=True)):
+        low, high = np.clip([ends[:, i] - losses[:, i], ends[:, i]], -beyond, beyond)
+        bars = hv.Rectangles(
+            (places - 0.42, low, places + 0.42, high, [name] * BARS, losses[:, i], totals),
+            [*axes, "right", "end"], ["name", "amount", "total"],
+            label=f"{i + 1}. {shortened(name, NAME_LENGTH)}",
+        )  # fmt: skip
+        layers.append(styled(bars, color=colour, **look))
+    across = hv.Curve([(0, line), (BARS + 1, line)], *axes)
+    # Dark dashes on a light line show on any bar, and on either background.
+    layers.append(styled(across, color="#ffffff", line_width=2))
+    layers.append(
+        styled(across.clone(link=False), color="#111111", line_width=2, line_dash="dashed")
+    )
+    cut = ", tall bars cut" * bool(up.max() > top)
+    return framed(
+        hv.Overlay(layers),
+        title=f"{CASE_NAMES[tail.case]}: the top {100 * tail.weights.sum():.3g}% of outcomes",
+        xlabel=f"equally likely scenarios{cut}",
+        ylabel="losses, stacked",
+        xlim=(0, BARS + 1),
+        ylim=(float(bottom), float(top if top > bottom else bottom + 1)),
+        yformatter=short_numbers(),
+    )
+
+
+def draw_shares(tail: Tail) -> hv.Overlay:
+    percent, places = 100 * tail.shares, -np.arange(len(tail.names), dtype=float)
+    bars = hv.Rectangles(
+        (0 * places, places - 0.38, percent, places + 0.38, tail.names, tail.colours, percent),
+        ["share", "loss", "to", "top"],
+        ["name", "colour", "percent"],
+    )
+    hover = [("loss", "@name"), ("share", "@percent{0.0}%")]
+    reach = 10 * math.ceil(max(percent.max(), 1) / 9.5)
+    return framed(
+        hv.Overlay([styled(bars, color="colour", line_alpha=0, hover_tooltips=hover)]),
+        title="Each loss's share of them",
+        xlabel="average share (%)",
+        ylabel="",
+        xlim=(min(1.05 * float(percent.min()), 0), reach),
+        ylim=(places[-1] - 0.6, 0.6),
+        yticks=[(-i, shortened(name, NAME_LENGTH)) for i, name in enumerate(tail.names)],
+    )
+
+
+def _equally_likely(losses: Floats, weights: Floats) -> Floats:
+    """`BARS` scenarios, grouped by the loss that stands out most, so that the pattern shows."""
+    excess = losses - losses.min(axis=0)
+    order = np.lexsort((-excess.max(axis=1), excess.argmax(axis=1)))
+    marks = (np.arange(BARS) + 0.5) / BARS * weights.sum()
+    return losses[order[np.searchsorted(weights[order].cumsum(), marks)]]
