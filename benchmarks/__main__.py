@@ -19,6 +19,7 @@ SUITES = (
     "barycenters",
     "reliability",
     "risk",
+    "tail_risk",
     "highs",
     "pot",
     "ott_jax",

@@ -45,7 +45,7 @@ class Law(ABC):
 
     @abstractmethod
     def integrals(self, edges: Floats, error: float) -> tuple[Floats, Floats]:
-        """Bounds below and above its integral between each two depths, about `error` apart in all."""
+        """Bounds on its integral between each two depths, about `error` apart in all."""
 
     @abstractmethod
     def stairs(self, depth: float) -> tuple[Floats, Floats]:
@@ -85,7 +85,7 @@ class Discrete(Law):
         cuts = np.union1d(edges, self.edges.clip(edges[0], edges[-1]))
         pieces = np.diff(cuts) * self.falling[np.searchsorted(self.edges[1:-1], cuts[:-1], "right")]
         exact = np.bincount(np.searchsorted(edges, cuts[:-1], "right") - 1, pieces, len(edges) - 1)
-        return exact, exact
+        return exact.astype(float), exact.astype(float)
 
     def stairs(self, depth: float) -> tuple[Floats, Floats]:
         count = np.searchsorted(self.edges[:-1], depth)
@@ -171,7 +171,7 @@ class Continuous(Law):
     def _top_integrals(self, edges: Floats, error: float) -> tuple[Floats, Floats]:
         """Riemann sums, on a grid that is finest where a coarse one loses most."""
         start, beyond = self._far_tail if edges[0] == 0 else (edges[0], 0.0)
-        start = min(start, edges[1])
+        start = min(start, edges[1] / 2) if edges[0] == 0 else start
         coarse = np.geomspace(start, edges[-1], 2 + int(4 * math.log(edges[-1] / start) + 16))
         coarse = np.union1d(coarse[1:-1].clip(start, edges[-1]), edges.clip(min=start))
         roots = np.sqrt(np.abs(np.diff(self.at(coarse))) * np.diff(coarse))
@@ -179,13 +179,8 @@ class Continuous(Law):
         places = np.append(0, np.cumsum(1 + (roots * density).astype(np.int64)))
         grid = np.interp(np.arange(places[-1] + 1), places, coarse)
         values, widths = self.at(grid), np.diff(grid)
-        cell = np.searchsorted(edges, grid[:-1], "right") - 1 if len(edges) > 2 else None
-        low, high = (
-            np.array([own @ widths])
-            if cell is None
-            else np.bincount(cell, own * widths, len(edges) - 1)
-            for own in (values[1:], values[:-1])
-        )
+        firsts = np.searchsorted(grid, edges[:-1].clip(min=start)).clip(max=len(widths) - 1)
+        low, high = (np.add.reduceat(own * widths, firsts) for own in (values[1:], values[:-1]))
         low[0] += (start - edges[0]) * values[0]
         high[0] += (start - edges[0]) * values[0] + beyond
         return low, high
@@ -193,11 +188,11 @@ class Continuous(Law):
     @cached_property
     def _far_tail(self) -> tuple[float, float]:
         """The least depth with a sound quantile, and the mean excess over that quantile."""
-        depths = 10.0 ** -np.append(np.arange(2, 12), np.arange(12, 301, 4))
+        depths = (10.0 ** -np.append(np.arange(2, 12), np.arange(12, 301, 4))).astype(float)
         if np.isfinite(top := float(self.at(0.0))):
             return depths[9], depths[9] * (top - float(self.at(depths[9])))
         with np.errstate(all="ignore"):
-            values = self._sign * np.asarray(self._from_top(depths), dtype=float)
+            values = self._sign * self._from_top(depths)
             sound = np.append((np.diff(values) > 0) & (np.abs(values[1:]) < 1e290), False)
         # Many distributions compute from 1 - depth, whose last sound digits lie near 1e-12.
         last = max(int(sound.argmin()) - 1, 2)

@@ -162,7 +162,7 @@ class Finish:
         if not self._cost.sums.exact:
             return reach
         totals = self._cost.sums.automaton[1]
-        return float(totals[max(np.searchsorted(totals, reach) - 1, 0)])
+        return float(totals[max(int(np.searchsorted(totals, reach)) - 1, 0)])
 
     def _middle_total(self, best: Incumbent, low: float, high: float) -> float | None:
         assert isinstance(best.plan, SparsePlan)

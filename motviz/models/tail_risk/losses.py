@@ -32,7 +32,7 @@ def as_losses(losses: Any) -> Losses:
     given = listed([own for _, own in pairs] if named else losses, "losses")
     names = [str(name) for name, _ in pairs] or [_name(own, i) for i, own in enumerate(given)]
     known: dict[object, Law] = {}
-    laws = []
+    laws: list[Law] = []
     for own, name in zip(given, names, strict=True):
         subject = f"The loss {name!r}" if named else name[:1].upper() + name[1:]
         if not (hasattr(own, "isf") or hasattr(own, "iccdf")):
@@ -133,7 +133,7 @@ def _listed(loss: Any, top: Any, bottom: Any) -> Discrete | None:
     if hasattr(family, "xk"):
         values = family.xk + (loss.support()[0] - family.xk.min())
         return Discrete(
-            values[family.pk > 0].astype(float), family.pk[family.pk > 0] / family.pk.sum()
+            values[family.pk > 0].astype(float), as_weights(family.pk[family.pk > 0], "pk")
         )
     above = loss.sf if hasattr(loss, "sf") else loss.ccdf
     first = float(bottom(UNLIKELY))
@@ -143,4 +143,4 @@ def _listed(loss: Any, top: Any, bottom: Any) -> Discrete | None:
     weights = np.asarray(loss.pmf(values), dtype=float)
     kept = (weights > 0) & (np.cumsum(weights[::-1])[::-1] > UNLIKELY)
     whole = abs(weights[kept].sum() - 1) < 1e-11
-    return Discrete(values[kept], weights[kept] / weights[kept].sum()) if whole else None
+    return Discrete(values[kept], as_weights(weights[kept], "The weights")) if whole else None

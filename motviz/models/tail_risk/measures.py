@@ -26,7 +26,7 @@ def quantile(totals: Floats, weights: Floats, level: float) -> float:
     """The least s with P(total <= s) >= level."""
     order = np.argsort(-totals)
     place = np.searchsorted(np.cumsum(weights[order]), 1 - level + slack(level), "right")
-    return float(totals[order[min(place, len(order) - 1)]])
+    return float(totals[order[min(int(place), len(order) - 1)]])
 
 
 def shortfall(totals: Floats, weights: Floats, level: float) -> float:
@@ -45,7 +45,10 @@ def independent_totals(laws: Sequence[Law]) -> tuple[Floats, Floats, bool]:
         sums = RunningSums([values for values, _ in merged])
         if sums.exact:
             diagram, totals = sums.automaton
-            factors = [np.bincount(m[1], law.weights) for m, law in zip(merged, laws, strict=True)]
+            factors = [
+                np.bincount(m[1], law.weights).astype(float)
+                for m, law in zip(merged, laws, strict=True)
+            ]
             return totals, diagram.final_probabilities(factors), True
     draws, rng = int(np.clip(DRAWN_CELLS / len(laws), *DRAWS)), np.random.default_rng(0)
     totals, last, means = np.zeros(draws), None, np.empty(0)

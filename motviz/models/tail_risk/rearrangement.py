@@ -15,27 +15,33 @@ from motviz.models.tail_risk.laws import Discrete, Law
 from motviz.models.tail_risk.plans import equal_losses
 
 FIRST_ROWS, MAX_CELLS = 128, 2**22  # rows × losses: a sweep of the largest table takes 0.1 s
-GROWTH = 2, 32  # the least and the greatest factor from one table's rows to the next's
+GROWTH = 2, 16  # the least and the greatest factor from one table's rows to the next's
 PROGRESS = 0.03  # of the distance to the goal: a round that gains less was in vain
-PATIENCE, MAX_ROUNDS = 2, 60
+PATIENCE = 2
+ROUNDS, ROUND_CELLS = (4, 60), 2**24  # the most of each kind, and rounds × cells between those
 BLOCKS_A_ROUND = 4
 SLIVER = 1e-6  # of a tail: the mass beyond it, by which a left quantile gets inside
 
 
 class Table:
-    """`cells[i, r]` is the cell of loss i in row r. Equal losses deal out one law's cells."""
+    """`cells[i, r]` is the cell of loss i in row r. Equal losses deal out one law's cells.
+
+    `lows` and `highs` bound each loss in each of its cells.
+    """
 
     def __init__(self, laws: Sequence[Law], depth: float, rows: int) -> None:
         self.depth, self.rows, self.weight = depth, rows, depth / rows
         self._groups = [(laws[group[0]], group) for group in equal_losses(laws)]
         self.cells = np.empty((len(laws), rows), dtype=np.int32)
+        self.lows, self.highs = self.columns(lambda law, edges: law.cells(edges))
 
-    def columns(self, of_cells: Callable[[Law, Floats], Floats]) -> Floats:
-        """A number for each cell of each column, given the edges of each law's cells."""
-        columns = np.empty(self.cells.shape)
+    def columns(self, of_cells: Callable[[Law, Floats], tuple[Floats, Floats]]) -> Floats:
+        """Two numbers for each cell of each column, given the edges of each law's cells."""
+        columns = np.empty((2, *self.cells.shape))
         for law, group in self._groups:
             edges = self.depth * (np.arange(self.rows * len(group) + 1) / (self.rows * len(group)))
-            columns[group] = of_cells(law, edges).reshape(self.rows, -1).T
+            for column, numbers in zip(columns, of_cells(law, edges), strict=True):
+                column[group] = numbers.reshape(self.rows, -1).T
         return columns
 
     def totals(self, columns: Floats) -> Floats:
@@ -50,16 +56,22 @@ class Table:
 
     def rearrange(
         self, columns: Floats, score: Callable[[Floats], float], goal: float,
-        rng: np.random.Generator, interrupted: Interrupted,
+        rng: np.random.Generator, interrupted: Interrupted, coarser: "Table | None" = None,
     ) -> None:  # fmt: skip
-        """Even out the totals of falling `columns`, until their `score` rises to `goal` or stalls."""
-        for column in self.cells:
-            column[:] = rng.permutation(self.rows)
+        """Even out the totals of falling `columns`, until `score` reaches `goal` or stalls.
+
+        It starts at random, or from the arrangement of a `coarser` table.
+        """
+        for i, column in enumerate(self.cells):
+            places = rng.random(self.rows)
+            if coarser is not None:
+                places += np.resize(coarser.cells[i], self.rows)
+            column[np.argsort(places)] = np.arange(self.rows)
+        values = np.take_along_axis(columns, self.cells, axis=1)
         best, kept = -math.inf, self.cells
         for step in (self._sweep, self._blocks) if len(columns) > 3 else (self._sweep,):
             idle = 0
-            for _ in range(MAX_ROUNDS):
-                values = np.take_along_axis(columns, self.cells, axis=1)
+            for _ in range(int(np.clip(ROUND_CELLS / columns.size, *ROUNDS))):
                 reached = score(step(values, columns, rng, interrupted))
                 idle = 0 if reached - best > PROGRESS * (goal - reached) else idle + 1
                 if reached >= best:
@@ -122,4 +134,5 @@ def finer_tables(
         idle, earlier = 0 if now < 0.7 * earlier else idle + 1, now
         if rows >= most or idle >= PATIENCE:
             return
-        rows = min(int(rows * np.clip(1.2 * now, *GROWTH)), most)  # the gap falls like 1 / rows
+        needed = 0.0 if idle else 1.2 * now  # the gap falls like 1 / rows
+        rows = min(rows * math.ceil(np.clip(needed, *GROWTH)), most)

@@ -28,7 +28,7 @@ def start(search: Search) -> None:
         search.prove(float(problem.rising_total(0.0, search.mirrored) >= _reach(search)))
     elif problem.measure == "var":
         search.offer(plan, problem.comonotone * (-1 if search.mirrored else 1))
-        # With each loss below its quantile but for a k-th of the tail, the total is below their sum.
+        # If each loss passes its quantile in a k-th of the tail, the total seldom passes their sum.
         depth = _depth(search) / problem.k * (1 - 1e-9) - 1e-12
         search.prove(float(problem.rising_total(max(depth, 0.0), search.mirrored)))
     elif problem.without_mean:
@@ -101,7 +101,7 @@ def _evened(
     """A table whose least total nears `goal`, and what each row's total is sure to reach."""
     search.trace.begin("rearrangement")
     table = Table(search.laws, *fitted(search.laws, depth, rows, beyond))
-    lows = table.columns(lambda law, edges: law.cells(edges)[0])
+    lows = table.lows
     # What one loss has beyond all need would only cost the others' sums their digits.
     least = lows[:, -1:].clip(min=-1e150)
     capped = lows.clip(least, np.maximum(least + 2 * abs(goal - least.sum()), least))
@@ -166,15 +166,16 @@ def _least_shortfall(search: Search) -> None:
     search.prove(-bound)
     search.trace.record()
     fewest = int(2 / (1 - level))  # rows, or the tail would be a part of one
+    table = None
     for rows in finer_tables(len(laws), lambda: search.gap / search.target, fewest=fewest):
         if search.budget.done():
             return
         search.trace.begin("rearrangement")
-        table = Table(laws, *fitted(laws, 1.0, rows, beyond=False))
-        means = table.columns(partial(_upper_means, search))
-        weights, goal = np.full(table.rows, table.weight), search.bound - search.target / 2
+        coarser, table = table, Table(laws, *fitted(laws, 1.0, rows, beyond=False))
+        means = np.minimum(table.highs, table.columns(partial(_means, search))[1])
+        weights, goal = np.full(table.rows, table.weight), search.bound - 0.7 * search.target
         score = partial(_minus_shortfall, weights=weights, level=level)
-        table.rearrange(means, score, goal, search.rng, search.budget.interrupted)
+        table.rearrange(means, score, goal, search.rng, search.budget.interrupted, coarser)
         value = None if search.problem.is_discrete else -_shortfall_at_most(table, means, level)
         search.offer_scenarios(*table.scenarios(), value)
         if search.exact:
@@ -187,19 +188,15 @@ def _minus_shortfall(totals: Floats, weights: Floats, level: float) -> float:
     return -measures.shortfall(totals, weights, level)
 
 
-def _upper_means(search: Search, law: Law, edges: Floats) -> Floats:
-    """At least each cell's mean."""
-    tail, means = 1 - search.problem.level, law.cells(edges)[1].copy()
-    count = (
-        len(means)
-        if search.problem.is_discrete
-        else int(min(MEAN_DEPTH * tail, 0.5) / edges[1]) + 1
+def _means(search: Search, law: Law, edges: Floats) -> tuple[Floats, Floats]:
+    """Bounds on each cell's mean. Far from the tail, a distribution's are left infinite."""
+    tail, cells = 1 - search.problem.level, len(edges) - 1
+    count = cells if search.problem.is_discrete else int(min(MEAN_DEPTH * tail, 0.5) / edges[1]) + 1
+    low, high = law.integrals(
+        edges[: count + 1], INTEGRALS * search.target * tail / len(search.laws)
     )
-    error = INTEGRALS * search.target * tail / len(search.laws)
-    means[:count] = np.minimum(
-        means[:count], law.integrals(edges[: count + 1], error)[1] / edges[1]
-    )
-    return means
+    unknown = np.full(cells - count, np.inf)
+    return np.append(low / edges[1], -unknown), np.append(high / edges[1], unknown)
 
 
 def _shortfall_at_most(table: Table, means: Floats, level: float) -> float:
@@ -207,9 +204,7 @@ def _shortfall_at_most(table: Table, means: Floats, level: float) -> float:
 
     A loss that has no top is capped, and its mean excess added. One without a bottom is raised.
     """
-    lows, highs = (
-        table.columns(lambda law, edges, end=end: law.cells(edges)[end]) for end in (0, 1)
-    )  # type: ignore[misc]
+    lows, highs = table.lows, table.highs
     topless, bottomless = np.isinf(highs), np.isinf(lows)
     excess = float((means - lows)[topless].sum()) * table.weight / (1 - level)
     lows, highs = np.where(bottomless, highs, lows), np.where(topless, lows, highs)

@@ -27,7 +27,7 @@ Allowed = Callable[[float], float]  # from roughly a bound to the error that its
 
 
 class Windows:
-    """The search, within the top `depth`. The first of some equal losses may differ from the rest."""
+    """The search, within the top `depth`. One of some equal losses may differ from the rest."""
 
     def __init__(self, laws: Sequence[Law], depth: float) -> None:
         sizes = [(laws[group[0]], len(group)) for group in equal_losses(laws)]
@@ -65,29 +65,42 @@ class Windows:
     def least_shortfall(self, tail: float, allowed: Allowed) -> float:
         """A number below the mean of the total's top `tail`. The depth must be 1.
 
-        Take an event of at least that chance which holds all that was set aside. On it, each loss
-        has at least its top and its bottom: all but its window.
+        Take an event of chance 1 - w which holds all that was set aside. On it, each loss has at
+        least its top and its bottom: all but its window. If the event is larger than the tail, the
+        tail's mean is at least its mean. If it is smaller, the rest of the tail has at least the
+        mean of all other outcomes.
         """
-        rough, depths, width = self._best(
-            lambda inside, w: (inside - self._whole) / (1 - w), 1 - tail
-        )
-        total, share = 0.0, allowed(-rough) * (1 - width) / (2 * len(depths))
+
+        def shares(width: float) -> tuple[float, float]:
+            """The bound, as multiples of the total's integrals over the event and over all."""
+            kept = min((1 - tail) / width, 1.0)
+            return kept / max(tail, 1 - width), (1 - kept) / tail
+
+        def objective(inside: float, width: float) -> float:
+            return -float(np.dot(shares(width), [self._whole - inside, self._whole]))
+
+        searches = self._best(objective, 0.0, 1 - tail), self._best(objective, 1 - tail, 1.0)
+        rough, depths, width = min(searches, key=lambda found: found[0])
+        total, error = 0.0, allowed(-rough) / (3 * len(depths))
+        of_event, of_all = shares(width)
         for law, count, start in zip(self._laws, self._counts, depths, strict=True):
             halt_if_told()
-            if start > 0:
-                total += count * law.integrals(np.array([0, start]), share / count)[0][0]
-            if (bottom := 1 - width - start) > 0:
-                total -= count * law.mirrored.integrals(np.array([0, bottom]), share / count)[1][0]
-        return float(total / (1 - width))
+            parts = [(law, start, of_event), (law.mirrored, 1 - width - start, -of_event)]
+            for side, depth, factor in [*parts, (law, 1.0, of_all)]:
+                if depth > 0 and abs(factor) > 0:
+                    low, high = side.integrals(np.array([0, depth]), error / abs(count * factor))
+                    total += count * factor * (low if factor > 0 else high)[0]
+        return float(total)
 
     def _best(
-        self, objective: Callable[[float, float], float], widest: float = 1.0
+        self, objective: Callable[[float, float], float], least: float = 0.0, most: float = 1.0
     ) -> tuple[float, Floats, float]:
         """The least objective of the windows' integral and width, their starts, and that width."""
+        least, most = min(least, self._room), min(most, self._room)
 
         def tried(odds: float) -> tuple[float, float, Floats, float]:
             halt_if_told()
-            width = min(self._room, widest) * (float(expit(odds)) if odds < ODDS[-1] else 1.0)
+            width = least + (most - least) * float(expit(odds)) if odds < ODDS[-1] else most
             integral, starts = _place(
                 self._stairs, self._firsts, self._counts, self._least, width, self._room - width
             )
@@ -103,8 +116,8 @@ class Windows:
 @kernel
 def _window(stairs: Floats, first: int, stop: int, start: float, width: float) -> float:
     edges, values, below = stairs[0, first:stop], stairs[1, first:stop], stairs[2, first:stop]
-    top = max(np.searchsorted(edges, start, side="right") - 1, 0)
-    end = max(np.searchsorted(edges, start + width) - 1, top)
+    top = max(int(np.searchsorted(edges, start, side="right")) - 1, 0)
+    end = max(int(np.searchsorted(edges, start + width)) - 1, top)
     if top == end:
         return values[top] * width
     inside = below[top + 1] - below[end] + values[top] * (edges[top + 1] - start)
@@ -156,7 +169,7 @@ def _place(
 def _best_move(gains: Floats, losses: Floats) -> tuple[int, int]:
     """Two different losses between which a step gains most, or -1 if none gains."""
     best, giver, taker = 0.0, -1, -1
-    keenest, cheapest = gains.argmax(), losses.argmin()
+    keenest, cheapest = int(gains.argmax()), int(losses.argmin())
     for i in range(len(gains)):
         if i != keenest and gains[keenest] - losses[i] > best:
             best, giver, taker = gains[keenest] - losses[i], i, keenest
