@@ -13,6 +13,8 @@ from motviz.plots.reliability import (
 )
 from motviz.plots.risk import final_wealth, return_correlation, wealth_paths
 from motviz.plots.sweeps import sweep_plot
+from motviz.plots.tail_risk import loss_shares, tail_scenarios
+from motviz.plots.tail_totals import total_distribution, var_band
 from motviz.plots.traces import convergence
 
 __all__ = [
@@ -23,6 +25,7 @@ __all__ = [
     "failure_timeline",
     "final_wealth",
     "link_importance",
+    "loss_shares",
     "particles",
     "plan_pairs",
     "plan_paths",
@@ -32,8 +35,11 @@ __all__ = [
     "reliability_curves",
     "return_correlation",
     "sweep_plot",
+    "tail_scenarios",
+    "total_distribution",
     "trajectories",
     "transport_map",
+    "var_band",
     "wealth_paths",
 ]
 

@@ -10,6 +10,7 @@ from motviz.ui.pages.projection import ProjectionPage
 from motviz.ui.pages.reliability import ReliabilityPage
 from motviz.ui.pages.risk import RiskPage
 from motviz.ui.pages.sweeps import SweepsPage
+from motviz.ui.pages.tail_risk import TailRiskPage
 from motviz.ui.pages.workbench import WorkbenchPage
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "ReliabilityPage",
     "RiskPage",
     "SweepsPage",
+    "TailRiskPage",
     "WorkbenchPage",
     "dashboard",
     "model_page",

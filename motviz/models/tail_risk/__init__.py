@@ -37,9 +37,7 @@ def _build(
     family: str, n: int, shape: float, edits: str, losses: Any = None, **question: Any
 ) -> TailRisk:
     if losses is None:
-        named = families.members(family, n, shape, edits)
-        frozen = {member: member.frozen() for member in set(named.values())}
-        losses = {name: frozen[member] for name, member in named.items()}
+        losses = families.frozen(families.members(family, n, shape, edits))
     return asked(losses, **question)
 
 
@@ -89,6 +87,10 @@ _PARAMETERS = [
     ),
     CASE,
 ]  # fmt: skip
+_FILE = Parameter(
+    "losses", None, "Losses or prices, a column each, in place of a family",
+    reader="motviz:read_losses",
+)  # fmt: skip
 SPEC = ModelSpec(
     "tail_risk",
     "How large can a total loss be, if nothing is known of how its parts coincide?",
@@ -103,4 +105,5 @@ SPEC = ModelSpec(
     source=_source,
     kind=TailRisk,
     saved=Saved("tail_risk", TailRisk.from_arguments),
+    command={"parameters": [_FILE, *_PARAMETERS]},
 )

@@ -96,6 +96,12 @@ def checked_member(family: str, shape: Any, scale: Any) -> Member:
     return Member(family, _within(shape, SHAPES, "shape"), _within(scale, SCALES, "scale"))
 
 
+def frozen(named: dict[str, Member]) -> dict[str, Any]:
+    """Equal members share one distribution, since making it takes a millisecond."""
+    made = {member: member.frozen() for member in set(named.values())}
+    return {name: made[member] for name, member in named.items()}
+
+
 def losses_source(named: dict[str, Member]) -> str:
     """Python that assigns `losses`."""
     rows = "".join(f"    {name!r}: {member.source()},\n" for name, member in named.items())

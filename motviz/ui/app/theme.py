@@ -40,6 +40,11 @@ HEADER_COLOUR = "#1b2436"
 
 NARROW = "@media (max-width: 820px)"  # below it, controls and two plots do not fit side by side
 HEADING = "heading"  # the tag of the panes that `heading` makes
+# A link keeps the theme and the presentation mode, which only the address knows.
+KEEP_LOOK = (
+    "for (const [k, v] of new URLSearchParams(location.search))"
+    " if (k == 'theme' || k == 'present') this.search += `&${k}=${encodeURIComponent(v)}`"
+)
 
 # `--type` enlarges text while presenting.
 # Greys are translucent and text is inherited, so one sheet serves light, dark and notebooks.

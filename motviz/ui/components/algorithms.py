@@ -73,11 +73,17 @@ def tol_list(page: Any, **options: Any) -> pn.viewable.Viewable:
     return widgets.ladder(widgets.Select, page.param.tol, TOLERANCES, name, **options)
 
 
-def section(page: Any, cards: Callable[[list[Any]], str], plots: pn.Row, *first: Any) -> list[Any]:
+def section(
+    page: Any,
+    cards: Callable[[list[Any]], str],
+    plots: pn.Row,
+    *first: Any,
+    title: str = "Two general algorithms on the same case",
+) -> list[Any]:
     """The two sides, below a page's own answers. The widgets `first` go before their options."""
     left, right, *options = inputs(page)
     return [
-        heading("Two general algorithms on the same case"),
+        heading(title),
         pn.Row(*first, *options, styles={"align-items": "center"}, **widgets.WIDE),
         pn.Row(left, right, **widgets.WIDE),
         Cards(page.runner, lambda runs: cards(solves(runs)[-len(SIDES) :])),

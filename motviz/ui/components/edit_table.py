@@ -11,6 +11,7 @@ class EditTable(JSComponent):
     """Calls `on_edit` with a cell's row, column and text. That returns what is wrong, or "".
 
     A cell is a text, or the properties of an input, or with `textContent` those of a button.
+    With `choices`, which are pairs of a value and its text, it is a drop-down list.
     """
 
     headers: param.List = param.List()
@@ -21,8 +22,9 @@ class EditTable(JSComponent):
         """
         :host { font-size: 13px; font-variant-numeric: tabular-nums; }
         table { width: 100%; }
-        input { box-sizing: border-box; font: inherit; color: inherit; text-align: right;
-                background: none; border: 1px solid #8886; border-radius: 4px; }
+        option { color: #111; background: #fff; }
+        input, select { box-sizing: border-box; font: inherit; color: inherit; text-align: right;
+                        background: none; border: 1px solid #8886; border-radius: 4px; }
         [role=alert] { color: #e5484d; }
         """
     ]
@@ -36,10 +38,14 @@ class EditTable(JSComponent):
       root.lastChild.append(table)
       const fill = (cell, content, row, column) => {
         if (typeof content == "string") return cell.textContent = content
-        const tag = content.textContent ? "button" : "input", {value = "", ...fields} = content
-        if (cell.firstChild?.localName != tag) cell.replaceChildren(make(tag))
+        const {value = "", choices, ...fields} = content
+        const tag = content.textContent ? "button" : choices ? "select" : "input"
+        if (cell.firstChild?.localName != tag) {
+          cell.replaceChildren(make(tag))
+          for (const [key, text] of choices ?? []) cell.firstChild.add(new Option(text, key))
+        }
         const field = Object.assign(cell.firstChild, fields)
-        field[tag == "input" ? "onchange" : "onclick"] =
+        field[tag == "button" ? "onclick" : "onchange"] =
           () => model.send_msg({row, column, text: field.value})
         if (!field.matches(":focus") || field.defaultValue != value)
           field.value = field.defaultValue = value

@@ -11,6 +11,8 @@ from motviz.io.frames import csv_bytes, plan_frame, potential_frame, trace_frame
 from motviz.io.scenarios import scenario_frame
 from motviz.io.storage import save
 from motviz.models.reliability import NetworkReliability
+from motviz.models.tail_risk import TailRisk
+from motviz.models.tail_risk.scenarios import scenario_table
 from motviz.ui.runtime.jobs import Run, solves
 from motviz.ui.runtime.runner import Runner
 
@@ -102,13 +104,13 @@ def _summary(run: Run) -> dict[str, object]:
 def _files(run: Run) -> dict[str, str | bytes]:
     assert run.best is not None
     assert run.problem is not None
-    tables = {
-        "trace": trace_frame(run.trace),
-        "potentials": potential_frame(run.best, labels=run.problem.labels),
-        "plan" if isinstance(run.best.plan, SparsePlan) else "samples": plan_frame(
-            run.best, labels=run.problem.labels
-        ),
-    }
+    tables, labels = {"trace": trace_frame(run.trace)}, run.problem.labels
+    if isinstance(run.problem, TailRisk):  # it has no potentials, and its atoms are not its losses
+        tables["scenarios"] = scenario_table(run.best, problem=run.problem)
+    else:
+        tables["potentials"] = potential_frame(run.best, labels=labels)
+        kind = "plan" if isinstance(run.best.plan, SparsePlan) else "samples"
+        tables[kind] = plan_frame(run.best, labels=labels)
     if run.result and isinstance(run.problem, NetworkReliability):
         tables["scenarios"] = scenario_frame(run.result)
     files: dict[str, str | bytes] = {f"{name}.csv": csv_bytes(t) for name, t in tables.items()}

@@ -23,6 +23,7 @@ PAGES = {
     "euler": Entry("Euler flows", "euler", "EulerPage"),
     "reliability": Entry("Network reliability", "reliability", "ReliabilityPage"),
     "risk": Entry("Portfolio risk", "risk", "RiskPage"),
+    "tail_risk": Entry("Tail risk", "tail_risk", "TailRiskPage"),
     "projection": Entry("Projection", "projection", "ProjectionPage"),
     "workbench": Entry("Workbench", "workbench", "WorkbenchPage"),
     "barycenter": Entry("Barycenters", "barycenter", "BarycenterPage"),

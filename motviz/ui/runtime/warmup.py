@@ -14,6 +14,7 @@ from motviz.models.euler import euler_flow
 from motviz.models.reliability import independent_reliability, network_reliability
 from motviz.models.reliability.networks import generated_network
 from motviz.models.risk import portfolio_risk
+from motviz.models.tail_risk.coarse import coarse_tail
 from motviz.models.workbench import example_cost, example_marginal
 from motviz.solvers import solve
 
@@ -75,7 +76,7 @@ def warm_up(done: Callable[[], None]) -> None:
     """Compile every group in the background, the home page's first, and then call `done`."""
 
     def in_turn() -> None:
-        for kernels in (FLOWS, TABLES, LARGE, NETWORKS, LOWRANK, NETWORK_ORACLES):
+        for kernels in (FLOWS, TABLES, LARGE, NETWORKS, LOWRANK, NETWORK_ORACLES, SUMS):
             kernels.compile()
             kernels.ready.wait()
         done()
@@ -117,6 +118,12 @@ def _solve_tiny_portfolios() -> None:
     solve(portfolio_risk(returns), "sinkhorn", tol=0.1, max_iter=5).plan.sample(2)
 
 
+def _solve_tiny_sums() -> None:
+    problem = coarse_tail([np.arange(24.0) ** 2] * 3, 0.5)
+    for method in ("sinkhorn", "colgen", "mwu"):
+        solve(problem, method, max_iter=5).plan.sample(2)
+
+
 def _solve_tiny_tables() -> None:
     FLOWS.compile()  # a graphical cost needs these too, and so does a larger restricted LP
     FLOWS.ready.wait()
@@ -139,4 +146,5 @@ TABLES = Kernels(_solve_tiny_tables)
 FLOWS = Kernels(_solve_tiny_flows)
 NETWORKS = Kernels(_solve_tiny_networks)
 NETWORK_ORACLES = Kernels(lambda: _solve_tiny_networks(("colgen", "sinkhorn", "mwu")))
+SUMS = Kernels(_solve_tiny_sums)
 LOWRANK = Kernels(_solve_tiny_portfolios)

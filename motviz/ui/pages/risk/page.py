@@ -28,6 +28,7 @@ from motviz.ui.components.uploads import Uploader
 from motviz.ui.components.widgets import WIDE
 from motviz.ui.pages.risk import origins, words
 from motviz.ui.pages.risk.headline import headline
+from motviz.ui.runtime.browser import is_served
 from motviz.ui.runtime.jobs import Calculation, Run, Wanted
 
 # Each view's drawing function, and the function of `motviz.plots` that scripts call.
@@ -137,7 +138,8 @@ class RiskPage(SolvingPage):
 
     def _remarks(self, *_: object) -> str:
         lost = escape(origins.averaging(self))
-        return f"<div>{words.PARADOX}</div>" + (lost and words.CAUTION.format(lost))
+        link = words.TAIL_LINK if is_served() else ""
+        return f"<div>{words.PARADOX} {link}</div>" + (lost and words.CAUTION.format(lost))
 
     def _drawing(self, name: str, run: Run) -> Drawing | None:
         view, futures = self.view, run.value

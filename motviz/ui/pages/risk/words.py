@@ -1,5 +1,9 @@
 """What the page says."""
 
+from html import escape
+
+from motviz.ui.app.theme import KEEP_LOOK
+
 QUESTION = "Each period's returns are known, but not how periods coincide. What is a stake worth?"
 
 MATHEMATICS = """
@@ -19,6 +23,11 @@ call these <code>case=best</code> and <code>case=worst</code>.</p>
 PARADOX = (
     "The highest mean can have the greatest risk of loss: bad periods then come together, as good "
     "ones do, and a few very rich futures lift the mean."
+)
+
+TAIL_LINK = (
+    f'For Value-at-Risk and shortfall, see <a href="?page=tail_risk" onclick="{escape(KEEP_LOOK)}" '
+    'style="color: inherit">Tail risk</a>.'
 )
 
 CAUTION = '<div class="small"><mark style="background: #f5a62355; color: inherit">{}</mark></div>'

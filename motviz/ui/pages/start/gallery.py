@@ -5,6 +5,7 @@ from html import escape
 from pathlib import Path
 
 from motviz.ui import pages
+from motviz.ui.app.theme import KEEP_LOOK
 
 PICTURES = Path(__file__).with_name("pictures")
 
@@ -18,11 +19,6 @@ STYLE = """<style>
                background: #fff; border-radius: 5px; }
 .gallery b { display: block; font-size: 16px; margin-top: 6px; }
 </style>"""
-# A link keeps the theme and the presentation mode, which only the address knows.
-KEEP_LOOK = (
-    "for (const [k, v] of new URLSearchParams(location.search))"
-    " if (k == 'theme' || k == 'present') this.search += `&${k}=${encodeURIComponent(v)}`"
-)
 
 
 def markup() -> str:

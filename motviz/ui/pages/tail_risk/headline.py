@@ -1,0 +1,86 @@
+"""The answers as HTML."""
+
+import math
+from collections.abc import Mapping
+from html import escape
+
+from motviz.models.tail_risk import TailRisk
+from motviz.plots.tail_totals import COUPLING_COLOURS, COUPLING_NAMES
+from motviz.ui.components.cards import card, card_row, format_gap, no_answer, status_words
+from motviz.ui.components.digits import Show, proven_digits, proven_text
+from motviz.ui.pages.tail_risk import words
+from motviz.ui.runtime.jobs import Run
+
+DIGITS = 6  # significant ones
+
+
+def amount(value: float) -> str:
+    if not math.isfinite(value):
+        return "∞" if value > 0 else "−∞"
+    if value and not 1e-5 <= abs(value) < 1e12:
+        return f"{value:.{DIGITS - 1}e}"
+    return f"{value:,.{max(DIGITS - 1 - math.floor(math.log10(abs(value) or 1)), 0)}f}"
+
+
+def percent(chance: float) -> str:
+    return f"{100 * chance:#.4g}%"
+
+
+def headline(runs: Mapping[str, Run]) -> str:
+    baselines = runs["baselines"]
+    cards = [
+        _solved("best", runs["best"]),
+        _usual("independent", baselines),
+        _usual("comonotone", baselines),
+        _solved("worst", runs["worst"]),
+    ]
+    if baselines.value and "historical" in baselines.value.figures:
+        cards.append(_usual("historical", baselines))
+    problem, lesson = runs["worst"].problem, ""
+    if isinstance(problem, TailRisk):
+        lesson = getattr(runs["best"].result, "reason", "") or words.LESSONS[problem.measure]
+    return f'{card_row(cards)}<div style="margin-top: 8px">{escape(lesson)}</div>'
+
+
+def _solved(case: str, run: Run) -> str:
+    body = no_answer(run)
+    if run.best is not None and isinstance(run.problem, TailRisk):
+        value, gap = run.best.value, 0.0 if run.best.value == run.best.bound else run.best.gap
+        proof = "proven exactly" if gap == 0 else "no bound is proven"
+        if 0 < gap < math.inf:
+            proof = f"proven within {_error(run.problem, gap)}"
+        body = _body(case, run.problem, proven_digits(value, gap, _show(run.problem)), proof)
+    return card(COUPLING_NAMES[case], status_words(run), body, COUPLING_COLOURS[case])
+
+
+def _usual(name: str, run: Run) -> str:
+    status, body = status_words(run), no_answer(run)
+    if run.value:
+        problem, (value, error, sampled) = run.value.problem, run.value.figures[name]
+        number, remark = proven_text(value, error, _show(problem)), ""
+        if sampled:
+            number = "≈ " + number.removeprefix("≈ ")
+            draws = f"{run.value.draws:,} draws"
+            remark = f"± {_error(problem, error)}, from {draws}" if error else f"from {draws}"
+        status, body = "Sampled" * sampled, _body(name, problem, escape(number), remark)
+    return card(COUPLING_NAMES[name], status, body, COUPLING_COLOURS[name])
+
+
+def _show(problem: TailRisk) -> Show:
+    return percent if problem.measure == "probability" else amount
+
+
+def _error(problem: TailRisk, error: float) -> str:
+    if problem.measure == "probability":
+        return f"{float(format_gap(100 * error)):g} points"
+    return f"{float(format_gap(error)):,.12g}"
+
+
+def _body(name: str, problem: TailRisk, number: str, remark: str) -> str:
+    quantity = f"{100 * problem.level:.6g}% {'VaR' if problem.measure == 'var' else 'shortfall'}"
+    if problem.measure == "probability":
+        quantity = f"chance of ≥ {problem.level:,.7g}"
+    return (
+        f'<div><span class="answer">{number}</span> <span class="muted whole">{quantity}</span>'
+        f'</div><div>{words.MEANINGS[name]}</div><div class="muted small">{remark}</div>'
+    )

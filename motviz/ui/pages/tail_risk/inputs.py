@@ -1,0 +1,147 @@
+"""The widgets that describe the losses."""
+
+import math
+from typing import Any
+
+import panel as pn
+
+from motviz.core import InputError
+from motviz.models.tail_risk import families
+from motviz.models.tail_risk.families import FAMILIES, OPERATIONAL
+from motviz.models.tail_risk.losses import MAX_LOSS
+from motviz.ui.app.theme import heading, html_pane, note_markup
+from motviz.ui.components import widgets
+from motviz.ui.components.edit_table import EditTable
+from motviz.ui.components.uploads import without_upload
+from motviz.ui.pages.tail_risk import origins, words
+
+FIELD = "input { width: 8em; padding: 3px 6px; } th, td { text-align: left; }"
+TABLE = """
+.rows { max-height: 340px; overflow: auto; }
+table { border-collapse: collapse; max-width: 760px; }
+th, td { padding: 3px 8px 3px 0; border-bottom: 1px solid #8884; overflow-wrap: anywhere; }
+select { padding: 3px; text-align: left; }
+.edited { font-weight: 700; background: #f0a50033; }
+@media (max-width: 600px) { th, td { padding: 3px 2px; } input { width: 4.5em; } }
+"""
+
+
+def family_inputs(page: Any) -> list[pn.viewable.Viewable]:
+    own = without_upload(page)
+    family = widgets.select(page.param.family, visible=own)
+    has_shape = pn.bind(
+        lambda name, upload: not upload and (name == OPERATIONAL or bool(FAMILIES[name].shape)),
+        page.param.family,
+        page.param.upload,
+    )
+    about = html_pane(visible=own)
+    about.object = pn.bind(_about, page.param.family)
+    page.param.watch(lambda _: setattr(page, "edits", ""), "family")
+    page.param.watch(lambda _: page.param.update(holdings="", threshold=None), "upload")
+    return [
+        family,
+        about,
+        widgets.slider(page.param.n, visible=own),
+        widgets.slider(page.param.shape, visible=has_shape),
+    ]
+
+
+def threshold_input(page: Any) -> pn.viewable.Viewable:
+    def edit(_row: int, _column: int, text: str) -> str:
+        try:
+            page.threshold = _number(text, "A threshold") if text.strip() else None
+        except InputError as error:
+            return str(error)
+        return ""
+
+    def fill(*_: object) -> None:
+        text = "" if page.threshold is None else f"{page.threshold:.12g}"
+        table.rows = [["Threshold", _field(text, "Threshold")]]
+        whole.visible = page.measure == "probability"
+
+    table = EditTable(edit, stylesheets=[FIELD], margin=(4, 10), **widgets.WIDE)
+    note = html_pane(note_markup("If empty, it is the comonotone VaR at the level."))
+    whole = pn.Column(table, note, margin=0, **widgets.WIDE)
+    fill()
+    page.param.watch(fill, ["threshold", "measure"])
+    return whole
+
+
+def loss_table(page: Any) -> pn.viewable.Viewable:
+    """Each loss's family and parameters, or each asset's holding."""
+
+    def edit(row: int, column: int, text: str) -> str:
+        try:
+            (_edit_holding if page.upload else _edit_member)(page, row, column, text.strip())
+        except InputError as error:
+            return str(error)
+        return ""
+
+    def fill(*_: object) -> None:
+        held = origins.holdings(page)
+        whole.visible = bool(held) or not page.upload
+        if page.upload:
+            headers, rows = ["Asset", "Amount held"], _holding_rows(held)
+        else:
+            headers, rows = ["Loss", "Family", "Heaviness", "Scale"], _member_rows(page)
+        table.param.update(headers=headers, rows=rows, error="")
+
+    table = EditTable(edit, stylesheets=[FIELD, TABLE], margin=(4, 10), **widgets.WIDE)
+    whole = pn.Column(heading("The losses"), table, margin=0, **widgets.WIDE)
+    fill()
+    page.param.watch(fill, ["family", "n", "shape", "edits", "holdings", "upload"])
+    return whole
+
+
+def _about(family: str) -> str:
+    if family == OPERATIONAL:
+        text = f"{families.OPERATIONAL_CREDIT} {words.OPERATIONAL_SHAPE}"
+    else:
+        text = f"The heaviness is {shape}." if (shape := FAMILIES[family].shape) else ""
+    return note_markup(f"{text} The table below the plots edits single losses.")
+
+
+def _member_rows(page: Any) -> list[list[Any]]:
+    rows, edits = [], origins.edits(page)
+    options = [[name, family.title] for name, family in FAMILIES.items()]
+    for number, (name, member) in enumerate(origins.members(page).items(), 1):
+        mark, meaning = {"className": "edited" * (number in edits)}, FAMILIES[member.family].shape
+        family = {"value": member.family, "choices": options, "ariaLabel": f"Family of {name}"}
+        shape = _field(f"{member.shape:.6g}", f"Heaviness of {name}") | {"title": meaning}
+        scale = _field(f"{member.scale:.12g}", f"Scale of {name}")
+        rows.append([name, family | mark, shape | mark if meaning else "–", scale | mark])
+    return rows
+
+
+def _holding_rows(held: list[tuple[str, float]]) -> list[list[Any]]:
+    return [[name, _field(f"{amount:.12g}", f"Holding of {name}")] for name, amount in held]
+
+
+def _edit_member(page: Any, row: int, column: int, text: str) -> None:
+    """An emptied cell undoes the row's edits."""
+    fields: list[Any] = list(list(origins.members(page).values())[row])
+    fields[column - 1] = text
+    edits = {number: own for number, own in origins.edits(page).items() if number != row + 1}
+    if text:
+        edits[row + 1] = families.checked_member(*fields)
+    page.edits = families.write_edits({i: own for i, own in edits.items() if i <= origins.MOST})
+
+
+def _edit_holding(page: Any, row: int, _: int, text: str) -> None:
+    amounts = [amount for _, amount in origins.holdings(page)]
+    amounts[row] = _number(text, "A holding", origins.MAX_HOLDING)
+    page.holdings = ",".join(f"{amount:.12g}" for amount in amounts)
+
+
+def _field(text: str, label: str) -> dict[str, str]:
+    return {"value": text, "ariaLabel": label}
+
+
+def _number(text: str, subject: str, most: float = MAX_LOSS) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not abs(number) <= most:
+        raise InputError(f"{subject} must be a number such as 2500.5, at most {most:g} in size.")
+    return number

@@ -1,0 +1,189 @@
+"""The page's settings, and the work that they ask for."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from motviz.models.tail_risk import SPEC, TailRisk
+from motviz.models.tail_risk.losses import MAX_LOSS
+from motviz.plots import tail_totals
+from motviz.plots.cases import CASE_NAMES, EXTREMES
+from motviz.plots.tail_risk import Tail, draw_scenarios, draw_shares
+from motviz.ui.app.page import SolvingPage
+from motviz.ui.app.theme import caption_markup, html_pane
+from motviz.ui.components import algorithms, widgets
+from motviz.ui.components.actions import Exports, SolveButtons
+from motviz.ui.components.cards import Cards, answer_cards
+from motviz.ui.components.convergence import Convergence
+from motviz.ui.components.export import python_script
+from motviz.ui.components.plots import Drawing, PlotSlot, plan_drawing, plot_row, run_plot
+from motviz.ui.components.settings import setting
+from motviz.ui.components.uploads import Uploader
+from motviz.ui.pages.tail_risk import inputs, origins, words
+from motviz.ui.pages.tail_risk.headline import headline, percent
+from motviz.ui.pages.tail_risk.study import Question, Study
+from motviz.ui.runtime.jobs import Run, Wanted
+
+MEASURES = {
+    "Value-at-Risk": "var",
+    "Expected shortfall": "shortfall",
+    "Tail probability": "probability",
+}
+LEVELS = (0.5, *tail_totals.LEVELS, 0.9995, 0.9999)
+HEIGHT = "clamp(300px, 100vh - 365px, 700px)"
+PICTURES = """[
+    plots.tail_scenarios(results[{0}]),
+    plots.loss_shares(results[{0}]),
+    plots.var_band(results[0]),
+    plots.total_distribution(*results[:2]),
+]"""
+ENDING = 'print("independent", results[0].independent, "comonotone", results[0].comonotone)'
+
+
+class TailRiskPage(SolvingPage):
+    """The best, independent, comonotone and worst tail of a total loss.
+
+    In a notebook, `TailRiskPage(family="lognormal", level=0.995)` shows the page. `.results` holds
+    the worst case, the best, and the two algorithms' answers to the coarse version.
+    """
+
+    family = setting(SPEC, "family", objects=origins.CHOICES)
+    n = setting(SPEC, "n")
+    shape = setting(SPEC, "shape", step=0.05)
+    edits = setting(SPEC, "edits", **origins.EDITS)
+    holdings = param.String("", **origins.HOLDINGS)
+    measure = setting(SPEC, "measure", objects=MEASURES)
+    level = setting(SPEC, "level", bounds=(LEVELS[0], LEVELS[-1]))
+    threshold = param.Number(default=None, bounds=(-MAX_LOSS, MAX_LOSS))
+    case = setting(SPEC, "case", "Case", objects={CASE_NAMES[case]: case for case in EXTREMES})
+    left, right, eta, tol, order, textbook = algorithms.parameters(eta=100.0, tol=1e-2)
+    eta.label = "Sinkhorn's η"
+
+    question = words.QUESTION
+    mathematics = words.MATHEMATICS
+    settings = (*SPEC.settings({}), "holdings", *algorithms.SETTINGS)
+    data_settings = ("holdings", "threshold")
+
+    _study: Study | None = None
+
+    @property
+    def main(self) -> str:
+        return self.case
+
+    def wanted(self) -> Wanted:
+        study = origins.study(self)
+        if self._study is None or self._study.setup != study.setup:
+            self._study = study
+        study, question = self._study, Question(self.measure, self.level, self.threshold)
+        return {
+            **{case: study.extreme(question, case) for case in EXTREMES},
+            "baselines": study.baselines(question),
+            "band": study.band(self.level),
+            **algorithms.both_sides(self, study.coarse(self.level)),
+        }
+
+    def controls(self) -> list[Any]:
+        self.uploader = Uploader(self, origins.read_upload, "Upload losses or prices", "losses.csv")
+        level = widgets.ladder(
+            pmui.DiscreteSlider, self.param.level, LEVELS, lambda own: f"{100 * own:.6g}%",
+            margin=(2, 14, 0, 12),
+        )  # fmt: skip
+        return [
+            self.uploader,
+            *inputs.family_inputs(self),
+            widgets.select(self.param.measure),
+            level,
+            inputs.threshold_input(self),
+            SolveButtons(self),
+            Exports(self, _tables),
+        ]
+
+    def content(self) -> list[Any]:
+        sides = [run_plot(self.runner, side, plan_drawing) for side in algorithms.SIDES]
+        cards = partial(answer_cards, quantity="of the tail reaches it", show=percent)
+        title, *race = algorithms.section(
+            self, cards, plot_row(*sides, height="340px"), title="Two general algorithms"
+        )
+        caption = html_pane(align="center", margin=(0, 10))
+        caption.object = pn.bind(_caption, self.param.measure)
+        return [
+            self.uploader.preview,
+            Cards(self.runner, headline),
+            pn.Row(widgets.toggles(self.param.case), caption, **widgets.WIDE),
+            plot_row(*self._tail_plots(), height=HEIGHT),
+            plot_row(*self._total_plots(), height="340px"),
+            html_pane(caption_markup(words.TOTALS)),
+            inputs.loss_table(self),
+            Convergence(self, "the measure", lambda runs: [runs[case] for case in EXTREMES]),
+            title,
+            html_pane(caption_markup(words.COARSE)),
+            *race,
+        ]
+
+    def script(self) -> str:
+        return python_script(self.runner, PICTURES.format(EXTREMES.index(self.case)), ENDING)
+
+    def _tail_plots(self) -> list[PlotSlot]:
+        slots = [PlotSlot(linked=False).explain(self.runner, "worst") for _ in range(2)]
+
+        def prepare(case: str, run: Run) -> list[Drawing]:
+            if case != self.case or not isinstance(run.problem, TailRisk):
+                return []
+            tail = Tail.of(run.problem, run.best)
+            return [Drawing(draw(tail), tail.names) for draw in (draw_scenarios, draw_shares)]
+
+        def show(drawings: list[Drawing] | None) -> None:
+            for slot, drawing in zip(slots, drawings or (), strict=False):
+                slot.draw(drawing)
+
+        for case in EXTREMES:
+            self.runner.follow(case, partial(prepare, case), show)
+        self.param.watch(self.runner.redraw, "case")
+        return slots
+
+    def _total_plots(self) -> list[PlotSlot]:
+        band = run_plot(self.runner, "band", self._band, linked=False)
+        self.param.watch(self.runner.redraw, "level")
+        totals = PlotSlot(linked=False).explain(self.runner, "baselines")
+        for name in ("baselines", *EXTREMES):
+            self.runner.follow(name, self._distribution, lambda new: new and totals.draw(new))
+        return [band, totals]
+
+    def _band(self, run: Run) -> Drawing | None:
+        if (band := run.value) is None:
+            return None
+        _, logarithmic = tail_totals.totals_axis(dict(band.drop(columns="level").items()))
+        return Drawing(tail_totals.draw_band(band, self.level), (logarithmic, list(band)))
+
+    def _distribution(self, _: Run) -> Drawing | None:
+        """It takes three runs, and is drawn again on news of any."""
+        runs, depths = self.runner.jobs.runs, tail_totals.depths_around(self.level)
+        if not runs["baselines"].value:
+            return None
+        curves = dict(runs["baselines"].value.curves)
+        for case in EXTREMES:
+            problem, best = runs[case].problem, runs[case].best
+            curves[case] = np.full(len(depths), np.nan)
+            if best and isinstance(problem, TailRisk):
+                curves[case] = tail_totals.plan_curve(problem, best, depths)
+        _limits, logarithmic = tail_totals.totals_axis(curves)
+        return Drawing(tail_totals.draw_distribution(curves, self.level), (logarithmic, [*curves]))
+
+
+def _caption(measure: str) -> str:
+    line = {"var": "VaR", "shortfall": "shortfall", "probability": "threshold"}[measure]
+    return caption_markup(words.SCENARIOS.format(line))
+
+
+def _tables(runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
+    tables = {} if runs["band"].value is None else {"band": runs["band"].value}
+    if baselines := runs["baselines"].value:
+        rows = [{"coupling": name, **own._asdict()} for name, own in baselines.figures.items()]
+        tables["couplings"] = pd.DataFrame(rows)
+    return tables
