@@ -13,6 +13,7 @@ from motviz.core.arrays import Floats
 from motviz.models.tail_risk import TailRisk
 from motviz.models.tail_risk.coarse import rough_var
 from motviz.models.tail_risk.measures import slack
+from motviz.models.tail_risk.scenarios import fine_scenarios
 from motviz.plots.cases import CASE_COLOURS, CASE_NAMES, EXTREMES
 from motviz.plots.style import NEUTRAL, framed, styled
 from motviz.plots.tail_risk import short_numbers, tail_problem
@@ -59,7 +60,7 @@ def depths_around(level: float) -> Floats:
 
 
 def plan_curve(problem: TailRisk, result: Any, depths: Floats) -> Floats:
-    losses, weights = problem.scenarios(result)
+    losses, weights = fine_scenarios(problem, result)
     return _exceeded(losses.sum(axis=1), weights, depths)
 
 

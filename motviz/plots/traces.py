@@ -24,6 +24,7 @@ class Trace:
     method: str
     records: Sequence[Progress]
     faded: bool = False
+    colour: str = ""  # by default its method's
 
 
 def convergence(*results: Result, axis: str = "seconds") -> hv.Layout:
@@ -69,7 +70,7 @@ def _lines(traces: Sequence[Trace], axis: str, field: str, dash: str) -> list[hv
         effort, values = _series(trace.records, axis, field)
         if len(effort):
             look = {
-                "colour": method_colour(trace.method),
+                "colour": trace.colour or method_colour(trace.method),
                 "opacity": 0.35 if trace.faded else 1.0,
                 "run": trace.label,
             }

@@ -6,10 +6,13 @@ import numpy as np
 
 from motviz.core.arrays import Floats
 from motviz.models.tail_risk.measures import slack
+from motviz.models.tail_risk.plans import ScenarioPlan, equal_losses
 from motviz.models.tail_risk.problem import TailRisk
 
 if TYPE_CHECKING:
     import pandas as pd
+
+FINE_CELLS = 200_000  # scenarios × losses, up to which a plan is cut finer for pictures
 
 
 def scenario_table(
@@ -30,12 +33,27 @@ def scenario_table(
     return pd.DataFrame(rows, columns=["weight", "total", *problem.names])
 
 
+def fine_scenarios(problem: TailRisk, result: Any) -> tuple[Floats, Floats]:
+    """As `problem.scenarios`, but cut into parts: a wide scenario's middle says too little."""
+    plan = result.plan
+    parts = FINE_CELLS // (problem.k * plan.support_size)
+    if not isinstance(plan, ScenarioPlan) or parts < 2:
+        return problem.scenarios(result)
+    turns = np.ones(problem.k)
+    for group in equal_losses(problem.laws) if plan.shared else ():
+        turns[group] = len(group)
+    along = np.outer(plan.weights, np.arange(parts) / parts).reshape(-1, 1)
+    starts, weights = plan.starts.repeat(parts, axis=0), plan.weights.repeat(parts) / parts
+    finer = ScenarioPlan(problem.laws, plan.mirrored, starts + along / turns, weights, plan.shared)
+    return finer.scenarios()
+
+
 def tail_of(problem: TailRisk, result: Any) -> tuple[Floats, Floats]:
     """The losses and chances of the scenarios beyond the level, or that reach the threshold.
 
     If none reaches it, the one that comes nearest stands for them.
     """
-    losses, weights = problem.scenarios(result)
+    losses, weights = fine_scenarios(problem, result)
     order = np.argsort(-losses.sum(axis=1), kind="stable")
     losses, weights = losses[order], weights[order]
     if problem.measure == "probability":

@@ -127,6 +127,13 @@ def case_card(case: str, run: Run, body: str = "", status: str = "", name: str =
     return card(name or CASE_NAMES[case], status, body, CASE_COLOURS[case], route(run))
 
 
+def run_colour(run: Run) -> str:
+    """Its algorithm's. A run that is called by its case alone has the case's."""
+    cases = {name: CASE_COLOURS[case] for case, name in CASE_NAMES.items()}
+    own = run.task.solver and cases.get(run.task.label)
+    return own or method_colour(run.method)
+
+
 def route(run: Run) -> str:
     return run.result.route if run.result else ""
 
@@ -204,5 +211,5 @@ def _row(run: Run, kind: str) -> str:
     )
     status = "Pinned" if kind == "pinned" else status_words(run)
     way = f'<td class="muted small" style="white-space: normal">{escape(route(run))}</td>'
-    look = f'class="{kind}" style="--colour: {method_colour(run.method)}"'
+    look = f'class="{kind}" style="--colour: {run_colour(run)}"'
     return row_markup([name, *numbers, way, f'<td style="white-space: normal">{status}</td>'], look)

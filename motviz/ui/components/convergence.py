@@ -6,11 +6,10 @@ from typing import Any
 
 import panel as pn
 
-from motviz.plots.style import method_colour
 from motviz.plots.traces import Trace, draw_bracket, draw_gap
 from motviz.ui.app.theme import heading, html_pane
 from motviz.ui.components import widgets
-from motviz.ui.components.cards import comparison_table
+from motviz.ui.components.cards import comparison_table, run_colour
 from motviz.ui.components.plot_file import SAVED
 from motviz.ui.components.plots import PlotSlot, plot_row
 from motviz.ui.runtime.jobs import Run, solves
@@ -67,7 +66,13 @@ class Convergence(pn.viewable.Viewer):
 
     def _draw(self, *_: object) -> None:
         traces = [
-            Trace(f"{run.task.label} {run.task.setting}", run.method, run.trace, faded)
+            Trace(
+                f"{run.task.label} {run.task.setting}",
+                run.method,
+                run.trace,
+                faded,
+                run_colour(run),
+            )
             for runs, faded in ((self._pinned, True), (self._runs, False))
             for run in runs
         ]
@@ -80,7 +85,7 @@ class Convergence(pn.viewable.Viewer):
 
 def _legend(runs: Sequence[Run], pinned: Sequence[Run]) -> str:
     entries = [
-        f'<span class="{kind}" style="--colour: {method_colour(run.method)}">'
+        f'<span class="{kind}" style="--colour: {run_colour(run)}">'
         f'<span class="swatch"></span>{escape(run.task.label)}{remark}</span>'
         for some, kind, remark in ((runs, "", ""), (pinned, "pinned", " (pinned)"))
         for run in some

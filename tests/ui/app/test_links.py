@@ -42,6 +42,7 @@ def test_a_bad_value_gets_one_sentence_and_spoils_no_other(name, text):
         ("euler", {"particle": 3}, {"k": 4}),
         ("reliability", {"edits": "1:0.5", "terminals": "0,2", "scenario": 2}, {"case": "best"}),
         ("risk", {}, {"k": 4}),
+        ("tail_risk", {"holdings": "1,2", "threshold": 90}, {"level": 0.9}),
         ("projection", {}, {"steps": 10}),
         ("workbench", {"marginals": "free.10_99"}, {"mode": "replay"}),
         ("barycenter", {"weights": "1,2,3,4"}, {"eta": 50}),

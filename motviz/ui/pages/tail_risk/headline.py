@@ -61,7 +61,7 @@ def _usual(name: str, run: Run) -> str:
         if sampled:
             number = "≈ " + number.removeprefix("≈ ")
             draws = f"{run.value.draws:,} draws"
-            remark = f"± {_error(problem, error)}, from {draws}" if error else f"from {draws}"
+            remark = f"± {_error(problem, error)} from {draws}" if error else f"from {draws}"
         status, body = "Sampled" * sampled, _body(name, problem, escape(number), remark)
     return card(COUPLING_NAMES[name], status, body, COUPLING_COLOURS[name])
 
@@ -82,5 +82,6 @@ def _body(name: str, problem: TailRisk, number: str, remark: str) -> str:
         quantity = f"chance of ≥ {problem.level:,.7g}"
     return (
         f'<div><span class="answer">{number}</span> <span class="muted whole">{quantity}</span>'
-        f'</div><div>{words.MEANINGS[name]}</div><div class="muted small">{remark}</div>'
+        f'</div><div class="small">{words.MEANINGS[name]}</div>'
+        f'<div class="muted small">{remark}</div>'
     )

@@ -120,7 +120,7 @@ class TailRiskPage(SolvingPage):
             plot_row(*self._total_plots(), height="340px"),
             html_pane(caption_markup(words.TOTALS)),
             inputs.loss_table(self),
-            Convergence(self, "the measure", lambda runs: [runs[case] for case in EXTREMES]),
+            Convergence(self, "risk measure", lambda runs: [runs[case] for case in EXTREMES]),
             title,
             html_pane(caption_markup(words.COARSE)),
             *race,

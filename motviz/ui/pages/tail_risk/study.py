@@ -23,7 +23,7 @@ FUNCTIONS = {
     "probability": "tail_probability",
 }
 TIME_LIMIT = 20
-BATCHES, STANDARD_ERRORS = 16, 3  # of a sampled value's error
+BATCHES, STANDARD_ERRORS = 16, 2  # of a sampled value's error: about 95% confidence
 
 
 class Question(NamedTuple):

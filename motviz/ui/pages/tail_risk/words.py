@@ -19,8 +19,8 @@ For distributions the proof covers the continuous problem.</p>
 """
 
 LESSONS = {
-    "var": "The worst VaR can exceed the comonotone one: VaR asks only where the tail begins, so "
-    "losses that take turns at being huge lift it more than losses that all peak at once.",
+    "var": "The worst VaR can exceed the comonotone one: it asks only where the tail begins, so "
+    "losses do most harm by taking turns at being huge.",
     "shortfall": "The worst shortfall is the comonotone one: unlike VaR, it counts the whole tail, "
     "so nothing is worse than losses that all peak at once.",
     "probability": "The worst chance can exceed the comonotone one: losses that take turns at "

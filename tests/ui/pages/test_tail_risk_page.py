@@ -1,0 +1,90 @@
+"""The page's logic, without a browser."""
+
+import math
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import motviz as mv
+from motviz.io.samples import sample_path
+from motviz.models.tail_risk.coarse import coarse_tail
+from motviz.models.tail_risk.scenarios import fine_scenarios, tail_of
+from motviz.plots.tail_risk import Tail
+from motviz.plots.tail_totals import growing_band
+from motviz.ui import TailRiskPage
+from motviz.ui.components.export import results_archive
+from motviz.ui.components.uploads import File
+from motviz.ui.pages.tail_risk import origins
+from motviz.ui.pages.tail_risk.headline import headline
+from tests.ui.helpers import wait
+
+
+def assert_repeated(page, repeat):
+    for again, shown in zip(repeat(page), page.results, strict=True):
+        assert again.value == pytest.approx(shown.value, abs=max(again.gap, shown.gap) + 1e-12)
+
+
+def test_edited_families_reach_the_script_and_the_zip(show, repeat):
+    settings = {"n": 2, "edits": "2:uniform:1:3", "measure": "probability", "level": 0.9}
+    page = show(TailRiskPage(family="uniform", **settings))
+    runs = wait(page)
+    # U + 3V reaches 3.6 throughout an event of chance 0.4, if V falls while U rises from 0.6.
+    assert page.problem.level == pytest.approx(3.6)
+    assert page.result.value <= 0.4 + 1e-12 <= page.result.bound + 2e-12
+    assert_repeated(page, repeat)
+    table = pd.read_csv(zipfile.ZipFile(results_archive(runs, "")).open("1-tail/scenarios.csv"))
+    assert table.weight @ table["Loss 2"] == pytest.approx(1.5)
+
+
+def test_prices_with_holdings_keep_their_tails_and_their_history(show, repeat, tmp_path):
+    content = sample_path("prices.csv").read_bytes()
+    Path(tmp_path, "prices.csv").write_bytes(content)
+    page = TailRiskPage(level=0.9, measure="shortfall")
+    page.upload = origins.read_upload(File("prices.csv", content, {"kind": "prices"}))
+    page.holdings = "250,-40"
+    wait(show(page))
+    returns = mv.read_returns(sample_path("prices.csv"))
+    amounts = [250, -40, *[1000] * (returns.shape[1] - 2)]
+    np.testing.assert_allclose(np.transpose(page.problem.values), (1 - returns) * amounts)
+    assert page.problem.names == list(returns)
+    assert "Historical" in headline(page.runner.jobs.runs)
+    assert_repeated(page, repeat)
+
+
+def test_a_link_with_a_number_out_of_range_says_so(show):
+    runs = wait(show(TailRiskPage(edits="1:pareto:99:1")))
+    assert {run.error for run in runs} == {"A shape must be a number from 0.05 to 3."}
+
+
+def test_the_band_of_two_uniform_losses_is_that_of_makarov():
+    problem = mv.model_spec("tail_risk")("uniform", 2)
+    *_, band = growing_band(problem, [0.8, 0.95])
+    assert list(band.worst) == pytest.approx([1.8, 1.95], abs=0.01)
+    assert list(band.best) == pytest.approx([0.8, 0.95], abs=0.01)
+    assert list(band.independent) == pytest.approx(2 - np.sqrt([0.4, 0.1]), abs=0.01)
+
+
+@pytest.mark.parametrize("case", ["worst", "best"])
+def test_finer_scenarios_keep_the_marginals_and_the_answer(case):
+    result = mv.value_at_risk([stats.uniform(), stats.uniform(), stats.uniform(0, 5)], 0.9, case)
+    losses, weights = fine_scenarios(result.problem, result)
+    assert weights @ losses == pytest.approx([0.5, 0.5, 2.5], abs=0.01)
+    losses, weights = tail_of(result.problem, result)
+    assert weights.sum() == pytest.approx(0.1)
+    assert losses.sum(axis=1).min() >= min(result.value, result.bound) - 1e-9
+
+
+def test_losses_without_a_colour_are_summed():
+    result = mv.expected_shortfall([[0, size] for size in range(1, 16)], 0.5)
+    tail = Tail.of(result.problem, result)
+    assert (tail.names[-1], tail.losses[0, -1]) == ("4 others", 1 + 2 + 3 + 4)
+    assert math.isclose(tail.shares[0], 5 / 120)
+
+
+def test_the_whole_coarse_tail_of_two_uniform_losses_reaches_the_worst_var():
+    problem = coarse_tail([stats.uniform()] * 2, 0.9)
+    assert mv.solve(problem).value == pytest.approx(1)
