@@ -25,10 +25,6 @@ POINTS = 240
 BEYOND = 20  # a distribution is drawn to chances this many times smaller than the tail's
 LOG_RATIO = 30  # totals that span a greater factor get a log scale
 PERCENT = "return Number((100 * tick).toPrecision(3)) + '%'"
-LEGEND = {
-    "background_fill_alpha": 0, "border_line_alpha": 0, "label_text_font_size": "12px",
-    "spacing": -3, "padding": 2, "margin": 4,
-}  # fmt: skip
 
 Curves = Mapping[str, Floats]  # by coupling, the total at each of some depths
 
@@ -41,14 +37,14 @@ def total_distribution(result: Result, *others: Result) -> hv.Overlay:
     plans = {
         tail_problem(r).case: plan_curve(tail_problem(r), r, depths) for r in (result, *others)
     }
-    return draw_distribution(plans | usual_curves(problem, depths), level)
+    return _keyed(draw_distribution(plans | usual_curves(problem, depths), level))
 
 
 def var_band(result: Result, levels: Sequence[float] = LEVELS) -> hv.Overlay:
     """Every Value-at-Risk that a result's losses allow, against the level. It solves at each."""
     problem = tail_problem(result)
     *_, band = growing_band(problem, sorted(levels))
-    return draw_band(band, usual_level(problem))
+    return _keyed(draw_band(band, usual_level(problem)))
 
 
 def usual_level(problem: TailRisk) -> float:
@@ -105,7 +101,7 @@ def draw_distribution(curves: Curves, level: float) -> hv.Overlay:
         logy=True,
         xformatter=short_numbers(),
         yformatter=CustomJSTickFormatter(code=PERCENT),
-        **_keyed("top_right"),
+        show_grid=True,
     )
 
 
@@ -131,7 +127,7 @@ def draw_band(band: pd.DataFrame, level: float) -> hv.Overlay:
         logy=logarithmic,
         xticks=[(x, f"{100 * own:.6g}") for x, own in zip(nines, band.level, strict=True)],
         yformatter=short_numbers(),
-        **_keyed("top_left"),
+        show_grid=True,
     )
 
 
@@ -164,10 +160,5 @@ def _lines(points: Mapping[str, tuple[Floats, Floats]], axes: list[str]) -> list
     ]
 
 
-def _keyed(corner: str) -> dict[str, Any]:
-    return {
-        "show_grid": True,
-        "show_legend": True,
-        "legend_position": corner,
-        "legend_opts": LEGEND,
-    }
+def _keyed(picture: hv.Overlay) -> hv.Overlay:
+    return styled(picture, show_legend=True, legend_position="right")

@@ -32,11 +32,12 @@ def test_edited_families_reach_the_script_and_the_zip(show, repeat):
     settings = {"n": 2, "edits": "2:uniform:1:3", "measure": "probability", "level": 0.9}
     page = show(TailRiskPage(family="uniform", **settings))
     runs = wait(page)
-    # U + 3V reaches 3.6 throughout an event of chance 0.4, if V falls while U rises from 0.6.
+    # In an event of chance p, V falls to 1 - p, where U + 3V is at most 4 - 3p.
     assert page.problem.level == pytest.approx(3.6)
-    assert page.result.value <= 0.4 + 1e-12 <= page.result.bound + 2e-12
+    assert page.result.value <= 0.4 / 3 <= page.result.bound
     assert_repeated(page, repeat)
-    table = pd.read_csv(zipfile.ZipFile(results_archive(runs, "")).open("1-tail/scenarios.csv"))
+    with zipfile.ZipFile(results_archive(runs, "")) as archive:
+        table = pd.read_csv(archive.open("1-tail/scenarios.csv"))
     assert table.weight @ table["Loss 2"] == pytest.approx(1.5)
 
 

@@ -42,11 +42,24 @@ def headline(runs: Mapping[str, Run]) -> str:
     return f'{card_row(cards)}<div style="margin-top: 8px">{escape(lesson)}</div>'
 
 
+def legend(runs: Mapping[str, Run]) -> str:
+    """Of the plots that compare couplings. Inside them, it would cover some lines."""
+    usual = runs["baselines"].value.figures if runs["baselines"].value else {}
+    entries = [
+        f'<span><span class="swatch" style="--colour: {COUPLING_COLOURS[name]}"></span>'
+        f"{title}</span>"
+        for name, title in COUPLING_NAMES.items()
+        if name != "historical" or name in usual
+    ]
+    return f'<div class="facts legend">{"".join(entries)}</div>'
+
+
 def _solved(case: str, run: Run) -> str:
     body = no_answer(run)
     if run.best is not None and isinstance(run.problem, TailRisk):
-        value, gap = run.best.value, 0.0 if run.best.value == run.best.bound else run.best.gap
-        proof = "proven exactly" if gap == 0 else "no bound is proven"
+        closed = run.best.value == run.best.bound or (run.result and run.result.status == "optimal")
+        value, gap = run.best.value, 0.0 if closed else run.best.gap
+        proof = "proven optimal" if gap == 0 else "no bound is proven"
         if 0 < gap < math.inf:
             proof = f"proven within {_error(run.problem, gap)}"
         body = _body(case, run.problem, proven_digits(value, gap, _show(run.problem)), proof)

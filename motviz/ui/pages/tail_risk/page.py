@@ -26,7 +26,7 @@ from motviz.ui.components.plots import Drawing, PlotSlot, plan_drawing, plot_row
 from motviz.ui.components.settings import setting
 from motviz.ui.components.uploads import Uploader
 from motviz.ui.pages.tail_risk import inputs, origins, words
-from motviz.ui.pages.tail_risk.headline import headline, percent
+from motviz.ui.pages.tail_risk.headline import headline, legend, percent
 from motviz.ui.pages.tail_risk.study import Question, Study
 from motviz.ui.runtime.jobs import Run, Wanted
 
@@ -117,6 +117,7 @@ class TailRiskPage(SolvingPage):
             Cards(self.runner, headline),
             pn.Row(widgets.toggles(self.param.case), caption, **widgets.WIDE),
             plot_row(*self._tail_plots(), height=HEIGHT),
+            Cards(self.runner, legend),
             plot_row(*self._total_plots(), height="340px"),
             html_pane(caption_markup(words.TOTALS)),
             inputs.loss_table(self),
@@ -159,7 +160,8 @@ class TailRiskPage(SolvingPage):
         if (band := run.value) is None:
             return None
         _, logarithmic = tail_totals.totals_axis(dict(band.drop(columns="level").items()))
-        return Drawing(tail_totals.draw_band(band, self.level), (logarithmic, list(band)))
+        kind = logarithmic, list(band), list(band.level)
+        return Drawing(tail_totals.draw_band(band, self.level), kind)
 
     def _distribution(self, _: Run) -> Drawing | None:
         """It takes three runs, and is drawn again on news of any."""
