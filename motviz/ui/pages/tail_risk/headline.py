@@ -12,6 +12,7 @@ from motviz.ui.pages.tail_risk import words
 from motviz.ui.runtime.jobs import Run
 
 DIGITS = 6  # significant ones
+CHANCE_PLACES = 10  # decimal ones: a closed gap proves no more
 
 
 def amount(value: float) -> str:
@@ -23,7 +24,7 @@ def amount(value: float) -> str:
 
 
 def percent(chance: float) -> str:
-    return f"{100 * chance:#.4g}%"
+    return f"{100 * round(chance, CHANCE_PLACES):#.4g}%"
 
 
 def headline(runs: Mapping[str, Run]) -> str:

@@ -152,8 +152,13 @@ class TailRiskPage(SolvingPage):
         band = run_plot(self.runner, "band", self._band, linked=False)
         self.param.watch(self.runner.redraw, "level")
         totals = PlotSlot(linked=False).explain(self.runner, "baselines")
+
+        def show(drawing: Drawing | None) -> None:
+            if drawing:
+                totals.draw(drawing)
+
         for name in ("baselines", *EXTREMES):
-            self.runner.follow(name, self._distribution, lambda new: new and totals.draw(new))
+            self.runner.follow(name, self._distribution, show)
         return [band, totals]
 
     def _band(self, run: Run) -> Drawing | None:
