@@ -94,6 +94,29 @@ def _low_rank(oracle):
     return build
 
 
+def _sum(spacing, most_arrows):
+    """Sums that are listed, lie on a lattice of that spacing, or are rounded."""
+
+    def build(rng):
+        unit, edge = rng.choice([1, 1, 1e-9, 1e9]), rng.normal()
+        function = [
+            lambda s: (s - edge) ** 2,
+            lambda s: abs(s - edge),
+            lambda s: max(s - edge, 0),  # takes no array
+            lambda s: s >= edge,
+            lambda s: np.sin(3 * s + edge),
+            lambda s: -2,
+        ][rng.integers(6)]
+        values = [
+            spacing * rng.integers(-3, 4, n) if spacing else _numbers(rng, n) for n in _sizes(rng)
+        ]
+        return structures.of_a_sum(
+            values, lambda s: unit * function(s), None, most_arrows, unit=unit
+        )
+
+    return build
+
+
 def _set(rng):
     members = rng.random(_sizes(rng, 4, 3)) < rng.choice([0.1, 0.5])
     inside, outside = rng.permutation([rng.normal(), rng.normal()])
@@ -123,6 +146,9 @@ BUILDERS = {
     "low rank": _low_rank("auto"),
     "grid": _low_rank("grid"),
     "polynomial": _low_rank("polynomial"),
+    "listed sums": _sum(0, 10**6),
+    "sums on a lattice": _sum(0.3, 1),
+    "rounded sums": _sum(0, 30),
     "set": _set,
     "network": _network,
     "ising": lambda rng: structures.ising(rng, int(rng.integers(1, 7))),

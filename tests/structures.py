@@ -1,12 +1,14 @@
 """Small random instances of every structure, each with its tensor written out."""
 
 import functools
+from unittest import mock
 
 import networkx as nx
 import numpy as np
 from scipy.special import logsumexp
 
 import motviz as mv
+from motviz.costs.sums import running_sums
 from tests.truth import Case, outer_sum, sum_of_tables
 
 
@@ -119,6 +121,19 @@ def ising(rng, spins):
     return Case(mv.IsingCost(coupling, field), tensor, random_marginals(rng, [2] * spins))
 
 
+def of_a_sum(values, function, marginals, most_arrows=running_sums.MAX_ARROWS, **settings):
+    """With few arrows, sums are counted on a lattice, or rounded to one."""
+    with mock.patch.multiple(running_sums, MAX_ARROWS=most_arrows, FEWEST_STEPS=8):
+        cost = mv.SumCost(values, function)
+    tensor = np.vectorize(function, otypes=[float])(outer_sum([np.array(v, float) for v in values]))
+    return Case(cost, tensor, marginals, **settings)
+
+
+def _listed_sums(rng):
+    sizes = (3, 4, 3, 3)
+    return of_a_sum([rng.normal(size=n) for n in sizes], np.cos, random_marginals(rng, sizes))
+
+
 def only_a_value(kind, sizes=(3, 2, 3)):
     """A cost known through one oracle's value. AMIN errs by as much as it may, either way."""
 
@@ -145,6 +160,7 @@ STRUCTURES = {
     "low rank": _low_rank,
     "product on a grid": _product_on_a_grid,
     "two products": _two_products,
+    "sum": _listed_sums,
     "set": _set,
     "network": _network,
     "dense": _dense,

@@ -27,9 +27,19 @@ def plan_frame(
 
     A dense plan cannot be listed. Its rows are `samples` draws, and have no `weight` column.
     `labels` are by default those of a result's problem.
+
+    A tail risk's samples have their amounts for labels. Its distributions have no atoms worth
+    listing, so it then gives the rows of `scenario_frame`.
     """
     require_listable(result)
-    plan = result.plan
+    plan, problem = result.plan, getattr(result, "problem", None)
+    amounts = None
+    if problem is not None and hasattr(problem, "losses_of") and labels is None:
+        from motviz.models.tail_risk.scenarios import scenario_table  # spares the others its import
+
+        if not isinstance(plan, SparsePlan):
+            return scenario_table(result)
+        amounts = list(problem.losses_of(plan)[0].T)
     tuples = plan.tuples if isinstance(plan, SparsePlan) else plan.sample(samples, seed)
     frame = pd.DataFrame(tuples).add_prefix("atom_")
     if isinstance(plan, SparsePlan):
@@ -38,7 +48,9 @@ def plan_frame(
         return frame
     quantity = f": {labels.quantity}" if labels.quantity else ""
     titles = distinct([labels.name(i) + quantity for i in range(len(plan.sizes))], frame.columns)
-    cells = [label_cells(labels.of_atoms(i, n))[tuples[:, i]] for i, n in enumerate(plan.sizes)]
+    cells = amounts or [
+        label_cells(labels.of_atoms(i, n))[tuples[:, i]] for i, n in enumerate(plan.sizes)
+    ]
     return frame.join(pd.DataFrame(dict(zip(titles, cells, strict=True))))
 
 
@@ -52,7 +64,10 @@ def trace_frame(result: Result | Iterable[Progress]) -> pd.DataFrame:
 
 
 def potential_frame(result: Result | Snapshot, *, labels: Labels | None = None) -> pd.DataFrame:
-    """One row an atom: `marginal`, `atom` and `potential`, and then its `name` and label."""
+    """One row an atom: `marginal`, `atom` and `potential`, and then its `name` and label.
+
+    A tail risk is proven without potentials, so its table is empty.
+    """
     _require_result(result)
     sizes = [len(values) for values in result.potentials]
     frame = pd.DataFrame(

@@ -1,4 +1,4 @@
-"""A network's scenarios as a DataFrame."""
+"""The scenarios of a network or of a tail risk, as a DataFrame."""
 
 import numpy as np
 import pandas as pd
@@ -6,17 +6,24 @@ import pandas as pd
 from motviz.core import InputError, Result, SparsePlan
 from motviz.io.frames import SAMPLES, require_listable
 from motviz.models.reliability import NetworkReliability
+from motviz.models.tail_risk.problem import TailRisk
+from motviz.models.tail_risk.scenarios import scenario_table
 
 
 def scenario_frame(result: Result, samples: int = SAMPLES, seed: int = 0) -> pd.DataFrame:
     """One row a scenario of a network: `probability`, `connected`, `links_down` and `failed`.
 
     For a dense plan the probabilities are frequencies among `samples` draws.
+    A scenario of a tail risk has its `weight`, its `total`, and then each loss.
     """
     require_listable(result)
     problem = result.problem
+    if isinstance(problem, TailRisk):
+        return scenario_table(result)
     if not isinstance(problem, NetworkReliability):
-        raise InputError("Scenarios belong to network reliability. Use plan_frame for this result.")
+        raise InputError(
+            "Scenarios belong to network reliability and tail risk. Use plan_frame for this result."
+        )
     if isinstance(result.plan, SparsePlan):
         scenarios, chances = result.plan.tuples, result.plan.weights
     else:

@@ -13,6 +13,7 @@ from motviz.costs.graphical import GraphicalCost
 from motviz.costs.ising import IsingCost
 from motviz.costs.lowrank import LowRankCost
 from motviz.costs.sets import SetCost
+from motviz.costs.sums import SumCost
 from motviz.models.checks import SEED
 from motviz.models.histograms import SHAPES as SHAPES
 from motviz.models.histograms import as_side, example_marginals, parse_shapes
@@ -27,9 +28,17 @@ STRUCTURES = {
     "tree": ("disorder",),
     "window": ("window", "disorder"),
     "set": ("budget",),
+    "sum": ("function", "budget"),
     "lowrank": ("rank", "spikes"),
     "ising": ("density", "field"),
     "dense": ("disorder",),
+}
+# Of the share of the greatest sum by which a tuple exceeds the budget.
+FUNCTIONS: dict[str, Callable[[Floats], Floats]] = {
+    "square": np.square,
+    "excess": lambda over: np.maximum(over, 0.0),
+    "step": lambda over: (over > 1e-9).astype(float),
+    "wave": lambda over: np.sin(2 * np.pi * over) ** 2,
 }
 MAX_ENTRIES = 2_000_000
 
@@ -47,6 +56,7 @@ def example_cost(
     spikes: int = 3,
     density: float = 0.4,
     field: float = 0.5,
+    function: str = "square",
 ) -> Cost:
     """A cost on k marginals of n atoms. A structure reads only its own parameters.
 
@@ -62,6 +72,7 @@ def example_cost(
         spikes: The number of single entries that are lowered.
         density: The chance that two spins are coupled.
         field: The greatest strength of the field on a spin.
+        function: One of `FUNCTIONS`, of the amount by which the atoms' sum passes the budget.
     """
     if structure not in STRUCTURES:
         raise InputError(f"structure must be one of {', '.join(STRUCTURES)}.")
@@ -69,6 +80,8 @@ def example_cost(
     rng = np.random.default_rng(as_integer(seed, "seed"))
     if structure == "set":
         return _budget_cost(n, k, int(_share(budget, "budget") * k * (n - 1) + 1e-9))
+    if structure == "sum":
+        return _sum_cost(n, k, function, _share(budget, "budget"))
     if structure == "lowrank":
         return _low_rank_cost(n, k, as_side(rank, "rank", 1), as_side(spikes, "spikes", 0), rng)
     if structure == "ising":
@@ -114,6 +127,15 @@ def _low_rank_cost(n: int, k: int, rank: int, spikes: int, rng: np.random.Genera
     return LowRankCost(factors, {tuple(place): -1.0 for place in places})
 
 
+def _sum_cost(n: int, k: int, function: str, budget: float) -> SumCost:
+    if function not in FUNCTIONS:
+        raise InputError(f"function must be one of {', '.join(FUNCTIONS)}.")
+    arrows = n * (n - 1) * k * (k - 1) // 2
+    require_at_most(arrows, MAX_ENTRIES, "The recursion over running sums", "entries")
+    shape, greatest = FUNCTIONS[function], k * (n - 1)
+    return SumCost([np.arange(n)] * k, lambda total: shape(total / greatest - budget))
+
+
 def _budget_cost(n: int, k: int, most: int) -> SetCost:
     """1 where the atoms sum to more than `most`. Both oracles are the knapsack recursion."""
     require_at_most(n * k * (most + 1), MAX_ENTRIES, "The knapsack recursion", "entries")
@@ -157,12 +179,13 @@ SPEC = ModelSpec(
         SEED,
         Parameter("disorder", 0.1, "The random share of each table", slider=(0, 1)),
         Parameter("window", 3, "Marginals that share a table", slider=(2, 6)),
-        Parameter("budget", 0.4, "The set's share of the greatest sum", slider=(0, 1)),
+        Parameter("budget", 0.4, "The budget's share of the greatest sum", slider=(0, 1)),
         Parameter("rank", 2, "Products", slider=(1, 4)),
         Parameter("spikes", 3, "Lowered entries", slider=(0, 20)),
         Parameter("density", 0.4, "The chance that two spins are coupled", slider=(0, 1)),
         Parameter("field", 0.5, "The strongest field on a spin", slider=(0, 2)),
         Parameter("marginals", "bell.bumps.uniform.random", "Shapes, joined by dots; they repeat"),
+        Parameter("function", "square", "Of the sum less the budget", choices=tuple(FUNCTIONS)),
     ],
     _build,
 )

@@ -33,6 +33,8 @@ EXAMPLES = {
     "Wide network": lambda: mv.network_reliability(nx.complete_graph(15)),
     "Low rank, up to 2e7 tuples": lambda: small("product on a grid"),
     "Low rank, larger": lambda: evenly(mv.LowRankCost([[0.9, 1.1]] * 30)),
+    "Sum, with few sums or on a lattice": lambda: small("sum"),
+    "Sum, rounded": lambda: evenly(mv.SumCost(np.sqrt(np.arange(48)).reshape(24, 2), np.square)),
     "Ising, up to 20 spins": lambda: small("ising"),
     "Ising, larger": lambda: evenly(mv.IsingCost(np.ones((21, 21)))),
     "Ising, larger, maximised or with a negative coupling": lambda: evenly(

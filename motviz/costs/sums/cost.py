@@ -14,13 +14,17 @@ from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError, UnsupportedError
 from motviz.core.limits import require_at_most
 from motviz.core.oracles import Gibbs, Minimizer, Minimum, normalized
+from motviz.core.shortcuts import Hint, Interrupted, Marginals
 from motviz.core.work import Effort
 from motviz.costs.diagram import DiagramGibbs
 from motviz.costs.diagram_paths import DiagramMinimizer
+from motviz.costs.sums import guesses
 from motviz.costs.sums.running_sums import RunningSums
 
 MAX_ARROWS = 60_000_000  # of the coarsest lattice: a quarter of a gigabyte
 ARROW_SECONDS = 3e-9  # of a pass
+LINE_POINTS = 2**19  # at which a line is held under a function of rounded sums
+MAX_GUESS_CELLS = 2e7  # atoms × marginals, of a guessed plan
 
 
 class SumCost(Cost):
@@ -98,6 +102,30 @@ class SumCost(Cost):
             return DiagramGibbs(self.offsets, self.sums.automaton[0], self._final_costs[0], eta)
         return _RoundedGibbs(self, *self._final_costs, eta)
 
+    def warm_start(self, marginals: Marginals, interrupted: Interrupted) -> Hint | None:
+        """The flattest or the widest sum, and Jensen's bound, which rounds no sum."""
+        given = [weights for weights in marginals if weights is not None]
+        if len(given) < self.k or self.k * sum(self.sizes) > MAX_GUESS_CELLS:
+            return None
+        plans = guesses.rising(self.values, given), guesses.opposed(self.values, given, interrupted)
+        tuples, weights = min(filter(None, plans), key=lambda p: p[1] @ self.evaluate(p[0]))
+        means = [weights @ own for weights, own in zip(given, self.values, strict=True)]
+        sums, exact = self.sums.automaton[1], self.sums.exact
+        if not exact:
+            low, high = self._ends
+            sums = np.linspace(low, high, max(LINE_POINTS, 2 + int((high - low) / self.sums.step)))
+        places, costs = sums - sum(means), self._apply(sums)
+        slope = guesses.supporting_slope(places, costs)
+        above = costs - slope * places
+        rounding = 1e-15 * self.k * abs(slope) * max(np.abs(own).max() for own in self.values)
+        height = above.min() if exact else _undercut(above).min() - rounding
+        line = slope * (np.concatenate(self.values) - np.repeat(means, self.sizes))
+        return Hint(line + height / self.k, tuples, weights, not exact, route="rearrangement")
+
+    @property
+    def _ends(self) -> tuple[float, float]:
+        return sum(map(np.min, self.values)), sum(map(np.max, self.values))
+
     @cached_property
     def _final_costs(self) -> tuple[Floats, Floats]:
         """The least and the greatest cost of a tuple that ends in each last state."""
@@ -108,10 +136,10 @@ class SumCost(Cost):
         reach = int(max(-below, above) / step) + 2
         places = np.rint((sums - sums[0]) / step).astype(np.int64) + reach
         grid = sums[0] + step * np.arange(-reach, places[-1] + 1)
-        ends = (sum(map(extreme, self.values)) for extreme in (np.min, np.max))
-        costs = self._apply(grid.clip(*ends))
-        low = minimum_filter1d(_undercut(costs), 2 * reach + 1)
-        high = maximum_filter1d(-_undercut(-costs), 2 * reach + 1)
+        grid, spots = np.unique(grid.clip(*self._ends), return_inverse=True)
+        costs = self._apply(grid)
+        low = minimum_filter1d(_undercut(costs)[spots], 2 * reach + 1)
+        high = maximum_filter1d(-_undercut(-costs)[spots], 2 * reach + 1)
         return low[places], high[places]
 
     def _apply(self, sums: Floats) -> Floats:
@@ -131,7 +159,7 @@ class SumCost(Cost):
 
 def _undercut(costs: Floats) -> Floats:
     """Lower each dip of a tabulated function, whose bottom may lie between two points."""
-    padded = np.pad(costs, 2, mode="edge")
+    padded = np.pad(costs, 2, mode="reflect")
     left, right = padded[:-4] - costs, padded[4:] - costs
     return costs - np.where((left > 0) & (right > 0), np.maximum(left, right), 0.0)
 

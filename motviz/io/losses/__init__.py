@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from motviz.core.errors import InputError
-from motviz.core.limits import MAX_ATOMS, require_at_most
 from motviz.io.cells import check_option, listed
 from motviz.io.losses import samples
 from motviz.io.losses.holdings import Holdings, position_losses
 from motviz.io.losses.layout import LAYOUTS, find_columns
 from motviz.io.losses.samples import Losses
-from motviz.io.prices import kinds, returns_reading, wanted_names
+from motviz.io.prices import kinds, returns_reading
 from motviz.io.reading import PREVIEW_ROWS, Reading, value_of
 from motviz.io.source import Source, load_bytes
 from motviz.io.tables.dates import DATE_ORDERS
@@ -79,8 +78,7 @@ def losses_reading(
         raise InputError("order is for prices. The order of losses does not matter.")
     table = open_table(*load_bytes(source, name), encoding, **splitting, one_column=True)
     samples.warn_of_currencies(table)
-    columns = find_columns(table, header, layout, by, lambda: wanted_names(table, column))
-    require_at_most(len(table.rows) * len(columns.amounts), 2 * MAX_ATOMS, table.name, "cells")
+    columns = find_columns(table, header, layout, by, column, zeros=missing == "zero")
     losses = samples.read(table, columns, kind, missing, date_order)
     return _reading(losses, table.notes)
 

@@ -1,11 +1,12 @@
 """Which columns of a table of losses hold the amounts, their names and their times."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from motviz.core.limits import require_at_most
 from motviz.io.cells import is_number, is_text, key, mentions, shown
+from motviz.io.prices import wanted_names
 from motviz.io.prices.headings import MAX_ASSETS, find_headings
 from motviz.io.prices.layout import drop_empty_rows, drop_stray_rows, is_time, time_column
 from motviz.io.reading import AmbiguousError
@@ -45,12 +46,13 @@ def find_columns(
     header: str | None,
     layout: str | None,
     by: str | None,
-    wanted: Callable[[], list[str]],
+    column: str | Sequence[str] | None,
+    zeros: bool,
 ) -> Columns:
-    """Set the table's header, and keep only its rows of data. `wanted` needs that header."""
+    """Set the table's header, and keep only its rows of data. With `zeros`, empty ones stay."""
     _find_header(table, header, layout)
     require_at_most(table.width, MAX_ASSETS, table.name, "columns")
-    chosen = list(dict.fromkeys(map(table.find, wanted())))
+    chosen = list(dict.fromkeys(map(table.find, wanted_names(table, column))))
     _drop_summaries(table)
     clock = _clock(table, chosen)
     if clock is not None:
@@ -72,7 +74,8 @@ def find_columns(
         clock = 0
     if not chosen:
         table.leave_out(c for c in others if c not in (*amounts, clock, names))
-    drop_empty_rows(table, amounts)
+    if not zeros and len(table.rows) > len(drop_empty_rows(table, amounts)):
+        table.warn(f"{table.notes.pop()} If they mean no loss, set missing to 'zero'.")
     return Columns(amounts, clock, names)
 
 

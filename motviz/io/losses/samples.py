@@ -1,20 +1,22 @@
 """From a table's amounts to a sample of each loss."""
 
 import re
-import unicodedata
 
 import numpy as np
 import pandas as pd
 
 from motviz.core.arrays import Floats
 from motviz.core.errors import InputError
-from motviz.io.cells import is_number, key, listed, mentions, shown
+from motviz.core.limits import require_at_most
+from motviz.io.cells import is_number, key, mentions, shown
 from motviz.io.frames import distinct
 from motviz.io.losses.layout import Columns
 from motviz.io.prices.gaps import without_codes
 from motviz.io.prices.kinds import PRICE_WORDS
+from motviz.io.prices.layout import merge_spellings
 from motviz.io.reading import AmbiguousError
 from motviz.io.tables.dates import read_dates
+from motviz.io.tables.delimited import MAX_CELLS
 from motviz.io.tables.headers import MAX_TITLE_ROWS
 from motviz.io.tables.numbers import read_numbers
 from motviz.io.tables.table import Table
@@ -93,12 +95,14 @@ def _long_form(
 ) -> Losses:
     table.require(np.array(table.column(column)) != "", [column], "should name a loss")
     table.notes.append(f"Each row is one value of the loss in {shown(table.label(column))}.")
-    rows = pd.DataFrame({"name": _names(table, column), "time": times, "amount": amounts})
+    merge_spellings(table, column)
+    rows = pd.DataFrame({"name": table.column(column), "time": times, "amount": amounts})
     rows = rows.dropna(subset="amount")
     names = list(rows["name"].unique())
     if times is not None and not rows.duplicated(["name", "time"]).any():
         periods = rows["time"].unique()
         if missing == "zero" or len(periods) * len(names) == len(rows):
+            require_at_most(len(periods) * len(names), MAX_CELLS, table.name, "cells")
             wide = rows.pivot(index="time", columns="name", values="amount").loc[periods, names]
             return wide.fillna(0.0).rename_axis(index=times.name, columns=None)
     if times is not None:
@@ -107,18 +111,6 @@ def _long_form(
             "A sample is of single rows, and not of totals for a period."
         )
     return {str(name): own.to_numpy() for name, own in rows.groupby("name", sort=False)["amount"]}
-
-
-def _names(table: Table, column: int) -> list[str]:
-    """`Fire` is `fire`."""
-    cells, first = table.column(column), dict[str, str]()
-    usual = {
-        name: first.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)
-        for name in dict.fromkeys(cells)
-    }
-    if odd := [name for name in usual if usual[name] != name]:
-        table.warn(f"{listed(odd)} was read as {listed(usual[name] for name in odd)}.")
-    return [usual[cell] for cell in cells]
 
 
 def _require_losses(table: Table, columns: Columns, values: Floats) -> None:

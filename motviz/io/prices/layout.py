@@ -35,7 +35,7 @@ def key_columns(table: Table) -> tuple[int | None, int | None]:
     table.require_headed(range(table.width))
     ticker = _ticker_column(table, clock)
     if ticker is not None:
-        _merge_spellings(table, ticker)
+        merge_spellings(table, ticker)
     return clock, ticker
 
 
@@ -92,7 +92,7 @@ def _ticker_column(table: Table, clock: int | None) -> int | None:
     return None
 
 
-def _merge_spellings(table: Table, ticker: int) -> None:
+def merge_spellings(table: Table, ticker: int) -> None:
     """`Kiwi` is `KIWI`. A long table's checks refuse it if both have a value on one date."""
     spellings: dict[str, str] = {}
     usual = {

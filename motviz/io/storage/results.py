@@ -17,8 +17,11 @@ from motviz.core import (
 )
 from motviz.core.arrays import Floats, as_number
 from motviz.core.runs import RunTable
+from motviz.io.storage import scenario_plans
 from motviz.io.storage.archive import Record
 from motviz.models.checks import checked_indices
+from motviz.models.tail_risk.plans import ScenarioPlan
+from motviz.models.tail_risk.problem import TailResult, TailRisk
 from motviz.solvers.frank_wolfe import Projection
 
 _NUMBERS = {
@@ -28,22 +31,25 @@ _NUMBERS = {
     "iterations": int,
     "oracle_calls": int,
 }
-_PROJECTION = ("frank_wolfe_gap", "relative_gap")
+# Each record's class, and its further fields.
+_KINDS: dict[str, tuple[type[Result], dict[str, type]]] = {
+    "projection": (Projection, {"frank_wolfe_gap": float, "relative_gap": float}),
+    "tail": (TailResult, {"reason": str}),
+    "result": (Result, {}),
+}
 _COLUMNS = [field.name for field in fields(Progress) if field.name != "support_size"]
 
 
 def encode(result: Result) -> Record:
-    projection = isinstance(result, Projection)
-    names = [*_NUMBERS, "method", "route", "eta", "value_interval"]
-    if projection:
-        names += _PROJECTION
+    kind = next(name for name, (own, _) in _KINDS.items() if isinstance(result, own))
+    names = [*_NUMBERS, "method", "route", "eta", "value_interval", *_KINDS[kind][1]]
     trace: Record = {name: np.array([getattr(r, name) for r in result.trace]) for name in _COLUMNS}
     # A dense plan's size can have thousands of digits, so each distinct one is stored once.
     sizes = {size: i for i, size in enumerate({r.support_size: 0 for r in result.trace})}
     trace["support_sizes"] = [hex(size) for size in sizes]
     trace["support_size"] = np.array([sizes[r.support_size] for r in result.trace], dtype=np.int64)
     return {
-        "type": "projection" if projection else "result",
+        "type": kind,
         **{name: getattr(result, name) for name in names},
         "status": str(result.status),
         "potentials": np.concatenate(result.potentials),
@@ -53,22 +59,24 @@ def encode(result: Result) -> Record:
 
 
 def decode(record: Record, problem: Problem) -> Result:
-    plan = _decode_plan(record["plan"], problem)
-    for i, weights in enumerate(problem.marginals):
-        if weights is not None and not np.abs(plan.marginal(i) - weights).max() <= 1e-8:
-            raise ValueError(f"the plan does not have marginal {i} of its problem")
+    build, further = _KINDS[record["type"]]
+    if (build is TailResult) != isinstance(problem, TailRisk):
+        raise ValueError("the result is not of its problem's kind")
+    plan = _checked_plan(record["plan"], problem)
     trace, interval = record["trace"], record["value_interval"]
     sizes = [int(size, 16) for size in trace["support_sizes"]]
     columns = {name: trace[name].tolist() for name in _COLUMNS}
     columns["support_size"] = [sizes[i] for i in trace["support_size"]]
     common: dict[str, Any] = {
-        **{name: kind(record[name]) for name, kind in _NUMBERS.items()},
+        **{name: kind(record[name]) for name, kind in (_NUMBERS | further).items()},
         "problem": problem,
         "method": str(record["method"]),
         "route": str(record.get("route", "")),
         "status": Status(record["status"]),
         "plan": plan,
-        "potentials": problem.cost.split(_flat(record["potentials"], problem)),
+        "potentials": [np.empty(0) for _ in problem.sizes]
+        if build is TailResult
+        else problem.cost.split(_flat(record["potentials"], problem)),
         "trace": tuple(
             Progress(**dict(zip(columns, row, strict=True)))
             for row in zip(*columns.values(), strict=True)
@@ -76,9 +84,17 @@ def decode(record: Record, problem: Problem) -> Result:
         "eta": None if record["eta"] is None else float(record["eta"]),
         "value_interval": None if interval is None else tuple(map(float, interval)),
     }
-    if record["type"] == "projection":
-        common |= {name: float(record[name]) for name in _PROJECTION}
-    return {"result": Result, "projection": Projection}[record["type"]](**common)
+    return build(**common)
+
+
+def _checked_plan(record: Record, problem: Problem) -> Plan:
+    if record["type"] == "scenarios":
+        return scenario_plans.decode(record, problem)
+    plan = _decode_plan(record, problem)
+    for i, weights in enumerate(problem.marginals):
+        if weights is not None and not np.abs(plan.marginal(i) - weights).max() <= 1e-8:
+            raise ValueError(f"the plan does not have marginal {i} of its problem")
+    return plan
 
 
 def _encode_plan(plan: Plan) -> Record:
@@ -88,6 +104,8 @@ def _encode_plan(plan: Plan) -> Record:
         return {"type": "sparse", "tuples": plan.tuples, "weights": plan.weights}
     if isinstance(plan, ProductPlan):
         return {"type": "product", "factors": np.concatenate(plan.factors)}
+    if isinstance(plan, ScenarioPlan):
+        return scenario_plans.encode(plan)
     assert isinstance(plan, ImplicitPlan)
     return {
         "type": "implicit",

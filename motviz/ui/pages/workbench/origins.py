@@ -7,7 +7,7 @@ import panel as pn
 
 from motviz.core import Cost, MotvizError, Problem
 from motviz.models.histograms import SHAPES, example_marginals, parse_shapes
-from motviz.models.workbench import SPEC, STRUCTURES, example_cost
+from motviz.models.workbench import FUNCTIONS, SPEC, STRUCTURES, example_cost
 from motviz.ui.components import widgets
 from motviz.ui.components.editors import BarEditor, bar_heights
 from motviz.ui.components.settings import setting as spec_setting
@@ -16,8 +16,9 @@ from motviz.ui.components.uploads import File, Upload
 from motviz.ui.pages.workbench.files import Parts, read_parts
 
 MAX_N, MAX_K = (spec_setting(SPEC, name).bounds[1] for name in "nk")
-_LABELS = {"set": "Set constraint", "lowrank": "Low rank plus sparse"}
+_LABELS = {"set": "Set constraint", "sum": "Function of a sum", "lowrank": "Low rank plus sparse"}
 STRUCTURE_CHOICES = {_LABELS.get(name, name.capitalize()): name for name in STRUCTURES}
+FUNCTION_CHOICES = {name.capitalize(): name for name in FUNCTIONS}
 SHAPE_CHOICES = {name: name.capitalize() for name in (*SHAPES, "free")} | {"bumps": "Two bumps"}
 OWN_PARAMETERS = tuple(dict.fromkeys(name for names in STRUCTURES.values() for name in names))
 _HEIGHTS = rf"(?=[0_]*[1-9])[0-9]{{1,2}}(?:_[0-9]{{1,2}}){{1,{MAX_N - 1}}}"
@@ -91,9 +92,12 @@ class Origin:
         def shown(name: str) -> Any:
             return pn.bind(applies, name, self._page.param.structure, self._page.param.upload)
 
-        names = ("n", "k", "seed", *OWN_PARAMETERS)
-        sliders = [widgets.slider(self._page.param[name], visible=shown(name)) for name in names]
-        return [widgets.select(self._page.param.structure, visible=shown("structure")), *sliders]
+        lists, given = ("structure", "function"), self._page.param
+        numbers = [name for name in ("n", "k", "seed", *OWN_PARAMETERS) if name not in lists]
+        return [
+            *(widgets.select(given[name], visible=shown(name)) for name in lists),
+            *(widgets.slider(given[name], visible=shown(name)) for name in numbers),
+        ]
 
     @property
     def editable(self) -> bool:

@@ -50,6 +50,7 @@ class WorkbenchPage(SolvingPage):
     disorder = setting(SPEC, "disorder", "Disorder")
     window = setting(SPEC, "window", "Window width")
     budget = setting(SPEC, "budget", "Budget")
+    function = setting(SPEC, "function", "Function of the sum", objects=origins.FUNCTION_CHOICES)
     rank = setting(SPEC, "rank", "Rank")
     spikes = setting(SPEC, "spikes", "Sparse entries")
     density = setting(SPEC, "density", "Density of couplings")
