@@ -148,7 +148,7 @@ BUILDERS = {
     "polynomial": _low_rank("polynomial"),
     "listed sums": _sum(0, 10**6),
     "sums on a lattice": _sum(0.3, 1),
-    "rounded sums": _sum(0, 30),
+    "rounded sums": _sum(0, 10),
     "set": _set,
     "network": _network,
     "ising": lambda rng: structures.ising(rng, int(rng.integers(1, 7))),

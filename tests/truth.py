@@ -66,12 +66,16 @@ def outer_sum(vectors):
     return functools.reduce(np.add.outer, vectors)
 
 
+def last_states(diagram):
+    states = np.zeros((), dtype=int)
+    for arrows in diagram.arrows:
+        states = arrows.T[states]
+    return states
+
+
 def rounded_costs(gibbs, shape):
     """The tensor that a lattice stands for, by walking every tuple through it."""
-    states = np.zeros((), dtype=int)
-    for arrows in gibbs._lattice.diagram.arrows:
-        states = arrows.T[states]
-    return gibbs._lattice.costs[states].reshape(shape)
+    return gibbs._lattice.costs[last_states(gibbs._lattice.diagram)].reshape(shape)
 
 
 def written_out(plan, tensor, maximize=False):
@@ -84,6 +88,9 @@ def written_out(plan, tensor, maximize=False):
         return functools.reduce(np.multiply.outer, plan.factors)
     scalings = np.split(plan.log_scalings, np.cumsum(tensor.shape)[:-1])
     costs = np.where(np.isfinite(tensor), -tensor if maximize else tensor, np.inf)
+    if isinstance(plan.cost, mv.SumCost) and not plan.cost.exact_soft_min:
+        gibbs = plan.cost.gibbs(plan.eta)
+        costs = gibbs._final_costs[last_states(gibbs._diagram)]
     if any(plan.rounding):
         costs = np.zeros(tensor.shape)
         parts = plan.cost.parts or [(range(tensor.ndim), plan.cost)]

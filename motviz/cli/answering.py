@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from motviz.cli import INTERRUPTED, printable
@@ -17,6 +18,8 @@ from motviz.io.frames import SAMPLES, write_csv
 from motviz.io.reading import cautions, routine
 from motviz.io.storage import save
 from motviz.models.spec import Answer, ModelSpec, Settings, resolve
+from motviz.models.tail_risk.problem import TailResult
+from motviz.models.tail_risk.scenarios import tail_of
 
 ROWS_SHOWN = 8
 
@@ -80,6 +83,10 @@ def _answer_lines(spec: ModelSpec, answer: Answer, results: Mapping[str, Result]
 
 def _plan_lines(result: Result, table: pd.DataFrame) -> list[str]:
     size = format_count(result.plan.support_size)
+    if isinstance(result, TailResult):
+        heading = f"The plan has {size} scenarios, after {result.seconds:.3g} s. From its tail:"
+        rows = _across_tail(result, table)
+        return [heading, rows.to_string(index=False, max_cols=14, float_format="{:.6g}".format)]
     heading = f"The plan of {result.method} has {size} non-zeros, after {result.seconds:.3g} s."
     if not isinstance(result.plan, SparsePlan):
         heading += " Some draws:"
@@ -87,3 +94,10 @@ def _plan_lines(result: Result, table: pd.DataFrame) -> list[str]:
         heading += " The heaviest:"
         table = table.iloc[(-result.plan.weights).argsort(kind="stable")]
     return [heading, table[:ROWS_SHOWN].to_string(index=False, max_cols=14, max_colwidth=60)]
+
+
+def _across_tail(result: TailResult, table: pd.DataFrame) -> pd.DataFrame:
+    """Scenarios at even steps of the tail's probability, from the greatest total down."""
+    ends = tail_of(result.problem, result)[1].cumsum()
+    rows = np.searchsorted(ends, ends[-1] * (np.arange(ROWS_SHOWN) + 0.5) / ROWS_SHOWN)
+    return table.iloc[np.argsort(-table.iloc[:, 1].to_numpy(), kind="stable")[np.unique(rows)]]

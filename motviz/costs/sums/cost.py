@@ -6,7 +6,6 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from motviz._numerics.lazy import cached_property
 from motviz.core.arrays import Floats, Ints, as_finite
@@ -133,6 +132,8 @@ class SumCost(Cost):
         sums, step, (below, above) = self.sums.automaton[1], self.sums.step, self.sums.error
         if self.sums.exact:
             return (self._apply(sums),) * 2
+        from scipy.ndimage import maximum_filter1d, minimum_filter1d  # slow to import
+
         reach = int(max(-below, above) / step) + 2
         places = np.rint((sums - sums[0]) / step).astype(np.int64) + reach
         grid = sums[0] + step * np.arange(-reach, places[-1] + 1)
