@@ -195,6 +195,7 @@ class _Comparison:
         if least < np.inf:
             # A soft minimum whose eta is limited can be only so sharp.
             blur = 0.0 if exact else 2 * math.log(self.cost.variables + 1) / self.cost.largest_eta
+            blur += 0.0 if exact else getattr(minimizer, "blur", 0.0)  # and so can a fixed lattice
             reached = float(reduced[self.as_tuples("argmin", np.asarray(atoms)[None])][0])
             self.require(
                 reached <= lower + 2 * accuracy + blur + slack,

@@ -22,7 +22,7 @@ from motviz.costs.sums.running_sums import RunningSums
 
 MAX_ARROWS = 60_000_000  # of the coarsest lattice: a quarter of a gigabyte
 ARROW_SECONDS = 3e-9  # of a pass
-LINE_POINTS = 2**19  # at which a line is held under a function of rounded sums
+LINE_POINTS, LINE_REFINEMENT = 2**20, 64  # of the table that a line is held under: in all, a step
 MAX_GUESS_CELLS = 2e7  # atoms × marginals, of a guessed plan
 
 
@@ -112,7 +112,8 @@ class SumCost(Cost):
         sums, exact = self.sums.automaton[1], self.sums.exact
         if not exact:
             low, high = self._ends
-            sums = np.linspace(low, high, max(LINE_POINTS, 2 + int((high - low) / self.sums.step)))
+            steps = 1 + int((high - low) / self.sums.step)
+            sums = np.linspace(low, high, 1 + max(steps, min(LINE_REFINEMENT * steps, LINE_POINTS)))
         places, costs = sums - sum(means), self._apply(sums)
         slope = guesses.supporting_slope(places, costs)
         above = costs - slope * places
@@ -166,11 +167,15 @@ def _undercut(costs: Floats) -> Floats:
 
 
 class _RoundedMinimizer(DiagramMinimizer):
-    """The least costs prove the bound, and the greatest find tuples that are good for certain."""
+    """The least costs prove the bound, and the greatest find tuples that are good for certain.
+
+    Whatever accuracy is asked for, the tuple is only promised to be within `blur` of the bound.
+    """
 
     def __init__(self, cost: SumCost, low: Floats, high: Floats) -> None:
         super().__init__(cost.offsets, cost.sums.automaton[0], high)
         self._cost, self._hopeful = cost, DiagramMinimizer(cost.offsets, self.diagram, low)
+        self.blur = float((high - low).max())
 
     def argmin(self, potentials: Floats, accuracy: float) -> Minimum:
         lower, atoms = self._hopeful.argmin(potentials, accuracy)
