@@ -5,6 +5,7 @@ import pytest
 
 import motviz as mv
 from motviz.core import Oracle
+from tests.random_cases import random_case
 from tests.structures import of_a_sum, random_marginals
 from tests.truth import check_promises, outer_sum
 
@@ -87,3 +88,7 @@ def test_inputs_are_neither_changed_nor_kept():
 def test_mistakes_are_named(values, function, cause):
     with pytest.raises(mv.InputError, match=cause):
         mv.SumCost(values, function).bounds()
+
+
+def test_a_dip_in_the_last_step_but_one_is_not_missed():
+    mv.check_cost(random_case("rounded sums", 35773).cost, trials=6, seed=35773)

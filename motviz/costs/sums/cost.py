@@ -161,9 +161,9 @@ class SumCost(Cost):
 
 def _undercut(costs: Floats) -> Floats:
     """Lower each dip of a tabulated function, whose bottom may lie between two points."""
-    padded = np.pad(costs, 2, mode="reflect")
+    padded = np.pad(costs, 2, constant_values=np.nan)  # beyond an end, it counts as rising
     left, right = padded[:-4] - costs, padded[4:] - costs
-    return costs - np.where((left > 0) & (right > 0), np.maximum(left, right), 0.0)
+    return costs - np.where((left <= 0) | (right <= 0), 0.0, np.fmax(np.fmax(left, right), 0.0))
 
 
 class _RoundedMinimizer(DiagramMinimizer):
