@@ -5,13 +5,13 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.models import CustomJSTickFormatter, LogTicker
+from bokeh.models import LogTicker
 
 from motviz.core import InputError, Result
 from motviz.models.risk import PortfolioRisk
 from motviz.plots.cases import CASE_COLOURS, MEAN_NAMES
 from motviz.plots.labelling import AXIS_LENGTH, shortened, slant, ticks
-from motviz.plots.style import framed, styled
+from motviz.plots.style import framed, styled, tick_texts
 from motviz.plots.wealth import MAX_PATHS, Futures, wealth_range
 
 BINS = 41
@@ -68,7 +68,7 @@ def draw_paths(futures: Futures, name: str, colour: str) -> hv.Overlay:
         xlabel=_with_assets("periods held", futures.problem),
         ylabel="wealth (× the stake)" if futures.problem.holdings.sum() == 1 else "wealth",
         logy=logarithmic,
-        yformatter=CustomJSTickFormatter(code=PLAIN_NUMBER),
+        hooks=[tick_texts(y=PLAIN_NUMBER)],
         show_grid=True,
     )
 
@@ -97,7 +97,7 @@ def draw_distribution(futures: Futures, name: str, colour: str) -> hv.Overlay:
         xlabel=_with_assets("final wealth" + " (× the stake)" * bool(stake == 1), futures.problem),
         ylabel="probability (%)",
         logx=logarithmic,
-        xformatter=CustomJSTickFormatter(code=PLAIN_NUMBER),
+        hooks=[tick_texts(x=PLAIN_NUMBER)],
         show_grid=True,
     )
 
@@ -164,7 +164,8 @@ def wealth_axis(problem: PortfolioRisk) -> tuple[Limits, bool]:
 
 
 def _frame(layers: list[hv.Element], x: Limits, y: Limits, **options: Any) -> hv.Overlay:
-    return framed(hv.Overlay(layers), xlim=x, ylim=y, hooks=[_choose_log_base], **options)
+    hooks = [_choose_log_base, *options.pop("hooks", ())]
+    return framed(hv.Overlay(layers), xlim=x, ylim=y, hooks=hooks, **options)
 
 
 def _choose_log_base(plot: Any, _: object) -> None:

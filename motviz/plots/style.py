@@ -1,11 +1,13 @@
 """The colours and options that all plots share. They suit light and dark backgrounds alike."""
 
 import threading
+from collections.abc import Callable
 from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the options used here
 import numpy as np
+from bokeh.models import CustomJSTickFormatter
 
 from motviz.plots.keyboard import add_keys
 from motviz.plots.notebook import in_notebook
@@ -52,6 +54,21 @@ def styled(element: Any, **options: Any) -> Any:
     """Apply Bokeh options, whether or not `hv.extension` has run."""
     with _OPTIONS_LOCK:
         return element.opts(backend="bokeh", **options)
+
+
+def tick_texts(**codes: str) -> Callable[[Any, object], None]:
+    """A hook that writes the ticks of the axes `x` or `y` by JavaScript.
+
+    A formatter among a picture's options would belong to the first document that shows it.
+    """
+
+    def hook(plot: Any, _: object) -> None:
+        for axis, code in codes.items():
+            for ruler in getattr(plot.state, f"{axis}axis"):
+                if not isinstance(ruler.formatter, CustomJSTickFormatter):
+                    ruler.formatter = CustomJSTickFormatter(code=code)
+
+    return hook
 
 
 def framed(plot: hv.core.Dimensioned, **options: Any) -> Any:

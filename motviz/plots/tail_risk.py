@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import holoviews as hv
 import numpy as np
-from bokeh.models import CustomJSTickFormatter
 
 from motviz.core import InputError, Result
 from motviz.core.arrays import Floats
@@ -13,7 +12,7 @@ from motviz.models.tail_risk import TailRisk
 from motviz.models.tail_risk.scenarios import shares, tail_of
 from motviz.plots.cases import CASE_NAMES
 from motviz.plots.labelling import shortened
-from motviz.plots.style import NEUTRAL, framed, styled
+from motviz.plots.style import NEUTRAL, framed, styled, tick_texts
 
 BARS = 48
 NAME_LENGTH = 24  # characters
@@ -77,10 +76,6 @@ def tail_problem(result: Result) -> TailRisk:
     return problem
 
 
-def short_numbers() -> CustomJSTickFormatter:
-    return CustomJSTickFormatter(code=SHORT_NUMBER)
-
-
 def draw_scenarios(tail: Tail) -> hv.Overlay:
     losses = _equally_likely(tail.losses, tail.weights)
     up, down = losses.clip(min=0).cumsum(axis=1), losses.clip(max=0).cumsum(axis=1)
@@ -116,7 +111,7 @@ def draw_scenarios(tail: Tail) -> hv.Overlay:
         ylabel="losses, stacked",
         xlim=(0, BARS + 1),
         ylim=(float(bottom), float(top if top > bottom else bottom + 1)),
-        yformatter=short_numbers(),
+        hooks=[tick_texts(y=SHORT_NUMBER)],
     )
 
 

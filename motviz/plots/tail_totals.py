@@ -6,7 +6,6 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import pandas as pd
-from bokeh.models import CustomJSTickFormatter
 
 from motviz.core import Result
 from motviz.core.arrays import Floats
@@ -15,8 +14,8 @@ from motviz.models.tail_risk.coarse import rough_var
 from motviz.models.tail_risk.measures import slack
 from motviz.models.tail_risk.scenarios import fine_scenarios
 from motviz.plots.cases import CASE_COLOURS, CASE_NAMES, EXTREMES
-from motviz.plots.style import NEUTRAL, framed, styled
-from motviz.plots.tail_risk import short_numbers, tail_problem
+from motviz.plots.style import NEUTRAL, framed, styled, tick_texts
+from motviz.plots.tail_risk import SHORT_NUMBER, tail_problem
 
 COUPLING_COLOURS = CASE_COLOURS | {"comonotone": "#d49500", "historical": "#8f6fe0"}
 COUPLING_NAMES = CASE_NAMES | {"comonotone": "Comonotone", "historical": "Historical"}
@@ -99,8 +98,7 @@ def draw_distribution(curves: Curves, level: float) -> hv.Overlay:
         ylim=(depths[-1], depths[0]),
         logx=logarithmic,
         logy=True,
-        xformatter=short_numbers(),
-        yformatter=CustomJSTickFormatter(code=PERCENT),
+        hooks=[tick_texts(x=SHORT_NUMBER, y=PERCENT)],
         show_grid=True,
     )
 
@@ -126,7 +124,7 @@ def draw_band(band: pd.DataFrame, level: float) -> hv.Overlay:
         ylim=limits,
         logy=logarithmic,
         xticks=[(x, f"{100 * own:.6g}") for x, own in zip(nines, band.level, strict=True)],
-        yformatter=short_numbers(),
+        hooks=[tick_texts(y=SHORT_NUMBER)],
         show_grid=True,
     )
 

@@ -14,6 +14,9 @@ def test_the_page_opens_solved_and_takes_edits_and_a_file(visit):
         visit.expect_card(slot, answer)
     in_view = "view.el.getBoundingClientRect().bottom <= 720"
     visit.wait_for_figures(1, f"{SCENARIOS.format('Worst')} && {in_view}")
+    with page.expect_download() as download:
+        visit.press("Plots (HTML)")
+    assert "Corporate finance" in download.value.path().read_text()
     visit.press("Best case")
     visit.wait_for_figures(1, SCENARIOS.format("Best"))
 
