@@ -19,7 +19,6 @@ from motviz.io.reading import cautions, routine
 from motviz.io.storage import save
 from motviz.models.spec import Answer, ModelSpec, Settings, resolve
 from motviz.models.tail_risk.problem import TailResult
-from motviz.models.tail_risk.scenarios import tail_of
 
 ROWS_SHOWN = 8
 
@@ -98,6 +97,10 @@ def _plan_lines(result: Result, table: pd.DataFrame) -> list[str]:
 
 def _across_tail(result: TailResult, table: pd.DataFrame) -> pd.DataFrame:
     """Scenarios at even steps of the tail's probability, from the greatest total down."""
-    ends = tail_of(result.problem, result)[1].cumsum()
-    rows = np.searchsorted(ends, ends[-1] * (np.arange(ROWS_SHOWN) + 0.5) / ROWS_SHOWN)
-    return table.iloc[np.argsort(-table.iloc[:, 1].to_numpy(), kind="stable")[np.unique(rows)]]
+    weights, totals = table.iloc[:, :2].to_numpy().T
+    order, problem = np.argsort(-totals, kind="stable"), result.problem
+    depth = result.value if problem.measure == "probability" else 1 - problem.level
+    rows = np.searchsorted(
+        weights[order].cumsum()[:-1], depth * (np.arange(ROWS_SHOWN) + 0.5) / ROWS_SHOWN
+    )
+    return table.iloc[order[np.unique(rows)]]

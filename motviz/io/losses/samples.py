@@ -22,8 +22,8 @@ from motviz.io.tables.numbers import read_numbers
 from motviz.io.tables.table import Table
 
 KINDS = {
-    "losses": "losses: a positive number is money lost",
-    "gains": "profit and loss: a negative number is money lost",
+    "losses": "losses, where a positive number is money lost",
+    "gains": "profit and loss, where a negative number is money lost",
 }
 MISSING = ("drop", "zero", "keep")
 PRICE_STEP, PRICE_ROWS = 0.1, 8  # prices usually move by less, relatively; seen in so many rows
