@@ -92,3 +92,8 @@ def test_mistakes_are_named(values, function, cause):
 
 def test_a_dip_in_the_last_step_but_one_is_not_missed():
     mv.check_cost(random_case("rounded sums", 35773).cost, trials=6, seed=35773)
+
+
+def test_the_work_on_whole_numbers_is_not_overrated():
+    sums = mv.SumCost([range(16)] * 5, abs).sums
+    assert sums.arrows == sum(layer.size for layer in sums.automaton[0].arrows)

@@ -30,9 +30,11 @@ class RunningSums:
         sizes, ranges = np.array([len(v) for v in values]), np.array([np.ptp(v) for v in values])
         listed = np.exp(np.cumsum(np.log([1, *(len(np.unique(v)) for v in values)])).clip(max=99))
         self.arrows = float(sizes @ listed[:-1])
-        if self.arrows <= MAX_ARROWS or not ranges.any():
-            return
         before = np.cumsum(ranges) - ranges
+        if self.arrows <= MAX_ARROWS or not ranges.any():
+            if all((v == np.rint(v)).all() for v in values):  # most of their sums coincide
+                self.arrows = float(sizes @ np.minimum(listed[:-1], before + 1))
+            return
         finest = max(sizes @ before, ranges.sum()) / MAX_ARROWS
         finest = min(finest, ranges.max() / FEWEST_STEPS)
         common = _common_step(values, finest)
