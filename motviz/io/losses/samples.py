@@ -1,6 +1,7 @@
 """From a table's amounts to a sample of each loss."""
 
 import re
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -28,7 +29,7 @@ KINDS = {
 MISSING = ("drop", "zero", "keep")
 PRICE_STEP, PRICE_ROWS = 0.1, 8  # prices usually move by less, relatively; seen in so many rows
 
-Losses = pd.DataFrame | dict[str, Floats]
+Losses: TypeAlias = pd.DataFrame | dict[str, Floats]
 
 _OTHER_KINDS = {"prices": "prices of assets", "returns": "returns of assets, such as 0.05 or 5%"}
 _GAINS = re.compile(r"\b(pnl|p l|p and l|profits?|gains?|gewinn|guv)\b")
