@@ -139,7 +139,7 @@ def _listed(loss: Any, top: Any, bottom: Any) -> Discrete | None:
     first = float(bottom(UNLIKELY))
     if not np.isfinite(first) or not above(first + MAX_LISTED_VALUES) <= 10 * UNLIKELY:
         return None
-    values = first + np.arange(MAX_LISTED_VALUES)
+    values = np.arange(MAX_LISTED_VALUES, dtype=np.float64) + first
     weights = np.asarray(loss.pmf(values), dtype=float)
     kept = (weights > 0) & (np.cumsum(weights[::-1])[::-1] > UNLIKELY)
     whole = abs(weights[kept].sum() - 1) < 1e-11
