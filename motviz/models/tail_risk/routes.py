@@ -130,6 +130,8 @@ def _chance(search: Search) -> None:
     finish = Finish.of(search, search.bound)
     ceiling = search.bound
     goal = (ceiling + search.value) / 2 if search.exact else ceiling - 0.9 * search.target
+    if ceiling == 1 and search.mirrored and not search.exact:
+        goal = 1.0  # a best case of 0 has no relative gap to stop within
     for retreat in range(1 if search.exact else RETREATS):
         if budget.done() or ceiling - search.value < search.target / 2:
             break

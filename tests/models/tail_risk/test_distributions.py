@@ -131,3 +131,9 @@ def test_gains_with_no_mean_leave_the_best_shortfall_open():
 def test_bad_distributions(loss, cause):
     with pytest.raises(mv.InputError, match=cause):
         mv.value_at_risk([PARETO, loss], 0.9)
+
+
+def test_a_threshold_that_can_be_avoided_has_a_best_chance_of_zero():
+    losses = [stats.uniform(0, 1), stats.uniform(0, 3)]
+    result = mv.tail_probability(losses, 3.6, "best")
+    assert (result.value, result.bound) == (0, 0)
