@@ -20,7 +20,7 @@ TREE_SECONDS = 4e-7  # of packing trees, for each node and each edge
 
 
 class ConnectivityCost(SetCost):
-    """Marginal i is edge i, with atom 0 for failed and atom 1 for working.
+    """Marginal i is part i, with atom 0 for failed and atom 1 for working.
 
     Its set is always the cheaper one. Minimising, that is the disconnected scenarios, whose oracle
     is a minimum cut. Once negated it is the connected ones: a spanning tree, or a shortest path.
@@ -34,7 +34,7 @@ class ConnectivityCost(SetCost):
         self._atom = int(negative)
         inside = -1.0 if negative else 0.0
         # The set's oracles are the methods below, which work on whole arrays.
-        sizes = [2] * len(network.ends)
+        sizes = [2] * network.parts
         super().__init__(sizes, self.members, self.lightest, inside=inside, outside=inside + 1)
 
     def negated(self) -> "ConnectivityCost":

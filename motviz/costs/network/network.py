@@ -1,6 +1,7 @@
 """A network, and which of its nodes must stay connected."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,18 +10,69 @@ from motviz._numerics.maxflow import source_side
 from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.runs import RunTable
 from motviz.costs.network.history import connected_rows
+from motviz.costs.network.reach import reached_rows
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Nodes 0 to `nodes` - 1, edges `ends`, and two `terminals`, or None for all nodes."""
+    """Nodes 0 to `nodes` - 1, edges `ends`, and `terminals`, or None for all nodes.
+
+    Its parts, each of which may fail, are the edges, then the nodes if `failing_nodes`, then the
+    `groups`, which list edges. It is connected if the terminals are up, and the first reaches the
+    others by edges that are up, and whose ends and groups are up.
+    """
 
     nodes: int
     ends: Ints
-    terminals: tuple[int, int] | None
+    terminals: tuple[int, ...] | None
+    directed: bool = False
+    failing_nodes: bool = False
+    groups: tuple[Ints, ...] = ()
+
+    @property
+    def first_group(self) -> int:
+        return len(self.ends) + self.nodes * self.failing_nodes
+
+    @property
+    def parts(self) -> int:
+        return self.first_group + len(self.groups)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether only undirected edges fail, and two nodes or all must stay connected."""
+        two_or_all = self.terminals is None or len(self.terminals) == 2
+        return two_or_all and not (self.directed or self.failing_nodes or self.groups)
+
+    @cached_property
+    def terminal_nodes(self) -> Ints:
+        """Without repeats. The first is the source."""
+        return np.array(list(dict.fromkeys(self.terminals or range(self.nodes))), dtype=np.int64)
+
+    @cached_property
+    def needs(self) -> Ints:
+        """Rows of an edge and a part without which it is down: itself, its ends, its groups."""
+        edges = np.arange(len(self.ends))
+        pairs: list[tuple[Ints, Ints]] = [(edges, edges)]
+        pairs += [(edges, len(edges) + end) for end in self.ends.T if self.failing_nodes]
+        pairs += [(g, np.full(len(g), self.first_group + i)) for i, g in enumerate(self.groups)]
+        return np.unique(np.hstack(pairs).T, axis=0).astype(np.int64)
+
+    @property
+    def vital(self) -> Ints:
+        """The terminals, as parts. There are none unless nodes fail."""
+        return len(self.ends) + self.terminal_nodes[: self.nodes * self.failing_nodes]
+
+    def usable(self, working: Flags) -> Flags:
+        """Which edges carry traffic in one scenario."""
+        edges, parts = self.needs.T
+        return np.bincount(edges[~working[parts]], minlength=len(self.ends)) == 0
 
     def connected(self, working: Ints | Flags | RunTable) -> Flags:
         """Whether the terminals are connected in each scenario, a row of zeros and ones."""
+        if not self.is_plain:
+            flags = np.require(np.asarray(working) != 0, bool, ["C", "W"])
+            layout = self.nodes, self.ends, self.needs, self.terminal_nodes, self.directed
+            return reached_rows(*layout, flags) & flags[:, self.vital].all(axis=1)
         source, sink = self.terminals or (-1, -1)
         if isinstance(working, RunTable):
             edges, first, stop = (column[working.atoms != 0] for column in working.runs())

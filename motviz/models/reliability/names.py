@@ -17,10 +17,13 @@ def link_ids(links: Sequence[Mapping[str, Any]]) -> list[str]:
     return [""] * len(links)
 
 
-def link_names(edges: Iterable[tuple[Hashable, Hashable]], ids: Iterable[str]) -> list[str]:
+def link_names(
+    edges: Iterable[tuple[Hashable, Hashable]], ids: Iterable[str], directed: bool = False
+) -> list[str]:
     """Such as "C-102: London – Amsterdam". Parallel links without ids are told apart by count."""
-    named = zip(edges, ids, strict=True)
-    return distinct(f"{own}: {u} – {v}" if own else f"{u} – {v}" for (u, v), own in named)
+    routes = (f"{u} {'→' if directed else '–'} {v}" for u, v in edges)
+    named = zip(routes, ids, strict=True)
+    return distinct(f"{own}: {route}" if own else route for route, own in named)
 
 
 def distinct(names: Iterable[str]) -> list[str]:

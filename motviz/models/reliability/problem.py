@@ -1,10 +1,8 @@
 """Network reliability when failures may be correlated in any way (the paper's section 6.3)."""
 
-import numbers
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +11,7 @@ from scipy.special import betaincinv
 
 from motviz._numerics import graphs
 from motviz.core import InputError, Problem, Result, TooLargeError
-from motviz.core.arrays import Flags, Floats, Ints, as_floats, as_integer
+from motviz.core.arrays import Flags, Floats, Ints, as_integer
 from motviz.core.limits import require_at_most
 from motviz.core.runs import RunTable
 from motviz.costs.network.cost import ConnectivityCost
@@ -21,10 +19,9 @@ from motviz.costs.network.frontier import CONNECTED, DISCONNECTED, frontier_diag
 from motviz.costs.network.network import Network
 from motviz.costs.network.sampling import count_connected
 from motviz.models.checks import checked_indices, is_best, plan_of
-from motviz.models.reliability.names import link_ids, link_names
+from motviz.models.reliability.names import distinct, link_ids, link_names
+from motviz.models.reliability.parts import MAX_NODES, Groups, read_parts
 
-MAX_EDGES = 60_000
-MAX_NODES = 20_000
 SAMPLES = 100_000
 MISS = 1e-3  # the chance that a sampled interval misses
 
@@ -32,15 +29,17 @@ MISS = 1e-3  # the chance that a sampled interval misses
 class NetworkReliability(Problem):
     """The least, or the greatest, probability that a network is connected.
 
-    Marginal i is `edges[i]`. Atom 0 is failed and atom 1 is working, so a tuple is a scenario.
+    Its marginals are its parts: the edges, then the nodes if they can fail, then the groups. Atom 0
+    is failed and atom 1 is working, so a tuple is a scenario.
 
     Attributes:
         nodes: The nodes' labels.
         edges: Pairs of labels.
         ends: The same pairs, as indices into `nodes`.
         ids: Each edge's own name, or "".
-        up: Each edge's probability of working.
-        terminals: Two labels, or None for all nodes.
+        up: Each part's probability of working.
+        terminals: Labels, or None for all nodes.
+        groups: Each group's name, with the numbers of its edges.
     """
 
     def __init__(
@@ -50,29 +49,46 @@ class NetworkReliability(Problem):
         up: Floats,
         case: str,
         ids: Sequence[str] = (),
+        group_names: Sequence[str] = (),
     ) -> None:
         self.nodes, self.network, self.up, self.case = nodes, network, up, case
         self.ends = network.ends
         self.edges = [(nodes[u], nodes[v]) for u, v in network.ends.tolist()]
         self.ids = list(ids) or [""] * len(self.edges)
-        self.terminals = network.terminals and tuple(nodes[t] for t in network.terminals)
+        self.terminals = tuple(nodes[t] for t in network.terminals or ()) or None
+        self.groups = dict(zip(group_names, network.groups, strict=True))
         marginals = np.column_stack([1 - up, up])
         super().__init__(ConnectivityCost(network), marginals, maximize=is_best(case))
 
     @cached_property
     def names(self) -> list[str]:
         """What each marginal is called in pictures and tables."""
-        return link_names(self.edges, self.ids)
+        links = link_names(self.edges, self.ids, self.network.directed)
+        nodes = map(str, self.nodes if self.network.failing_nodes else ())
+        return distinct([*links, *nodes, *self.groups])
+
+    @property
+    def kinds(self) -> list[str]:
+        """Whether each marginal is a "link", a "node" or a "group"."""
+        links, groups = ["link"] * len(self.edges), ["group"] * len(self.groups)
+        return links + ["node"] * (self.network.first_group - len(links)) + groups
 
     def arguments(self) -> dict[str, Any]:
         """What saved files hold of this problem."""
         labels = list(map(_encode_label, self.nodes))
         record = {"labels": labels, "up": self.up, "case": self.case}
-        return record | encode_network(self.network) | ({"ids": self.ids} if any(self.ids) else {})
+        names = {"ids": self.ids if any(self.ids) else [], "group_names": list(self.groups)}
+        return record | encode_network(self.network) | {k: v for k, v in names.items() if v}
 
     @classmethod
     def from_arguments(
-        cls, labels: list[Any], up: Floats, case: str, ids: Sequence[str] = (), **network: Any
+        cls,
+        labels: list[Any],
+        up: Floats,
+        case: str,
+        ids: Sequence[str] = (),
+        group_names: Sequence[str] = (),
+        **network: Any,
     ) -> Self:
         """The problem that gave these `arguments`."""
         decoded = decode_network(network)
@@ -80,10 +96,11 @@ class NetworkReliability(Problem):
             raise ValueError("the labels do not match the nodes")
         if len(ids) not in (0, len(decoded.ends)):
             raise ValueError("the ids do not match the edges")
-        return cls(list(map(_decode_label, labels)), decoded, up, case, list(map(str, ids)))
+        names = list(map(str, ids)), list(map(str, group_names))
+        return cls(list(map(_decode_label, labels)), decoded, up, case, *names)
 
     def independent(self, samples: int = SAMPLES, seed: int | None = 0) -> "Reliability":
-        """The answer if edges fail independently; see `independent_reliability`."""
+        """The answer if the parts fail independently; see `independent_reliability`."""
         return _independent(self.network, self.up, samples, seed)
 
     def connected(self, scenarios: ArrayLike) -> Flags:
@@ -94,12 +111,13 @@ class NetworkReliability(Problem):
 
     def components(self, scenario: ArrayLike) -> Ints:
         """The number of each node's component in one scenario."""
-        return graphs.components(len(self.nodes), self.ends[self._scenarios(scenario, 1)])
+        usable = self.network.usable(self._scenarios(scenario, 1))
+        return graphs.components(len(self.nodes), self.ends[usable])
 
     def importance(self, result: Result) -> Floats:
-        """For each edge, the rate at which the answer rises with its availability.
+        """For each part, the rate at which the answer rises with its availability.
 
-        It is the difference between the edge's two potentials. Where several certificates are
+        It is the difference between the part's two potentials. Where several certificates are
         optimal, a small improvement gains at least this in the worst case, and at most this in
         the best.
         """
@@ -111,7 +129,8 @@ class NetworkReliability(Problem):
         working = np.asarray(values, dtype=bool)
         if working.ndim != dimensions or working.shape[-1] != self.k:
             rows = ", and scenarios is a list of them" * (dimensions == 2)
-            raise InputError(f"A scenario has one entry for each of the {self.k} edges{rows}.")
+            parts = "edges" if self.k == len(self.edges) else "edges, nodes and groups"
+            raise InputError(f"A scenario has one entry for each of the {self.k} {parts}{rows}.")
         return working
 
 
@@ -139,15 +158,26 @@ def network_reliability(
     up: float | str | ArrayLike = 0.99,
     case: str = "worst",
     terminals: Iterable[Hashable] | None = None,
+    node_up: float | str | ArrayLike | None = None,
+    groups: Groups | None = None,
 ) -> NetworkReliability:
-    """The reliability of a network whose edges' availabilities are known, but not their dependence.
+    """The reliability of a network whose parts' availabilities are known, but not their dependence.
 
     Args:
-        graph: A networkx Graph or MultiGraph. An edge's "name" reaches pictures and tables.
+        graph: Any networkx graph. If it is directed, the first terminal must reach the others.
+            An edge's "name" reaches pictures and tables.
         up: The probability that an edge works: a number, the name of an edge attribute, or one
             number an edge, in the order of `graph.edges`.
         case: "worst" or "best".
-        terminals: Two nodes that must stay connected. By default all must.
+        terminals: Two or more nodes that must be up and connected. By default all must.
+        node_up: The probability that a node works, given as `up` is. By default none fails.
+        groups: Edges that fail together, as in `{"duct 7": (0.999, [(1, 2), (1, 3)])}`. When a
+            group is down, so are its edges. An edge is a pair of nodes, which stands for all the
+            edges between them, or a multigraph's triple with its key, or the edge's name.
+
+    Returns:
+        A problem for `solve`. Its marginals are the edges, the nodes if `node_up` is given, and the
+        groups.
 
     Example:
         >>> import networkx as nx
@@ -155,8 +185,9 @@ def network_reliability(
         >>> round(mv.solve(mv.network_reliability(nx.cycle_graph(6), up=0.9)).value, 9)
         0.7
     """
-    parts = _read(graph, up, terminals)
-    return NetworkReliability(*parts, case, link_ids([link for *_, link in graph.edges(data=True)]))
+    parts = read_parts(graph, up, terminals, node_up, groups)
+    ids = link_ids([link for *_, link in graph.edges(data=True)])
+    return NetworkReliability(*parts, case, ids, [str(name) for name in groups or ()])
 
 
 def independent_reliability(
@@ -165,12 +196,14 @@ def independent_reliability(
     terminals: Iterable[Hashable] | None = None,
     samples: int = SAMPLES,
     seed: int | None = 0,
+    node_up: float | str | ArrayLike | None = None,
+    groups: Groups | None = None,
 ) -> Reliability:
     """The reliability under independent failures: exact on a narrow graph, and else sampled.
 
-    The first three arguments are those of `network_reliability`.
+    All arguments but `samples` and `seed` are those of `network_reliability`.
     """
-    return _independent(*_read(graph, up, terminals)[1:], samples, seed)
+    return _independent(*read_parts(graph, up, terminals, node_up, groups)[1:], samples, seed)
 
 
 def _independent(network: Network, chances: Floats, samples: int, seed: int | None) -> Reliability:
@@ -194,87 +227,26 @@ def _sampled(network: Network, up: Floats, samples: int, rng: np.random.Generato
     return Reliability(good / samples, bad / samples, False, (low, high))
 
 
-def _read(
-    graph: Any, up: Any, terminals: Iterable[Hashable] | None
-) -> tuple[list[Hashable], Network, Floats]:
-    if not hasattr(graph, "is_directed"):
-        raise InputError(f"graph must be a networkx graph, not {type(graph).__name__}.")
-    if graph.is_directed():
-        raise InputError(
-            "The graph is directed, and reliability here is for undirected links. "
-            "Convert it with graph.to_undirected() if its links carry traffic both ways."
-        )
-    if len(graph) == 0:
-        raise InputError("The graph has no nodes.")
-    require_at_most(len(graph), MAX_NODES, "The network", "nodes")
-    require_at_most(graph.number_of_edges(), MAX_EDGES, "The network", "edges")
-    index = {node: i for i, node in enumerate(graph)}
-    edges = list(graph.edges(data=True))
-    chances = _availabilities(edges, up)
-    ends = np.array([(index[u], index[v]) for u, v, _ in edges], dtype=np.int64)
-    if not edges:  # a problem needs a marginal, and a sure self-loop changes nothing
-        ends, chances = np.zeros((1, 2), dtype=np.int64), np.ones(1)
-    return list(index), Network(len(index), ends, _terminals(graph, terminals, index)), chances
-
-
-def _availabilities(edges: list[tuple[Hashable, Hashable, dict[str, Any]]], up: Any) -> Floats:
-    if isinstance(up, str):
-        for u, v, data in edges:
-            if up not in data:
-                raise InputError(f"The edge ({u!r}, {v!r}) has no attribute {up!r}.")
-        values = [data[up] for _, _, data in edges]
-    elif isinstance(up, numbers.Real):
-        if not 0 <= float(up) <= 1:
-            raise InputError(f"up must be a probability from 0 to 1, not {up!r}.")
-        values = [up] * len(edges)
-    elif isinstance(up, Mapping):
-        raise InputError(
-            "up cannot be a dict. Call networkx.set_edge_attributes(graph, up, 'up'), "
-            "and pass up='up'."
-        )
-    else:
-        given = as_floats(up, "up")
-        if given.shape not in ((), (len(edges),)):
-            raise InputError(f"up must hold one probability for each of the {len(edges)} edges.")
-        values = np.broadcast_to(given, len(edges)).tolist()
-    for (u, v, _), value in zip(edges, values, strict=True):
-        if not isinstance(value, numbers.Real) or not 0 <= float(value) <= 1:
-            raise InputError(
-                f"The edge ({u!r}, {v!r}) needs a probability from 0 to 1, not {value!r}."
-            )
-    return np.array(values, dtype=float)
-
-
-def _terminals(
-    graph: Any, terminals: Iterable[Hashable] | None, index: dict[Hashable, int]
-) -> tuple[int, int] | None:
-    if terminals is None:
-        return None
-    nodes = list(terminals) if isinstance(terminals, Iterable) else [terminals]
-    for node in nodes:
-        if node not in graph:
-            some = ", ".join(map(repr, islice(graph, 8))) + ", …" * (len(graph) > 8)
-            raise InputError(f"The terminal {node!r} is not a node of the graph, which has {some}.")
-    if len(nodes) == 2:
-        return index[nodes[0]], index[nodes[1]]
-    if set(nodes) == set(index):
-        return None
-    raise InputError(f"terminals must be two nodes, or None for all of them, not {len(nodes)}.")
-
-
 def encode_network(network: Network) -> dict[str, Any]:
-    return {"nodes": network.nodes, "ends": network.ends, "terminals": network.terminals}
+    # Arcs have a key of their own, so that a release without them refuses the file.
+    links = {"arcs" if network.directed else "ends": network.ends}
+    record = {"nodes": network.nodes, **links, "terminals": network.terminals}
+    extras = {"failing_nodes": network.failing_nodes, "groups": list(network.groups)}
+    return record | {key: value for key, value in extras.items() if value}
 
 
 def decode_network(record: dict[str, Any]) -> Network:
     nodes, terminals = as_integer(record["nodes"], "The number of nodes", 1), record["terminals"]
     require_at_most(nodes, MAX_NODES, "The network", "nodes")
     if terminals is not None:
-        source, sink = checked_indices([terminals], (nodes, nodes))[0].tolist()
-        terminals = source, sink
-    return Network(
-        nodes, checked_indices(record["ends"], (nodes, nodes)).astype(np.int64), terminals
+        terminals = tuple(checked_indices([terminals], (nodes,) * len(terminals))[0].tolist())
+    directed = "arcs" in record
+    ends = checked_indices(record["arcs" if directed else "ends"], (nodes, nodes)).astype(np.int64)
+    groups = tuple(
+        checked_indices(np.reshape(edges, (-1, 1)), (len(ends),))[:, 0].astype(np.int64)
+        for edges in record.get("groups", ())
     )
+    return Network(nodes, ends, terminals, directed, bool(record.get("failing_nodes")), groups)
 
 
 def _encode_label(label: Any) -> Any:

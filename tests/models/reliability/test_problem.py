@@ -191,7 +191,11 @@ def test_a_wide_graph_is_sampled_and_sinkhorn_says_why():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ({"graph": nx.DiGraph([(0, 1)])}, "directed"),
+        ({"node_up": [0.5]}, "each of the 3 nodes"),
+        ({"node_up": "power"}, "node 0 has no attribute 'power'"),
+        ({"groups": {"duct": (0.9, [(0, 2)])}}, r"'duct' holds \(0, 2\), which is not an edge"),
+        ({"groups": {"duct": (90, [(0, 1)])}}, "group 'duct' needs a probability"),
+        ({"groups": {"duct": 0.9}}, "needs an availability and its edges"),
         ({"graph": [(0, 1)]}, "networkx"),
         ({"graph": nx.Graph()}, "no nodes"),
         ({"up": 99}, "from 0 to 1"),

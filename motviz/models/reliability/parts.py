@@ -1,0 +1,138 @@
+"""A networkx graph and what is said about it, checked, as numbered parts with their chances."""
+
+import numbers
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from motviz.core import InputError
+from motviz.core.arrays import Floats, Ints, as_floats
+from motviz.core.limits import require_at_most
+from motviz.costs.network.network import Network
+from motviz.models.reliability.names import link_ids
+
+MAX_EDGES = 60_000
+MAX_NODES = 20_000
+MAX_GROUPS = 20_000
+
+Groups = Mapping[Any, tuple[float, Iterable[Any]]]
+
+
+def read_parts(
+    graph: Any, up: Any, terminals: Iterable[Hashable] | None, node_up: Any, groups: Groups | None
+) -> tuple[list[Hashable], Network, Floats]:
+    """The nodes' labels, the network, and each part's probability of working."""
+    if not hasattr(graph, "is_directed"):
+        raise InputError(f"graph must be a networkx graph, not {type(graph).__name__}.")
+    if len(graph) == 0:
+        raise InputError("The graph has no nodes.")
+    require_at_most(len(graph), MAX_NODES, "The network", "nodes")
+    require_at_most(graph.number_of_edges(), MAX_EDGES, "The network", "edges")
+    index = {node: i for i, node in enumerate(graph)}
+    edges = [((u, v), data) for u, v, data in graph.edges(data=True)]
+    chances = [_availabilities(edges, up, "up", "edge")]
+    ends = np.array([(index[u], index[v]) for (u, v), _ in edges], dtype=np.int64)
+    if not edges:  # a problem needs a marginal, and a sure self-loop changes nothing
+        ends, chances = np.zeros((1, 2), dtype=np.int64), [np.ones(1)]
+    if node_up is not None:
+        chances.append(_availabilities(list(graph.nodes(data=True)), node_up, "node_up", "node"))
+    group_up, members = _groups(graph, {} if groups is None else groups)
+    chosen = _terminals(graph, terminals, index)
+    network = Network(len(index), ends, chosen, graph.is_directed(), node_up is not None, members)
+    return list(index), network, np.concatenate([*chances, group_up])
+
+
+def _availabilities(
+    parts: Sequence[tuple[Hashable, dict[str, Any]]], up: Any, argument: str, kind: str
+) -> Floats:
+    if isinstance(up, str):
+        for part, data in parts:
+            if up not in data:
+                raise InputError(f"The {kind} {part!r} has no attribute {up!r}.")
+        values = [data[up] for _, data in parts]
+    elif isinstance(up, numbers.Real):
+        if not 0 <= float(up) <= 1:
+            raise InputError(f"{argument} must be a probability from 0 to 1, not {up!r}.")
+        values = [up] * len(parts)
+    elif isinstance(up, Mapping):
+        raise InputError(
+            f"{argument} cannot be a dict. Call networkx.set_{kind}_attributes(graph, {argument}, "
+            f"'up'), and pass {argument}='up'."
+        )
+    else:
+        given = as_floats(up, argument)
+        if given.shape not in ((), (len(parts),)):
+            raise InputError(
+                f"{argument} must hold one probability for each of the {len(parts)} {kind}s."
+            )
+        values = np.broadcast_to(given, len(parts)).tolist()
+    return np.array([_chance(kind, part, p) for (part, _), p in zip(parts, values, strict=True)])
+
+
+def _chance(kind: str, part: Hashable, value: Any) -> float:
+    if not isinstance(value, numbers.Real) or not 0 <= float(value) <= 1:
+        raise InputError(f"The {kind} {part!r} needs a probability from 0 to 1, not {value!r}.")
+    return float(value)
+
+
+def _groups(graph: Any, groups: Groups) -> tuple[Floats, tuple[Ints, ...]]:
+    form = "as in {'duct 7': (0.999, [(1, 2), (1, 3)])}"
+    if not isinstance(groups, Mapping):
+        raise InputError(f"groups must be a dict of availabilities and edges, {form}.")
+    require_at_most(len(groups), MAX_GROUPS, "The network", "groups")
+    if len(set(map(str, groups))) < len(groups):
+        raise InputError("Two groups have names that read the same.")
+    known, chances, members = _edge_numbers(graph) if groups else {}, [], []
+    for name, group in groups.items():
+        paired = isinstance(group, tuple | list) and len(group) == 2
+        if not paired or isinstance(group[1], str) or not isinstance(group[1], Iterable):
+            raise InputError(f"The group {name!r} needs an availability and its edges, {form}.")
+        chances.append(_chance("group", name, group[0]))
+        found: list[int] = []
+        for edge in group[1]:
+            key = tuple(edge) if isinstance(edge, list | np.ndarray) else edge
+            try:
+                found += known[key]
+            except (KeyError, TypeError):
+                raise InputError(
+                    f"The group {name!r} holds {edge!r}, which is not an edge of the graph."
+                ) from None
+        members.append(np.unique(np.array(found, dtype=np.int64)))
+    return np.array(chances, dtype=float), tuple(members)
+
+
+def _edge_numbers(graph: Any) -> dict[Hashable, list[int]]:
+    """The edges that each way of naming one stands for."""
+    edges = list(graph.edges(keys=True) if graph.is_multigraph() else graph.edges)
+    ids = link_ids([link for *_, link in graph.edges(data=True)])
+    known: dict[Hashable, list[int]] = defaultdict(list)
+    for number, ((u, v, *key), own) in enumerate(zip(edges, ids, strict=True)):
+        pairs = {(u, v)} if graph.is_directed() else {(u, v), (v, u)}
+        for name in {*pairs, *((*pair, *key) for pair in pairs), own} - {""}:
+            known[name].append(number)
+    return dict(known)
+
+
+def _terminals(
+    graph: Any, terminals: Iterable[Hashable] | None, index: dict[Hashable, int]
+) -> tuple[int, ...] | None:
+    if terminals is None:
+        return None
+    single = isinstance(terminals, str) and terminals in graph
+    several = isinstance(terminals, Iterable) and not single
+    nodes: list[Any] = list(terminals) if several else [terminals]
+    for node in nodes:
+        if node not in graph:
+            some = ", ".join(map(repr, islice(graph, 8))) + ", …" * (len(graph) > 8)
+            raise InputError(f"The terminal {node!r} is not a node of the graph, which has {some}.")
+    chosen = tuple(dict.fromkeys(index[node] for node in nodes))
+    if len(nodes) != 2 and len(chosen) == len(index) and not (graph.is_directed() and chosen[0]):
+        return None
+    if len(nodes) < 2:
+        raise InputError(
+            f"terminals must be two nodes or more, or None for all of them, not {len(nodes)}."
+        )
+    return chosen * 2 if len(chosen) == 1 else chosen
