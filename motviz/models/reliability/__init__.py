@@ -1,17 +1,17 @@
 """Network reliability as an application."""
 
-from dataclasses import asdict
 from typing import Any
 
 from motviz.core import InputError
 from motviz.models.checks import CASE, SEED
+from motviz.models.reliability import command
+from motviz.models.reliability.independence import Reliability
 from motviz.models.reliability.problem import (
     NetworkReliability,
-    Reliability,
     independent_reliability,
     network_reliability,
 )
-from motviz.models.spec import Answer, ModelSpec, Parameter, Saved, Settings
+from motviz.models.spec import ModelSpec, Parameter, Saved
 
 __all__ = ["NetworkReliability", "Reliability", "independent_reliability", "network_reliability"]
 
@@ -29,26 +29,6 @@ def _build(
         graph = networks.real_network(network)
     chances = networks.availabilities(graph, up, KM_PER_STRETCH[per], _edits(edits))
     return network_reliability(graph, chances, case, _terminals(terminals, list(graph)))
-
-
-def _from_file(graph: Any, terminals: list[str] | None, case: str, seed: int) -> NetworkReliability:
-    # A file's nodes may be numbers, while flags are text.
-    by_text = {str(node): node for node in reversed(list(graph))}
-    nodes = terminals and [name if name in graph else by_text.get(name, name) for name in terminals]
-    return network_reliability(graph, "up", case, nodes)
-
-
-def _answer(result: Any, settings: Settings) -> Answer:
-    problem = result.problem
-    independent = problem.independent(seed=settings["seed"])
-    low, high = independent.interval
-    how = "exact" if independent.exact else f"sampled, 99.9% interval {low:.6g} to {high:.6g}"
-    edges = [[str(u), str(v)] for u, v in problem.edges]
-    return Answer(
-        "Probability of being connected",
-        {"independent": f"{independent.value:.12g} ({how})"},
-        {"independent": asdict(independent), "nodes": len(problem.nodes), "edges": edges},
-    )
 
 
 def _edits(text: str) -> dict[int, float]:
@@ -69,15 +49,6 @@ def _terminals(text: str, labels: list[Any]) -> tuple[Any, Any] | None:
     return by_number[numbers[0]], by_number[numbers[1]]
 
 
-_FLAGS = [
-    Parameter(
-        "graph", None, "An edge list or a graph file",
-        reader="motviz.cli.networks:available_network", required=True,
-    ),
-    Parameter("terminals", None, "Two nodes that must stay connected; default: all", many=2),
-    CASE,
-    SEED,
-]  # fmt: skip
 SPEC = ModelSpec(
     "reliability",
     "How likely is a network to stay connected, if its links may fail together?",
@@ -92,11 +63,11 @@ SPEC = ModelSpec(
         CASE,
     ],
     _build,
-    answer=_answer,
+    answer=command.answer,
     picture="motviz.plots.reliability:failure_timeline",
     table="motviz.io.scenarios:scenario_frame",
     cases="case",
     kind=NetworkReliability,
     saved=Saved("network_reliability", NetworkReliability.from_arguments, flat=True),
-    command={"parameters": _FLAGS, "build": _from_file},
+    command={"parameters": command.FLAGS, "build": command.from_file},
 )

@@ -1,29 +1,24 @@
 """Network reliability when failures may be correlated in any way (the paper's section 6.3)."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaincinv
 
 from motviz._numerics import graphs
-from motviz.core import InputError, Problem, Result, TooLargeError
+from motviz.core import InputError, Problem, Result
 from motviz.core.arrays import Flags, Floats, Ints, as_integer
 from motviz.core.limits import require_at_most
 from motviz.core.runs import RunTable
 from motviz.costs.network.cost import ConnectivityCost
-from motviz.costs.network.frontier import CONNECTED, DISCONNECTED, frontier_diagram
 from motviz.costs.network.network import Network
-from motviz.costs.network.sampling import count_connected
 from motviz.models.checks import checked_indices, is_best, plan_of
+from motviz.models.reliability import independence
+from motviz.models.reliability.independence import SAMPLES, Reliability
 from motviz.models.reliability.names import distinct, link_ids, link_names
 from motviz.models.reliability.parts import MAX_NODES, Groups, read_parts
-
-SAMPLES = 100_000
-MISS = 1e-3  # the chance that a sampled interval misses
 
 
 class NetworkReliability(Problem):
@@ -99,9 +94,9 @@ class NetworkReliability(Problem):
         names = list(map(str, ids)), list(map(str, group_names))
         return cls(list(map(_decode_label, labels)), decoded, up, case, *names)
 
-    def independent(self, samples: int = SAMPLES, seed: int | None = 0) -> "Reliability":
+    def independent(self, samples: int = SAMPLES, seed: int | None = 0) -> Reliability:
         """The answer if the parts fail independently; see `independent_reliability`."""
-        return _independent(self.network, self.up, samples, seed)
+        return independence.independent(self.network, self.up, samples, seed)
 
     def connected(self, scenarios: ArrayLike) -> Flags:
         """Whether the terminals are connected in each row of `scenarios`."""
@@ -132,25 +127,6 @@ class NetworkReliability(Problem):
             parts = "edges" if self.k == len(self.edges) else "edges, nodes and groups"
             raise InputError(f"A scenario has one entry for each of the {self.k} {parts}{rows}.")
         return working
-
-
-@dataclass(frozen=True)
-class Reliability:
-    """The probability of being connected when edges fail independently.
-
-    Attributes:
-        unreliability: 1 - `value`, computed separately so that it keeps its digits.
-        exact: False if `value` was sampled.
-        interval: Holds the true value with 99.9% confidence; one point if it is exact.
-    """
-
-    value: float
-    unreliability: float
-    exact: bool
-    interval: tuple[float, float]
-
-    def __float__(self) -> float:
-        return self.value
 
 
 def network_reliability(
@@ -203,28 +179,9 @@ def independent_reliability(
 
     All arguments but `samples` and `seed` are those of `network_reliability`.
     """
-    return _independent(*read_parts(graph, up, terminals, node_up, groups)[1:], samples, seed)
-
-
-def _independent(network: Network, chances: Floats, samples: int, seed: int | None) -> Reliability:
-    samples = as_integer(samples, "samples", 1)
-    seed = None if seed is None else as_integer(seed, "seed")
-    try:
-        diagram = frontier_diagram(network)
-    except TooLargeError:
-        return _sampled(network, chances, samples, np.random.default_rng(seed))
-    final = diagram.final_probabilities(list(np.column_stack([1 - chances, chances])))
-    value, unreliability = (float(final[s] / final.sum()) for s in (CONNECTED, DISCONNECTED))
-    return Reliability(value, unreliability, True, (value, value))
-
-
-def _sampled(network: Network, up: Floats, samples: int, rng: np.random.Generator) -> Reliability:
-    """Monte Carlo, with the interval of Clopper and Pearson."""
-    good = count_connected(network, up, samples, rng)
-    bad = samples - good
-    low = float(betaincinv(good, bad + 1, MISS / 2)) if good else 0.0
-    high = float(betaincinv(good + 1, bad, 1 - MISS / 2)) if bad else 1.0
-    return Reliability(good / samples, bad / samples, False, (low, high))
+    return independence.independent(
+        *read_parts(graph, up, terminals, node_up, groups)[1:], samples, seed
+    )
 
 
 def encode_network(network: Network) -> dict[str, Any]:
