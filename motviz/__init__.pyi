@@ -61,6 +61,7 @@ from .models.tracking import crowd_tracking as crowd_tracking
 from .solvers import METHODS as METHODS
 from .solvers import solve as solve
 from .solvers import why_not as why_not
+from .solvers.dependence import dependence_curve as dependence_curve
 from .solvers.replay import record as record
 from .sweeps.runner import sweep as sweep
 

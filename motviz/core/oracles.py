@@ -45,6 +45,14 @@ def log_total(log_weights: Floats) -> float:
     return top if top == -np.inf else top + float(np.log(np.exp(log_weights - top).sum()))
 
 
+class Distortion(NamedTuple):
+    """How a scaled tensor differs from exp(-eta C), if it is that of a rounded cost."""
+
+    mean: float = 0.0  # the rounded cost's mean, less `mean_cost`
+    excess: float = 0.0  # at least the log of the true tensor's total over this one's
+    blur: float = 0.0  # how much the logs of two entries' errors may differ, rounding aside
+
+
 class Gibbs(ABC):
     """The MARG oracle (Definition 4.20): the tensor exp(-eta C), scaled along each axis.
 
@@ -54,6 +62,8 @@ class Gibbs(ABC):
 
     #: Given where draws are cheap enough to stand in for second derivatives.
     effort: Effort | None = None
+    #: The logarithm of the constant factor, where it is known.
+    log_factor: float | None = None
 
     def __init__(self, offsets: Ints) -> None:
         self.offsets: list[int] = offsets.tolist()
@@ -105,6 +115,10 @@ class Gibbs(ABC):
     def model_error(self) -> Floats:
         """If the tensor rounds the cost: what that loses, as a sum over the atoms."""
         return np.zeros(len(self.log_scalings))
+
+    def distortion(self) -> Distortion:
+        """What a tensor that is not exp(-eta C) itself must own up to, for a dependence curve."""
+        return Distortion()
 
     def given(self, axis: int, atom: int) -> Floats:
         """All marginals, flat, given that coordinate `axis` is `atom`."""

@@ -12,7 +12,7 @@ import numpy as np
 from motviz._numerics.compiled import kernel, vector_kernel
 from motviz._numerics.vectormath import exp_in_place, log_in_place
 from motviz.core.arrays import Floats, Ints
-from motviz.core.oracles import Gibbs, normalized
+from motviz.core.oracles import Distortion, Gibbs, log_total, normalized
 
 _FLOOR = -1e308  # stands in for -inf where a maximum is subtracted
 
@@ -43,7 +43,8 @@ class DiagramGibbs(Gibbs):
         super().__init__(offsets)
         self.order = list(diagram.order)
         self._diagram = diagram
-        self._final_costs = final_costs
+        self._final_costs, self._eta = final_costs, eta
+        self.log_factor = eta * float(final_costs.min())
         self._layer_of: list[int] = np.argsort(self.order).tolist()
         self._forward = [np.zeros(1)]  # of the first layers
         self._backward = [-eta * (final_costs - final_costs.min())]  # of the last, last first
@@ -78,6 +79,14 @@ class DiagramGibbs(Gibbs):
 
     def mean_cost(self) -> float:
         return float(normalized(self.forward(self.k) + self.backward(self.k)) @ self._final_costs)
+
+    def distortion_above(self, least_costs: Floats) -> Distortion:
+        """The distortion, if no tuple truly costs less than `least_costs` of its last state."""
+        ways, own = self.forward(self.k), self.backward(self.k)
+        chances = normalized(ways + own)
+        mean = float(chances[chances > 0] @ self._final_costs[chances > 0])
+        most = log_total(ways - self._eta * (least_costs - self._final_costs.min()))
+        return Distortion(mean - self.mean_cost(), most - log_total(ways + own))
 
     def sample(self, size: int, rng: np.random.Generator) -> Ints:
         tuples = np.empty((size, self.k), dtype=np.int64)

@@ -7,7 +7,7 @@ import numpy as np
 from motviz.core.arrays import Floats, Ints
 from motviz.core.cost import Cost
 from motviz.core.coupling import glue
-from motviz.core.oracles import Gibbs, Minimum, log_total
+from motviz.core.oracles import Distortion, Gibbs, Minimum, log_total
 from motviz.core.shortcuts import Hint, WarmStart
 
 Parts = Sequence[tuple[Ints, Cost]]
@@ -71,6 +71,9 @@ class SumGibbs(Gibbs):
         for gibbs, own in zip(self._parts, self._atoms, strict=True):
             errors[own] = gibbs.model_error()
         return errors
+
+    def distortion(self) -> Distortion:
+        return Distortion(*np.sum([gibbs.distortion() for gibbs in self._parts], axis=0).tolist())
 
     def sample(self, size: int, rng: np.random.Generator) -> Ints:
         tuples = np.empty((size, self.k), dtype=np.int64)

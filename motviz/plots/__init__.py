@@ -1,6 +1,7 @@
 """Pictures of results. Every function takes results and returns a HoloViews object."""
 
 from motviz.plots.default import plot
+from motviz.plots.dependence import dependence_plot
 from motviz.plots.euler import particles, pressure, trajectories, transport_map
 from motviz.plots.notebook import send_plot_scripts
 from motviz.plots.plans import plan_pairs, plan_paths, plan_potentials
@@ -21,6 +22,7 @@ __all__ = [
     "after_projection",
     "before_projection",
     "convergence",
+    "dependence_plot",
     "failure_scenario",
     "failure_timeline",
     "final_wealth",

@@ -12,7 +12,7 @@ import numpy as np
 
 from motviz._numerics.lazy import cached_property
 from motviz.core.arrays import Floats
-from motviz.core.oracles import normalized
+from motviz.core.oracles import Distortion, normalized
 from motviz.costs.diagram import Diagram, DiagramGibbs
 from motviz.costs.lowrank.terms import Terms
 
@@ -27,6 +27,7 @@ class Lattice(NamedTuple):
     costs: Floats
     entries: Floats
     lost: Floats  # log |factor| less its rounded value, one row an atom
+    least: Floats  # no tuple that ends in a last state truly costs less
 
 
 def _negligible(terms: Terms, step: float) -> Floats:
@@ -99,9 +100,15 @@ def build(terms: Terms, step: float) -> Lattice:
         arrows.append(targets.reshape(atoms, -1).astype(np.int32))
     entries = np.zeros(len(prefixes) + 1)
     entries[prefixes] = terms.values
-    costs = (sign * np.exp(power * step)).sum(axis=1) + entries[prefix]
+    products, lost = sign * np.exp(power * step), logs - rounded * step
+    costs = products.sum(axis=1) + entries[prefix]
+    down, up = (f.reduceat(lost, terms.offsets[:-1]).sum(axis=0) for f in (np.minimum, np.maximum))
+    least = products * np.exp(np.where(sign > 0, down, up))
+    # A product that was taken for zero is negligible, but may be negative.
+    dropped = np.exp(floors[-1] * step + step * terms.k / 2) * (terms.ranges[-1].min(axis=0) < 0)
+    least = np.where(sign == 0, -dropped, least).sum(axis=1) + entries[prefix]
     diagram = Diagram(range(terms.k), arrows, len(costs))
-    return Lattice(diagram, costs, entries[prefix], logs - rounded * step)
+    return Lattice(diagram, costs, entries[prefix], lost, least)
 
 
 class LatticeGibbs(DiagramGibbs):
@@ -147,6 +154,9 @@ class LatticeGibbs(DiagramGibbs):
             final = normalized(self.forward(self.k) + self.backward(self.k))
             mean += float(final[final > 0] @ self._lattice.entries[final > 0])
         return mean
+
+    def distortion(self) -> Distortion:
+        return self.distortion_above(self._lattice.least)
 
     def model_error(self) -> Floats:
         through = (self._expectations * self._lattice.lost).sum(axis=1)

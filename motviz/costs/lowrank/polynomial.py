@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from motviz.core.arrays import Floats
-from motviz.core.oracles import Gibbs
+from motviz.core.oracles import Distortion, Gibbs
 from motviz.costs.lowrank.terms import Terms
 
 RELATIVE_ERROR = 1e-12  # of every entry of the kernel
@@ -133,6 +133,9 @@ class PolynomialGibbs(Gibbs):
 
     def changed(self, axis: int) -> None:
         self._cached.pop(axis, None)
+
+    def distortion(self) -> Distortion:
+        return Distortion(blur=math.log((1 + RELATIVE_ERROR) / (1 - RELATIVE_ERROR)))
 
     def _along_sparse(self, tables: Sequence[Any]) -> Any:
         return math.prod(table[self._terms.tuples[:, i]] for i, table in enumerate(tables))

@@ -12,7 +12,7 @@ from motviz.core.arrays import Floats, Ints, as_finite
 from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError, UnsupportedError
 from motviz.core.limits import require_at_most
-from motviz.core.oracles import Gibbs, Minimizer, Minimum, normalized
+from motviz.core.oracles import Distortion, Gibbs, Minimizer, Minimum, normalized
 from motviz.core.shortcuts import Hint, Interrupted, Marginals
 from motviz.core.work import Effort
 from motviz.costs.diagram import DiagramGibbs
@@ -191,6 +191,9 @@ class _RoundedGibbs(DiagramGibbs):
     def __init__(self, cost: SumCost, low: Floats, high: Floats, eta: float) -> None:
         super().__init__(cost.offsets, cost.sums.automaton[0], (low + high) / 2, eta)
         self._low, self._high = low, high
+
+    def distortion(self) -> Distortion:
+        return self.distortion_above(self._low)
 
     def mean_cost_interval(self) -> tuple[float, float]:
         chances = normalized(self.forward(self.k) + self.backward(self.k))
