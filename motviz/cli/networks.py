@@ -7,7 +7,7 @@ from typing import Any
 import networkx as nx
 
 from motviz.core import InputError
-from motviz.io.networks import network_reading
+from motviz.io.networks import failing_parts, network_reading
 from motviz.io.probabilities import NONE, parse_probability
 from motviz.io.reading import Caution, Reading
 
@@ -15,7 +15,7 @@ DEFAULT_UP = 0.99
 
 
 def available_network(source: str, *, up: str | None = None, **options: Any) -> Reading[nx.Graph]:
-    """As `network_reading`, with "up" on every edge.
+    """As `network_reading`, with "up" on every edge, and `failing_parts` as the graph's "failing".
 
     Args:
         up: Every link's availability; default: the file's, else 0.99.
@@ -23,8 +23,12 @@ def available_network(source: str, *, up: str | None = None, **options: Any) -> 
     if up is not None and "meaning" not in options:
         options.setdefault("probability", NONE)  # so nothing is asked about unused columns
     reading = network_reading(source, **options)
-    if reading.value.is_directed():
-        raise InputError("The graph is directed. Add --undirected to read its arcs as links.")
+    if reading.value.is_directed() and not options.get("directed"):
+        raise InputError(
+            "The graph is directed. Add --undirected to read its arcs as links, or --directed to "
+            "keep their directions."
+        )
+    reading.value.graph["failing"] = failing_parts(reading.value)
     if up is None and nx.get_edge_attributes(reading.value, "up"):
         return reading
     chance = DEFAULT_UP if up is None else parse_probability(up)

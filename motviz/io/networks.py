@@ -2,19 +2,24 @@
 
 import re
 from itertools import islice
+from typing import Any
 
 import networkx as nx
 import pandas as pd
 
 from motviz.core import InputError
 from motviz.io.cells import check_option, listed
-from motviz.io.edge_lists import SPELLINGS, edge_list_graph
+from motviz.io.edge_lists.graph import SPELLINGS, edge_list_graph
 from motviz.io.edge_lists.layout import mention_split_names
 from motviz.io.graphs.arcs import ARCS, ASK, as_arcs, as_links
 from motviz.io.graphs.assembly import assemble, find_availabilities
 from motviz.io.graphs.formats import find_format, require_workbook
 from motviz.io.graphs.raw import RawGraph
-from motviz.io.probabilities import DECLINE, MEANINGS, UNITS
+from motviz.io.parts.attaching import attach_groups, attach_nodes
+from motviz.io.parts.groups import find_group_attributes, mark_members
+from motviz.io.parts.nodes import own_availabilities
+from motviz.io.parts.tables import second_table, sheets_by_role
+from motviz.io.probabilities import DECLINE, MEANINGS, NONE, UNITS, parse_probability
 from motviz.io.reading import AmbiguousError, Reading, value_of
 from motviz.io.source import OLD_EXCEL_MARK, ZIP_MARK, Source, decode, load_bytes
 from motviz.io.tables.headers import HEADER_CHOICES
@@ -34,6 +39,12 @@ def network_reading(
     spellings: str | None = None,
     arcs: str | None = None,
     undirected: bool = False,
+    directed: bool = False,
+    nodes: Source | None = None,
+    node_up: float | str | None = None,
+    groups: Source | None = None,
+    group_column: str | None = None,
+    group_up: float | str | None = None,
     part: str | int | None = None,
     header: str | None = None,
     sheet: str | None = None,
@@ -43,8 +54,9 @@ def network_reading(
     """Read an edge list (CSV, TSV, text, xlsx) or a graph file such as GML, GraphML or DOT.
 
     With parallel edges the answer is a MultiGraph. What is dropped, merged or guessed is a warning.
-    Edges have "up" (availability) and "name", and nodes have "pos" (coordinates), where the file
-    has them. A disconnected network gets a warning that names what is cut off.
+    Edges have "up" (availability) and "name", and nodes have "up" and "pos" (coordinates), where
+    the file has them. Links that fail together are in `graph.graph["groups"]`, if there are any;
+    see `failing_parts`. A disconnected network gets a warning that names what is cut off.
 
     Args:
         source: A path, bytes or an open file.
@@ -56,6 +68,13 @@ def network_reading(
             if nearly every edge has its reverse. "ask" never decides. Any value makes the graph
             undirected.
         undirected: Read a directed file's arcs as links that work both ways.
+        directed: Read each link as an arc from its first node to its second.
+        nodes: A file or a sheet with the nodes' availabilities, or "none" to read none at all.
+        node_up: The availability of every node that the files give none.
+        groups: A file or a sheet with groups of links that fail together, or "none".
+        group_column: The links' column or attribute that names their groups, unless it has a
+            usual name such as SRLG, duct or conduit.
+        group_up: The availability of every group that the files give none.
         part: Which graph or table of links to read, counted from 1, in a file with several.
 
     The other arguments are those of every table reader; see docs/reading.md.
@@ -65,26 +84,42 @@ def network_reading(
     check_option("header", header, HEADER_CHOICES)
     check_option("meaning", meaning, MEANINGS | DECLINE)
     check_option("arcs", arcs, [*ARCS, ASK])
+    if directed and (undirected or arcs in ARCS):
+        raise InputError("directed cannot be combined with undirected or arcs.")
+    node_rest, group_rest = _chance("node_up", node_up), _chance("group_up", group_up)
     part = None if part is None else str(part)
     content, name = load_bytes(source, name)
     if content.startswith(ZIP_MARK):
         require_workbook(content, name)
+    sheets = sheets_by_role(content)
+    sheet = _link_sheet(sheets, sheet, nodes, groups)
     is_text = not content.startswith((ZIP_MARK, OLD_EXCEL_MARK))
     text, _, guesses = decode(content, encoding or _declared(content)) if is_text else ("", "", [])
     if text.strip() and (kind := find_format(text, name)) and kind.parse:
         raw = _chosen(kind.parse(text), part, kind.name)
         raw.notes += guesses
+        find_group_attributes(raw, group_column)
         find_availabilities(raw, probability, meaning, unit)
     else:
         table = open_table(content, name, encoding, sheet, delimiter, decimal)
-        raw = edge_list_graph(table, header, part, spellings, probability, meaning, unit)
+        raw = edge_list_graph(
+            table, header, part, spellings, probability, meaning, unit, group_column
+        )
         if delimiter is None:
             mention_split_names(table)
-    if any(edge.directed for edge in raw.edges) and not (undirected or arcs or raw.arcs):
+    with_nodes, with_groups = (not isinstance(x, str) or x != NONE for x in (nodes, groups))
+    node_ups = own_availabilities(raw) if with_nodes else {}
+    group_ups = mark_members(raw) if with_groups else {}
+    declared = any(edge.directed for edge in raw.edges)
+    if directed or (declared and not (undirected or arcs or raw.arcs)):
         as_arcs(raw)
     else:
         as_links(raw, arcs)
     graph = assemble(raw)
+    second = second_table("nodes", nodes, content, sheets, raw.notes) if with_nodes else None
+    attach_nodes(graph, raw, node_ups, second, node_rest)
+    second = second_table("groups", groups, content, sheets, raw.notes) if with_groups else None
+    attach_groups(graph, raw, group_ups, second, group_rest)
     largest = max(nx.connected_components(graph.to_undirected(as_view=True)), key=len)
     if outside := [node for node in graph if node not in largest]:
         cut_off = listed(outside)
@@ -93,6 +128,55 @@ def network_reading(
 
 
 read_network = value_of(network_reading, "read_network")
+
+
+def failing_parts(
+    graph: nx.Graph, node_up: float | None = None, group_up: float | None = None
+) -> dict[str, Any]:
+    """What can fail besides links, in a graph from `read_network`.
+
+    Args:
+        graph: Its nodes may have "up", and it may have `graph.graph["groups"]`.
+        node_up: The availability of the nodes that have none. By default they never fail.
+        group_up: The availability of the groups that have none. By default they are left out.
+
+    Returns:
+        The keywords `node_up` and `groups` of `network_reliability`, each None if nothing fails.
+
+    Example:
+        >>> graph = read_network(b"from,to,duct\\na,b,D1\\nb,c,D1", group_up=0.999)
+        >>> failing_parts(graph, node_up=0.99)
+        {'node_up': [0.99, 0.99, 0.99], 'groups': {'D1': (0.999, [('a', 'b'), ('b', 'c')])}}
+    """
+    ups = [up for _, up in graph.nodes(data="up", default=node_up)]
+    groups = {
+        name: (group_up if up is None else up, edges)
+        for name, (up, edges) in graph.graph.get("groups", {}).items()
+        if up is not None or group_up is not None
+    }
+    sure = all(up is None for up in ups)
+    return {
+        "node_up": None if sure else [1.0 if up is None else up for up in ups],
+        "groups": groups or None,
+    }
+
+
+def _chance(argument: str, value: float | str | None) -> float | None:
+    try:
+        return None if value is None else parse_probability(value)
+    except InputError as error:
+        raise InputError(f"{argument}: {error}") from None
+
+
+def _link_sheet(sheets: dict[str, list[str]], sheet: str | None, *others: Any) -> str | None:
+    """The sheet of links, if the rest are of nodes and groups. It is taken out of those roles."""
+    free = [title for title in sheets["links"] if title not in others]
+    titles = [title for some in sheets.values() for title in some]
+    if sheet is None and len(free) == 1 < len(titles):
+        return free[0]
+    for some in sheets.values():
+        some[:] = [t for t in some if len(titles) > 1 and t.casefold() != str(sheet).casefold()]
+    return sheet
 
 
 def _chosen(graphs: list[RawGraph], part: str | None, kind: str) -> RawGraph:

@@ -38,12 +38,17 @@ _OF_A_NODE = re.compile(
 
 def names_a_chance(name: str) -> bool:
     """Whether `name` says that something works or fails, be it a link or a node."""
-    return bool(_meaning(name)) and not _OTHER_QUANTITY.search(key(name))
+    return bool(meaning_of(name)) and not _OTHER_QUANTITY.search(key(name))
+
+
+def gives_a_chance(name: str) -> bool:
+    """As `names_a_chance`, but a count of failures a year is none."""
+    return names_a_chance(name) and not _FREQUENCY.search(key(name))
 
 
 def hints_at_a_chance(name: str) -> bool:
     """Whether any word of `name` speaks of probability, working or failing."""
-    return bool(_meaning(name) or (_NEUTRAL.search(key(name)) and len(key(name)) > 1))
+    return bool(meaning_of(name) or (_NEUTRAL.search(key(name)) and len(key(name)) > 1))
 
 
 def of_a_node(name: str) -> bool:
@@ -64,14 +69,16 @@ def availability_attribute(
     else:
         usable = [n for n in names if not (_OTHER_QUANTITY.search(key(n)) or of_a_node(n))]
         usable = [name for name in usable if not _FREQUENCY.search(key(name))]
-        found = [name for name in usable if _meaning(name)]
-        found = [name for name in found if _meaning(name) == meaning] or found
+        found = [name for name in usable if meaning_of(name)]
+        found = [name for name in found if meaning_of(name) == meaning] or found
         found = found or [name for name in usable if _NEUTRAL.search(key(name))]
     if not found:
         return None
     if len(set(found)) > 1:
-        raise _which({name: MEANINGS.get(_meaning(name) or "", "a probability") for name in found})
-    meaning = meaning or _meaning(found[0])
+        raise _which(
+            {name: MEANINGS.get(meaning_of(name) or "", "a probability") for name in found}
+        )
+    meaning = meaning or meaning_of(found[0])
     if meaning is None:
         raise AmbiguousError(
             f"{shown(found[0])} may be the chance that a link works, or that it fails. "
@@ -165,7 +172,8 @@ def _which(choices: dict[str, str]) -> AmbiguousError:
     )
 
 
-def _meaning(name: str) -> str | None:
+def meaning_of(name: str) -> str | None:
+    """Whether `name` speaks of "availability" or of "failure", if it is clear."""
     words = key(name)
     fails, works = _FAILURE.search(words), _AVAILABILITY.search(_FAILURE.sub("", words))
     if bool(fails) == bool(works):

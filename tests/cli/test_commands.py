@@ -113,7 +113,9 @@ def test_every_question_of_a_reader_has_a_flag(command, reader):
     names = [
         name for name in inspect.signature(reader).parameters if name not in ("source", "name")
     ]
-    words = [f"{prefix}{name.replace('_', '-')}" + "=x" * (name != "undirected") for name in names]
+    words = [
+        f"{prefix}{name.replace('_', '-')}" + "=x" * ("directed" not in name) for name in names
+    ]
     options = arguments.parser(command).parse_args([command, "file", *words])
     assert [key.partition(".")[2] for key in vars(options) if "." in key] == names
 

@@ -168,7 +168,7 @@ def test_a_gap_alone_begins_no_table(text, count):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("u,v,source availability,target availability\na,b,0.5,0.6", "describes nodes"),
+        ("u,v,router availability\na,b,0.5", "describes nodes"),
         ("u,v,availability\na,b,99.9", "unit is a guess"),
         ("u,v,failure rate\na,b,0.1", "no probability"),
         ("u,v,in_service\na,b,True\nb,c,False", "row 3.*out of service"),

@@ -229,9 +229,9 @@ def test_several_graphs_are_asked_about(text):
         read(text, part=3)
 
 
-def test_the_availability_of_nodes_is_said_to_be_unused():
+def test_the_availability_of_nodes_may_be_a_default():
     keys = '<key id="k" for="all" attr.name="availability"><default>0.9</default></key>'
-    assert "'availability' of the nodes is not used" in warned(graphml(f">{AB}/>", keys=keys))
+    assert dict(read(graphml(f">{AB}/>", keys=keys)).value.nodes(data="up")) == {"a": 0.9, "b": 0.9}
 
 
 def zipped(member):

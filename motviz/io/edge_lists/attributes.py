@@ -47,7 +47,7 @@ def link_availabilities(
     """The one of `columns` that gives the links' probabilities, and their availabilities."""
     for title in map(table.label, columns):
         if title != probability and of_a_node(title) and names_a_chance(title):
-            table.warn(f"{shown(title)} describes nodes and is not used: only links fail.")
+            table.warn(f"{shown(title)} describes nodes and is not used. Set nodes to a table.")
     if NONE in (probability, meaning):
         table.notes.append("No probabilities were taken from the file.")
         return None

@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable
 
-from motviz.io.graphs.raw import Edge, RawGraph
+from motviz.io.graphs.raw import MEMBER_OF, Edge, RawGraph
 from motviz.io.reading import AmbiguousError
 
 ARCS = {"pairs": "opposite ones are one link", "each": "each is a link of its own"}
@@ -52,7 +52,11 @@ def as_links(raw: RawGraph, arcs: str | None) -> None:
 
 
 def as_arcs(raw: RawGraph) -> None:
-    """Among arcs, an undirected edge stands for one in each direction."""
+    """Among arcs, an undirected edge stands for one in each direction. Without any, it is one."""
+    if not any(edge.directed for edge in raw.edges):
+        raw.edges = [edge._replace(directed=True) for edge in raw.edges]
+        raw.notes.append("Each link is an arc, which runs only from its first node to its second.")
+        return
     raw.notes.append("The file says that the graph is directed.")
     if both := [edge for edge in raw.edges if not edge.directed and edge.source != edge.target]:
         raw.edges += [Edge(v, u, dict(attributes), True) for u, v, attributes, _ in both]
@@ -88,6 +92,8 @@ def _merge(raw: RawGraph, pairs: list[tuple[int, int]], finding: str) -> None:
     lowered = False
     for first, second in pairs:
         kept, other = raw.edges[first].attributes, raw.edges[second].attributes
+        if MEMBER_OF in other:
+            kept[MEMBER_OF] += other[MEMBER_OF]
         if kept.get("up") != other.get("up"):
             kept["up"], lowered = min(kept["up"], other["up"]), True
     reverses = {second for _, second in pairs}

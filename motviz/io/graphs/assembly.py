@@ -16,7 +16,6 @@ from motviz.io.probabilities import (
     as_availabilities,
     availability_attribute,
     holds_fractions,
-    names_a_chance,
     parse_chance,
     unnamed_attribute,
 )
@@ -28,17 +27,15 @@ def find_availabilities(
     raw: RawGraph, probability: str | None, meaning: str | None, unit: str | None
 ) -> None:
     """Give every edge the attribute "up", if the file has probabilities. Say what was done."""
-    of_nodes = {name: None for node in raw.nodes for name in node.attributes}
-    if chances := [name for name in of_nodes if names_a_chance(name)]:
-        raw.warn(f"{listed(chances)} of the nodes is not used: only links fail here.")
     if NONE in (probability, meaning):
         for edge in raw.edges:
             edge.attributes.pop("up", None)
         return raw.notes.append("No probabilities were taken from the file.")
     written: dict[str, list[str]] = {}
+    of_groups = {column.title for column in raw.group_columns} - {probability}
     for edge in raw.edges:
         for name, value in edge.attributes.items():
-            if value is not None:
+            if value is not None and name not in of_groups:
                 written.setdefault(name, []).append(str(value).strip())
     found = availability_attribute(list(written), probability, meaning)
     if found is None:

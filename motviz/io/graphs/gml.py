@@ -6,11 +6,13 @@ from typing import Any
 
 from motviz.core import InputError
 from motviz.io.graphs.raw import Attributes, RawGraph, Tally
+from motviz.io.parts.groups import names_groups
 from motviz.io.source import require_shallow
 
 Pairs = list[tuple[str, Any]]
 
 _TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
+_LIST_START = "_networkx_list_start"  # stands before the value of a list of one
 _INTEGER = re.compile(r"[+-]?(0|[1-9][0-9]{0,17})")
 
 
@@ -51,9 +53,15 @@ def _flattened(pairs: Pairs) -> Attributes:
     attributes: Attributes = {}
     for key, value in pairs:
         if not isinstance(value, list):
-            # NetworkX writes a list as a repeated key, as it does for positions.
-            repeated = key == "pos" and key in attributes
-            attributes[key] = (attributes[key], value) if repeated else value
+            # NetworkX writes a list as a repeated key, as it does for positions and groups.
+            if attributes.get(key, _LIST_START) == _LIST_START:
+                attributes[key] = value
+            elif not names_groups(key):
+                attributes[key] = (attributes[key], value) if key == "pos" else value
+            elif isinstance(attributes[key], list):
+                attributes[key].append(value)
+            else:
+                attributes[key] = [attributes[key], value]
         elif key.lower() == "graphics":
             attributes = {k: v for k, v in value if k.lower() in ("x", "y")} | attributes
     return attributes

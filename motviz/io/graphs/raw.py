@@ -1,6 +1,6 @@
 """A network file's content, before any of it is interpreted."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -10,7 +10,17 @@ from motviz.io.reading import Caution
 MAX_ITEMS = 500_000  # nodes, and edges, of a file
 MAX_VALUES = 20_000_000  # a default attribute is written once, and copied to every item
 
+MEMBER_OF = "\0groups"  # an edge's groups, until the graph is built
+
 Attributes = dict[str, Any]
+
+
+class Column(NamedTuple):
+    """Text about each edge, node or row. `place` says where one cell is."""
+
+    title: str
+    cells: list[str]
+    place: Callable[[int], str]
 
 
 def folded(attributes: Attributes) -> Attributes:
@@ -51,6 +61,7 @@ class RawGraph:
     """`arcs` is the reader's option of that name, where the format itself settles it.
 
     `groups` are the nodes that only hold other nodes. `length_unit` is that of the edges' "dist".
+    `group_columns` say which edges fail together, and `end_columns` how often their ends fail.
     """
 
     title: str = ""
@@ -59,6 +70,8 @@ class RawGraph:
     nodes: list[Node] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     groups: set[Hashable] = field(default_factory=set)
+    group_columns: list[Column] = field(default_factory=list)
+    end_columns: list[Column] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     tally: Tally = field(default_factory=Tally)
 

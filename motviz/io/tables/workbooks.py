@@ -5,6 +5,7 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from itertools import islice
 from typing import Any
@@ -28,6 +29,21 @@ def read_sheet(content: bytes, sheet: str | None) -> tuple[Rows, str, list[str]]
 
     Also the names of the hidden sheets with data, if no sheet was chosen.
     """
+    with _opened(content) as pages:
+        page = _choose(pages, sheet)
+        others = [p for p in pages if p is not page and sheet is None]
+        hidden = [p.title for p in others if p.sheet_state != "visible" and _holds_a_table(p)]
+        return list(_rows(page)), page.title, hidden
+
+
+def sheet_titles(content: bytes) -> list[str]:
+    """The titles of the visible sheets with data."""
+    with _opened(content) as pages:
+        return [p.title for p in pages if p.sheet_state == "visible" and _holds_a_table(p)]
+
+
+@contextmanager
+def _opened(content: bytes) -> Iterator[list[Any]]:
     import openpyxl
 
     try:
@@ -35,10 +51,7 @@ def read_sheet(content: bytes, sheet: str | None) -> tuple[Rows, str, list[str]]
             book = openpyxl.load_workbook(
                 _checked_copy(content), read_only=True, data_only=True, keep_links=False
             )
-            page = _choose(book.worksheets, sheet)
-            others = [p for p in book.worksheets if p is not page and sheet is None]
-            hidden = [p.title for p in others if p.sheet_state != "visible" and _holds_a_table(p)]
-            return list(_rows(page)), page.title, hidden
+            yield book.worksheets
     except (MotvizError, MemoryError):
         raise
     except Exception:  # a damaged workbook surfaces as almost any error

@@ -12,7 +12,7 @@ def from_file(graph: Any, terminals: list[str] | None, case: str, seed: int) -> 
     # A file's nodes may be numbers, while flags are text.
     by_text = {str(node): node for node in reversed(list(graph))}
     nodes = terminals and [name if name in graph else by_text.get(name, name) for name in terminals]
-    return network_reliability(graph, "up", case, nodes)
+    return network_reliability(graph, "up", case, nodes, **graph.graph.get("failing", {}))
 
 
 def answer(result: Any, settings: Settings) -> Answer:

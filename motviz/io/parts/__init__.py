@@ -1,0 +1,1 @@
+"""What can fail besides links: nodes, and groups of links that share a duct or another risk."""

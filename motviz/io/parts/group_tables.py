@@ -1,0 +1,136 @@
+"""A table of groups: their availabilities, and their links by name or by their ends."""
+
+import re
+from itertools import islice
+from typing import Any
+
+import networkx as nx
+
+from motviz.core.errors import InputError
+from motviz.io.cells import is_gap, key, listed, shown
+from motviz.io.edge_lists.layout import named_ends
+from motviz.io.parts.columns import Names, availabilities, several, table_column
+from motviz.io.parts.groups import GROUP, names_groups
+from motviz.io.parts.tables import chance_column, find_heading
+from motviz.io.tables.table import Table
+
+_LINKS = re.compile(
+    r"(member )?(link|edge|circuit|cable|line|span|fib(er|re)|pipe|branch|member|arc)(e?s)?"
+    r"( ?(id|name|no|nr|list) ?s?)?( \d+)?"
+)
+_HEADING = re.compile(f"{GROUP.pattern}|{_LINKS.pattern}")
+_BETWEEN = re.compile(r"<?-{1,2}>|--| to |[-–—→↔/:, ]")
+_MAX_SPLITS = 50  # of one name, into the two ends of a link
+_YES, _NO = {"x", "1", "yes", "y", "true", "✓"}, {"0", "no", "n", "false"}
+
+
+class Links:
+    """Finds a graph's edges by their name, or by their ends."""
+
+    def __init__(self, graph: nx.Graph) -> None:
+        self._graph, self._nodes = graph, Names((node, node) for node in graph)
+        self._names = [
+            Names((link[title], edge) for edge, link in graph.edges.items() if title in link)
+            for title in ("name", "label", "id")
+        ]
+        self.parallel: dict[str, None] = {}
+
+    def named(self, name: str) -> list[Any]:
+        if edges := next(filter(None, (names[name] for names in self._names)), None):
+            return edges
+        name = name[1:-1] if name[:1] + name[-1:] == "()" else name
+        cuts = islice(_BETWEEN.finditer(name), _MAX_SPLITS)
+        found = (self.between(name[: cut.start()], name[cut.end() :]) for cut in cuts)
+        return next(filter(None, found), [])
+
+    def between(self, source: str, target: str) -> list[Any]:
+        ends = (*self._nodes[source.strip()][:1], *self._nodes[target.strip()][:1])
+        if len(ends) < 2 or not self._graph.has_edge(*ends):
+            return []
+        if not self._graph.is_multigraph():
+            return [ends]
+        edges = [(*ends, number) for number in self._graph[ends[0]][ends[1]]]
+        if len(edges) > 1:
+            self.parallel[f"{ends[0]} – {ends[1]}"] = None
+        return edges
+
+
+def read_groups(table: Table, graph: nx.Graph, members: dict[str, list[Any]]) -> dict[Any, float]:
+    """Add the table's links to `members`, and return the availabilities that it gives."""
+    find_heading(table, _HEADING)
+    chances = chance_column(table, "group")
+    ends = named_ends(table.names) or ()
+    free = [c for c in range(table.width) if c != chances and c not in ends]
+    listing = [c for c in free if _LINKS.fullmatch(key(table.names[c]))]
+    naming = [c for c in free if names_groups(table.names[c])]
+    naming = naming or [c for c in free if c not in listing]
+    if not naming:
+        raise InputError(f"{table.name} needs a column that names the groups.")
+    links = Links(graph)
+    marked = [c for c in free if c != naming[0] and _is_marked(table, c)]
+    marked = marked if any(links.named(table.names[c]) for c in marked) else []
+    listing = [c for c in free if c != naming[0] and (c in listing or not table.names[c])]
+    listing = [c for c in listing if c not in marked]
+    owners = _owners(table, naming[0], members, chances is None)
+    for row, names in enumerate(owners):
+        edges = _listed(table, row, listing, links) or _joining(table, row, ends, links)
+        for column in (c for c in marked if table.rows[row][c].lower() in _YES):
+            if not (found := links.named(table.names[column])):
+                raise InputError(f"{table.name}: {shown(table.label(column))} is not a link.")
+            edges += found
+        for name in names:
+            members.setdefault(name, []).extend(edges)
+    for row, names in enumerate(owners):
+        if not all(members[name] for name in names):
+            raise table.error(row, naming[0], "is a group that no link is in")
+    if links.parallel:
+        table.warn(f"All the parallel links are in the group, for {listed(links.parallel)}.")
+    if unused := [c for c in free if c not in (naming[0], *listing, *marked)]:
+        table.notes.append(f"Not used: {listed(map(table.label, unused))}.")
+    if chances is None:
+        return {}
+    return availabilities(table_column(table, chances), owners, "group", table.notes)
+
+
+def _owners(table: Table, column: int, known: dict[str, Any], split: bool) -> list[list[str]]:
+    """Each row's groups. An empty cell continues the group above, as merged cells do."""
+    names = Names((name, name) for name in known)
+    owners: list[list[str]] = []
+    for row, cell in enumerate(table.column(column)):
+        if not (cell or owners):
+            raise table.error(row, column, "should name a group")
+        given = several(cell) if split else [cell]
+        owners.append([(names[name] or [name])[0] for name in given] if cell else owners[-1])
+    return owners
+
+
+def _listed(table: Table, row: int, columns: list[int], links: Links) -> list[Any]:
+    cells = [table.rows[row][column] for column in columns]
+    # Without a header, two cells that are no links may be the ends of one.
+    if len(cells) == 2 and not links.named(cells[0]) and (edges := links.between(*cells)):
+        return edges
+    edges = []
+    for column, cell in zip(columns, cells, strict=True):
+        for name in () if is_gap(cell) else [cell] if links.named(cell) else several(cell):
+            words = [name] if links.named(name) else name.split()
+            if not all(found := list(map(links.named, words))):
+                place = table.place(row, column)
+                raise InputError(f"{place}: {shown(name)} is not a link of the network.")
+            edges += [edge for some in found for edge in some]
+    return edges
+
+
+def _joining(table: Table, row: int, ends: tuple[int, ...], links: Links) -> list[Any]:
+    cells = [table.rows[row][end] for end in ends]
+    if not any(cells):
+        return []
+    if not (edges := links.between(*cells)):
+        route = " to ".join(map(shown, cells))
+        raise InputError(f"{table.place(row, ends[0])}: the network has no link from {route}.")
+    return edges
+
+
+def _is_marked(table: Table, column: int) -> bool:
+    """Whether the column may be a link's, with a mark for each group that holds it."""
+    cells = (cell.lower() for cell in table.column(column) if not is_gap(cell))
+    return bool(table.names[column]) and all(cell in _YES | _NO for cell in cells)

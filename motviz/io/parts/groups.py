@@ -1,0 +1,107 @@
+"""Links that fail together, as the links' own columns or attributes name them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import networkx as nx
+
+from motviz.core.errors import InputError
+from motviz.io.cells import is_gap, key, listed, shown
+from motviz.io.graphs.raw import MEMBER_OF, Column, RawGraph
+from motviz.io.parts.columns import attribute_column, availabilities, only, plain, several
+from motviz.io.parts.tables import KIND
+from motviz.io.probabilities import gives_a_chance
+
+GROUP = re.compile(rf"({KIND}) ?s?( ?(id|name|no|nr|number|list|ref) ?s?)?( \d+)?")
+_FLAGS = {"yes", "no", "y", "n", "true", "false"}
+
+
+def names_groups(title: str) -> bool:
+    return bool(GROUP.fullmatch(key(title)))
+
+
+def group_titles(titles: Iterable[str], chosen: str | None) -> list[str]:
+    """The titles that name groups, and then those of the groups' probabilities."""
+    titles = list(titles)
+    naming = [t for t in titles if (key(t) == key(chosen) if chosen else names_groups(t))]
+    if chosen and not naming:
+        raise InputError(f"The links have no {shown(chosen)}. They have: {listed(titles)}.")
+    kinds = "|".join([KIND, *(re.escape(key(title)) for title in naming)])
+    about = (t for t in titles if t not in naming and re.search(rf"\b({kinds})s?\b", key(t)))
+    return naming and [*naming, *filter(gives_a_chance, about)]
+
+
+def find_group_attributes(raw: RawGraph, chosen: str | None) -> None:
+    """Set a graph file's `group_columns`."""
+    given = [edge.attributes for edge in raw.edges]
+    titles = group_titles(dict.fromkeys(title for each in given for title in each), chosen)
+    raw.group_columns = [attribute_column(t, given, lambda i: f"Edge {i + 1}") for t in titles]
+
+
+def mark_members(raw: RawGraph) -> dict[Any, float]:
+    """Note on each edge which groups it is in, and return the availabilities that are given."""
+    columns = raw.group_columns
+    chances = [c for c in columns if gives_a_chance(c.title) and not names_groups(c.title)]
+    naming = [c for c in columns if c not in chances and not _is_flag(c)]
+    members = _members(naming)
+    ups: dict[Any, float] = {}
+    for column, rows in zip(naming, members, strict=True):
+        raw.notes.append(f"{shown(column.title)} names the links' groups.")
+        for edge, names in zip(raw.edges, rows, strict=True):
+            edge.attributes.setdefault(MEMBER_OF, []).extend(names)
+        own = [c for c in chances if _kind(c) == _kind(column)]
+        if fitting := own or [c for c in chances if _kind(c) not in map(_kind, naming)]:
+            ups |= availabilities(*_paired(only(fitting, "group"), rows), "group", raw.notes)
+    return ups
+
+
+def collect_members(graph: nx.Graph) -> dict[str, list[Any]]:
+    """Each group's edges, as `network_reliability` takes them. The marks are removed."""
+    members: dict[str, list[Any]] = {}
+    for edge, link in graph.edges.items():
+        for name in dict.fromkeys(link.pop(MEMBER_OF, ())):
+            members.setdefault(name, []).append(edge)
+    return members
+
+
+def _members(columns: Sequence[Column]) -> list[list[list[str]]]:
+    """The groups in each column and row. Duct 1 is not SRLG 1, but `D1` is `d1`."""
+    found = [[several(cell) for cell in column.cells] for column in columns]
+    first: dict[tuple[str, str], str] = {}
+    kinds = list(map(_kind, columns))
+    for kind, rows in zip(kinds, found, strict=True):
+        for name in (name for names in rows for name in names):
+            first.setdefault((kind, plain(name)), name)
+    uses = Counter(name for _, name in first)
+    for (kind, name), spelling in first.items():
+        first[kind, name] = f"{kind} {spelling}" if uses[name] > 1 else spelling
+    return [
+        [[first[kind, plain(name)] for name in names] for names in rows]
+        for kind, rows in zip(kinds, found, strict=True)
+    ]
+
+
+def _paired(column: Column, rows: list[list[str]]) -> tuple[Column, list[list[str]]]:
+    """A cell holds one probability for all the groups of its row, or one for each."""
+    entries: list[tuple[int, str, list[str]]] = []
+    for row, (cell, names) in enumerate(zip(column.cells, rows, strict=True)):
+        each = [part.strip() for part in re.split(r"[;|]|, ", cell.strip("[];"))]
+        if len(each) == len(names):
+            entries += [(row, part, [name]) for part, name in zip(each, names, strict=True)]
+        elif names:
+            entries.append((row, cell, names))
+    cells = [cell for _, cell, _ in entries]
+    paired = Column(column.title, cells, lambda index: column.place(entries[index][0]))
+    return paired, [names for *_, names in entries]
+
+
+def _kind(column: Column) -> str:
+    found = re.search(rf"\b({KIND})", key(column.title))
+    return found[1] if found else key(column.title)
+
+
+def _is_flag(column: Column) -> bool:
+    """A column "duct" of yes and no says how a link is laid, and not where."""
+    return all(is_gap(cell) or cell.lower() in _FLAGS for cell in column.cells)
