@@ -1,163 +1,173 @@
-"""A frontier dynamic program: connectivity as an automaton that reads one edge at a time.
+"""A frontier dynamic program: connectivity as an automaton that reads one part at a time.
 
-The frontier is the nodes that have both read and unread edges. A state says which of them the
-working edges have joined, with four bits a node. It is small when the graph is narrow.
+It is small when the graph is narrow and each group's edges lie close together.
 """
 
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from motviz._numerics.compiled import kernel
 from motviz._numerics.graphs import components
-from motviz._numerics.maxflow import incidence
-from motviz.core.arrays import Flags, Floats, Ints
+from motviz.core.arrays import Ints
 from motviz.core.errors import TooLargeError
 from motviz.costs.diagram import Diagram
+from motviz.costs.network import states
 from motviz.costs.network.network import Network
+from motviz.costs.network.order import edge_order
+from motviz.costs.network.states import CONNECTED, DISCONNECTED, DROPPED, SETTLED
 
-MAX_WIDTH = 12
-MAX_STATES = 3_000_000
-# The first two states of every layer but the first. Once reached, they are never left.
-DISCONNECTED, CONNECTED = 0, 1
-_LOST, _JOINED = -2, -1  # their keys, which sort first
+__all__ = ["CONNECTED", "DISCONNECTED", "Reading", "frontier_diagram", "reading_of"]
+
+MAX_STATES = 4_000_000
+HOPELESS = 100 * MAX_STATES  # the estimate is never this far out
+_VITAL = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """The parts in the order of reading, and what each does to a state.
+
+    Attributes:
+        steps: An edge's row for `states`, or the bits that another part's failure sets.
+        size: A rough count of all states.
+        verdict: What becomes of the states that are still open at the end.
+    """
+
+    order: list[int]
+    steps: list[Ints | int]
+    start: Ints
+    size: float
+    verdict: int
+
+    def advance(self, layer: int, known: Ints) -> tuple[Ints, Ints]:
+        """The open states after a layer, and `arrows[atom, state]` from those before."""
+        step = self.steps[layer]
+        if isinstance(step, int):
+            children = known.repeat(2, axis=0)
+            children[::2, 0] |= step  # all bits at once mean DISCONNECTED
+        else:
+            read = states.read_edge if known.shape[1] == 2 else states.read_arc
+            children = read(known, step)
+        if layer == len(self.steps) - 1:
+            children[children[:, 0] >= 0, 0] = ~self.verdict
+        found, numbers = states.distinct(children)
+        return found, numbers.reshape(-1, 2).T
+
+    @cached_property
+    def diagram(self) -> Diagram | None:
+        """The smallest diagram with this order, unless there are too many states on the way."""
+        if self.size > HOPELESS:
+            return None
+        known, layers, count = self.start, [], 0
+        for layer in range(len(self.order)):
+            known, arrows = self.advance(layer, known)
+            layers.append(arrows)
+            count += len(known)
+            if count > MAX_STATES or (known.shape[1] == 3 and (arrows == DROPPED).any()):
+                return None
+        return Diagram(self.order, _merged(layers), 2)
 
 
 def frontier_diagram(network: Network) -> Diagram:
-    """The automaton, whose last states are DISCONNECTED and CONNECTED. Wide graphs are refused."""
-    answer = _cached(network.nodes, network.ends.tobytes(), network.terminals)
-    if isinstance(answer, str):
-        raise TooLargeError(f"The network is too wide to sum over its failures exactly: {answer}.")
-    return answer
+    """The automaton. Every layer but the first begins with DISCONNECTED and CONNECTED."""
+    reading = reading_of(network)
+    if reading and reading.diagram:
+        return reading.diagram
+    reason = f"that takes more than {MAX_STATES:,} states"
+    raise TooLargeError(f"The network is too wide to sum over its failures exactly: {reason}.")
+
+
+def reading_of(network: Network) -> Reading | None:
+    """None if a state would not fit its words."""
+    edges = tuple(np.asarray(a, dtype=np.int64).tobytes() for a in (network.ends, *network.groups))
+    kind = network.terminals, network.directed, network.failing_nodes
+    return _cached(network.nodes, edges, *kind)
 
 
 @lru_cache(maxsize=8)
-def _cached(nodes: int, packed_ends: bytes, terminals: tuple[int, int] | None) -> Diagram | str:
-    ends = np.frombuffer(packed_ends, dtype=np.int64).reshape(-1, 2).copy()
-    labels = components(nodes, ends)
-    source, sink = terminals or (-1, -1)
-    hopeless = labels.max() > 0 if terminals is None else labels[source] != labels[sink]
-    if hopeless or nodes == 1 or (terminals and source == sink):
-        return _constant(len(ends), DISCONNECTED if hopeless else CONNECTED)
+def _cached(
+    nodes: int, edges: tuple[bytes, ...], terminals: tuple[int, ...] | None, *kind: bool
+) -> Reading | None:
+    ends, *groups = (np.frombuffer(packed, dtype=np.int64).copy() for packed in edges)
+    network = Network(nodes, ends.reshape(-1, 2), terminals, kind[0], kind[1], tuple(groups))
+    labels = components(nodes, network.ends)[network.terminal_nodes]
+    if len(labels) == 1 or np.ptp(labels):
+        order, size, verdict = np.arange(0), 1.0, CONNECTED if len(labels) == 1 else DISCONNECTED
+    else:
+        (order, size), verdict = edge_order(network, _slots(network)), DISCONNECTED
+    steps = _steps(network, order.tolist()) if size < np.inf else None
+    if steps is None:
+        return None
+    # Terminals come first, so that no failure can undo CONNECTED.
+    idle = dict.fromkeys(sorted(set(range(network.parts)) - set(steps)), 0)
+    steps = idle | dict.fromkeys(network.vital.tolist(), _VITAL) | steps
+    start = states.DIRECTED_START if network.directed else states.START
+    return Reading(list(steps), list(steps.values()), start, size, verdict)
 
-    order, width = _edge_order(nodes, ends)
-    if width > MAX_WIDTH:
-        return f"its frontier has more than {MAX_WIDTH} nodes"
-    unread = np.bincount(ends.ravel(), minlength=nodes)
-    frontier: list[int] = []
-    keys, arrows, states = np.zeros(1, dtype=np.int64), [], 0
+
+def _slots(network: Network) -> int:
+    return states.DIRECTED_SLOTS if network.directed else states.SLOTS
+
+
+def _steps(network: Network, order: list[int]) -> dict[int, Ints | int] | None:
+    """The steps of these edges, each after those of the nodes and groups that it needs."""
+    ends, vital = network.ends.tolist(), set(network.vital.tolist())
+    needs: list[list[int]] = [[] for _ in ends]
+    for edge, part in network.needs.tolist() if network.parts > len(ends) else ():
+        if part != edge and part not in vital:
+            needs[edge].append(part)
+    last_of_node = {node: edge for edge in order for node in ends[edge]}
+    last_of_part = {part: edge for edge in order for part in needs[edge]}
+    time = {edge: index for index, edge in enumerate(order)}
+    source, awaited = int(network.terminal_nodes[0]), set(network.terminal_nodes.tolist())
+    free_slots = list(range(_slots(network)))
+    free_bits = [1 << states.SLOTS + bit for bit in range(states.FAILURE_BITS)]
+    slot: dict[int, int] = {}
+    bit: dict[int, int] = {}
+    steps: dict[int, Ints | int] = {}
+    departures = [0] * states.SLOTS
     for edge in order:
-        known = len(frontier)
-        frontier += sorted(set(ends[edge].tolist()) - set(frontier))
-        np.subtract.at(unread, ends[edge], 1)
-        # Marks 0 and 1 belong to the components of the two terminals.
-        marks = [{source: 0, sink: 1}.get(node, 16 + i) for i, node in enumerate(frontier)]
-        stays = unread[frontier] > 0
-        first, second = (frontier.index(node) for node in ends[edge])
-        last = not unread.any()
-        children = _step(
-            keys, known, np.array(marks), first, second, stays, terminals is None, last
-        )
-        keys, targets = np.unique(np.append([_LOST, _JOINED], children), return_inverse=True)
-        arrows.append(targets[2:].reshape(2, -1).astype(np.int32))
-        frontier = [node for node in frontier if unread[node]]
-        if (states := states + len(keys)) > MAX_STATES:
-            return f"its frontier of {width} nodes takes more than {MAX_STATES:,} states"
-    return Diagram(order.tolist(), arrows, 2)
+        row = [0] * states.DEPARTURES
+        for part in needs[edge]:
+            if part not in bit:
+                if not free_bits:
+                    return None
+                steps[part] = bit[part] = free_bits.pop()
+            row[states.NEEDED] |= bit[part]
+        for node in ends[edge]:
+            if node not in slot:
+                if not free_slots:
+                    return None
+                slot[node] = free_slots.pop()
+                departures[slot[node]] = time[last_of_node[node]] * states.SLOTS + slot[node]
+            if node in awaited:
+                row[states.SOURCE if node == source else states.TERMINALS] |= 1 << slot[node]
+                awaited.remove(node)
+        for part in needs[edge]:
+            if last_of_part[part] == edge:
+                row[states.FORGOTTEN] |= bit[part]
+                free_bits.append(bit[part])
+        for node in ends[edge]:
+            if last_of_node[node] == edge:
+                row[states.LEAVING] |= 1 << slot[node]
+                free_slots.append(slot[node])
+        row[states.TAIL], row[states.HEAD] = (slot[node] for node in ends[edge])
+        row[states.COMPLETE] = not awaited
+        steps[edge] = np.array(row + departures, dtype=np.int64)
+    return steps
 
 
-def _constant(edges: int, state: int) -> Diagram:
-    arrows = [np.full((2, 2 if layer else 1), state, dtype=np.int32) for layer in range(edges)]
-    return Diagram(range(edges), arrows, 2)
-
-
-@kernel
-def _step(
-    keys: Ints,
-    known: int,
-    new_marks: Ints,
-    first: int,
-    second: int,
-    stays: Flags,
-    all_terminal: bool,
-    last: bool,
-) -> Ints:
-    """Each state's successor if the edge between two frontier places fails, and if it works."""
-    children = np.empty((2, len(keys)), dtype=np.int64)
-    marks, renamed = new_marks.copy(), np.empty(32, dtype=np.int64)
-    for state in range(len(keys)):
-        for works in range(2):
-            if keys[state] < 0:
-                children[works, state] = keys[state]
-                continue
-            for place in range(len(marks)):
-                marks[place] = keys[state] >> 4 * place & 15 if place < known else new_marks[place]
-            low, high = min(marks[first], marks[second]), max(marks[first], marks[second])
-            if works and low == 0 and high == 1:
-                children[works, state] = _JOINED
-                continue
-            renamed[:] = -1
-            key, shift, fresh = 0, 0, 2
-            for place in range(len(marks)):
-                if works and marks[place] == high:
-                    marks[place] = low
-                mark = marks[place]
-                if stays[place]:
-                    if renamed[mark] < 0:
-                        renamed[mark] = mark if mark < 2 else fresh
-                        fresh += mark >= 2
-                    key |= renamed[mark] << shift
-                    shift += 4
-            for place in range(len(marks)):
-                closed = renamed[marks[place]] < 0  # this component can grow no more
-                if closed and (all_terminal or marks[place] < 2):
-                    whole = all_terminal and last and marks[first] == marks[second]
-                    key = _JOINED if whole else _LOST
-            children[works, state] = key
-    return children
-
-
-def _edge_order(nodes: int, ends: Ints) -> tuple[Ints, int]:
-    """The best of several greedy orders, and its widest frontier."""
-    tries = int(np.clip(2e7 / (nodes * (nodes + len(ends))), 1, 200))
-    rng = np.random.default_rng(0)
-    orders = [_greedy_ranks(nodes, ends, rng.random(nodes)) for _ in range(tries)]
-    ranks, _, width = min(orders, key=lambda order: order[1])
-    return np.lexsort((ranks[ends].min(axis=1), ranks[ends].max(axis=1))), width
-
-
-@kernel
-def _greedy_ranks(nodes: int, ends: Ints, luck: Floats) -> tuple[Ints, float, int]:
-    """Add the node that widens the frontier least. Return ranks, estimated size and width.
-
-    It gives up, with an infinite size, once the frontier is too wide.
-    """
-    first, arcs = incidence(nodes, ends)
-    tails = ends.reshape(-1)
-    ranks, unread = np.full(nodes, -1), first[1:] - first[:-1]
-    touching = np.zeros(nodes, dtype=np.int64)
-    width, widest, size = 0, 0, 0.0
-    for rank in range(nodes):
-        best, best_score = -1, np.inf
-        for node in range(nodes):
-            if ranks[node] >= 0:
-                continue
-            score = 100.0 + luck[node]
-            if touching[node]:
-                score = (unread[node] > 0) + 0.1 * (unread[node] - touching[node] + luck[node])
-                for arc in arcs[first[node] : first[node + 1]]:
-                    score -= ranks[tails[arc ^ 1]] >= 0 and unread[tails[arc ^ 1]] == 1
-            if score < best_score:
-                best, best_score = node, score
-        ranks[best] = rank
-        width += 1
-        if width > MAX_WIDTH:
-            return ranks, np.inf, width
-        widest, size = max(widest, width), size + 3.0**width
-        for arc in arcs[first[best] : first[best + 1]]:
-            head = tails[arc ^ 1]
-            unread[head] -= 1
-            touching[head] += 1
-            width -= head != best and ranks[head] >= 0 and unread[head] == 0
-        width -= unread[best] == 0
-    return ranks, size, widest
+def _merged(layers: list[Ints]) -> list[Ints]:
+    """From the last layer back, make one state of all those with the same successors."""
+    merged, names = [], np.arange(SETTLED)
+    ends = np.array([[DISCONNECTED, CONNECTED]] * 2)
+    while len(layers) > 1:
+        pairs = names[layers.pop().T]
+        # A part that works never disconnects, so one successor shows that both are settled.
+        pairs[pairs[:, 0] == CONNECTED, 0] = ~CONNECTED
+        pairs[pairs[:, 1] == DISCONNECTED, 0] = ~DISCONNECTED
+        found, numbers = states.distinct(pairs)
+        merged.append(np.concatenate([ends, found.T], axis=1).astype(np.int32, order="C"))
+        names = np.concatenate([np.arange(SETTLED), numbers - (numbers > DROPPED)])
+    return [names[first].astype(np.int32, order="C") for first in layers] + merged[::-1]

@@ -1,28 +1,39 @@
 """Reliability when the parts fail independently."""
 
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import betaincinv
 
-from motviz.core import TooLargeError
 from motviz.core.arrays import Floats, as_integer
-from motviz.costs.network.frontier import CONNECTED, DISCONNECTED, frontier_diagram
+from motviz.costs.network.frontier import Reading, reading_of
 from motviz.costs.network.network import Network
-from motviz.costs.network.sampling import count_connected
+from motviz.costs.network.sampling import count_connected, count_pivotal
+from motviz.costs.network.states import CONNECTED, DISCONNECTED, DROPPED, SETTLED
+from motviz.costs.network.sums import pruned_layers, slopes
 
 SAMPLES = 100_000
 MISS = 1e-3  # the chance that a sampled interval misses
+NEGLIGIBLE = 1e-12  # of the reliability and the unreliability, so much may be left out
+SMALL = 1e6  # up to this estimate of states, the whole diagram is built and kept
+LARGE = 2e9  # and up to this one, a long pass is worth trying at any availability
+QUICK_CAP = 500  # states a layer in the first pass, which finds the size of the answer
+CLOSE = 0.1  # of the unreliability: if the first pass drops less, a long one is tried
+MAX_WORK = 200_000_000  # states of a long pass, were every layer full
+MAX_KEPT = 20_000_000  # the same where all layers stay in memory
+MAX_FLIPS = 1e10  # scenarios times parts squared, about a second of sampling
+RAREST = 1e-6  # a part that never fails has a sensitivity too, so its failure must be followed
 
 
 @dataclass(frozen=True)
 class Reliability:
-    """The probability of being connected when edges fail independently.
+    """The probability of being connected when parts fail independently.
 
     Attributes:
         unreliability: 1 - `value`, computed separately so that it keeps its digits.
-        exact: False if `value` was sampled.
-        interval: Holds the true value with 99.9% confidence; one point if it is exact.
+        exact: False if `value` was sampled, or unlikely scenarios that matter were left out.
+        interval: Holds the true value with at least 99.9% confidence; one point if it is exact.
     """
 
     value: float
@@ -36,14 +47,67 @@ class Reliability:
 
 def independent(network: Network, chances: Floats, samples: int, seed: int | None) -> Reliability:
     samples = as_integer(samples, "samples", 1)
-    seed = None if seed is None else as_integer(seed, "seed")
-    try:
-        diagram = frontier_diagram(network)
-    except TooLargeError:
-        return _sampled(network, chances, samples, np.random.default_rng(seed))
-    final = diagram.final_probabilities(list(np.column_stack([1 - chances, chances])))
-    value, unreliability = (float(final[s] / final.sum()) for s in (CONNECTED, DISCONNECTED))
-    return Reliability(value, unreliability, True, (value, value))
+    rng = np.random.default_rng(None if seed is None else as_integer(seed, "seed"))
+    reading = reading_of(network)
+    if reading is None:
+        return _sampled(network, chances, samples, rng)
+    if reading.size <= SMALL and reading.diagram:
+        factors = list(np.column_stack([1 - chances, chances]))
+        return _summed(np.append(reading.diagram.final_probabilities(factors), 0.0))
+    final = _final(reading, chances, 0.0, QUICK_CAP)
+    if not _summed(final).exact and _is_promising(reading, final):
+        final = _final(reading, chances, _allowance(final), _cap(reading, MAX_WORK))
+    summed = _summed(final)
+    if summed.exact:
+        return summed
+    sampled = _sampled(network, chances, samples, rng)
+    return min(summed, sampled, key=lambda answer: answer.interval[1] - answer.interval[0])
+
+
+def sensitivities(network: Network, up: Floats, seed: int | None = 0) -> tuple[Floats, bool]:
+    """For each part, P(connected | it is up) - P(connected | it is down), and whether it is exact.
+
+    Where states were dropped, exact means within a billionth of the largest.
+    """
+    reading, samples = reading_of(network), int(np.clip(MAX_FLIPS / len(up) ** 2, 64, SAMPLES))
+    if reading and reading.diagram:
+        first, *others = reading.diagram.arrows
+        return slopes(reading.order, [first, *(a[:, 2:] for a in others)], 2, up)[0], True
+    if reading:
+        guide = up.clip(RAREST, 1 - RAREST)
+        final = _final(reading, guide, 0.0, QUICK_CAP)
+        cap = _cap(reading, MAX_KEPT) if _is_promising(reading, final) else QUICK_CAP
+        layers = [arrows for arrows, _ in pruned_layers(reading, guide, _allowance(final), cap)]
+        values, errors = slopes(reading.order, layers, SETTLED, up)
+        if errors.max() <= np.sqrt(max(values.max(), 1 / samples) / samples):  # sampling's error
+            return values, bool(errors.max() <= 1e-9 * values.max())
+    return count_pivotal(network, up, samples, np.random.default_rng(seed)) / samples, False
+
+
+def _final(reading: Reading, up: Floats, allowance: float, cap: int) -> Floats:
+    """The chances of DISCONNECTED, CONNECTED and DROPPED."""
+    return deque(pruned_layers(reading, up, allowance, cap), maxlen=1)[0][1]
+
+
+def _allowance(final: Floats) -> float:
+    return 0.99 * NEGLIGIBLE * float(min(final[DISCONNECTED], final[CONNECTED]))
+
+
+def _cap(reading: Reading, states: int) -> int:
+    return max(QUICK_CAP, states // len(reading.order))
+
+
+def _is_promising(reading: Reading, quick: Floats) -> bool:
+    """Whether a long pass may be exact: the network is narrow, or a quick one came close."""
+    return bool(reading.size <= LARGE or quick[DROPPED] <= CLOSE * quick[DISCONNECTED])
+
+
+def _summed(final: Floats) -> Reliability:
+    lost, value, dropped = (float(final[s] / final.sum()) for s in range(SETTLED))
+    if dropped <= NEGLIGIBLE * min(lost, value):
+        return Reliability(value, lost, True, (value, value))
+    interval = value, min(value + dropped, 1.0)
+    return Reliability(value + dropped / 2, lost + dropped / 2, False, interval)
 
 
 def _sampled(network: Network, up: Floats, samples: int, rng: np.random.Generator) -> Reliability:
