@@ -1,19 +1,24 @@
 """The cost that is 1 where a network is connected, and 0 where it is not."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
 
 from motviz.core.arrays import Flags, Floats, Ints
-from motviz.core.oracles import Gibbs
+from motviz.core.oracles import Gibbs, Minimizer, Minimum
 from motviz.core.runs import RunTable
 from motviz.core.shortcuts import Hint
 from motviz.core.work import Effort
 from motviz.costs.diagram import DiagramGibbs
 from motviz.costs.network import extremes, timeline
+from motviz.costs.network.branching import Family, search
+from motviz.costs.network.connections import Connections
+from motviz.costs.network.cuts import Cuts
 from motviz.costs.network.frontier import frontier_diagram
 from motviz.costs.network.network import Network
+from motviz.costs.network.packing import SHORT
 from motviz.costs.sets.cost import SetCost
 
 TREE_SECONDS = 4e-7  # of packing trees, for each node and each edge
@@ -52,6 +57,11 @@ class ConnectivityCost(SetCost):
             None if chosen is None else np.where(chosen | (extra < 0), self._atom, 1 - self._atom)
         )
 
+    def minimizer(self) -> Minimizer:
+        if self.network.is_plain:
+            return super().minimizer()
+        return SearchMinimizer((Connections if self._atom else Cuts)(self.network), self._atom)
+
     def spread(self, marginals: Sequence[Floats]) -> float:
         return 1.0
 
@@ -82,9 +92,40 @@ class ConnectivityCost(SetCost):
         # A free edge is best left in the state that the set asks for.
         chance = np.array([1.0 if w is None else w[self._atom] for w in marginals])
         pack = extremes.pack_connections if self._atom else extremes.pack_cuts
-        sets, weights, lengths = pack(self.network, chance, interrupted)
-        tuples, weights = timeline.complete(sets, weights, chance, self._atom)
+        packing = pack(self.network, chance, interrupted)
+        tuples, weights = timeline.complete(packing.sets, packing.weights, chance, self._atom)
         potentials = np.zeros(2 * self.k)
-        potentials[self._atom :: 2] = -lengths
-        packed = "cuts" if not self._atom else "paths" if self.network.terminals else "trees"
-        return Hint(potentials, cast(Ints, tuples), weights, route=f"packing of {packed}")
+        potentials[self._atom :: 2] = -packing.lengths
+        two = self.network.terminals and len(self.network.terminal_nodes) <= 2
+        route = f"packing of {'cuts' if not self._atom else 'paths' if two else 'trees'}"
+        hint = Hint(potentials, cast(Ints, tuples), weights, route=route)
+        if self.network.is_plain:
+            return hint
+        finished = packing.is_optimal(chance)
+        if not (finished or interrupted()):
+            hard = "Steiner tree" if self._atom else "cut with groups"
+            route += f", with a gap: the search for the lightest {hard} is NP-hard, and gave up"
+        # The oracle checks, unless it would give up again, or whole lengths leave no doubt.
+        whole = (packing.lengths % 1 == 0).all() and not np.isin(chance, (0, 1)).any()
+        proven = all(w is not None for w in marginals) and bool(whole or not finished)
+        potentials *= 1.0 if finished else 1 + 2 * SHORT
+        potentials[:2] += self.inside + (not packing.full)
+        return hint._replace(route=route, proven=proven)
+
+
+@dataclass(frozen=True)
+class SearchMinimizer:
+    """MIN by branch and bound. If that gives up, its lower bound is still true."""
+
+    family: Family
+    atom: int
+
+    def argmin(self, potentials: Floats, accuracy: float) -> Minimum:
+        pairs = potentials.reshape(-1, 2)
+        # A set that is longer than 1 never wins, so lengths are cut off.
+        lengths = np.clip(pairs[:, 1 - self.atom] - pairs[:, self.atom], 0.0, 2.0)
+        sets, lower = search(self.family, lengths, 1.0)
+        atoms = pairs.argmax(axis=1)
+        if sets:
+            atoms[sets[-1]] = self.atom
+        return Minimum(float(lower - self.atom - pairs.max(axis=1).sum()), atoms)

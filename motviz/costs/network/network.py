@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from motviz._numerics import graphs
+from motviz._numerics.halting import halt_if_told
 from motviz._numerics.maxflow import source_side
 from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.runs import RunTable
 from motviz.costs.network.history import connected_rows
 from motviz.costs.network.reach import reached_rows
+
+BATCH_CELLS = 2**22  # of a table in runs, written out at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +61,19 @@ class Network:
         pairs += [(g, np.full(len(g), self.first_group + i)) for i, g in enumerate(self.groups)]
         return np.unique(np.hstack(pairs).T, axis=0).astype(np.int64)
 
+    @cached_property
+    def arcs(self) -> tuple[Ints, Ints]:
+        """The ways across the edges, as rows of a tail and a head, and the edge of each."""
+        ends = self.ends if self.directed else np.vstack([self.ends, self.ends[:, ::-1]])
+        return ends, np.arange(len(ends)) % len(self.ends)
+
+    @cached_property
+    def links_alone(self) -> "Network | None":
+        """The plain network of the edges, if all that it leaves out is that terminals fail."""
+        if self.directed or self.groups or len(self.terminal_nodes) < self.nodes:
+            return None
+        return Network(self.nodes, self.ends, None)
+
     @property
     def vital(self) -> Ints:
         """The terminals, as parts. There are none unless nodes fail."""
@@ -69,7 +86,12 @@ class Network:
 
     def connected(self, working: Ints | Flags | RunTable) -> Flags:
         """Whether the terminals are connected in each scenario, a row of zeros and ones."""
+        if not self.is_plain and isinstance(working, RunTable):
+            rows, batch = iter(working), 1 + BATCH_CELLS // self.parts
+            batches = (np.array(list(islice(rows, batch))) for _ in range(0, len(working), batch))
+            return np.concatenate([self.connected(scenarios) for scenarios in batches])
         if not self.is_plain:
+            halt_if_told()
             flags = np.require(np.asarray(working) != 0, bool, ["C", "W"])
             layout = self.nodes, self.ends, self.needs, self.terminal_nodes, self.directed
             return reached_rows(*layout, flags) & flags[:, self.vital].all(axis=1)
@@ -83,7 +105,7 @@ class Network:
         return graphs.are_connected(self.nodes, self.ends, flags, source, sink)
 
     def lightest_cut(self, weights: Floats) -> Flags | None:
-        """The lightest edges whose failure disconnects, or None if nothing can."""
+        """The lightest edges whose failure disconnects a plain network, or None if none can."""
         if self.terminals is None:
             cuts = graphs.light_cuts(self.nodes, self.ends, weights, np.inf, True)
             return self._flags(cuts[0]) if cuts else None
@@ -94,7 +116,7 @@ class Network:
         return side[self.ends[:, 0]] != side[self.ends[:, 1]]
 
     def lightest_connection(self, weights: Floats) -> Flags | None:
-        """The lightest edges that connect, a tree or a path, or None if none do."""
+        """The lightest edges that connect a plain network, a tree or a path, or None if none do."""
         if self.terminals is None:
             edges = graphs.lightest_forest(self.nodes, self.ends, weights)
             exists = len(edges) == self.nodes - 1

@@ -1,9 +1,9 @@
-"""Pack sets of edges (cuts, or paths) into the edges' probabilities, by cutting planes.
+"""Pack sets of edges (cuts, or connections) into the edges' probabilities, by cutting planes.
 
     maximise  sum of y   subject to   sum of y over the sets through e <= capacity[e],  sum y <= 1
 
 HiGHS is given the dual, which suits its faster simplex: the cheapest lengths under which every set
-measures at least 1. Each of its pivots leaves a packing.
+measures at least 1. Each of its pivots leaves a packing. Nodes and groups count as edges here.
 """
 
 from collections.abc import Callable
@@ -21,7 +21,10 @@ from motviz._numerics.highs import (
     run_simplex,
 )
 from motviz.core.arrays import Flags, Floats, Ints
+from motviz.costs.network.branching import Found
 
+SHORT = 1e-11  # a set is too short if it lacks this much
+PROOFS = 30  # how many are kept
 JITTER = 1e-4  # of a capacity: enough to break ties well beyond HiGHS's tolerance
 
 
@@ -34,64 +37,104 @@ class Spells(NamedTuple):
 
 
 class Packing(NamedTuple):
-    """Sets of edges with their probabilities, and the lengths that prove them best."""
+    """Sets of edges with their probabilities, and the lengths that prove them best.
+
+    Every set measures at least 1, unless `full`: then the lengths are 0, and the bound is 1.
+    """
 
     sets: Spells
     weights: Floats
     lengths: Floats
+    full: bool = False
+
+    def bound(self, capacity: Floats) -> float:
+        """The most that any packing holds."""
+        return 1.0 if self.full else min(float(self.lengths @ capacity), 1.0)
+
+    def is_optimal(self, capacity: Floats) -> bool:
+        return bool(self.weights.sum() >= self.bound(capacity) * (1 - 1e-9))
 
 
-def pack(
-    capacity: Floats,
-    cover: Flags,
-    shorter_than: Callable[[Floats, float], list[Ints]],
-    interrupted: Callable[[], bool],
-) -> Packing:
-    """Return an optimal basic solution, or the best packing so far if interrupted.
+class PackingLP:
+    """It keeps its sets and its basis, so that it is soon solved again when a capacity falls.
 
     Args:
         capacity: For each edge.
         cover: Edges that meet every set, and whose capacity is a modest multiple of the optimum.
             The LP is solved in that unit, so that five-nines links keep their digits.
-        shorter_than: Given lengths and a limit, some sets shorter than it, if there are any. A
-            set is its edges in rising order.
-        interrupted: Asked now and then.
+        shorter_than: Given lengths and a limit, some sets shorter than it, or else a lower bound on
+            all sets, which is the limit unless the search gave up.
     """
-    edges, size = len(capacity), float(capacity[cover].sum())
-    unit = min(size, 1.0) / TOTAL_MASS
-    # The limit on the sum is one more edge, which is in every set.
-    limits = np.minimum(np.append(capacity, 1.0), 2 * size) / unit
-    highs, none, zeros = new_highs(), np.empty(0, dtype=np.int32), np.zeros(edges + 1)
-    configure(highs, simplex_strategy=EITHER_SIMPLEX, simplex_dual_edge_weight_strategy=DEVEX)
-    configure(highs, dual_simplex_cost_perturbation_multiplier=0.0)
-    # Among tied optima the LP would wander, always to lengths that leave some other set short.
-    costs = limits * (1 - JITTER * np.random.default_rng(0).random(edges + 1))
-    highs.addCols(edges + 1, costs, zeros, zeros + np.inf, 0, none, none, np.empty(0))
-    sets: Any = csr_array((0, edges + 1))
-    known: set[bytes] = set()
-    weights, lengths, solved = np.empty(0), zeros, True
-    while solved:
+
+    def __init__(
+        self, capacity: Floats, cover: Flags, shorter_than: Callable[[Floats, float], Found]
+    ) -> None:
+        edges, self._size = len(capacity), float(capacity[cover].sum())
+        self._unit, self._shorter_than = min(self._size, 1.0) / TOTAL_MASS, shorter_than
+        self._highs, none, zeros = new_highs(), np.empty(0, dtype=np.int32), np.zeros(edges + 1)
+        configure(self._highs, simplex_strategy=EITHER_SIMPLEX)
+        configure(self._highs, simplex_dual_edge_weight_strategy=DEVEX)
+        configure(self._highs, dual_simplex_cost_perturbation_multiplier=0.0)
+        self._highs.addCols(edges + 1, zeros, zeros, zeros + np.inf, 0, none, none, np.empty(0))
+        self._sets: Any = csr_array((0, edges + 1))
+        self._known: set[bytes] = set()
+        # Among tied optima the LP would wander, always to lengths that leave some other set short.
+        self._jitter = 1 - JITTER * np.random.default_rng(0).random(edges + 1)
+        # Lengths that leave no set short. The limit on the sum is one more edge, in every set.
+        self._proofs = [np.append(zeros[1:], 1.0), np.append(cover, 0.0)]
+
+    def add(self, sets: list[Ints]) -> int:
+        """Count the sets that are new."""
+        new = {key: members for members in sets if (key := members.tobytes()) not in self._known}
+        if new:
+            self._known.update(new)
+            rows = _add_rows(self._highs, list(new.values()), len(self._jitter) - 1)
+            self._sets = vstack([self._sets, rows], format="csr")
+        return len(new)
+
+    def solve(self, capacity: Floats, interrupted: Callable[[], bool]) -> Packing:
+        """An optimal basic solution, or the best packing so far if interrupted."""
+        highs, columns = self._highs, np.arange(len(capacity) + 1, dtype=np.int32)
+        limits = np.minimum(np.append(capacity, 1.0), 2 * self._size) / self._unit
+        weights, lengths, solved = np.empty(0), np.zeros(len(limits)), True
+        for costs in (limits * self._jitter, limits):
+            highs.changeColsCost(len(costs), columns, costs)
+            while solved:
+                if self._known:
+                    solved = run_simplex(highs, interrupted)
+                    solution = highs.getSolution()
+                    if solution.dual_valid:
+                        latest = _fitted(self._sets, np.array(solution.row_dual), limits)
+                        weights = latest if solved or latest.sum() > weights.sum() else weights
+                    if solved:
+                        lengths = np.maximum(np.array(solution.col_value) / TOTAL_MASS, 0.0)
+                if not (solved and self._cut_off(lengths, costs)):
+                    break
+        used = np.flatnonzero(weights)
+        rows, members = self._sets[used][:, :-1].tocoo().coords
+        spells = Spells(members.astype(np.int64), rows, rows + 1)
+        prices = np.append(capacity, 1.0)
+        proof = min(reversed(self._proofs), key=lambda lengths: lengths @ prices)
+        # Lengths that lean on the limit on the sum prove no more than it does.
+        full = bool(proof[-1] > 1 - 1e-9)
+        lengths = 0 * capacity if full else proof[:-1] / (1 - proof[-1])
+        return Packing(spells, self._unit * weights[used], lengths, full)
+
+    def _cut_off(self, lengths: Floats, costs: Floats) -> bool:
+        """Add sets that are too short, unless some proof shows that none would help."""
+        if (np.array(self._proofs) @ costs).min() <= (1 + 1e-13) * (lengths @ costs):
+            return False
         wanted = 1 - lengths[-1]
-        found = shorter_than(lengths[:-1], wanted - 1e-11) if wanted > 1e-9 else []
-        if new := {key: members for members in found if (key := members.tobytes()) not in known}:
-            known.update(new)
-            sets = vstack([sets, _add_rows(highs, list(new.values()), edges)], format="csr")
-        elif costs is limits:
-            break
-        else:
-            costs = limits
-            highs.changeColsCost(edges + 1, np.arange(edges + 1, dtype=np.int32), costs)
-        solved = run_simplex(highs, interrupted)
-        solution, weights = highs.getSolution(), np.append(weights, np.zeros(len(new)))
-        if solution.dual_valid:
-            latest = _fitted(sets, np.array(solution.row_dual), limits)
-            weights = latest if solved or latest.sum() > weights.sum() else weights
-        if solved:
-            lengths = np.maximum(np.array(solution.col_value) / TOTAL_MASS, 0.0)
-    used = weights > 0
-    rows, members = sets[used][:, :edges].tocoo().coords
-    spells = Spells(members.astype(np.int64), rows, rows + 1)
-    return Packing(spells, unit * weights[used], lengths[:-1] if solved else cover.astype(float))
+        if wanted <= 1e-9:
+            return False
+        sets, lower = self._shorter_than(lengths[:-1], wanted - SHORT)
+        if self.add(sets):
+            return True
+        if lower > 0:
+            stretch = 1.0 if lower >= wanted - 2 * SHORT else wanted / lower
+            del self._proofs[2:-PROOFS]
+            self._proofs.append(np.append(stretch * lengths[:-1], lengths[-1]))
+        return False
 
 
 def _add_rows(highs: Any, sets: list[Ints], last: int) -> Any:

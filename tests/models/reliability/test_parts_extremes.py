@@ -1,0 +1,86 @@
+"""The worst and the best case with failing nodes, groups, many terminals and directions."""
+
+from itertools import product
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+import motviz as mv
+from motviz.costs.network import extremes
+
+
+def random_arguments(seed, parts=10):
+    rng = np.random.default_rng(seed)
+    nodes, failing, count = int(rng.integers(1, 6)), rng.random() < 0.4, int(rng.integers(4))
+    graph = nx.empty_graph(nodes, nx.MultiDiGraph if rng.random() < 0.3 else nx.MultiGraph)
+    edges = max(parts - nodes * failing - count, 1)
+    tree = [(int(rng.integers(node)), node) for node in range(1, nodes) if rng.random() < 0.95]
+    graph.add_edges_from((tree + rng.integers(nodes, size=(edges, 2)).tolist())[:edges])
+    low, high = [(0.05, 0.6), (0.7, 1), (0.99999, 1)][rng.integers(3)]
+
+    def chances(size):
+        odd = rng.choice([0.0, 1.0, 1.0, low, low], size)
+        return np.where(rng.random(size) < 0.15, odd, rng.uniform(low, high, size))
+
+    links = list(graph.edges(keys=True))
+    groups = [(p, [link for link in links if rng.random() < 0.4]) for p in chances(count)]
+    terminals = rng.integers(nodes, size=rng.integers(2, 6)).tolist()
+    return {
+        "graph": graph,
+        "up": chances(edges),
+        "terminals": terminals if rng.random() < 0.7 else None,
+        "node_up": chances(nodes) if failing else None,
+        "groups": dict(enumerate(groups)),
+    }
+
+
+def is_connected(scenario, graph, up, terminals, node_up, groups):
+    links, states = list(graph.edges(keys=True)), iter(scenario)
+    working = {link for link in links if next(states)}
+    alive = {node for node in graph if node_up is None or next(states)}
+    working -= {link for _, members in groups.values() if not next(states) for link in members}
+    rest = nx.empty_graph(alive, type(graph))
+    rest.add_edges_from(link for link in working if {*link[:2]} <= alive)
+    source, *others = terminals or graph
+    return source in alive and set(others) <= nx.descendants(rest, source) | {source}
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_both_cases_agree_with_the_full_lp(seed):
+    arguments = random_arguments(seed, parts=9)
+    up = mv.network_reliability(**arguments).up
+    scenarios = np.array(list(product((0, 1), repeat=len(up))))
+    lost = np.array([not is_connected(scenario, **arguments) for scenario in scenarios], float)
+    rows, totals = np.vstack([1 - scenarios.T, np.ones(len(lost))]), 1e5 * np.append(1 - up, 1)
+    for case, sign in (("worst", -1), ("best", 1)):
+        result = mv.solve(mv.network_reliability(case=case, **arguments))
+        expected = 1 - sign * linprog(sign * lost, A_eq=rows, b_eq=totals).fun / 1e5
+        assert result.status == "optimal"
+        assert result.route.startswith("packing")
+        assert (result.value, result.bound) == pytest.approx((expected, expected), abs=1e-11)
+
+
+@pytest.mark.parametrize("seed", range(40, 52))
+def test_the_oracles_agree_with_enumeration(seed):
+    mv.check_cost(mv.network_reliability(**random_arguments(seed, parts=8)).cost)
+
+
+@pytest.mark.parametrize("seed", range(60, 80))
+def test_changes_agree_with_solving_afresh(seed):
+    problem = mv.network_reliability(**random_arguments(seed, parts=14))
+    down = 1 - problem.up
+    changes = [(part, down[part] * (0.1 if part % 3 else 0.0)) for part in range(problem.k)]
+    answers = extremes.worst_downtimes(problem.network, down, changes, bool)
+    for (part, chance), answer in zip(changes, answers, strict=True):
+        changed = np.where(np.arange(problem.k) == part, chance, down)
+        fresh = mv.solve(mv.Problem(problem.cost, np.column_stack([changed, 1 - changed])))
+        assert answer == pytest.approx(1 - fresh.value, abs=1e-12)
+
+
+def test_the_corners_of_a_grid():
+    grid, corners = nx.grid_2d_graph(3, 3), [(0, 0), (0, 2), (2, 0), (2, 2)]
+    for case, expected in (("worst", 0.6), ("best", 1.0)):
+        result = mv.solve(mv.network_reliability(grid, 0.9, case, corners))
+        assert (result.value, result.bound) == pytest.approx((expected, expected))
