@@ -108,6 +108,17 @@ class Gibbs(ABC):
         """All marginals of the normalised tensor, flat."""
         return np.concatenate([normalized(self.log_marginal(axis)) for axis in range(self.k)])
 
+    def log_sum(self) -> float:
+        """The logarithm of the scaled tensor's total."""
+        return log_total(self.log_marginal(self.order[0]))
+
+    def match_all(self, targets: Floats) -> Floats | None:
+        """Where a whole sweep is quicker than its steps: make each marginal right, in `order`.
+
+        Return the flat marginals, each as it was before its step, or None if nothing was done.
+        """
+        return None
+
     def mean_cost_interval(self) -> tuple[float, float] | None:
         """Proven bounds around `mean_cost`, where that is only an estimate."""
         return None

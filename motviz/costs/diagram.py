@@ -6,13 +6,16 @@ one arrow an atom, to a state of the next layer. The last state decides the cost
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from motviz._numerics.compiled import kernel, vector_kernel
+from motviz._numerics.lazy import cached_property
 from motviz._numerics.vectormath import exp_in_place, log_in_place
 from motviz.core.arrays import Floats, Ints
 from motviz.core.oracles import Distortion, Gibbs, log_total, normalized
+from motviz.costs.diagram_pass import WIDEST_RANGE, Layers, Pass, run_pass
 
 _FLOOR = -1e308  # stands in for -inf where a maximum is subtracted
 
@@ -25,6 +28,10 @@ class Diagram:
     arrows: Sequence[Ints]
     final_states: int
 
+    @cached_property
+    def layers(self) -> Layers:
+        return Layers.of(self.order, self.arrows, self.final_states)
+
     def width(self, layer: int) -> int:
         return self.arrows[layer].shape[1] if layer < len(self.arrows) else self.final_states
 
@@ -34,6 +41,12 @@ class Diagram:
         for layer, axis in enumerate(self.order):
             mass = _push(self.arrows[layer], mass, factors[axis], self.width(layer + 1))
         return mass
+
+
+class _Survey(NamedTuple):
+    log_sum: float
+    log_marginals: Floats  # normalised
+    found: Pass
 
 
 class DiagramGibbs(Gibbs):
@@ -48,14 +61,20 @@ class DiagramGibbs(Gibbs):
         self._layer_of: list[int] = np.argsort(self.order).tolist()
         self._forward = [np.zeros(1)]  # of the first layers
         self._backward = [-eta * (final_costs - final_costs.min())]  # of the last, last first
+        self._starts, self._sizes = offsets, np.diff(offsets)
+        narrow = self._backward[0].min() >= -WIDEST_RANGE
+        self._weights = np.exp(self._backward[0]) if narrow else None
+        self._survey: _Survey | None = None
 
     def changed(self, axis: int) -> None:
         layer = self._layer_of[axis]
         del self._forward[layer + 1 :]
         del self._backward[self.k - layer :]
+        self._survey = None
 
     def forget(self) -> None:
         del self._forward[1:], self._backward[1:]
+        self._survey = None
 
     def forward(self, layer: int) -> Floats:
         """The log weight of all ways into each state of a layer."""
@@ -77,16 +96,57 @@ class DiagramGibbs(Gibbs):
         layer = self._layer_of[axis]
         return _marginal(*self._step(layer), self.forward(layer), self.backward(layer + 1))
 
-    def mean_cost(self) -> float:
-        return float(normalized(self.forward(self.k) + self.backward(self.k)) @ self._final_costs)
+    def _pass(self, targets: Floats | None = None) -> _Survey | None:
+        """One pass in plain probabilities, unless they would underflow."""
+        firsts = self._starts[:-1]
+        tops = np.maximum.reduceat(self.log_scalings, firsts)
+        if self._weights is None or not np.isfinite(tops).all():
+            return None
+        logs = self.log_scalings - np.repeat(tops, self._sizes)
+        sums = np.log(np.add.reduceat(np.exp(logs), firsts))
+        logs -= np.repeat(sums, self._sizes)
+        found = run_pass(self._diagram.layers, self._starts, np.exp(logs), self._weights, targets)
+        log_sum = float((tops + sums).sum() + np.log(found.total))
+        return _Survey(log_sum, logs + np.log(found.lifts), found)
 
-    def distortion_above(self, least_costs: Floats) -> Distortion:
-        """The distortion, if no tuple truly costs less than `least_costs` of its last state."""
-        ways, own = self.forward(self.k), self.backward(self.k)
-        chances = normalized(ways + own)
+    def _surveyed(self) -> _Survey | None:
+        self._survey = self._survey or self._pass()
+        return self._survey
+
+    def match_all(self, targets: Floats) -> Floats | None:
+        used = targets > 0
+        if (survey := self._pass(targets)) is None:
+            return None
+        self.log_scalings[used] += np.log(targets[used]) - survey.log_marginals[used]
+        self.log_scalings[~used] = -np.inf
+        self.log_scaling(self.order[0])[:] -= survey.log_sum
+        self.forget()
+        return np.exp(survey.log_marginals)
+
+    def marginals(self) -> Floats:
+        survey = self._surveyed()
+        return np.exp(survey.log_marginals) if survey else super().marginals()
+
+    def log_sum(self) -> float:
+        survey = self._surveyed()
+        return survey.log_sum if survey else super().log_sum()
+
+    def final_chances(self) -> Floats:
+        """The distribution of the last state."""
+        if self._survey:
+            return self._survey.found.final * self._weights / self._survey.found.total
+        return normalized(self.forward(self.k) + self.backward(self.k))
+
+    def mean_cost(self) -> float:
+        chances = self.final_chances()
+        return float(chances @ self._final_costs / chances.sum())
+
+    def distortion_given(self, log_weights: Floats) -> Distortion:
+        """The distortion, from bounds on the log of the mean of exp(-eta C) in each last state."""
+        ways, chances = self.forward(self.k), self.final_chances()
         mean = float(chances[chances > 0] @ self._final_costs[chances > 0])
-        most = log_total(ways - self._eta * (least_costs - self._final_costs.min()))
-        return Distortion(mean - self.mean_cost(), most - log_total(ways + own))
+        most = log_total(ways + log_weights + self._eta * self._final_costs.min())
+        return Distortion(mean - self.mean_cost(), most - log_total(ways + self.backward(self.k)))
 
     def sample(self, size: int, rng: np.random.Generator) -> Ints:
         tuples = np.empty((size, self.k), dtype=np.int64)

@@ -18,6 +18,7 @@ from motviz.costs.lowrank.terms import Terms
 
 EASY_ARROWS, MAX_ARROWS = 400_000, 12_000_000
 COARSEST = 2.0
+FAINT = 1e-80  # a last state less likely than this may have lost its digits
 
 
 class Lattice(NamedTuple):
@@ -27,7 +28,8 @@ class Lattice(NamedTuple):
     costs: Floats
     entries: Floats
     lost: Floats  # log |factor| less its rounded value, one row an atom
-    least: Floats  # no tuple that ends in a last state truly costs less
+    least: Floats  # no tuple that ends in a last state truly costs less, its entry aside
+    most: Floats  # or more
 
 
 def _negligible(terms: Terms, step: float) -> Floats:
@@ -103,12 +105,11 @@ def build(terms: Terms, step: float) -> Lattice:
     products, lost = sign * np.exp(power * step), logs - rounded * step
     costs = products.sum(axis=1) + entries[prefix]
     down, up = (f.reduceat(lost, terms.offsets[:-1]).sum(axis=0) for f in (np.minimum, np.maximum))
-    least = products * np.exp(np.where(sign > 0, down, up))
-    # A product that was taken for zero is negligible, but may be negative.
-    dropped = np.exp(floors[-1] * step + step * terms.k / 2) * (terms.ranges[-1].min(axis=0) < 0)
-    least = np.where(sign == 0, -dropped, least).sum(axis=1) + entries[prefix]
+    ends = np.sort([products * np.exp(down), products * np.exp(up)], axis=0)
+    dropped = np.exp(floors[-1] * step + up)  # the largest product that was taken for zero
+    least, most = np.where(sign == 0, terms.ranges[-1].clip(-dropped, dropped)[:, None], ends).sum(2)
     diagram = Diagram(range(terms.k), arrows, len(costs))
-    return Lattice(diagram, costs, entries[prefix], lost, least)
+    return Lattice(diagram, costs, entries[prefix], lost, least, most)
 
 
 class LatticeGibbs(DiagramGibbs):
@@ -127,8 +128,8 @@ class LatticeGibbs(DiagramGibbs):
         vars(self).pop("_expectations", None)
 
     @cached_property
-    def _expectations(self) -> Floats:
-        """By atom and term: the term's true value, summed over the tuples through the atom."""
+    def _expectations(self) -> tuple[Floats, Floats]:
+        """The true value, summed over tuples: by atom and term, and by last state."""
         terms, diagram = self._terms, self._lattice.diagram
         chances, to_come = [], [np.ones((terms.rank, diagram.final_states))]
         for layer in reversed(range(self.k)):
@@ -146,18 +147,24 @@ class LatticeGibbs(DiagramGibbs):
             expectations.append((flows * to_come[self.k - 1 - layer][:, arrows]).sum(axis=2).T)
             width = diagram.width(layer + 1)
             so_far = np.array([np.bincount(arrows.ravel(), flow.ravel(), width) for flow in flows])
-        return np.concatenate(expectations)
+        return np.concatenate(expectations), so_far.sum(axis=0)
 
     def mean_cost(self) -> float:
-        mean = float(self._expectations[: self.offsets[1]].sum())
+        mean = float(self._expectations[0][: self.offsets[1]].sum())
         if len(self._terms.values):
             final = normalized(self.forward(self.k) + self.backward(self.k))
             mean += float(final[final > 0] @ self._lattice.entries[final > 0])
         return mean
 
     def distortion(self) -> Distortion:
-        return self.distortion_above(self._lattice.least)
+        """exp(-eta C) is convex, so in each last state its chord at the mean cost is above it."""
+        least, most, chances = self._lattice.least, self._lattice.most, self.final_chances()
+        means = np.divide(self._expectations[1], chances, out=least.copy(), where=chances > FAINT)
+        width = most - least
+        shares = np.divide(means - least, width, out=np.zeros(len(width)), where=width > 0)
+        chords = np.log1p(shares.clip(0, 1 - 1e-9) * np.expm1(-self._eta * width))
+        return self.distortion_given(chords - self._eta * (least + self._lattice.entries))
 
     def model_error(self) -> Floats:
-        through = (self._expectations * self._lattice.lost).sum(axis=1)
+        through = (self._expectations[0] * self._lattice.lost).sum(axis=1)
         return through / np.maximum(self.marginals(), 1e-300)

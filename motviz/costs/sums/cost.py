@@ -193,7 +193,7 @@ class _RoundedGibbs(DiagramGibbs):
         self._low, self._high = low, high
 
     def distortion(self) -> Distortion:
-        return self.distortion_above(self._low)
+        return self.distortion_given(-self._eta * self._low)
 
     def mean_cost_interval(self) -> tuple[float, float]:
         chances = normalized(self.forward(self.k) + self.backward(self.k))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motviz.core import ProductPlan
-from motviz.core.oracles import Gibbs, log_total
+from motviz.core.oracles import Gibbs
 from motviz.core.shortcuts import ProductMean
 from motviz.solvers.common.form import StandardForm
 from motviz.solvers.dependence import tuning
@@ -26,6 +26,7 @@ class Account(NamedTuple):
     divergence: float  # its divergence, up to `noise`
     height: float  # at most eta × cost + divergence, for every coupling
     noise: float
+    slack: float  # what an approximate oracle takes from the height
 
 
 def independence(form: StandardForm) -> tuple[Coupling, float]:
@@ -58,7 +59,7 @@ def log_factor(form: StandardForm, gibbs: Gibbs, eta: float) -> float:
         entry = float(cost.evaluate(atoms[None])[0])
     else:
         entry = gibbs.mean_cost() + gibbs.distortion().mean
-    factor = log_total(gibbs.log_marginal(0)) + eta * entry
+    factor = gibbs.log_sum() + eta * entry
     gibbs.rescale_all(saved)
     return factor
 
@@ -68,7 +69,7 @@ def account(form: StandardForm, gibbs: Gibbs, eta: float, factor: float) -> Acco
     marginals = gibbs.marginals()[form.atoms]
     log_scalings = gibbs.log_scalings[form.atoms]
     tilts = log_scalings - np.log(form.mass)
-    log_sum = log_total(gibbs.log_marginal(gibbs.order[0])) - factor
+    log_sum = gibbs.log_sum() - factor
     mean, distortion = gibbs.mean_cost(), gibbs.distortion()
     least, most = gibbs.mean_cost_interval() or (mean, mean)
     own = least if form.cost.exact_soft_min else mean + distortion.mean
@@ -78,4 +79,5 @@ def account(form: StandardForm, gibbs: Gibbs, eta: float, factor: float) -> Acco
     left_out = eta * (high - low) * float(form.atom_mass[~form.usable].sum())
     divergence = float(tilts @ marginals) - log_sum - eta * own + distortion.blur
     height = float(tilts @ form.mass) - log_sum - distortion.excess - distortion.blur
-    return Account(most, max(divergence, 0.0), height - noise - left_out, noise)
+    slack = max(eta * (most - own) + distortion.excess + 2 * distortion.blur, 0.0)
+    return Account(most, max(divergence, 0.0), height - noise - left_out, noise, slack)

@@ -1,29 +1,20 @@
 """Sinkhorn's plan is the best coupling within its own divergence, so eta traces the curve."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from motviz.core import ImplicitPlan, Problem
-from motviz.core.arrays import Floats
+from motviz.core import Problem
 from motviz.solvers.api import solve
 from motviz.solvers.common.budget import Budget
 from motviz.solvers.common.form import StandardForm
 from motviz.solvers.common.options import Options
-from motviz.solvers.dependence import tuning
-from motviz.solvers.dependence.accounts import account, independence, log_factor
+from motviz.solvers.dependence import search, tuning
+from motviz.solvers.dependence.accounts import Account, independence
 from motviz.solvers.dependence.envelope import Coupling, DependencePoint, Envelope
 from motviz.solvers.dependence.mixture import divergence_of, most_divergence
+from motviz.solvers.dependence.trial import Trial
 from motviz.solvers.sinkhorn.rising_eta import largest_eta
-from motviz.solvers.sinkhorn.rounding import round_scaling
-from motviz.solvers.sinkhorn.scaling import Scaling
-
-
-class Stage(NamedTuple):
-    eta: float
-    divergence: float
-    tilts: Floats  # log scalings less log marginals
 
 
 class Tracer:
@@ -36,87 +27,114 @@ class Tracer:
         self._limits = Budget(self, options)
         self._form = form = StandardForm(problem.minimized_cost, problem.marginals)
         self._envelope = Envelope(*independence(form), form.cost.bounds())
-        self._stages: list[Stage] = []
-        self._largest_eta = largest_eta(form)
+        self._stages: list[search.Stage] = []
+        self._largest_eta, self._most = largest_eta(form), most_divergence(form)
+        #: The usual mass beside a marginal's heaviest atom, which its errors are measured against.
+        self._rare = float(np.mean(1 - np.maximum.reduceat(form.mass, form.starts[:-1])))
         self._has_optimum = False
         if self._envelope.independence.value == math.inf:
             self._add_optimum()  # which raises if there is no plan at all
 
     def point(self, budget: float) -> DependencePoint:
         """The answer at one budget, for the cost that is minimised."""
-        if budget > 0 and budget >= most_divergence(self._form):
+        if budget > 0 and budget >= self._most:
             self._add_optimum()
-            return self._envelope.point(budget)
-        for _ in range(tuning.MAX_STAGES):
-            if budget == 0 or self._limits.interrupted() or self._is_tight(budget):
-                break
-            if (eta := self._next_eta(budget)) is None:
-                break
-            self._add_stage(eta)
+        elif budget > 0:
+            self._tighten(budget)
         return self._envelope.point(budget)
 
     def reach(self) -> float:
         """About the least budget that buys nearly all that dependence can."""
         self._add_optimum()
-        envelope, most = self._envelope, most_divergence(self._form)
-        best = min(envelope.couplings, key=lambda known: known.value)
-        while not self._limits.interrupted() and (eta := self._next_eta(most)):
-            self._add_stage(eta)
-            start = max(known.value for known in envelope.couplings if known.value < math.inf)
-            last = envelope.couplings[-1]
-            if start - last.value >= tuning.NEARLY * (start - best.value):
-                return last.divergence
-        return best.divergence
+        best, start = self._envelope.couplings[-1], self._envelope.independence.value
+        before = 0.0, start
+        while self._most and not self._limits.interrupted() and (eta := self._next_eta(self._most)):
+            found = self._add_stage(eta)
+            start = start if start < math.inf else found.value
+            enough = start + tuning.NEARLY * (best.value - start)
+            if found.value <= enough:
+                if not enough < before[1] < math.inf:
+                    return found.divergence
+                share = (before[1] - enough) / (before[1] - found.value)
+                return before[0] + share * (found.divergence - before[0])
+            before = found.divergence, found.value
+        return before[0] or best.divergence
 
-    def _is_tight(self, budget: float) -> bool:
-        point, start = self._envelope.point(budget), self._envelope.independence.value
-        if point.value == math.inf:
-            return point.bound == math.inf
-        tol = self._options.tol
-        if tol is None:
-            way = start - point.value if start < math.inf else self._form.scale
-            tol = tuning.DEFAULT_TOL * min(way, self._form.scale)
-        return point.value - point.bound <= tol + 8 * tuning.ROUNDING * abs(point.value)
+    def _tighten(self, budget: float) -> None:
+        for _ in range(tuning.MAX_STAGES):
+            if self._limits.interrupted() or self._is_tight(budget):
+                return
+            if (eta := self._next_eta(budget)) is None:
+                break
+            self._add_stage(eta, budget)
+            if search.is_flat(self._stages) and max(s.divergence for s in self._stages) < budget:
+                self._add_optimum()
+        # No eta meets the budget. The best plan on each side of it is better than none.
+        within = [stage for stage in self._stages if stage.divergence <= budget]
+        beyond = [stage for stage in self._stages if stage.divergence > budget]
+        if not beyond:
+            self._add_optimum()
+        if not any(s.finished and abs(s.divergence - budget) <= s.blur for s in self._stages):
+            for side, pick in ((within, max), (beyond, min)):
+                stage = pick(side, key=lambda stage: stage.eta, default=None)
+                if stage and not stage.finished and not self._limits.interrupted():
+                    self._add_stage(stage.eta, stage.divergence, finish=True)
 
     def _next_eta(self, budget: float) -> float | None:
-        """Where the divergence should meet the budget, or None if no eta would help."""
         scale = self._form.scale
         if not self._stages:
             return min(tuning.FIRST_ETA / scale, self._largest_eta)
-        below = [stage for stage in self._stages if stage.divergence <= budget]
-        low = max((stage.eta for stage in below), default=0.0)
-        high = min((stage.eta for stage in self._stages if stage.eta > low), default=math.inf)
-        misses = sorted(
-            (
-                (math.log(stage.divergence / budget), math.log(stage.eta))
-                for stage in self._stages
-                if stage.divergence > 0
-            ),
-            key=lambda miss: abs(miss[0]),
-        )[:3]
-        if (misses and abs(misses[0][0]) < tuning.HIT) or high - low < tuning.HIT * low:
-            return None
-        if len(misses) == 1:  # near independence, the divergence grows like the square of eta
-            misses.append((misses[0][0] + 2, misses[0][1] + 1))
-        guess = math.inf
-        if len({miss for miss, _ in misses}) == len(misses) > 1:
-            at, logs = np.transpose(misses)
-            guess = math.exp(min(float(_weights(at, 0.0) @ logs), 700.0))
-        if high == math.inf:
-            if self._is_flat() or low >= self._largest_eta:
-                self._add_optimum()
-            eta = min(guess if guess > low else math.inf, low * tuning.GROWTH, self._largest_eta)
-            return eta if eta > low else None
-        if not low:
-            eta = max(guess if guess < high else 0.0, high / tuning.SHRINKING)
-            return eta if high > tuning.LEAST_ETA / scale else None
-        return guess if low < guess < high else math.sqrt(low) * math.sqrt(high)
+        return search.next_eta(self._stages, budget, (tuning.LEAST_ETA / scale, self._largest_eta))
 
-    def _is_flat(self) -> bool:
-        if len(self._stages) < 2:
-            return False
-        before, last = sorted(self._stages, key=lambda stage: stage.eta)[-2:]
-        return last.divergence <= before.divergence * (last.eta / before.eta) ** tuning.FLAT
+    def _way(self, value: float) -> float:
+        """How far a value is from independence, which is what its digits are counted against."""
+        return min(abs(self._envelope.independence.value - value), self._form.scale)
+
+    def _tol(self, value: float) -> float:
+        tol = self._options.tol
+        tol = tuning.DEFAULT_TOL * self._way(value) if tol is None else tol
+        return tol + tuning.ROUNDING * self._form.cost.k * abs(value)
+
+    def _is_tight(self, budget: float) -> bool:
+        point = self._envelope.point(budget)
+        if point.value == math.inf:
+            return point.bound == math.inf
+        return point.value - point.bound <= self._tol(point.value)
+
+    def _add_stage(self, eta: float, budget: float | None = None, finish: bool = False) -> Account:
+        """Scale at one eta: roughly, and then to the end if its plan is of use for `budget`."""
+        form, envelope = self._form, self._envelope
+        tilts = search.predicted_tilts(self._stages, eta, len(form.mass))
+        trial = Trial(form, eta, tilts, self._limits)
+        # A small budget moves the marginals' tilts by about its square root.
+        unit = min(self._rare, math.sqrt((budget or math.inf) * self._rare))
+        found = trial.scaled_to(max(tuning.ROUGH_ERROR * unit, tuning.FINEST_ERROR))
+        if budget is not None:
+            near = abs(found.divergence - budget) <= max(tuning.NEAR * budget, _blur(found))
+            left = found.value - envelope.floor  # a budget beyond the optimum's is met there too
+            last = self._has_optimum and left <= tuning.NEAR * self._way(found.value)
+            finish |= near or (last and found.divergence < budget)
+        if finish and not trial.stalled:
+            found = trial.scaled_to(self._goal(found, eta))
+        if trial.stalled:
+            self._largest_eta = min(self._largest_eta, eta)
+        finish |= trial.stalled or self._limits.interrupted()
+        tilts, divergence, blur = trial.tilts, found.divergence, _blur(found)
+        if finish and (coupling := trial.rounded(found)):
+            envelope.couplings.append(coupling)
+            blur += abs(coupling.divergence - divergence)
+        envelope.add_line(eta, found.height)
+        divergence *= divergence > found.noise
+        self._stages.append(search.Stage(eta, divergence, tilts, blur, finish))
+        return found
+
+    def _goal(self, found: Account, eta: float) -> float:
+        """The error of the marginals at which a plan is good enough."""
+        # Unrounded, it keeps the promise of feasibility. Rounding spends nats, about k a unit.
+        unrounded = min(tuning.UNROUNDED, tuning.DEFAULT_TOL * self._rare)
+        spare = eta * (self._options.tol or 0.0) + _blur(found)
+        rounded = spare / (tuning.ROUNDING_NATS * self._form.cost.k * max(1, eta * self._form.scale))
+        return max(unrounded, rounded, tuning.FINEST_ERROR)
 
     def _add_optimum(self) -> None:
         if self._has_optimum:
@@ -130,54 +148,7 @@ class Tracer:
         self._envelope.couplings.append(Coupling(divergence, value, math.inf, result.plan))
         self._envelope.floor = max(self._envelope.floor, sign * result.bound)
 
-    def _predicted(self, eta: float) -> Floats:
-        """The tilts at `eta`, from the nearest stages."""
-        known = [Stage(0.0, 0.0, np.zeros(len(self._form.mass))), *self._stages]
-        nearest = sorted(known, key=lambda stage: abs(stage.eta - eta))
-        reach = abs(nearest[0].eta - eta)
-        chosen = nearest[:1]
-        for stage in nearest[1:]:  # stages that nearly coincide would magnify their errors
-            if len(chosen) < 3 and min(abs(stage.eta - c.eta) for c in chosen) > reach / 4:
-                chosen.append(stage)
-        weights = _weights(np.array([stage.eta for stage in chosen]), eta)
-        return weights @ np.array([stage.tilts for stage in chosen])
 
-    def _add_stage(self, eta: float) -> None:
-        form = self._form
-        scaling = Scaling(form, Options(), eta, self._predicted(eta) / eta)
-        rare = float(np.mean(1 - np.maximum.reduceat(form.mass, form.starts[:-1])))
-        goal = max(tuning.ACCURACY * tuning.DEFAULT_TOL * rare, tuning.FINEST_ERROR)
-        least, since = math.inf, 0
-        for sweep in range(tuning.MAX_SWEEPS):
-            error = scaling.accelerated_sweep()
-            if error < tuning.PROGRESS * least:
-                least, since = error, sweep
-            if error <= goal or sweep > since + tuning.STUCK_SWEEPS or self._limits.interrupted():
-                break
-        gibbs = scaling.gibbs
-        factor = log_factor(form, gibbs, eta)
-        found = account(form, gibbs, eta, factor)
-        tilts = scaling.log_scalings - np.log(form.mass)
-        tilts -= np.repeat(
-            np.add.reduceat(tilts * form.mass, form.starts[:-1]), np.diff(form.starts)
-        )
-        self._envelope.add_line(eta, found.height)
-        self._stages.append(Stage(eta, found.divergence * (found.divergence > found.noise), tilts))
-        rounded = round_scaling(scaling, self._limits)
-        if rounded is None:
-            return
-        plan, divergence = rounded.plan, found.divergence + found.noise
-        assert isinstance(plan, ImplicitPlan)
-        if plan.remainder is not None:
-            gibbs.rescale_all(plan.log_scalings)
-            scaled = account(form, gibbs, eta, factor)
-            divergence = plan.mass * (scaled.divergence + scaled.noise)
-            divergence += (1 - plan.mass) * divergence_of(plan.remainder, form)
-        value = rounded.value + (rounded.radius or 0.0)
-        self._envelope.couplings.append(Coupling(divergence, value, eta, plan))
-
-
-def _weights(nodes: Floats, at: float) -> Floats:
-    """Lagrange's weights: of the values at `nodes`, in their polynomial's value `at` a place."""
-    others = [np.delete(nodes, i) for i in range(len(nodes))]
-    return np.array([np.prod((at - o) / (x - o)) for x, o in zip(nodes, others, strict=True)])
+def _blur(found: Account) -> float:
+    """Nats that make no difference, beside rounding errors or what a rounded cost loses."""
+    return 2 * found.noise + tuning.UNSEEN * found.slack

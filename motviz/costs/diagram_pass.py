@@ -1,0 +1,95 @@
+"""A whole pass over an automaton in one kernel, in plain probabilities rather than logarithms.
+
+Scalings that sum to 1 make each forward message a distribution, and each backward message a mean
+of the last states' weights. So nothing needs rescaling, as long as those weights fit in a double.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from motviz._numerics.compiled import vector_kernel
+from motviz.core.arrays import Floats, Ints
+
+#: Of the last states' log weights. What underflows on the way is then 1e-90 of the total at most.
+WIDEST_RANGE = 500.0
+
+
+class Layers(NamedTuple):
+    """An automaton's arrows end to end."""
+
+    arrows: Ints
+    first_arrow: Ints  # of each layer
+    first_state: Ints  # of each layer, the last states included, and then their total
+    axes: Ints
+
+    @classmethod
+    def of(cls, order: Sequence[int], arrows: Sequence[Ints], final_states: int) -> "Layers":
+        return cls(
+            np.concatenate([own.ravel() for own in arrows], dtype=np.int32),
+            np.cumsum([0, *(own.size for own in arrows)]),
+            np.cumsum([0, *(own.shape[1] for own in arrows), final_states]),
+            np.array(order, dtype=np.int64),
+        )
+
+
+class Pass(NamedTuple):
+    total: float  # the mean weight of the last state, before any matching
+    lifts: Floats  # each atom's marginal over its chance, when the pass came to it
+    final: Floats  # the chance of each last state, before its weight
+
+
+def run_pass(
+    layers: Layers, offsets: Ints, chances: Floats, weights: Floats, targets: Floats | None = None
+) -> Pass:
+    """Go back and then forth. With `targets`, make each marginal right on the way forth."""
+    ahead, lifts = np.empty(layers.first_state[-1]), np.empty(len(chances))
+    ahead[-len(weights) :] = weights
+    goals = np.empty(0) if targets is None else targets
+    final = _back_and_forth(*layers, offsets, chances.copy(), goals, ahead, lifts)
+    return Pass(float(ahead[0]), lifts, final)
+
+
+@vector_kernel
+def _back_and_forth(
+    arrows: Ints,
+    first_arrow: Ints,
+    first_state: Ints,
+    axes: Ints,
+    offsets: Ints,
+    chances: Floats,
+    targets: Floats,
+    ahead: Floats,
+    lifts: Floats,
+) -> Floats:
+    for layer in range(len(axes) - 1, -1, -1):
+        here = ahead[first_state[layer] : first_state[layer + 1]]
+        after, own = ahead[first_state[layer + 1] :], arrows[first_arrow[layer] :]
+        for state in range(len(here)):
+            here[state] = 0.0
+        for atom in range(offsets[axes[layer]], offsets[axes[layer] + 1]):
+            chance = chances[atom]
+            for state in range(len(here)):
+                here[state] += chance * after[np.uint32(own[state])]
+            own = own[len(here) :]
+    mass = np.ones(1)
+    for layer in range(len(axes)):
+        after = ahead[first_state[layer + 1] : first_state[layer + 2]]
+        atoms = range(offsets[axes[layer]], offsets[axes[layer] + 1])
+        own, total, matched = arrows[first_arrow[layer] :], 0.0, 0.0
+        for atom in atoms:
+            through = 0.0
+            for state in range(len(mass)):
+                through += mass[state] * after[np.uint32(own[state])]
+            lifts[atom], own = through, own[len(mass) :]
+            total += chances[atom] * through
+            matched += targets[atom] / through if len(targets) else 0.0
+        own, pushed = arrows[first_arrow[layer] :], np.zeros(len(after))
+        for atom in atoms:
+            chance = targets[atom] / lifts[atom] / matched if len(targets) else chances[atom]
+            for state in range(len(mass)):
+                pushed[np.uint32(own[state])] += chance * mass[state]
+            lifts[atom], own = lifts[atom] / total, own[len(mass) :]
+        mass = pushed
+    return mass

@@ -1,0 +1,71 @@
+"""Sinkhorn at one eta, as far as it is asked to go."""
+
+from itertools import islice
+
+import numpy as np
+
+from motviz.core import ImplicitPlan
+from motviz.core.arrays import Floats
+from motviz.solvers.common.budget import Budget
+from motviz.solvers.common.form import StandardForm
+from motviz.solvers.common.options import Options
+from motviz.solvers.dependence import tuning
+from motviz.solvers.dependence.accounts import Account, account, log_factor
+from motviz.solvers.dependence.envelope import Coupling
+from motviz.solvers.dependence.mixture import divergence_of
+from motviz.solvers.sinkhorn.rounding import round_scaling
+from motviz.solvers.sinkhorn.scaling import Scaling
+from motviz.solvers.sinkhorn.step_choice import converge
+
+
+class Trial(Scaling):
+    """A scaled tensor that knows its divergence. Tilts are log scalings less log marginals."""
+
+    def __init__(self, form: StandardForm, eta: float, tilts: Floats, limits: Budget) -> None:
+        super().__init__(form, Options(), eta, tilts / eta)
+        self._limits, self._targets = limits, form.atom_mass * form.usable
+        self._factor = log_factor(form, self.gibbs, eta)
+        #: Whether the marginals resisted, as they then would at any larger eta.
+        self.stalled = False
+
+    @property
+    def tilts(self) -> Floats:
+        """Centred, since constants change nothing but cost digits."""
+        starts, tilts = self.form.starts, self.log_scalings - self._log_mass
+        means = np.add.reduceat(tilts * self.form.mass, starts[:-1])
+        return tilts - np.repeat(means, np.diff(starts))
+
+    def sweep(self, and_back: bool = True) -> float:
+        self.form.oracle_calls += 2*self.form.cost.k #TMP
+        met = self.gibbs.match_all(self._targets)
+        if met is None:
+            self.form.oracle_calls -= 2*self.form.cost.k #TMP
+            return super().sweep(and_back)
+        errors = np.add.reduceat(np.abs(met - self._targets), self.form.cost.offsets[:-1])
+        errors[self.axes[0]] = 0.0  # it only undoes what an extrapolation did
+        return float(errors.max())
+
+    def scaled_to(self, goal: float) -> Account:
+        """Go on until the L1 error of each marginal is about `goal`."""
+        steps = converge(self, self._limits.interrupted, goal, rough=True)
+        for step, _ in enumerate(islice(steps, tuning.MAX_SWEEPS), 1):
+            self.stalled = step == tuning.MAX_SWEEPS
+            if self._limits.interrupted():
+                break
+        return self._account()
+
+    def _account(self) -> Account:
+        return account(self.form, self.gibbs, self.eta, self._factor)
+
+    def rounded(self, found: Account) -> Coupling | None:
+        """The feasible plan, unless forbidden tuples prevent one. This ends the trial."""
+        if (rounded := round_scaling(self, self._limits)) is None:
+            return None
+        plan, divergence = rounded.plan, found.divergence + found.noise
+        assert isinstance(plan, ImplicitPlan)
+        if plan.remainder is not None:
+            self.gibbs.rescale_all(plan.log_scalings)
+            scaled = self._account()
+            divergence = plan.mass * (scaled.divergence + scaled.noise)
+            divergence += (1 - plan.mass) * divergence_of(plan.remainder, self.form)
+        return Coupling(divergence, rounded.value + (rounded.radius or 0.0), self.eta, plan)
