@@ -11,6 +11,7 @@ from motviz.plots.style import METHOD_COLOURS, NEUTRAL, framed, styled
 
 COLOURS = [METHOD_COLOURS[name] for name in ("sinkhorn", "colgen", "mwu", "ellipsoid")]
 MARGIN = 1.25  # a factor, at both ends of the budgets
+PADDING = 0.08  # of the range of the values, above and below
 
 
 def dependence_plot(
@@ -47,10 +48,11 @@ def dependence_plot(
             raise InputError("A dependence curve has the columns budget, value and bound.")
     budgets = [b for own in frames.values() for b in own["budget"] if 0 < b < np.inf] or [1.0]
     ends = min(budgets) / MARGIN, max(budgets) * MARGIN
-    layers = []
+    layers, heights = [], []
     for place, (name, own) in enumerate(frames.items()):
         colour = (colours or {}).get(name, COLOURS[place % len(COLOURS)])
         shown = own[np.isfinite(own["value"]) & ((own["value"] > 0) | (not logy))]
+        heights += shown.loc[shown["budget"] < np.inf, "value"].tolist()
         layers += _layers(shown.sort_values("budget"), name, colour, budget, ends, quantity, logy)
     return framed(
         hv.Overlay(layers),
@@ -60,13 +62,19 @@ def dependence_plot(
         xlim=ends,
         logx=True,
         logy=logy,
-        padding=(0, 0.08),
+        ylim=_padded(heights or [1.0], logy),
         shared_axes=False,
         show_grid=True,
         show_legend=len(frames) > 1,
         legend_position="top_left",
         legend_opts={"background_fill_alpha": 0.0, "border_line_alpha": 0.0},
     )
+
+
+def _padded(heights: list[float], logy: bool) -> tuple[float, float]:
+    low, high = (np.log if logy else np.asarray)([min(heights), max(heights)])
+    room = PADDING * (high - low) or PADDING * abs(high) or 1.0
+    return (np.exp(low - room), np.exp(high + room)) if logy else (low - room, high + room)
 
 
 def _layers(

@@ -107,7 +107,9 @@ def build(terms: Terms, step: float) -> Lattice:
     down, up = (f.reduceat(lost, terms.offsets[:-1]).sum(axis=0) for f in (np.minimum, np.maximum))
     ends = np.sort([products * np.exp(down), products * np.exp(up)], axis=0)
     dropped = np.exp(floors[-1] * step + up)  # the largest product that was taken for zero
-    least, most = np.where(sign == 0, terms.ranges[-1].clip(-dropped, dropped)[:, None], ends).sum(2)
+    least, most = np.where(sign == 0, terms.ranges[-1].clip(-dropped, dropped)[:, None], ends).sum(
+        2
+    )
     diagram = Diagram(range(terms.k), arrows, len(costs))
     return Lattice(diagram, costs, entries[prefix], lost, least, most)
 

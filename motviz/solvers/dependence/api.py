@@ -38,7 +38,7 @@ def dependence_curve(
         problem: Any problem whose cost has a soft-min, and whose marginals are all given.
         budgets: Kullback-Leibler divergences from independence, in nats. 0 is independence and
             `inf` is the optimum. By default, twelve that span the way between them.
-        tol: The gap to reach, in the cost's units. By default, nine digits of the distance from
+        tol: The gap to reach, in the cost's units. By default, eight digits of the distance from
             independence.
         time_limit: The most seconds, for the whole curve.
         cancel: An event that another thread sets to stop the work.

@@ -26,10 +26,9 @@ def divergence_of(plan: Plan, form: StandardForm) -> float:
     surprise = -float(marginals[form.atoms] @ np.log(form.mass))
     if isinstance(plan, ProductPlan):
         return max(surprise - entropy(marginals), 0.0)
-    # A tuple that is listed twice has less entropy than its two rows.
-    rows = form.cost.k * len(plan.weights)
-    if not plan.is_listable or not rows:
+    if not plan.is_listable:
         return most_divergence(form)
+    # A tuple that is listed twice has less entropy than its two rows.
     _, same = np.unique(plan.tuples, axis=0, return_inverse=True)
     return max(surprise - entropy(np.bincount(same.ravel(), plan.weights)), 0.0)
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from motviz.core import Problem
+from motviz.core import Problem, UnsupportedError
 from motviz.solvers.api import solve
 from motviz.solvers.common.budget import Budget
 from motviz.solvers.common.form import StandardForm
@@ -31,9 +31,9 @@ class Tracer:
         self._largest_eta, self._most = largest_eta(form), most_divergence(form)
         #: The usual mass beside a marginal's heaviest atom, which its errors are measured against.
         self._rare = float(np.mean(1 - np.maximum.reduceat(form.mass, form.starts[:-1])))
-        self._has_optimum = False
+        self._optimum_gap = math.inf  # a solve that asks for no less would add nothing
         if self._envelope.independence.value == math.inf:
-            self._add_optimum()  # which raises if there is no plan at all
+            self._add_optimum(rough=True)  # which raises if there is no plan at all
 
     def point(self, budget: float) -> DependencePoint:
         """The answer at one budget, for the cost that is minimised."""
@@ -45,7 +45,7 @@ class Tracer:
 
     def reach(self) -> float:
         """About the least budget that buys nearly all that dependence can."""
-        self._add_optimum()
+        self._add_optimum(rough=True)
         best, start = self._envelope.couplings[-1], self._envelope.independence.value
         before = 0.0, start
         while self._most and not self._limits.interrupted() and (eta := self._next_eta(self._most)):
@@ -112,7 +112,7 @@ class Tracer:
         if budget is not None:
             near = abs(found.divergence - budget) <= max(tuning.NEAR * budget, _blur(found))
             left = found.value - envelope.floor  # a budget beyond the optimum's is met there too
-            last = self._has_optimum and left <= tuning.NEAR * self._way(found.value)
+            last = left <= tuning.NEAR * self._way(found.value)
             finish |= near or (last and found.divergence < budget)
         if finish and not trial.stalled:
             found = trial.scaled_to(self._goal(found, eta))
@@ -133,15 +133,24 @@ class Tracer:
         # Unrounded, it keeps the promise of feasibility. Rounding spends nats, about k a unit.
         unrounded = min(tuning.UNROUNDED, tuning.DEFAULT_TOL * self._rare)
         spare = eta * (self._options.tol or 0.0) + _blur(found)
-        rounded = spare / (tuning.ROUNDING_NATS * self._form.cost.k * max(1, eta * self._form.scale))
+        rounded = spare / (
+            tuning.ROUNDING_NATS * self._form.cost.k * max(1, eta * self._form.scale)
+        )
         return max(unrounded, rounded, tuning.FINEST_ERROR)
 
-    def _add_optimum(self) -> None:
-        if self._has_optimum:
+    def _add_optimum(self, rough: bool = False) -> None:
+        tol, left = self._options.tol, self._limits.seconds_left
+        if rough:
+            tol = max(tol or 0.0, tuning.ROUGH_TOL * self._form.scale)
+        if self._optimum_gap <= (tol or 0.0):
             return
-        self._has_optimum, options, left = True, self._options, self._limits.seconds_left
+        try:
+            self._form.cost.require_accuracy(tol, None)
+        except UnsupportedError:
+            tol = None  # as close as its oracle allows
         limit = None if left == math.inf else max(left, 0.0)
-        result = solve(self._problem, tol=options.tol, time_limit=limit, cancel=options.cancel)
+        result = solve(self._problem, tol=tol, time_limit=limit, cancel=self._options.cancel)
+        self._optimum_gap = min(result.gap, tol or 0.0)
         sign = -1.0 if self._problem.maximize else 1.0
         value = max(sign * end for end in result.value_interval or [result.value])
         divergence = min(divergence_of(result.plan, self._form), most_divergence(self._form))

@@ -36,10 +36,8 @@ class Trial(Scaling):
         return tilts - np.repeat(means, np.diff(starts))
 
     def sweep(self, and_back: bool = True) -> float:
-        self.form.oracle_calls += 2*self.form.cost.k #TMP
         met = self.gibbs.match_all(self._targets)
         if met is None:
-            self.form.oracle_calls -= 2*self.form.cost.k #TMP
             return super().sweep(and_back)
         errors = np.add.reduceat(np.abs(met - self._targets), self.form.cost.offsets[:-1])
         errors[self.axes[0]] = 0.0  # it only undoes what an extrapolation did

@@ -26,3 +26,4 @@ MAX_SWEEPS = 2_000  # a stage that needs more has stalled
 # The default budgets
 NEARLY = 0.95  # of the way from independence to the optimum, at the last: the rest is flat and slow
 SPAN = 1e3  # the last over the first that is not 0
+ROUGH_TOL = 1e-3  # scales: an optimum this close is enough to place them

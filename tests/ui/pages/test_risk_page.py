@@ -4,6 +4,7 @@ import pytest
 
 from motviz.ui import RiskPage
 from motviz.ui.app.links import read_settings
+from motviz.ui.pages.risk import dependence
 from tests.ui.helpers import wait, waiting
 
 
@@ -21,6 +22,24 @@ def test_the_copied_script_repeats_the_page(show, settings, repeat):
     repeated = repeat(page)
     for again, shown in zip(repeated, page.results, strict=True):
         assert again.value == pytest.approx(shown.value, abs=max(again.gap, shown.gap) + 1e-12)
+
+
+def test_the_dependence_curves_run_between_the_answers(show):
+    page = show(RiskPage(n=3, k=2))
+    wait(page)
+    found = page.runner.jobs[dependence.JOB].run.value
+    returns = page.problem.returns[0][0]
+    for frame, extreme in zip(found.values(), page.results, strict=False):
+        # Over two periods, the mean exceeds the independent one by their covariance.
+        excess = frame.value - page.problem.independent
+        assert excess.tolist() == pytest.approx(
+            (frame.correlation * returns.var()).tolist(), abs=1e-8
+        )
+        assert 0.9 < excess.iloc[-1] / (extreme.value - page.problem.independent) <= 1
+    assert "fall to" in dependence.sentences(found, 5) and "<b>+0." in dependence.sentences(
+        found, 5
+    )
+    assert {"dependence_worst", "dependence_best"} <= set(page._tables(page.runner.jobs.runs))
 
 
 def test_staggered_assets_share_the_stake_and_the_mean():

@@ -1,5 +1,6 @@
 """The page's settings, and the work that they ask for."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from html import escape
@@ -26,7 +27,7 @@ from motviz.ui.components.plots import Drawing, plot_row, run_plot
 from motviz.ui.components.settings import setting
 from motviz.ui.components.uploads import Uploader
 from motviz.ui.components.widgets import WIDE
-from motviz.ui.pages.risk import origins, words
+from motviz.ui.pages.risk import dependence, origins, words
 from motviz.ui.pages.risk.headline import headline
 from motviz.ui.runtime.browser import is_served
 from motviz.ui.runtime.jobs import Calculation, Run, Wanted
@@ -70,25 +71,34 @@ class RiskPage(SolvingPage):
         }
     )
 
+    dependence = param.Integer(
+        default=7, bounds=(0, dependence.STEPS), label="Dependence, from none to nearly any"
+    )
+
     question = words.QUESTION
     mathematics = words.MATHEMATICS
     settings = (*SPEC.settings({}), *algorithms.SETTINGS)
-    view_settings = ("view", "axis")
+    view_settings = ("view", "axis", "dependence")
 
     @property
     def main(self) -> str:
         return self.case
 
+    @property
+    def _tol(self) -> float:
+        return FINE_TOL if self.k <= MAX_FINE_PERIODS else COARSE_TOL
+
     def wanted(self) -> Wanted:
-        tol = FINE_TOL if self.k <= MAX_FINE_PERIODS else COARSE_TOL
         extremes = {
-            case: origins.task(self, case, tol=tol, time_limit=TIME_LIMIT) for case in EXTREMES
+            case: origins.task(self, case, tol=self._tol, time_limit=TIME_LIMIT)
+            for case in EXTREMES
         }
         best: Any = extremes["best"]
         aim = MEAN_NAMES[self.case].lower()
         chosen = replace(extremes[self.case], setting=f"{aim}, {best.setting}")
         futures = Calculation(best, lambda _: [Futures.of_independence(best.build())])
-        return {**extremes, **algorithms.both_sides(self, chosen), "independent": futures}
+        others = {"independent": futures, dependence.JOB: dependence.curves(extremes, self.runner)}
+        return {**extremes, **algorithms.both_sides(self, chosen), **others}
 
     def controls(self) -> list[Any]:
         inputs = self.param.assets, self.param.upload
@@ -106,7 +116,7 @@ class RiskPage(SolvingPage):
             html_pane(note_markup(note), visible=several & single_origin),
             widgets.switch(self.param.stagger, margin=(0, 14), visible=several),
             SolveButtons(self),
-            Exports(self, lambda _: _tables(self.problem, origins.tails(self))),
+            Exports(self, self._tables),
         ]
 
     def content(self) -> list[Any]:
@@ -127,14 +137,20 @@ class RiskPage(SolvingPage):
             remarks,
             pn.Row(widgets.toggles(self.param.view), caption, **WIDE),
             plot_row(worst, independent, best, height=HEIGHT),
+            *dependence.section(self),
             *algorithms.section(self, cards, plot_row(*sides, height="340px"), case),
             Convergence(self, QUANTITY, partial(algorithms.with_main, self)),
         ]
 
     def script(self) -> str:
         plot = f"plots.{VIEWS[self.view][1]}"
-        pictures = f"[{plot}(results[0], independent=True), *map({plot}, results)]"
+        curve = f"mv.dependence_curve(result.problem, tol={self._tol:g})"
+        curves = f"(plots.dependence_plot({curve}) for result in results[:2])"
+        pictures = f"[{plot}(results[0], independent=True), *map({plot}, results), *{curves}]"
         return python_script(self.runner, pictures, 'print("independent", problem.independent)')
+
+    def _tables(self, runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
+        return _tables(self.problem, origins.tails(self)) | dependence.tables(runs)
 
     def _remarks(self, *_: object) -> str:
         lost = escape(origins.averaging(self))

@@ -37,3 +37,10 @@ CAPTIONS = {
     "distribution": "The dashed line is the mean. Each plot has its own vertical scale.",
     "correlation": "Red periods move together, blue ones apart.",
 }
+
+BETWEEN = "Between independence and the extremes"
+BUDGET = (
+    "The extremes assume that periods conspire perfectly. A budget limits how far they may stray "
+    "from independence (the dotted line), in Kullback-Leibler divergence. The shade is the proven "
+    "gap."
+)
