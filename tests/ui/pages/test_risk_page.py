@@ -36,9 +36,8 @@ def test_the_dependence_curves_run_between_the_answers(show):
             (frame.correlation * returns.var()).tolist(), abs=1e-8
         )
         assert 0.9 < excess.iloc[-1] / (extreme.value - page.problem.independent) <= 1
-    assert "fall to" in dependence.sentences(found, 5) and "<b>+0." in dependence.sentences(
-        found, 5
-    )
+    assert "fall to" in dependence.sentences(found, 5)
+    assert "<b>+0." in dependence.sentences(found, 5)
     assert {"dependence_worst", "dependence_best"} <= set(page._tables(page.runner.jobs.runs))
 
 
