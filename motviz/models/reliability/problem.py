@@ -1,8 +1,9 @@
 """Network reliability when failures may be correlated in any way (the paper's section 6.3)."""
 
-from collections.abc import Hashable, Iterable, Sequence
+import threading
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,10 +16,13 @@ from motviz.core.runs import RunTable
 from motviz.costs.network.cost import ConnectivityCost
 from motviz.costs.network.network import Network
 from motviz.models.checks import checked_indices, is_best, plan_of
-from motviz.models.reliability import independence
+from motviz.models.reliability import independence, upgrades
 from motviz.models.reliability.independence import SAMPLES, Reliability
 from motviz.models.reliability.names import distinct, link_ids, link_names
 from motviz.models.reliability.parts import MAX_NODES, Groups, read_parts
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class NetworkReliability(Problem):
@@ -119,6 +123,62 @@ class NetworkReliability(Problem):
         plan_of(result, self)
         potentials = np.array(result.potentials)
         return np.clip(potentials[:, 1] - potentials[:, 0], 0.0, 1.0)
+
+    def upgrades(
+        self, factor: float = 10, by: str = "independent", cancel: threading.Event | None = None
+    ) -> "pd.DataFrame":
+        """The downtime that is saved if one part fails `factor` times less often, for each part.
+
+        Args:
+            factor: At least 1.
+            by: The column to rank by, "independent" or "worst".
+            cancel: Once it is set, the savings that are still unknown are left NaN.
+
+        Returns:
+            A row a part, best first, indexed by its number. The columns are `name`, `kind`, `up`,
+            and the hours saved a year: `independent` and `worst`. `attrs["exact"]` is false if
+            the independent ones were sampled.
+
+        Example:
+            >>> import networkx as nx
+            >>> import motviz as mv
+            >>> best = mv.network_reliability(nx.path_graph(3), [0.999, 0.99]).upgrades().iloc[0]
+            >>> best["name"], round(best["worst"])
+            ('1 – 2', 79)
+        """
+        return upgrades.upgrade_table(self, factor, by, cancel)
+
+    def new_links(
+        self,
+        candidates: Iterable[Sequence[Hashable]] | None = None,
+        count: int = 5,
+        up: float | None = None,
+        positions: Mapping[Hashable, Sequence[float]] | None = None,
+        by: str = "independent",
+        cancel: threading.Event | None = None,
+    ) -> "pd.DataFrame":
+        """The links that save the most downtime, each added alone.
+
+        Args:
+            candidates: Pairs of nodes. By default each node is tried with its three nearest that
+                it has no link to, or without `positions` with those that are two hops away.
+            count: How many to return.
+            up: A new link's availability. By default, the links' median.
+            positions: Each node's coordinates.
+            by: As in `upgrades`.
+            cancel: As in `upgrades`.
+
+        Returns:
+            A row a link, best first: `name`, `source`, `target`, `up`, and the hours saved a year,
+            `independent` and `worst`.
+
+        Example:
+            >>> import networkx as nx
+            >>> import motviz as mv
+            >>> mv.network_reliability(nx.path_graph(3)).new_links()["name"].tolist()
+            ['0 – 2']
+        """
+        return upgrades.new_link_table(self, candidates, count, up, positions, by, cancel)
 
     def _scenarios(self, values: ArrayLike, dimensions: int) -> Flags:
         working = np.asarray(values, dtype=bool)

@@ -1,0 +1,180 @@
+"""What a better part or a new link would save, found by solving again: potentials tie."""
+
+import threading
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.spatial import KDTree
+
+from motviz.core import InputError
+from motviz.core.arrays import Floats, Ints, as_floats, as_integer, as_number
+from motviz.core.limits import require_at_most
+from motviz.costs.network.extremes import worst_downtimes
+from motviz.costs.network.network import Network
+from motviz.models.reliability import independence
+from motviz.models.reliability.names import link_names
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from motviz.models.reliability.problem import NetworkReliability
+
+HOURS_A_YEAR = 365.25 * 24
+MAX_PARTS = MAX_CANDIDATES = 5_000
+CASES = ("independent", "worst")
+NEIGHBOURS = 3  # a node's nearest unlinked nodes are its candidates
+SOLVED_PARTS = 1_500  # candidates × parts, up to which each is solved under independence
+SHORTLIST = 2  # past that, this many are solved for each link asked for
+SCREEN_DRAWS, SCREEN_OUTAGES = 2**22, 1_000  # parts' states drawn, and outages kept, to choose them
+SCREEN_FAILURES = 4  # in a draw, on average: enough to cut a network now and then
+TIED = 1e-9  # of the largest saving: less is rounding
+
+
+def upgrade_table(
+    problem: "NetworkReliability", factor: float, by: str, cancel: threading.Event | None
+) -> "pd.DataFrame":
+    factor, network, down = as_number(factor, "factor"), problem.network, 1 - problem.up
+    if not factor >= 1:
+        raise InputError(f"factor must be at least 1, not {factor!r}.")
+    stopped = _checked(problem, by, cancel)
+    # Under independence the answer is linear in each availability, so its slope is exact.
+    slopes, exact = independence.sensitivities(network, problem.up)
+    savings = slopes * (down - down / factor)
+    worst = _worst_savings(network, down, list(enumerate(down / factor)), stopped)
+    parts = {"name": problem.names, "kind": problem.kinds, "up": problem.up}
+    return _ranked(parts, savings, worst, by, exact)
+
+
+def new_link_table(
+    problem: "NetworkReliability",
+    candidates: Iterable[Sequence[Hashable]] | None,
+    count: int,
+    up: float | None,
+    positions: Mapping[Hashable, Sequence[float]] | None,
+    by: str,
+    cancel: threading.Event | None,
+) -> "pd.DataFrame":
+    network, links, count = problem.network, len(problem.edges), as_integer(count, "count", 1)
+    stopped = _checked(problem, by, cancel)
+    up = float(np.median(problem.up[:links])) if up is None else as_number(up, "up")
+    if not 0 <= up <= 1:
+        raise InputError(f"up must be a probability from 0 to 1, not {up!r}.")
+    pairs = _nearby(problem, positions) if candidates is None else _numbered(problem, candidates)
+    require_at_most(len(pairs), MAX_CANDIDATES, "The list of candidates", "links")
+
+    def worst_savings(pairs: Ints) -> Floats:
+        # A link that is always down is no link.
+        down = np.insert(1 - problem.up, links, np.ones(len(pairs)))
+        changes = [(links + i, 1 - up) for i in range(len(pairs))]
+        return _worst_savings(_with_links(network, pairs), down, changes, stopped)
+
+    if len(pairs) * problem.k > SOLVED_PARTS:
+        promise = worst_savings(pairs) if by == "worst" else _repairs(problem, pairs, stopped)
+        pairs = pairs[np.argsort(-promise, kind="stable")[: SHORTLIST * count]]
+    before = problem.independent()
+    savings, exact = np.full(len(pairs), np.nan), before.exact
+    for i in range(len(pairs)):
+        if stopped():
+            break
+        chances = np.insert(problem.up, links, up)
+        after = independence.independent(
+            _with_links(network, pairs[i : i + 1]), chances, independence.SAMPLES, 0
+        )
+        savings[i], exact = before.unreliability - after.unreliability, exact and after.exact
+    ends = [(problem.nodes[u], problem.nodes[v]) for u, v in pairs.tolist()]
+    names = link_names(ends, [""] * len(ends), network.directed)
+    new = {"name": names, "source": [u for u, _ in ends], "target": [v for _, v in ends], "up": up}
+    return _ranked(new, savings, worst_savings(pairs), by, exact)[:count].reset_index(drop=True)
+
+
+def _checked(
+    problem: "NetworkReliability", by: str, cancel: threading.Event | None
+) -> Callable[[], bool]:
+    if by not in CASES:
+        raise InputError(f"by must be 'independent' or 'worst', not {by!r}.")
+    require_at_most(problem.k, MAX_PARTS, "A network whose upgrades are ranked", "parts")
+    return (cancel or threading.Event()).is_set
+
+
+def _worst_savings(
+    network: Network, down: Floats, changes: list[tuple[int, float]], stopped: Callable[[], bool]
+) -> Floats:
+    downtimes = worst_downtimes(network, down, [(0, down[0]), *changes], stopped)
+    savings = downtimes[0] - downtimes[1:]
+    return np.where(savings < TIED * downtimes[0], 0.0, savings)
+
+
+def _ranked(
+    columns: dict[str, Any], independent: Floats, worst: Floats, by: str, exact: bool
+) -> "pd.DataFrame":
+    import pandas as pd  # slow to import
+
+    hours = {"independent": independent.clip(min=0) * HOURS_A_YEAR, "worst": worst * HOURS_A_YEAR}
+    table = pd.DataFrame(columns | hours).sort_values(
+        sorted(CASES, key=lambda case: case != by),
+        ascending=False,
+        key=lambda saved: (saved / (TIED * saved.max() or 1)).round(),
+    )
+    table.attrs["exact"] = exact
+    return table
+
+
+def _with_links(network: Network, pairs: Ints) -> Network:
+    return replace(network, ends=np.vstack([network.ends, pairs]))
+
+
+def _numbered(problem: "NetworkReliability", candidates: Iterable[Sequence[Hashable]]) -> Ints:
+    index, pairs = {node: i for i, node in enumerate(problem.nodes)}, []
+    for pair in candidates:
+        try:
+            source, target = (index[node] for node in pair)
+        except (KeyError, TypeError, ValueError):
+            raise InputError(f"The candidate {pair!r} is not two nodes of the graph.") from None
+        pairs.append((source, target))
+    return np.array(pairs, dtype=np.int64).reshape(-1, 2)
+
+
+def _nearby(
+    problem: "NetworkReliability", positions: Mapping[Hashable, Sequence[float]] | None
+) -> Ints:
+    """Unlinked pairs: each node with its nearest, or without positions with those two hops away."""
+    network, nodes = problem.network, len(problem.nodes)
+    linked = csr_array((np.ones(len(network.ends)), tuple(network.ends.T)), shape=(nodes, nodes))
+    either = (linked + linked.T).tocsr()
+    if positions is None:
+        nearest = [row.tolist() for row in map(np.array, (either @ either).tolil().rows)]
+        most = MAX_CANDIDATES // nodes
+    else:
+        if missing := [node for node in problem.nodes if node not in positions]:
+            raise InputError(f"The node {missing[0]!r} has no position.")
+        points = as_floats([positions[node] for node in problem.nodes], "positions")
+        reach = min(nodes, int(np.diff(either.indptr).max()) + NEIGHBOURS + 1)
+        nearest = KDTree(points).query(points, np.arange(reach) + 1)[1].tolist()
+        most = min(NEIGHBOURS, MAX_CANDIDATES // nodes)
+    taken, pairs = (linked if network.directed else either).tolil().rows, set()
+    for u, others in enumerate(nearest):
+        for v in [v for v in others if v != u and v not in taken[u]][:most]:
+            pairs.add((u, v) if network.directed or u < v else (v, u))
+    return np.array(sorted(pairs), dtype=np.int64).reshape(-1, 2)
+
+
+def _repairs(problem: "NetworkReliability", pairs: Ints, stopped: Callable[[], bool]) -> Floats:
+    """Roughly, how much of the downtime each link would end, from weighted draws of outages."""
+    down = 1 - problem.up
+    drawn = np.maximum(down, np.minimum(down * SCREEN_FAILURES / (down.sum() or 1), 0.5))
+    working = np.random.default_rng(0).random((SCREEN_DRAWS // problem.k, problem.k)) >= drawn
+    outages = working[~problem.network.connected(working)][:SCREEN_OUTAGES]
+    odds = np.divide(
+        down * (1 - drawn), drawn * (1 - down), out=np.ones(problem.k), where=drawn > down
+    )
+    weights = np.exp(~outages @ np.log(odds))
+    outages, repaired = np.insert(outages, len(problem.edges), True, axis=1), np.zeros(len(pairs))
+    for i in range(len(pairs)):
+        if not stopped():
+            repaired[i] = weights @ _with_links(problem.network, pairs[i : i + 1]).connected(
+                outages
+            )
+    return repaired
