@@ -18,6 +18,7 @@ SUITES = (
     "euler",
     "barycenters",
     "reliability",
+    "ducts",
     "risk",
     "tail_risk",
     "highs",
