@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
 from motviz.core import InputError
-from motviz.core.arrays import Floats, Ints, as_floats, as_integer, as_number
+from motviz.core.arrays import Flags, Floats, Ints, as_floats, as_integer, as_number
 from motviz.core.limits import require_at_most
 from motviz.costs.network.extremes import worst_downtimes
 from motviz.costs.network.network import Network
@@ -28,8 +28,9 @@ CASES = ("independent", "worst")
 NEIGHBOURS = 3  # a node's nearest unlinked nodes are its candidates
 SOLVED_PARTS = 1_500  # candidates × parts, up to which each is solved under independence
 SHORTLIST = 2  # past that, this many are solved for each link asked for
-SCREEN_DRAWS, SCREEN_OUTAGES = 2**22, 1_000  # parts' states drawn, and outages kept, to choose them
-SCREEN_FAILURES = 4  # in a draw, on average: enough to cut a network now and then
+SCREEN_DRAWS, SCREEN_OUTAGES = 2**22, 2_000  # parts' states drawn, and outages kept, to choose them
+SCREEN_FAILURES = 6  # in a draw, on average: enough to cut a network now and then
+SCREEN_UNDONE = 24  # failures of a draw that are tried: few draws have more
 TIED = 1e-9  # of the largest saving: less is rounding
 
 
@@ -162,19 +163,25 @@ def _nearby(
 
 
 def _repairs(problem: "NetworkReliability", pairs: Ints, stopped: Callable[[], bool]) -> Floats:
-    """Roughly, how much of the downtime each link would end, from weighted draws of outages."""
-    down = 1 - problem.up
-    drawn = np.maximum(down, np.minimum(down * SCREEN_FAILURES / (down.sum() or 1), 0.5))
-    working = np.random.default_rng(0).random((SCREEN_DRAWS // problem.k, problem.k)) >= drawn
-    outages = working[~problem.network.connected(working)][:SCREEN_OUTAGES]
-    odds = np.divide(
-        down * (1 - drawn), drawn * (1 - down), out=np.ones(problem.k), where=drawn > down
-    )
-    weights = np.exp(~outages @ np.log(odds))
-    outages, repaired = np.insert(outages, len(problem.edges), True, axis=1), np.zeros(len(pairs))
-    for i in range(len(pairs)):
+    """Roughly, how much of the downtime each link would end: the chances of the cuts it mends."""
+    cuts = _likely_cuts(problem)
+    weights = np.exp(~cuts @ np.log((1 - problem.up).clip(min=1e-300)))
+    cuts, repaired = np.insert(cuts, len(problem.edges), True, axis=1), np.zeros(len(pairs))
+    for i, pair in enumerate(pairs):
         if not stopped():
-            repaired[i] = weights @ _with_links(problem.network, pairs[i : i + 1]).connected(
-                outages
-            )
+            repaired[i] = weights @ _with_links(problem.network, pair[None]).connected(cuts)
     return repaired
+
+
+def _likely_cuts(problem: "NetworkReliability") -> Flags:
+    """Distinct outages, drawn at raised rates, and then with needless failures undone."""
+    down, connected = 1 - problem.up, problem.network.connected
+    raised = np.maximum(down, np.minimum(down * SCREEN_FAILURES / (down.sum() or 1), 0.5))
+    working = np.random.default_rng(0).random((SCREEN_DRAWS // problem.k, problem.k)) >= raised
+    cuts = working[~connected(working)][:SCREEN_OUTAGES]
+    untried, rows = ~cuts, np.arange(len(cuts))
+    for _ in range(min(untried.sum(axis=1).max(initial=0), SCREEN_UNDONE)):
+        parts, mended = untried.argmax(axis=1), cuts.copy()
+        mended[rows, parts], untried[rows, parts] = True, False
+        cuts = np.where(connected(mended)[:, None], cuts, mended)
+    return np.unique(cuts, axis=0)
