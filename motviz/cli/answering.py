@@ -21,6 +21,7 @@ from motviz.models.spec import Answer, ModelSpec, Settings, resolve
 from motviz.models.tail_risk.problem import TailResult
 
 ROWS_SHOWN = 8
+TABLE_ROWS_SHOWN = 20
 
 
 def finish(
@@ -36,6 +37,7 @@ def finish(
     cases = {spec.cases: chosen, **{c: _summary(r) for c, r in results.items()}} if chosen else {}
     record = {**_summary(result), **cases, **answer.data, "notes": notes, "plan": None}
     record["warnings"] = cautions(notes)
+    record |= {name: frame.to_dict("records") for name, (_, frame) in answer.tables.items()}
     if options.json and isinstance(result.plan, SparsePlan) and result.plan.is_listable:
         record["plan"] = {"tuples": result.plan.tuples, "weights": result.plan.weights}
     if options.json:
@@ -43,6 +45,7 @@ def finish(
     else:
         said = [*routine(notes), *(f"Warning: {note}" for note in cautions(notes))]
         lines = [*_answer_lines(spec, answer, results), "", *_plan_lines(result, table(ROWS_SHOWN))]
+        lines += [line for each in answer.tables.values() for line in _table_lines(*each)]
         print(printable("\n".join([*said, *[""] * bool(said), *lines])))
     suffix = Path(options.output or "").suffix.lower()
     if suffix == ".csv":
@@ -78,6 +81,14 @@ def _answer_lines(spec: ModelSpec, answer: Answer, results: Mapping[str, Result]
     width = max((len(label) for label, _ in rows), default=0)
     heading = answer.heading if order else f"{answer.heading}: {values['']}"
     return [heading, *(f"  {label:{width}}  {text}" for label, text in rows)]
+
+
+def _table_lines(heading: str, table: pd.DataFrame) -> list[str]:
+    shown = table[:TABLE_ROWS_SHOWN]
+    if len(shown) < len(table):
+        heading += f". The first {len(shown)} of {len(table):,} rows; --json has all"
+    rows = shown.to_string(index=False, max_colwidth=60, float_format="{:.10g}".format)
+    return ["", f"{heading}:", rows if len(table) else "There are none."]
 
 
 def _plan_lines(result: Result, table: pd.DataFrame) -> list[str]:

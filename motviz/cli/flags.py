@@ -3,7 +3,14 @@
 import inspect
 import os
 import re
-from argparse import SUPPRESS, ArgumentError, ArgumentParser, BooleanOptionalAction, Namespace
+from argparse import (
+    SUPPRESS,
+    Action,
+    ArgumentError,
+    ArgumentParser,
+    BooleanOptionalAction,
+    Namespace,
+)
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -12,6 +19,15 @@ from motviz.core import InputError
 from motviz.io.atomic import writable
 from motviz.io.reading import AmbiguousError, Reading
 from motviz.models.spec import Parameter, resolve
+
+
+class _Words(Action):
+    """A list of texts. It swallows a FILE that follows it, which `_recover_file` takes back."""
+
+    def __call__(self, parser: ArgumentParser, options: Namespace, words: Any, *_: Any) -> None:  # type: ignore[override]
+        setattr(options, self.dest, words)
+        for action in parser._actions:
+            action.required &= bool(action.option_strings)
 
 
 def add_parameters(
@@ -63,6 +79,7 @@ def _add_parameter(command: ArgumentParser, p: Parameter, positional: bool) -> N
     elif p.type is not bool:
         count = "+" if p.many is True else p.many or None
         kind = {"type": p.type, "nargs": count, "choices": p.choices or None}
+        kind |= {"action": _Words} if p.many is True and p.type is str else {}
     either: Any = command.add_mutually_exclusive_group() if positional else command
     if positional:
         either.add_argument(p.name, nargs="?", default=SUPPRESS, metavar="FILE", help=help)
@@ -76,10 +93,13 @@ def read_settings(
 ) -> tuple[dict[str, Any], list[str]]:
     """The settings with their files read, and what the readers have to say."""
     settings = {p.name: getattr(options, p.name) for p in parameters}
+    _recover_file(settings, parameters)
     notes: list[str] = []
     files = [p for p in parameters if p.is_path(settings[p.name])]
     paths = (settings[p.name] if p.many else [settings[p.name]] for p in files)
-    check_output(options.output, [path for some in paths for path in some])
+    # A reader's flag may name a second table.
+    named = [value for key, value in vars(options).items() if "." in key and isinstance(value, str)]
+    check_output(options.output, [*(path for some in paths for path in some), *named])
     for p in files:
         path, reader = settings[p.name], resolve(p.reader or "")
         if p.choices and not os.path.exists(os.path.expanduser(path)):
@@ -97,6 +117,18 @@ def read_settings(
             settings[p.name] = read.value
             notes += read.notes
     return settings, notes
+
+
+def _recover_file(settings: dict[str, Any], parameters: Sequence[Parameter]) -> None:
+    """In `--terminals A B FILE`, the last word is the file."""
+    file = next((p for p in parameters if p.reader), None)
+    if file and file.required and settings[file.name] is None:
+        lists = [settings[p.name] for p in parameters if p.many is True and p.type is str]
+        lists = [words for words in lists if words and len(words) > 1]
+        if not lists:
+            raise InputError(f"FILE must be given: {file.help}.")
+        words = max(lists, key=lambda words: os.path.isfile(os.path.expanduser(words[-1])))
+        settings[file.name] = words.pop()
 
 
 def check_output(output: str | None, inputs: Sequence[str | None], kept: str | None = None) -> None:

@@ -1,6 +1,7 @@
 """The reader of `motviz reliability`, which gives every link an availability."""
 
 import inspect
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from motviz.io.probabilities import NONE, parse_probability
 from motviz.io.reading import Caution, Reading
 
 DEFAULT_UP = 0.99
+_KEYWORD = re.compile(r"(?<!')\b(node|group)_up\b")  # in a note, unless it is a quoted heading
 
 
 def available_network(source: str, *, up: str | None = None, **options: Any) -> Reading[nx.Graph]:
@@ -28,6 +30,8 @@ def available_network(source: str, *, up: str | None = None, **options: Any) -> 
             "The graph is directed. Add --undirected to read its arcs as links, or --directed to "
             "keep their directions."
         )
+    flagged = (type(note)(_KEYWORD.sub(r"--\1-up", note)) for note in reading.notes)
+    reading = replace(reading, notes=tuple(flagged))
     reading.value.graph["failing"] = failing_parts(reading.value)
     if up is None and nx.get_edge_attributes(reading.value, "up"):
         return reading

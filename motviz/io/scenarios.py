@@ -13,7 +13,10 @@ from motviz.models.tail_risk.scenarios import scenario_table
 def scenario_frame(result: Result, samples: int = SAMPLES, seed: int = 0) -> pd.DataFrame:
     """One row a scenario of a network: `probability`, `connected`, `links_down` and `failed`.
 
-    For a dense plan the probabilities are frequencies among `samples` draws.
+    `failed` names the links, nodes and groups that are themselves down. If nodes or groups can
+    fail, `failed_nodes` or `failed_groups` names those alone, and `links_down` includes the links
+    that they take with them. For a dense plan the probabilities are frequencies among
+    `samples` draws.
     A scenario of a tail risk has its `weight`, its `total`, and then each loss.
     """
     require_listable(result)
@@ -31,11 +34,16 @@ def scenario_frame(result: Result, samples: int = SAMPLES, seed: int = 0) -> pd.
         order = np.argsort(-counts, kind="stable")
         scenarios, chances = drawn[order], counts[order] / samples
     names = np.array(problem.names, dtype=object)
-    return pd.DataFrame(
-        {
-            "probability": chances,
-            "connected": problem.connected(scenarios),
-            "links_down": (scenarios == 0).sum(axis=1),
-            "failed": ["; ".join(names[scenario == 0]) for scenario in scenarios],
-        }
-    )
+    kinds, down = np.array(problem.kinds), scenarios == 0
+    columns = {
+        "probability": chances,
+        "connected": problem.connected(scenarios),
+        "links_down": down.sum(axis=1),
+        "failed": ["; ".join(names[row]) for row in down],
+    }
+    for kind in ("node", "group"):
+        if (own := kinds == kind).any():
+            columns[f"failed_{kind}s"] = ["; ".join(names[row & own]) for row in down]
+    if problem.k > len(problem.edges):
+        columns["links_down"] = [np.count_nonzero(~problem.network.usable(~row)) for row in down]
+    return pd.DataFrame(columns)

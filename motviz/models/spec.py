@@ -98,11 +98,13 @@ class Answer:
         heading: What the result's value is, such as "Least kinetic action".
         figures: Labels with short texts, for further cards and lines.
         data: Further fields for --json: plain values and arrays.
+        tables: Further fields for --json, each a heading and a DataFrame that a command prints.
     """
 
     heading: str
     figures: Mapping[str, str] = field(default_factory=dict)
     data: Mapping[str, Any] = field(default_factory=dict)
+    tables: Mapping[str, tuple[str, Any]] = field(default_factory=dict)
 
 
 class Saved(NamedTuple):

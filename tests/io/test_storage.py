@@ -39,9 +39,9 @@ def test_a_problem_alone_in_memory():
     assert mv.solve(mv.load(file.getvalue())).value == mv.solve(problem).value
 
 
-def edited(name, change):
+def edited(name, change, folder=VERSION_1):
     """A saved file whose members were changed."""
-    with zipfile.ZipFile(VERSION_1 / f"{name}.motviz") as original:
+    with zipfile.ZipFile(folder / f"{name}.motviz") as original:
         members = {member: original.read(member) for member in original.namelist()}
     manifest = json.loads(members["manifest.json"])
     change(manifest, members)
@@ -61,7 +61,7 @@ def npy(array):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda m, _: m.update(version=3), "newer motviz"),
+        (lambda m, _: m.update(version=archive.VERSION + 1), "newer motviz"),
         (lambda m, _: m.pop("problem"), "'problem' is missing"),
         (lambda m, _: m["problem"].update(nodes=2), "out of range"),
         (lambda m, _: m["problem"].update(nodes=10**12), "the limit is"),

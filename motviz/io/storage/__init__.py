@@ -12,6 +12,7 @@ from motviz.core.labels import Labels
 from motviz.io.atomic import replacing
 from motviz.io.source import Source
 from motviz.io.storage import archive, problems, results
+from motviz.io.storage.versions import version_of
 
 __all__ = ["load", "save"]
 
@@ -22,13 +23,17 @@ _BAD_RECORD = (TypeError, ValueError, IndexError, AttributeError, OverflowError)
 def save(item: Problem | Result, target: str | os.PathLike[str] | BinaryIO) -> None:
     """Save a problem, or a result with its problem. A path is replaced atomically."""
     if isinstance(item, Result):
-        record = {"problem": problems.encode(item.problem), "result": results.encode(item)}
+        record: archive.Record = {
+            "problem": problems.encode(item.problem),
+            "result": results.encode(item),
+        }
     elif isinstance(item, Problem):
         record = {"problem": problems.encode(item)}
     else:
         raise InputError(f"save takes a Problem or a Result first, not {type(item).__name__}.")
     if labels := (item.problem if isinstance(item, Result) else item).labels:
         record["labels"] = asdict(labels)
+    record = {"version": version_of(record), **record}
     if isinstance(target, io.TextIOBase):
         raise InputError("A motviz file is binary. Open it with 'wb', or give its path.")
     if hasattr(target, "write"):

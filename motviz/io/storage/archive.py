@@ -13,7 +13,7 @@ from motviz.core import InputError
 from motviz.core.limits import require_memory
 from motviz.io.source import MAX_FILE_BYTES, Source, load_bytes, parse_json
 
-FORMAT, VERSION = "motviz", 2
+FORMAT, VERSION = "motviz", 3
 MANIFEST = "manifest.json"
 
 Record = dict[str, Any]
@@ -37,9 +37,7 @@ def write(record: Record, file: BinaryIO) -> None:
                 return {"$float": str(value)}
             return value.item() if isinstance(value, np.generic) else value
 
-        # Version 2 only adds plans in runs, so older releases can open every other file.
-        has_runs = "result" in record and record["result"]["plan"]["type"] == "runs"
-        manifest = stored({"format": FORMAT, "version": 2 if has_runs else 1, **record})
+        manifest = stored({"format": FORMAT, **record})
         archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
 
 

@@ -43,6 +43,8 @@ def encode(problem: Problem) -> Record:
 def decode(record: Record) -> Problem:
     """A name in the file only ever chooses among the applications of the registry."""
     kind, model = record["type"], record.get("model")
+    if kind == "network_reliability":
+        _check_network(record)
     spec = find(model["name"]) if model else None
     if model and spec:
         spec = spec.as_command if model["command"] else spec
@@ -61,6 +63,14 @@ def decode(record: Record) -> Problem:
         f"The file needs the model {str(model['name'] if model else kind)[:60]!r}, which is not "
         "registered. Install its package, or call motviz.register, and load the file again."
     )
+
+
+def _check_network(record: Record) -> None:
+    names = record.get("group_names", ())
+    if not len(names) == len(set(map(str, names))) == len(record.get("groups", ())):
+        raise ValueError("the groups do not have a name each")
+    if record["terminals"] is not None and len(record["terminals"]) < 2:
+        raise ValueError("the network has fewer than two terminals")
 
 
 def _is_data(value: Any) -> bool:
