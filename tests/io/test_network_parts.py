@@ -78,6 +78,11 @@ def test_a_column_of_groups_with_a_table_of_their_availabilities(both):
     assert ducts(read(links, groups=b"group,availability\nD1,0.999\nD2,0.99")) == DUCTS
 
 
+def test_the_first_group_is_not_taken_for_a_header():
+    graph = read(LINKS, groups=b"Duct 1,L1\nDuct 2,L2", group_up=0.9)
+    assert ducts(graph) == {"Duct 1": (0.9, {"L1"}), "Duct 2": (0.9, {"L2"})}
+
+
 def test_one_edge_list_may_hold_everything():
     graph = read(
         b"id,from,to,up,duct,duct availability,source availability,target availability\n"

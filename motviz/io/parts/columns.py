@@ -1,6 +1,7 @@
 """Columns of text about nodes and groups, from a table or from a graph file's attributes."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
@@ -77,7 +78,7 @@ def several(cell: str) -> list[str]:
 
 
 def plain(name: object) -> str:
-    return " ".join(str(name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
 
 
 class Names:

@@ -10,15 +10,15 @@ from motviz.core.errors import InputError
 from motviz.io.cells import is_gap, key, listed, shown
 from motviz.io.edge_lists.layout import named_ends
 from motviz.io.parts.columns import Names, availabilities, several, table_column
-from motviz.io.parts.groups import GROUP, names_groups
-from motviz.io.parts.tables import chance_column, find_heading
+from motviz.io.parts.groups import names_groups
+from motviz.io.parts.tables import GROUP, chance_column, find_heading
 from motviz.io.tables.table import Table
 
 _LINKS = re.compile(
     r"(member )?(link|edge|circuit|cable|line|span|fib(er|re)|pipe|branch|member|arc)(e?s)?"
     r"( ?(id|name|no|nr|list) ?s?)?( \d+)?"
 )
-_HEADING = re.compile(f"{GROUP.pattern}|{_LINKS.pattern}")
+_HEADING = re.compile(f"{GROUP.pattern}|{_LINKS.pattern}|name|id")
 _BETWEEN = re.compile(r"<?-{1,2}>|--| to |[-–—→↔/:, ]")
 _MAX_SPLITS = 50  # of one name, into the two ends of a link
 _YES, _NO = {"x", "1", "yes", "y", "true", "✓"}, {"0", "no", "n", "false"}
@@ -86,7 +86,7 @@ def read_groups(table: Table, graph: nx.Graph, members: dict[str, list[Any]]) ->
     if links.parallel:
         table.warn(f"All the parallel links are in the group, for {listed(links.parallel)}.")
     if unused := [c for c in free if c not in (naming[0], *listing, *marked)]:
-        table.notes.append(f"Not used: {listed(map(table.label, unused))}.")
+        table.warn(f"Not used: {listed(map(table.label, unused))}.")
     if chances is None:
         return {}
     return availabilities(table_column(table, chances), owners, "group", table.notes)

@@ -11,10 +11,9 @@ from motviz.core.errors import InputError
 from motviz.io.cells import is_gap, key, listed, shown
 from motviz.io.graphs.raw import MEMBER_OF, Column, RawGraph
 from motviz.io.parts.columns import attribute_column, availabilities, only, plain, several
-from motviz.io.parts.tables import KIND
+from motviz.io.parts.tables import GROUP, KIND
 from motviz.io.probabilities import gives_a_chance
 
-GROUP = re.compile(rf"({KIND}) ?s?( ?(id|name|no|nr|number|list|ref) ?s?)?( \d+)?")
 _FLAGS = {"yes", "no", "y", "n", "true", "false"}
 
 

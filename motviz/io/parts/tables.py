@@ -17,6 +17,7 @@ from motviz.io.tables.table import Table, filled
 from motviz.io.tables.workbooks import sheet_titles
 
 KIND = r"srlg|srg|duct|conduit|trench|(?:(?:shared )?risk (?:link )?|failure |fate )?group"
+GROUP = re.compile(rf"({KIND}) ?s?( ?(id|name|no|nr|number|list|ref) ?s?)?( \d+)?")
 SHEETS = {
     "nodes": re.compile(rf"({NOUN}s?|cities|vertices|buses)( (avail\w*|list))?"),
     "groups": re.compile(rf"({KIND})s?( (avail\w*|list))?"),
@@ -69,7 +70,8 @@ def _open(content: bytes, name: str, role: str, sheet: str | None) -> Table:
 def find_heading(table: Table, known: re.Pattern[str]) -> None:
     """The header is the first row without numbers that names a probability, or is `known`."""
     for index, row in enumerate(table.rows[:MAX_TITLE_ROWS]):
-        telling = any(gives_a_chance(cell) or known.fullmatch(key(cell)) for cell in row)
+        words = (cell for cell in row if not re.search(r"\d", cell))  # "Duct 1" is no heading
+        telling = any(map(gives_a_chance, row)) or any(known.fullmatch(key(w)) for w in words)
         below = table.rows[index + 1 : index + 2]
         if telling and filled(row) > 1 and not any(map(is_number, row[:2])):
             # A title that holds the delimiter stands above the true header.
@@ -83,9 +85,8 @@ def find_heading(table: Table, known: re.Pattern[str]) -> None:
 def chance_column(table: Table, kind: str) -> int | None:
     """The column of probabilities. Without a header, they are taken for availabilities."""
     columns = range(table.width)
-    if named := [c for c in columns[1:] if gives_a_chance(table.names[c])] or [
-        c for c in columns[:1] if gives_a_chance(table.names[c])
-    ]:
+    named = [c for c in columns if gives_a_chance(table.names[c])]
+    if named := [c for c in named if not GROUP.fullmatch(key(table.names[c]))]:
         only([table_column(table, c) for c in named], kind)
         return named[0]
     for column in columns[1:]:
