@@ -78,7 +78,9 @@ def several(cell: str) -> list[str]:
 
 
 def plain(name: object) -> str:
-    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
+    """A name without its case and spacing. The letters `a` and `A` stay two names."""
+    text = " ".join(unicodedata.normalize("NFKC", str(name)).split())
+    return text.casefold() if len(text) > 1 else text
 
 
 class Names:
