@@ -24,7 +24,7 @@ from motviz.models.spec import Parameter, resolve
 class _Words(Action):
     """A list of texts. It swallows a FILE that follows it, which `_recover_file` takes back."""
 
-    def __call__(self, parser: ArgumentParser, options: Namespace, words: Any, *_: Any) -> None:  # type: ignore[override]
+    def __call__(self, parser: ArgumentParser, options: Namespace, words: Any, *_: Any) -> None:
         setattr(options, self.dest, words)
         for action in parser._actions:
             action.required &= bool(action.option_strings)

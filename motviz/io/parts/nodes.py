@@ -72,7 +72,7 @@ def _from_ends(raw: RawGraph) -> dict[Hashable, float]:
     found: dict[Hashable, float] = {}
     for side in (0, 1):
         if columns := [c for c in raw.end_columns if end_of(c.title) == side]:
-            column, owners = only(columns, "node"), [[edge[side]] for edge in raw.edges]
+            column, owners = only(columns, "node"), [[edge[:2][side]] for edge in raw.edges]
             for node, up in availabilities(column, owners, "node", raw.notes).items():
                 if found.setdefault(node, up) != up:
                     both = f"{found[node]} and {up}"
