@@ -14,16 +14,18 @@ class Stage(NamedTuple):
     eta: float
     divergence: float  # 0 if it is lost in rounding
     tilts: Floats
-    blur: float  # a budget this close to the divergence is met as well as it can be
-    finished: bool  # or else the divergence is only rough
+    blur: float  # a budget this close to the divergence cannot be told from it
+    finished: bool  # or else it was scaled only roughly
 
 
-def next_eta(stages: Sequence[Stage], budget: float, limits: tuple[float, float]) -> float | None:
+def next_eta(
+    stages: Sequence[Stage], budget: float, limits: tuple[float, float], halve: bool
+) -> float | None:
     """Where the divergence should meet the budget, or None if no eta within `limits` would help."""
     if any(s.finished and abs(s.divergence - budget) <= s.blur for s in stages):
         return None
     # A rough stage this near cannot tell which side it is on.
-    sure = [s for s in stages if s.finished or abs(s.divergence - budget) > tuning.NEAR * budget]
+    sure = [s for s in stages if s.finished or abs(s.divergence - budget) > s.blur]
     if not sure:
         return stages[0].eta
     low = max((stage.eta for stage in sure if stage.divergence <= budget), default=0.0)
@@ -37,7 +39,7 @@ def next_eta(stages: Sequence[Stage], budget: float, limits: tuple[float, float]
         return eta if high > limits[0] else None
     if high - low < tuning.SAME_ETA * low:
         return None
-    return guess if low < guess < high else math.sqrt(low) * math.sqrt(high)
+    return guess if low < guess < high and not halve else math.sqrt(low) * math.sqrt(high)
 
 
 def is_flat(stages: Sequence[Stage]) -> bool:

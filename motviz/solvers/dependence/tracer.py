@@ -61,10 +61,11 @@ class Tracer:
         return before[0] or best.divergence
 
     def _tighten(self, budget: float) -> None:
-        for _ in range(tuning.MAX_STAGES):
+        for attempt in range(tuning.MAX_STAGES):
             if self._limits.interrupted() or self._is_tight(budget):
                 return
-            if (eta := self._next_eta(budget)) is None:
+            halve = attempt >= tuning.PATIENCE and attempt % 2 == 1
+            if (eta := self._next_eta(budget, halve)) is None:
                 break
             self._add_stage(eta, budget)
             if search.is_flat(self._stages) and max(s.divergence for s in self._stages) < budget:
@@ -80,11 +81,17 @@ class Tracer:
                 if stage and not stage.finished and not self._limits.interrupted():
                     self._add_stage(stage.eta, stage.divergence, finish=True)
 
-    def _next_eta(self, budget: float) -> float | None:
-        scale = self._form.scale
+    def _next_eta(self, budget: float, halve: bool = False) -> float | None:
+        scale, depth = (
+            self._form.scale,
+            self._envelope.independence.value - self._form.cost.bounds()[0],
+        )
+        if depth < math.inf:
+            scale = max(scale, depth / tuning.FIRST_DEPTH)
         if not self._stages:
             return min(tuning.FIRST_ETA / scale, self._largest_eta)
-        return search.next_eta(self._stages, budget, (tuning.LEAST_ETA / scale, self._largest_eta))
+        limits = tuning.LEAST_ETA / scale, self._largest_eta
+        return search.next_eta(self._stages, budget, limits, halve)
 
     def _way(self, value: float) -> float:
         """How far a value is from independence, which is what its digits are counted against."""
@@ -108,9 +115,12 @@ class Tracer:
         trial = Trial(form, eta, tilts, self._limits)
         # A small budget moves the marginals' tilts by about its square root.
         unit = min(self._rare, math.sqrt((budget or math.inf) * self._rare))
-        found = trial.scaled_to(max(tuning.ROUGH_ERROR * unit, tuning.FINEST_ERROR))
+        error = tuning.SURVEY_ERROR if budget is None else tuning.ROUGH_ERROR
+        found = trial.scaled_to(max(error * unit, tuning.FINEST_ERROR))
         if budget is not None:
-            near = abs(found.divergence - budget) <= max(tuning.NEAR * budget, _blur(found))
+            near = abs(found.divergence - budget) <= max(
+                tuning.NEAR * max(budget, found.divergence), _blur(found)
+            )
             left = found.value - envelope.floor  # a budget beyond the optimum's is met there too
             last = left <= tuning.NEAR * self._way(found.value)
             finish |= near or (last and found.divergence < budget)
@@ -120,9 +130,12 @@ class Tracer:
             self._largest_eta = min(self._largest_eta, eta)
         finish |= trial.stalled or self._limits.interrupted()
         tilts, divergence, blur = trial.tilts, found.divergence, _blur(found)
-        if finish and (coupling := trial.rounded(found)):
+        if not finish:
+            blur = tuning.NEAR * divergence * error / tuning.ROUGH_ERROR
+        # A survey's plans are for the budgets that a stop leaves without their own.
+        if (finish or budget is None) and (coupling := trial.rounded(found)):
             envelope.couplings.append(coupling)
-            blur += abs(coupling.divergence - divergence)
+            blur += finish * abs(coupling.divergence - divergence)
         envelope.add_line(eta, found.height)
         divergence *= divergence > found.noise
         self._stages.append(search.Stage(eta, divergence, tilts, blur, finish))
