@@ -16,6 +16,7 @@ from motviz.core.oracles import normalized
 from motviz.solvers.dependence import default_budgets, dependence_points
 from motviz.solvers.dependence.mixture import MixedPlan
 from tests import structures
+from tests.random_cases import random_case
 
 COIN = [0.5, 0.5]
 
@@ -166,6 +167,12 @@ def test_forbidden_tuples_take_a_least_budget():
     assert keeps_its_promises(enough, tensor, marginals) == pytest.approx(enough.bound, abs=1e-7)
     with pytest.raises(mv.InfeasibleError):
         mv.dependence_curve(mv.Problem(mv.DenseCost([[np.inf] * 2, [0, 0]]), [COIN] * 2), [1])
+
+
+def test_a_soft_min_that_cannot_reach_the_optimum_keeps_its_budgets():
+    case = random_case("rounded sums", 6)
+    for point in dependence_points(case.problem):
+        keeps_its_promises(point, case.tensor, case.problem.marginals)
 
 
 def test_default_budgets_span_the_way_to_the_optimum():

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from motviz.core import ProductPlan
+from motviz.core.arrays import Floats
 from motviz.core.oracles import Gibbs
 from motviz.core.shortcuts import ProductMean
 from motviz.solvers.common.form import StandardForm
@@ -64,6 +65,12 @@ def log_factor(form: StandardForm, gibbs: Gibbs, eta: float) -> float:
     return factor
 
 
+def centred(form: StandardForm, tilts: Floats) -> Floats:
+    """Without each marginal's mean, which changes nothing but costs digits."""
+    means = np.add.reduceat(tilts * form.mass, form.starts[:-1])
+    return tilts - np.repeat(means, np.diff(form.starts))
+
+
 def account(form: StandardForm, gibbs: Gibbs, eta: float, factor: float) -> Account:
     """Take stock of a tensor as it is scaled now."""
     marginals = gibbs.marginals()[form.atoms]
@@ -80,4 +87,7 @@ def account(form: StandardForm, gibbs: Gibbs, eta: float, factor: float) -> Acco
     divergence = float(tilts @ marginals) - log_sum - eta * own + distortion.blur
     height = float(tilts @ form.mass) - log_sum - distortion.excess - distortion.blur
     slack = max(eta * (most - own) + distortion.excess + 2 * distortion.blur, 0.0)
-    return Account(most, max(divergence, 0.0), height - noise - left_out, noise, slack)
+    # The marginals and the mean are as noisy as the logarithms, and the tilts magnify that.
+    swing = float(np.abs(centred(form, tilts)) @ form.mass)
+    height -= noise + left_out
+    return Account(most, max(divergence, 0.0), height, noise * (1 + 2 * swing), slack)

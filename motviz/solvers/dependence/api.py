@@ -110,7 +110,7 @@ def default_budgets(
         >>> import motviz as mv
         >>> problem = mv.Problem(mv.DenseCost([[0, 1], [1, 0]]), [[0.5, 0.5]] * 2)
         >>> [round(budget, 1) for budget in default_budgets(problem, count=2)]
-        [0.0, 0.7]
+        [0.0, 0.6]
     """
     count = as_integer(count, "count", 2)
     return _spread(_tracer(problem, Options(time_limit=time_limit, cancel=cancel)), count)

@@ -30,7 +30,7 @@ def divergence_of(plan: Plan, form: StandardForm) -> float:
         return most_divergence(form)
     # A tuple that is listed twice has less entropy than its two rows.
     _, same = np.unique(plan.tuples, axis=0, return_inverse=True)
-    return max(surprise - entropy(np.bincount(same.ravel(), plan.weights)), 0.0)
+    return max(surprise - entropy(np.bincount(same.ravel(), plan.weights).astype(float)), 0.0)
 
 
 class MixedPlan(Plan):

@@ -14,7 +14,6 @@ from motviz.solvers.dependence.accounts import Account, independence
 from motviz.solvers.dependence.envelope import Coupling, DependencePoint, Envelope
 from motviz.solvers.dependence.mixture import divergence_of, most_divergence
 from motviz.solvers.dependence.trial import Trial
-from motviz.solvers.sinkhorn.rising_eta import largest_eta
 
 
 class Tracer:
@@ -28,7 +27,8 @@ class Tracer:
         self._form = form = StandardForm(problem.minimized_cost, problem.marginals)
         self._envelope = Envelope(*independence(form), form.cost.bounds())
         self._stages: list[search.Stage] = []
-        self._largest_eta, self._most = largest_eta(form), most_divergence(form)
+        self._largest_eta = min(tuning.MAX_ETA / form.scale, form.cost.largest_eta)
+        self._most = most_divergence(form)
         #: The usual mass beside a marginal's heaviest atom, which its errors are measured against.
         self._rare = float(np.mean(1 - np.maximum.reduceat(form.mass, form.starts[:-1])))
         self._optimum_gap = math.inf  # a solve that asks for no less would add nothing
@@ -139,6 +139,9 @@ class Tracer:
         envelope.add_line(eta, found.height)
         divergence *= divergence > found.noise
         self._stages.append(search.Stage(eta, divergence, tilts, blur, finish))
+        if not form.cost.exact_soft_min and divergence and search.is_flat(self._stages):
+            # The rounded cost's optimum is near, and a larger eta would only sharpen its errors.
+            self._largest_eta = max(stage.eta for stage in self._stages)
         return found
 
     def _goal(self, found: Account, eta: float) -> float:

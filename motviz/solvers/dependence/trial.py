@@ -10,7 +10,7 @@ from motviz.solvers.common.budget import Budget
 from motviz.solvers.common.form import StandardForm
 from motviz.solvers.common.options import Options
 from motviz.solvers.dependence import tuning
-from motviz.solvers.dependence.accounts import Account, account, log_factor
+from motviz.solvers.dependence.accounts import Account, account, centred, log_factor
 from motviz.solvers.dependence.envelope import Coupling
 from motviz.solvers.dependence.mixture import divergence_of
 from motviz.solvers.sinkhorn.rounding import round_scaling
@@ -30,10 +30,7 @@ class Trial(Scaling):
 
     @property
     def tilts(self) -> Floats:
-        """Centred, since constants change nothing but cost digits."""
-        starts, tilts = self.form.starts, self.log_scalings - self._log_mass
-        means = np.add.reduceat(tilts * self.form.mass, starts[:-1])
-        return tilts - np.repeat(means, np.diff(starts))
+        return centred(self.form, self.log_scalings - self._log_mass)
 
     def sweep(self, and_back: bool = True) -> float:
         met = self.gibbs.match_all(self._targets)

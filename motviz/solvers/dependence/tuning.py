@@ -8,6 +8,7 @@ UNSEEN = 0.05  # of an approximate oracle's error: nobody would see the gap narr
 FIRST_ETA = 1.0  # 1 / scales: a few sweeps converge here from nothing
 FIRST_DEPTH = 20  # most eta × (mean - least cost) at first, lest a rare tuple take over
 LEAST_ETA = 1e-9  # 1 / scales: below this the divergence is lost in rounding
+MAX_ETA = 1e6  # 1 / scales: and above this too, as its error grows like the square of eta
 GROWTH = 2.0  # of eta, at most: little enough that earlier stages predict the next
 SHRINKING = 1e3  # of eta, at most: towards independence, every start is good
 SAME_ETA = 1e-10  # relative distance at which two are one
