@@ -7,25 +7,37 @@ from motviz._numerics.maxflow import incidence
 from motviz.core.arrays import Flags, Floats, Ints
 from motviz.costs.network.network import Network
 
+GROWTH = 3.0  # of the states, for each node of the frontier
 MAX_BEAM = 512
 MAX_EFFORT = 3e7  # nodes looked at, about a tenth of a second
-EFFORT_PER_STATE = 1.0  # a longer search would cost more than it saves
+EFFORT_PER_STATE = 0.2  # a longer search would cost more than it saves
 
 
 def edge_order(network: Network, max_width: int) -> tuple[Ints, float]:
     """The edges that are no loops, and a rough count of states, infinite if it is too wide."""
     nodes, edges = network.nodes, np.flatnonzero(network.ends[:, 0] != network.ends[:, 1])
     ends = np.sort(network.ends[edges], axis=1)
-    pairs = np.column_stack(np.divmod(np.unique(ends @ [nodes, 1]), nodes))
+    codes = np.unique(ends @ [nodes, 1])
+    pairs = np.column_stack(np.divmod(codes, nodes))
     if len(pairs) > nodes * max_width:
         return edges, np.inf
-    touches = np.zeros((nodes, len(network.groups)), dtype=bool)
+    groups = np.zeros((len(pairs), len(network.groups)), dtype=bool)
     for index, group in enumerate(network.groups):
-        touches[network.ends[group], index] = True
+        groups[:, index] = np.isin(codes, np.sort(network.ends[group], axis=1) @ [nodes, 1])
+    members = np.nonzero(groups)
+    shares = np.searchsorted(members[0], np.arange(len(pairs) + 1)), members[1].copy()
     marked = np.zeros(nodes, dtype=bool)
     marked[network.terminal_nodes] = len(network.terminal_nodes) < nodes
-    growth = 3.0 + network.failing_nodes * marked.any() + 3 * network.directed
-    layout = *incidence(nodes, pairs), pairs.ravel(), touches, marked, growth, max_width
+    growth = GROWTH + network.failing_nodes * marked.any() + GROWTH * network.directed
+    layout = (
+        *incidence(nodes, pairs),
+        pairs.ravel(),
+        *shares,
+        groups.sum(axis=0),
+        marked,
+        growth,
+        max_width,
+    )
     ranks, size = _search(*layout, 2)
     beam = int(min(min(EFFORT_PER_STATE * size, MAX_EFFORT) / nodes**2, MAX_BEAM))
     if beam > 4:
@@ -42,21 +54,24 @@ def _search(
     first: Ints,
     arcs: Ints,
     tails: Ints,
-    touches: Flags,
+    first_share: Ints,
+    shares: Ints,
+    members: Ints,
     marked: Flags,
     growth: float,
     max_width: int,
     beam: int,
 ) -> tuple[Ints, float]:
-    """Beam search for the nodes' ranks. Each node of the frontier multiplies states by `growth`."""
-    nodes, groups = touches.shape
-    # A row has each node's rank and unplaced neighbours, each group's placed nodes, and totals.
-    unread, placed, totals = nodes, 2 * nodes, 2 * nodes + groups
-    rows, members = np.zeros((1, totals + 4), dtype=np.int32), np.zeros(groups, dtype=np.int64)
+    """Beam search for the nodes' ranks. Each node of the frontier multiplies states by `growth`.
+
+    Edge e is in the groups `shares[first_share[e] : first_share[e + 1]]`, of sizes `members`.
+    """
+    nodes, groups = len(marked), len(members)
+    # A row has each node's rank and unplaced neighbours, each group's read edges, and totals.
+    unread, read, totals = nodes, 2 * nodes, 2 * nodes + groups
+    rows, extra = np.zeros((1, totals + 4), dtype=np.int32), np.zeros(groups, dtype=np.int64)
     for node in range(nodes):
         rows[0, node], rows[0, unread + node] = -1, first[node + 1] - first[node]
-        for group in range(groups):
-            members[group] += touches[node, group]
     sizes, codes = np.zeros(1), np.zeros(1, dtype=np.int64)
     moves, scores = np.empty((beam * nodes, 6), dtype=np.int64), np.empty(beam * nodes)
     for rank in range(nodes):
@@ -69,12 +84,16 @@ def _search(
                     continue
                 width, opened = row[totals] + (left > 0), row[totals + 2] + 0
                 for arc in range(first[node], first[node + 1]):
-                    head = tails[arcs[arc] ^ 1]
-                    width -= row[head] >= 0 and row[unread + head] == 1
+                    head, edge = tails[arcs[arc] ^ 1], arcs[arc] >> 1
+                    if row[head] >= 0:
+                        width -= row[unread + head] == 1
+                        for share in range(first_share[edge], first_share[edge + 1]):
+                            group = shares[share]
+                            extra[group] += 1
+                            opened += row[read + group] + extra[group] == 1
+                            opened -= row[read + group] + extra[group] == members[group]
                 for group in range(groups):
-                    if touches[node, group]:
-                        opened += row[placed + group] == 0
-                        opened -= row[placed + group] == members[group] - 1
+                    extra[group] = 0
                 if width >= max_width:
                     continue
                 cut, marks = row[totals + 1] + 2 * left - degree, row[totals + 3] + marked[node]
@@ -102,9 +121,10 @@ def _search(
                 row[totals + column] = moves[move, 2 + column]
             row[node] = rank
             for arc in range(first[node], first[node + 1]):
-                row[unread + tails[arcs[arc] ^ 1]] -= 1
-            for group in range(groups):
-                row[placed + group] += touches[node, group]
+                head, edge = tails[arcs[arc] ^ 1], arcs[arc] >> 1
+                row[unread + head] -= 1
+                for share in range(first_share[edge], first_share[edge + 1]):
+                    row[read + shares[share]] += row[head] >= 0
             new_sizes[kept] = sizes[parent] + (scores[move] - sizes[parent]) / 4
             new_codes[kept], kept = code, kept + 1
             if kept == beam:

@@ -17,11 +17,12 @@ SAMPLES = 100_000
 MISS = 1e-3  # the chance that a sampled interval misses
 NEGLIGIBLE = 1e-12  # of the reliability and the unreliability, so much may be left out
 SMALL = 1e6  # up to this estimate of states, the whole diagram is built and kept
-LARGE = 2e9  # and up to this one, a long pass is worth trying at any availability
+LARGE = 2e8  # and up to this one, a long pass is worth trying at any availability
 QUICK_CAP = 500  # states a layer in the first pass, which finds the size of the answer
-CLOSE = 0.1  # of the unreliability: if the first pass drops less, a long one is tried
+CLOSE = 0.1  # of the unreliability: if the first pass drops less, a medium one is tried
+VERY_CLOSE = 100 * NEGLIGIBLE  # and if that drops less, a long one will be exact
 MAX_WORK = 200_000_000  # states of a long pass, were every layer full
-MAX_KEPT = 20_000_000  # the same where all layers stay in memory
+MAX_KEPT = 15_000_000  # of a medium pass, whose layers all fit in memory
 MAX_FLIPS = 1e10  # scenarios times parts squared, about a second of sampling
 RAREST = 1e-6  # a part that never fails has a sensitivity too, so its failure must be followed
 
@@ -55,7 +56,9 @@ def independent(network: Network, chances: Floats, samples: int, seed: int | Non
         factors = list(np.column_stack([1 - chances, chances]))
         return _summed(np.append(reading.diagram.final_probabilities(factors), 0.0))
     final = _final(reading, chances, 0.0, QUICK_CAP)
-    if not _summed(final).exact and _is_promising(reading, final):
+    if reading.size > LARGE and not _summed(final).exact and _is_within(final, CLOSE):
+        final = _final(reading, chances, _allowance(final), _cap(reading, MAX_KEPT))
+    if not _summed(final).exact and (reading.size <= LARGE or _is_within(final, VERY_CLOSE)):
         final = _final(reading, chances, _allowance(final), _cap(reading, MAX_WORK))
     summed = _summed(final)
     if summed.exact:
@@ -76,7 +79,8 @@ def sensitivities(network: Network, up: Floats, seed: int | None = 0) -> tuple[F
     if reading:
         guide = up.clip(RAREST, 1 - RAREST)
         final = _final(reading, guide, 0.0, QUICK_CAP)
-        cap = _cap(reading, MAX_KEPT) if _is_promising(reading, final) else QUICK_CAP
+        promising = reading.size <= LARGE or _is_within(final, CLOSE)
+        cap = _cap(reading, MAX_KEPT) if promising else QUICK_CAP
         layers = [arrows for arrows, _ in pruned_layers(reading, guide, _allowance(final), cap)]
         values, errors = slopes(reading.order, layers, SETTLED, up)
         if errors.max() <= np.sqrt(max(values.max(), 1 / samples) / samples):  # sampling's error
@@ -97,9 +101,8 @@ def _cap(reading: Reading, states: int) -> int:
     return max(QUICK_CAP, states // len(reading.order))
 
 
-def _is_promising(reading: Reading, quick: Floats) -> bool:
-    """Whether a long pass may be exact: the network is narrow, or a quick one came close."""
-    return bool(reading.size <= LARGE or quick[DROPPED] <= CLOSE * quick[DISCONNECTED])
+def _is_within(final: Floats, fraction: float) -> bool:
+    return bool(final[DROPPED] <= fraction * final[DISCONNECTED])
 
 
 def _summed(final: Floats) -> Reliability:

@@ -1,6 +1,7 @@
 """Independent failures of links, nodes and groups, against enumeration."""
 
 import itertools
+import math
 from fractions import Fraction
 
 import networkx as nx
@@ -122,3 +123,15 @@ def test_the_corners_of_a_grid():
     corners = [(0, 0), (0, 2), (2, 0), (2, 2)]
     answer = mv.independent_reliability(nx.grid_2d_graph(3, 3), 0.9, corners)
     assert answer.value == pytest.approx(0.950130414558, abs=1e-12)
+
+
+@pytest.mark.parametrize(("nodes", "kind"), [(16, nx.Graph), (8, nx.DiGraph)])
+def test_a_clique_that_fills_every_slot(nodes, kind):
+    # Gilbert's recursion over the number of nodes that the first one reaches.
+    down, whole = Fraction(1, 64), {}
+    for n in range(1, nodes + 1):
+        cuts = (math.comb(n - 1, k - 1) * whole[k] * down ** (k * (n - k)) for k in range(1, n))
+        whole[n] = 1 - sum(cuts)
+    answer = mv.independent_reliability(nx.complete_graph(nodes, kind), float(1 - down))
+    assert answer.exact
+    assert answer.unreliability == pytest.approx(float(1 - whole[nodes]), rel=2e-12, abs=0)
