@@ -40,6 +40,10 @@ class Reading:
     size: float
     verdict: int
 
+    @property
+    def directed(self) -> bool:
+        return self.start is states.DIRECTED_START
+
     def advance(self, layer: int, known: Ints) -> tuple[Ints, Ints]:
         """The open states after a layer, and `arrows[atom, state]` from those before."""
         step = self.steps[layer]
@@ -47,7 +51,7 @@ class Reading:
             children = known.repeat(2, axis=0)
             children[::2, 0] |= step  # all bits at once mean DISCONNECTED
         else:
-            read = states.read_edge if known.shape[1] == 2 else states.read_arc
+            read = states.read_arc if self.directed else states.read_edge
             children = read(known, step)
         if layer == len(self.steps) - 1:
             children[children[:, 0] >= 0, 0] = ~self.verdict
@@ -64,7 +68,7 @@ class Reading:
             known, arrows = self.advance(layer, known)
             layers.append(arrows)
             count += len(known)
-            if count > MAX_STATES or (known.shape[1] == 3 and (arrows == DROPPED).any()):
+            if count > MAX_STATES or (self.directed and (arrows == DROPPED).any()):
                 return None
         return Diagram(self.order, _merged(layers), 2)
 
@@ -92,6 +96,7 @@ def _cached(
     ends, *groups = (np.frombuffer(packed, dtype=np.int64).copy() for packed in edges)
     network = Network(nodes, ends.reshape(-1, 2), terminals, kind[0], kind[1], tuple(groups))
     labels = components(nodes, network.ends)[network.terminal_nodes]
+    order: Ints
     if len(labels) == 1 or np.ptp(labels):
         order, size, verdict = np.arange(0), 1.0, CONNECTED if len(labels) == 1 else DISCONNECTED
     else:
@@ -160,7 +165,8 @@ def _steps(network: Network, order: list[int]) -> dict[int, Ints | int] | None:
 
 def _merged(layers: list[Ints]) -> list[Ints]:
     """From the last layer back, make one state of all those with the same successors."""
-    merged, names = [], np.arange(SETTLED)
+    merged: list[Ints] = []
+    names = np.arange(SETTLED)
     ends = np.array([[DISCONNECTED, CONNECTED]] * 2)
     while len(layers) > 1:
         pairs = names[layers.pop().T]
@@ -170,4 +176,5 @@ def _merged(layers: list[Ints]) -> list[Ints]:
         found, numbers = states.distinct(pairs)
         merged.append(np.concatenate([ends, found.T], axis=1).astype(np.int32, order="C"))
         names = np.concatenate([np.arange(SETTLED), numbers - (numbers > DROPPED)])
-    return [names[first].astype(np.int32, order="C") for first in layers] + merged[::-1]
+    merged += [names[first].astype(np.int32, order="C") for first in layers]
+    return merged[::-1]

@@ -21,23 +21,15 @@ def edge_order(network: Network, max_width: int) -> tuple[Ints, float]:
     pairs = np.column_stack(np.divmod(codes, nodes))
     if len(pairs) > nodes * max_width:
         return edges, np.inf
-    groups = np.zeros((len(pairs), len(network.groups)), dtype=bool)
-    for index, group in enumerate(network.groups):
-        groups[:, index] = np.isin(codes, np.sort(network.ends[group], axis=1) @ [nodes, 1])
-    members = np.nonzero(groups)
-    shares = np.searchsorted(members[0], np.arange(len(pairs) + 1)), members[1].copy()
+    members = [_places(codes, np.sort(network.ends[g]) @ [nodes, 1]) for g in network.groups]
+    sizes = np.array(list(map(len, members)), dtype=np.int64)
+    shared = np.concatenate([np.arange(0), *members])
+    first_share = np.searchsorted(np.sort(shared), np.arange(len(pairs) + 1))
+    shares = first_share, np.arange(len(sizes)).repeat(sizes)[np.argsort(shared)], sizes
     marked = np.zeros(nodes, dtype=bool)
     marked[network.terminal_nodes] = len(network.terminal_nodes) < nodes
     growth = GROWTH + network.failing_nodes * marked.any() + GROWTH * network.directed
-    layout = (
-        *incidence(nodes, pairs),
-        pairs.ravel(),
-        *shares,
-        groups.sum(axis=0),
-        marked,
-        growth,
-        max_width,
-    )
+    layout = (*incidence(nodes, pairs), pairs.ravel(), *shares, marked, growth, max_width)
     ranks, size = _search(*layout, 2)
     beam = int(min(min(EFFORT_PER_STATE * size, MAX_EFFORT) / nodes**2, MAX_BEAM))
     if beam > 4:
@@ -47,6 +39,12 @@ def edge_order(network: Network, max_width: int) -> tuple[Ints, float]:
     np.maximum.at(last, early, late)
     # Of a new node's edges, those that let a neighbour leave come first.
     return edges[np.lexsort((early, last[early], late))], size
+
+
+def _places(ascending: Ints, wanted: Ints) -> Ints:
+    """Where the wanted entries are, without repeats and without those that are missing."""
+    places = np.searchsorted(ascending, wanted)
+    return np.unique(places[places < np.searchsorted(ascending, wanted, side="right")])
 
 
 @kernel

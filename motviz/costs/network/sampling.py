@@ -60,7 +60,7 @@ def _layout(network: Network) -> tuple[int, Ints, Ints, Ints, Ints, Ints, bool]:
     source = int(terminals[0])
     hops = graphs.shortest_path(nodes, ends, np.ones(len(ends)), source, source)[0]
     order = np.argsort(hops[ends].sum(axis=1), kind="stable")
-    shared = np.empty((0, 2), dtype=np.int64)
+    shared: Ints = np.empty((0, 2), dtype=np.int64)
     if network.parts > len(ends):
         shared = network.needs[network.needs[:, 1] >= len(ends)]
         shared[:, 0] = np.argsort(order)[shared[:, 0]]

@@ -70,11 +70,12 @@ def slopes(
 
     `layers` has the arrows of the open states, which are numbered from `settled`.
     """
-    masses, dropped = [np.ones(1)], [0.0]
+    masses: list[Floats] = [np.ones(1)]
+    dropped = [0.0]
     for part, arrows in zip(order, layers, strict=True):
         weights = np.outer([1 - up[part], up[part]], masses[-1][: arrows.shape[1]])
         pushed = np.bincount(arrows.ravel(), weights.ravel(), minlength=settled)
-        masses.append(pushed[settled:])
+        masses.append(pushed[settled:].astype(float, copy=False))
         dropped.append(dropped[-1] + pushed[DROPPED:settled].sum())
     ahead = np.zeros((settled, 3))
     ahead[DISCONNECTED, 0], ahead[DROPPED:, 2] = 1.0, 1.0

@@ -23,6 +23,7 @@ CLOSE = 0.1  # of the unreliability: if the first pass drops less, a medium one 
 VERY_CLOSE = 100 * NEGLIGIBLE  # and if that drops less, a long one will be exact
 MAX_WORK = 200_000_000  # states of a long pass, were every layer full
 MAX_KEPT = 15_000_000  # of a medium pass, whose layers all fit in memory
+ARC_EFFORT = 4  # a directed state takes so many times as long
 MAX_FLIPS = 1e10  # scenarios times parts squared, about a second of sampling
 RAREST = 1e-6  # a part that never fails has a sensitivity too, so its failure must be followed
 
@@ -98,7 +99,8 @@ def _allowance(final: Floats) -> float:
 
 
 def _cap(reading: Reading, states: int) -> int:
-    return max(QUICK_CAP, states // len(reading.order))
+    effort = ARC_EFFORT if reading.directed else 1
+    return max(QUICK_CAP, states // (effort * len(reading.order)))
 
 
 def _is_within(final: Floats, fraction: float) -> bool:
