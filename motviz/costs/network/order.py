@@ -17,11 +17,11 @@ def edge_order(network: Network, max_width: int) -> tuple[Ints, float]:
     """The edges that are no loops, and a rough count of states, infinite if it is too wide."""
     nodes, edges = network.nodes, np.flatnonzero(network.ends[:, 0] != network.ends[:, 1])
     ends = np.sort(network.ends[edges], axis=1)
-    codes = np.unique(ends @ [nodes, 1])
+    codes = np.unique(np.dot(ends, (nodes, 1)))
     pairs = np.column_stack(np.divmod(codes, nodes))
     if len(pairs) > nodes * max_width:
         return edges, np.inf
-    members = [_places(codes, np.sort(network.ends[g]) @ [nodes, 1]) for g in network.groups]
+    members = [_places(codes, np.dot(np.sort(network.ends[g]), (nodes, 1))) for g in network.groups]
     sizes = np.array(list(map(len, members)), dtype=np.int64)
     shared = np.concatenate([np.arange(0), *members])
     first_share = np.searchsorted(np.sort(shared), np.arange(len(pairs) + 1))
