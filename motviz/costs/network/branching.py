@@ -9,7 +9,7 @@ from motviz._numerics.halting import halt_if_told
 from motviz.core.arrays import Floats, Ints
 
 TIE = 1e-13  # lengths this close are equal but for rounding
-WORK = 3e7  # subproblems times their size, after which a search gives up: some seconds
+WORK = 1e7  # subproblems times their size, after which a search gives up: some seconds
 OVERHEAD = 500  # of a subproblem in Python, in parts
 
 
@@ -25,13 +25,14 @@ class Relaxed(NamedTuple):
 
     sets: list[Ints]
     children: Iterable[tuple[float, Any]] = ()
+    count: int = 1  # of the subproblems that it took
 
 
 class Family(Protocol):
     """The cuts of a network, or its connections."""
 
-    def guesses(self, lengths: Floats, limit: float) -> list[Ints]:
-        """Sets that are likely to be short, found fast."""
+    def guesses(self, lengths: Floats, limit: float, capacity: Floats) -> list[Ints]:
+        """Some sets shorter than `limit` that pack well together, if they are found fast."""
 
     def relax(self, lengths: Floats, limit: float, subproblem: Any) -> Relaxed:
         """Unless a child holds it, a shortest set under `limit` is met. None is the whole."""
@@ -51,10 +52,10 @@ def search(
     ticket, sets = count(), []
     pending: list[tuple[float, int, Any]] = [(0.0, 0, None)]
     left = max(int(WORK / (len(lengths) + OVERHEAD)), 1)
-    while pending and pending[0][0] < limit - TIE and left and not interrupted():
+    while pending and pending[0][0] < limit - TIE and left > 0 and not interrupted():
         halt_if_told()
         bound, _, subproblem = heapq.heappop(pending)
-        met, children = family.relax(lengths, limit - TIE, subproblem)
+        met, children, done = family.relax(lengths, limit - TIE, subproblem)
         short = [(length, s) for s in met if (length := float(lengths[s].sum())) < limit]
         if short:
             short.sort(key=lambda pair: -pair[0])
@@ -62,5 +63,5 @@ def search(
             limit, left = short[-1][0], min(left, enough or left)
         for lower, child in children:
             heapq.heappush(pending, (max(lower, bound), -next(ticket), child))
-        left -= 1
+        left -= done
     return Found(sets, min(limit, pending[0][0]) if pending else limit)

@@ -18,6 +18,9 @@ from motviz.costs.network.branching import Relaxed
 from motviz.costs.network.network import Network
 from motviz.costs.network.packing import Spells
 
+NUDGES = (1.0, 1e-6)  # in all, added to the lengths: first for variety, and then only to break ties
+TREES_A_ROUND = 8
+
 
 class Connections:
     """An arc has tolls: its head, its link and its groups. A tree pays each toll once.
@@ -44,10 +47,24 @@ class Connections:
         self._tolls = np.array([toll for tolls in lists for toll in tolls], dtype=np.int64)
         self._graph = ends, *incidence(network.nodes, ends), self._starts
 
-    def guesses(self, lengths: Floats, limit: float) -> list[Ints]:
+    def short_tree(self, lengths: Floats) -> Ints | None:
+        """A connection that is seldom much longer than the shortest, or None if there is none."""
         extra = np.zeros(len(self._starts) - 1)
         tolls = self._tree(self._by_toll(lengths), extra, self._network.terminal_nodes)
-        return [] if tolls is None else [self._parts(tolls)]
+        return None if tolls is None else self._parts(tolls)
+
+    def guesses(self, lengths: Floats, limit: float, capacity: Floats) -> list[Ints]:
+        """Trees that avoid each other, and the scarce parts."""
+        found: list[Ints] = []
+        for nudge in NUDGES:
+            shunned = 1 / np.maximum(capacity / capacity.max(), 1e-3)
+            while len(found) < TREES_A_ROUND:
+                tree = self.short_tree(lengths + nudge * shunned / shunned.sum())
+                if tree is None or lengths[tree].sum() >= limit:
+                    break
+                found.append(tree)
+                shunned[tree] *= 3
+        return found
 
     def greedy_cuts(self, capacity: Floats) -> tuple[Spells, Floats, Ints | None]:
         """Cuts that fit into `capacity`, their weights, and a connection that they fill."""

@@ -4,6 +4,7 @@ Groups make the problem hard. Their lengths are spread over their links, which g
 and then a group is either paid for in full or ruled out.
 """
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,17 @@ from motviz._numerics.compiled import kernel
 from motviz._numerics.halting import halt_flag, halt_if_told
 from motviz._numerics.maxflow import incidence
 from motviz.core.arrays import Flags, Floats, Ints
-from motviz.costs.network.branching import Relaxed
+from motviz.costs.network.branching import TIE, Relaxed
 from motviz.costs.network.network import Network
+
+OPEN, PAID, BANNED = 0, 1, 2
+WORK_A_CALL = 5e4  # subproblems times parts: milliseconds, and enough for a round of the LP
+NUDGES = (2e-2, 1e-3, 1e-6)  # of the way to the limit: cuts of few parts pack best, and come first
+LAYERS, CUTS_A_ROUND = 20, 200  # more would slow the LP by more than the rounds that they save
 
 
 class Cuts:
-    """A subproblem is the groups paid for, those ruled out, and the first terminal cut off."""
+    """A subproblem is what is decided about each group, and the first terminal that is cut off."""
 
     def __init__(self, network: Network) -> None:
         self._network, nodes = network, network.nodes
@@ -31,32 +37,103 @@ class Cuts:
         shared = network.needs[network.needs[:, 1] >= network.first_group]
         self._shared = np.searchsorted(shared[:, 0], np.arange(network.parts + 1)), *shared.T.copy()
 
-    def guesses(self, lengths: Floats, limit: float) -> list[Ints]:
-        return self.relax(lengths, limit, None).sets
+    def guesses(self, lengths: Floats, limit: float, capacity: Floats) -> list[Ints]:
+        for nudge in NUDGES:
+            layers = self._layers(lengths + nudge * (limit - lengths), limit)
+            if found := [cut for cut in layers if lengths[cut].sum() < limit]:
+                return found
+        return []
+
+    def _layers(self, lengths: Floats, limit: float) -> list[Ints]:
+        """Short cuts, and then those behind them. Branching gives variety enough by itself."""
+        network, terminals, found = self._network, self._network.terminal_nodes, []
+        for _ in range(LAYERS):
+            sets = self._explore(lengths, limit, None, False, terminals).sets
+            found += sets
+            if len(sets) <= len(network.vital) or network.groups or len(found) > CUTS_A_ROUND:
+                break
+            lengths[np.concatenate(sets)] = limit
+            terminals = terminals if network.directed else terminals[::-1].copy()
+        return found
 
     def relax(self, lengths: Floats, limit: float, subproblem: Any) -> Relaxed:
-        terminals = self._network.terminal_nodes
-        paid, banned, target = subproblem or ((), (), 0)
-        asked, spent = lengths.copy(), float(lengths[list(paid)].sum())
-        asked[list(paid)], asked[list(banned)] = 0.0, np.inf
-        prices = _prices(asked, *self._shared)
-        sinks = terminals[: target + 1] if target else terminals
-        flows, marks, crossed = _sink_cuts(
-            *self._graph, prices, sinks, target or 1, limit - spent, halt_flag()
+        return self._explore(lengths, limit, subproblem, True, self._network.terminal_nodes)
+
+    def _explore(
+        self, lengths: Floats, limit: float, subproblem: Any, only_best: bool, terminals: Ints
+    ) -> Relaxed:
+        network = self._network
+        size = (
+            2 * (len(network.terminal_nodes) + int(WORK_A_CALL / network.parts))
+            if network.groups
+            else 1
+        )
+        decisions = np.zeros((size, len(network.groups)), np.int8)
+        targets = np.zeros(size, np.int64)
+        decisions[0], targets[0] = subproblem or (OPEN, 0)
+        bounds, queue = np.zeros(size), (decisions, targets)
+        layout = self._graph, self._shared, terminals
+        done, made, marks, parts = _branch(
+            *layout, lengths, limit, only_best, *queue, bounds, halt_flag()
         )
         halt_if_told()
-        sets = [] if subproblem else list(self._network.vital[:, None])
-        children = []
-        for place in np.flatnonzero(flows < limit - spent).tolist():
-            cut, group = crossed[marks[place] : marks[place + 1]], -1
-            if self._network.groups:
-                cut, group = _with_groups(cut, asked, prices, *self._shared)
-            sets.append(np.unique(cut))
-            if group >= 0:
-                children.append((spent + flows[place], (paid, (*banned, group), place)))
-                lower = spent + max(flows[place], lengths[group])
-                children.append((lower, ((*paid, group), banned, place)))
-        return Relaxed(sets, children)
+        sets = [np.sort(parts[start:stop]) for start, stop in pairwise(marks.tolist())]
+        sets += [] if subproblem else list(network.vital[:, None])
+        left = ((bounds[i], (decisions[i].copy(), targets[i])) for i in range(done, made))
+        return Relaxed(sets, left, done)
+
+
+@kernel
+def _branch(
+    graph: tuple[Ints, Ints, Ints, Ints],
+    shared: tuple[Ints, Ints, Ints],
+    terminals: Ints,
+    lengths: Floats,
+    limit: float,
+    only_best: bool,
+    decisions: Ints,
+    targets: Ints,
+    bounds: Floats,
+    halt: Flags,
+) -> tuple[int, int, Ints, Ints]:
+    """Work through a queue of subproblems, which holds one at first, until it is empty or full.
+
+    Return how many were done and made, where each cut begins in a list of parts, and that list.
+    """
+    first_group, done, made = len(lengths) - decisions.shape[1], 0, 1
+    marks, parts = [0], [0][:0]
+    while done == 0 or (done < made and made + 2 <= len(targets)):
+        decided, target, asked, spent = decisions[done], targets[done], lengths.copy(), 0.0
+        done += 1
+        for group in range(len(decided)):
+            if decided[group] != OPEN:
+                spent += lengths[first_group + group] if decided[group] == PAID else 0.0
+                asked[first_group + group] = 0.0 if decided[group] == PAID else np.inf
+        prices = _prices(asked, *shared)
+        sinks = terminals[: target + 1] if target else terminals
+        flows, starts, crossed = _sink_cuts(
+            *graph, prices, sinks, max(target, 1), limit - spent, halt
+        )
+        for place in range(len(flows)):
+            if spent + flows[place] >= limit:
+                continue
+            cut, length = crossed[starts[place] : starts[place + 1]], 0.0
+            group = _use_groups(cut, asked, prices, *shared) if len(decided) else -1
+            for part in cut:
+                if part < first_group or part not in parts[marks[-1] :]:
+                    parts.append(part)
+                    length += lengths[part]
+            if length < limit:
+                marks.append(len(parts))
+                limit = length - TIE if only_best else limit
+            del parts[marks[-1] :]
+            for choice in range(PAID, BANNED + 1 if group >= 0 else PAID):
+                for other in range(len(decided)):
+                    decisions[made, other] = (
+                        choice if first_group + other == group else decided[other]
+                    )
+                targets[made], bounds[made], made = place, spent + flows[place], made + 1
+    return done, made, np.array(marks), np.array(parts)
 
 
 @kernel
@@ -80,11 +157,11 @@ def _prices(lengths: Floats, first: Ints, links: Ints, groups: Ints) -> Floats:
 
 
 @kernel
-def _with_groups(
+def _use_groups(
     cut: Ints, lengths: Floats, prices: Floats, first: Ints, links: Ints, groups: Ints
-) -> tuple[Ints, int]:
-    """Put groups in the place of links while that pays. Also name the group to branch on, or -1."""
-    cut, worth, branch, most = cut.copy(), np.zeros(len(lengths)), -1, 0.0
+) -> int:
+    """Put groups in the place of links while that pays. Return the group to branch on, or -1."""
+    worth, branch, most = np.zeros(len(lengths)), -1, 0.0
     for link in cut:
         for group in groups[first[link] : first[link + 1]]:
             if 0 < prices[link] < lengths[link] and lengths[group] < np.inf:
@@ -100,7 +177,7 @@ def _with_groups(
                 if worth[group] > lengths[group] and worth[group] / lengths[group] > most:
                     best, most = group, worth[group] / lengths[group]
         if best < 0:
-            return cut, branch
+            return branch
         for place, link in enumerate(cut):
             for group in groups[first[link] : first[link + 1]]:
                 if group == best:

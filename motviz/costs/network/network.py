@@ -2,19 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from motviz._numerics import graphs
-from motviz._numerics.halting import halt_if_told
+from motviz._numerics.halting import halt_flag, halt_if_told
 from motviz._numerics.maxflow import source_side
 from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.runs import RunTable
 from motviz.costs.network.history import connected_rows
-from motviz.costs.network.reach import reached_rows
-
-BATCH_CELLS = 2**22  # of a table in runs, written out at a time
+from motviz.costs.network.reach import reached_along, reached_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,11 +85,8 @@ class Network:
     def connected(self, working: Ints | Flags | RunTable) -> Flags:
         """Whether the terminals are connected in each scenario, a row of zeros and ones."""
         if not self.is_plain and isinstance(working, RunTable):
-            rows, batch = iter(working), 1 + BATCH_CELLS // self.parts
-            batches = (np.array(list(islice(rows, batch))) for _ in range(0, len(working), batch))
-            return np.concatenate([self.connected(scenarios) for scenarios in batches])
+            return self._connected_runs(working)
         if not self.is_plain:
-            halt_if_told()
             flags = np.require(np.asarray(working) != 0, bool, ["C", "W"])
             layout = self.nodes, self.ends, self.needs, self.terminal_nodes, self.directed
             return reached_rows(*layout, flags) & flags[:, self.vital].all(axis=1)
@@ -103,6 +98,25 @@ class Network:
         narrow = working.view(bool) if working.itemsize == 1 else working  # spares a huge copy
         flags = np.require(narrow, bool, ["C", "W"])
         return graphs.are_connected(self.nodes, self.ends, flags, source, sink)
+
+    def _connected_runs(self, working: RunTable) -> Flags:
+        rows, edges = len(working), len(self.ends)
+        parts, first, stop = (column[working.atoms == 0] for column in working.runs())
+        if plain := self.links_alone:
+            runs = np.searchsorted(working.starts, rows * edges)
+            links = RunTable((rows, edges), working.starts[:runs], working.atoms[:runs])
+            joined = plain.connected(links)
+        else:
+            steps = np.repeat([1, -1], len(parts)), (np.append(first, stop), np.tile(parts, 2))
+            needs = np.ones(len(self.needs), np.int64), self.needs.T[::-1]
+            table = csr_array(steps, (rows + 1, self.parts)) @ csr_array(needs, (self.parts, edges))
+            changes = np.column_stack([*table.tocoo().coords, table.data])
+            layout = self.nodes, self.ends, self.terminal_nodes, self.directed
+            joined = reached_along(*layout, rows, changes, halt_flag())
+            halt_if_told()
+        vital = np.isin(parts, self.vital)
+        fall, rise = (np.bincount(row[vital], minlength=rows + 1) for row in (first, stop))
+        return joined & (np.cumsum(fall - rise)[:rows] == 0)
 
     def lightest_cut(self, weights: Floats) -> Flags | None:
         """The lightest edges whose failure disconnects a plain network, or None if none can."""

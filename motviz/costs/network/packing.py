@@ -36,6 +36,10 @@ class Spells(NamedTuple):
     stop: Ints
 
 
+NO_SETS = Spells(*np.empty((3, 0), dtype=np.int64))
+Finder = Callable[[Floats, float], Found]
+
+
 class Packing(NamedTuple):
     """Sets of edges with their probabilities, and the lengths that prove them best.
 
@@ -46,6 +50,19 @@ class Packing(NamedTuple):
     weights: Floats
     lengths: Floats
     full: bool = False
+
+    @staticmethod
+    def covered(sets: Spells, weights: Floats, lengths: Flags | Floats, full: object) -> "Packing":
+        return Packing(sets, weights, lengths * float(not full), bool(full))
+
+    @staticmethod
+    def always(edges: int) -> "Packing":
+        """The empty set, all the time."""
+        return Packing(NO_SETS, np.ones(1), np.zeros(edges), full=True)
+
+    @staticmethod
+    def never(cover: Flags) -> "Packing":
+        return Packing.covered(NO_SETS, np.empty(0), cover, False)
 
     def bound(self, capacity: Floats) -> float:
         """The most that any packing holds."""
@@ -66,9 +83,7 @@ class PackingLP:
             all sets, which is the limit unless the search gave up.
     """
 
-    def __init__(
-        self, capacity: Floats, cover: Flags, shorter_than: Callable[[Floats, float], Found]
-    ) -> None:
+    def __init__(self, capacity: Floats, cover: Flags, shorter_than: Finder) -> None:
         edges, self._size = len(capacity), float(capacity[cover].sum())
         self._unit, self._shorter_than = min(self._size, 1.0) / TOTAL_MASS, shorter_than
         self._highs, none, zeros = new_highs(), np.empty(0, dtype=np.int32), np.zeros(edges + 1)

@@ -8,7 +8,8 @@ import pytest
 from scipy.optimize import linprog
 
 import motviz as mv
-from motviz.costs.network import extremes
+from motviz.core.runs import RunTable
+from motviz.costs.network import branching, cuts, extremes
 
 
 def random_arguments(seed, parts=10):
@@ -84,3 +85,52 @@ def test_the_corners_of_a_grid():
     for case, expected in (("worst", 0.6), ("best", 1.0)):
         result = mv.solve(mv.network_reliability(grid, 0.9, case, corners))
         assert (result.value, result.bound) == pytest.approx((expected, expected))
+
+
+@pytest.mark.parametrize("seed", range(80, 100))
+def test_scenarios_in_runs_are_judged_like_any_others(seed):
+    arguments = random_arguments(seed, parts=14)
+    network = mv.network_reliability(**arguments).network
+    table = (np.random.default_rng(seed).random((40, network.parts)) < 0.8).astype(np.int8)
+    starts = np.flatnonzero(np.diff(table, axis=0, prepend=2).T)
+    runs = RunTable(table.shape, starts, table.T.ravel()[starts])
+    assert network.connected(runs).tolist() == [is_connected(row, **arguments) for row in table]
+
+
+def tangled(seed, case):
+    """So many groups that neither guesses nor bounds settle the matter."""
+    rng, graph = np.random.default_rng(seed), nx.petersen_graph()
+    graph.remove_node(9)
+    low, links = (0.97 if case == "worst" else 0.5), list(graph.edges)
+    groups = {
+        group: (rng.uniform(low, low + 0.02), [links[i] for i in rng.choice(12, 4, replace=False)])
+        for group in range(5)
+    }
+    return mv.network_reliability(graph, low + 0.02, case, [0, 2, 6, 8], groups=groups)
+
+
+@pytest.mark.parametrize("case", ["worst", "best"])
+def test_the_search_finds_the_lightest_of_all_scenarios(case):
+    cost = tangled(0, case).cost
+    cost = cost.negated() if case == "best" else cost
+    scenarios = np.arange(2**cost.k)[:, None] >> np.arange(cost.k) & 1
+    values, oracle = cost.evaluate(scenarios), cost.minimizer()
+    for lengths in np.random.default_rng(0).random((30, cost.k)) ** 2 / 4:
+        gains = -lengths if case == "best" else lengths
+        lower, atoms = oracle.argmin(np.column_stack([0 * gains, gains]).ravel(), 0.0)
+        reduced = values - scenarios @ gains
+        attained = reduced[atoms @ 2 ** np.arange(cost.k)]
+        assert (lower, attained) == pytest.approx((reduced.min(),) * 2, abs=1e-12)
+
+
+@pytest.mark.parametrize("case", ["worst", "best"])
+def test_a_search_that_gives_up_leaves_a_true_gap_and_says_so(case, monkeypatch):
+    problem = tangled(0, case)
+    optimum = mv.solve(problem).value
+    monkeypatch.setattr(branching, "WORK", 0)
+    monkeypatch.setattr(cuts, "WORK_A_CALL", 0)
+    result = mv.solve(problem)
+    low, high = sorted([result.value, result.bound])
+    assert low - 1e-12 <= optimum <= high + 1e-12
+    assert result.status != "optimal"
+    assert "gave up" in result.route

@@ -1,0 +1,105 @@
+"""The worst and the best case where only undirected edges fail, and perhaps every terminal."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from motviz._numerics import graphs
+from motviz.core.arrays import Flags, Floats, Ints
+from motviz.costs.network import timeline, trees
+from motviz.costs.network.branching import Found
+from motviz.costs.network.network import Network
+from motviz.costs.network.packing import NO_SETS, Finder, Packing, PackingLP, Spells
+
+PATHS_A_ROUND = 30
+
+
+def pack_cuts(network: Network, down: Floats, interrupted: Callable[[], bool]) -> Packing:
+    edges = len(down)
+    connection = network.lightest_connection(down)
+    if connection is None:
+        return Packing.always(edges)
+    if down[connection].sum() == 0:
+        return Packing.never(connection)
+    if network.terminals is not None:
+        return _distance_levels(network, down, connection)
+    # A spanning tree crosses every cut, and its weight is at most twice the optimum.
+    return PackingLP(down, connection, cut_finder(network)).solve(down, interrupted)
+
+
+def pack_connections(network: Network, up: Floats, interrupted: Callable[[], bool]) -> Packing:
+    edges = len(up)
+    cut = network.lightest_cut(up)
+    if cut is None:
+        return Packing.always(edges)
+    if up[cut].sum() == 0:
+        return Packing.never(cut)
+    if network.terminals is not None:
+        return _paths(network, up, cut, interrupted)
+    value, shares, amounts = trees.strength(network.nodes, network.ends, up)
+    stretches, until = trees.decompose(network.nodes, network.ends, amounts, interrupted)
+    if not stretches:
+        return Packing.covered(NO_SETS, np.empty(0), shares, not shares.any())
+    sets, weights = timeline.from_stretches(stretches, until)
+    return Packing(*timeline.within(sets, value * weights, up), shares, full=not shares.any())
+
+
+def cut_finder(network: Network) -> Finder:
+    def light_cuts(lengths: Floats, limit: float) -> Found:
+        cuts = graphs.light_cuts(network.nodes, network.ends, lengths, limit, False)
+        return Found(cuts, min((lengths[cut].sum() for cut in cuts), default=limit))
+
+    return light_cuts
+
+
+def after_nodes(links: Packing, down: Floats) -> Packing:
+    """Add the nodes, each a cut by itself, to a packing of the edges' cuts."""
+    nodes = np.arange(len(links.lengths), len(down))
+    rows = len(links.weights) + np.arange(len(nodes))
+    spells = Spells(*np.hstack([links.sets, (nodes, rows, rows + 1)]))
+    weights, lengths = np.append(links.weights, down[nodes]), np.append(links.lengths, rows >= 0)
+    return Packing.covered(spells, weights, lengths, links.full or weights.sum() >= 1)
+
+
+def with_nodes(links: Packing, up: Floats) -> Packing:
+    """Add all nodes to each tree of a packing."""
+    nodes, total = np.arange(len(links.lengths), len(up)), links.weights.sum()
+    rows = np.full(len(nodes), len(links.weights))
+    spells = Spells(*np.hstack([links.sets, (nodes, 0 * rows, rows)]))
+    weakest, lengths = nodes[up[nodes].argmin()], np.append(links.lengths, 0 * rows)
+    weights = links.weights * min(up[weakest] / (total or 1.0), 1.0)
+    if up[weakest] < links.bound(up[: nodes[0]]):
+        return Packing.covered(spells, weights, np.arange(len(up)) == weakest, False)
+    return Packing(spells, weights, lengths, links.full)
+
+
+def _distance_levels(network: Network, down: Floats, path: Flags) -> Packing:
+    """At time t, cut the nodes within distance t of the source from the rest."""
+    source, sink = network.terminals or (0, 0)
+    distance = graphs.shortest_path(network.nodes, network.ends, down, source, sink)[0]
+    levels = np.unique(distance.clip(max=min(distance[sink], 1.0)))
+    first, stop = np.searchsorted(levels[:-1], np.sort(distance[network.ends], axis=1)).T
+    edges = np.flatnonzero(first < stop)
+    cuts = Spells(edges, first[edges], stop[edges])
+    return Packing.covered(cuts, np.diff(levels), path, distance[sink] > 1)
+
+
+def _paths(network: Network, up: Floats, cut: Flags, interrupted: Callable[[], bool]) -> Packing:
+    """A maximum flow of at most 1, as paths."""
+    flow = float(up[cut].sum())
+    # Among paths of equal length, few and reliable edges come first.
+    nudge = 1e-13 / (len(up) * np.maximum(up / up.max(), 1e-2))
+
+    def short_paths(lengths: Floats, limit: float) -> Found:
+        found: list[Ints] = []
+        uses = np.ones(len(up))
+        for _ in range(PATHS_A_ROUND):
+            path = network.lightest_connection(lengths + nudge * uses)
+            if path is None or lengths[path].sum() >= limit:
+                break
+            found.append(np.flatnonzero(path))
+            uses += 4 * path
+        return Found(found, 0.0)
+
+    sets, weights, *_ = PackingLP(up, cut, short_paths).solve(up, interrupted)
+    return Packing.covered(sets, weights, cut, flow >= 1)
