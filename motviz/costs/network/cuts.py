@@ -101,7 +101,7 @@ def _branch(
     Return how many were done and made, where each cut begins in a list of parts, and that list.
     """
     first_group, done, made = len(lengths) - decisions.shape[1], 0, 1
-    marks, parts = [0], [0][:0]
+    marks, parts, wanted = [0], [0][:0], limit
     while done == 0 or (done < made and made + 2 <= len(targets)):
         decided, target, asked, spent = decisions[done], targets[done], lengths.copy(), 0.0
         done += 1
@@ -123,9 +123,9 @@ def _branch(
                 if part < first_group or part not in parts[marks[-1] :]:
                     parts.append(part)
                     length += lengths[part]
-            if length < limit:
+            if length < wanted:
                 marks.append(len(parts))
-                limit = length - TIE if only_best else limit
+                limit = min(limit, length - TIE) if only_best else limit
             del parts[marks[-1] :]
             for choice in range(PAID, BANNED + 1 if group >= 0 else PAID):
                 for other in range(len(decided)):
@@ -214,10 +214,12 @@ def _sink_cuts(
             search += 1
             stamp[sink], queue[0], reached, index, source = search, sink, 1, 0, -1
             while source < 0 and index < reached:
-                for arc in arcs[first[queue[index]] : first[queue[index] + 1]]:
-                    node = tails[arc ^ 1]
-                    if room[arc ^ 1] > 0 and stamp[node] != search:
-                        stamp[node], onward[node], queue[reached] = search, arc ^ 1, node
+                head = np.uint32(queue[index])  # unsigned indices need no test for wrapping
+                for slot in range(first[head], first[head + 1]):
+                    inward = np.uint32(arcs[np.uint32(slot)] ^ 1)
+                    node = tails[inward]
+                    if room[inward] > 0 and stamp[np.uint32(node)] != search:
+                        stamp[node], onward[node], queue[reached] = search, inward, node
                         reached += 1
                         source = node if is_source[node] else source
                 index += 1

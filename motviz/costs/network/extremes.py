@@ -101,8 +101,10 @@ def _repacker(
     if (greedy and not network.groups) or tree is None or own[tree].sum() == 0:
         return partial(pack_cuts, network, interrupted=interrupted)
     if links is None:
-        program = PackingLP(down, _flags(tree, network), _finder(Cuts(network), down, interrupted))
+        finder = _finder(Cuts(network), down, interrupted, hopeful=True)
+        program = PackingLP(down, _flags(tree, network), finder)
         program.add(_listed(base.sets, len(base.weights)))
+        program.solve(down, interrupted)
         return partial(program.solve, interrupted=interrupted)
     program = PackingLP(own, _flags(tree, links), plain.cut_finder(links))
     unchanged = cache(lambda: program.solve(own, interrupted))
@@ -115,13 +117,17 @@ def _repacker(
     return solve
 
 
-def _finder(family: Family, capacity: Floats, interrupted: Callable[[], bool]) -> Finder:
-    """Guesses, and a search only when they fail."""
+def _finder(
+    family: Family, capacity: Floats, interrupted: Callable[[], bool], hopeful: bool = False
+) -> Finder:
+    """Guesses, and a search only when they fail. If `hopeful` that none is short, search first."""
 
     def shorter_than(lengths: Floats, limit: float) -> Found:
-        if guesses := family.guesses(lengths, limit, capacity):
-            return Found(guesses, 0.0)
-        return search(family, lengths, limit, SUBPROBLEMS_A_ROUND, interrupted)
+        exactly = cache(lambda: search(family, lengths, limit, SUBPROBLEMS_A_ROUND, interrupted))
+        if hopeful and not exactly().sets:
+            return exactly()
+        guesses = family.guesses(lengths, limit, capacity)
+        return Found(guesses, 0.0) if guesses else exactly()
 
     return shorter_than
 

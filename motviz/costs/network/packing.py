@@ -10,12 +10,14 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from highspy import HighsBasisStatus
 from scipy.sparse import csr_array, vstack
 
 from motviz._numerics.highs import (
     DEVEX,
     EITHER_SIMPLEX,
     TOTAL_MASS,
+    Outcome,
     configure,
     new_highs,
     run_simplex,
@@ -25,6 +27,8 @@ from motviz.costs.network.branching import Found
 
 SHORT = 1e-11  # a set is too short if it lacks this much
 PROOFS = 30  # how many are kept
+CROWDED = 2  # new sets for each edge, at which they are retired
+IDLE = 0.1  # a set that is this much too long is seldom needed after a small change
 JITTER = 1e-4  # of a capacity: enough to break ties well beyond HiGHS's tolerance
 
 
@@ -92,6 +96,8 @@ class PackingLP:
         configure(self._highs, dual_simplex_cost_perturbation_multiplier=0.0)
         self._highs.addCols(edges + 1, zeros, zeros, zeros + np.inf, 0, none, none, np.empty(0))
         self._sets: Any = csr_array((0, edges + 1))
+        self._retired, self._warm = self._sets, False
+        self._home: Any = None
         self._known: set[bytes] = set()
         # Among tied optima the LP would wander, always to lengths that leave some other set short.
         self._jitter = 1 - JITTER * np.random.default_rng(0).random(edges + 1)
@@ -103,7 +109,8 @@ class PackingLP:
         new = {key: members for members in sets if (key := members.tobytes()) not in self._known}
         if new:
             self._known.update(new)
-            rows = _add_rows(self._highs, list(new.values()), len(self._jitter) - 1)
+            rows = _rows(list(new.values()), len(self._jitter) - 1)
+            _add_rows(self._highs, rows)
             self._sets = vstack([self._sets, rows], format="csr")
         return len(new)
 
@@ -112,7 +119,10 @@ class PackingLP:
         highs, columns = self._highs, np.arange(len(capacity) + 1, dtype=np.int32)
         limits = np.minimum(np.append(capacity, 1.0), 2 * self._size) / self._unit
         weights, lengths, solved = np.empty(0), np.zeros(len(limits)), True
-        for costs in (limits * self._jitter, limits):
+        self._return_home()
+        # Near an optimum there is little room to wander.
+        stages, self._warm = [limits * self._jitter, limits][self._warm :], True
+        for costs in stages:
             highs.changeColsCost(len(costs), columns, costs)
             while solved:
                 if self._known:
@@ -135,6 +145,39 @@ class PackingLP:
         lengths = 0 * capacity if full else proof[:-1] / (1 - proof[-1])
         return Packing(spells, self._unit * weights[used], lengths, full)
 
+    def _return_home(self) -> None:
+        """Go back to the first optimum: each change is nearer to it than to the change before."""
+        highs, (rows, edges) = self._highs, self._sets.shape
+        if self._home is None:
+            if not (self._warm and highs.getModelStatus() == Outcome.kOptimal):
+                return
+            self._retire(np.array(highs.getSolution().row_value) > TOTAL_MASS * (1 + IDLE))
+            self._home = highs.getBasis()
+            self._statuses = self._home.row_status
+        elif rows > len(self._statuses) + CROWDED * edges:
+            self._retire(np.arange(rows) >= len(self._statuses))
+        newer = self._sets.shape[0] - len(self._statuses)
+        self._home.row_status = self._statuses + [HighsBasisStatus.kBasic] * newer
+        highs.setBasis(self._home)
+
+    def _retire(self, idle: Flags) -> None:
+        """Set some sets aside, since each slows every pivot."""
+        self._highs.deleteRows(idle.sum(), np.flatnonzero(idle).astype(np.int32))
+        self._retired = vstack([self._retired, self._sets[idle]], format="csr")
+        self._sets = self._sets[~idle]
+
+    def _recall(self, lengths: Floats) -> bool:
+        """Bring back the retired sets that are shortest, if any is too short."""
+        measures = self._retired @ lengths
+        short = np.flatnonzero(measures < 1 - SHORT)
+        if len(short):
+            chosen = short[np.argsort(measures[short])[: len(lengths)]]
+            rows = self._retired[chosen]
+            _add_rows(self._highs, rows)
+            self._sets = vstack([self._sets, rows], format="csr")
+            self._retired = self._retired[np.delete(np.arange(len(measures)), chosen)]
+        return len(short) > 0
+
     def _cut_off(self, lengths: Floats, costs: Floats) -> bool:
         """Add sets that are too short, unless some proof shows that none would help."""
         if (np.array(self._proofs) @ costs).min() <= (1 + 1e-13) * (lengths @ costs):
@@ -142,6 +185,8 @@ class PackingLP:
         wanted = 1 - lengths[-1]
         if wanted <= 1e-9:
             return False
+        if self._recall(lengths):
+            return True
         sets, lower = self._shorter_than(lengths[:-1], wanted - SHORT)
         if self.add(sets):
             return True
@@ -152,14 +197,19 @@ class PackingLP:
         return False
 
 
-def _add_rows(highs: Any, sets: list[Ints], last: int) -> Any:
-    """Ask that each set, with the edge `last`, measures at least 1. Return the new rows."""
+def _rows(sets: list[Ints], last: int) -> Any:
+    """A row for each set, with the edge `last`."""
     stops = np.cumsum([len(members) for members in sets])
     columns = np.insert(np.concatenate(sets), stops, last).astype(np.int32)
     starts = np.append(0, stops + np.arange(1, len(sets) + 1)).astype(np.int32)
-    least, ones = np.full(len(sets), TOTAL_MASS), np.ones(len(columns))
-    highs.addRows(len(sets), least, least + np.inf, len(columns), starts[:-1], columns, ones)
-    return csr_array((ones, columns, starts), shape=(len(sets), last + 1))
+    return csr_array((np.ones(len(columns)), columns, starts), shape=(len(sets), last + 1))
+
+
+def _add_rows(highs: Any, rows: Any) -> None:
+    """Ask that each row measures at least 1."""
+    least = np.full(rows.shape[0], TOTAL_MASS)
+    starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
+    highs.addRows(len(least), least, least + np.inf, rows.nnz, starts, columns, rows.data)
 
 
 def _fitted(sets: Any, weights: Floats, limits: Floats) -> Floats:

@@ -125,7 +125,7 @@ def test_the_search_finds_the_lightest_of_all_scenarios(case):
 
 @pytest.mark.parametrize("case", ["worst", "best"])
 def test_a_search_that_gives_up_leaves_a_true_gap_and_says_so(case, monkeypatch):
-    problem = tangled(0, case)
+    problem = tangled(2, case)
     optimum = mv.solve(problem).value
     monkeypatch.setattr(branching, "WORK", 0)
     monkeypatch.setattr(cuts, "WORK_A_CALL", 0)
