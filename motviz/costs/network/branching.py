@@ -25,7 +25,7 @@ class Relaxed(NamedTuple):
 
     sets: list[Ints]
     children: Iterable[tuple[float, Any]] = ()
-    count: int = 1  # of the subproblems that it took
+    taken: int = 1  # how many subproblems were worked through
 
 
 class Family(Protocol):

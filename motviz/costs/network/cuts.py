@@ -35,7 +35,10 @@ class Cuts:
         own[network.terminal_nodes] = -1  # a terminal is a cut by itself
         self._graph = ends, *incidence(2 * nodes, ends), np.append(links, own)
         shared = network.needs[network.needs[:, 1] >= network.first_group]
-        self._shared = np.searchsorted(shared[:, 0], np.arange(network.parts + 1)), *shared.T.copy()
+        self._shared: Any = (
+            np.searchsorted(shared[:, 0], np.arange(network.parts + 1)),
+            *shared.T.copy(),
+        )
 
     def guesses(self, lengths: Floats, limit: float, capacity: Floats) -> list[Ints]:
         for nudge in NUDGES:

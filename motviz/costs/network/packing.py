@@ -57,7 +57,7 @@ class Packing(NamedTuple):
 
     @staticmethod
     def covered(sets: Spells, weights: Floats, lengths: Flags | Floats, full: object) -> "Packing":
-        return Packing(sets, weights, lengths * float(not full), bool(full))
+        return Packing(sets, weights, lengths.astype(float) * float(not full), bool(full))
 
     @staticmethod
     def always(edges: int) -> "Packing":

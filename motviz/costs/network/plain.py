@@ -57,7 +57,10 @@ def after_nodes(links: Packing, down: Floats) -> Packing:
     nodes = np.arange(len(links.lengths), len(down))
     rows = len(links.weights) + np.arange(len(nodes))
     spells = Spells(*np.hstack([links.sets, (nodes, rows, rows + 1)]))
-    weights, lengths = np.append(links.weights, down[nodes]), np.append(links.lengths, rows >= 0)
+    weights, lengths = (
+        np.append(links.weights, down[nodes]),
+        np.append(links.lengths, np.ones(len(nodes))),
+    )
     return Packing.covered(spells, weights, lengths, links.full or weights.sum() >= 1)
 
 
