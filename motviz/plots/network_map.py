@@ -7,6 +7,7 @@ BOW = 0.16  # of their length: how far apart the middles of parallel links lie
 MAX_FAN = 0.7  # of their length: the width that any number of parallel links share
 BOW_PIECES = 6  # straight pieces, which pass for a curve
 LABEL = np.array([0.22, 0.08])  # a label's usual width and height, as shares of the map's size
+REACH = 0.04  # of the map's size: how far a click may miss
 MAX_EVEN_LAYOUT = 60  # nodes; the layout with even links takes cubic time
 # The sides of a node on which its label may stand, the best first.
 SIDES = np.array([(0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0)])
@@ -14,6 +15,7 @@ SIDES = np.array([(0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (
 
 def positions(graph: nx.Graph) -> np.ndarray:
     """Where to draw each node, with one scale for both axes."""
+    graph = graph.to_undirected(as_view=True)
     given = [at for _, at in graph.nodes(data="pos")]
     if all(at is None for at in given):
         layout = nx.spring_layout(graph, seed=0, weight=None)
@@ -60,6 +62,36 @@ def link_pieces(ends: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.nd
     across = bow[link, None] * along[:, ::-1] * [-1, 1]
     shares = ((step + end)[:, None] / counts[link, None] for end in (0, 1))
     return link, np.hstack([start + t * along + 4 * t * (1 - t) * across for t in shares])
+
+
+def arrowheads(ends: np.ndarray, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The middle of each link as it is drawn, and its direction in degrees."""
+    link, pieces = link_pieces(ends, points)
+    counts = np.bincount(link)
+    middle = pieces[np.cumsum(counts) - counts + counts // 2]
+    spots = np.where(counts[:, None] % 2, (middle[:, :2] + middle[:, 2:]) / 2, middle[:, :2])
+    east, north = (points[ends[:, 1]] - points[ends[:, 0]]).T
+    return spots, np.degrees(np.arctan2(north, east))
+
+
+def node_at(points: np.ndarray, spot: tuple[float, float]) -> int | None:
+    """The node that a click meant, if any."""
+    return _nearest(points - spot, points)
+
+
+def link_at(ends: np.ndarray, points: np.ndarray, spot: tuple[float, float]) -> int | None:
+    """The link that a click meant, if any."""
+    link, pieces = link_pieces(ends, points)
+    away, along = spot - pieces[:, :2], pieces[:, 2:] - pieces[:, :2]
+    share = (away * along).sum(axis=1) / (along**2).sum(axis=1).clip(min=1e-300)
+    piece = _nearest(away - share.clip(0, 1)[:, None] * along, points)
+    return None if piece is None else int(link[piece])
+
+
+def _nearest(offsets: np.ndarray, points: np.ndarray) -> int | None:
+    distances = np.linalg.norm(offsets, axis=1)
+    near = distances.min() <= REACH * np.ptp(points, axis=0).max()
+    return int(distances.argmin()) if near else None
 
 
 def label_sides(

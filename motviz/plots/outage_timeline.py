@@ -11,6 +11,7 @@ from bokeh.models import BasicTicker, CustomJSTickFormatter, NoOverlap
 from motviz.models.reliability import NetworkReliability
 from motviz.plots import outages
 from motviz.plots.cases import CASE_COLOURS
+from motviz.plots.network_layers import FAILED, GROUP
 from motviz.plots.outages import Schedule
 from motviz.plots.style import NEUTRAL, framed, method_colour, styled
 from motviz.plots.uptime import YEAR_HOURS, hours
@@ -27,7 +28,7 @@ def draw_timeline(
     marked: tuple[float, float] | None = None,
 ) -> hv.Overlay:
     """`marked` is a stretch of the schedule's `hours` to pick out."""
-    names, times = np.array(problem.names, dtype=object), schedule.hours
+    names, times = outages.part_names(problem), schedule.hours
     count, span = len(names), float(times[-1]) or 1.0
     # Axes are linked by label. Each method folds its own time, and each network has its own rows.
     time = hv.Dimension("hours", label=f"hours a year ({method})")
@@ -41,8 +42,9 @@ def draw_timeline(
     _, folds, _ = outages.spells(schedule.quiet[:, None], times)
     creases = hv.Segments([(fold, 0.5 - count, fold, 0.5) for fold in folds], corners)
     row, start, end = outages.spells(~schedule.working, times)
-    columns = start, -row - 0.4, end, 0.4 - row, names[row], end - start
-    colour = method_colour(method)
+    kinds = np.array(problem.kinds)
+    colours = np.select([kinds == "node", kinds == "group"], [FAILED, GROUP], method_colour(method))
+    columns = start, -row - 0.4, end, 0.4 - row, names[row], end - start, colours[row]
     short = [name if len(name) <= MAX_NAME else f"{name[: MAX_NAME - 1]}…" for name in names]
     layers = [
         styled(stripes(*cut), color=CASE_COLOURS["worst"], alpha=0.16, line_alpha=0),
@@ -54,16 +56,15 @@ def draw_timeline(
         ),
         styled(creases, color=NEUTRAL, line_dash="6 4", line_width=2),
         styled(
-            hv.Rectangles(columns, corners, ["link", "down"]),
-            color=colour,
-            line_color=colour,
+            hv.Rectangles(columns, corners, ["link", "down", "colour"]),
+            color="colour",
             line_width=0.6,  # keeps the shortest failure visible
-            hover_tooltips=[("link", "@link"), ("hours down", "@down")],
+            hover_tooltips=[("down", "@link"), ("hours down", "@down")],
         ),
     ]
     return framed(
         hv.Overlay(layers),
-        title=_title(schedule),
+        title=_title(schedule, list(dict.fromkeys(problem.kinds))),
         xlabel="hours a year",
         ylabel="",
         yaxis="right",  # leaves the title the whole width of a phone
@@ -74,8 +75,8 @@ def draw_timeline(
     )
 
 
-def _title(schedule: Schedule) -> str:
-    key = "Bars: link down. Red: network cut." + " Sampled." * schedule.sampled
+def _title(schedule: Schedule, kinds: list[str]) -> str:
+    key = f"Bars: {'/'.join(kinds)} down. Shade: network cut." + " Sampled." * schedule.sampled
     if not schedule.quiet.any():
         return f"{key}\nNo hour is free of trouble, so none is folded away."
     folded = float(schedule.hours[-1])

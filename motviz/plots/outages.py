@@ -10,15 +10,11 @@ import numpy as np
 
 from motviz.core import Plan, SparsePlan
 from motviz.core.runs import RunTable
-from motviz.models.reliability import (
-    NetworkReliability,
-    independent_reliability,
-    network_reliability,
-)
+from motviz.models.reliability import NetworkReliability
 from motviz.plots.uptime import YEAR_HOURS
 from motviz.solvers import solve
 
-Terminals = tuple[Hashable, Hashable] | None
+Terminals = tuple[Hashable, ...] | None
 
 DENSE_SAMPLES = 400  # scenarios with a link down
 MAX_DRAWN = 6_000_000  # links' states drawn in search of those: a few tenths of a second
@@ -32,7 +28,7 @@ ROUNDING = 1e-13  # a smaller unreliability is the rounding error of 1 − value
 class Schedule:
     """Scenarios laid end to end. Their weights add up to 1."""
 
-    working: np.ndarray  # (scenarios, links)
+    working: np.ndarray  # (scenarios, parts)
     weights: np.ndarray
     connected: np.ndarray
     sampled: bool
@@ -120,6 +116,27 @@ def _draws(plan: Plan) -> tuple[np.ndarray, np.ndarray]:
     return working, counts / drawn
 
 
+def part_names(problem: NetworkReliability) -> np.ndarray:
+    """The problem's names, with nodes marked as such, since a label may be a bare number."""
+    named = zip(problem.names, problem.kinds, strict=True)
+    return np.array([f"Node {n}" if kind == "node" else n for n, kind in named], dtype=object)
+
+
+def what_is_down(problem: NetworkReliability, working: np.ndarray, room: int) -> str:
+    """As many names as fit in about `room` characters, and a count of the others."""
+    failed, links = np.flatnonzero(~working), len(problem.edges)
+    # Groups and nodes come first: they take links with them.
+    failed = np.concatenate([failed[failed >= links][::-1], failed[failed < links]])
+    full = part_names(problem)
+    names = [(part < links and problem.ids[part]) or full[part] for part in failed[:room]]
+    for count in range(len(names), 0, -1):
+        others = f" and {len(failed) - count} more" * (count < len(failed))
+        if len(words := f"Down: {', '.join(names[:count])}{others}") <= room:
+            return words
+    noun = "link" if problem.k == links else "part"
+    return f"{len(failed) or 'No'} {noun}{'s are' if len(failed) > 1 else ' is'} down"
+
+
 def spells(active: np.ndarray, boundaries: np.ndarray) -> tuple[np.ndarray, ...]:
     """The column, start and end of each unbroken stretch of True down the columns of `active`."""
     changes = np.diff(np.pad(active.T, ((0, 0), (1, 1))).astype(np.int8), axis=1)
@@ -128,19 +145,19 @@ def spells(active: np.ndarray, boundaries: np.ndarray) -> tuple[np.ndarray, ...]
 
 
 def curves(
-    graph: nx.Graph, terminals: Terminals, cancel: threading.Event | None = None
+    problem: NetworkReliability, cancel: threading.Event | None = None
 ) -> Iterator[dict[str, Curve]]:
-    """The curve of each case, yielded as they grow."""
+    """The curve of each case if all parts were equally available, yielded as they grow."""
     found: dict[str, Curve] = {}
     for case in ("worst", "best"):
-        curve = _extreme_curve(graph, case, terminals, cancel)
+        curve = _extreme_curve(problem, case, cancel)
         if curve is None:
             return
         found[case] = curve
         yield dict(found)
     growing = Curve(np.empty(0), np.empty(0))
     for up in _availabilities(np.geomspace(*CURVE_NINES, 45)):
-        point = independent_reliability(graph, up, terminals, samples=CURVE_SAMPLES)
+        point = _alike(problem, up).independent(CURVE_SAMPLES)
         growing = replace(
             growing,
             up=np.append(growing.up, up),
@@ -151,15 +168,15 @@ def curves(
 
 
 def _extreme_curve(
-    graph: nx.Graph, case: str, terminals: Terminals, cancel: threading.Event | None
+    problem: NetworkReliability, case: str, cancel: threading.Event | None
 ) -> Curve | None:
     """Both extremes are linear in a common availability until they reach 0 or 1.
 
     So one solve, near enough to the end where the line begins, gives the whole curve.
     """
-    step = 0.5 / graph.number_of_edges()
+    step = 0.5 / problem.k
     probe = 1 - step if case == "worst" else step
-    result = solve(network_reliability(graph, probe, case, terminals), cancel=cancel)
+    result = solve(_alike(problem, probe, case), cancel=cancel)
     if result.status == "cancelled":
         return None
     up = _availabilities(np.linspace(*CURVE_NINES, 500))
@@ -168,6 +185,11 @@ def _extreme_curve(
     if case == "worst":
         return Curve(up, np.minimum(1, (1 - up) * (1 - result.value) / step))
     return Curve(up, np.maximum(0, 1 - up * result.value / step))
+
+
+def _alike(problem: NetworkReliability, up: float, case: str = "worst") -> NetworkReliability:
+    chances, groups = np.full(problem.k, up), list(problem.groups)
+    return NetworkReliability(problem.nodes, problem.network, chances, case, group_names=groups)
 
 
 def _availabilities(nines: np.ndarray) -> np.ndarray:

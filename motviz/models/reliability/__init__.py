@@ -1,10 +1,7 @@
 """Network reliability as an application."""
 
-from typing import Any
-
-from motviz.core import InputError
 from motviz.models.checks import CASE, SEED
-from motviz.models.reliability import command
+from motviz.models.reliability import command, texts
 from motviz.models.reliability.independence import Reliability
 from motviz.models.reliability.problem import (
     NetworkReliability,
@@ -19,34 +16,20 @@ KM_PER_STRETCH = {"link": None, "100km": 100, "1000km": 1000}  # what an availab
 
 
 def _build(
-    network: str, nodes: int, seed: int, up: float, per: str, edits: str, terminals: str, case: str
-) -> NetworkReliability:
-    from motviz.models.reliability import networks  # NetworkX is slow to import
+    network: str, nodes: int, seed: int, up: float, per: str, edits: str, terminals: str, case: str,
+    node_up: float, groups: str, group_up: float, tried: str,
+) -> NetworkReliability:  # fmt: skip
+    from motviz.models.reliability import networks, trials  # NetworkX is slow to import
 
     if network in networks.SHAPES:
         graph = networks.generated_network(network, nodes, seed)
     else:
         graph = networks.real_network(network)
-    chances = networks.availabilities(graph, up, KM_PER_STRETCH[per], _edits(edits))
-    return network_reliability(graph, chances, case, _terminals(terminals, list(graph)))
-
-
-def _edits(text: str) -> dict[int, float]:
-    try:
-        pairs = [edit.split(":") for edit in text.split(",") if edit]
-        return {int(link): float(up) for link, up in pairs}
-    except (AttributeError, ValueError):
-        raise InputError("edits must be links with availabilities, as in 3:0.9,17:1.") from None
-
-
-def _terminals(text: str, labels: list[Any]) -> tuple[Any, Any] | None:
-    if text == "all":
-        return None
-    by_number = {str(number): label for number, label in enumerate(labels)}
-    numbers = str(text).split(",")
-    if len(numbers) != 2 or not by_number.keys() >= set(numbers):
-        raise InputError(f"terminals must be all, or two nodes below {len(labels)}, as in 0,2.")
-    return by_number[numbers[0]], by_number[numbers[1]]
+    chances = networks.availabilities(graph, up, KM_PER_STRETCH[per], texts.read_edits(edits))
+    ends = networks.terminal_labels(graph, texts.read_terminals(terminals))
+    shared = networks.link_groups(graph, texts.read_groups(groups), group_up)
+    parts = trials.with_trials(graph, chances, None if node_up == 1 else node_up, shared, tried)
+    return network_reliability(parts.graph, parts.up, case, ends, parts.node_up, parts.groups)
 
 
 SPEC = ModelSpec(
@@ -59,8 +42,12 @@ SPEC = ModelSpec(
         Parameter("up", 0.99, "Availability", slider=(0.001, 1)),
         Parameter("per", "link", "What has that availability", choices=tuple(KM_PER_STRETCH)),
         Parameter("edits", "", "Single links' availabilities, as in 3:0.9,17:1"),
-        Parameter("terminals", "all", "all, or two nodes by number, as in 3,17"),
+        Parameter("terminals", "all", texts.FORMS["terminals"]),
         CASE,
+        Parameter("node_up", 1.0, "Nodes' availability", slider=(0.001, 1)),
+        Parameter("groups", "", f"Links that fail together: {texts.FORMS['groups']}"),
+        Parameter("group_up", 0.999, "Groups' availability", slider=(0.001, 1)),
+        Parameter("tried", "", texts.FORMS["tried"].capitalize()),
     ],
     _build,
     answer=command.answer,

@@ -5,10 +5,12 @@ whether positions are longitudes and latitudes, and its "credit" says whom to ci
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from difflib import get_close_matches
 from functools import cache
 from importlib.resources import files
+from itertools import count
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -18,6 +20,7 @@ from motviz.core import InputError
 from motviz.core.arrays import Floats, as_integer, as_number
 from motviz.models.reliability import KM_PER_STRETCH as KM_PER_STRETCH
 from motviz.models.reliability.names import distinct
+from motviz.models.reliability.texts import Group
 
 SHAPES = ("clique", "grid", "ring", "random")
 MIN_NODES, MAX_NODES = 3, 200
@@ -119,10 +122,36 @@ def availabilities(
             raise InputError('Availability by length needs per_km > 0, and "km" on every link.')
         result **= lengths / per_km
     for link, probability in edits.items():
-        if not 0 <= link < len(result):
-            raise InputError(f"There is no link {link}: they run from 0 to {len(result) - 1}.")
-        result[link] = probability
+        result[_link(link, len(result))] = probability
     return result
+
+
+def terminal_labels(graph: nx.Graph, numbers: Sequence[int]) -> tuple[Hashable, ...] | None:
+    """The nodes of these numbers, or None if there are none."""
+    labels = list(graph)
+    if len(numbers) == 1 or max(numbers, default=0) >= len(labels):
+        raise InputError(
+            f"terminals must be all, or two nodes or more below {len(labels)}, as in 0,2."
+        )
+    return tuple(labels[number] for number in numbers) or None
+
+
+def link_groups(
+    graph: nx.Graph, groups: Sequence[Group], up: float, taken: Collection[str] = ()
+) -> dict[str, tuple[float, list[Any]]]:
+    """Groups of link numbers as `network_reliability` takes them, under names not `taken`."""
+    edges = list(graph.edges)  # with their keys, where links can be parallel
+    names = (name for number in count(1) if (name := f"Group {number}") not in taken)
+    return {
+        name: (up if own is None else own, [edges[_link(link, len(edges))] for link in links])
+        for name, (links, own) in zip(names, groups, strict=False)
+    }
+
+
+def _link(number: int, links: int) -> int:
+    if not 0 <= number < links:
+        raise InputError(f"There is no link {number}: they run from 0 to {links - 1}.")
+    return number
 
 
 def _advice(name: str) -> str:

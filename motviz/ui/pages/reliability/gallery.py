@@ -9,12 +9,14 @@ from panel.custom import JSComponent
 
 from motviz.models.reliability import NetworkReliability
 from motviz.plots.network_map import link_pieces
-from motviz.plots.outages import Schedule
-from motviz.plots.reliability import FAILED, MAINLAND, component_colours, what_is_down
+from motviz.plots.outages import Schedule, part_names, what_is_down
+from motviz.plots.network_layers import FAILED, MAINLAND, component_colours, failed_groups, failed_nodes
 from motviz.plots.uptime import downtime, percent
 
 PAGE_SIZE = 12
+MAX_NAMES = 3  # of failed nodes and groups, under a picture
 SPAN = 400  # of a picture's longer side, in its own units
+CROSS = np.array([[-7, -7, 7, 7], [-7, 7, 7, -7]])  # of a failed node, for each pixel of a dot
 MAX_TOOLTIP = 200  # characters
 
 
@@ -46,6 +48,7 @@ class Gallery(JSComponent):
         .tile[aria-pressed=true] { outline: 2px solid currentColor; outline-offset: -2px; }
         .tile:focus-visible { outline-width: 4px; }
         .tile.cut { background: #e5484d14; }
+        small { max-width: 100%; overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
         svg { flex: 1; min-height: 0; width: 100%; overflow: visible; }
         path { fill: none; stroke-linecap: round; vector-effect: non-scaling-stroke; }
         .pager { display: flex; gap: 8px; align-items: center; }
@@ -79,11 +82,12 @@ class Gallery(JSComponent):
         grid.replaceChildren()
         pager.style.display = tiles.length ? "" : "none"
         if (!tiles.length) return
-        for (const {place, number, svg, caption, title, cut} of tiles) {
+        for (const {place, number, svg, caption, names, title, cut} of tiles) {
           const tile = make("button", grid, {
             className: cut ? "tile cut" : "tile", innerHTML: svg, title,
             ariaLabel: `Scenario ${number}: ${caption}`, onclick: () => model.send_msg(place),
           })
+          if (names) make("small", tile, {textContent: names})
           make("span", tile, {textContent: caption})
         }
         count.textContent = summary
@@ -153,8 +157,8 @@ def _tile(
 ) -> dict[str, Any]:
     """The SVG holds numbers and colours alone, never a label."""
     working = schedule.working[number]
-    colours = component_colours(problem, working)
-    thin = min(1.0, 12 / np.sqrt(len(working)))
+    usable, colours = problem.network.usable(working), component_colours(problem, working)
+    thin = min(1.0, 12 / np.sqrt(len(usable)))
     dot = min(5.0, 22 / np.sqrt(len(pixels)))
 
     link, pieces = link_pieces(problem.ends, pixels)
@@ -163,20 +167,26 @@ def _tile(
         moves = "".join("M{} {}L{} {}".format(*line) for line in lines.round().astype(int))
         return f'<path d="{moves}" stroke="{colour}" stroke-width="{width:.2f}"/>'
 
-    mostly_failed = working.mean() < 0.5
-    layers = [path(pieces[~working[link]], FAILED, thin * (0.5 if mostly_failed else 2.4))]
+    layers = [
+        path(pieces[np.isin(link, list(links))], f"{colour}88", 8 * thin)
+        for _, links, colour in failed_groups(problem, working)
+    ]
+    layers.append(path(pieces[~usable[link]], FAILED, thin * (0.5 if usable.mean() < 0.5 else 2.4)))
     for colour in np.unique(colours):
         own = colours == colour
-        layers.append(path(pieces[(working & own[problem.ends[:, 0]])[link]], colour, thin))
-        dots = np.tile(pixels[own], 2)
+        layers.append(path(pieces[(usable & own[problem.ends[:, 0]])[link]], colour, thin))
+        dots = np.tile(pixels[own & (colours != FAILED)], 2)
         layers.append(path(dots, colour, dot * (1 if colour == MAINLAND else 2.2)))
+    crosses = np.tile(pixels[failed_nodes(problem, working)], 2)[:, None] + CROSS * dot
+    layers.append(path(crosses.reshape(-1, 4), FAILED, dot))
     width, height = pixels.max(axis=0).astype(int) + 40
     cut, weight = not schedule.connected[number], schedule.weights[number]
-    down = what_is_down(problem, working, MAX_TOOLTIP)
+    down, beyond = what_is_down(problem, working, MAX_TOOLTIP), len(usable)
     return {
         "number": number,
         "svg": f'<svg viewBox="-20 -20 {width} {height}">{"".join(layers)}</svg>',
         "caption": downtime(weight) + (" · cut" if cut else ""),
+        "names": ", ".join(part_names(problem)[beyond:][~working[beyond:]][::-1][:MAX_NAMES]),
         "title": f"Scenario {number}, {percent(weight)} of the time. {down}",
         "cut": cut,
     }

@@ -16,7 +16,7 @@ from motviz.ui.pages.plain import plain_class
 from motviz.ui.pages.sweeps.words import PARAMETER_LABELS, QUANTITIES
 
 SOLVER_SETTINGS = ("tol", "eta", "order", "textbook")
-HOLD_COMMAS = ("edits", "terminals")  # so they cannot stand in a list of values
+HOLD_COMMAS = ("edits", "terminals", "groups", "tried")  # so they cannot stand in a list of values
 SUGGESTED_COUNT = 5
 SUGGESTIONS = {
     "tol": "0.1,0.03,0.01,0.003,0.001",
