@@ -12,7 +12,6 @@ from typing import Any
 import holoviews as hv
 import networkx as nx
 import numpy as np
-from bokeh.models import BoxZoomTool, DataRange1d
 
 from motviz.core import MotvizError, Result
 from motviz.models.reliability import NetworkReliability, network_reliability
@@ -53,7 +52,9 @@ def link_importance(result: Result, graph: nx.Graph) -> hv.Overlay:
     return draw_importance(NetworkMap(problem, positions(graph)), problem.importance(result))
 
 
-def reliability_curves(graph: nx.Graph, terminals: Terminals = None, node_up: Any = None, groups: Any = None) -> hv.Layout:
+def reliability_curves(
+    graph: nx.Graph, terminals: Terminals = None, node_up: Any = None, groups: Any = None
+) -> hv.Layout:
     """Worst, independent and best reliability, against an availability that all links share.
 
     So do the nodes and the groups, if `node_up` or `groups` say that they can fail.

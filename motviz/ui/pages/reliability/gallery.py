@@ -8,9 +8,15 @@ import param
 from panel.custom import JSComponent
 
 from motviz.models.reliability import NetworkReliability
+from motviz.plots.network_layers import (
+    FAILED,
+    MAINLAND,
+    component_colours,
+    failed_groups,
+    failed_nodes,
+)
 from motviz.plots.network_map import link_pieces
 from motviz.plots.outages import Schedule, part_names, what_is_down
-from motviz.plots.network_layers import FAILED, MAINLAND, component_colours, failed_groups, failed_nodes
 from motviz.plots.uptime import downtime, percent
 
 PAGE_SIZE = 12

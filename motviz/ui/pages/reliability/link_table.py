@@ -1,10 +1,14 @@
-"""The table in which each link's availability can be edited."""
+"""The tables in which links are edited, and put in groups."""
 
 import math
 from collections.abc import Callable
 from typing import Any
 
+import panel as pn
+
+from motviz.models.reliability import texts
 from motviz.plots.uptime import exact_percent
+from motviz.ui.components import widgets
 from motviz.ui.components.edit_table import EditTable
 from motviz.ui.pages.reliability.study import Study
 
@@ -14,46 +18,144 @@ STYLE = """
 table { border-collapse: collapse; }
 th { position: sticky; top: 0; background: var(--mui-palette-background-default, Canvas); }
 th, td { padding: 3px 8px; text-align: left; border-bottom: 1px solid #8884; }
-:is(th, td):nth-child(n + 4) { text-align: right; }
-input { width: 10em; padding: 2px 6px; }
+input { width: 8em; padding: 2px 6px; }
 @media (max-width: 600px) { th, td { padding: 3px; } input { width: 5em; } }
+input[type=checkbox] { width: auto; }
 input.edited { font-weight: 700; background: #f0a50033; }
+button { font: inherit; color: inherit; cursor: pointer; background: none;
+         border: 1px solid #8886; border-radius: 4px; padding: 1px 8px; }
+button:hover, button[aria-pressed=true] { background: #8883; }
 """
+FILL: dict[str, Any] = {
+    "sizing_mode": "stretch_both",
+    "margin": 0,
+    "styles": {"position": "relative"},
+}
+SHORT = ".root { position: static; max-height: 120px; }"
+NOT_A_CHANCE = "An availability must be a number from 0 to 100."
+SELECT, REMOVE = 5, 3  # columns of the links, and of the groups
 
 
-def link_table(on_edit: Callable[[int, float | None], None], **look: Any) -> EditTable:
-    """Calls `on_edit` with a link's number and its availability, or None to undo its edit."""
+def numbers_from(column: int) -> str:
+    return f":is(th, td):nth-child(n + {column + 1}) {{ text-align: right; }}"
 
-    def edit(link: int, _: int, text: str) -> str:
-        text = text.strip().removesuffix("%")
-        try:
-            up = float(text) / 100 if text else None
-        except ValueError:
-            up = math.nan
-        if up is not None and not 0 <= up <= 1:
-            return "An availability must be a number from 0 to 100."
-        on_edit(link, None if up is None else abs(up))  # a link cannot hold "-0"
+
+class LinkTables:
+    """Calls `change` with the page's settings that an edit alters, and `redraw` on a selection."""
+
+    def __init__(self, change: Callable[..., object], redraw: Callable[[], None]) -> None:
+        self._change, self._redraw = change, redraw
+        self._study: Any = None
+        self.selected: set[int] = set()
+        self.links = EditTable(self._edit_link, stylesheets=[STYLE, numbers_from(3)], **FILL)
+        self.groups = EditTable(
+            self._edit_group, stylesheets=[STYLE, SHORT, numbers_from(1)], margin=(0, 0, 6, 0),
+            **widgets.WIDE,
+        )  # fmt: skip
+        self.groups.headers = ["Group", "Links", "Availability (%)", ""]
+        self._join = widgets.button("", self.join, margin=(0, 0, 6, 0), **widgets.WIDE)
+        self.layout = pn.Column(self._join, self.groups, self.links, **FILL)
+
+    def show(self, study: Study) -> None:
+        if self._study and study.origin != self._study.origin:
+            self.selected = set()
+        self._study, count = study, len(self.selected)
+        label = f"Group the {count} selected links" if count > 1 else "Select links to group them"
+        self._join.param.update(label=label, disabled=count < 2)
+        self._join.variant = "contained" if count > 1 else "outlined"
+        unit = study.origin.length_unit
+        self.links.headers = [
+            "Link",
+            "From",
+            "To",
+            f"Length ({unit})",
+            "Availability (%)",
+            "Select",
+        ]
+        for table, rows in ((self.links, self._link_rows()), (self.groups, self._group_rows())):
+            if rows != table.rows:
+                table.param.update(rows=rows, error="")
+        self.groups.visible = bool(self.groups.rows)
+
+    def toggle(self, link: int) -> None:
+        self.selected ^= {link}
+        self._redraw()
+
+    def join(self) -> None:
+        """Make a group of the selected links."""
+        group, self.selected = texts.Group(tuple(sorted(self.selected))), set()
+        if group.links:
+            self._change(groups=texts.write_groups([*self._study.groups, group]))
+
+    def _link_rows(self) -> list[list[Any]]:
+        study, rows = self._study, []
+        links = zip(study.graph.edges(), study.origin.parts.ids, study.origin.lengths, strict=False)
+        for link, ((u, v), own, length) in enumerate(links):
+            name = own or str(link)
+            field = _field(study.availabilities[link], link in study.edits, f"link {name}")
+            box = {"type": "checkbox", "checked": link in self.selected}
+            box["ariaLabel"] = f"Select link {name}"
+            rows.append([name, str(u), str(v), _length(length), field, box])
+        return rows
+
+    def _group_rows(self) -> list[list[Any]]:
+        study, rows = self._study, []
+        made = [None] * len(study.origin.groups) + study.groups
+        for (name, (up, links)), group in zip(study.untried.groups.items(), made, strict=True):
+            cells: list[Any] = [exact_percent(round(up, 9)), "from the file"]
+            if group:
+                remove = {"textContent": "Remove", "ariaLabel": f"Remove {name}"}
+                cells = [_field(up, group.up is not None, name), remove]
+            rows.append([str(name), str(len(links)), *cells])
+        return rows
+
+    def _edit_link(self, link: int, column: int, text: str) -> str:
+        if column == SELECT:
+            self.toggle(link)
+        elif (up := _chance(text)) is None:
+            kept = {other: old for other, old in self._study.edits.items() if other != link}
+            self._change(edits=texts.write_edits(kept))
+        elif 0 <= up <= 1:
+            self._change(edits=texts.write_edits(self._study.edits | {link: up}))
+        else:
+            return NOT_A_CHANCE
         return ""
 
-    return EditTable(edit, stylesheets=[STYLE], **look)
+    def _edit_group(self, row: int, column: int, text: str) -> str:
+        groups, trials = list(self._study.groups), self._study.trials
+        if (own := row - len(self._study.origin.groups)) < 0:
+            return ""
+        if column == REMOVE:
+            del groups[own]
+            trials = [
+                trial._replace(number=trial.number - (trial.kind == "group" and trial.number > row))
+                for trial in trials
+                if trial[:2] != ("group", row)
+            ]
+        elif (up := _chance(text)) is None or 0 <= up <= 1:
+            groups[own] = groups[own]._replace(up=up)
+        else:
+            return NOT_A_CHANCE
+        self._change(groups=texts.write_groups(groups), tried=texts.joined(trials))
+        return ""
 
 
-def fill_table(table: EditTable, study: Study) -> None:
-    rows, origin = [], study.origin
-    links = zip(study.graph.edges(), origin.parts.ids, origin.lengths, strict=False)
-    for link, ((u, v), own, length) in enumerate(links):
-        name = own or str(link)
-        edited = link in study.edits
-        field = {
-            "value": exact_percent(round(study.availabilities[link], 14 if edited else 9)),
-            "className": "edited" if edited else "",
-            "inputMode": "decimal",
-            "ariaLabel": f"Availability of link {name}",
-        }
-        rows.append([name, str(u), str(v), _length(length), field])
-    table.headers = ["Link", "From", "To", f"Length ({origin.length_unit})", "Availability (%)"]
-    if rows != table.rows:
-        table.param.update(rows=rows, error="")
+def _chance(text: str) -> float | None:
+    """None for an empty cell, and NaN for what is no number."""
+    text = text.strip().removesuffix("%")
+    try:
+        return float(text) / 100 + 0.0 if text else None  # a link cannot hold "-0"
+    except ValueError:
+        return math.nan
+
+
+def _field(up: float, edited: bool, name: str) -> dict[str, str]:
+    return {
+        "value": exact_percent(round(up, 14 if edited else 9)),
+        "className": "edited" if edited else "",
+        "inputMode": "decimal",
+        "ariaLabel": f"Availability of {name}",
+    }
 
 
 def _length(length: object) -> str:

@@ -5,8 +5,10 @@ from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import networkx as nx
+import numpy as np
 import panel as pn
 
+from motviz.core import InputError
 from motviz.core.limits import require_at_most
 from motviz.io.networks import network_reading
 from motviz.io.reading import Caution
@@ -27,6 +29,21 @@ class Origin:
 
     source: str
     graph: nx.Graph = field(compare=False)
+    tables: dict[str, File] = field(default_factory=dict, compare=False)  # "nodes" and "groups"
+
+    @cached_property
+    def points(self) -> np.ndarray:
+        return positions(self.graph)
+
+    @property
+    def groups(self) -> dict[str, Any]:
+        """Those that came with the graph."""
+        return self.graph.graph.get("groups", {})
+
+    @cached_property
+    def has_failing_parts(self) -> bool:
+        """Whether groups or nodes' availabilities came with the graph."""
+        return bool(self.groups) or any(up is not None for _, up in self.graph.nodes(data="up"))
 
     @cached_property
     def own_availabilities(self) -> dict[int, float]:
@@ -45,12 +62,16 @@ class Origin:
     @cached_property
     def lengths(self) -> list[float | None]:
         """As the file gave them, in `length_unit`."""
-        return [link.get("dist", link.get("km")) for *_, link in self.graph.edges(data=True)]
+        return lengths(self.graph)
 
     @cached_property
     def parts(self) -> NetworkReliability:
         """For the names and ids of what can fail."""
         return network_reliability(self.graph)
+
+
+def lengths(graph: nx.Graph) -> list[float | None]:
+    return [link.get("dist", link.get("km")) for *_, link in graph.edges(data=True)]
 
 
 def choices() -> dict[str, str]:
@@ -61,10 +82,20 @@ def choices() -> dict[str, str]:
     return choices
 
 
-def read_upload(file: File) -> Upload:
-    options = {"arcs": "ask", **file.options}  # a question is the only way to choose here
-    upload = replace(file, options=options).read(network_reading, "read_network", "graph")
-    graph, source = upload.value, upload.source
+def read_upload(file: File, **tables: File) -> Upload:
+    """`tables` are further files, of the "nodes" and of the "groups"."""
+    files = (file, *tables.values())
+    if len({each.name.casefold() for each in files}) < len(files):
+        raise InputError("It has the name of a file that is in use. Rename it.")
+    # A question is the only way to choose here.
+    options = file.options if "directed" in file.options else {"arcs": "ask", **file.options}
+    contents: dict[str, Any] = {role: table.content for role, table in tables.items()}
+    reading = network_reading(file.content, name=file.name, **options, **contents)
+    named = replace(file, options={**options, **{role: t.name for role, t in tables.items()}})
+    source = named.assignment("graph", "mv.read_network")
+    source += "".join(f", {table.digest}" for table in tables.values())
+    upload = Upload(reading, source, files, " and ".join(each.name for each in files))
+    graph = upload.value
     require_at_most(len(graph), MAX_FILE_NODES, "This page's network", "nodes")
     require_at_most(graph.number_of_edges(), MAX_FILE_LINKS, "This page's network", "links")
     network_reliability(graph)  # refuses now what no solve could use
@@ -79,7 +110,7 @@ def read_upload(file: File) -> Upload:
     # A layout takes long, so it is found once, here.
     nx.set_node_attributes(graph, dict(zip(graph, positions(graph), strict=True)), "pos")
     graph.graph.update(name=file.name, credit="", geographic=False)
-    return upload.holding(Origin(source, graph), *notes)
+    return upload.holding(Origin(source, graph, tables), *notes)
 
 
 def _treatment(graph: nx.Graph) -> list[str]:
@@ -90,7 +121,7 @@ def _treatment(graph: nx.Graph) -> list[str]:
         notes.append(f"Lengths are missing for {links - measured:,} of the links, so none is used.")
     elif measured and "length_unit" not in graph.graph:
         notes.append(Caution("Lengths have no unit, and are taken as km."))
-    if links > len({frozenset(edge) for edge in graph.edges()}):
+    if links > len(set(map(tuple if graph.is_directed() else frozenset, graph.edges()))):
         notes.append("Parallel links stay separate.")
     unplaced = sum(at is None for _, at in graph.nodes(data="pos"))
     if unplaced == len(graph):

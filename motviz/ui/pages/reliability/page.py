@@ -5,40 +5,38 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 import param
 
-from motviz.models.reliability import SPEC, NetworkReliability, independent_reliability
-from motviz.models.reliability.networks import KM_PER_STRETCH
-from motviz.plots import outages
+from motviz.models.reliability import SPEC, NetworkReliability, texts
+from motviz.plots import likely_outages, outages
 from motviz.plots.cases import CASE_NAMES, EXTREMES
 from motviz.plots.outage_timeline import draw_timeline
-from motviz.plots.uptime import exact_percent
 from motviz.ui.app.page import SolvingPage
-from motviz.ui.app.theme import caption_markup, html_pane, note_markup, show_errors
+from motviz.ui.app.theme import caption_markup, html_pane
 from motviz.ui.components import algorithms, widgets
 from motviz.ui.components.actions import Exports, SolveButtons
 from motviz.ui.components.cards import PHASE_SENTENCES, Cards, answer_cards
 from motviz.ui.components.convergence import Convergence
-from motviz.ui.components.export import python_script
 from motviz.ui.components.plots import Drawing, plot_row, run_plot
 from motviz.ui.components.settings import setting
-from motviz.ui.components.uploads import Uploader
-from motviz.ui.pages.reliability import origins, words
-from motviz.ui.pages.reliability import study as link_text
+from motviz.ui.pages.reliability import origins, upgrades, words
+from motviz.ui.pages.reliability.controls import Controls
 from motviz.ui.pages.reliability.headline import headline
+from motviz.ui.pages.reliability.script import script
 from motviz.ui.pages.reliability.stage import Scene, Stage
 from motviz.ui.pages.reliability.study import Study
 from motviz.ui.pages.reliability.tables import download_tables
-from motviz.ui.pages.reliability.terminals import TerminalPicker
 from motviz.ui.runtime import warmup
 from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted
 
-VIEWS = ("scenarios", "timeline", "importance", "curves", "links")
-AVAILABILITIES = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98]
-AVAILABILITIES += [0.99, 0.995, 0.998, 0.999, 0.9995, 0.9999, 0.99995, 0.99999]
+VIEWS = ("scenarios", "timeline", "dependence", "upgrades", "importance", "curves", "links")
+CALCULATED = ("curves", "dependence", "upgrades")  # views with work of their own, done while open
 STRETCHES = {"Each link": "link", "Each 100 km": "100km", "Each 1,000 km": "1000km"}
-NUMBERING = ["network", "nodes", "seed", "upload", "edits", "terminals"]
+NUMBERING = ["network", "nodes", "seed", "upload", *texts.FORMS]
+
+
+def _text(name: str) -> Any:
+    return setting(SPEC, name, regex=texts.PATTERNS[name], doc=texts.FORMS[name])
 
 
 class ReliabilityPage(SolvingPage):
@@ -53,24 +51,28 @@ class ReliabilityPage(SolvingPage):
     seed = setting(SPEC, "seed", "Random seed")
     up = setting(SPEC, "up")
     per = setting(SPEC, "per", "Availability applies to", objects=STRETCHES)
-    edits = setting(SPEC, "edits", **link_text.EDITS)
-    terminals = setting(SPEC, "terminals", **link_text.TERMINALS)
+    node_up = setting(SPEC, "node_up", "Nodes")
+    group_up = setting(SPEC, "group_up", "Groups")
+    edits, terminals, groups, tried = map(_text, ("edits", "terminals", "groups", "tried"))
     case = setting(SPEC, "case", "Case", objects={CASE_NAMES[case]: case for case in EXTREMES})
     left, right, eta, tol, order, textbook = algorithms.parameters(right="mwu")
 
     view: param.Selector = param.Selector(objects={view.capitalize(): view for view in VIEWS})
     scenario = param.Integer(default=None, bounds=(0, 10**5), doc="The scenario that is enlarged.")
+    dependence = param.Integer(default=8, bounds=(0, likely_outages.STOPS - 1))
+    rank: param.Selector = param.Selector(objects=upgrades.RANKS)
 
     question = words.QUESTION
     mathematics = words.MATHEMATICS
     settings = (*SPEC.settings({}), *algorithms.SETTINGS)
-    view_settings = ("view", "scenario", "axis")
-    data_settings = ("edits", "terminals", "scenario")
+    view_settings = ("view", "scenario", "dependence", "rank", "axis")
+    data_settings = (*texts.FORMS, "scenario")
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
         self._scenes: dict[str, Scene | None] = {}
-        self._curves: Run | None = None
+        self._found: dict[str, Run | None] = {}
+        self._latest = Study.of(self, origins.origin(self))
         self._excuses: dict[str, str] = {}
         self._numbered = origins.origin(self)
         self.param.watch(self._forget_numbers, NUMBERING)
@@ -81,11 +83,10 @@ class ReliabilityPage(SolvingPage):
 
     def wanted(self) -> Wanted:
         study = self._study()
-        graph, terminals = study.graph, study.terminals
         extremes = {
             case: Task(
                 f"Direct, {case} case",
-                f"problem = mv.network_reliability(graph, up, {case!r}, terminals)",
+                f"problem = mv.network_reliability(graph, up, {case!r}, terminals, node_up, groups)",
                 partial(study.problem, case),
                 setting=study.summary(),
                 setup=study.source(),
@@ -95,59 +96,46 @@ class ReliabilityPage(SolvingPage):
         }
         setting = f"{self.case} case, {study.summary()}"
         chosen = replace(extremes[self.case], setting=setting, kernels=warmup.NETWORK_ORACLES)
-        others = {
-            "independent": Calculation(
-                study, lambda _: [independent_reliability(graph, study.availabilities, terminals)]
-            )
-        }
-        if self.view == "curves":
-            key, steps = (study.origin, terminals), partial(outages.curves, graph, terminals)
-            others["curves"] = Calculation(key, steps, waits_with=extremes["best"])
+        others = {"independent": Calculation(study, lambda _: [study.worst.independent()])}
+        if self.view in CALCULATED:
+            steps = {
+                "curves": lambda cancel: outages.curves(study.worst, cancel),
+                "dependence": lambda cancel: likely_outages.stops(study.worst, cancel),
+                "upgrades": partial(upgrades.rankings, study, self.rank),
+            }[self.view]
+            like = extremes["best" if self.view == "curves" else "worst"]
+            others[self.view] = Calculation(self._key(study), steps, waits_with=like)
         return {**extremes, **algorithms.both_sides(self, chosen), **others}
 
     def controls(self) -> list[Any]:
-        self.uploader = Uploader(self, origins.read_upload, "Upload a network", "network.csv")
-        self._picker = TerminalPicker(partial(setattr, self, "terminals"))
-        self._complaints = html_pane()
-        self._credit = html_pane()
-        self._undo = widgets.button("Undo link edits", partial(setattr, self, "edits", ""))
-        self._per = widgets.select(self.param.per)
-        self._availability = widgets.ladder(
-            pmui.DiscreteSlider,
-            self.param.up,
-            AVAILABILITIES,
-            lambda up: f"{exact_percent(up)}%",
-            margin=(2, 14, 0, 12),
-        )
-        self._sync_inputs()
-        self.param.watch(self._sync_inputs, NUMBERING)
+        self._controls = controls = Controls(self)
+        self.uploader = controls.upload.uploader
+        controls.show(self._study())
+        self.param.watch(lambda *_: controls.show(self._study()), NUMBERING)
         return [
-            self.uploader,
-            *origins.inputs(self),
-            self._credit,
-            self._availability,
-            self._per,
-            self._undo,
-            *self._picker.widgets,
-            self._complaints,
+            *controls.widgets,
             SolveButtons(self),
             Exports(self, lambda runs: download_tables(self._study(), runs)),
         ]
 
     def content(self) -> list[Any]:
-        self._stage = Stage(partial(setattr, self, "scenario"), self._edit_link)
+        self._stage = Stage(self, self._show_stage, self._controls.picker.toggle)
+        self._cases, self._ranks = map(widgets.toggles, (self.param.case, self.param.rank))
         self._caption = html_pane(align="center", margin=(0, 10))
         for case in EXTREMES:
             self.runner.follow(case, self._scene, partial(self._take_scene, case))
-        self.runner.follow("curves", lambda run: run, self._take_curves)
+        for view in CALCULATED:
+            self.runner.follow(view, lambda run: run, partial(self._take_found, view))
         self.runner.param.watch(self._take_excuses, "runs")
         timelines = [run_plot(self.runner, side, self._timeline) for side in algorithms.SIDES]
         cards = partial(answer_cards, quantity="of the time connected", show="{:.6%}".format)
         self._show_stage()
-        self.param.watch(self._show_stage, ["view", "scenario", "case"])
+        self.param.watch(self._show_stage, ["view", "scenario", "case", "dependence"])
+        self.param.watch(self._show_choices, ["terminals", "groups"])
         bar = pn.Row(
             widgets.toggles(self.param.view),
-            widgets.toggles(self.param.case),
+            self._cases,
+            self._ranks,
             self._caption,
             sizing_mode="stretch_width",
         )
@@ -161,16 +149,8 @@ class ReliabilityPage(SolvingPage):
         ]
 
     def script(self) -> str:
-        slot, scene = EXTREMES.index(self.case), self._scenes.get(self.case)
-        number = scene.nearest(self.scenario) if scene else 0
-        enlarged = f"plots.failure_scenario(results[{slot}], graph, {number})"
-        pictures = {
-            "curves": "list(plots.reliability_curves(graph, terminals))",
-            "importance": f"[plots.link_importance(results[{slot}], graph)]",
-            "timeline": f"[{enlarged}, plots.failure_timeline(results[{slot}])]",
-        }.get(self.view, f"[{enlarged}]")
-        ending = 'print("independent", mv.independent_reliability(graph, up, terminals))'
-        return python_script(self.runner, pictures, ending)
+        scene = self._scenes.get(self.case)
+        return script(self, scene.nearest(self.scenario) if scene else 0)
 
     def _scene(self, run: Run) -> Scene:
         return Scene.of(run, origins.origin(self))
@@ -180,7 +160,7 @@ class ReliabilityPage(SolvingPage):
         assert isinstance(problem, NetworkReliability)
         assert run.best is not None
         schedule = outages.drawable(outages.schedule(problem, run.best.plan, run.method))
-        kind = origins.origin(self), run.method
+        kind = origins.origin(self), run.method, problem.k
         return Drawing(draw_timeline(problem, schedule, run.method), kind)
 
     def _take_excuses(self, event: param.parameterized.Event) -> None:
@@ -198,16 +178,23 @@ class ReliabilityPage(SolvingPage):
         if case == self.case:
             self._show_stage()
 
-    def _take_curves(self, run: Run | None) -> None:
-        self._curves = run
+    def _take_found(self, view: str, run: Run | None) -> None:
+        self._found[view] = run
         if run:
             self._show_stage()
 
     def _study(self) -> Study:
-        pair, edits = link_text.read_pair(self.terminals), link_text.read_edits(self.edits)
-        origin = origins.origin(self)
-        per_km = KM_PER_STRETCH[self.per] if origin.has_lengths else None
-        return Study(origin, self.up, per_km, pair, edits)
+        """The same object while the settings last, since it keeps what it has worked out."""
+        if (study := Study.of(self, origins.origin(self))) != self._latest:
+            self._latest = study
+        return self._latest
+
+    def _key(self, study: Study) -> object:
+        """What the view's own calculation depends on."""
+        if self.view == "curves":
+            links = [group.links for group in study.groups], study.trials
+            return study.origin, study.terminals, study.node_up is None, links
+        return study.source(), self.rank if self.view == "upgrades" else None
 
     def _forget_numbers(self, *events: param.parameterized.Event) -> None:
         """Numbers of nodes and links mean nothing in another network, unless they came with it."""
@@ -217,31 +204,19 @@ class ReliabilityPage(SolvingPage):
             stale = [name for name in self.data_settings if name not in given]
             self.param.update({name: self.param[name].default for name in stale})
 
-    def _edit_link(self, link: int, up: float | None) -> None:
-        edits = {number: old for number, old in self._study().edits.items() if number != link}
-        self.edits = link_text.write_edits(edits if up is None else edits | {link: up})
-
-    def _sync_inputs(self, *_: object) -> None:
-        study = self._study()
-        self._picker.show(study)
-        show_errors(self._complaints, study.complaints())
-        self._undo.visible = bool(self.edits)
-        self._availability.visible = study.uses_up
-        self._per.visible = study.uses_up and study.origin.has_lengths
-        about = f"{len(study.graph)} nodes, {study.links} links."
-        if credit := study.graph.graph.get("credit"):
-            about += f" {credit}."
-        self._credit.object = note_markup(about)
+    def _show_choices(self, *_: object) -> None:
+        """A lone terminal or a group shows before any solve, if there is one at all."""
+        if self.view == "links" or not self._study().terminals:
+            self._show_stage()
 
     def _show_stage(self, *_: object) -> None:
-        study, scene = self._study(), self._scenes.get(self.case)
-        caption = words.CAPTIONS.get(self.view, words.TIMELINE_CAPTIONS[self.case])
+        study, view = self._study(), self.view
+        caption = words.CAPTIONS.get(view, words.TIMELINE_CAPTIONS[self.case])
+        run = self._found.get(view)
+        found = run.value if run and run.task.key == self._key(study) else None
+        excuse = self._excuses.get(view if view in CALCULATED else self.case, "")
         with pn.io.hold():
-            if self.view == "curves":
-                curves = (self._curves and self._curves.value) or {}
-                excuse = self._excuses.get("curves", "")
-                self._stage.show_curves(curves, study.common_availability, excuse)
-            else:
-                excuse = self._excuses.get(self.case, "")
-                self._stage.show(self.view, study, scene, self.scenario, excuse)
+            self._cases.visible = view not in (*CALCULATED, "links")
+            self._ranks.visible = view == "upgrades"
+            self._stage.show(study, self._scenes.get(self.case), found, excuse)
             self._caption.object = caption_markup(caption)

@@ -1,21 +1,28 @@
-"""The page's main pictures: one view at a time, in two halves."""
+"""The page's main pictures: one view at a time."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from motviz.models.reliability import NetworkReliability
+from motviz.models.reliability.texts import joined
 from motviz.plots import outages
 from motviz.plots import reliability as pictures
-from motviz.plots.network_map import positions
+from motviz.plots.network_layers import NetworkMap
+from motviz.plots.network_map import link_at, node_at
 from motviz.plots.outage_timeline import draw_timeline
-from motviz.plots.outages import Curve, Schedule
+from motviz.plots.outages import Schedule
 from motviz.ui.components.plots import PlotSlot, plot_row
+from motviz.ui.pages.reliability import words
+from motviz.ui.pages.reliability.dependence import DependenceView
 from motviz.ui.pages.reliability.gallery import Gallery
-from motviz.ui.pages.reliability.link_table import fill_table, link_table
+from motviz.ui.pages.reliability.link_table import FILL, LinkTables
 from motviz.ui.pages.reliability.origins import Origin
 from motviz.ui.pages.reliability.study import Study
+from motviz.ui.pages.reliability.upgrades import UpgradeTable
 from motviz.ui.runtime.jobs import Run
 
 HEIGHT = "clamp(320px, 94vh - 298px, 720px)"
@@ -28,7 +35,6 @@ class Scene:
     origin: Origin
     problem: NetworkReliability
     method: str
-    points: np.ndarray
     schedule: Schedule
     timeline: Schedule
     importance: np.ndarray | None  # known once the solve has ended
@@ -40,8 +46,7 @@ class Scene:
         assert run.best is not None
         schedule = outages.schedule(problem, run.best.plan, run.method)
         importance = problem.importance(run.result) if run.result else None
-        points, timeline = positions(origin.graph), outages.drawable(schedule)
-        return cls(origin, problem, run.method, points, schedule, timeline, importance)
+        return cls(origin, problem, run.method, schedule, outages.drawable(schedule), importance)
 
     def nearest(self, scenario: int | None) -> int:
         """None stands for the likeliest scenario in which a link is down."""
@@ -52,58 +57,99 @@ class Scene:
 
 
 class Stage:
-    def __init__(
-        self, on_pick: Callable[[int], None], on_edit: Callable[[int, float | None], None]
-    ) -> None:
-        fill = {"sizing_mode": "stretch_both", "margin": 0, "styles": {"position": "relative"}}
-        self._on_pick = on_pick
-        self._scene: Scene | None = None
-        self._gallery, self._table = Gallery(on_pick, **fill), link_table(on_edit, **fill)
-        self._left = PlotSlot(linked=False)
-        self._right = PlotSlot(linked=False, on_tap=self._pick_time)
-        halves = [self._left, self._gallery, self._table, self._right]
-        self.layout = plot_row(*halves, height=HEIGHT)
-        self._arrange("scenarios")
+    """Shows the page's `view`. `redraw` asks the page to call `show` again."""
 
-    def show(
-        self, view: str, study: Study, scene: Scene | None, scenario: int | None, excuse: str
+    def __init__(
+        self, page: Any, redraw: Callable[[], None], on_node: Callable[[int], None]
     ) -> None:
-        """Any view but the curves. The `excuse` stands in for a missing scene."""
-        self._arrange(view)
+        self._page, self._on_node = page, on_node
+        self._study: Any = None
+        self._scene: Scene | None = None
+        self._gallery = Gallery(partial(setattr, page, "scenario"), **FILL)
+        self.tables = LinkTables(self._change, redraw)
+        self.upgrades = UpgradeTable(
+            lambda new: self._change(tried=joined([*self._study.trials, new]))
+        )
+        self.dependence = DependenceView(page, redraw)
+        self._left = PlotSlot(linked=False, on_tap=self.tap_map)
+        self._right = PlotSlot(linked=False, on_tap=self._tap_time)
+        self._beside = {
+            "scenarios": [self._gallery],
+            "links": [self.tables.layout],
+            "upgrades": [self.upgrades.layout],
+            "dependence": [self.dependence.curve, self.dependence.table],
+        }
+        others = self._gallery, self.tables.layout, self.upgrades.layout, self.dependence.table
+        self.layout = plot_row(
+            self.dependence.curve, self._left, *others, self._right, height=HEIGHT
+        )
+
+    def show(self, study: Study, scene: Scene | None, found: Any, excuse: str) -> None:
+        """`found` is the value of the view's own calculation. The `excuse` stands in for either."""
+        view, self._study = self._page.view, study
         self._scene = scene if view == "timeline" else None
+        self._arrange(view, alone=view in words.WORKING and not found)
         if view == "links":
-            fill_table(self._table, study)
-        if scene is None:
-            self._say(excuse)
-            return
-        problem, points, axes = scene.problem, scene.points, (view, scene.origin)
+            self.tables.show(study)
+        if view == "curves" and not excuse:
+            up = study.common_availability
+            self._left.show(pictures.draw_curves(found or {}, up), "curves")
+            self._right.show(pictures.draw_downtimes(found or {}, up), "curves")
+        elif view in words.WORKING and found:
+            self._show_found(view, found)
+        elif scene and view not in ("curves", *words.WORKING):
+            self._show_scene(view, scene)
+        else:
+            self._say(excuse or words.WORKING.get(view, ""))
+
+    def tap_map(self, *spot: float) -> None:
+        origin, view, (x, y) = self._study.origin, self._page.view, spot
         if view == "links":
-            self._left.show(pictures.draw_link_downtime(problem, points), axes)
+            if (link := link_at(origin.parts.ends, origin.points, (x, y))) is not None:
+                self.tables.toggle(link)
+        elif view != "curves" and (node := node_at(origin.points, (x, y))) is not None:
+            self._on_node(node)
+
+    def _show_found(self, view: str, found: Any) -> None:
+        study = self._study
+        network = NetworkMap(study.worst, study.origin.points, study.picked)
+        if view == "upgrades":
+            self.upgrades.show(found)
+            self._show_map(found.draw(network), view, network)
+        else:
+            number = min(self._page.dependence, len(found) - 1)
+            self._show_map(self.dependence.show(network, found, number), "scenarios", network)
+
+    def _show_scene(self, view: str, scene: Scene) -> None:
+        problem, origin, study = scene.problem, scene.origin, self._study
+        current = origin == study.origin  # the last network's scene stays until the next is ready
+        network = NetworkMap(problem, origin.points, study.picked if current else ())
+        if view == "links":  # as in the tables, without the upgrades that are being tried
+            network = NetworkMap(study.before_trials, study.origin.points, study.picked)
+            picture = pictures.draw_link_downtime(network, self.tables.selected)
+            self._show_map(picture, view, network)
         elif view == "importance":
             if scene.importance is None:
                 self._say("Importance is known once the solve has ended.")
                 return
-            self._left.show(pictures.draw_importance(problem, points, scene.importance), axes)
-            self._right.show(pictures.draw_ranking(problem, scene.importance), axes)
+            self._show_map(pictures.draw_importance(network, scene.importance), view, network)
+            self._right.show(pictures.draw_ranking(problem, scene.importance), (view, origin))
         else:
-            number = scene.nearest(scenario)
-            enlarged = pictures.draw_scenario(problem, points, scene.schedule, number)
-            self._left.show(enlarged, ("scenarios", scene.origin))
+            number = scene.nearest(self._page.scenario)
+            picture = pictures.draw_scenario(network, scene.schedule, number)
+            self._show_map(picture, "scenarios", network)
             if view == "scenarios":
-                self._gallery.fill(problem, points, scene.schedule, number)
+                self._gallery.fill(problem, origin.points, scene.schedule, number)
             else:
                 start, end = scene.schedule.hours[number : number + 2]
                 drawn = draw_timeline(problem, scene.timeline, scene.method, (start, end))
-                self._right.show(drawn, axes)
+                self._right.show(drawn, (view, origin, problem.k))
 
-    def show_curves(self, curves: dict[str, Curve], up: float | None, excuse: str) -> None:
-        self._arrange("curves")
-        self._scene = None
-        if excuse:
-            self._say(excuse)
-            return
-        self._left.show(pictures.draw_curves(curves, up), "curves")
-        self._right.show(pictures.draw_downtimes(curves, up), "curves")
+    def _show_map(self, picture: Any, sort: str, network: NetworkMap) -> None:
+        self._left.show(picture, (sort, network.points.tobytes(), tuple(map(type, picture))))
+
+    def _change(self, **settings: str) -> None:
+        self._page.param.update(settings)
 
     def _say(self, sentence: str) -> None:
         self._gallery.clear()
@@ -111,11 +157,13 @@ class Stage:
             slot.clear()
             slot.say(sentence)
 
-    def _arrange(self, view: str) -> None:
-        self._gallery.visible, self._table.visible = view == "scenarios", view == "links"
-        self._right.holder.visible = view not in ("scenarios", "links")
-        self._left.holder.styles = {} if view == "curves" else {"max-width": "42%"}
+    def _arrange(self, view: str, alone: bool) -> None:
+        for name, parts in self._beside.items():
+            for part in parts:
+                part.visible = name == view and not alone
+        self._right.holder.visible = view not in self._beside
+        self._left.holder.styles = {} if view == "curves" or alone else {"max-width": "42%"}
 
-    def _pick_time(self, time: float, _: float) -> None:
+    def _tap_time(self, time: float, _: float) -> None:
         if self._scene:
-            self._on_pick(int(self._scene.schedule.scenario_at(time)))
+            self._page.scenario = int(self._scene.schedule.scenario_at(time))

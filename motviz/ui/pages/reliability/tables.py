@@ -7,23 +7,35 @@ import pandas as pd
 from motviz.models.reliability import NetworkReliability
 from motviz.plots.cases import EXTREMES
 from motviz.plots.uptime import YEAR_HOURS
+from motviz.ui.pages.reliability.origins import lengths
 from motviz.ui.pages.reliability.study import Study
 from motviz.ui.runtime.jobs import Run
 
 
 def download_tables(study: Study, runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
-    origin = study.origin
-    links = pd.DataFrame(list(study.graph.edges()), columns=["from", "to"])
+    graph, problem, count = study.parts.graph, study.worst, len(study.parts.up)
+    links = pd.DataFrame(list(graph.edges()), columns=["from", "to"])
     links.insert(0, "link", links.index)
-    if any(origin.parts.ids):
-        links.insert(1, "name", origin.parts.ids)
-    links[origin.length_unit] = origin.lengths
-    links["availability"] = study.availabilities
-    links["hours_down_a_year"] = (1 - study.availabilities) * YEAR_HOURS
-    tables = {"links": links}
+    if any(problem.ids):
+        links.insert(1, "name", problem.ids)
+    links[study.origin.length_unit] = lengths(graph)
+    parts = pd.DataFrame({"availability": problem.up})
+    parts["hours_down_a_year"] = (1 - problem.up) * YEAR_HOURS
     for case in EXTREMES:
         if (run := runs[case]).result and isinstance(run.problem, NetworkReliability):
-            links[f"importance_{case}"] = run.problem.importance(run.result)
+            parts[f"importance_{case}"] = run.problem.importance(run.result)
+    tables = {"links": links.join(parts)}
+    if problem.k > count:
+        names = pd.DataFrame({"part": parts.index, "name": problem.names, "kind": problem.kinds})
+        members = ["; ".join(problem.names[i] for i in own) for own in problem.groups.values()]
+        names["links"] = [""] * problem.network.first_group + members
+        tables["nodes_and_groups"] = names.join(parts)[count:]
+    if (run := runs.get("upgrades")) and run.value:
+        tables["upgrades"] = run.value.download()
+    if (run := runs.get("dependence")) and run.value:
+        rows = [(s.budget, 1 - s.cut, 1 - s.most_cut, s.together) for s in run.value]
+        columns = ["budget", "value", "bound", "neighbours_down_together"]
+        tables["dependence"] = pd.DataFrame(rows, columns=columns)
     if found := runs["independent"].value:
         row = [found.value, found.unreliability, found.exact, *found.interval]
         columns = ["value", "unreliability", "exact", "low", "high"]

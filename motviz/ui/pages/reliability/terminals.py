@@ -1,13 +1,19 @@
 """The widgets that say which nodes must stay connected."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import networkx as nx
 import numpy as np
 
+from motviz.models.reliability.texts import joined
 from motviz.plots.network_map import positions
+from motviz.ui.app.theme import html_pane, note_markup
 from motviz.ui.components import widgets
 from motviz.ui.pages.reliability.study import Study
+
+SCOPES = {"All nodes": "all", "Two terminals": "two", "Several terminals": "several"}
+MAX_LISTED = 6
+NO_NODE = -1
 
 
 class TerminalPicker:
@@ -16,37 +22,74 @@ class TerminalPicker:
     def __init__(self, on_pick: Callable[[str], None]) -> None:
         self._on_pick = on_pick
         self._graph = nx.Graph()
+        self._picked: tuple[int, ...] = ()
         look = {"margin": (8, 10, 4, 10), **widgets.COMPACT}
-        scopes = {"All nodes": "all", "Two terminals": "two"}
         self._scope = widgets.Select(
-            label="Must stay connected", options=scopes, value="all", **look
+            label="Must stay connected", options=SCOPES, value="all", **look
         )
-        self._ends = [
-            widgets.Select(label=label, searchable=True, **look) for label in ("From", "To")
-        ]
-        self.widgets = [self._scope, *self._ends]
-        for widget in self.widgets:
-            widgets.on_input(widget, self._pick)
+        *self._ends, self._other = (
+            widgets.Select(label=label, searchable=True, **look)
+            for label in ("From", "To", "Add or remove")
+        )
+        self._note = html_pane(margin=(0, 10))
+        self.widgets = [self._scope, *self._ends, self._other, self._note]
+        widgets.on_input(self._scope, self._rescope)
+        widgets.on_input(self._other, self.toggle)
+        for end in self._ends:
+            widgets.on_input(end, lambda _: self._pick([end.value for end in self._ends]))
 
     def show(self, study: Study) -> None:
+        labels, self._picked = list(map(str, study.graph)), study.picked
         if study.graph is not self._graph:
             self._graph = study.graph
-            options = {str(label): number for number, label in enumerate(study.graph)}
-            for end, number in zip(self._ends, _far_apart(study.graph), strict=True):
+            options = {label: number for number, label in enumerate(labels)}
+            for end, number in zip(self._ends, _far_apart(study.graph, [], 2) * 2, strict=False):
                 widgets.fill(end, options=options, value=number)
-        for end, number in zip(self._ends, study.asked_pair, strict=False):
-            if number < len(study.graph):
-                widgets.fill(end, value=number)
-        widgets.fill(self._scope, value="two" if study.asked_pair else "all")
+            widgets.fill(self._other, options={"Choose a node…": NO_NODE} | options, value=NO_NODE)
+        asked = study.asked_terminals if study.picked else ()
+        scope = {0: "all", 2: "two"}.get(len(asked), "several")
+        for end, number in zip(self._ends, asked if scope == "two" else (), strict=False):
+            widgets.fill(end, value=number)
+        widgets.fill(self._scope, value=scope)
+        widgets.fill(self._other, value=NO_NODE)
+        self._other.visible = scope == "several"
         for end in self._ends:
-            end.visible = bool(study.asked_pair)
+            end.visible = scope == "two"
+        self._note.object = note_markup(_advice(labels, self._picked, study.graph.is_directed()))
 
-    def _pick(self, _: object) -> None:
-        pair = ",".join(str(end.value) for end in self._ends)
-        self._on_pick("all" if self._scope.value == "all" else pair)
+    def toggle(self, node: int) -> None:
+        """Make a node a terminal, or an ordinary node again."""
+        others = [other for other in self._picked if other != node]
+        if node != NO_NODE:
+            self._pick(others if node in self._picked else [*others, node])
+
+    def _rescope(self, scope: str) -> None:
+        if scope == "several":
+            self._pick(_far_apart(self._graph, self._picked, 3))
+        else:
+            pair = self._picked[:2] if len(self._picked) > 1 else [e.value for e in self._ends]
+            self._pick(pair if scope == "two" else [])
+
+    def _pick(self, nodes: Sequence[int]) -> None:
+        self._on_pick(joined(nodes) or "all")
 
 
-def _far_apart(graph: nx.Graph) -> tuple[int, int]:
-    points = positions(graph)
-    first = np.linalg.norm(points - points.mean(axis=0), axis=1).argmax()
-    return int(first), int(np.linalg.norm(points - points[first], axis=1).argmax())
+def _advice(labels: list[str], picked: Sequence[int], directed: bool) -> str:
+    names = [labels[node] for node in picked]
+    if len(names) == 1:
+        return f"Click a second node to go with {names[0]}. Until then all nodes count."
+    more = f" and {len(names) - MAX_LISTED} more" * (len(names) > MAX_LISTED)
+    listed = f"{', '.join(names[:MAX_LISTED])}{more}. " * (len(names) > 2)
+    source = f"{(names or labels)[0]} must reach the others. " * directed
+    return f"{listed}{source}Click nodes on the map to choose."
+
+
+def _far_apart(graph: nx.Graph, given: Sequence[int], count: int) -> list[int]:
+    """The `given` nodes, and then each time the one farthest from those so far."""
+    points, chosen = positions(graph), list(given)
+    while len(chosen) < min(count, len(points)):
+        others = points[chosen] if chosen else points.mean(axis=0, keepdims=True)
+        distances = np.linalg.norm(points[:, None] - others, axis=2).min(axis=1)
+        distances[chosen] = -1
+        chosen.append(int(distances.argmax()))
+    return chosen

@@ -12,13 +12,23 @@ probability <i>q<sub>e</sub></i>, and nothing else is known, so any distribution
 best case packs spanning trees, or paths between two terminals. Each needs at most <i>k</i> + 1
 scenarios. The potentials prove the bound, and a link's importance is the difference between its
 two. Independent failures are one more such <i>P</i>, so they lie between the extremes.</p>
+<p>Nodes and groups that can fail are further coordinates of <i>x</i>. A budget for dependence
+allows only those <i>P</i> whose Kullback–Leibler divergence from independence is at most so many
+nats.</p>
 """
 
+WORKING = {
+    "dependence": "Tracing the way from independence to the worst case…",
+    "upgrades": "Solving again for each upgrade…",
+}
 CAPTIONS = {
-    "scenarios": "Red links are down. Times are per year. Click to enlarge.",
+    "scenarios": "Red is down. Times are per year. Click a tile to enlarge it.",
     "importance": "How fast the answer rises with each link.",
-    "curves": "If all links were equally available.",
-    "links": "Type a value; empty it to undo.",
+    "dependence": "The worst that a limited dependence can do. Click an outage to see it.",
+    "upgrades": "If it failed ten times less often, or were built.",
+    "curves": "If everything that can fail were equally available.",
+    "links": "Links in a group fail together. Click links on the map to select them. "
+    "Empty a value to undo it.",
 }
 TIMELINE_CAPTIONS = {
     "worst": "Failures timed to do the most harm. Click a moment.",

@@ -1,0 +1,69 @@
+"""The widgets beside the page, which follow its study."""
+
+from functools import partial
+from typing import Any
+
+import panel_material_ui as pmui
+
+from motviz.models.reliability.texts import joined
+from motviz.plots.uptime import exact_percent
+from motviz.ui.app.theme import html_pane, note_markup, show_errors
+from motviz.ui.components import widgets
+from motviz.ui.pages.reliability import origins
+from motviz.ui.pages.reliability.study import Study
+from motviz.ui.pages.reliability.terminals import TerminalPicker
+from motviz.ui.pages.reliability.upload import NetworkUpload
+
+AVAILABILITIES = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98]
+AVAILABILITIES += [0.99, 0.995, 0.998, 0.999, 0.9995, 0.9999, 0.99995, 0.99999]
+SOUND = [up for up in AVAILABILITIES if up >= 0.9] + [0.999999]  # for nodes and groups
+MAX_STEPS = 3  # that are named
+
+
+class Controls:
+    def __init__(self, page: Any) -> None:
+        self._page = page
+        self.upload = NetworkUpload(page)
+        self.picker = TerminalPicker(partial(setattr, page, "terminals"))
+        self.complaints, self._credit, self._tried = html_pane(), html_pane(), html_pane()
+        self._undo = widgets.button("Undo link edits", partial(setattr, page, "edits", ""))
+        self._untry = widgets.button("Undo last upgrade", self.untry, **widgets.WIDE)
+        self._per = widgets.select(page.param.per)
+        self._up = _slider(page.param.up, AVAILABILITIES, "100%")
+        self._node_up = _slider(page.param.node_up, [*SOUND, 1], "never fail")
+        self._group_up = _slider(page.param.group_up, [*SOUND, 1], "never fail")
+        self.widgets = [
+            *self.upload.widgets,
+            *origins.inputs(page),
+            *(self._credit, self._up, self._per, self._undo, self._node_up, self._group_up),
+            *self.picker.widgets,
+            *(self._tried, self._untry, self.complaints),
+        ]
+
+    def show(self, study: Study) -> None:
+        self._study = study
+        self.picker.show(study)
+        show_errors(self.complaints, study.complaints())
+        self._undo.visible = bool(study.asked_edits)
+        self._up.visible = study.uses_up
+        self._per.visible = study.uses_up and study.origin.has_lengths
+        self._node_up.visible, self._group_up.visible = study.uses_node_up, study.uses_group_up
+        about = f"{len(study.graph)} nodes, {study.links} links."
+        if credit := study.graph.graph.get("credit"):
+            about += f" {credit}."
+        self._credit.object = note_markup(about)
+        steps = study.steps
+        earlier = [f"{len(steps) - MAX_STEPS} earlier"] * (len(steps) > MAX_STEPS)
+        words = note_markup(f"Trying: {'; '.join([*earlier, *steps[-MAX_STEPS:]])}.")
+        self._tried.param.update(object=words, visible=bool(steps))
+        self._untry.visible = bool(study.asked_trials)
+
+    def untry(self) -> None:
+        self._page.tried = joined(self._study.asked_trials[:-1])
+
+
+def _slider(parameter: Any, rungs: list[float], sure: str) -> Any:
+    def name(up: float) -> str:
+        return sure if up == 1 else f"{exact_percent(up)}%"
+
+    return widgets.ladder(pmui.DiscreteSlider, parameter, rungs, name, margin=(2, 14, 0, 12))

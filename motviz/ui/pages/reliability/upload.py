@@ -1,0 +1,74 @@
+"""A visitor's network: its file, the tables that go with it, and the direction of its links."""
+
+import asyncio
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from motviz.ui.components import widgets
+from motviz.ui.components.uploads import File, Upload, Uploader
+from motviz.ui.pages.reliability.origins import read_upload
+from motviz.ui.runtime.jobs import sentence
+
+ROLES = {
+    "Another network": "network",
+    "Nodes' availabilities": "nodes",
+    "Groups of links": "groups",
+}
+LABELS = {"network": "Upload a network", "nodes": "Upload the nodes", "groups": "Upload the groups"}
+
+
+class NetworkUpload:
+    def __init__(self, page: Any) -> None:
+        self._page = page
+        self.uploader = Uploader(page, self._read, LABELS["network"], "network.csv")
+        self.role = widgets.Select(
+            label="The next file holds", options=ROLES, value="network", margin=(8, 10, 4, 10),
+            **widgets.COMPACT,
+        )  # fmt: skip
+        self._one_way = pmui.Switch(label="One-way links", size="small", margin=(0, 14))
+        self.widgets = [self.uploader, self.role, self._one_way]
+        self.role.param.watch(self._label, "value")
+        widgets.on_input(self._one_way, lambda on: pn.state.execute(partial(self.direct, on)))
+        page.param.watch(self._show, "upload")
+        self._show()
+
+    async def direct(self, one_way: bool) -> None:
+        """Read the same files again, with or without directions."""
+        upload = self._page.upload
+        file = upload.files[0]
+        options = {k: v for k, v in file.options.items() if k not in ("arcs", "directed")}
+        # Without directions, the reader's own guess saves asking again.
+        options |= {"directed": True} if one_way else {"arcs": None, "undirected": True}
+        if one_way:
+            options.pop("undirected", None)
+        try:
+            again = replace(file, options=options)
+            outcome = await asyncio.to_thread(read_upload, again, **upload.value.tables)
+        except Exception as error:
+            self.uploader.picker.tell(sentence(error, "Reading failed unexpectedly"))
+            self._show()
+        else:
+            if self._page.upload is upload:
+                with pn.io.hold():
+                    self._page.upload = outcome
+
+    def _read(self, file: File) -> Upload:
+        upload = self._page.upload
+        if self.role.value == "network" or not upload:
+            return read_upload(file)
+        # Answers to questions are arguments of the one reader.
+        links = replace(upload.files[0], options={**upload.files[0].options, **file.options})
+        return read_upload(links, **upload.value.tables | {self.role.value: file})
+
+    def _label(self, _: object) -> None:
+        self.uploader.picker.label = LABELS[self.role.value]
+
+    def _show(self, *_: object) -> None:
+        upload = self._page.upload
+        self.role.param.update(value="network", visible=bool(upload))
+        directed = bool(upload and upload.value.graph.is_directed())
+        widgets.fill(self._one_way, value=directed, visible=bool(upload))
