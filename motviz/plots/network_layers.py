@@ -153,7 +153,8 @@ class NetworkMap:
         """The nodes, and the labels of a few, which keep clear of the `failed` links."""
         problem, points = self.problem, self.points
         names = np.array([str(node) for node in problem.nodes], dtype=object)
-        terminal = np.isin(np.arange(len(names)), [*self.picked, *problem.network.terminals or ()])
+        chosen = [*self.picked, *(problem.network.terminals or ())]
+        terminal = np.isin(np.arange(len(names)), chosen)
         down, named = colours == FAILED, np.full(len(names), len(names) <= 2 * MAX_NAMED_NODES)
         for kind, most in ((terminal, 2), (apart, 1), (down, 1)):
             named |= kind & (np.count_nonzero(kind) <= most * MAX_NAMED_NODES)

@@ -1,3 +1,5 @@
+from itertools import combinations
+
 import holoviews as hv
 import networkx as nx
 import numpy as np
@@ -8,9 +10,12 @@ from motviz import plots
 from motviz.core import SparsePlan
 from motviz.models.reliability.networks import generated_network, real_network
 from motviz.plots import outages
+from motviz.plots.likely_outages import stop_at
+from motviz.plots.network_layers import NetworkMap
 from motviz.plots.network_map import label_sides, link_pieces
 from motviz.plots.outage_timeline import draw_timeline
 from motviz.plots.uptime import YEAR_HOURS, downtime, hours, percent
+from motviz.solvers.dependence import dependence_points
 from tests.plots.rendering import rendered
 
 POLSKA = real_network("sndlib/polska")
@@ -30,6 +35,34 @@ def test_a_scenario_marks_its_failures_and_colours_its_components(worst):
     components = worst.problem.components(scenario)
     pairs = set(zip(nodes["color"], components, strict=True))
     assert len(pairs) == len(set(nodes["color"])) == len(set(components)) > 1
+
+
+def test_failed_nodes_and_groups_are_drawn_and_named_and_arcs_have_arrows():
+    graph = nx.DiGraph([(0, 1), (1, 2), (2, 3), (3, 0)])
+    problem = mv.network_reliability(graph, 0.9, node_up=0.9, groups={"duct": (0.9, [(2, 3)])})
+    network = NetworkMap(problem, np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]]))
+    picture = network.scenario(np.array([1, 1, 1, 1, 1, 0, 1, 1, 0], dtype=bool), "")
+    bands, _, arrows, _, failed, nodes = rendered(picture)
+    assert list(bands["group"])[1:] == ["duct"]
+    assert np.isfinite(failed["east"]).tolist() == [True, True, True, False]
+    assert list(nodes["marker"]) == ["circle", "plus", "circle", "circle"]
+    assert -np.sin(arrows["angle"]) == pytest.approx([1, 0, -1, 0])
+    assert "Down: duct, Node 1" in hv.render(picture).title.text
+
+
+@pytest.mark.parametrize("up", [0.9, 0.9999])
+def test_likely_outages_are_least_cuts_and_neighbours_agree_with_the_plans_pairs(up):
+    problem = mv.network_reliability(nx.cycle_graph(5), up)
+    pairs = list(combinations(range(5), 2))
+    neighbours = [(i, j) for i, j in pairs if {*problem.edges[i]} & {*problem.edges[j]}]
+    for point in dependence_points(problem, [0, (1 - up) / 2, np.inf]):
+        stop = stop_at(problem, point)
+        both = np.mean([point.plan.pair(i, j)[0, 0] for i, j in neighbours])
+        assert stop.together == pytest.approx(both / (1 - up) ** 2, rel=0.05)
+        assert set((~stop.causes).sum(axis=1)) == {2}
+        assert stop.chances.sum() == pytest.approx(1 - point.value, rel=1e-3)
+        if point.budget < np.inf and up > 0.99:  # any two links cut a ring
+            assert stop.chances == pytest.approx([stop.cut / len(pairs)] * len(pairs), rel=0.2)
 
 
 @pytest.mark.parametrize("up", [0.95, 0.9999])

@@ -1,6 +1,8 @@
 """The page's logic, without a browser."""
 
+import asyncio
 import io
+import runpy
 import zipfile
 from dataclasses import replace
 
@@ -13,6 +15,7 @@ from motviz.models.reliability.networks import generated_network
 from motviz.plots.uptime import YEAR_HOURS
 from motviz.ui import ReliabilityPage
 from motviz.ui.app.links import read_settings
+from motviz.ui.components.actions import Exports
 from motviz.ui.components.cards import comparison_table
 from motviz.ui.components.export import results_archive
 from motviz.ui.components.uploads import File
@@ -25,6 +28,7 @@ from tests.plots.rendering import rendered
 from tests.ui.helpers import wait
 
 SMALL = {"network": "grid", "nodes": 6, "up": 0.9}
+QUICK = {"left": "auto", "right": "auto"}
 
 
 @pytest.mark.parametrize("view", ["scenarios", "timeline", "importance", "curves"])
@@ -34,6 +38,78 @@ def test_the_copied_script_repeats_the_page(show, view, repeat):
     repeated = repeat(page)
     assert [r.value for r in repeated] == pytest.approx([r.value for r in page.results])
     assert (repeated[0].problem.up[1], repeated[0].problem.terminals) == (0.5, (0, 5))
+
+
+def displayed(page):
+    """Let the work end, and draw it as the page's loop would."""
+    wait(page)
+    for name, prepare, draw in page.runner._followers:
+        if (job := page.runner.jobs.get(name)) and not job.run.empty:
+            draw(prepare(job.run))
+    return page._stage
+
+
+@pytest.mark.parametrize("view", ["timeline", "dependence", "upgrades"])
+def test_nodes_groups_and_upgrades_are_the_same_in_the_script_and_in_a_sweep(show, view, repeat):
+    parts = {"node_up": 0.98, "terminals": "5,0,2", "groups": "0.1,2.5:0.95"}
+    settings = SMALL | parts | {"tried": "0-4,link2,node5,group1"}
+    page = show(ReliabilityPage(**settings, **QUICK, view=view))
+    displayed(page)
+    swept = mv.model_spec("reliability").problem(settings)
+    for problem in (repeat(page)[0].problem, page.results[0].problem):
+        assert (problem.names, problem.terminals) == (swept.names, (5, 0, 2))
+        assert problem.up == pytest.approx(swept.up)
+
+
+def test_clicks_choose_terminals_and_make_and_remove_groups(show):
+    page = show(ReliabilityPage(**SMALL, **QUICK))
+    stage, points = displayed(page), page._study().origin.points
+    for node, terminals in [(4, "4"), (0, "4,0"), (2, "4,0,2"), (0, "4,2")]:
+        stage.tap_map(*points[node] + 0.02)
+        assert page.terminals == terminals
+    stage.tap_map(0.5, -0.5)
+    page.view = "links"
+    for ends in ([0, 1], [1, 4]):
+        stage.tap_map(*points[ends].mean(axis=0))
+    stage.tables.join()
+    assert (page.terminals, page.groups) == ("4,2", "0.3")
+    page.param.update(groups="0.3,1.2", tried="group0,group1")
+    stage.tables.groups._handle_msg({"row": 1, "column": 2, "text": "90"})
+    stage.tables.groups._handle_msg({"row": 0, "column": 3, "text": ""})
+    assert (page.groups, page.tried) == ("1.2:0.9", "group0")
+
+
+def test_a_tried_upgrade_saves_what_the_table_said_and_can_be_undone(show):
+    settings = {"network": "ring", "nodes": 5, "up": 0.95, "node_up": 0.999, "groups": "0.2:0.99"}
+    page = show(ReliabilityPage(**settings, **QUICK, view="upgrades"))
+    for kind in ("new", "group", "node", "link"):  # each is tried on top of the last
+        upgrades, before = displayed(page).upgrades, page.results[0].value
+        table = upgrades._ranking.table
+        row = list(table.kind).index(kind)
+        upgrades.table._handle_msg({"row": row, "column": 4, "text": ""})
+        saved = (wait(page)[0].result.value - before) * YEAR_HOURS
+        assert saved == pytest.approx(table.worst.iloc[row], abs=1e-5)
+    page._controls.untry()
+    assert wait(page)[0].result.value == pytest.approx(before)
+
+
+def test_a_files_ducts_a_second_table_and_directions_reach_the_download(
+    show, tmp_path, monkeypatch
+):
+    page = show(ReliabilityPage(**SMALL, **QUICK))
+    upload = page._controls.upload
+    asyncio.run(page.uploader.receive("net.csv", b"from,to,duct\na,b,D1\na,c,D1\nb,c,\n"))
+    upload.role.value = "nodes"
+    asyncio.run(page.uploader.receive("sites.csv", b"node,availability\nb,0.95\n"))
+    asyncio.run(upload.direct(True))
+    problem = wait(page)[0].problem
+    assert problem.names == ["a → b", "a → c", "b → c", "a", "b", "c", "D1"]
+    assert problem.up == pytest.approx([0.9, 0.9, 0.9, 1, 0.95, 1, 0.999])
+    zipfile.ZipFile(asyncio.run(Exports(page).archive())).extractall(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    assert runpy.run_path("solve.py")["results"][0].value == pytest.approx(page.results[0].value)
+    others = download_tables(page._study(), page.runner.jobs.runs)["nodes_and_groups"]
+    assert others.iloc[-1][["name", "links"]].tolist() == ["D1", "a → b; a → c"]
 
 
 def test_labels_stay_text_in_the_page_the_script_and_the_download(show, monkeypatch):
@@ -59,8 +135,8 @@ def test_a_files_ids_and_units_reach_tables_and_downloads(show):
         assert words in " ".join(upload.reading.notes)
     page = show(ReliabilityPage(upload=upload, view="links"))
     result = wait(page)[0].result
-    assert page._stage._table.headers[3] == "Length (miles)"
-    assert page._stage._table.rows[1][:4] == ["C-2", "Bern", "Rome", "500"]
+    assert page._stage.tables.links.headers[3] == "Length (miles)"
+    assert page._stage.tables.links.rows[1][:4] == ["C-2", "Bern", "Rome", "500"]
     assert page._study().graph["Rome"]["Graz"][0]["km"] == pytest.approx(160.9344)
     links = download_tables(page._study(), page.runner.jobs.runs)["links"]
     assert links.loc[2, ["name", "miles"]].tolist() == ["C-3", 100]
@@ -103,15 +179,19 @@ def test_another_network_clears_numbers_unless_they_come_with_it(show):
     assert (page.edits, page.terminals) == ("", "1,2")
 
 
-@pytest.mark.parametrize("setting", [{"terminals": "2,2"}, {"terminals": "0,6"}, {"edits": "7:0"}])
+@pytest.mark.parametrize(
+    "setting", ["terminals=2,2", "terminals=0,6", "edits=7:0", "groups=1.7", "tried=group0"]
+)
 def test_numbers_that_the_network_lacks_get_a_sentence(show, setting):
-    page = show(ReliabilityPage(**SMALL, **setting))
-    assert page._complaints.object.count("role=") == 1
+    page = show(ReliabilityPage(**SMALL, **dict([setting.split("=")])))
+    assert page._controls.complaints.object.count("role=") == 1
     plain = mv.solve(mv.network_reliability(generated_network("grid", 6), 0.9))
     assert wait(page)[0].result.value == pytest.approx(plain.value)
 
 
-@pytest.mark.parametrize("name", ["network", "nodes", "up", "edits", "terminals", "scenario"])
+@pytest.mark.parametrize(
+    "name", ["network", "nodes", "up", "edits", "terminals", "groups", "tried", "scenario"]
+)
 @pytest.mark.parametrize(
     "text", ["nan", "1e99", "../sndlib/polska", "0:nan", "0:1.5", "1,2\n", "0:1," * 9999], ids=len
 )

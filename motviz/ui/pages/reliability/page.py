@@ -22,7 +22,7 @@ from motviz.ui.components.settings import setting
 from motviz.ui.pages.reliability import origins, upgrades, words
 from motviz.ui.pages.reliability.controls import Controls
 from motviz.ui.pages.reliability.headline import headline
-from motviz.ui.pages.reliability.script import script
+from motviz.ui.pages.reliability.script import CALL, script
 from motviz.ui.pages.reliability.stage import Scene, Stage
 from motviz.ui.pages.reliability.study import Study
 from motviz.ui.pages.reliability.tables import download_tables
@@ -86,7 +86,7 @@ class ReliabilityPage(SolvingPage):
         extremes = {
             case: Task(
                 f"Direct, {case} case",
-                f"problem = mv.network_reliability(graph, up, {case!r}, terminals, node_up, groups)",
+                f"problem = {CALL.format(case)}",
                 partial(study.problem, case),
                 setting=study.summary(),
                 setup=study.source(),

@@ -6,9 +6,9 @@ from motviz.plots.cases import EXTREMES
 from motviz.ui.components.export import python_script
 
 INDEPENDENT = 'print("independent", problem.independent())'
-WORST = 'worst = mv.network_reliability(graph, up, "worst", terminals, node_up, groups)'
+CALL = "mv.network_reliability(graph, up, {!r}, terminals, node_up, groups)"
 ENDINGS = {
-    "dependence": f"{WORST}\ncurve = mv.dependence_curve(worst)\nprint(curve)",
+    "dependence": f"curve = mv.dependence_curve({CALL.format('worst')})\nprint(curve)",
     "upgrades": """from motviz.plots.network_map import positions
 
 places = dict(zip(graph, positions(graph)))
