@@ -134,7 +134,7 @@ class NetworkMap:
         rows = [(*[np.nan] * 4, "", GROUP)]
         for name, links, colour in bands:
             rows += [(*piece, name, colour) for piece in pieces[np.isin(link, list(links))]]
-        look = {"line_width": 8 + 2 * self._width, "alpha": 0.4, "line_cap": "round"}
+        look = {"line_width": 10 + 2 * self._width, "alpha": 0.55, "line_cap": "round"}
         layer = hv.Segments(rows, AXES, ["group", "colour"])
         return [styled(layer, color="colour", hover_tooltips=["group"], **look)]
 

@@ -57,7 +57,8 @@ def draw_timeline(
         styled(creases, color=NEUTRAL, line_dash="6 4", line_width=2),
         styled(
             hv.Rectangles(columns, corners, ["link", "down", "colour"]),
-            color="colour",
+            fill_color="colour",
+            line_color="colour",
             line_width=0.6,  # keeps the shortest failure visible
             hover_tooltips=[("down", "@link"), ("hours down", "@down")],
         ),

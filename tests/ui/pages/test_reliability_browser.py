@@ -69,6 +69,18 @@ def test_edits_and_terminals_change_the_answer_and_live_in_the_link(visit):
         visit.press("Results (zip)")
     assert "links.csv" in zipfile.ZipFile(download.value.path()).namelist()
 
+    for link in (1, 2):
+        page.get_by_label(f"Select link {link}").click()
+    visit.press("Group the 2 selected links")
+    expect(page).to_have_url(re.compile("groups=1.2&"))
+    visit.press("Remove Group 1")
+    visit.press("Upgrades")
+    page.get_by_role("button", name="Try link").first.click()
+    expect(page).to_have_url(re.compile("tried=link"))
+    visit.press("Undo last upgrade")
+    visit.expect_card(0, "90.00%")
+    visit.press("Links")
+
     visit.choose("Ring", "polska")
     expect(page.get_by_role("cell", name="Gdansk").first).to_be_visible()
     expect(page).to_have_url(re.compile("edits=&terminals=all"))

@@ -93,6 +93,7 @@ def test_a_tried_upgrade_saves_what_the_table_said_and_can_be_undone(show):
     assert wait(page)[0].result.value == pytest.approx(before)
 
 
+@pytest.mark.filterwarnings("ignore:.* without an availability")
 def test_a_files_ducts_a_second_table_and_directions_reach_the_download(
     show, tmp_path, monkeypatch
 ):
@@ -103,6 +104,7 @@ def test_a_files_ducts_a_second_table_and_directions_reach_the_download(
     asyncio.run(page.uploader.receive("sites.csv", b"node,availability\nb,0.95\n"))
     asyncio.run(upload.direct(True))
     problem = wait(page)[0].problem
+    assert sum("The slider" in note for note in page.upload.reading.notes) == 2
     assert problem.names == ["a → b", "a → c", "b → c", "a", "b", "c", "D1"]
     assert problem.up == pytest.approx([0.9, 0.9, 0.9, 1, 0.95, 1, 0.999])
     zipfile.ZipFile(asyncio.run(Exports(page).archive())).extractall(tmp_path)

@@ -66,7 +66,7 @@ class DependenceView:
         self._plot.show(curve.opts(min_height=150), (problem, len(stops)))
         self._words.object = _explanation(stop)
         row = min(self._row, len(stop.causes) - 1)
-        times = ["≈ " * stop.sampled + downtime(chance) for chance in stop.chances]
+        times = list(map(_roughly if stop.sampled else downtime, stop.chances))
         self.table.rows = [
             [{"textContent": _names(problem, cause), "ariaPressed": at == row}, times[at]]
             for at, cause in enumerate(stop.causes)
@@ -81,10 +81,18 @@ class DependenceView:
         return ""
 
 
+def _roughly(chance: float) -> str:
+    """A sample supports two digits at most."""
+    number, unit = downtime(chance).split(" ", 1)
+    return (
+        f"≈ {float(f'{float(number):.2g}'):g} {unit}" if number[0].isdigit() else downtime(chance)
+    )
+
+
 def _names(problem: NetworkReliability, working: Any) -> str:
     names = part_names(problem)[~working][::-1]
     more = f" and {len(names) - MAX_NAMES} more" * (len(names) > MAX_NAMES)
-    return ", ".join(names[:MAX_NAMES]) + more or "Cut even when all works"
+    return "; ".join(names[:MAX_NAMES]) + more or "Cut even when all works"
 
 
 def _explanation(stop: Stop) -> str:

@@ -154,6 +154,7 @@ def _field(up: float, edited: bool, name: str) -> dict[str, str]:
         "value": exact_percent(round(up, 14 if edited else 9)),
         "className": "edited" if edited else "",
         "inputMode": "decimal",
+        "title": "Empty it to undo an edit",
         "ariaLabel": f"Availability of {name}",
     }
 

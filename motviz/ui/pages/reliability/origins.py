@@ -11,7 +11,7 @@ import panel as pn
 from motviz.core import InputError
 from motviz.core.limits import require_at_most
 from motviz.io.networks import network_reading
-from motviz.io.reading import Caution
+from motviz.io.reading import Caution, Reading
 from motviz.models.reliability import NetworkReliability, network_reliability, networks
 from motviz.plots.network_map import positions
 from motviz.ui.components import widgets
@@ -91,6 +91,7 @@ def read_upload(file: File, **tables: File) -> Upload:
     options = file.options if "directed" in file.options else {"arcs": "ask", **file.options}
     contents: dict[str, Any] = {role: table.content for role, table in tables.items()}
     reading = network_reading(file.content, name=file.name, **options, **contents)
+    reading = Reading(reading.value, tuple(map(_on_this_page, reading.notes)), reading.preview)
     named = replace(file, options={**options, **{role: t.name for role, t in tables.items()}})
     source = named.assignment("graph", "mv.read_network")
     source += "".join(f", {table.digest}" for table in tables.values())
@@ -111,6 +112,14 @@ def read_upload(file: File, **tables: File) -> Upload:
     nx.set_node_attributes(graph, dict(zip(graph, positions(graph), strict=True)), "pos")
     graph.graph.update(name=file.name, credit="", geographic=False)
     return upload.holding(Origin(source, graph, tables), *notes)
+
+
+def _on_this_page(note: str) -> str:
+    """The reader's advice to set an argument, where the page has a slider in its place."""
+    for argument, noun in (("node_up", "node"), ("group_up", "group")):
+        if f"set {argument}" in note.lower():
+            return Caution(f"The slider 'Each {noun}' sets the {noun}s that have no availability.")
+    return note
 
 
 def _treatment(graph: nx.Graph) -> list[str]:

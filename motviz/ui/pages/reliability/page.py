@@ -51,8 +51,8 @@ class ReliabilityPage(SolvingPage):
     seed = setting(SPEC, "seed", "Random seed")
     up = setting(SPEC, "up")
     per = setting(SPEC, "per", "Availability applies to", objects=STRETCHES)
-    node_up = setting(SPEC, "node_up", "Nodes")
-    group_up = setting(SPEC, "group_up", "Groups")
+    node_up = setting(SPEC, "node_up", "Each node")
+    group_up = setting(SPEC, "group_up", "Each group")
     edits, terminals, groups, tried = map(_text, ("edits", "terminals", "groups", "tried"))
     case = setting(SPEC, "case", "Case", objects={CASE_NAMES[case]: case for case in EXTREMES})
     left, right, eta, tol, order, textbook = algorithms.parameters(right="mwu")
@@ -60,7 +60,7 @@ class ReliabilityPage(SolvingPage):
     view: param.Selector = param.Selector(objects={view.capitalize(): view for view in VIEWS})
     scenario = param.Integer(default=None, bounds=(0, 10**5), doc="The scenario that is enlarged.")
     dependence = param.Integer(default=8, bounds=(0, likely_outages.STOPS - 1))
-    rank: param.Selector = param.Selector(objects=upgrades.RANKS)
+    rank: param.Selector = param.Selector(objects=upgrades.RANKS, label="Rank by")
 
     question = words.QUESTION
     mathematics = words.MATHEMATICS
@@ -211,7 +211,6 @@ class ReliabilityPage(SolvingPage):
 
     def _show_stage(self, *_: object) -> None:
         study, view = self._study(), self.view
-        caption = words.CAPTIONS.get(view, words.TIMELINE_CAPTIONS[self.case])
         run = self._found.get(view)
         found = run.value if run and run.task.key == self._key(study) else None
         excuse = self._excuses.get(view if view in CALCULATED else self.case, "")
@@ -219,4 +218,4 @@ class ReliabilityPage(SolvingPage):
             self._cases.visible = view not in (*CALCULATED, "links")
             self._ranks.visible = view == "upgrades"
             self._stage.show(study, self._scenes.get(self.case), found, excuse)
-            self._caption.object = caption_markup(caption)
+            self._caption.object = caption_markup(words.CAPTIONS[view])

@@ -20,7 +20,7 @@ from motviz.ui.components.edit_table import EditTable
 from motviz.ui.pages.reliability.link_table import FILL, STYLE, numbers_from
 from motviz.ui.pages.reliability.study import Study
 
-RANKS = {"Rank by worst case": "worst", "By independent": "independent"}
+RANKS = {"Worst case": "worst", "Independent": "independent"}
 LISTED = 50  # parts; the download has all
 KINDS = {"link": "Link", "node": "Node", "group": "Group", "new": "New link"}
 

@@ -21,16 +21,13 @@ WORKING = {
     "dependence": "Tracing the way from independence to the worst case…",
     "upgrades": "Solving again for each upgrade…",
 }
+# One line each, beside the buttons.
 CAPTIONS = {
-    "scenarios": "Red is down. Times are per year. Click a tile to enlarge it.",
-    "importance": "How fast the answer rises with each link.",
-    "dependence": "The worst that a limited dependence can do. Click an outage to see it.",
-    "upgrades": "If it failed ten times less often, or were built.",
-    "curves": "If everything that can fail were equally available.",
-    "links": "Links in a group fail together. Click links on the map to select them. "
-    "Empty a value to undo it.",
-}
-TIMELINE_CAPTIONS = {
-    "worst": "Failures timed to do the most harm. Click a moment.",
-    "best": "Failures timed to do the least harm. Click a moment.",
+    "scenarios": "Red is down. Click a tile.",
+    "timeline": "Click a moment.",
+    "dependence": "The worst that a limited dependence can do.",
+    "upgrades": "If it failed 10× less often.",
+    "importance": "The answer's slopes.",
+    "curves": "If all that can fail were equally available.",
+    "links": "Click links to select them. A group fails as one.",
 }
