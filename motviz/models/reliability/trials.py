@@ -33,7 +33,7 @@ def with_trials(graph: nx.Graph, up: Any, node_up: Any, groups: Any, tried: str)
         The new `graph`, `up`, `node_up` and `groups`.
 
     Example:
-        >>> with_trials(nx.path_graph(3), 0.9, None, {}, "link1,0-2").up.tolist()
+        >>> with_trials(nx.path_graph(3), 0.9, None, {}, "0-2,link2").up.tolist()
         [0.9, 0.9, 0.99]
     """
     parts = Parts(graph, up, node_up, dict(groups or {}))

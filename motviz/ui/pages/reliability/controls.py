@@ -30,8 +30,8 @@ class Controls:
         self._untry = widgets.button("Undo last upgrade", self.untry, **widgets.WIDE)
         self._per = widgets.select(page.param.per)
         self._up = _slider(page.param.up, AVAILABILITIES, "100%")
-        self._node_up = _slider(page.param.node_up, [*SOUND, 1], "never fail")
-        self._group_up = _slider(page.param.group_up, [*SOUND, 1], "never fail")
+        self._node_up = _slider(page.param.node_up, [*SOUND, 1], "never fails")
+        self._group_up = _slider(page.param.group_up, [*SOUND, 1], "never fails")
         self.widgets = [
             *self.upload.widgets,
             *origins.inputs(page),

@@ -22,7 +22,7 @@ from motviz.plots.uptime import downtime, percent
 PAGE_SIZE = 12
 MAX_NAMES = 3  # of failed nodes and groups, under a picture
 SPAN = 400  # of a picture's longer side, in its own units
-CROSS = np.array([[-7, -7, 7, 7], [-7, 7, 7, -7]])  # of a failed node, for each pixel of a dot
+CROSS = np.array([[-1, -1, 1, 1], [-1, 1, 1, -1]]) * SPAN / 20  # of a failed node
 MAX_TOOLTIP = 200  # characters
 
 
@@ -183,8 +183,8 @@ def _tile(
         layers.append(path(pieces[(usable & own[problem.ends[:, 0]])[link]], colour, thin))
         dots = np.tile(pixels[own & (colours != FAILED)], 2)
         layers.append(path(dots, colour, dot * (1 if colour == MAINLAND else 2.2)))
-    crosses = np.tile(pixels[failed_nodes(problem, working)], 2)[:, None] + CROSS * dot
-    layers.append(path(crosses.reshape(-1, 4), FAILED, dot))
+    crosses = np.tile(pixels[failed_nodes(problem, working)], 2)[:, None] + CROSS
+    layers.append(path(crosses.reshape(-1, 4), FAILED, min(dot, 3)))
     width, height = pixels.max(axis=0).astype(int) + 40
     cut, weight = not schedule.connected[number], schedule.weights[number]
     down, beyond = what_is_down(problem, working, MAX_TOOLTIP), len(usable)

@@ -52,7 +52,7 @@ class LinkTables:
             self._edit_group, stylesheets=[STYLE, SHORT, numbers_from(1)], margin=(0, 0, 6, 0),
             **widgets.WIDE,
         )  # fmt: skip
-        self.groups.headers = ["Group", "Links", "Availability (%)", ""]
+        self.groups.headers = ["Group", "Links", "Availability (%)", "Action"]
         self._join = widgets.button("", self.join, margin=(0, 0, 6, 0), **widgets.WIDE)
         self.layout = pn.Column(self._join, self.groups, self.links, **FILL)
 

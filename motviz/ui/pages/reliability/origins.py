@@ -88,7 +88,8 @@ def read_upload(file: File, **tables: File) -> Upload:
     if len({each.name.casefold() for each in files}) < len(files):
         raise InputError("It has the name of a file that is in use. Rename it.")
     # A question is the only way to choose here.
-    options = file.options if "directed" in file.options else {"arcs": "ask", **file.options}
+    options: dict[str, Any] = {} if "directed" in file.options else {"arcs": "ask"}
+    options |= file.options
     contents: dict[str, Any] = {role: table.content for role, table in tables.items()}
     reading = network_reading(file.content, name=file.name, **options, **contents)
     reading = Reading(reading.value, tuple(map(_on_this_page, reading.notes)), reading.preview)

@@ -98,13 +98,13 @@ class ReliabilityPage(SolvingPage):
         chosen = replace(extremes[self.case], setting=setting, kernels=warmup.NETWORK_ORACLES)
         others = {"independent": Calculation(study, lambda _: [study.worst.independent()])}
         if self.view in CALCULATED:
-            steps = {
+            steps: dict[str, Any] = {
                 "curves": lambda cancel: outages.curves(study.worst, cancel),
                 "dependence": lambda cancel: likely_outages.stops(study.worst, cancel),
                 "upgrades": partial(upgrades.rankings, study, self.rank),
-            }[self.view]
+            }
             like = extremes["best" if self.view == "curves" else "worst"]
-            others[self.view] = Calculation(self._key(study), steps, waits_with=like)
+            others[self.view] = Calculation(self._key(study), steps[self.view], waits_with=like)
         return {**extremes, **algorithms.both_sides(self, chosen), **others}
 
     def controls(self) -> list[Any]:

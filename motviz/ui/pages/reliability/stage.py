@@ -73,7 +73,7 @@ class Stage:
         self.dependence = DependenceView(page, redraw)
         self._left = PlotSlot(linked=False, on_tap=self.tap_map)
         self._right = PlotSlot(linked=False, on_tap=self._tap_time)
-        self._beside = {
+        self._beside: dict[str, list[Any]] = {
             "scenarios": [self._gallery],
             "links": [self.tables.layout],
             "upgrades": [self.upgrades.layout],

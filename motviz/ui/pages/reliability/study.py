@@ -186,7 +186,11 @@ class Study:
             words[-1] += f" per {self.per_km:g} km"
         if self.node_up and self.uses_node_up:
             words.append(f"nodes {exact_percent(self.node_up)}%")
-        counts = {"edited": self.edits, "shared": self.untried.groups, "upgraded": self.trials}
+        counts: dict[str, Any] = {
+            "edited": self.edits,
+            "shared": self.untried.groups,
+            "upgraded": self.trials,
+        }
         words += [f"{len(some)} {what}" for what, some in counts.items() if some]
         if ends := self.terminals:
             words.append("{} to {}".format(*ends) if len(ends) == 2 else f"{len(ends)} terminals")

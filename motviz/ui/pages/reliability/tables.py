@@ -30,10 +30,10 @@ def download_tables(study: Study, runs: Mapping[str, Run]) -> dict[str, pd.DataF
         members = ["; ".join(problem.names[i] for i in own) for own in problem.groups.values()]
         names["links"] = [""] * problem.network.first_group + members
         tables["nodes_and_groups"] = names.join(parts)[count:]
-    if (run := runs.get("upgrades")) and run.value:
-        tables["upgrades"] = run.value.download()
-    if (run := runs.get("dependence")) and run.value:
-        rows = [(s.budget, 1 - s.cut, 1 - s.most_cut, s.together) for s in run.value]
+    if (ranked := runs.get("upgrades")) and ranked.value:
+        tables["upgrades"] = ranked.value.download()
+    if (curve := runs.get("dependence")) and curve.value:
+        rows = [(s.budget, 1 - s.cut, 1 - s.most_cut, s.together) for s in curve.value]
         columns = ["budget", "value", "bound", "neighbours_down_together"]
         tables["dependence"] = pd.DataFrame(rows, columns=columns)
     if found := runs["independent"].value:

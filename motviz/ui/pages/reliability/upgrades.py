@@ -22,6 +22,7 @@ from motviz.ui.pages.reliability.study import Study
 
 RANKS = {"Worst case": "worst", "Independent": "independent"}
 LISTED = 50  # parts; the download has all
+UPGRADE = "Fails 10× less, or is built"
 KINDS = {"link": "Link", "node": "Node", "group": "Group", "new": "New link"}
 
 
@@ -84,7 +85,7 @@ class UpgradeTable:
         shown = table[(np.arange(len(table)) < LISTED) | (table.kind == "new")]
         self._trials = list(shown.tried)
         independent = "If independent" + " (sampled)" * (not ranking.exact)
-        self.table.headers = ["Upgrade", "Kind", "Saved a year at worst", independent, ""]
+        self.table.headers = [UPGRADE, "Kind", "Saved a year at worst", independent, "Action"]
         self.table.rows = [
             [
                 *(row.name, KINDS[row.kind], _saved(row.worst), _saved(row.independent)),

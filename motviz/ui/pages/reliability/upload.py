@@ -18,33 +18,31 @@ ROLES = {
     "Nodes' availabilities": "nodes",
     "Groups of links": "groups",
 }
-LABELS = {"network": "Upload a network", "nodes": "Upload the nodes", "groups": "Upload the groups"}
+DIRECTIONS = ("arcs", "directed", "undirected")  # arguments of the reader
+LABEL, LATER_LABEL = "Upload a network", "Upload another file"
 
 
 class NetworkUpload:
     def __init__(self, page: Any) -> None:
         self._page = page
-        self.uploader = Uploader(page, self._read, LABELS["network"], "network.csv")
+        page.param.watch(self._show, "upload")  # first: the picker reads its label with the file
+        self.uploader = Uploader(page, self._read, LABEL, "network.csv")
         self.role = widgets.Select(
             label="The next file holds", options=ROLES, value="network", margin=(8, 10, 4, 10),
             **widgets.COMPACT,
         )  # fmt: skip
         self._one_way = pmui.Switch(label="One-way links", size="small", margin=(0, 14))
         self.widgets = [self.uploader, self.role, self._one_way]
-        self.role.param.watch(self._label, "value")
         widgets.on_input(self._one_way, lambda on: pn.state.execute(partial(self.direct, on)))
-        page.param.watch(self._show, "upload")
         self._show()
 
     async def direct(self, one_way: bool) -> None:
         """Read the same files again, with or without directions."""
         upload = self._page.upload
         file = upload.files[0]
-        options = {k: v for k, v in file.options.items() if k not in ("arcs", "directed")}
+        options = {k: v for k, v in file.options.items() if k not in DIRECTIONS}
         # Without directions, the reader's own guess saves asking again.
         options |= {"directed": True} if one_way else {"arcs": None, "undirected": True}
-        if one_way:
-            options.pop("undirected", None)
         try:
             again = replace(file, options=options)
             outcome = await asyncio.to_thread(read_upload, again, **upload.value.tables)
@@ -64,11 +62,9 @@ class NetworkUpload:
         links = replace(upload.files[0], options={**upload.files[0].options, **file.options})
         return read_upload(links, **upload.value.tables | {self.role.value: file})
 
-    def _label(self, _: object) -> None:
-        self.uploader.picker.label = LABELS[self.role.value]
-
     def _show(self, *_: object) -> None:
         upload = self._page.upload
+        self.uploader.picker.label = LATER_LABEL if upload else LABEL
         self.role.param.update(value="network", visible=bool(upload))
         directed = bool(upload and upload.value.graph.is_directed())
         widgets.fill(self._one_way, value=directed, visible=bool(upload))

@@ -26,7 +26,7 @@ CAPTIONS = {
     "scenarios": "Red is down. Click a tile.",
     "timeline": "Click a moment.",
     "dependence": "The worst that a limited dependence can do.",
-    "upgrades": "If it failed 10× less often.",
+    "upgrades": "Try one.",
     "importance": "The answer's slopes.",
     "curves": "If all that can fail were equally available.",
     "links": "Click links to select them. A group fails as one.",
