@@ -81,7 +81,7 @@ def test_clicks_choose_terminals_and_make_and_remove_groups(show):
 
 def test_a_tried_upgrade_saves_what_the_table_said_and_can_be_undone(show):
     settings = {"network": "ring", "nodes": 5, "up": 0.95, "node_up": 0.999, "groups": "0.2:0.99"}
-    page = show(ReliabilityPage(**settings, **QUICK, view="upgrades"))
+    page = show(ReliabilityPage(**settings, **QUICK, terminals="0,2", view="upgrades"))
     for kind in ("new", "group", "node", "link"):  # each is tried on top of the last
         upgrades, before = displayed(page).upgrades, page.results[0].value
         table = upgrades._ranking.table

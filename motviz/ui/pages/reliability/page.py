@@ -131,7 +131,7 @@ class ReliabilityPage(SolvingPage):
         cards = partial(answer_cards, quantity="of the time connected", show="{:.6%}".format)
         self._show_stage()
         self.param.watch(self._show_stage, ["view", "scenario", "case", "dependence"])
-        self.param.watch(self._show_choices, ["terminals", "groups"])
+        self.param.watch(self._show_choices, ["terminals", "groups", "edits"])
         bar = pn.Row(
             widgets.toggles(self.param.view),
             self._cases,
@@ -205,7 +205,7 @@ class ReliabilityPage(SolvingPage):
             self.param.update({name: self.param[name].default for name in stale})
 
     def _show_choices(self, *_: object) -> None:
-        """A lone terminal or a group shows before any solve, if there is one at all."""
+        """The tables and a lone terminal do not wait for a solve, which may never come."""
         if self.view == "links" or not self._study().terminals:
             self._show_stage()
 

@@ -57,7 +57,7 @@ def rankings(study: Study, by: str, cancel: threading.Event) -> Iterator[Ranking
     yield Ranking(by, table, exact)
     places = dict(zip(problem.nodes, study.origin.points, strict=True))
     new = problem.new_links(positions=places, by=by, cancel=cancel)
-    exact, new = exact and new.attrs["exact"], new[new[by] > 0]
+    exact, new = exact and new.attrs["exact"], new[new.worst + new.independent > 0]
     if len(new):
         number = problem.nodes.index
         tried = [
