@@ -27,7 +27,7 @@ MAX_PARTS = MAX_CANDIDATES = 5_000
 CASES = ("independent", "worst")
 NEIGHBOURS = 3  # a node's nearest unlinked nodes are its candidates
 SOLVED_PARTS = 1_500  # candidates × parts, up to which each is solved under independence
-SHORTLIST = 2  # past that, this many are solved for each link asked for
+SHORTLIST = 3  # past that, this many are solved for each link asked for
 SCREEN_DRAWS, SCREEN_OUTAGES = 2**22, 2_000  # parts' states drawn, and outages kept, to choose them
 SCREEN_FAILURES = 6  # in a draw, on average: enough to cut a network now and then
 SCREEN_UNDONE = 24  # failures of a draw that are tried: few draws have more
