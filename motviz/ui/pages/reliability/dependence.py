@@ -21,6 +21,7 @@ from motviz.ui.app.theme import html_pane
 from motviz.ui.components import widgets
 from motviz.ui.components.edit_table import EditTable
 from motviz.ui.components.plots import PlotSlot
+from motviz.ui.pages.reliability.headline import NEGLIGIBLE
 from motviz.ui.pages.reliability.link_table import FILL, STYLE
 
 LIST = """
@@ -28,6 +29,7 @@ button { border: none; text-align: left; width: 100%; padding: 2px 4px; }
 td:first-child { padding: 2px 0; }
 td:last-child, th:last-child { text-align: right; white-space: nowrap; padding: 2px 4px; }
 """
+LOG_SPAN = 100  # over less, the ticks of a log scale crowd together
 MAX_NAMES = 6  # of the parts in one outage
 
 
@@ -57,7 +59,7 @@ class DependenceView:
         stop, problem = stops[number], network.problem
         hours = [(s.budget, s.cut * YEAR_HOURS, s.most_cut * YEAR_HOURS) for s in stops]
         frame = pd.DataFrame(hours, columns=["budget", "value", "bound"])
-        logy = stops[0].cut > ROUNDING
+        logy = ROUNDING < stops[0].cut < stops[-1].cut / LOG_SPAN
         curve = dependence_plot(
             frame, stop.budget, quantity="hours down a year", title="", logy=logy,
             colours={"": CASE_COLOURS["worst"]},
@@ -96,7 +98,10 @@ def _names(problem: NetworkReliability, working: Any) -> str:
 
 
 def _explanation(stop: Stop) -> str:
-    span = " to ".join(dict.fromkeys(map(downtime, (stop.cut, stop.most_cut))))
+    tight = stop.most_cut - stop.cut <= ROUNDING + NEGLIGIBLE * stop.cut
+    span = " to ".join(
+        dict.fromkeys(map(downtime, (stop.cut, stop.cut if tight else stop.most_cut)))
+    )
     time = f"<b>{escape(span)}</b> a year"
     if stop.budget == 0:
         return f"No failure makes another more likely. The network is down {time}."
@@ -104,7 +109,8 @@ def _explanation(stop: Stop) -> str:
     if math.isnan(stop.together):
         return f"{where}, the network is down {time}."
     times = f"{float(f'{stop.together:.{3 if stop.together < 2 else 2}g}'):,.10g}"
+    times = "" if times == "1" else f"<b>{times} times</b> "
     return (
-        f"{where}, two neighbouring links are down together about <b>{times} times</b> as often "
+        f"{where}, two neighbouring links are down together about {times}as often "
         f"as by chance, and the network is down {time}."
     )
