@@ -42,6 +42,7 @@ from .io.storage import load as load
 from .io.storage import save as save
 from .models.barycenter import barycenter as barycenter
 from .models.euler import euler_flow as euler_flow
+from .models.free_barycenter import free_barycenter as free_barycenter
 from .models.interpolation import interpolation as interpolation
 from .models.projection import project as project
 from .models.registry import model_spec as model_spec

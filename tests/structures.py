@@ -134,6 +134,22 @@ def _listed_sums(rng):
     return of_a_sum([rng.normal(size=n) for n in sizes], np.cos, random_marginals(rng, sizes))
 
 
+def of_clouds(points, marginals, weights):
+    tensor = np.zeros([len(cloud) for cloud in points])
+    for index in np.ndindex(tensor.shape):
+        chosen = np.array([cloud[j] for cloud, j in zip(points, index, strict=True)], dtype=float)
+        chosen -= chosen[np.argmax(weights)]
+        mean = np.average(chosen, axis=0, weights=weights)
+        tensor[index] = np.dot(weights, ((chosen - mean) ** 2).sum(axis=1))
+    return Case(mv.free_barycenter(points, weights=weights).cost, tensor, marginals)
+
+
+def _clouds(rng):
+    sizes = (4, 3, 5, 3)
+    points = [rng.normal(size=(n, 2)) for n in sizes]
+    return of_clouds(points, random_marginals(rng, sizes), rng.random(4))
+
+
 def only_a_value(kind, sizes=(3, 2, 3)):
     """A cost known through one oracle's value. AMIN errs by as much as it may, either way."""
 
@@ -161,6 +177,7 @@ STRUCTURES = {
     "product on a grid": _product_on_a_grid,
     "two products": _two_products,
     "sum": _listed_sums,
+    "variance": _clouds,
     "set": _set,
     "network": _network,
     "dense": _dense,

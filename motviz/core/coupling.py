@@ -1,6 +1,6 @@
 """Couple distributions by laying them along [0, 1], which adds the fewest tuples."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -15,6 +15,28 @@ def side_by_side(distributions: Sequence[Floats]) -> tuple[list[Ints], Floats]:
     cuts = cuts[np.diff(cuts, prepend=0.0) > 1e-14]  # thinner slices are rounding
     weights = np.diff(cuts, prepend=0.0)
     return [np.searchsorted(end, cuts - weights / 2) for end in ends], weights
+
+
+def staircase(
+    values: Sequence[Floats], marginals: Sequence[Floats], evaluate: Callable[[Ints], Floats]
+) -> tuple[list[Floats], Ints, Floats]:
+    """The potentials, tuples and weights with which all values rise together, a step at a time.
+
+    Each step's cost is the step of its potential. For a submodular cost that is feasible.
+    """
+    orders = [np.argsort(own, kind="stable") for own in values]
+    times = np.concatenate([np.cumsum(w[o])[:-1] for w, o in zip(marginals, orders, strict=True)])
+    axes = np.repeat(np.arange(len(values)), [len(own) - 1 for own in values])
+    sequence = np.argsort(times, kind="stable")
+    ranks = np.zeros((len(times) + 1, len(values)), dtype=np.int64)
+    ranks[np.arange(1, len(ranks)), axes[sequence]] = 1
+    tuples = np.column_stack([o[r] for o, r in zip(orders, ranks.cumsum(axis=0).T, strict=True)])
+    costs, potentials = evaluate(tuples), []
+    for axis, order in enumerate(orders):
+        steps = np.diff(costs)[axes[sequence] == axis]
+        potentials.append(np.cumsum([costs[0] / len(values), *steps])[np.argsort(order)])
+    mass = np.diff(times[sequence].clip(max=1.0), prepend=0.0, append=1.0)
+    return potentials, tuples[mass > 1e-15], mass[mass > 1e-15]
 
 
 def glue(plans: Sequence[tuple[Ints, Ints, Floats]]) -> tuple[Ints, Floats]:

@@ -15,6 +15,7 @@ class Effort(NamedTuple):
     draw: float  # one tuple among many
     guess: float = math.inf  # its warm start, where that usually ends an exact solve
     direct: float = 0.0  # what its direct solution takes beyond some calls of MIN
+    soft: float = 0.0  # what all marginals of its soft-min take beyond that call of MIN
 
 
 class Work(NamedTuple):

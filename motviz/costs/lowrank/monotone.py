@@ -6,7 +6,7 @@ import numpy as np
 
 from motviz._numerics.normal import NormalMatrix, System, column_sums, row_sums
 from motviz.core.arrays import Floats, Ints
-from motviz.core.coupling import side_by_side
+from motviz.core.coupling import side_by_side, staircase
 from motviz.core.shortcuts import Hint
 
 MAX_SWEEPS = 40
@@ -37,8 +37,9 @@ def guess(
     ]
     more: Iterable[Hint] = ()
     if negative:
-        potentials, tuples, mass = _comonotone(sizes, weights)
-        potentials = [-p for p in potentials]
+        potentials, tuples, mass = staircase(
+            sizes, weights, lambda path: -np.prod([s[path[:, i]] for i, s in enumerate(sizes)], 0)
+        )
     else:
         potentials = _tangent(sizes, weights)
         tuples, mass = _rearranged(sizes, weights, interrupted, seed=0, starts=STARTS)
@@ -64,27 +65,6 @@ def _second_thoughts(
     for seed in range(1, RESTARTS + 1):
         tuples, mass = _rearranged(sizes, weights, interrupted, seed, starts=1)
         yield Hint(_fitted(sizes, tuples, mass), tuples, mass)
-
-
-def _comonotone(sizes: list[Floats], weights: list[Floats]) -> tuple[list[Floats], Ints, Floats]:
-    """The greatest expected product: all coordinates rise together, one step at a time.
-
-    Each step's gain is the step of its potential. The product is supermodular, so that is feasible.
-    """
-    orders = [np.argsort(size, kind="stable") for size in sizes]
-    times = np.concatenate([np.cumsum(w[o])[:-1] for w, o in zip(weights, orders, strict=True)])
-    axes = np.repeat(np.arange(len(sizes)), [len(size) - 1 for size in sizes])
-    sequence = np.argsort(times, kind="stable")
-    ranks = np.zeros((len(times) + 1, len(sizes)), dtype=np.int64)
-    ranks[np.arange(1, len(ranks)), axes[sequence]] = 1
-    tuples = np.column_stack([o[r] for o, r in zip(orders, ranks.cumsum(axis=0).T, strict=True)])
-    products = np.prod([size[tuples[:, i]] for i, size in enumerate(sizes)], axis=0)
-    potentials = []
-    for axis, order in enumerate(orders):
-        steps = np.diff(products)[axes[sequence] == axis]
-        potentials.append(np.cumsum([products[0] / len(sizes), *steps])[np.argsort(order)])
-    mass = np.diff(times[sequence].clip(max=1.0), prepend=0.0, append=1.0)
-    return potentials, tuples[mass > 1e-15], mass[mass > 1e-15]
 
 
 def _tangent(sizes: list[Floats], weights: list[Floats]) -> list[Floats]:

@@ -48,6 +48,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
     rng = np.random.default_rng(seed)
     # A soft-min that only approximates the cost is too dear, and too blunt, for a warm start.
     soft = size > tuning.COLD_ROWS and form.cost.offers(Oracle.SMIN) and form.cost.exact_soft_min
+    soft = soft and form.cost.effort.soft <= form.cost.effort.marginals
     radius = min(best.gap, form.scale) / k
     if soft:
         scaling = _sinkhorn_start(best, budget, trace, seed)

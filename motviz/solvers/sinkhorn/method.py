@@ -24,7 +24,7 @@ def work(cost: Cost, options: Options) -> Work:
     cost.require(Oracle.SMIN)
     sweeps = options.at_most(tuning.TEXTBOOK_SWEEPS if options.textbook else tuning.USUAL_SWEEPS)
     size = 16 * tuning.ANDERSON_DEPTH * sum(cost.sizes)
-    return Work(sweeps * cost.k * cost.effort.marginals, size)
+    return Work(sweeps * cost.k * (cost.effort.marginals + cost.effort.soft), size)
 
 
 def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:

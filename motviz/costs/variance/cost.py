@@ -1,0 +1,118 @@
+"""The weighted variance of a tuple's points."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from motviz._numerics.lazy import cached_property
+from motviz.core.arrays import Floats, Ints
+from motviz.core.cost import Cost, Oracle
+from motviz.core.errors import TooLargeError
+from motviz.core.limits import format_count
+from motviz.core.oracles import Gibbs, Minimizer
+from motviz.core.shortcuts import Hint, Interrupted, Marginals
+from motviz.core.work import Effort
+from motviz.costs.dense import DenseCost
+from motviz.costs.variance import guesses
+from motviz.costs.variance.frame import frame_of
+from motviz.costs.variance.oracle import BoxMinimizer
+
+QUICK_DIMENSION, MAX_DIMENSION = 3, 6  # of a search by boxes, each of which has 2^d corners
+TUPLE_SECONDS = 3e-9  # of a pass over such a tensor
+MAX_ENUMERATED, MAX_AXES = 20_000_000, 32  # tuples and marginals of a tensor that is written out
+ATOM_SECONDS, DIMENSION_FACTOR = 3e-7, 5  # of a search, and its growth with each dimension
+
+
+class VarianceCost(Cost):
+    """C[j] = sum_i `weights[i]` |`points[i][j_i]` - m|², where m is their weighted mean."""
+
+    def __init__(self, points: Sequence[Floats], weights: Floats) -> None:
+        super().__init__(map(len, points))
+        self.points, self.weights = points, weights
+        # Near their own origin, points such as 1e6 + 0.001 keep their digits.
+        self._origin = points[int(weights.argmax())][0]
+        self._near = [cloud - self._origin for cloud in points]
+        self.frame = frame_of(self._near, weights)
+
+    def means(self, tuples: Ints) -> Floats:
+        """The weighted mean of each tuple's points."""
+        return self._origin + self._means(self._chosen(tuples))
+
+    def evaluate(self, tuples: Ints) -> Floats:
+        chosen = self._chosen(tuples)
+        chosen -= self._means(chosen)
+        return self.weights @ np.einsum("kmd,kmd->km", chosen, chosen)
+
+    def _chosen(self, tuples: Ints) -> Floats:
+        columns = np.asarray(tuples).T
+        return np.array([own.take(at, axis=0) for own, at in zip(self._near, columns, strict=True)])
+
+    def _means(self, chosen: Floats) -> Floats:
+        return np.einsum("k,kmd->md", self.weights / self.weights.sum(), chosen)
+
+    def bounds(self) -> tuple[float, float]:
+        tops = np.maximum.reduceat(self.frame.heights, self.offsets[:-1])
+        return 0.0, self.frame.unit * max(float(tops.sum()), 0.0) * (1 + 1e-12)
+
+    def spread(self, marginals: Sequence[Floats]) -> float:
+        own = self.frame.heights - self.frame.shifts
+        return self.frame.unit * float(own @ np.concatenate(marginals))
+
+    @property
+    def effort(self) -> Effort:
+        least, dimension = super().effort, min(self.frame.dimension, MAX_DIMENSION)
+        listing = TUPLE_SECONDS * min(self.variables, MAX_ENUMERATED)
+        if self._lists:
+            return least._replace(marginals=least.marginals + listing)
+        search = least.marginals + ATOM_SECONDS * sum(self.sizes) * DIMENSION_FACTOR**dimension
+        sorts = self.frame.dimension == 1
+        return Effort(search, least.draw, search if sorts else least.guess, soft=listing)
+
+    def require(self, oracle: Oracle) -> None:
+        if self.variables <= MAX_ENUMERATED and self.k <= MAX_AXES:
+            return
+        tensor = (
+            f"the {format_count(self.variables)} tuples of {self.k} clouds are too many to list "
+            f"(the limit is {MAX_ENUMERATED:,}, of {MAX_AXES} clouds)"
+        )
+        if oracle is Oracle.SMIN:
+            raise TooLargeError(f"A variance has no fast soft-min, and {tensor}.")
+        if self.frame.dimension > MAX_DIMENSION:
+            raise TooLargeError(
+                f"The points span {self.frame.dimension} dimensions, the search for a tuple's mean "
+                f"is limited to {MAX_DIMENSION}, and {tensor}."
+            )
+
+    def minimizer(self) -> Minimizer:
+        self.require(Oracle.MIN)
+        return self._dense.minimizer() if self._lists else BoxMinimizer(self.frame, self.offsets)
+
+    @property
+    def _lists(self) -> bool:
+        """Whether listing the tuples is quicker than a search."""
+        return self.frame.dimension > QUICK_DIMENSION and self.offers(Oracle.SMIN)
+
+    def warm_start(self, marginals: Marginals, interrupted: Interrupted) -> Hint | None:
+        given = [weights for weights in marginals if weights is not None]
+        if len(given) < self.k:
+            return None
+        if self.frame.dimension == 1:
+            return guesses.on_a_line(self.frame, self.offsets, given)
+        if self.k == 2 and self.offers(Oracle.SMIN):
+            return self._dense.warm_start(marginals, interrupted)
+        return guesses.local_search(self.frame, self.offsets, given, interrupted)
+
+    def gibbs(self, eta: float) -> Gibbs:
+        return self._dense.gibbs(eta)
+
+    @cached_property
+    def _dense(self) -> DenseCost:
+        """A variance is a sum of squared distances between pairs."""
+        self.require(Oracle.SMIN)
+        tensor = np.zeros(self.sizes)
+        for i, j in zip(*np.triu_indices(self.k, 1), strict=True):
+            others = [axis for axis in range(self.k) if axis not in (i, j)]
+            table = cdist(self._near[i], self._near[j], "sqeuclidean")
+            tensor += np.expand_dims(table * self.weights[i] * self.weights[j], others)
+        return DenseCost(tensor / self.weights.sum())

@@ -1,0 +1,59 @@
+"""Plans and potentials: the optimum on a line, and elsewhere a local search's."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from motviz._numerics.network_simplex import solve_transport
+from motviz.core.arrays import Floats, Ints
+from motviz.core.coupling import glue, staircase
+from motviz.core.shortcuts import Hint, Interrupted
+from motviz.costs.variance.frame import Frame
+
+SITES = 3  # of the local search, for each atom of the largest cloud
+MAX_STEPS, SETTLED = 12, 1e-3  # its steps, and the share of the variance that a last one gains
+MAX_TABLE = 20_000_000  # sites × atoms of one cloud
+
+
+def on_a_line(frame: Frame, offsets: Ints, marginals: Sequence[Floats]) -> Hint:
+    """All points rise together. Minus the square of a sum is submodular, so that is optimal."""
+    pulls = np.split(frame.pulls[:, 0], offsets[1:-1])
+    potentials, tuples, weights = staircase(
+        pulls, marginals, lambda path: -(frame.pulls[path + offsets[:-1], 0].sum(axis=1) ** 2)
+    )
+    flat = frame.unit * (np.concatenate(potentials) + frame.heights)
+    return Hint(flat, tuples, weights, proven=True, vertex=True, route="sorting")
+
+
+def local_search(
+    frame: Frame, offsets: Ints, marginals: Sequence[Floats], interrupted: Interrupted
+) -> Hint | None:
+    """Transport some equal sites to every cloud, move each to the mean of its partners, repeat.
+
+    At rest the sites' potentials sum to nearly a constant, so the clouds' are nearly feasible.
+    """
+    pulls, largest = np.split(frame.pulls, offsets[1:-1]), int(np.diff(offsets).max())
+    count = min(SITES * largest, MAX_TABLE // largest)
+    supply, rng = np.full(count, 1 / count), np.random.default_rng(0)
+    draws = [own[rng.choice(len(w), count, p=w)] for own, w in zip(pulls, marginals, strict=True)]
+    sites, reached = max(draws, key=lambda draw: draw.var(axis=0).sum()), 0.0
+    for _ in range(MAX_STEPS):
+        plans, potentials, moved = [], [], np.zeros_like(sites)
+        for axis, (own, masses) in enumerate(zip(pulls, marginals, strict=True)):
+            solution = (
+                None
+                if interrupted()
+                else solve_transport(-2 * sites @ own.T, supply, masses, interrupted)
+            )
+            if solution is None:
+                return None
+            duals, pairs, weights = solution
+            plans.append((np.array([len(pulls), axis]), pairs, weights))
+            potentials.append(duals[count:])
+            np.add.at(moved, pairs[:, 0], count * weights[:, None] * own[pairs[:, 1]])
+        sites, before, reached = moved, reached, float((moved**2).sum())
+        if reached - before <= SETTLED * reached:
+            break
+    tuples, weights = glue(plans)
+    flat = frame.unit * (np.concatenate(potentials) + frame.heights)
+    return Hint(flat, np.ascontiguousarray(tuples[:, :-1]), weights, route="local search")
