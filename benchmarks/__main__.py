@@ -17,6 +17,7 @@ from benchmarks.textbook_loop import yardstick
 SUITES = (
     "euler",
     "barycenters",
+    "clouds",
     "reliability",
     "ducts",
     "risk",
