@@ -1,5 +1,6 @@
 """Pictures of results. Every function takes results and returns a HoloViews object."""
 
+from motviz.plots.clouds import cloud_barycenter
 from motviz.plots.default import plot
 from motviz.plots.dependence import dependence_plot
 from motviz.plots.euler import particles, pressure, trajectories, transport_map
@@ -21,6 +22,7 @@ from motviz.plots.traces import convergence
 __all__ = [
     "after_projection",
     "before_projection",
+    "cloud_barycenter",
     "convergence",
     "dependence_plot",
     "failure_scenario",
