@@ -24,6 +24,8 @@ from .costs.ising import IsingCost as IsingCost
 from .costs.lowrank import LowRankCost as LowRankCost
 from .costs.sets import SetCost as SetCost
 from .costs.sums import SumCost as SumCost
+from .io.clouds import Clouds as Clouds
+from .io.clouds import read_clouds as read_clouds
 from .io.costs import read_cost as read_cost
 from .io.frames import plan_frame as plan_frame
 from .io.frames import potential_frame as potential_frame

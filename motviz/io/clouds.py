@@ -1,0 +1,205 @@
+"""Point clouds from tables and pictures."""
+
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import PurePath
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from motviz.core.arrays import Floats, Ints, as_integer
+from motviz.core.errors import InputError
+from motviz.io.cells import check_option, is_text, key, listed, shown
+from motviz.io.pictures import MASSES, Picture, is_picture, open_picture
+from motviz.io.reading import PREVIEW_ROWS, Caution, Reading, value_of
+from motviz.io.source import ZIP_MARK, Source, load_bytes
+from motviz.io.tables.headers import find_header
+from motviz.io.tables.opening import open_table
+from motviz.io.tables.points import Points, table_clouds
+from motviz.io.tables.table import Table
+from motviz.io.tables.workbooks import sheet_titles
+
+PICTURE_POINTS = 150  # an exact barycenter of a few such clouds takes seconds
+
+
+class Clouds(NamedTuple):
+    """Point clouds by name, for `free_barycenter(clouds.points, clouds.masses)`.
+
+    Attributes:
+        points: For each cloud, an array of shape (n, d).
+        masses: For each cloud, one number a point, with total 1.
+        axes: The names of the d coordinates, with their units, as the file has them.
+
+    Example:
+        >>> Clouds({"a": np.zeros((1, 2))}, {"a": np.ones(1)}, ("x (km)", "y (km)")).axes
+        ('x (km)', 'y (km)')
+    """
+
+    points: dict[str, Floats]
+    masses: dict[str, Floats]
+    axes: tuple[str, ...]
+
+
+def clouds_reading(
+    source: Source | Sequence[Source],
+    *,
+    name: str | None = None,
+    columns: str | None = None,
+    size: int | str | None = None,
+    mass: str | None = None,
+    encoding: str | None = None,
+    header: str | None = None,
+    sheet: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+) -> Reading[Clouds]:
+    r"""Point clouds from tables, or from PNG and JPEG pictures.
+
+    A table has a row for each point: its coordinates, perhaps a mass, and the name of its cloud.
+    Without such names, each file or sheet is a cloud. A picture is a cloud that stands upright in
+    the middle of the unit square, which its longer side fills.
+
+    Args:
+        source: A path, bytes or an open file, or a list of them.
+        columns: What each column holds, such as "cloud,x,y,mass,skip". By default the header says.
+        size: The most points that a picture becomes, by default 150. Neighbouring pixels are merged
+            at their centre of mass.
+        mass: "ink" or "light", of a picture. By default, whichever stands out.
+
+    The other arguments are those of every table reader; see docs/reading.md.
+
+    Returns:
+        `Clouds`, with the fields `points`, `masses` and `axes`.
+
+    Example:
+        >>> import motviz as mv
+        >>> clouds = mv.read_clouds(b"cloud,x,y,mass\na,0,0,1\na,4,0,3\nb,2,2,1\n")
+        >>> clouds.points["b"].tolist(), clouds.masses["a"].tolist()
+        ([[2.0, 2.0]], [0.25, 0.75])
+    """
+    check_option("mass", mass, MASSES)
+    most = int(size) if isinstance(size, str) and size.isdecimal() else size
+    most = PICTURE_POINTS if most is None else as_integer(most, "size", 1)
+    sources = source if isinstance(source, list | tuple) else [source]
+    if not sources:
+        raise InputError("Give at least one file of clouds.")
+    parts: list[tuple[str, list[Points], list[str]]] = []
+    for each in sources:
+        content, file = load_bytes(each, name)
+        stem = PurePath(file).stem or file
+        if is_picture(content):
+            parts.append((stem, *_picture_cloud(open_picture(content, file), stem, mass, most)))
+            continue
+        titles = sheet_titles(content) if sheet is None and content.startswith(ZIP_MARK) else []
+        for title in titles if len(titles) > 1 else [None]:
+            place = f"{file}, sheet {shown(title)}" if title else file
+            table = open_table(content, place, encoding, title or sheet, delimiter, decimal)
+            _find_header(table, header)
+            found = table_clouds(table, title or stem, columns, len(sources) == 1 and not title)
+            parts.append((title or stem, found, table.notes))
+    notes = _joined_notes([(title, notes) for title, _, notes in parts])
+    clouds = _gathered([(title, cloud) for title, found, _ in parts for cloud in found], notes)
+    return Reading(clouds, tuple(notes), _preview(clouds))
+
+
+read_clouds = value_of(clouds_reading, "read_clouds")
+
+
+def _find_header(table: Table, header: str | None) -> None:
+    """Also take numpy's `# x y mass`, and the 0, 1, 2 that pandas puts over unnamed columns."""
+    find_header(table, header)
+    if table.header is None and header is None:
+        counted = [str(column) for column in range(table.width)]
+        if len(table.comment) == table.width and all(map(is_text, table.comment)):
+            if {"x", "lon", "longitude"} & set(map(key, table.comment)):
+                table.header = table.comment
+                table.notes.append("The opening comment is the header.")
+        elif table.width > 1 and table.rows[0] == counted and len(table.rows) > 1:
+            table.warn(
+                f"Row {table.lines[0]} is read as a point. If it numbers the columns, set header "
+                "to 'yes'."
+            )
+    table.drop_totals(column=False)
+
+
+def _picture_cloud(
+    picture: Picture, name: str, mass: str | None, most: int
+) -> tuple[list[Points], list[str]]:
+    """The pixels with mass, merged on a grid that is about the finest to leave `most` points."""
+    reading = picture.masses(mass)
+    (height, width), (rows, across) = reading.value.shape, np.nonzero(reading.value)
+    longest, masses, notes = max(height, width), reading.value[rows, across], list(reading.notes)
+    points = 0.5 + np.stack([across - (width - 1) / 2, (height - 1) / 2 - rows], axis=1) / longest
+
+    def cells(side: int) -> Ints:
+        grid = (points * side).astype(np.int64)
+        return np.unique(grid[:, 0] * side + grid[:, 1], return_inverse=True)[1]
+
+    if len(points) > most:
+        cell = cells(bisect_right(range(1, longest), most, key=lambda n: cells(n).max() + 1))
+        moments = [np.bincount(cell, masses * axis) for axis in points.T]
+        masses = np.bincount(cell, masses)
+        points = np.stack(moments, axis=1) / masses[:, None]
+        notes.append(Caution(f"Pixels are merged into at most {most:,} points. Set size for more."))
+    return [Points(name, points, masses, ("x", "y"))], notes
+
+
+def _joined_notes(parts: list[tuple[str, list[str]]]) -> list[str]:
+    """Each note once, after the files or sheets that it is about, unless it is about all."""
+    about: dict[str, list[str]] = {}
+    for title, notes in parts:
+        for note in dict.fromkeys(notes):
+            about.setdefault(note, []).append(title)
+    return [
+        note if len(titles) == len(parts) else type(note)(f"{listed(titles)}: {note}")
+        for note, titles in about.items()
+    ]
+
+
+def _gathered(found: list[tuple[str, Points]], notes: list[str]) -> Clouds:
+    """The clouds of all files and sheets, under names that differ."""
+    first, uses = found[0][1], Counter(cloud.name for _, cloud in found)
+    clouds = Clouds({}, {}, first.axes)
+    for title, cloud in found:
+        if len(cloud.axes) != len(first.axes):
+            raise InputError(
+                f"The cloud {shown(cloud.name)} is in dimension {len(cloud.axes)} "
+                f"({listed(cloud.axes)}), but {shown(first.name)} is in dimension "
+                f"{len(first.axes)} ({listed(first.axes)})."
+            )
+        if not cloud.masses.any():
+            raise InputError(f"The cloud {shown(cloud.name)} has no mass.")
+        shared = uses[cloud.name] > 1 and title != cloud.name
+        name = base = f"{title}: {cloud.name}" if shared else cloud.name
+        copies = 1
+        while name in clouds.points:
+            copies += 1
+            name = f"{base} ({copies})"
+        scaled = cloud.masses / cloud.masses.max()  # so that the total is finite
+        clouds.points[name], clouds.masses[name] = cloud.points, scaled / scaled.sum()
+    if other := next(
+        (c for _, c in found if list(map(key, c.axes)) != list(map(key, first.axes))), None
+    ):
+        notes.append(
+            Caution(
+                f"The coordinates {listed(other.axes)} of {shown(other.name)} are taken for "
+                f"{listed(first.axes)}. No unit is converted."
+            )
+        )
+    sizes = ", ".join(f"{len(cloud.points):,}" for _, cloud in found[:12]) + ", …" * (
+        len(found) > 12
+    )
+    notes.append(f"Clouds: {len(found):,}. Their points: {sizes}. Each cloud's masses sum to 1.")
+    return clouds
+
+
+def _preview(clouds: Clouds) -> pd.DataFrame:
+    each = max(1, PREVIEW_ROWS // len(clouds.points))
+    rows = [
+        [name, *point, mass]
+        for name in list(clouds.points)[:PREVIEW_ROWS]
+        for point, mass in zip(clouds.points[name][:each], clouds.masses[name][:each], strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["cloud", *clouds.axes, "mass"])
