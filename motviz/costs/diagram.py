@@ -133,7 +133,7 @@ class DiagramGibbs(Gibbs):
 
     def final_chances(self) -> Floats:
         """The distribution of the last state."""
-        if self._survey:
+        if self._survey and self._weights is not None:
             return self._survey.found.final * self._weights / self._survey.found.total
         return normalized(self.forward(self.k) + self.backward(self.k))
 

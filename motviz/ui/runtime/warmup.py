@@ -76,7 +76,7 @@ def warm_up(done: Callable[[], None]) -> None:
     """Compile every group in the background, the home page's first, and then call `done`."""
 
     def in_turn() -> None:
-        for kernels in (FLOWS, TABLES, LARGE, NETWORKS, LOWRANK, NETWORK_ORACLES, SUMS):
+        for kernels in (FLOWS, TABLES, LARGE, NETWORKS, LOWRANK, NETWORK_ORACLES, SUMS, PARTS):
             kernels.compile()
             kernels.ready.wait()
         done()
@@ -105,6 +105,14 @@ def _solve_tiny_networks(methods: tuple[str, ...] = ("auto",)) -> None:
             problem = network_reliability(graph, 0.8, case, terminals)
             for method in methods:
                 problem.connected(solve(problem, method, max_iter=20).plan.sample(2))
+
+
+def _solve_tiny_parts() -> None:
+    graph, groups = generated_network("grid", 9), {"duct": (0.9, [(0, 1), (3, 4)])}
+    for case in ("worst", "best"):
+        problem = network_reliability(graph, 0.7, case, (0, 2, 7), 0.95, groups)
+        solve(problem)
+    problem.upgrades()
 
 
 def _solve_tiny_portfolios() -> None:
@@ -146,5 +154,6 @@ TABLES = Kernels(_solve_tiny_tables)
 FLOWS = Kernels(_solve_tiny_flows)
 NETWORKS = Kernels(_solve_tiny_networks)
 NETWORK_ORACLES = Kernels(lambda: _solve_tiny_networks(("colgen", "sinkhorn", "mwu")))
+PARTS = Kernels(_solve_tiny_parts)  # networks with failing nodes, groups and several terminals
 SUMS = Kernels(_solve_tiny_sums)
 LOWRANK = Kernels(_solve_tiny_portfolios)
