@@ -82,7 +82,8 @@ def _add_parameter(command: ArgumentParser, p: Parameter, positional: bool) -> N
         kind |= {"action": _Words} if p.many is True and p.type is str else {}
     either: Any = command.add_mutually_exclusive_group() if positional else command
     if positional:
-        either.add_argument(p.name, nargs="?", default=SUPPRESS, metavar="FILE", help=help)
+        count = "*" if p.many else "?"
+        either.add_argument(p.name, nargs=count, default=SUPPRESS, metavar="FILE", help=help)
         help = "the same, as an option"
     short = p.short or f"-{p.name}" * (len(p.name) == 1 and p.name not in "ho")
     either.add_argument(*filter(None, [_flag(p.name), short]), default=p.default, help=help, **kind)

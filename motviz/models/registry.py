@@ -17,6 +17,7 @@ BUILT_IN = {
     "risk": "bound a portfolio's expected wealth",
     "tail_risk": "bound the Value-at-Risk or shortfall of a total loss",
     "barycenter": "find the Wasserstein barycenter of histograms",
+    "free_barycenter": "find the Wasserstein barycenter of point clouds",
     "interpolation": "fill in the histograms between known ones",
     "tracking": "follow a crowd from its counts",
     "projection": "give a corrupted mixture the right marginals",

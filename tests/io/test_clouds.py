@@ -61,6 +61,11 @@ def test_clouds_without_names_are_parted_with_a_caution(text):
     assert any("A new one is guessed" in note for note in cautions(reading.notes))
 
 
+def test_names_that_look_alike_get_a_caution():
+    (caution,) = cautions(read("cloud,x\nring,1\nRing.,2").notes)
+    assert "'ring', 'Ring.' look alike" in caution
+
+
 def test_a_third_column_without_a_header_is_asked_about():
     text = "0 1 1\n2 3 1\n4 5 2"
     with pytest.raises(AmbiguousError) as asked:

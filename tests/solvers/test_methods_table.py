@@ -23,6 +23,10 @@ def diagonal(**settings):
     return listed_set(np.eye(3, dtype=bool), [[0.2, 0.3, 0.5], [0.5, 0.3, 0.2]], **settings).problem
 
 
+def clouds(*shape):
+    return mv.free_barycenter(np.random.default_rng(0).random(shape))
+
+
 EXAMPLES = {
     "Dense": lambda: small("dense"),
     "Graphical": lambda: small("cycle"),
@@ -35,6 +39,9 @@ EXAMPLES = {
     "Low rank, larger": lambda: evenly(mv.LowRankCost([[0.9, 1.1]] * 30)),
     "Sum, with few sums or on a lattice": lambda: small("sum"),
     "Sum, rounded": lambda: evenly(mv.SumCost(np.sqrt(np.arange(48)).reshape(24, 2), np.square)),
+    "Clouds, up to 2e7 tuples": lambda: clouds(3, 3, 2),
+    "Clouds, larger, in up to 6 dimensions": lambda: clouds(25, 2, 2),
+    "Clouds, larger, in more dimensions": lambda: clouds(25, 2, 7),
     "Ising, up to 20 spins": lambda: small("ising"),
     "Ising, larger": lambda: evenly(mv.IsingCost(np.ones((21, 21)))),
     "Ising, larger, maximised or with a negative coupling": lambda: evenly(

@@ -1,6 +1,7 @@
 """Which columns of a table hold coordinates, masses and names, and the clouds that they make."""
 
 import re
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from motviz.core.arrays import Floats
 from motviz.core.errors import InputError
-from motviz.io.cells import is_gap, is_number, key, listed, shown
+from motviz.io.cells import is_gap, is_number, is_text, key, listed, shown
 from motviz.io.reading import AmbiguousError
 from motviz.io.tables.numbers import read_numbers
 from motviz.io.tables.table import Table, is_count
@@ -70,23 +71,28 @@ def table_clouds(table: Table, title: str, columns: str | None, alone: bool) -> 
     masses = np.ones(len(values)) if roles.mass is None else values[:, -1]
     if roles.name is None and alone:
         names = _unnamed_parts(table, masses if roles.mass is not None else None) or names
-    axes = tuple(
-        table.names[c] or ("xyz"[i] if len(roles.axes) <= 3 else f"x{i + 1}")
-        for i, c in enumerate(roles.axes)
-    )
+    letters = axis_names(len(roles.axes))
+    axes = tuple(table.names[c] or letter for c, letter in zip(roles.axes, letters, strict=True))
     table.notes.append(_account(table, roles))
     members: dict[str, list[int]] = {}
     for row, name in enumerate(names):
         members.setdefault(name, []).append(row)
+    _warn_of_like_names(table, members)
     return [
         Points(name, values[rows, : len(axes)], masses[rows], axes)
         for name, rows in members.items()
     ]
 
 
+def axis_names(dimension: int) -> list[str]:
+    """Of coordinates that have none of their own."""
+    return list("xyz"[:dimension]) if dimension <= 3 else [f"x{i + 1}" for i in range(dimension)]
+
+
 def _stated(table: Table, columns: str) -> _Roles:
     words = [word.strip().lower() for word in str(columns).split(",")]
-    axes = sorted(word for word in words if re.fullmatch(r"[xyz]|x\d", word))
+    axes = [word for word in words if re.fullmatch(r"[xyz]|x\d{1,4}", word)]
+    axes.sort(key=lambda word: (len(word), word))
     used = [word for word in words if word != "skip"]
     known = set(used) <= {*axes, "mass", "cloud"} and len(set(used)) == len(used)
     if not (axes and known and len(words) == table.width):
@@ -126,6 +132,8 @@ def _guessed(table: Table) -> _Roles:
             table.warn(f"The coordinates are guessed to be {listed(map(table.label, axes))}.")
     if name is not None and name not in headed(_NAMES[0]) + headed(_NAMES[1]):
         table.warn(f"{shown(table.label(name))} is guessed to name the clouds.")
+    if mass is not None and len(keys[mass]) == 1:
+        table.warn(f"{shown(table.label(mass))} is guessed to be the mass.")
     if _is_geographic(table, axes):
         table.warn("Longitude and latitude are taken as coordinates in a plane.")
     return _Roles(axes, mass, name)
@@ -139,11 +147,9 @@ def _headless(table: Table, numeric: list[int], name: int | None) -> _Roles:
         table.warn(f"{shown(table.label(last))} is guessed to be the mass, since it sums to 1.")
         return _Roles(axes, last, name)
     count = len(numeric)
-    letters = ["x", "y", "z"] if count <= 4 else [f"x{i + 1}" for i in range(count)]
-    layouts = [[*letters[: count - 1], "mass"]]
-    layouts.insert(0, letters[:count] if count != 4 else ["x1", "x2", "x3", "x4"])
+    layouts = [axis_names(count), [*axis_names(count - 1), "mass"]]
     if name is None:
-        for rest in (letters[: count - 1], [*letters[: count - 2], "mass"]):
+        for rest in (axis_names(count - 1), [*axis_names(count - 2), "mass"]):
             layouts += [["cloud", *rest]] * _is_numbering(table.column(numeric[0]))
             layouts += [[*rest, "cloud"]] * _is_numbering(table.column(last))
     choices = {}
@@ -186,6 +192,15 @@ def _ends_of_wholes(masses: Floats) -> list[int]:
             ends.append(row)
             total = 0.0
     return ends if total == 0 else []
+
+
+def _warn_of_like_names(table: Table, names: Iterable[str]) -> None:
+    """`Ring` beside `ring.` is more often a slip than another cloud."""
+    spellings: dict[str, list[str]] = {}
+    for name in filter(is_text, names):
+        spellings.setdefault(key(name) or name, []).append(name)
+    if alike := next((same for same in spellings.values() if len(same) > 1), None):
+        table.warn(f"The names {listed(alike)} look alike, but are read as different clouds.")
 
 
 def _account(table: Table, roles: _Roles) -> str:

@@ -1,5 +1,46 @@
 """Barycenters of point clouds as an application."""
 
-from motviz.models.free_barycenter.problem import Cloud, FreeBarycenter, free_barycenter
+from typing import Any
 
-__all__ = ["Cloud", "FreeBarycenter", "free_barycenter"]
+from motviz.models.checks import SEED
+from motviz.models.free_barycenter.examples import random_clouds
+from motviz.models.free_barycenter.problem import Cloud, FreeBarycenter, free_barycenter
+from motviz.models.spec import Answer, ModelSpec, Parameter, Saved, Settings
+
+__all__ = ["SPEC", "Cloud", "FreeBarycenter", "free_barycenter"]
+
+
+def _build(clouds: Any, weights: Any, **generated: int) -> FreeBarycenter:
+    """`clouds` are what `read_clouds` returns, or the points alone."""
+    if hasattr(clouds, "masses"):
+        return free_barycenter(clouds.points, clouds.masses, weights)
+    return free_barycenter(random_clouds(**generated) if clouds is None else clouds, None, weights)
+
+
+def _answer(result: Any, _: Settings) -> Answer:
+    problem = result.problem
+    names = [problem.labels.name(i) for i in range(len(problem.points))]
+    return Answer(
+        "Least weighted sum of squared distances",
+        data={"clouds": names, **problem.barycenter(result)._asdict()},
+    )
+
+
+SPEC = ModelSpec(
+    "free_barycenter",
+    "Which point cloud is nearest to all the given ones, in the Wasserstein distance?",
+    [
+        Parameter("clouds", None, "Tables or pictures", many=True, reader="motviz:read_clouds"),
+        Parameter("k", 3, "Random clouds", slider=(2, 12)),
+        Parameter("n", 10, "Points of each random cloud", slider=(2, 60)),
+        Parameter("dimension", 2, "Dimension of the random clouds", slider=(1, 4)),
+        Parameter("weights", None, "One a cloud, used as given", type=float, many=True),
+        SEED,
+    ],
+    _build,
+    answer=_answer,
+    picture="motviz.plots.clouds:cloud_barycenter",
+    table="motviz.io.cloud_frames:cloud_frame",
+    kind=FreeBarycenter,
+    saved=Saved("free_barycenter", free_barycenter),
+)

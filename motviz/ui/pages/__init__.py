@@ -29,15 +29,17 @@ PAGES = {
     "barycenter": Entry("Barycenters", "barycenter", "BarycenterPage"),
     "sweeps": Entry("Sweeps", "sweeps", "SweepsPage"),
 }
+# Applications that are a mode of one of those pages, and so have none of their own.
+MODES = {"free_barycenter": "Barycenters of clouds"}
 
 
 def titles() -> dict[str, str]:
     """Of every page, by name: those above, and then one for each other application."""
-    plain = {name: name.capitalize() for name in registry.summaries() if name not in PAGES}
+    plain = {n: n.capitalize() for n in registry.summaries() if n not in PAGES and n not in MODES}
     return {name: entry.title for name, entry in PAGES.items()} | plain
 
 
 def find_page(name: str) -> type[Page] | None:
     if name in PAGES:
         return PAGES[name].load()
-    return plain_class(spec) if (spec := registry.find(name)) else None
+    return plain_class(spec) if name not in MODES and (spec := registry.find(name)) else None

@@ -12,7 +12,7 @@ from motviz.sweeps.presets import PRESETS
 from motviz.ui.app.theme import html_pane, show_errors
 from motviz.ui.components import algorithms, widgets
 from motviz.ui.components.settings import MAX_TEXT
-from motviz.ui.pages import titles
+from motviz.ui.pages import MODES, titles
 from motviz.ui.pages.sweeps import parameters
 from motviz.ui.pages.sweeps.design import (
     NO_PARAMETER,
@@ -77,7 +77,7 @@ class Form(pn.viewable.Viewer):
         own = {parameters.label(page.model, n): n for n in parameters.sweepable(page.model)}
         menus = {
             "preset": {"Your own sweep": OWN_SWEEP} | {p.title: key for key, p in PRESETS.items()},
-            "model": {title: n for n, title in titles().items() if n in registry.summaries()},
+            "model": {t: n for n, t in (titles() | MODES).items() if n in registry.summaries()},
             "x": own,
             "y": {"None": NO_PARAMETER, **own},
         }
