@@ -34,7 +34,7 @@ def cloud_frame(result: Result, samples: int = SAMPLES, axes: Sequence[str] = ()
         raise InputError("cloud_frame needs the result of a free_barycenter.")
     points, masses, maps = problem.barycenter(result, samples)
     read = ORIGINS[problem][1].get("clouds") if problem in ORIGINS else None
-    names = list(axes) or getattr(read, "axes", ()) or axis_names(points.shape[1])
+    names = list(axes) or getattr(read, "axes", []) or axis_names(points.shape[1])
     if len(names) != points.shape[1]:
         raise InputError(f"axes must have a name for each of the {points.shape[1]} coordinates.")
     clouds = [f"point of {problem.labels.name(i)}" for i in range(maps.shape[1])]

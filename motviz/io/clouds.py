@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import PurePath
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -82,7 +82,7 @@ def clouds_reading(
     check_option("mass", mass, MASSES)
     most = int(size) if isinstance(size, str) and size.isdecimal() else size
     most = PICTURE_POINTS if most is None else as_integer(most, "size", 1)
-    sources = source if isinstance(source, list | tuple) else [source]
+    sources: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
     if not sources:
         raise InputError("Give at least one file of clouds.")
     parts: list[tuple[str, list[Points], list[str]]] = []
@@ -140,7 +140,7 @@ def _picture_cloud(
     if len(points) > most:
         cell = cells(bisect_right(range(1, longest), most, key=lambda n: cells(n).max() + 1))
         moments = [np.bincount(cell, masses * axis) for axis in points.T]
-        masses = np.bincount(cell, masses)
+        masses = np.bincount(cell, masses).astype(float)
         points = np.stack(moments, axis=1) / masses[:, None]
         notes.append(Caution(f"Pixels are merged into at most {most:,} points. Set size for more."))
     return [Points(name, points, masses, ("x", "y"))], notes

@@ -154,8 +154,8 @@ def _headless(table: Table, numeric: list[int], name: int | None) -> _Roles:
             layouts += [[*rest, "cloud"]] * _is_numbering(table.column(last))
     choices = {}
     for layout in layouts:
-        words = {name: "cloud", **dict(zip(numeric, layout, strict=True))}
-        roles = [words.get(column, "skip") for column in range(table.width)]
+        words = dict(zip(numeric, layout, strict=True))
+        roles = [words.get(c, "cloud" if c == name else "skip") for c in range(table.width)]
         choices[",".join(roles)] = f"the columns are {', '.join(roles)}"
     raise AmbiguousError(
         f"{table.name} has no header to say what its columns hold. Add one, or set columns to "
@@ -181,7 +181,8 @@ def _unnamed_parts(table: Table, masses: Floats | None) -> list[str]:
 
 def _ends_of_wholes(masses: Floats) -> list[int]:
     """Where each run that sums to 1 ends, if the masses consist of such runs."""
-    ends, total = [], 0.0
+    ends: list[int] = []
+    total = 0.0
     for row, mass in enumerate(masses.tolist(), 1):
         total += mass
         if not (mass >= 0 and total <= 1 + ROUNDING):
