@@ -7,14 +7,15 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from motviz.core import InputError, Result
+from motviz.core import InputError, Result, SparsePlan
 from motviz.core.arrays import Floats
-from motviz.models.free_barycenter import FreeBarycenter
+from motviz.models.free_barycenter import Cloud, FreeBarycenter
 from motviz.plots.barycenter import INPUT_COLOURS
 from motviz.plots.labelling import AXIS_LENGTH, TICK_LENGTH, shortened
 from motviz.plots.style import framed, method_colour, styled
 
-WHOLE_MASS = 52  # pixels across a dot that has all the mass
+PLANE = ["first", "second"]  # plots with the same dimensions share their zoom
+WHOLE_MASS = 36  # pixels across a dot that has all the mass
 SMALLEST_DOT, LARGEST_DOT = 2, 26  # pixels: one stays visible, and the other hides few others
 MARGIN = 0.06  # of the clouds' width, on each side
 SIDE = 320  # pixels
@@ -48,7 +49,8 @@ def cloud_barycenter(result: Result, axes: Sequence[str] = ()) -> hv.core.Dimens
     dimension = centre.points.shape[1]
     axes = axis_names(axes, dimension)
     colours = [*cloud_colours(problem.k), method_colour(result.method)]
-    title = f"{result.method}: a barycenter of {counted(len(centre.masses), 'point')}"
+    title = f"{result.method}: mass in {counted_points(centre, result.plan)}"
+    corner, side = square_about(problem.points)
 
     def layers(places: Sequence[Floats], titles: Sequence[str]) -> hv.Overlay:
         clouds = zip(places, masses, names, colours, strict=True)
@@ -57,7 +59,7 @@ def cloud_barycenter(result: Result, axes: Sequence[str] = ()) -> hv.core.Dimens
 
     if dimension == 1:
         rows = [on_row(cloud, number) for number, cloud in enumerate(points)]
-        return framed(layers(rows, axes[:1]), title=title, **line_frame(points, names, axes[0]))
+        return framed(layers(rows, axes[:1]), title=title, **line_frame(corner, side, names, axes[0]))
     views = [
         framed(
             layers([cloud[:, pair] for cloud in points], [axes[d] for d in pair]),
@@ -65,12 +67,12 @@ def cloud_barycenter(result: Result, axes: Sequence[str] = ()) -> hv.core.Dimens
             responsive=False,
             frame_width=SIDE,
             frame_height=SIDE,
-            **plane_frame([cloud[:, pair] for cloud in points], [axes[d] for d in pair]),
+            **plane_frame(corner[list(pair)], side, [axes[d] for d in pair]),
         )
         for pair in combinations(range(min(dimension, 3)), 2)
     ]
     styled(views[-1], show_legend=True, legend_position="right")
-    return views[0] if dimension == 2 else hv.Layout(views).cols(2).opts(shared_axes=False)
+    return views[0] if dimension == 2 else hv.Layout(views).cols(2).opts(backend="bokeh", shared_axes=False)
 
 
 def cloud_names(names: Sequence[str], count: int) -> list[str]:
@@ -89,6 +91,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def counted_points(centre: Cloud, plan: object) -> str:
+    return counted(len(centre.masses), "point" if isinstance(plan, SparsePlan) else "sampled point")
+
+
 def dot_sizes(masses: Floats) -> Floats:
     return np.clip(WHOLE_MASS * np.sqrt(masses), SMALLEST_DOT, LARGEST_DOT)
 
@@ -97,14 +103,14 @@ def dots(places: Floats, masses: Floats, name: str, colour: str, axes: Sequence[
     """`axes` names the coordinates that the tooltip tells."""
     columns = (*places.T, masses, dot_sizes(masses), [name] * len(masses))
     label = shortened(name, AXIS_LENGTH)
-    told = [(axis, f"@{column}{{%.6g}}") for axis, column in zip(axes, "xy", strict=False)]
+    told = [(axis, f"@{column}{{%.6g}}") for axis, column in zip(axes, PLANE, strict=False)]
     return styled(
-        hv.Points(columns, ["x", "y"], ["mass", "size", "cloud"], label=label),
+        hv.Points(columns, PLANE, ["mass", "size", "cloud"], label=label),
         size="size",
         color=colour,
         line_color=None,
         hover_tooltips=[("cloud", "@cloud"), *told, ("mass", "@mass{0.000000}")],
-        hover_formatters={"@x": "printf", "@y": "printf"},
+        hover_formatters={f"@{column}": "printf" for column in PLANE},
     )
 
 
@@ -121,18 +127,17 @@ def square_about(clouds: Sequence[Floats]) -> tuple[Floats, float]:
     return (low + high - side) / 2, side
 
 
-def plane_frame(clouds: Sequence[Floats], axes: Sequence[str]) -> dict[str, Any]:
+def plane_frame(corner: Floats, side: float, axes: Sequence[str]) -> dict[str, Any]:
     """Axes on one scale, since distance is what a barycenter is about."""
-    (left, bottom), side = square_about(clouds)
+    left, bottom = corner[:2]
     xlabel, ylabel = (shortened(axis, AXIS_LENGTH) for axis in axes)
     limits = {"xlim": (left, left + side), "ylim": (bottom, bottom + side)}
     return {**limits, "xlabel": xlabel, "ylabel": ylabel}
 
 
-def line_frame(clouds: Sequence[Floats], rows: Sequence[str], axis: str) -> dict[str, Any]:
-    (left,), side = square_about(clouds)
+def line_frame(corner: Floats, side: float, rows: Sequence[str], axis: str) -> dict[str, Any]:
     return {
-        "xlim": (left, left + side),
+        "xlim": (corner[0], corner[0] + side),
         "ylim": (0.4 - len(rows), 0.6),
         "xlabel": shortened(axis, AXIS_LENGTH),
         "ylabel": "",
