@@ -28,7 +28,6 @@ from motviz.plots.clouds import (
 from motviz.plots.style import fade_in, framed, method_colour, styled
 
 RING = 7  # pixels by which the mark of a chosen point is wider than its dot
-SATURATION = 0.8  # of the heaviest cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,15 +81,20 @@ class Stage:
         image = styled(
             hv.Image(shades, PLANE, ["mass"], bounds=bounds, rtol=1),
             cmap=fade_in(colour),
-            clim=(0, SATURATION * shades.max()),
+            clim=(0, shades.max()),
             hover_tooltips=[("mass", "@image{0.000000}")],
         )
         return self._framed([image, *self._inputs()], title)
 
     def draw(
-        self, problem: Any, best: Result | Snapshot, method: str, name: str, like: Sequence[int] = ()
+        self,
+        problem: Any,
+        best: Result | Snapshot,
+        method: str,
+        name: str,
+        like: Sequence[int] = (),
     ) -> hv.Overlay:
-        """Either kind of barycenter. Of free points, the one whose tuple is most `like` is marked."""
+        """Either kind of barycenter. The free point whose tuple is most `like` is marked."""
         colour = method_colour(method)
         if isinstance(problem, Barycenter):
             masses = problem.histogram(best)

@@ -15,10 +15,11 @@ from motviz.plots.labelling import AXIS_LENGTH, TICK_LENGTH, shortened
 from motviz.plots.style import framed, method_colour, styled
 
 PLANE = ["first", "second"]  # plots with the same dimensions share their zoom
-WHOLE_MASS = 36  # pixels across a dot that has all the mass
+WHOLE_MASS = 32  # pixels across a dot that has all the mass
 SMALLEST_DOT, LARGEST_DOT = 2, 26  # pixels: one stays visible, and the other hides few others
 MARGIN = 0.06  # of the clouds' width, on each side
 SIDE = 320  # pixels
+TICKS = 3  # about so many leave room for long numbers
 
 
 def cloud_barycenter(result: Result, axes: Sequence[str] = ()) -> hv.core.Dimensioned:
@@ -59,7 +60,9 @@ def cloud_barycenter(result: Result, axes: Sequence[str] = ()) -> hv.core.Dimens
 
     if dimension == 1:
         rows = [on_row(cloud, number) for number, cloud in enumerate(points)]
-        return framed(layers(rows, axes[:1]), title=title, **line_frame(corner, side, names, axes[0]))
+        return framed(
+            layers(rows, axes[:1]), title=title, **line_frame(corner, side, names, axes[0])
+        )
     views = [
         framed(
             layers([cloud[:, pair] for cloud in points], [axes[d] for d in pair]),
@@ -72,7 +75,11 @@ def cloud_barycenter(result: Result, axes: Sequence[str] = ()) -> hv.core.Dimens
         for pair in combinations(range(min(dimension, 3)), 2)
     ]
     styled(views[-1], show_legend=True, legend_position="right")
-    return views[0] if dimension == 2 else hv.Layout(views).cols(2).opts(backend="bokeh", shared_axes=False)
+    return (
+        views[0]
+        if dimension == 2
+        else hv.Layout(views).cols(2).opts(backend="bokeh", shared_axes=False)
+    )
 
 
 def cloud_names(names: Sequence[str], count: int) -> list[str]:
@@ -132,7 +139,7 @@ def plane_frame(corner: Floats, side: float, axes: Sequence[str]) -> dict[str, A
     left, bottom = corner[:2]
     xlabel, ylabel = (shortened(axis, AXIS_LENGTH) for axis in axes)
     limits = {"xlim": (left, left + side), "ylim": (bottom, bottom + side)}
-    return {**limits, "xlabel": xlabel, "ylabel": ylabel}
+    return {**limits, "xlabel": xlabel, "ylabel": ylabel, "xticks": TICKS}
 
 
 def line_frame(corner: Floats, side: float, rows: Sequence[str], axis: str) -> dict[str, Any]:
@@ -140,6 +147,7 @@ def line_frame(corner: Floats, side: float, rows: Sequence[str], axis: str) -> d
         "xlim": (corner[0], corner[0] + side),
         "ylim": (0.4 - len(rows), 0.6),
         "xlabel": shortened(axis, AXIS_LENGTH),
+        "xticks": TICKS,
         "ylabel": "",
         "yticks": [(-row, shortened(name, TICK_LENGTH)) for row, name in enumerate(rows)],
     }

@@ -46,6 +46,14 @@ def test_the_page_opens_solved_and_follows_its_inputs(visit):
         visit.press("Results (zip)")
     assert "barycenter.csv" in zipfile.ZipFile(download.value.path()).namelist()
 
+    visit.choose("Drawn histograms", "Point clouds")
+    visit.wait_for_figures(2, f"{ANSWER} && view.model.x_range.end == 10")
+    drag(page, page.get_by_label("Point 0 of cloud A").bounding_box(), (5, 5), (5, -600))
+    expect(page).to_have_url(re.compile(r"clouds=18\d999"))
+    page.get_by_role("button", name="Remove").click()
+    page.get_by_label("Point 0 of cloud B").click()
+    expect(page).to_have_url(re.compile(r"clouds=\d{72}-\d{66}-"))
+
 
 def test_pictures_are_averaged_under_their_own_names(visit):
     page, markup = visit.page, "<img src=x>.png"

@@ -9,7 +9,6 @@ from motviz.ui.app.links import read_settings
 from motviz.ui.components.plots import _limits
 from motviz.ui.pages.barycenter import BarycenterPage
 from motviz.ui.pages.barycenter.origins import BINS, write_bars
-from motviz.ui.pages.barycenter.page import _tables
 from tests.ui.helpers import drawing, picture, wait, waiting
 
 
@@ -26,7 +25,7 @@ def test_the_copied_script_repeats_the_page(show, settings, repeat):
 def test_all_weight_on_one_shape_gives_it_back(show):
     page = show(BarycenterPage(grid=12, weights="0,0,40"))
     wait(page)
-    table = _tables(page.runner.jobs.runs)["barycenter"]
+    table = page.tables(page.runner.jobs.runs)["barycenter"]
     assert list(table["2-colgen"]) == pytest.approx(list(table["input_2"]), abs=1e-9)
 
 

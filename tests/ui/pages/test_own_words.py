@@ -7,7 +7,7 @@ import pytest
 
 import motviz as mv
 from motviz.ui.pages import PAGES
-from motviz.ui.pages.barycenter.page import _tables
+from motviz.ui.pages.barycenter.tables import histogram_tables
 from motviz.ui.pages.risk import origins
 from tests.plots.rendering import rendered
 from tests.ui.components.test_uploads import QUICK, upload
@@ -24,7 +24,7 @@ def test_a_barycenter_is_measured_in_the_files_units(show):
     page = show(PAGES["barycenter"].load()(grid=8, **QUICK))
     upload(page, "ages.csv", AGES)
     assert page.result.value == pytest.approx(20**2)
-    table = _tables(page.runner.jobs.runs)["barycenter"].set_index("age")
+    table = histogram_tables(page.runner.jobs.runs)["barycenter"].set_index("age")
     assert (table["2-colgen"].idxmax(), table["York"].idxmax()) == (40, 60)
     assert figure(page, "right").xaxis.axis_label == "age"
     assert "Leeds: 50%" in rendered(drawing(page, "inputs").picture)[-1]["label"]

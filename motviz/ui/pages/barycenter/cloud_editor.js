@@ -64,10 +64,11 @@ export function render({model}) {
   function paint() {
     clouds.forEach((cloud, i) => {
       const shown = cloud.map(([x, y]) => [x, side - y])
-      const mean = d => shown.reduce((sum, point) => sum + point[d], 0) / shown.length
+      const [x, y] = [0, 1].map(d => shown.map(point => point[d]))
+        .map(places => (Math.min(...places) + Math.max(...places)) / 2)
       const r = side * Math.min(0.035, 0.065 / Math.sqrt(cloud.length))  // area by mass
       set(outlines.children[i].firstChild, {points: shown.join(" ")})
-      set(outlines.children[i].lastChild, {x: mean(0), y: mean(1)})
+      set(outlines.children[i].lastChild, {x, y})
       shown.forEach(([cx, cy], j) => set(dots.children[i].children[j], {cx, cy, r}))
     })
   }

@@ -1,5 +1,6 @@
 """The inputs on screen: a picture or an editor, with a weight and a shape for each."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from motviz.ui.app.theme import html_pane
 from motviz.ui.components import widgets
 from motviz.ui.components.editors import BarEditor
 from motviz.ui.components.plots import Picture, run_plot
+from motviz.ui.pages.barycenter.cloud_editor import CloudEditor, read_board
 from motviz.ui.pages.barycenter.origins import COUNT, MAX_COUNT, Histograms, read_bars, write_bars
 from motviz.ui.pages.barycenter.shapes import SHAPES
 
@@ -40,7 +42,7 @@ def draw_inputs(histograms: Histograms, weights: list[int]) -> Picture:
 
 
 class InputPanel:
-    """Edits the `shapes`, `bars` and `weights` of `page`. Call `show` when they change."""
+    """Edits the inputs of `page` and their weights. Call `show` when they change."""
 
     def __init__(self, page: Any, height: str) -> None:
         self._page = page
@@ -79,6 +81,9 @@ class InputPanel:
         )
         hint = html_pane("<b>The inputs: draw on them</b>", margin=(4, 0))
         self._drawing = pn.Column(hint, self._editor, sizing_mode="stretch_both", margin=0)
+        self._board = CloudEditor(
+            partial(page.runner.propose, "clouds"), sizing_mode="stretch_both", margin=0
+        )
         self.plot = run_plot(page.runner, "inputs", lambda run: run.value, linked=False)
         self.picture = pn.Column(sizing_mode="stretch_both", margin=0)
         self._groups = [
@@ -87,20 +92,21 @@ class InputPanel:
         ]
         self.controls = pn.Row(*self._groups[:COUNT], min_height=54, **widgets.WIDE)
 
-    def show(self, histograms: Histograms, weights: list[int]) -> None:
-        uploaded, shares = self._page.upload is not None, percentages(weights)
-        drawn = self._page.data == "histograms" and not uploaded
+    def show(self, names: Sequence[str], weights: list[int]) -> None:
+        data, shares = None if self._page.upload else self._page.data, percentages(weights)
         for select, shape in zip(self._selects, self._page.shapes.split(","), strict=True):
-            widgets.fill(select, value=shape, visible=not (drawn or uploaded))
+            widgets.fill(select, value=shape, visible=data == "shapes")
         for number, weight in enumerate(weights):
-            name = shortened(histograms.names[number], ROW_OF_SLIDERS // max(len(weights), COUNT))
+            name = shortened(names[number], ROW_OF_SLIDERS // max(len(weights), COUNT))
             label = f"{'Weight of ' * (len(weights) <= COUNT)}{name}: {shares[number]}"
             widgets.fill(self._sliders[number], value=weight, label=label)
         if len(self.controls) != len(weights):
             self.controls[:] = self._groups[: len(weights)]
-        if drawn:
-            self._editor.heights = read_bars(self._page.bars)
-        shown = self._drawing if drawn else self.plot.holder
+        shown: Any = self.plot.holder
+        if data == "histograms":
+            shown, self._editor.heights = self._drawing, read_bars(self._page.bars)
+        elif data == "clouds":
+            shown, self._board.clouds = self._board, read_board(self._page.clouds)
         if self.picture.objects != [shown]:
             self.picture[:] = [shown]
 

@@ -99,7 +99,7 @@ def from_pictures(upload: Upload, grid: int, mass: str | None) -> Histograms:
 
 
 def holds_pictures(upload: Upload | None) -> bool:
-    return upload is not None and not isinstance(upload.value, Histograms)
+    return upload is not None and isinstance(upload.value, tuple)
 
 
 def read_files(files: Sequence[File], before: Upload | None) -> Upload:

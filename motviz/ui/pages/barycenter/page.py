@@ -1,6 +1,6 @@
 """The barycenter page: the inputs, and two algorithms' barycenters beside them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,7 +9,6 @@ import pandas as pd
 import panel as pn
 import param
 
-from motviz.io.frames import distinct, label_cells
 from motviz.models.barycenter import Barycenter
 from motviz.plots.barycenter import draw_barycenter, mass_ceiling
 from motviz.plots.style import styled
@@ -20,15 +19,17 @@ from motviz.ui.components.actions import Exports, SolveButtons
 from motviz.ui.components.cards import Cards, answer_cards
 from motviz.ui.components.convergence import Convergence
 from motviz.ui.components.export import python_script
-from motviz.ui.components.plots import Drawing, plot_row, run_plot, square
+from motviz.ui.components.plots import Drawing, PlotSlot, plot_row, square
 from motviz.ui.components.uploads import Upload, Uploader, without_upload
-from motviz.ui.pages.barycenter import origins, words
+from motviz.ui.pages.barycenter import cloud_mode, cloud_origins, origins, words
+from motviz.ui.pages.barycenter.cloud_editor import CLOUDS_PATTERN, MAX_POINTS, NAMES
+from motviz.ui.pages.barycenter.cloud_origins import CloudSet
 from motviz.ui.pages.barycenter.inputs import MAX_WEIGHT, InputPanel, draw_inputs, percentages
+from motviz.ui.pages.barycenter.tables import histogram_tables
 from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted, solves
 
 PLOT_HEIGHT = "clamp(280px, min(100vh - 320px, (100vw - 330px) / 3), 640px)"
 SQUARE = square(f"max(240px, {PLOT_HEIGHT} - var(--preview-height, 0px))", 20)
-QUANTITY = "mean squared distance"
 PICTURE_IMPORT = "from motviz.plots.barycenter import barycenter_histogram"
 EVEN_WEIGHT = 50
 WEIGHT = "(100|[1-9]?[0-9])"
@@ -37,11 +38,13 @@ WEIGHT = "(100|[1-9]?[0-9])"
 class BarycenterPage(SolvingPage):
     """Two algorithms on one barycenter.
 
-    In a notebook, `BarycenterPage(shapes="ring,star,cross", weights="20,50,30")` shows the page.
+    In a notebook, `BarycenterPage(shapes="ring,star,cross", weights="20,50,30")` shows the page,
+    and `BarycenterPage(data="clouds")` its point clouds.
     """
 
     data: param.Selector = param.Selector(
-        objects={"Shapes": "shapes", "Drawn histograms": "histograms"}, label="Average of"
+        objects={"Shapes": "shapes", "Drawn histograms": "histograms", "Point clouds": "clouds"},
+        label="Average of",
     )
     shapes = param.String(
         default="ring,heart,star",
@@ -57,6 +60,17 @@ class BarycenterPage(SolvingPage):
         regex=origins.BARS_PATTERN,
         doc=f"three rows of {origins.BINS} two-digit heights, not all zero, with dashes between",
     )
+    clouds = param.String(
+        default=cloud_origins.FIRST_CLOUDS,
+        regex=CLOUDS_PATTERN,
+        doc=f"2 to {len(NAMES)} rows of up to {MAX_POINTS} six-digit points, with dashes between",
+    )
+    cells = param.Integer(default=64, bounds=(8, cloud_origins.MAX_CELLS), label="Cells a side")
+    chosen = param.String(
+        default="",
+        regex=rf"^([0-9]{{1,4}}(,[0-9]{{1,4}}){{0,{origins.MAX_COUNT - 1}}})?\Z",
+        doc="the number of a point of each cloud, with commas between",
+    )
     weights = param.String(
         default="25,50,25",
         regex=rf"^{WEIGHT}(,{WEIGHT}){{{origins.COUNT - 1},{origins.MAX_COUNT - 1}}}$",
@@ -66,9 +80,10 @@ class BarycenterPage(SolvingPage):
 
     question = words.QUESTION
     mathematics = words.MATHEMATICS
-    input_settings = ("data", "shapes", "grid", "mass", "bars", "weights")
+    input_settings = ("data", "shapes", "grid", "mass", "bars", "clouds", "cells", "weights")
     settings = (*input_settings, *algorithms.SETTINGS)
-    data_settings = ("weights", "mass")
+    view_settings = ("axis", "chosen")
+    data_settings = ("weights", "mass", "chosen")
     main = "right"  # which is exact by default
 
     def histograms(self) -> origins.Histograms:
@@ -82,7 +97,15 @@ class BarycenterPage(SolvingPage):
             return origins.from_bars(self.bars)
         return origins.from_shapes(self.shapes.split(","), self.grid)
 
+    def cloud_set(self) -> CloudSet | None:
+        """The clouds that the settings name, if the page shows clouds."""
+        if self.upload:
+            return self.upload.value if isinstance(self.upload.value, CloudSet) else None
+        return cloud_origins.from_board(self.clouds) if self.data == "clouds" else None
+
     def wanted(self) -> Wanted:
+        if clouds := self.cloud_set():
+            return self._cloud_work(clouds)
         histograms, weights = self.histograms(), self._weights()
         task = Task(
             "",
@@ -91,11 +114,7 @@ class BarycenterPage(SolvingPage):
             setting=f"{histograms.setting}, {' '.join(percentages(weights))}",
             setup=f"{PICTURE_IMPORT}\n\n{histograms.setup}",
         )
-        sides = algorithms.both_sides(self, task)
-        for side, solve in sides.items():
-            if "eta" in solve.options:  # so that the slider blurs alike in any units
-                eta = solve.options["eta"] / histograms.width**2
-                sides[side] = replace(solve, options={**solve.options, "eta": eta})
+        sides = self._sides(task, histograms.width)
         if self.data == "histograms" and not self.upload:
             return sides  # the editor shows the inputs
         kind, styles = self.upload, SQUARE if _on_grid(self.upload, self.data) else None
@@ -104,16 +123,46 @@ class BarycenterPage(SolvingPage):
         )
         return {**sides, "inputs": inputs}
 
-    def controls(self) -> list[Any]:
-        self.uploader = Uploader(
-            self,
-            lambda *files: origins.read_files(files, self.upload),
-            "Upload pictures or a table",
-            "histograms.csv",
-            most=origins.MAX_COUNT,
+    def _cloud_work(self, clouds: CloudSet) -> Wanted:
+        weights = self._weights()
+        setting = f"{clouds.setting}, {' '.join(percentages(weights))}"
+        build = partial(clouds.free, weights)
+        task = Task("", clouds.free_source(weights), build, setting=setting, setup=clouds.setup)
+        sides = self._sides(task, clouds.stage.side)
+        sides = cloud_mode.cloud_tasks(sides, clouds, weights, self.cells)
+        if not self.upload:
+            return sides  # the editor shows the inputs
+        inputs = Calculation(
+            clouds, lambda _: [Drawing(clouds.stage.inputs(), clouds, _styles(clouds))]
         )
+        return {**sides, "inputs": inputs}
+
+    def _sides(self, task: Task, width: float) -> dict[str, Task]:
+        sides = algorithms.both_sides(self, task)
+        for side, solve in sides.items():
+            if "eta" in solve.options:  # so that the slider blurs alike in any units
+                eta = solve.options["eta"] / width**2
+                sides[side] = replace(solve, options={**solve.options, "eta": eta})
+        return sides
+
+    @property
+    def uploader(self) -> Uploader:
+        """A file is read as clouds or as histograms, whichever the page shows."""
+        return self._uploaders[self.cloud_set() is not None]
+
+    def controls(self) -> list[Any]:
+        def uploader(read: Callable[..., Upload], sample: str) -> Uploader:
+            label, most = "Upload pictures or a table", origins.MAX_COUNT
+            return Uploader(self, lambda *files: read(files, self.upload), label, sample, most=most)
+
+        self._uploaders = [
+            uploader(origins.read_files, "histograms.csv"),
+            uploader(cloud_origins.read_cloud_files, "clouds.csv"),
+        ]
+        self._picker = pn.Column(margin=0, **widgets.WIDE)
+        on_clouds = pn.bind(lambda *_: bool(self.cloud_set()), self.param.upload, self.param.data)
         return [
-            self.uploader,
+            self._picker,
             widgets.select(self.param.data, visible=without_upload(self)),
             widgets.select(
                 self.param.mass, visible=pn.bind(origins.holds_pictures, self.param.upload)
@@ -121,33 +170,54 @@ class BarycenterPage(SolvingPage):
             widgets.slider(
                 self.param.grid, visible=pn.bind(_on_grid, self.param.upload, self.param.data)
             ),
+            widgets.slider(self.param.cells, visible=on_clouds),
             heading("Algorithms"),
             *algorithms.inputs(self),
             SolveButtons(self),
-            Exports(self, _tables),
+            Exports(self, self.tables),
         ]
 
     def content(self) -> list[Any]:
         self._tops: dict[str, float] = {}
-        plots = [
-            run_plot(self.runner, side, partial(self._drawing, side)) for side in algorithms.SIDES
-        ]
+        plots = [PlotSlot(), PlotSlot(on_tap=self.choose)]
+        for side, plot in zip(algorithms.SIDES, plots, strict=True):
+            plot.explain(self.runner, side)
+            self.runner.follow(side, partial(self._drawing, side), plot.draw)
+        self.param.watch(self.runner.retell, "chosen")
         self._inputs = InputPanel(self, PLOT_HEIGHT)
         self._show_inputs()
         self.param.watch(self._even_weights, "upload")
         self.param.watch(self._show_inputs, [*self.input_settings, "upload"])
         return [
             self.uploader.preview,
-            Cards(self.runner, lambda runs: answer_cards(solves(runs), self._quantity())),
+            Cards(self.runner, self._cards),
             self._inputs.controls,
             plot_row(self._inputs.picture, *plots, height=PLOT_HEIGHT),
-            Convergence(self, QUANTITY),
+            Cards(
+                self.runner, lambda runs: cloud_mode.tuple_caption(runs.get("right"), self._like())
+            ),
+            Convergence(self, words.QUANTITY),
         ]
 
+    def choose(self, x: float, y: float) -> None:
+        """Show the tuple behind the barycenter's point at this place, or none."""
+        if clouds := self.cloud_set():
+            atoms = cloud_mode.tuple_at(self.runner.shown().get("right"), clouds, x, y)
+            self.chosen = ",".join(map(str, atoms))
+
+    def tables(self, runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
+        clouds = self.cloud_set()
+        return cloud_mode.cloud_tables(runs, clouds) if clouds else histogram_tables(runs)
+
     def script(self) -> str:
+        if clouds := self.cloud_set():
+            picture = f"cloud_side(result, {list(clouds.stage.axes)}, {self._like()})"
+            return python_script(self.runner, f"[{picture} for result in results]")
         return python_script(self.runner, "[barycenter_histogram(result) for result in results]")
 
     def _drawing(self, side: str, run: Run) -> Drawing:
+        if clouds := self.cloud_set():
+            return cloud_mode.cloud_drawing(run, clouds, self._like(), _styles(clouds))
         assert isinstance(run.problem, Barycenter)
         assert run.best is not None
         histogram = run.problem.histogram(run.best)
@@ -160,47 +230,39 @@ class BarycenterPage(SolvingPage):
         kind = len(run.problem.inputs), run.problem.labels
         return Drawing(styled(picture, ylim=(0, max(self._tops.values()))), kind)
 
-    def _quantity(self) -> str:
+    def _cards(self, runs: Mapping[str, Run]) -> str:
+        if self.cloud_set():
+            return cloud_mode.cloud_cards(runs)
         histograms = self.histograms()
         measured = histograms.points is not None and histograms.labels.quantity
-        return f"{QUANTITY} in {measured}" if measured else QUANTITY
+        return answer_cards(solves(runs), words.QUANTITY + (f" in {measured}" if measured else ""))
+
+    def _like(self) -> list[int]:
+        return [int(atom) for atom in self.chosen.split(",") if atom]
+
+    def _names(self) -> Sequence[str]:
+        return (self.cloud_set() or self.histograms()).names
 
     def _weights(self) -> list[int]:
         given = [int(weight) for weight in self.weights.split(",")]
-        count = len(self.histograms().names) if self.upload else origins.COUNT
+        count = len(self._names())
         return (given + [EVEN_WEIGHT] * count)[:count]
 
     def _even_weights(self, _: object) -> None:
         """Weights chosen for some inputs mean nothing for others."""
         count = max(len(self._weights()), origins.COUNT)
-        self.weights = ",".join([str(EVEN_WEIGHT)] * count)
+        self.param.update(weights=",".join([str(EVEN_WEIGHT)] * count), chosen="")
 
     def _show_inputs(self, *_: object) -> None:
         with pn.io.hold():
-            self._inputs.show(self.histograms(), self._weights())
+            self._inputs.show(self._names(), self._weights())
+            if self._picker.objects != [self.uploader.picker]:
+                self._picker[:] = [self.uploader.picker]
+
+
+def _styles(clouds: CloudSet) -> dict[str, str] | None:
+    return SQUARE if len(clouds.stage.axes) > 1 else None
 
 
 def _on_grid(upload: Upload | None, data: str) -> bool:
     return origins.holds_pictures(upload) if upload else data == "shapes"
-
-
-def _tables(runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
-    inputs: list[tuple[str, Any]] = []
-    answers = []
-    for number, run in enumerate(solves(runs), start=1):
-        if isinstance(run.problem, Barycenter) and run.best is not None:
-            inputs = _input_columns(run.problem)
-            answers.append((f"{number}-{run.method}", run.problem.histogram(run.best).ravel()))
-    columns = [*inputs, *answers]
-    titles = distinct(title for title, _ in columns)
-    return {"barycenter": pd.DataFrame(dict(zip(titles, (c for _, c in columns), strict=True)))}
-
-
-def _input_columns(problem: Barycenter) -> list[tuple[str, Any]]:
-    labels = problem.labels
-    columns = [(f"x_{d}", x) for d, x in enumerate(problem.points.T)]
-    if labels.atoms and labels.atoms[-1]:
-        columns = [(labels.quantity or "bin", label_cells(labels.atoms[-1]))]
-    for i, masses in enumerate(problem.inputs):
-        columns.append((labels.name(i) if labels else f"input_{i}", masses.ravel()))
-    return columns
