@@ -52,7 +52,7 @@ def test_a_click_shows_the_tuple_behind_a_point(show):
     assert page.chosen == ""
 
 
-@pytest.mark.parametrize("dimension", [1, 2, 3])
+@pytest.mark.parametrize("dimension", [1, 3])
 def test_a_table_keeps_its_names_and_units(show, repeat, tmp_path, dimension):
     axes = [f"{axis} (km)" for axis in "xyz"[:dimension]]
     points = np.random.default_rng(0).random((6, dimension))

@@ -27,6 +27,7 @@ from motviz.ui.runtime.jobs import Run, Task, solves
 IMPORTS = """import numpy as np
 from scipy.linalg import block_diag
 
+from motviz.core.labels import Labels
 from motviz.plots.cloud_sides import cloud_side"""
 SURE = 1e6  # times its gap, from which a value can be the base of a percentage
 REACH = 0.07  # of the picture's side: a click further from every point chooses none

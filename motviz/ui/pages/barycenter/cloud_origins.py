@@ -76,7 +76,7 @@ class CloudSet:
             f"    weights={weights},\n"
             "    points=np.concatenate(list(points.values())),\n"
             f"    support={stage.corner.tolist()} + centres * {stage.side / shape[0]!r},\n"
-            "    labels=mv.Labels(list(points)),\n"
+            "    labels=Labels(list(points)),\n"
             ")"
         )
 
