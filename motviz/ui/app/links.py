@@ -1,8 +1,8 @@
 """A page's settings as a query string, and back. Links are untrusted: every value is checked."""
 
-import math
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import param
@@ -52,8 +52,8 @@ def read_settings(
         if name in query:
             try:
                 settings[name] = parse(owner.param[name], query[name])
-            except ValueError as expected:
-                complaints.append(f"The link's {name} must be {expected}, so the default is used.")
+            except ValueError as wanted:
+                complaints.append(f"The link's {name} must be {wanted}, so the default is used.")
     return settings, complaints
 
 
@@ -72,36 +72,40 @@ def parse(parameter: param.Parameter, text: str, allow_none: bool = True) -> Any
     """Raise a ValueError that says what was expected, and never repeats the text."""
     if text == "none" and allow_none and parameter.allow_None:
         return None
-    if isinstance(parameter, param.Boolean):
-        return _choose(text, [True, False])
-    if isinstance(parameter, param.Selector):
-        return _choose(text, parameter.objects)
-    if isinstance(parameter, param.Number):
-        return _number(text, parameter)
-    if isinstance(parameter, param.String) and parameter.regex:
-        if not re.fullmatch(parameter.regex, text):
-            raise ValueError(parameter.doc)
+    complaint = ValueError(expected(parameter))
+    if choices := _choices(parameter):
+        if text in choices:
+            return choices[text]
+    elif isinstance(parameter, param.Number):
+        whole, (low, high) = isinstance(parameter, param.Integer), parameter.bounds
+        with suppress(ValueError):
+            if low <= (value := float(text)) <= high and (value.is_integer() or not whole):
+                return int(value) if whole else value
+    elif re.fullmatch(parameter.regex, text):
         return text
+    raise complaint
+
+
+def expected(parameter: param.Parameter) -> str:
+    """What a link may hold for a parameter, in words."""
+    if choices := _choices(parameter):
+        listed = ", ".join(choices) if len(choices) <= MAX_LISTED else "those that the page offers"
+        return f"one of {listed}"
+    if isinstance(parameter, param.Number):
+        low, high = parameter.bounds or (None, None)
+        if low is None or high is None:
+            raise TypeError(
+                f"{parameter.name} needs both bounds, or a link could spend any memory."
+            )
+        whole = isinstance(parameter, param.Integer)
+        return f"a {'whole ' if whole else ''}number from {low:g} to {high:g}"
+    if isinstance(parameter, param.String) and parameter.regex:
+        return str(parameter.doc)
     raise TypeError(f"A link cannot hold a {type(parameter).__name__} parameter.")
 
 
-def _choose(text: str, choices: Iterable[Any]) -> Any:
-    by_text = {as_text(choice): choice for choice in choices}
-    if text not in by_text:
-        listed = ", ".join(by_text) if len(by_text) <= MAX_LISTED else "those that the page offers"
-        raise ValueError(f"one of {listed}")
-    return by_text[text]
-
-
-def _number(text: str, parameter: param.Number) -> float:
-    low, high = parameter.bounds or (None, None)
-    if low is None or high is None:
-        raise TypeError(f"{parameter.name} needs both bounds, or a link could spend any memory.")
-    whole = isinstance(parameter, param.Integer)
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not low <= value <= high or (whole and not value.is_integer()):
-        raise ValueError(f"a {'whole ' if whole else ''}number from {low:g} to {high:g}")
-    return int(value) if whole else value
+def _choices(parameter: param.Parameter) -> dict[str, Any]:
+    objects = parameter.objects if isinstance(parameter, param.Selector) else ()
+    return {
+        as_text(o): o for o in ([True, False] if isinstance(parameter, param.Boolean) else objects)
+    }
