@@ -13,7 +13,7 @@ from benchmarks import picture
 from benchmarks.rows import Row
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
-PICTURE = "../assets/performance.svg"  # from the page
+PICTURE = "pictures/performance.svg"  # from the page
 TABLE_HEAD = "| Case | Measured | Target | Met |\n|---|---|---|---|"
 METHOD = """\
 ## Method

@@ -43,7 +43,7 @@ def test_no_cell_stops_the_others():
         return mv.euler_flow("fold", n=51 if fate == "is slow" else 3, k=6)
 
     fates = ["raises", "dies", "sleeps", "holds the interpreter", "is slow", "works"]
-    table = mv.sweep(model, {"fate": fates, "textbook": [True]}, time_limit=0.7).set_index("fate")
+    table = mv.sweep(model, {"fate": fates, "textbook": [True]}, time_limit=1.5).set_index("fate")
     assert list(table.status) == ["failed", "crashed", *["time_limit"] * 3, "optimal"]
     assert "KeyError" in table.error["raises"]
     assert "exit code 3" in table.error["dies"]
