@@ -14,7 +14,7 @@ from motviz.plots.barycenter import INPUT_COLOURS
 from motviz.plots.labelling import AXIS_LENGTH, TICK_LENGTH, shortened
 from motviz.plots.style import framed, method_colour, styled
 
-PLANE = ["first", "second"]  # plots with the same dimensions share their zoom
+PLANE = [("x", "first"), ("y", "second")]  # by these labels, only clouds share their zoom
 WHOLE_MASS = 32  # pixels across a dot that has all the mass
 SMALLEST_DOT, LARGEST_DOT = 2, 26  # pixels: one stays visible, and the other hides few others
 MARGIN = 0.06  # of the clouds' width, on each side
@@ -110,14 +110,14 @@ def dots(places: Floats, masses: Floats, name: str, colour: str, axes: Sequence[
     """`axes` names the coordinates that the tooltip tells."""
     columns = (*places.T, masses, dot_sizes(masses), [name] * len(masses))
     label = shortened(name, AXIS_LENGTH)
-    told = [(axis, f"@{column}{{%.6g}}") for axis, column in zip(axes, PLANE, strict=False)]
+    told = [(axis, f"@{column}{{%.6g}}") for axis, column in zip(axes, "xy", strict=False)]
     return styled(
         hv.Points(columns, PLANE, ["mass", "size", "cloud"], label=label),
         size="size",
         color=colour,
         line_color=None,
         hover_tooltips=[("cloud", "@cloud"), *told, ("mass", "@mass{0.000000}")],
-        hover_formatters={f"@{column}": "printf" for column in PLANE},
+        hover_formatters={"@x": "printf", "@y": "printf"},
     )
 
 

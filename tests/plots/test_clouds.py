@@ -13,7 +13,7 @@ def test_dots_lie_at_the_weighted_means_with_areas_by_mass():
     picture = cloud_barycenter(result, ["east (km)", "north (km)"])
     *given, found = rendered(picture)
     assert [layer["cloud"][0] for layer in given] == ["a", "b"]
-    dots = sorted(zip(found["first"], found["second"], found["mass"], strict=True))
+    dots = sorted(zip(found["x"], found["y"], found["mass"], strict=True))
     assert np.allclose(dots, [(0, 1, 0.2), (6, 1, 0.8)])
     assert hv.render(picture, backend="bokeh").xaxis.axis_label == "east (km)"
 
