@@ -3,7 +3,7 @@ VENV ?= .venv
 PORT ?= 5006
 BIN := $(VENV)/bin
 
-.PHONY: pictures lab serve test quick test-lowest lint bench soak
+.PHONY: serve test quick soak test-lowest test-package lab lint docs bench pictures
 
 serve: $(VENV)/.installed
 	$(BIN)/panel serve apps/ --address 127.0.0.1 --port $(PORT) --show \
@@ -27,12 +27,22 @@ LOWEST_TESTS := tests/solvers/test_methods_table.py tests/numerics \
 	tests/sweeps/test_dask.py tests/ui/app/test_serve_browser.py tests/notebooks/test_lab_browser.py
 LOWEST := $(abspath $(VENV))/lowest
 
-test-lowest: | $(BIN)/python
+test-lowest: $(LOWEST)/.installed
+	NUMBA_CACHE_DIR=$(LOWEST)/kernels $(LOWEST)/bin/python -m pytest -q -n 2 --dist loadfile $(LOWEST_TESTS)
+
+$(LOWEST)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m venv --clear $(LOWEST)
 	$(BIN)/python .ci/lowest_versions.py > $(LOWEST)/versions.txt
 	PIP_CONSTRAINT=$(LOWEST)/versions.txt PIP_BUILD_CONSTRAINT=$(LOWEST)/versions.txt \
 		$(LOWEST)/bin/python -m pip install --no-compile -e '.[dev]'
-	NUMBA_CACHE_DIR=$(LOWEST)/kernels $(LOWEST)/bin/python -m pytest -n 2 --dist loadfile $(LOWEST_TESTS)
+	touch $@
+
+# The wheel, built from the sdist, with its runtime dependencies alone, away from the checkout.
+test-package: $(VENV)/.installed-dev
+	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
+	$(BIN)/python -m build --outdir "$$away"; $(BIN)/python -m venv "$$away/venv"; cd "$$away"; \
+	venv/bin/python -m pip install --no-compile motviz-*.whl; \
+	venv/bin/python "$(CURDIR)/.ci/check_install.py" "$(CURDIR)/README.md"
 
 lab: $(VENV)/.installed-lab
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter lab notebooks/ --ip 127.0.0.1 --allow-root
@@ -42,6 +52,10 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.installed-dev
+	$(BIN)/python -m sphinx -q -E -W --keep-going docs build/docs
+	@echo "The manual is at build/docs/index.html"
 
 bench: $(VENV)/.installed
 	$(BIN)/python -m pip install -e '.[bench]'
