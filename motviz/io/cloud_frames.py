@@ -8,7 +8,6 @@ from motviz.core import InputError, Result
 from motviz.io.frames import SAMPLES, distinct
 from motviz.io.tables.points import axis_names
 from motviz.models.free_barycenter import FreeBarycenter
-from motviz.models.spec import ORIGINS
 
 
 def cloud_frame(result: Result, samples: int = SAMPLES, axes: Sequence[str] = ()) -> pd.DataFrame:
@@ -17,7 +16,7 @@ def cloud_frame(result: Result, samples: int = SAMPLES, axes: Sequence[str] = ()
     Args:
         result: What `solve` returned.
         samples: The draws that describe a dense plan.
-        axes: The coordinates' names. By default those of the command's file, or else x, y and z.
+        axes: The coordinates' names. By default the problem's, or else x, y and z.
 
     Returns:
         The coordinates, the mass as `weight`, and for each cloud the point to which that mass goes,
@@ -33,8 +32,7 @@ def cloud_frame(result: Result, samples: int = SAMPLES, axes: Sequence[str] = ()
     if not isinstance(problem, FreeBarycenter):
         raise InputError("cloud_frame needs the result of a free_barycenter.")
     points, masses, maps = problem.barycenter(result, samples)
-    read = ORIGINS[problem][1].get("clouds") if problem in ORIGINS else None
-    names = list(axes) or getattr(read, "axes", []) or axis_names(points.shape[1])
+    names = list(axes or problem.axes) or axis_names(points.shape[1])
     if len(names) != points.shape[1]:
         raise InputError(f"axes must have a name for each of the {points.shape[1]} coordinates.")
     clouds = [f"point of {problem.labels.name(i)}" for i in range(maps.shape[1])]

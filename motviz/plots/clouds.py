@@ -30,7 +30,7 @@ def cloud_barycenter(result: Result, axes: Sequence[str] = ()) -> hv.core.Dimens
 
     Args:
         result: What `solve` returned.
-        axes: The coordinates' names, with any units. By default x, y and z.
+        axes: The coordinates' names, with any units. By default the problem's, or x, y and z.
 
     Returns:
         A picture in which a dot's area is its mass.
@@ -48,7 +48,7 @@ def cloud_barycenter(result: Result, axes: Sequence[str] = ()) -> hv.core.Dimens
     names = [*cloud_names(problem.labels.names, problem.k), "barycenter"]
     points, masses = [*problem.points, centre.points], [*problem.masses, centre.masses]
     dimension = centre.points.shape[1]
-    axes = axis_names(axes, dimension)
+    axes = axis_names(axes or problem.axes, dimension)
     colours = [*cloud_colours(problem.k), method_colour(result.method)]
     title = f"{result.method}: mass in {counted_points(centre, result.plan)}"
     corner, side = square_about(problem.points)

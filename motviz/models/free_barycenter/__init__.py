@@ -13,7 +13,7 @@ __all__ = ["SPEC", "Cloud", "FreeBarycenter", "free_barycenter"]
 def _build(clouds: Any, weights: Any, **generated: int) -> FreeBarycenter:
     """`clouds` are what `read_clouds` returns, or the points alone."""
     if hasattr(clouds, "masses"):
-        return free_barycenter(clouds.points, clouds.masses, weights)
+        return free_barycenter(clouds.points, clouds.masses, weights, axes=clouds.axes)
     return free_barycenter(random_clouds(**generated) if clouds is None else clouds, None, weights)
 
 

@@ -36,9 +36,11 @@ class FreeBarycenter(Problem):
         points: For each cloud, an array of shape (n_i, d).
         masses: For each cloud, with total 1.
         weights: One for each cloud.
+        axes: The coordinates' names, if they were given.
     """
 
     cost: VarianceCost
+    axes: Sequence[str] = ()
 
     def __init__(
         self, points: list[Floats], masses: list[Floats], weights: Floats, names: Sequence[str] = ()
@@ -48,7 +50,8 @@ class FreeBarycenter(Problem):
 
     def arguments(self) -> dict[str, Any]:
         """The arguments that build this problem again. Saved files hold them."""
-        return {"points": self.points, "masses": self.masses, "weights": self.weights}
+        clouds = {"points": self.points, "masses": self.masses}
+        return {**clouds, "weights": self.weights, "axes": list(self.axes)}
 
     def barycenter(self, result: Result | Snapshot, samples: int = 2_000) -> Cloud:
         """The points and masses of a result's barycenter, and the map to each cloud.
@@ -70,6 +73,8 @@ def free_barycenter(
     points: Iterable[Any] | Mapping[Any, Any],
     masses: Iterable[ArrayLike | None] | None = None,
     weights: ArrayLike | None = None,
+    *,
+    axes: Sequence[str] = (),
 ) -> FreeBarycenter:
     """The cloud whose weighted sum of squared Wasserstein distances to the given ones is least.
 
@@ -83,6 +88,7 @@ def free_barycenter(
             their total.
         weights: One for each cloud, which may be zero. By default each is 1 / k. They are used as
             given, so doubling them doubles the value.
+        axes: The coordinates' names with their units, for pictures, tables and saved files.
 
     Returns:
         A problem for `solve`. `problem.barycenter(result)` gives the points, masses and maps.
@@ -112,7 +118,11 @@ def free_barycenter(
     if len(own) != len(clouds):
         raise InputError(f"masses must have one array for each of the {len(clouds)} clouds.")
     shares = list(map(_masses, own, clouds, titles))
-    return FreeBarycenter(clouds, shares, _weights(weights, len(clouds)), names)
+    if len(axes) not in (0, clouds[0].shape[1]):
+        raise InputError(f"axes must have a name for each of the {clouds[0].shape[1]} coordinates.")
+    problem = FreeBarycenter(clouds, shares, _weights(weights, len(clouds)), names)
+    problem.axes = tuple(map(str, axes))
+    return problem
 
 
 def _masses(masses: ArrayLike | None, cloud: Floats, title: str) -> Floats:

@@ -27,7 +27,9 @@ def answer(result: Any, settings: Settings) -> Answer:
     problem = result.problem
     independent = problem.independent(seed=settings["seed"])
     low, high = independent.interval
-    how = "exact" if independent.exact else f"sampled, 99.9% interval {low:.6g} to {high:.6g}"
+    how = "exact" if independent.exact else f"proven within {(high - low) / 2:.1e}"
+    if independent.sampled:
+        how = f"sampled, 99.9% interval {low:.6g} to {high:.6g}"
     network = {
         "nodes": len(problem.nodes),
         "edges": [[str(u), str(v)] for u, v in problem.edges],
@@ -57,7 +59,7 @@ def _tables(problem: NetworkReliability, settings: Settings) -> dict[str, tuple[
 
 
 def _saved(how: str, table: Any) -> tuple[str, Any]:
-    sampled = "" if table.attrs.get("exact", True) else " (sampled under independence)"
+    sampled = "" if table.attrs.get("exact", True) else " (estimated under independence)"
     return f"Hours of downtime saved a year {how}{sampled}", table
 
 

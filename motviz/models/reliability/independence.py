@@ -36,12 +36,14 @@ class Reliability:
         unreliability: 1 - `value`, computed separately so that it keeps its digits.
         exact: False if `value` was sampled, or unlikely scenarios that matter were left out.
         interval: Holds the true value with at least 99.9% confidence; one point if it is exact.
+        sampled: Whether `value` was sampled. If not, the interval is proven.
     """
 
     value: float
     unreliability: float
     exact: bool
     interval: tuple[float, float]
+    sampled: bool = False
 
     def __float__(self) -> float:
         return self.value
@@ -121,4 +123,4 @@ def _sampled(network: Network, up: Floats, samples: int, rng: np.random.Generato
     bad = samples - good
     low = float(betaincinv(good, bad + 1, MISS / 2)) if good else 0.0
     high = float(betaincinv(good + 1, bad, 1 - MISS / 2)) if bad else 1.0
-    return Reliability(good / samples, bad / samples, False, (low, high))
+    return Reliability(good / samples, bad / samples, False, (low, high), sampled=True)

@@ -113,3 +113,9 @@ def test_a_dense_plan_is_described_by_draws():
 def test_bad_input(arguments, cause):
     with pytest.raises(mv.InputError, match=cause):
         mv.free_barycenter(*arguments)
+
+
+def test_the_axes_names_reach_a_saved_file_s_table(tmp_path):
+    problem = mv.free_barycenter([[[0, 0]], [[2, 4]]], axes=["east (km)", "north (km)"])
+    mv.save(mv.solve(problem), tmp_path / "towns.motviz")
+    assert mv.cloud_frame(mv.load(tmp_path / "towns.motviz"))["north (km)"].tolist() == [2]

@@ -9,7 +9,10 @@ from scipy.optimize import linprog
 
 import motviz as mv
 from motviz.core.runs import RunTable
+from motviz.costs.diagram_paths import DiagramMinimizer
 from motviz.costs.network import branching, cuts, extremes
+from motviz.costs.network.frontier import frontier_diagram
+from motviz.models.reliability.networks import generated_network
 
 
 def random_arguments(seed, parts=10):
@@ -134,3 +137,18 @@ def test_a_search_that_gives_up_leaves_a_true_gap_and_says_so(case, monkeypatch)
     assert low - 1e-12 <= optimum <= high + 1e-12
     assert result.status != "optimal"
     assert "gave up" in result.route
+
+
+@pytest.mark.parametrize(("case", "sign"), [("worst", 1), ("best", -1)])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_certificate_of_forty_parts_passes_an_oracle_of_another_kind(seed, case, sign):
+    rng, graph = np.random.default_rng(seed), generated_network("random", 14, seed)
+    edges, low = list(graph.edges), rng.choice([0.3, 0.9, 0.9999])
+    groups = {i: (low, [edges[j] for j in rng.permutation(len(edges))[:3]]) for i in range(4)}
+    up, node_up = rng.uniform(low, 1, len(edges)), 1 - (1 - low) / 5
+    problem = mv.network_reliability(graph, up, case, [0, 3, 6, 9], node_up, groups)
+    result, diagram = mv.solve(problem), frontier_diagram(problem.network)
+    oracle = DiagramMinimizer(problem.cost.offsets, diagram, np.array([0.0, sign]))
+    assert result.status == "optimal"
+    assert oracle.argmin(sign * np.concatenate(result.potentials), 0).lower >= -1e-11
+    assert np.vdot(result.potentials, problem.marginals) == pytest.approx(result.bound, abs=1e-11)

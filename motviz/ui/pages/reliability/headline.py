@@ -46,6 +46,8 @@ def _answer(run: Run) -> _Answer:
     cut, (low, high) = found.unreliability, found.interval
     if found.exact:
         return _Answer(cut, (cut, cut), "if no failure makes another more likely", "Exact")
+    if not found.sampled:
+        return _Answer(cut, (1 - high, 1 - low), f"proven within {high - low:.1e}", "Bounded")
     remark = f"99.9% interval: {percent(low)} to {percent(high)}"
     return _Answer(cut, (1 - high, 1 - low), remark, "Sampled", sampled=True)
 

@@ -84,7 +84,7 @@ class UpgradeTable:
         self._ranking, table = ranking, ranking.table
         shown = table[(np.arange(len(table)) < LISTED) | (table.kind == "new")]
         self._trials = list(shown.tried)
-        independent = "If independent" + " (sampled)" * (not ranking.exact)
+        independent = "If independent" + " (estimated)" * (not ranking.exact)
         self.table.headers = [UPGRADE, "Kind", "Saved a year at worst", independent, "Action"]
         self.table.rows = [
             [
