@@ -7,10 +7,12 @@ import re
 import socket
 import subprocess
 import sys
+import tempfile
 import urllib.request
 from pathlib import Path
 
 import motviz
+from motviz.cli import main
 from motviz.io.samples import sample_path
 from motviz.models.risk.returns import price_history
 from motviz.ui.pages import PAGES
@@ -23,6 +25,23 @@ exec(re.search(r"```python\n(.*?)```", readme.read_text("utf-8"), re.DOTALL)[1],
 assert abs(names["result"].value - 0.064258844637) < 1e-9
 assert len(motviz.read_network(sample_path("network.csv"))) > 1
 assert len(price_history("brent")) > 1
+
+
+def files(folder: Path) -> set[Path]:
+    found = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    return {path for path in found if not any(p.startswith((".", "__pyc")) for p in path.parts)}
+
+
+installed = Path(motviz.__file__).parent
+with tempfile.TemporaryDirectory() as lectures:
+    assert main(["lectures", lectures]) == 0
+    for source, copy in [
+        ("motviz", installed),
+        ("assets/samples", installed / "data" / "samples"),
+        ("notebooks", Path(lectures)),
+    ]:
+        missing = files(readme.parent / source) - files(copy)
+        assert not missing, f"pyproject.toml leaves out of {source}: {sorted(map(str, missing))}"
 
 with socket.socket() as probe:
     probe.bind(("127.0.0.1", 0))

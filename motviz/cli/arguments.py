@@ -18,7 +18,7 @@ def parser(chosen: str) -> ArgumentParser:
         command = commands.add_parser(
             name, help=summary.replace("%", "%%"), description=description
         )
-        module = name if name in ("serve", "sweep") else "solve"
+        module = name if name in ("serve", "lectures", "sweep") else "solve"
         command.set_defaults(_module=module)
         if name == chosen and module == "solve":
             import_module("motviz.cli.solve").add_flags(command, name)
@@ -31,6 +31,11 @@ def parser(chosen: str) -> ArgumentParser:
         help="a further name under which visitors reach the server",
     )  # fmt: skip
     add("--no-browser", action="store_true", help="do not open a browser")
+
+    commands.choices["lectures"].add_argument(
+        "folder", nargs="?", default="motviz-lectures", metavar="FOLDER",
+        help="default: motviz-lectures. No file in it is overwritten",
+    )  # fmt: skip
 
     add = commands.choices["sweep"].add_argument
     add("file", nargs="?", metavar="FILE", help="a TOML file")

@@ -25,6 +25,7 @@ BUILT_IN = {
 }
 OWN_COMMANDS = {
     "serve": "open the dashboard",
+    "lectures": "copy the lectures to a folder, as notebooks",
     "solve": "solve a saved problem, or a cost table",
     "sweep": "run a model over a grid of parameters",
 }
