@@ -32,6 +32,16 @@ class Cost(ABC):
     that `minimizer` or `gibbs` returns, so several solves can share one cost.
 
     Oracles take *flat* vectors: the atoms of marginal i are at `offsets[i]:offsets[i + 1]`.
+
+    Args:
+        sizes: The number of atoms of each marginal.
+
+    Example:
+        >>> import numpy as np
+        >>> import motviz as mv
+        >>> cost = mv.DenseCost([[0, 1, 4], [1, 0, 1]])
+        >>> isinstance(cost, mv.Cost), cost.sizes, cost.evaluate(np.array([[0, 2]])).tolist()
+        (True, (2, 3), [4.0])
     """
 
     #: Whether some tuples are forbidden, which `evaluate` shows as `inf`.

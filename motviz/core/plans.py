@@ -22,7 +22,20 @@ from motviz.core.shortcuts import RoundedSoftMin
 
 
 class Plan(ABC):
-    """A joint distribution over tuples of atoms."""
+    """A joint distribution over tuples of atoms. Every kind of plan answers the same questions.
+
+    Attributes:
+        sizes: The number of atoms of each marginal.
+
+    Example:
+        >>> import motviz as mv
+        >>> problem = mv.Problem(mv.DenseCost([[0, 1], [1, 0]]), [[0.5, 0.5], [0.25, 0.75]])
+        >>> plan = mv.solve(problem).plan
+        >>> plan.pair(0, 1).tolist()
+        [[0.25, 0.25], [0.0, 0.5]]
+        >>> plan.given(0, 1)[1].tolist()
+        [0.0, 1.0]
+    """
 
     sizes: tuple[int, ...]
 
@@ -91,7 +104,20 @@ def _index(index: int, count: int, noun: str) -> int:
 
 
 class SparsePlan(Plan):
-    """A plan that lists its tuples: `tuples` has shape (m, k) and `weights` shape (m,)."""
+    """A plan that lists its tuples, as exact methods return it.
+
+    Args:
+        sizes: The number of atoms of each marginal.
+        tuples: An integer array of shape (m, k).
+        weights: Their masses, of shape (m,).
+
+    Example:
+        >>> import numpy as np
+        >>> import motviz as mv
+        >>> plan = mv.SparsePlan([2, 2], np.array([[0, 1], [1, 0]]), np.array([0.25, 0.75]))
+        >>> plan.marginal(1).tolist()
+        [0.75, 0.25]
+    """
 
     def __init__(self, sizes: Sequence[int], tuples: Ints | RunTable, weights: Floats) -> None:
         self.sizes = tuple(sizes)
@@ -181,9 +207,23 @@ class ProductPlan(Plan):
 class ImplicitPlan(Plan):
     """Sinkhorn's dense plan, equation (4.4) of the paper, which is never written out.
 
-    It is a mixture. With probability `mass` a tuple comes from exp(-eta C) scaled by
-    exp(`log_scalings`), whose flat marginals are `scaled_marginals`. Otherwise it comes from
-    `remainder`, the term that rounding added.
+    It mixes exp(-eta C), scaled along each axis, with the term that rounding added.
+
+    Args:
+        cost: C.
+        eta: The regularisation.
+        log_scalings: The logarithm of each atom's scaling, as one flat vector.
+        scaled_marginals: The marginals of the scaled tensor, likewise.
+        mass: The chance that a tuple comes from the scaled tensor.
+        remainder: The plan that any other tuple comes from.
+        rounding: The lattice's steps, for a cost whose soft-min is rounded.
+
+    Example:
+        >>> import numpy as np
+        >>> import motviz as mv
+        >>> problem = mv.Problem(mv.DenseCost([[0, 1], [1, 0]]), [[0.5, 0.5], [0.5, 0.5]])
+        >>> mv.solve(problem, eta=np.log(4)).plan.pair(0, 1).round(6).tolist()
+        [[0.4, 0.1], [0.1, 0.4]]
     """
 
     def __init__(
@@ -224,6 +264,7 @@ class ImplicitPlan(Plan):
 
     @cached_property
     def support_size(self) -> int:
+        """The number of tuples whose atoms all have mass."""
         used = (self.log_scalings > -np.inf).astype(np.int64)
         return math.prod(np.add.reduceat(used, self.cost.offsets[:-1]).tolist())
 

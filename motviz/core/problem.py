@@ -16,9 +16,12 @@ from motviz.core.limits import format_count
 class Problem:
     """Find the joint distribution with the given marginals that has the least expected cost.
 
+    That is the least sum of C[j] P[j] over tuples j, where P ≥ 0 has these marginals. A cost of
+    `inf` forbids a tuple, also when maximising. Inputs are copied.
+
     Args:
         cost: A cost with one axis a marginal.
-        marginals: For each axis, weights that sum to 1, or None to leave it free.
+        marginals: For each axis, weights that sum to 1 within 1e-6, or None to leave it free.
         maximize: Find the greatest expected cost instead.
         labels: Names for plots and tables. By default, those that `read_marginals` found.
 

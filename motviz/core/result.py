@@ -11,7 +11,25 @@ from motviz.core.problem import Problem
 
 
 class Status(StrEnum):
-    """Why a solve ended."""
+    """Why a solve ended. Each member equals its name in lower case.
+
+    A solve that stops early still has its best plan and bound so far.
+
+    Attributes:
+        OPTIMAL: The gap is under 1e-10 of the usual difference between two costs.
+        CONVERGED: `tol` is met, or `marginal_tol` at the given `eta`.
+        ITERATION_LIMIT: `max_iter` was reached.
+        TIME_LIMIT: `time_limit` was reached.
+        CANCELLED: By `cancel`, or by the callback.
+        SUPPORT_LIMIT: A projection needs more tuples than it may keep.
+        PRECISION_LIMIT: Double precision, or an approximate oracle, can do no better.
+
+    Example:
+        >>> import motviz as mv
+        >>> status = mv.solve(mv.euler_flow("flip", n=3, k=2)).status
+        >>> status is mv.Status.OPTIMAL, status == "optimal"
+        (True, True)
+    """
 
     OPTIMAL = "optimal"  # the gap is closed
     CONVERGED = "converged"  # `tol`, or Sinkhorn's `marginal_tol`, is met
@@ -28,7 +46,23 @@ def _distance(value: float, bound: float) -> float:
 
 @dataclass(frozen=True)
 class Progress:
-    """One record of a trace. `value` and `bound` enclose the optimum."""
+    """One record of a trace. `value` and `bound` enclose the optimum.
+
+    Attributes:
+        seconds: The time so far.
+        iteration: The iterations so far.
+        value: The expected cost of a feasible plan.
+        bound: A proven bound on the optimum, from the other side.
+        marginal_error: The largest L1 error of a marginal of the iterate, before rounding.
+        support_size: The plan's non-zeros.
+        oracle_calls: Those so far.
+
+    Example:
+        >>> import motviz as mv
+        >>> result = mv.solve(mv.euler_flow("shift", n=5, k=3), "colgen")
+        >>> all(record.bound <= result.value + 1e-9 for record in result.trace)
+        True
+    """
 
     seconds: float
     iteration: int
@@ -46,7 +80,19 @@ class Progress:
 
 @dataclass(frozen=True, eq=False)
 class Snapshot(Progress):
-    """What a callback receives: a record, with the plan and the potentials behind it."""
+    """What a callback receives: a `Progress` record, with the plan and the potentials behind it.
+
+    Attributes:
+        plan: The current plan.
+        potentials: One array a marginal.
+
+    Example:
+        >>> import motviz as mv
+        >>> seen = []
+        >>> result = mv.solve(mv.euler_flow("shift", n=5, k=3), "colgen", callback=seen.append)
+        >>> seen[0].plan.marginal(0).round(9).tolist()
+        [0.2, 0.2, 0.2, 0.2, 0.2]
+    """
 
     plan: Plan = field(repr=False)
     potentials: list[Floats] = field(repr=False)
@@ -57,14 +103,30 @@ class Result:
     """A feasible plan, its true cost, and a proof of how far from the optimum it can be.
 
     Attributes:
+        problem: What was solved.
         method: The method that was in charge.
-        route: What really ran, in words, such as "compact LP".
+        status: Why the solve ended.
         value: The expected cost of `plan`.
         bound: A proven bound on the optimum, from the other side.
-        potentials: One array a marginal, dual feasible, whose means sum to `bound`.
+        plan: Its marginals match to 1e-9, however the solve ended.
+        potentials: One array a marginal, dual feasible, whose means sum to `bound`. They are zero
+            on free marginals.
+        trace: `Progress` records, oldest first.
+        seconds: The time taken, compilation aside.
+        iterations: Those of the method.
+        oracle_calls: How often it asked the cost's oracles.
         eta: Sinkhorn's regularisation, else None.
-        value_interval: None when `value` is exact. Otherwise `value` is an estimate, and
-            this interval holds the plan's true cost.
+        value_interval: None when `value` is exact. Otherwise `value` is an estimate, and this
+            interval holds the plan's true cost.
+        route: What really ran, in words, such as "compact LP".
+
+    Example:
+        >>> import motviz as mv
+        >>> problem = mv.Problem(mv.DenseCost([[0, 1], [1, 0]]), [[0.5, 0.5], [0.25, 0.75]])
+        >>> result = mv.solve(problem)
+        >>> proof = sum(p @ m for p, m in zip(result.potentials, problem.marginals))
+        >>> result.value, round(result.bound, 9), round(float(proof), 9)
+        (0.25, 0.25, 0.25)
     """
 
     problem: Problem

@@ -37,6 +37,9 @@ def check_cost(cost: Cost, trials: int = 12, seed: int | None = 0) -> None:
         trials: How many random potentials, scalings and marginals each oracle is asked about.
         seed: Seeds those questions.
 
+    Returns:
+        None, if all agree.
+
     Raises:
         OracleError: It names the first disagreement, and the question that showed it.
         TooLargeError: The cost has too many tuples to enumerate.

@@ -28,6 +28,16 @@ class OracleCost(Cost):
         smin_value: `smin_value(p, eta)` is -log(sum of exp(-eta × reduced cost)) / eta. It must
             cope with a large eta, and with potentials of -inf.
         evaluate: `evaluate(j)` is C[j]. Without it, an entry takes an oracle call.
+
+    Example:
+        >>> import numpy as np
+        >>> import motviz as mv
+        >>> def min_value(p):  # a tuple costs its largest coordinate
+        ...     best_up_to = sum(np.maximum.accumulate(own) for own in p)
+        ...     return (np.arange(3) - best_up_to).min()
+        >>> cost = mv.OracleCost([3, 3], bounds=(0, 2), min_value=min_value)
+        >>> round(mv.solve(mv.Problem(cost, [np.full(3, 1 / 3)] * 2)).value, 6)
+        1.0
     """
 
     def __init__(

@@ -13,6 +13,16 @@ class DenseCost(GraphicalCost):
 
     It is a graphical cost with one factor: the oracles sum out one axis after another, so a
     whole Sinkhorn sweep reads the tensor only twice.
+
+    Args:
+        tensor: `tensor[j]` is the cost of the tuple j. It is copied.
+
+    Example:
+        >>> import numpy as np
+        >>> import motviz as mv
+        >>> cost = mv.DenseCost([[np.inf, 1], [3, 0]])
+        >>> mv.solve(mv.Problem(cost, [[0.5, 0.5], [0.5, 0.5]])).value
+        2.0
     """
 
     def __init__(self, tensor: ArrayLike) -> None:

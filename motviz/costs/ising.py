@@ -28,6 +28,12 @@ class IsingCost(Cost):
     Args:
         coupling: A square matrix. A pair of spins counts with both of its entries.
         field: One number a spin, or one for all.
+
+    Example:
+        >>> import motviz as mv
+        >>> cost = mv.IsingCost([[0, 1], [0, 0]])  # two spins that like to agree
+        >>> round(mv.solve(mv.Problem(cost, [[0.5, 0.5], [0.25, 0.75]])).value, 9)
+        -0.5
     """
 
     def __init__(self, coupling: ArrayLike, field: ArrayLike = 0.0) -> None:

@@ -25,7 +25,7 @@ PICTURE_POINTS = 150  # an exact barycenter of a few such clouds takes seconds
 
 
 class Clouds(NamedTuple):
-    """Point clouds by name, for `free_barycenter(clouds.points, clouds.masses)`.
+    r"""Point clouds by name, for `free_barycenter(clouds.points, clouds.masses)`.
 
     Attributes:
         points: For each cloud, an array of shape (n, d).
@@ -33,8 +33,10 @@ class Clouds(NamedTuple):
         axes: The names of the d coordinates, with their units, as the file has them.
 
     Example:
-        >>> Clouds({"a": np.zeros((1, 2))}, {"a": np.ones(1)}, ("x (km)", "y (km)")).axes
-        ('x (km)', 'y (km)')
+        >>> import motviz as mv
+        >>> clouds = mv.read_clouds(b"cloud,x (km),y (km)\na,0,0\nb,2,2\n")
+        >>> list(clouds.points), clouds.axes
+        (['a', 'b'], ('x (km)', 'y (km)'))
     """
 
     points: dict[str, Floats]
@@ -63,12 +65,16 @@ def clouds_reading(
 
     Args:
         source: A path, bytes or an open file, or a list of them.
+        name: What messages call bytes or a stream.
         columns: What each column holds, such as "cloud,x,y,mass,skip". By default the header says.
         size: The most points that a picture becomes, by default 150. Neighbouring pixels are merged
             at their centre of mass.
         mass: "ink" or "light", of a picture. By default, whichever stands out.
-
-    The other arguments are those of every table reader; see docs/reading.md.
+        encoding: A Python codec, such as "cp1251", where the guess is wrong.
+        header: "yes" or "no": whether the first row holds names.
+        sheet: Which of a workbook's sheets to read.
+        delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
+        decimal: "." or ",", where no cell shows whether 1.234 has decimals or thousands.
 
     Returns:
         `Clouds`, with the fields `points`, `masses` and `axes`.

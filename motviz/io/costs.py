@@ -39,15 +39,27 @@ def cost_reading(
     delimiter: str | None = None,
     decimal: str | None = None,
 ) -> Reading[GraphicalCost]:
-    """A `DenseCost` from a table, .npy or .npz; a `GraphicalCost` from arrays named like `0,1`.
+    r"""A cost from a table, or from an .npy or .npz file.
 
     Args:
         source: A path, bytes or an open file.
+        name: What messages call bytes or a stream.
+        encoding: A Python codec, such as "cp1251", where the guess is wrong.
         layout: "matrix", or "long" for one row a tuple: its indices, then its cost.
         missing: "forbid" or "zero": what an empty cell or an unlisted tuple means.
         array: Which array of an .npz file to read.
+        header: "yes" or "no": whether the first row holds names.
+        sheet: Which of a workbook's sheets to read.
+        delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
+        decimal: "." or ",", where no cell shows whether 1.234 has decimals or thousands.
 
-    The other arguments are those of every table reader; see docs/reading.md.
+    Returns:
+        A `DenseCost`, or a `GraphicalCost` if the arrays are named by their marginals, like `0,1`.
+
+    Example:
+        >>> import motviz as mv
+        >>> mv.read_cost(b"0.5,2.5,4\n2,0.5,1.5\n").sizes
+        (2, 3)
     """
     check_option("layout", layout, LAYOUTS)
     check_option("missing", missing, FILLS)

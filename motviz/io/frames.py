@@ -23,13 +23,28 @@ def plan_frame(
     *,
     labels: Labels | None = None,
 ) -> pd.DataFrame:
-    """One row a tuple: `atom_0`, `atom_1`, ... and `weight`, and then the tuple in its labels.
-
-    A dense plan cannot be listed. Its rows are `samples` draws, and have no `weight` column.
-    `labels` are by default those of a result's problem.
+    """A plan as a table, with one row a tuple.
 
     A tail risk's samples have their amounts for labels. Its distributions have no atoms worth
     listing, so it then gives the rows of `scenario_frame`.
+
+    Args:
+        result: A result, or a callback's snapshot.
+        samples: The draws that stand for a dense plan, which cannot be listed.
+        seed: Seeds those draws.
+        labels: By default, those of a result's problem.
+
+    Returns:
+        The columns `atom_0`, `atom_1`, ... and `weight`, and then the tuple in its labels. Draws
+        have no `weight`.
+
+    Example:
+        >>> import motviz as mv
+        >>> problem = mv.Problem(mv.DenseCost([[0, 1], [1, 0]]), [[1, 0], [0.25, 0.75]])
+        >>> mv.plan_frame(mv.solve(problem))
+           atom_0  atom_1  weight
+        0       0       1    0.75
+        1       0       0    0.25
     """
     require_listable(result)
     plan, problem = result.plan, getattr(result, "problem", None)
@@ -55,7 +70,20 @@ def plan_frame(
 
 
 def trace_frame(result: Result | Iterable[Progress]) -> pd.DataFrame:
-    """One row a progress record."""
+    """A trace as a table, with one row a progress record.
+
+    Args:
+        result: A result, or its records.
+
+    Returns:
+        A column for each field of `Progress`, and `gap`.
+
+    Example:
+        >>> import motviz as mv
+        >>> frame = mv.trace_frame(mv.solve(mv.euler_flow("shift", n=5, k=3), "colgen"))
+        >>> bool(frame.gap.iloc[-1] < 1e-9)
+        True
+    """
     _require_result(result, Result | Iterable)
     names = [*(field.name for field in fields(Progress)), "gap"]
     records = result.trace if isinstance(result, Result) else result
@@ -64,9 +92,22 @@ def trace_frame(result: Result | Iterable[Progress]) -> pd.DataFrame:
 
 
 def potential_frame(result: Result | Snapshot, *, labels: Labels | None = None) -> pd.DataFrame:
-    """One row an atom: `marginal`, `atom` and `potential`, and then its `name` and label.
+    """The potentials as a table, with one row an atom.
 
     A tail risk is proven without potentials, so its table is empty.
+
+    Args:
+        result: A result, or a callback's snapshot.
+        labels: By default, those of a result's problem.
+
+    Returns:
+        The columns `marginal`, `atom` and `potential`, and then any `name` and label.
+
+    Example:
+        >>> import motviz as mv
+        >>> result = mv.solve(mv.Problem(mv.DenseCost([[1, 2], [2, 1]]), [[0.5, 0.5]] * 2))
+        >>> round(float(mv.potential_frame(result).potential.sum()) / 2, 9)  # the bound
+        1.0
     """
     _require_result(result)
     sizes = [len(values) for values in result.potentials]
@@ -120,9 +161,24 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
 
 
 def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
-    """Write `csv_bytes` atomically.
+    """Write a table as CSV, so that no spreadsheet takes its text for a formula.
 
-    An index of dates or names becomes the first column. Row numbers are left out.
+    Args:
+        frame: Any table. An index of dates or names becomes the first column, and row numbers are
+            left out.
+        path: The file, which is replaced atomically.
+
+    Returns:
+        None.
+
+    Example:
+        >>> import tempfile
+        >>> import pandas as pd
+        >>> import motviz as mv
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     mv.write_csv(pd.DataFrame({"weight": [0.25, 0.75]}), f"{folder}/plan.csv")
+        ...     pd.read_csv(f"{folder}/plan.csv").to_dict("list")
+        {'weight': [0.25, 0.75]}
     """
     if not isinstance(frame, pd.DataFrame):
         raise InputError(

@@ -48,16 +48,27 @@ def marginals_reading(
     delimiter: str | None = None,
     decimal: str | None = None,
 ) -> Reading[Marginals]:
-    """Probability vectors, which may differ in length, from a table of weights or counts.
-
-    The list's `labels` hold the file's names for them and for their atoms.
+    r"""Probability vectors, which may differ in length, from a table of weights or counts.
 
     Args:
         source: A path, bytes or an open file.
+        name: What messages call bytes or a stream.
+        encoding: A Python codec, such as "cp1251", where the guess is wrong.
         layout: "columns" or "rows": which of them are the marginals.
         normalize: "yes" accepts probabilities that do not sum to 1, and divides by their total.
+        header: "yes" or "no": whether the first row holds names.
+        sheet: Which of a workbook's sheets to read.
+        delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
+        decimal: "." or ",", where no cell shows whether 1.234 has decimals or thousands.
 
-    The other arguments are those of every table reader; see docs/reading.md.
+    Returns:
+        A list of arrays with total 1. Its `labels` hold the file's names for them and their atoms.
+
+    Example:
+        >>> import motviz as mv
+        >>> marginals = mv.read_marginals(b"supply,demand\n0.25,0.5\n0.75,0.5\n")
+        >>> marginals[0].tolist(), marginals.labels.name(0)
+        ([0.25, 0.75], 'supply')
     """
     check_option("layout", layout, LAYOUTS)
     check_option("normalize", normalize, ("yes",))

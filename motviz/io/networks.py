@@ -51,33 +51,46 @@ def network_reading(
     delimiter: str | None = None,
     decimal: str | None = None,
 ) -> Reading[nx.Graph]:
-    """Read an edge list (CSV, TSV, text, xlsx) or a graph file such as GML, GraphML or DOT.
+    r"""Read an edge list (CSV, TSV, text, xlsx) or a graph file such as GML, GraphML or DOT.
 
-    With parallel edges the answer is a MultiGraph. What is dropped, merged or guessed is a warning.
-    Edges have "up" (availability) and "name", and nodes have "up" and "pos" (coordinates), where
-    the file has them. Links that fail together are in `graph.graph["groups"]`, if there are any;
-    see `failing_parts`. A disconnected network gets a warning that names what is cut off.
+    What is dropped, merged or guessed is a warning, and so is what a disconnected network cuts off.
 
     Args:
         source: A path, bytes or an open file.
-        probability: The column or attribute with the links' probabilities, or "none".
-        meaning: "availability" or "failure": what they are the chance of.
+        name: What messages call bytes or a stream.
+        encoding: A Python codec, such as "cp1251", where the guess is wrong.
+        probability: The links' probabilities: a header, an attribute, "column 3", or "none".
+        meaning: "availability" or "failure": what they are the chance of. "none" ignores them.
         unit: "percent" or "fraction".
         spellings: "merge" or "keep": whether `Bern` and `BERN` in an edge list are one node.
-        arcs: "pairs" or "each": whether a-b and b-a are one link or two. By default they are one
-            if nearly every edge has its reverse. "ask" never decides. Any value makes the graph
+        arcs: "pairs" or "each": whether a-b and b-a are one link or two. By default they are one if
+            nearly every edge has its reverse. "ask" never decides. Any value makes the graph
             undirected.
         undirected: Read a directed file's arcs as links that work both ways.
         directed: Read each link as an arc from its first node to its second.
         nodes: A file or a sheet with the nodes' availabilities, or "none" to read none at all.
         node_up: The availability of every node that the files give none.
         groups: A file or a sheet with groups of links that fail together, or "none".
-        group_column: The links' column or attribute that names their groups, unless it has a
-            usual name such as SRLG, duct or conduit.
+        group_column: The links' column or attribute that names their groups, unless it has a usual
+            name such as SRLG, duct or conduit.
         group_up: The availability of every group that the files give none.
-        part: Which graph or table of links to read, counted from 1, in a file with several.
+        part: In a file with several graphs or tables of links, its number from 1 or its name. "all"
+            joins tables with one header.
+        header: "yes" or "no": whether the first row holds names.
+        sheet: Which of a workbook's sheets to read.
+        delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
+        decimal: "." or ",", where no cell shows whether 1.234 has decimals or thousands.
 
-    The other arguments are those of every table reader; see docs/reading.md.
+    Returns:
+        A networkx graph, or a multigraph if edges are parallel. Where the file has them, edges have
+        "up" (availability) and "name", nodes have "up" and "pos" (coordinates), and
+        `graph.graph["groups"]` has the links that fail together.
+
+    Example:
+        >>> import motviz as mv
+        >>> graph = mv.read_network(b"from,to,availability\nBern,Basel,0.99\nBasel,Chur,0.95\n")
+        >>> list(graph.edges(data="up"))
+        [('Bern', 'Basel', 0.99), ('Basel', 'Chur', 0.95)]
     """
     check_option("unit", unit, UNITS)
     check_option("spellings", spellings, SPELLINGS)

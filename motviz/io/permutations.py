@@ -30,10 +30,25 @@ def permutation_reading(
     sheet: str | None = None,
     delimiter: str | None = None,
 ) -> Reading[Ints]:
-    """A permutation counted from 0, from a file that counts from 0 or from 1.
+    r"""A permutation from a file that counts from 0, if it holds a 0, and else from 1.
 
     The file lists the targets in one row or column, or has two: the points and their targets.
-    The other arguments are those of every table reader; see docs/reading.md.
+
+    Args:
+        source: A path, bytes or an open file.
+        name: What messages call bytes or a stream.
+        encoding: A Python codec, such as "cp1251", where the guess is wrong.
+        header: "yes" or "no": whether the first row holds names.
+        sheet: Which of a workbook's sheets to read.
+        delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
+
+    Returns:
+        Each point's target, counted from 0, as `euler_flow` takes it.
+
+    Example:
+        >>> import motviz as mv
+        >>> mv.read_permutation(b"from,to\n0,2\n1,0\n2,1\n").tolist()
+        [2, 0, 1]
     """
     content, name = load_bytes(source, name)
     if listed := re.fullmatch(rb"(?:\xef\xbb\xbf)?\s*\[([\d\s,]*)\]\s*", content):

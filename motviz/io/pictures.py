@@ -127,13 +127,27 @@ def open_picture(source: Source, name: str | None = None) -> Picture:
 def picture_reading(
     source: Source, *, name: str | None = None, mass: str | None = None, size: int | None = None
 ) -> Reading[Floats]:
-    """The masses of a PNG or JPEG picture: a matrix with total 1, whose top row comes first.
+    """The masses of a PNG or JPEG picture.
 
     Args:
         source: A path, bytes or an open file.
-        mass: "ink" or "light". By default, whichever stands out from the background.
+        name: What messages call bytes or a stream.
+        mass: "ink" if darker is heavier, or "light". By default, whichever stands out from the
+            background.
         size: Fit it to a square grid of this many cells a side, as pictures of different sizes
             need. By default a cell is a pixel, up to 512 a side.
+
+    Returns:
+        A matrix with total 1, whose top row comes first.
+
+    Example:
+        >>> import motviz as mv
+        >>> import io
+        >>> from PIL import Image
+        >>> file = io.BytesIO()
+        >>> Image.frombytes("L", (2, 2), bytes([0, 255, 255, 0])).save(file, "PNG")
+        >>> mv.read_picture(file.getvalue(), mass="ink").tolist()
+        [[0.5, 0.0], [0.0, 0.5]]
     """
     return open_picture(source, name).on_grid(mass, _as_size(size))
 

@@ -27,7 +27,16 @@ class Caution(str):
 
 
 class ReadingWarning(UserWarning):
-    """A reader dropped, merged or guessed something."""
+    r"""A reader dropped, merged or guessed something.
+
+    Example:
+        >>> import motviz as mv
+        >>> import warnings
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     graph = mv.read_network(b"from,to\na,b\nb,c\nd,e\n")  # d and e are cut off
+        >>> caught[0].category is mv.ReadingWarning
+        True
+    """
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,9 +87,20 @@ def value_of(reader: Callable[Arguments, Reading[Value]], name: str) -> Callable
 
 
 class AmbiguousError(InputError):
-    """A file can be read in several ways. Read it again with `argument` set to one of `choices`.
+    r"""A file can be read in several ways. Read it again with `argument` set to one of `choices`.
 
-    `choices` maps each value to a few words that describe it.
+    Args:
+        message: The question.
+        argument: The reader's argument that settles it.
+        choices: Each value, with a few words that describe it.
+
+    Example:
+        >>> import motviz as mv
+        >>> try:
+        ...     mv.read_network(b"from,to,p\na,b,0.5\nb,c,0.4\n")
+        ... except mv.AmbiguousError as error:
+        ...     print(error.argument, list(error.choices))
+        meaning ['availability', 'failure', 'none']
     """
 
     def __init__(self, message: str, argument: str, choices: Mapping[str, str]) -> None:

@@ -11,13 +11,25 @@ from motviz.models.tail_risk.scenarios import scenario_table
 
 
 def scenario_frame(result: Result, samples: int = SAMPLES, seed: int = 0) -> pd.DataFrame:
-    """One row a scenario of a network: `probability`, `connected`, `links_down` and `failed`.
+    """The scenarios of a network or of a tail risk as a table, with one row each.
 
-    `failed` names the links, nodes and groups that are themselves down. If nodes or groups can
-    fail, `failed_nodes` or `failed_groups` names those alone, and `links_down` includes the links
-    that they take with them. For a dense plan the probabilities are frequencies among
-    `samples` draws.
-    A scenario of a tail risk has its `weight`, its `total`, and then each loss.
+    Args:
+        result: That of `network_reliability`, or of `value_at_risk` and its kin.
+        samples: For a dense plan, the draws whose frequencies stand for the probabilities.
+        seed: Seeds those draws.
+
+    Returns:
+        For a network, `probability`, `connected`, `links_down` and `failed`, which names the parts
+        that are themselves down. If nodes or groups can fail, `failed_nodes` or `failed_groups`
+        names those alone, and `links_down` includes the links that they take with them. For a tail
+        risk, `weight`, `total`, and then each loss.
+
+    Example:
+        >>> import networkx as nx
+        >>> import motviz as mv
+        >>> frame = mv.scenario_frame(mv.solve(mv.network_reliability(nx.path_graph(3), up=0.9)))
+        >>> round(float(frame.probability[frame.connected].sum()), 9)
+        0.8
     """
     require_listable(result)
     problem = result.problem

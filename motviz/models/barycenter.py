@@ -72,16 +72,23 @@ def barycenter(
     """The histogram whose weighted mean squared Wasserstein distance to the given ones is least.
 
     Args:
-        histograms: Vectors, or images, of one shape. Each is divided by its total.
-        weights: One for each histogram; they are divided by their total. By default equal.
-        points: The bins' positions, of shape (n,) or (n, d), row by row. By default a bin is at
-            its index over the length of the longest axis.
-        support: The positions that the barycenter may use. By default, `points`.
+        histograms: Vectors, or images, of one shape. Each is divided by its total. A table gives
+            one a row.
+        weights: One for each histogram, which may be zero. They are divided by their total. By
+            default equal.
+        points: The bins' positions, of shape (n,) or (n, d), row by row. By default a bin is at its
+            index over the length of the longest axis.
+        support: The positions that the barycenter may use, which is then a flat vector. By default,
+            `points`.
         labels: Those of the histograms and their bins. By default, what `read_marginals` found.
+
+    Returns:
+        A `Barycenter` for `solve`. `problem.histogram(result)` is the answer, which need not be
+        unique.
 
     Example:
         >>> import motviz as mv
-        >>> problem = barycenter([[1, 0, 0], [0, 0, 1]], points=[0, 1, 2])
+        >>> problem = mv.barycenter([[1, 0, 0], [0, 0, 1]], points=[0, 1, 2])
         >>> result = mv.solve(problem)
         >>> result.value, problem.histogram(result).tolist()
         (1.0, [0.0, 1.0, 0.0])

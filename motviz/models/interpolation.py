@@ -69,14 +69,17 @@ def interpolation(
     A step costs its squared length over its duration.
 
     Args:
-        histograms: One for each step, or None where it is to be found. They are vectors, or
-            images, of one shape, and each is divided by its total.
+        histograms: One for each step, or None where it is to be found. At least two are given. They
+            are vectors, or images, of one shape, and each is divided by its total.
         times: The steps' times, increasing. By default evenly spaced from 0 to 1.
         points: The bins' positions, as for `barycenter`.
 
+    Returns:
+        An `Interpolation` for `solve`. `problem.histograms(result)` is the whole sequence.
+
     Example:
         >>> import motviz as mv
-        >>> problem = interpolation([[1, 0, 0], None, [0, 0, 1]], points=[0, 1, 2])
+        >>> problem = mv.interpolation([[1, 0, 0], None, [0, 0, 1]], points=[0, 1, 2])
         >>> result = mv.solve(problem)
         >>> result.value, problem.histograms(result)[1].tolist()
         (4.0, [0.0, 1.0, 0.0])

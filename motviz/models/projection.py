@@ -43,8 +43,9 @@ def project(
 
     Args:
         factors: For each marginal, an array of shape (n_i, rank), or (n_i,) for one component.
-        marginals: For each axis, weights that sum to 1, or None to leave it free.
-        weights: The weight of each component. The default is 1 / rank.
+        marginals: For each axis, weights that sum to 1, or None to leave it free. At least one is
+            given.
+        weights: The weight of each component. The default is 1 / rank. Q need not sum to 1.
         sparse: Numbers of either sign to add to single tuples.
         tol: The Frank-Wolfe gap to reach, relative to the objective.
         max_iter: The most steps.
@@ -55,8 +56,12 @@ def project(
         callback: Called with a `Snapshot` after each step. It cancels by returning True.
         cancel: An event that another thread sets to cancel.
 
+    Returns:
+        A `Projection`: a result whose `value` is the squared distance.
+
     Example:
-        >>> result = project([[1, 0], [1, 0]], [[0.5, 0.5], [0.5, 0.5]])
+        >>> import motviz as mv
+        >>> result = mv.project([[1, 0], [1, 0]], [[0.5, 0.5], [0.5, 0.5]])
         >>> result.plan.pair(0, 1).round(9).tolist(), round(result.value, 9)
         ([[0.5, 0.0], [0.0, 0.5]], 0.5)
     """

@@ -34,7 +34,20 @@ _registered: dict[str, "ModelSpec"] = {}
 
 
 def register(spec: "ModelSpec") -> "ModelSpec":
-    """Make an application known by its name, in place of any earlier one, and return it."""
+    """Make an application known by its name for this process, in place of any earlier one.
+
+    Args:
+        spec: The application. A sweep takes it along to its workers.
+
+    Returns:
+        The same spec.
+
+    Example:
+        >>> import motviz as mv
+        >>> spec = mv.ModelSpec("turn", "How does it turn over?", [], lambda: mv.euler_flow("flip"))
+        >>> mv.register(spec) is mv.model_spec("turn")
+        True
+    """
     _registered[_checked(spec).name] = spec
     return spec
 
@@ -55,7 +68,19 @@ def find(name: object) -> "ModelSpec | None":
 
 
 def model_spec(name: str) -> "ModelSpec":
-    """The application of that name: built in, registered, or from an installed package."""
+    """The application of that name: built in, registered, or from an installed package.
+
+    Args:
+        name: Its name, which is also that of its command.
+
+    Returns:
+        Its `ModelSpec`. Calling that builds a problem.
+
+    Example:
+        >>> import motviz as mv
+        >>> mv.model_spec("euler")(n=5, k=3).sizes
+        (5, 5, 5)
+    """
     from motviz.core import InputError
 
     if spec := find(name):
@@ -65,12 +90,33 @@ def model_spec(name: str) -> "ModelSpec":
 
 
 def model_specs() -> list["ModelSpec"]:
-    """Every application that loads."""
+    """Every application that loads.
+
+    Returns:
+        A list of `ModelSpec`: built in, registered, and from installed packages.
+
+    Example:
+        >>> import motviz as mv
+        >>> "reliability" in [spec.name for spec in mv.model_specs()]
+        True
+    """
     return [spec for name in summaries() if (spec := find(name))]
 
 
 def spec_of(item: Any) -> "ModelSpec | None":
-    """The application that a problem or a result belongs to, if any."""
+    """The application that a problem or a result belongs to, if any.
+
+    Args:
+        item: A problem or a result.
+
+    Returns:
+        The `ModelSpec` that built it or whose `kind` it is, or else None.
+
+    Example:
+        >>> import motviz as mv
+        >>> mv.spec_of(mv.euler_flow("flip", n=3, k=2)).name
+        'euler'
+    """
     from motviz.models.spec import ORIGINS
 
     problem = getattr(item, "problem", item)

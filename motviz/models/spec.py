@@ -45,6 +45,12 @@ class Parameter:
             With `many`, it gets a list of paths.
         required: The file has no default.
         short: A second flag, such as "-k".
+
+    Example:
+        >>> import motviz as mv
+        >>> tasks = mv.Parameter("tasks", 3, "Tasks in the relay", bounds=(2, 6))
+        >>> tasks.type
+        <class 'int'>
     """
 
     name: str
@@ -99,6 +105,13 @@ class Answer:
         figures: Labels with short texts, for further cards and lines.
         data: Further fields for --json: plain values and arrays.
         tables: Further fields for --json, each a heading and a DataFrame that a command prints.
+
+    Example:
+        >>> import motviz as mv
+        >>> def answer(result, settings):
+        ...     return mv.Answer("Least action", {"Paths": str(result.plan.support_size)})
+        >>> answer(mv.solve(mv.euler_flow([0, 1, 2], k=2)), {}).figures
+        {'Paths': '3'}
     """
 
     heading: str
@@ -140,6 +153,14 @@ class ModelSpec:
         kind: A class of problems or results that are this application's, however they were made.
         saved: How a problem of that class is stored. By default, as its cost and its settings.
         command: Fields that differ on the command line, as where it starts from a user's file.
+
+    Example:
+        >>> import motviz as mv
+        >>> def build(share):
+        ...     return mv.Problem(mv.DenseCost([[0, 1], [1, 0]]), [[1, 0], [1 - share, share]])
+        >>> spec = mv.ModelSpec("move", "What must move?", [mv.Parameter("share", 0.5)], build)
+        >>> mv.solve(spec(share=0.25)).value
+        0.25
     """
 
     name: str

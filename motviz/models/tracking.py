@@ -82,14 +82,18 @@ def crowd_tracking(
     Args:
         counts: `counts[t][r]` people gave reading r at step t. None marks a step without counts.
             Every step counts the same people.
-        transition: `transition[a][b]` is the chance of a move from state a to state b.
+        transition: `transition[a][b]` is the chance of a move from state a to state b. Zero forbids
+            it.
         emission: `emission[a][r]` is the chance of reading r in state a. By default the states
             themselves are counted.
         initial: The chance of starting in each state. By default equal.
 
+    Returns:
+        A `CrowdTracking` for `solve`, whose `occupancy` and `flow` read the answer off a result.
+
     Example:
         >>> import motviz as mv
-        >>> problem = crowd_tracking([[8, 0], [6, 2]], [[0.9, 0.1], [0.1, 0.9]])
+        >>> problem = mv.crowd_tracking([[8, 0], [6, 2]], [[0.9, 0.1], [0.1, 0.9]])
         >>> problem.flow(mv.solve(problem), 0).tolist()
         [[6.0, 2.0], [0.0, 0.0]]
     """

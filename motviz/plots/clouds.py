@@ -37,8 +37,9 @@ def cloud_barycenter(result: Result, axes: Sequence[str] = ()) -> hv.core.Dimens
 
     Example:
         >>> import motviz as mv
+        >>> from motviz import plots
         >>> result = mv.solve(mv.free_barycenter({"here": [[0, 0]], "there": [[2, 2]]}))
-        >>> [layer.label for layer in cloud_barycenter(result, ["east (km)", "north (km)"])]
+        >>> [layer.label for layer in plots.cloud_barycenter(result, ["east (km)", "north (km)"])]
         ['here', 'there', 'barycenter']
     """
     problem = result.problem

@@ -22,7 +22,25 @@ MAX_PAIRED_ATOMS = 1500  # more would not fit the grid of pairwise marginals
 
 
 def plot(result: Result) -> hv.core.Dimensioned:
-    """A picture of any result, in its model's own terms, and sized for a notebook."""
+    """A picture of any result, in its model's own terms, and sized for a notebook.
+
+    Args:
+        result: An Euler flow gets its trajectories, or drops in the plane; a network, its timeline;
+            a portfolio, its wealth paths; a tail risk, its scenarios; a projection, its pairs
+            before and after; barycenters, interpolations and crowds, their mass; and any other,
+            `plan_paths`.
+
+    Returns:
+        A HoloViews object.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.solve(mv.euler_flow("flip", n=5, k=3))
+        >>> picture = plots.plot(result)
+        >>> picture.opts["title"]
+        'colgen: action 0.24'
+    """
     if not isinstance(result, Result):
         raise InputError(f"plot needs what solve or project returns, not {type(result).__name__}.")
     spec = spec_of(result)

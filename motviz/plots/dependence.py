@@ -38,8 +38,10 @@ def dependence_plot(
         A HoloViews overlay.
 
     Example:
+        >>> import pandas as pd
+        >>> from motviz import plots
         >>> frame = pd.DataFrame({"budget": [0, 0.1, 1], "value": [3, 2, 1], "bound": [3, 2, 1]})
-        >>> type(dependence_plot(frame, budget=0.1)).__name__
+        >>> type(plots.dependence_plot(frame, budget=0.1)).__name__
         'Overlay'
     """
     frames = dict(frame) if isinstance(frame, Mapping) else {"": frame}

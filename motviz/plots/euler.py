@@ -33,9 +33,22 @@ CORNER_DYES = np.array([[0, 90, 200], [0, 190, 160], [215, 40, 120], [255, 200, 
 
 
 def trajectories(result: Result, particle: int | None = None) -> hv.Overlay:
-    """Position against time for a flow on a line, with opacity by mass.
+    """Position against time for a flow on a line.
 
-    `particle` is the index of a starting point whose mass is picked out.
+    Args:
+        result: That of an `euler_flow`.
+        particle: The index of a starting point whose mass is picked out.
+
+    Returns:
+        A HoloViews `Overlay` of paths, with opacity by mass.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.solve(mv.euler_flow("flip", n=5, k=3))
+        >>> picture = plots.trajectories(result, particle=0)
+        >>> picture.get(0).dimensions(label=True)[:2]
+        ['time', 'position']
     """
     flow = _flow_of(result, dimension=1)
     followed = None
@@ -46,9 +59,24 @@ def trajectories(result: Result, particle: int | None = None) -> hv.Overlay:
 
 
 def transport_map(result: Result, time: int) -> hv.Image:
-    """A heat map of where each particle's mass is at step `time`, from 0 to k.
+    """Where each particle's mass is at one step.
 
     Past 256 points in the plane, neighbours share a row, and a dense plan is sampled.
+
+    Args:
+        result: That of an `euler_flow`.
+        time: The step, from 0 to k.
+
+    Returns:
+        A HoloViews `Image`, from the start to the position at that step.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.solve(mv.euler_flow("flip", n=5, k=3))
+        >>> picture = plots.transport_map(result, time=3)
+        >>> int((picture["share"] > 0).sum())  # in the end, each particle is whole
+        5
     """
     flow = _flow_of(result)
     _check_index("time", time, 0, flow.k)
@@ -57,14 +85,48 @@ def transport_map(result: Result, time: int) -> hv.Image:
 
 
 def pressure(result: Result, time: int = 1) -> hv.Image:
-    """The potentials: over space and time on a line, or at step `time` on a square grid."""
+    """The potentials of a flow, which are its pressure.
+
+    Args:
+        result: That of an `euler_flow`.
+        time: The step that is shown of a square grid. A line shows all steps.
+
+    Returns:
+        A HoloViews `Image`: over space and time on a line, or over the square.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.solve(mv.euler_flow("flip", n=5, k=3))
+        >>> picture = plots.pressure(result)
+        >>> picture.dimensions(label=True)
+        ['time', 'position', 'pressure']
+    """
     flow = _flow_of(result)
     _check_index("time", time, 1, flow.k - 1)
     return draw_pressure(flow, arrays.pressure_field(result.potentials), time)
 
 
 def particles(result: Result, time: float, particle: int | None = None) -> hv.Points:
-    """A flow in the plane at step `time`, from 0 to k, as drops dyed by where they started."""
+    """A flow in the plane, as drops dyed by where they started.
+
+    Args:
+        result: That of an `euler_flow`.
+        time: From 0 to k. It may lie between steps.
+        particle: The index of a starting point whose mass is picked out.
+
+    Returns:
+        HoloViews `Points`, one a drop.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> square = [[0, 0], [0, 1], [1, 0], [1, 1]]
+        >>> result = mv.solve(mv.euler_flow([1, 3, 0, 2], k=2, points=square))
+        >>> picture = plots.particles(result, time=0.5)
+        >>> len(picture)
+        2000
+    """
     flow = _flow_of(result, dimension=2)
     if not 0 <= time <= flow.k:
         raise MotvizError(f"time must be from 0 to {flow.k}.")

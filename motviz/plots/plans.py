@@ -22,17 +22,62 @@ WHICH_ATOM = [("marginal", "@marginal"), ("atom", "@called")]
 
 
 def plan_paths(result: Result) -> hv.Overlay:
-    """A sparse plan as weighted paths through the k axes, or samples of a dense one."""
+    """A plan as paths through its k axes.
+
+    Args:
+        result: Any result.
+
+    Returns:
+        A HoloViews `Overlay`: weighted paths if the plan is sparse, and samples if it is dense.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.solve(mv.Problem(mv.DenseCost([[0, 1], [1, 0]]), [[0.5, 0.5]] * 2))
+        >>> picture = plots.plan_paths(result)
+        >>> picture.opts["title"]
+        'colgen: 2 paths'
+    """
     return draw_paths(result.problem, result, method_colour(result.method), result.method)
 
 
 def plan_pairs(result: Result) -> hv.Overlay:
-    """The pairwise marginals of the plan's first eight axes."""
+    """The pairwise marginals of the plan's first eight axes.
+
+    Args:
+        result: Any result.
+
+    Returns:
+        A HoloViews `Overlay` with a heat map for each pair.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.solve(mv.Problem(mv.DenseCost([[0, 1], [1, 0]]), [[0.5, 0.5]] * 2))
+        >>> picture = plots.plan_pairs(result)
+        >>> picture.opts["xlabel"]
+        'marginal (atoms left to right)'
+    """
     return draw_pairs(result.problem, result, method_colour(result.method), result.method)
 
 
 def plan_potentials(result: Result) -> hv.Overlay:
-    """Each marginal's potentials, less their mean."""
+    """Each marginal's potentials, less their mean.
+
+    Args:
+        result: Any result.
+
+    Returns:
+        A HoloViews `Overlay` with a bar for each atom.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.solve(mv.Problem(mv.DenseCost([[0, 1], [1, 0]]), [[0.5, 0.5]] * 2))
+        >>> picture = plots.plan_potentials(result)
+        >>> picture.get(0)["potential"].round(9).any().item()  # no atom is dearer than another
+        False
+    """
     return draw_potentials(result.problem, result, method_colour(result.method), result.method)
 
 

@@ -9,12 +9,42 @@ from motviz.plots.style import method_colour
 
 
 def before_projection(result: Result) -> hv.Overlay:
-    """The tensor that `project` was given, with the targets outlined."""
+    """The pairwise marginals of the tensor that `project` was given.
+
+    Args:
+        result: That of `project`.
+
+    Returns:
+        A HoloViews `Overlay`, with the targets outlined.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.project([[1, 0], [1, 0]], [[0.5, 0.5], [0.5, 0.5]])
+        >>> picture = plots.before_projection(result)
+        >>> picture.opts["title"]
+        'Before'
+    """
     return draw_before(result.problem)
 
 
 def after_projection(result: Result) -> hv.Overlay:
-    """The plan that `project` found, in the same shades."""
+    """The pairwise marginals of the plan that `project` found.
+
+    Args:
+        result: That of `project`.
+
+    Returns:
+        A HoloViews `Overlay`, in the shades of `before_projection`.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.project([[1, 0], [1, 0]], [[0.5, 0.5], [0.5, 0.5]])
+        >>> picture = plots.after_projection(result)
+        >>> picture.opts["title"]
+        'After'
+    """
     return draw_after(result.problem, result.plan, result.method, "After")
 
 

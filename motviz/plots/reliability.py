@@ -31,7 +31,26 @@ DOWNTIMES = {"1 s": 1, "1 min": 60, "1 hour": 3600, "1 day": 86400, "1 year": YE
 
 
 def failure_scenario(result: Result, graph: nx.Graph, number: int = 0) -> hv.Overlay:
-    """One scenario of the plan: failed links are dashed, and each component has a colour."""
+    """One scenario of a network's plan.
+
+    Args:
+        result: That of a `network_reliability`.
+        graph: The problem's network. Nodes are drawn at their "pos", if they have one.
+        number: Which scenario, from 0.
+
+    Returns:
+        A HoloViews `Overlay`: failed links are dashed, and each component has a colour.
+
+    Example:
+        >>> import networkx as nx
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> ring = nx.cycle_graph(4)
+        >>> result = mv.solve(mv.network_reliability(ring, up=0.9))
+        >>> picture = plots.failure_scenario(result, ring)
+        >>> "network cut" in picture.opts["title"]
+        True
+    """
     problem = _network_of(result, graph)
     schedule = outages.schedule(problem, result.plan, result.method)
     if not isinstance(number, Integral) or not 0 <= number < len(schedule.weights):
@@ -40,14 +59,49 @@ def failure_scenario(result: Result, graph: nx.Graph, number: int = 0) -> hv.Ove
 
 
 def failure_timeline(result: Result) -> hv.Overlay:
-    """When each link is down in a year. The time when all is well is folded away."""
+    """When each link is down in a year.
+
+    Args:
+        result: That of a `network_reliability`.
+
+    Returns:
+        A HoloViews `Overlay`. The time when all is well is folded away.
+
+    Example:
+        >>> import networkx as nx
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> ring = nx.cycle_graph(4)
+        >>> result = mv.solve(mv.network_reliability(ring, up=0.9))
+        >>> picture = plots.failure_timeline(result)
+        >>> picture.opts["xlabel"]
+        'hours a year'
+    """
     problem = _network_of(result)
     schedule = outages.schedule(problem, result.plan, result.method)
     return draw_timeline(problem, outages.drawable(schedule), result.method)
 
 
 def link_importance(result: Result, graph: nx.Graph) -> hv.Overlay:
-    """The links, coloured by how fast the answer rises with their availability."""
+    """How fast the answer rises with each link's availability.
+
+    Args:
+        result: That of a `network_reliability`.
+        graph: The problem's network. Nodes are drawn at their "pos", if they have one.
+
+    Returns:
+        A HoloViews `Overlay` of the network, with its links coloured.
+
+    Example:
+        >>> import networkx as nx
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> ring = nx.cycle_graph(4)
+        >>> result = mv.solve(mv.network_reliability(ring, up=0.9))
+        >>> picture = plots.link_importance(result, ring)
+        >>> picture.opts["title"]
+        'Redder links matter more to the answer'
+    """
     problem = _network_of(result, graph)
     return draw_importance(NetworkMap(problem, positions(graph)), problem.importance(result))
 
@@ -57,7 +111,21 @@ def reliability_curves(
 ) -> hv.Layout:
     """Worst, independent and best reliability, against an availability that all links share.
 
-    So do the nodes and the groups, if `node_up` or `groups` say that they can fail.
+    Args:
+        graph: Any networkx graph.
+        terminals: The nodes that must stay connected. By default all must.
+        node_up: If given, the nodes fail too, with the shared availability.
+        groups: Edges that fail together, as for `network_reliability`. They share it too.
+
+    Returns:
+        A HoloViews `Layout` of the reliabilities and the downtimes.
+
+    Example:
+        >>> import networkx as nx
+        >>> from motviz import plots
+        >>> picture = plots.reliability_curves(nx.cycle_graph(4))
+        >>> [curve.label for curve in picture[0] if curve.label]
+        ['Worst case', 'Independent failures', 'Best case']
     """
     *_, curves = outages.curves(network_reliability(graph, 1, "worst", terminals, node_up, groups))
     return side_by_side(draw_curves(curves), draw_downtimes(curves))

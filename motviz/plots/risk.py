@@ -29,17 +29,65 @@ Limits = tuple[float, float]
 
 
 def wealth_paths(result: Result, independent: bool = False) -> hv.Overlay:
-    """Wealth through time under the result's coupling, or under independent returns."""
+    """A portfolio's wealth through time.
+
+    Args:
+        result: That of a `portfolio_risk`.
+        independent: Show independent returns, and not the result's coupling.
+
+    Returns:
+        A HoloViews `Overlay` of paths on a log scale, with opacity by mass.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.solve(mv.portfolio_risk([[0.5, 1.5], [0.5, 1.5]]))
+        >>> picture = plots.wealth_paths(result)
+        >>> picture.opts["title"]
+        'Lowest mean: 2 paths'
+    """
     return _picture(draw_paths, result, independent)
 
 
 def final_wealth(result: Result, independent: bool = False) -> hv.Overlay:
-    """The distribution of final wealth under the result's coupling, or under independence."""
+    """The distribution of a portfolio's final wealth.
+
+    Args:
+        result: That of a `portfolio_risk`.
+        independent: Show independent returns, and not the result's coupling.
+
+    Returns:
+        A HoloViews `Overlay` of a histogram and its marks.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.solve(mv.portfolio_risk([[0.5, 1.5], [0.5, 1.5]]))
+        >>> picture = plots.final_wealth(result)
+        >>> picture.opts["title"]
+        'Lowest mean: 100% risk of loss'
+    """
     return _picture(draw_distribution, result, independent)
 
 
 def return_correlation(result: Result, independent: bool = False) -> hv.Overlay:
-    """The correlation between periods under the result's coupling, or under independence."""
+    """The correlation between the returns of every two periods.
+
+    Args:
+        result: That of a `portfolio_risk`.
+        independent: Show independent returns, and not the result's coupling.
+
+    Returns:
+        A HoloViews `Overlay` of a heat map.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.solve(mv.portfolio_risk([[0.5, 1.5], [0.5, 1.5]]))
+        >>> picture = plots.return_correlation(result)
+        >>> round(float(picture.get(0)["correlation"].min()), 9)
+        -1.0
+    """
     return _picture(draw_correlation, result, independent)
 
 

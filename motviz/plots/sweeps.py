@@ -63,6 +63,17 @@ def sweep_plot(
         by: A second parameter, whose values get dash patterns.
         logy: By default, true for times, gaps and counts.
         options: HoloViews options, such as `title` and `ylabel`.
+
+    Returns:
+        A HoloViews `Overlay`.
+
+    Example:
+        >>> import pandas as pd
+        >>> from motviz import plots
+        >>> frame = pd.DataFrame({"k": [2, 3], "seconds": [0.1, 0.4], "status": "optimal"})
+        >>> picture = plots.sweep_plot(frame.assign(method="colgen"), "k")
+        >>> picture.opts["ylabel"]
+        'time (s)'
     """
     _require_columns(frame, x, y, *([by] if by else []))
     logy = y in FLOORS if logy is None else logy

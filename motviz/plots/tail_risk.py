@@ -57,13 +57,43 @@ class Tail(NamedTuple):
 
 
 def tail_scenarios(result: Result) -> hv.Overlay:
-    """Equally likely scenarios from the tail of a tail risk's plan, as bars stacked by loss."""
+    """Equally likely scenarios from the tail of a tail risk's plan.
+
+    Args:
+        result: That of `value_at_risk`, `expected_shortfall` or `tail_probability`.
+
+    Returns:
+        A HoloViews `Overlay` of bars, stacked by loss.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.value_at_risk({"fire": [1, 2, 3, 9], "flood": [0, 1, 4, 6]}, 0.5)
+        >>> picture = plots.tail_scenarios(result)
+        >>> [layer.label for layer in picture if layer.label]
+        ['1. fire', '2. flood']
+    """
     picture = draw_scenarios(Tail.of(tail_problem(result), result))
     return styled(picture, show_legend=True, legend_position="right")
 
 
 def loss_shares(result: Result) -> hv.Overlay:
-    """Each loss's average share of those scenarios."""
+    """Each loss's average share of the scenarios in the tail.
+
+    Args:
+        result: That of `value_at_risk`, `expected_shortfall` or `tail_probability`.
+
+    Returns:
+        A HoloViews `Overlay` with a bar for each loss.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.value_at_risk({"fire": [1, 2, 3, 9], "flood": [0, 1, 4, 6]}, 0.5)
+        >>> picture = plots.loss_shares(result)
+        >>> picture.get(0)["name"].tolist()
+        ['fire', 'flood']
+    """
     return draw_shares(Tail.of(tail_problem(result), result))
 
 

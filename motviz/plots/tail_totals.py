@@ -29,7 +29,23 @@ Curves = Mapping[str, Floats]  # by coupling, the total at each of some depths
 
 
 def total_distribution(result: Result, *others: Result) -> hv.Overlay:
-    """The total's tail under these plans of the same losses, and under the usual couplings."""
+    """The chance that the total loss exceeds each amount.
+
+    Args:
+        result: That of `value_at_risk`, `expected_shortfall` or `tail_probability`.
+        others: Further results for the same losses.
+
+    Returns:
+        A HoloViews `Overlay` with a curve for each plan, for independence and for comonotonicity.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.value_at_risk({"fire": [1, 2, 3, 9], "flood": [0, 1, 4, 6]}, 0.5)
+        >>> picture = plots.total_distribution(result)
+        >>> [layer.label for layer in picture if layer.label]
+        ['Worst case', 'Comonotone', 'Independent']
+    """
     problem = tail_problem(result)
     level = usual_level(problem)
     depths = depths_around(level)
@@ -40,7 +56,23 @@ def total_distribution(result: Result, *others: Result) -> hv.Overlay:
 
 
 def var_band(result: Result, levels: Sequence[float] = LEVELS) -> hv.Overlay:
-    """Every Value-at-Risk that a result's losses allow, against the level. It solves at each."""
+    """Every Value-at-Risk that a result's losses allow, against the level.
+
+    Args:
+        result: That of `value_at_risk`, `expected_shortfall` or `tail_probability`.
+        levels: Those at which it solves the worst and the best case.
+
+    Returns:
+        A HoloViews `Overlay` of the band between the proven bounds.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.value_at_risk({"fire": [1, 2, 3, 9], "flood": [0, 1, 4, 6]}, 0.5)
+        >>> picture = plots.var_band(result, levels=[0.5, 0.75])
+        >>> [layer.label for layer in picture if layer.label]
+        ['Worst case', 'Comonotone', 'Independent', 'Best case']
+    """
     problem = tail_problem(result)
     *_, band = growing_band(problem, sorted(levels))
     return _keyed(draw_band(band, usual_level(problem)))

@@ -28,7 +28,23 @@ class Trace:
 
 
 def convergence(*results: Result, axis: str = "seconds") -> hv.Layout:
-    """Value and bound beside their gap, against "seconds", "iteration" or "oracle_calls"."""
+    """Value and bound, beside their gap, as solves went on.
+
+    Args:
+        results: One or more, to compare.
+        axis: "seconds", "iteration" or "oracle_calls".
+
+    Returns:
+        A HoloViews `Layout` of two plots.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import plots
+        >>> result = mv.solve(mv.euler_flow("flip", n=5, k=3))
+        >>> picture = plots.convergence(result, axis="iteration")
+        >>> len(picture)
+        2
+    """
     traces = [Trace(result.method, result.method, result.trace) for result in results]
     return side_by_side(draw_bracket(traces, axis), draw_gap(traces, axis))
 

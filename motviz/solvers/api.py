@@ -79,25 +79,42 @@ def solve(
 
     Args:
         problem: What to solve.
-        method: One of `METHODS`. "auto" is exact where it can be, and Sinkhorn if `eta` is given.
-        tol: The gap to reach, in the cost's units. Exact methods default to closing it, and
-            approximate ones to a small share of the usual difference between two costs.
+        method: "colgen", "sinkhorn", "mwu", "ellipsoid", "lp" or "auto", as in `METHODS`. "auto" is
+            Sinkhorn if `eta` is given, else the structure's direct solution, and else the first
+            method that can run.
+        tol: The gap to reach, in the cost's units. By default exact methods close it, and others
+            reach a share of the usual difference between two costs: 1e-3 for Sinkhorn, 1e-2 for
+            MWU, and 2e-6 (1e-4 past 200 atoms) for an exact method with an approximate oracle.
         eta: Fixes Sinkhorn's regularisation, which it otherwise chooses from `tol`.
         marginal_tol: The largest L1 error of a marginal at which Sinkhorn rounds (default 1e-6).
-        max_iter: The most iterations. One of Sinkhorn's is a sweep over the marginals.
-        time_limit: The most seconds.
+        max_iter: The most iterations. One of Sinkhorn's is a sweep over the marginals. By default
+            Sinkhorn has 50,000, and MWU 200,000 oracle calls.
+        time_limit: The most seconds, compilation aside.
         seed: Seeds every random choice.
-        callback: Called with a `Snapshot` as the solve goes on. It cancels the solve by
-            returning True or raising StopIteration.
+        callback: Called with a `Snapshot` as the solve goes on. It cancels the solve by returning
+            True or raising StopIteration.
         cancel: An event that another thread sets to cancel the solve.
         order: Which marginal Sinkhorn scales next: "cyclic", "greedy" or "random".
         textbook: Run the method as printed, without accelerations or a direct solution.
-        threads: The most cores for the links of a chain or tree. Other solves keep theirs.
+        threads: The most cores for the links of a chain or tree. Other solves keep theirs, and the
+            answer does not depend on it.
+
+    Returns:
+        A `Result`. The optimum lies between its `bound` and its `value`.
 
     Raises:
         InputError: A setting makes no sense.
         UnsupportedError: The method cannot run on this cost. `TooLargeError` is one kind.
         InfeasibleError: Forbidden tuples leave no plan.
+
+    Example:
+        >>> import motviz as mv
+        >>> problem = mv.Problem(mv.DenseCost([[0, 1], [1, 0]]), [[0.5, 0.5], [0.25, 0.75]])
+        >>> mv.solve(problem).value
+        0.25
+        >>> rough = mv.solve(problem, "sinkhorn", tol=0.01)
+        >>> rough.bound - 1e-9 <= 0.25 <= rough.value + 1e-9, rough.gap <= 0.01
+        (True, True)
     """
     options = Options(
         tol,
@@ -121,7 +138,21 @@ def solve(
 
 
 def why_not(problem: Problem, method: str) -> str | None:
-    """The reason why `method` cannot run on `problem`, or None if it can. It answers at once."""
+    """Whether a method can run on a problem, and why not. It answers at once.
+
+    Args:
+        problem: Any problem.
+        method: One of `METHODS`.
+
+    Returns:
+        The reason in a sentence, or None if it can run.
+
+    Example:
+        >>> import motviz as mv
+        >>> problem = mv.euler_flow("shift", n=51, k=6)
+        >>> mv.why_not(problem, "colgen") is None, mv.why_not(problem, "lp") is None
+        (True, False)
+    """
     try:
         choose(problem, method, Options())
     except UnsupportedError as error:

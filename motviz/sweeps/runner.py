@@ -40,12 +40,14 @@ def sweep(
     """Solve every combination, and return one row for each. No cell's fate stops the others.
 
     Args:
-        model: A function from parameters to a Problem, or a `ModelSpec` or its name. It gets
-            `seed` too, if it has such a parameter.
-        grid: The values of each parameter. Settings of `solve`, such as `tol` and `eta`, go to
-            the methods that have them, unless the model has a parameter of that name.
-        methods: Names, or a dict from labels to arguments of `solve`.
-        seeds: One run for each.
+        model: A function from parameters to a Problem, or a `ModelSpec` or its name. It gets `seed`
+            too, if it has such a parameter.
+        grid: The values of each parameter. `tol`, `eta`, `marginal_tol`, `max_iter`, `order` and
+            `textbook` go to the methods that have them, unless the model has a parameter of that
+            name.
+        methods: Names, or labels with arguments of `solve`, as in `{"slow": {"method": "colgen",
+            "textbook": True}}`.
+        seeds: One run for each, such as `range(5)`. The solver gets it too.
         fixed: Parameters that do not vary.
         time_limit: Seconds for each cell, compilation aside.
         output: A journal that takes each cell as it ends. Cells already in it are not run again.
@@ -55,6 +57,17 @@ def sweep(
         progress: Show a progress bar in a terminal or a notebook.
         callback: Called with each row as it arrives.
         cancel: An event that stops the sweep. The finished rows are returned.
+
+    Returns:
+        A DataFrame with the grid's columns, then method, seed, value, bound, gap, status, seconds,
+        oracle_calls, non_zeros, error and route. Besides those of `solve`, a status may be
+        "refused" (the method cannot run), "failed" (an error) or "crashed" (its process died).
+
+    Example:
+        >>> import motviz as mv
+        >>> frame = mv.sweep("euler", {"k": [2, 3]}, fixed={"n": 4}, workers=1, progress=False)
+        >>> frame[["k", "status"]].values.tolist()
+        [[2, 'optimal'], [3, 'optimal']]
     """
     build = model if callable(model) else model_spec(model)
     if isinstance(build, ModelSpec):  # a worker draws nothing, and needs no plotting library

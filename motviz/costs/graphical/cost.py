@@ -43,8 +43,9 @@ class GraphicalCost(Cost):
             `inf` forbids a combination. A table between two grids may be a `GridTable`.
 
     Example:
+        >>> import motviz as mv
         >>> step = [[0, 1], [1, 0]]
-        >>> GraphicalCost([2, 2, 2], {(0, 1): step, (1, 2): step}).treewidth
+        >>> mv.GraphicalCost([2, 2, 2], {(0, 1): step, (1, 2): step}).treewidth
         1
     """
 

@@ -29,8 +29,10 @@ class GridTable:
         columns: The same for the second marginal.
 
     Example:
+        >>> import numpy as np
+        >>> import motviz as mv
         >>> line = np.subtract.outer(np.arange(3), np.arange(3)) ** 2
-        >>> table = GridTable([line, line])
+        >>> table = mv.GridTable([line, line])
         >>> table.shape, float(table[0, 8])
         ((9, 9), 8.0)
     """
@@ -61,6 +63,7 @@ class GridTable:
 
     @property
     def T(self) -> "GridTable":
+        """The table with its two marginals swapped."""
         return GridTable([axis.T for axis in self.axes], *self.cells[::-1])
 
     def __neg__(self) -> "GridTable":

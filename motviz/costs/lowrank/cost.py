@@ -38,7 +38,8 @@ class LowRankCost(Cost):
             products. "polynomial" is the paper's Algorithm 8. "auto" picks the best that can run.
 
     Example:
-        >>> LowRankCost([[1, 2], [3, 4]], sparse={(0, 1): -1}).evaluate([[0, 1], [1, 1]])
+        >>> import motviz as mv
+        >>> mv.LowRankCost([[1, 2], [3, 4]], sparse={(0, 1): -1}).evaluate([[0, 1], [1, 1]])
         array([3., 8.])
     """
 

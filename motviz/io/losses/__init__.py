@@ -40,24 +40,36 @@ def losses_reading(
     delimiter: str | None = None,
     decimal: str | None = None,
 ) -> Reading[Losses]:
-    """Losses for `value_at_risk` and its kin. A gain is a negative loss. No value is trimmed.
-
-    They come as a DataFrame if each row was observed together, and else as a dict of samples.
+    r"""Losses for `value_at_risk` and its kin. A gain is a negative loss. No value is trimmed.
 
     Args:
         source: A path, bytes or an open file.
-        prices: Whether the file is a history for `read_returns`, whose options then apply.
-            The answer is each period's loss of each position.
-        holdings: The money in each asset, in their order or by name. It implies `prices`.
-            By default the amounts are equal, with total 1.
+        name: What messages call bytes or a stream.
+        prices: Whether the file is a history for `read_returns`, whose options then apply. The
+            answer is each period's loss of each position.
+        holdings: The money in each asset: in their order, as a dict, or as "stocks=600,bonds=400".
+            It implies `prices`. By default the amounts are equal, with total 1.
+        encoding: A Python codec, such as "cp1251", where the guess is wrong.
         kind: "losses", "gains" (profit and loss), or a kind of `read_returns`.
         column: What to read: a header, or several.
         by: The column that names each row's loss in a long table, or "none".
         layout: "columns" or "rows": which of them are the losses.
+        order: As for `read_returns`.
+        date_order: As for `read_returns`.
         missing: "drop" leaves an empty cell out of its sample, and "zero" reads it as no loss.
             "keep" reads a code such as -999 as a number.
+        header: "yes" or "no": whether the first row holds names.
+        sheet: Which of a workbook's sheets to read.
+        delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
+        decimal: "." or ",", where no cell shows whether 1.234 has decimals or thousands.
 
-    The other arguments are those of every table reader; see docs/reading.md.
+    Returns:
+        A DataFrame if each row was observed together, and else a dict of samples.
+
+    Example:
+        >>> import motviz as mv
+        >>> mv.read_losses(b"fire,flood\n24.5,5.5\n7.5,36\n3,12\n")["flood"].tolist()
+        [5.5, 36.0, 12.0]
     """
     check_option("kind", kind, [*samples.KINDS, *kinds.KINDS])
     splitting: dict[str, Any] = {"sheet": sheet, "delimiter": delimiter, "decimal": decimal}

@@ -39,19 +39,33 @@ def returns_reading(
     delimiter: str | None = None,
     decimal: str | None = None,
 ) -> Reading[pd.DataFrame]:
-    """Gross returns, oldest first, one column an asset, from a table of prices or returns.
+    r"""Gross returns, such as 1.05 for +5%, from a table of prices or returns.
 
     Args:
         source: A path, bytes or an open file.
+        name: What messages call bytes or a stream.
+        encoding: A Python codec, such as "cp1251", where the guess is wrong.
         kind: "prices", "returns" (0.05), "gross" (1.05), "percent" (5), "log" or "yields".
-        column: What to read: a header, an asset, a field such as "Open", or several of them.
+        column: What to read: a header, an asset or a field such as "Open". Several are a list, or
+            "USD,JPY".
         layout: "assets" if each column is one, or "quotes" for open, high, low and close.
         order: "oldest" or "newest": which comes first in a file without dates.
         date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/03.
-        missing: "drop" leaves out the rows in which some asset has no value. "keep" reads
-            a code such as -99.99 as a number.
+        missing: "drop" leaves out the rows in which some asset has no value. "keep" reads a code
+            such as -99.99 as a number.
+        header: "yes" or "no": whether the first row holds names.
+        sheet: Which of a workbook's sheets to read.
+        delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
+        decimal: "." or ",", where no cell shows whether 1.234 has decimals or thousands.
 
-    The other arguments are those of every table reader; see docs/reading.md.
+    Returns:
+        A DataFrame with one column an asset, oldest first.
+
+    Example:
+        >>> import motviz as mv
+        >>> prices = b"date,oil\n2024-01-31,80\n2024-02-29,100\n2024-03-31,75\n"
+        >>> mv.read_returns(prices, kind="prices")["oil"].tolist()
+        [1.25, 0.75]
     """
     check_option("kind", kind, KINDS)
     check_option("order", order, ("oldest", "newest"))

@@ -21,7 +21,23 @@ _BAD_RECORD = (TypeError, ValueError, IndexError, AttributeError, OverflowError)
 
 
 def save(item: Problem | Result, target: str | os.PathLike[str] | BinaryIO) -> None:
-    """Save a problem, or a result with its problem. A path is replaced atomically."""
+    """Save a problem, or a result with its problem. A path is replaced atomically.
+
+    Args:
+        item: What to save.
+        target: A path, by custom ending in .motviz, or a file that is open for bytes.
+
+    Returns:
+        None. `load` reads it back.
+
+    Example:
+        >>> import tempfile
+        >>> import motviz as mv
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     mv.save(mv.euler_flow("flip", n=5, k=3), f"{folder}/flow.motviz")
+        ...     mv.load(f"{folder}/flow.motviz").sizes
+        (5, 5, 5)
+    """
     if isinstance(item, Result):
         record: archive.Record = {
             "problem": problems.encode(item.problem),
@@ -44,7 +60,23 @@ def save(item: Problem | Result, target: str | os.PathLike[str] | BinaryIO) -> N
 
 
 def load(source: Source, *, name: str | None = None) -> Problem | Result:
-    """Load what `save` wrote, from a path, bytes or an open file. No code in it is ever run."""
+    """Load what `save` wrote. No code in it is ever run.
+
+    Args:
+        source: A path, bytes or an open file.
+        name: What messages call bytes or a stream.
+
+    Returns:
+        The problem, or the result with its problem.
+
+    Example:
+        >>> import motviz as mv
+        >>> import io
+        >>> result, file = mv.solve(mv.euler_flow("flip", n=3, k=2)), io.BytesIO()
+        >>> mv.save(result, file)
+        >>> mv.load(file.getvalue()).value == result.value
+        True
+    """
     try:
         record = archive.read(source, name)
         problem = problems.decode(record["problem"])

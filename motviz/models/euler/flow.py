@@ -64,6 +64,9 @@ def euler_flow(
         k: The number of time steps.
         points: Positions, of shape (n,) or (n, d). The default is j / n.
 
+    Returns:
+        An `EulerFlow` for `solve`. Marginal t is a particle's position at time t.
+
     Example:
         >>> import motviz as mv
         >>> round(mv.solve(mv.euler_flow("shift", n=15, k=5)).value, 9)

@@ -237,7 +237,23 @@ def independent_reliability(
 ) -> Reliability:
     """The reliability under independent failures: exact on a narrow graph, and else sampled.
 
-    All arguments but `samples` and `seed` are those of `network_reliability`.
+    Args:
+        graph: Any networkx graph.
+        up: The probability that an edge works, as for `network_reliability`.
+        terminals: The nodes that must be up and connected. By default all must.
+        samples: The scenarios to draw, if it is sampled.
+        seed: Seeds those draws.
+        node_up: The probability that a node works. By default none fails.
+        groups: Edges that fail together, as for `network_reliability`.
+
+    Returns:
+        A `Reliability`, which says whether its `value` is `exact`.
+
+    Example:
+        >>> import networkx as nx
+        >>> import motviz as mv
+        >>> round(mv.independent_reliability(nx.cycle_graph(3), up=0.9).value, 9)
+        0.972
     """
     return independence.independent(
         *read_parts(graph, up, terminals, node_up, groups)[1:], samples, seed

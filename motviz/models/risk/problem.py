@@ -111,6 +111,9 @@ def portfolio_risk(
         holdings: The amount in each asset at the start; negative if sold short. By default 1.
         oracle: As for `LowRankCost`.
 
+    Returns:
+        A `PortfolioRisk` for `solve`, with a marginal for each asset and period.
+
     Example:
         >>> import motviz as mv
         >>> problem = mv.portfolio_risk([[0.5, 1.5], [0.5, 1.5]])

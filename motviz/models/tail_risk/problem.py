@@ -84,6 +84,7 @@ class TailRisk(Problem):
         return self.losses_of(plan_of(result, self))
 
     def losses_of(self, plan: Plan) -> tuple[Floats, Floats]:
+        """A plan's scenarios, as a row of losses and a chance for each."""
         if isinstance(plan, ScenarioPlan):
             return plan.scenarios()
         assert isinstance(plan, SparsePlan)

@@ -27,6 +27,13 @@ def use_notebook() -> None:
 
     The first import does so too. Only a call repeats it, which a browser needs if it was reloaded
     after that output was cleared. Outside a notebook, nothing happens.
+
+    Returns:
+        None.
+
+    Example:
+        >>> from motviz import ui
+        >>> ui.use_notebook()
     """
     send_plot_scripts()
     _send_widget_script()

@@ -100,7 +100,25 @@ class Page(pn.viewable.Viewer):
 
 
 class SolvingPage(Page):
-    """A page of solves, which may start from a visitor's file, and which a notebook can read."""
+    """A page of solves, which may start from a visitor's file, and which a notebook can read.
+
+    A page takes its settings as keywords, or from a link, and assigning one moves its control.
+    These settings are shared by the pages that have them.
+
+    Args:
+        left: The left side's algorithm.
+        right: The right side's algorithm.
+        method: The algorithm.
+        eta: Sinkhorn's regularisation. It is unused when `tol` is given.
+        tol: The gap to reach. Without it, each algorithm has its default.
+        order: Sinkhorn's order of marginals.
+        textbook: Run the algorithms without acceleration.
+        axis: The convergence view's x axis.
+        play_at: The player's position. Without it, the page shows the live answer.
+        play_by: What that position counts.
+        play_run: The run that is played.
+        play_mechanism: Show what each step does, beside the algorithm's file.
+    """
 
     upload: Any = param.Parameter(default=None, doc="While set, it stands in for the page's data.")
     axis: param.Selector = param.Selector(objects=AXES)

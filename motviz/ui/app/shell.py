@@ -20,7 +20,16 @@ START = "start"  # what the logo opens
 
 
 def dashboard() -> pmui.Page:
-    """Build the page that the visitor's link names, with the settings in that link."""
+    """Build the page that the visitor's link names, with the settings in that link.
+
+    Returns:
+        The whole dashboard, for Panel to serve. Without a link it opens on its default page.
+
+    Example:
+        >>> from motviz import ui
+        >>> type(ui.dashboard()).__name__
+        'Page'
+    """
     if is_served():
         pn.extension()  # or the browser loads the scripts of every optional widget
         _keep_styles_local()

@@ -95,6 +95,13 @@ class ConvergenceView(_ProblemWidget):
         methods: By default, those of COLGEN, Sinkhorn and MWU that can run.
         axis: "seconds", "iteration" or "oracle_calls".
         options: Settings of `solve`. Sinkhorn's own go to it alone.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import ui
+        >>> view = ui.ConvergenceView(mv.euler_flow("flip", n=5, k=3), ["colgen", "mwu"])
+        >>> round(view.wait().value, 9)  # that of the first method
+        0.24
     """
 
     def __init__(
@@ -123,6 +130,13 @@ class Player(_ProblemWidget):
         by: What aligns the sides: "iteration" or "oracle_calls".
         mechanism: Show what each step does, beside the algorithm's file.
         options: Settings of `solve`. Sinkhorn's own go to it alone.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import ui
+        >>> player = ui.Player(mv.euler_flow("flip", n=5, k=3), ["colgen"], at=2)
+        >>> player.play_at
+        2
     """
 
     playable = True
@@ -175,7 +189,15 @@ class MarginalEditor(_ProblemWidget):
 
     Args:
         problem: One with at most 30 marginals of 200 atoms.
-        method: As for `solve`, and so are `options`.
+        method: As for `solve`.
+        options: Settings of `solve`.
+
+    Example:
+        >>> import motviz as mv
+        >>> from motviz import ui
+        >>> editor = ui.MarginalEditor(mv.euler_flow("flip", n=5, k=3))
+        >>> editor.problem.sizes
+        (5, 5, 5)
     """
 
     def __init__(self, problem: Problem, method: str = "auto", **options: Any) -> None:

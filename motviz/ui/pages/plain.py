@@ -32,7 +32,20 @@ TAKEN = ("page", "theme", "runner", "body", "uploader")  # by links and by every
 
 
 def model_page(model: ModelSpec | str, /, **settings: Any) -> "PlainPage":
-    """A page for any application, or the name of one, with these settings."""
+    """A plain page for any application: its settings, its answers and its picture.
+
+    Args:
+        model: A `ModelSpec`, or the name of one.
+        settings: Starting values of its parameters.
+
+    Returns:
+        The page, whose `result` is that of the chosen case.
+
+    Example:
+        >>> from motviz import ui
+        >>> ui.model_page("interpolation", shapes="bell.bumps", between=3).problem.k
+        5
+    """
     return plain_class(model_spec(model) if isinstance(model, str) else model)(**settings)
 
 

@@ -36,10 +36,24 @@ WEIGHT = "(100|[1-9]?[0-9])"
 
 
 class BarycenterPage(SolvingPage):
-    """Two algorithms on one barycenter.
+    """Two algorithms on one barycenter. Its `result` is the right side's.
 
-    In a notebook, `BarycenterPage(shapes="ring,star,cross", weights="20,50,30")` shows the page,
-    and `BarycenterPage(data="clouds")` its point clouds.
+    Args:
+        data: What is averaged.
+        shapes: The three shapes.
+        grid: Cells a side of a shape or a picture.
+        mass: What has mass in the pictures. "auto" guesses for each.
+        bars: The drawn histograms.
+        clouds: The clouds' points, with six digits each: 120805 is (1.20, 8.05).
+        cells: Cells a side of the clouds' grid. In space, it has about `cells`² in all.
+        weights: One for each input, divided by their total. Any more are ignored.
+        chosen: The tuple that is shown.
+
+    Example:
+        >>> from motviz import ui
+        >>> page = ui.BarycenterPage(shapes="ring,star,cross", weights="20,50,30", grid=8)
+        >>> page.problem.weights.round(9).tolist()
+        [0.2, 0.5, 0.3]
     """
 
     data: param.Selector = param.Selector(

@@ -44,9 +44,24 @@ def read_upload(file: File) -> Upload:
 
 
 class EulerPage(SolvingPage):
-    """Two algorithms on one Euler flow.
+    """Two algorithms on one Euler flow. Its `result` is the right side's.
 
-    In a notebook, `EulerPage(map="fold", n=31)` shows the page, and `.results` holds its answers.
+    Args:
+        map: Where the fluid must end.
+        n: Particles on the line.
+        k: Time steps.
+        grid: Cells a side of the stirred square.
+        turns: Revolutions of its centre.
+        view: The flow, the transport map or the pressure.
+        time: The step shown, from 0 to k.
+        particle: The particle or the cell that is followed, counted from 0.
+
+    Example:
+        >>> from motviz import ui
+        >>> page = ui.EulerPage(map="fold", n=11, k=4)
+        >>> page.k = 5  # as if the slider had moved
+        >>> page.problem.sizes
+        (11, 11, 11, 11, 11)
     """
 
     map = setting(SPEC, "map", "Where the fluid must end", objects=MAPS)

@@ -43,9 +43,23 @@ def read_upload(file: File) -> Upload:
 
 
 class ProjectionPage(SolvingPage):
-    """Two kinds of Frank-Wolfe on one corrupted mixture.
+    """Two kinds of Frank-Wolfe on one corrupted mixture. Its `result` is fully corrective.
 
-    In a notebook, `ProjectionPage(target="ramp")` shows the page, and `.results` holds its answers.
+    Args:
+        n: Atoms of each marginal.
+        k: Marginals.
+        mixture: Each component's weight (1 to 99), standard deviation (1 to 99%) and place. A place
+            is six percentages, one an axis, of which the first k count.
+        corruptions: Each one's mass (0 to 10%) and place.
+        target: The shape of the targets that are not drawn.
+        drawn: Up to six drawn targets: a marginal's number, then 2 to 32 heights (0 to 99).
+        steps: The most steps, as `max_iter` of `project`.
+        support: The most non-zeros, as its `max_support`.
+
+    Example:
+        >>> from motviz import ui
+        >>> ui.ProjectionPage(target="ramp", n=8, k=2).target
+        'ramp'
     """
 
     n = param.Integer(default=16, bounds=(2, study.MAX_N), label="Atoms n")

@@ -42,8 +42,34 @@ def _text(name: str) -> Any:
 class ReliabilityPage(SolvingPage):
     """The worst, independent and best reliability of one network.
 
-    In a notebook, `ReliabilityPage(network="sndlib/polska", up=0.95)` shows the page. `.results`
-    holds the worst case, the best case, and the two algorithms' answers for `case`.
+    Its `result` is that of `case`. `results` holds the worst case, the best case, and the two
+    algorithms' answers for `case`.
+
+    Args:
+        network: A real network of the catalogue, or a generated clique, grid, ring or random one.
+        nodes: Nodes of a generated network.
+        seed: Picks the random network.
+        up: The links' availability.
+        per: What `up` applies to: each link, or each stretch of that length.
+        edits: Up to 2,000 links with availabilities of their own.
+        terminals: The nodes that must stay connected.
+        case: The case that is drawn, and that both algorithms solve.
+        node_up: Each node's availability.
+        groups: Up to 200 groups of links that fail together, each perhaps with its availability.
+        group_up: The availability of the other groups.
+        tried: Up to 200 upgrades and new links, in order. Each goes by the numbers of the network
+            that the earlier ones leave.
+        view: The tab on view.
+        scenario: The one that is enlarged, or the last if there are fewer. By default, the
+            likeliest with a failure.
+        dependence: The slider's stop: 0 is independence, and 12 the worst case.
+        rank: The saving by which upgrades are ranked.
+
+    Example:
+        >>> from motviz import ui
+        >>> page = ui.ReliabilityPage(network="ring", nodes=6, up=0.9)
+        >>> len(page.problem.edges)
+        6
     """
 
     network = setting(SPEC, "network", "Network", objects=origins.choices())

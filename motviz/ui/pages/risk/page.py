@@ -48,8 +48,26 @@ QUANTITY = "expected wealth"
 class RiskPage(SolvingPage):
     """The lowest, independent and highest expected wealth of one portfolio.
 
-    In a notebook, `RiskPage(returns="crash", k=20)` shows the page. `.results` holds the lowest
-    mean, the highest, and the two algorithms' answers for `case`.
+    Its `result` is that of `case`. `results` holds the lowest mean, the highest, and the two
+    algorithms' answers for `case`.
+
+    Args:
+        returns: A family of returns, or the history of Brent's price.
+        mean: A family's mean gain a period.
+        volatility: A family's spread: the standard deviation of the return's logarithm, or for
+            uniform returns, of the return over its mean.
+        n: Atoms, or possible returns, a period.
+        k: Periods.
+        assets: Assets in the portfolio.
+        stagger: Sell the calmer assets earlier.
+        case: The case that both algorithms solve.
+        view: Wealth paths, final wealth, or the correlation between periods.
+        dependence: The slider's stop, from independence to nearly any dependence.
+
+    Example:
+        >>> from motviz import ui
+        >>> ui.RiskPage(returns="crash", k=20).problem.periods
+        20
     """
 
     returns = setting(SPEC, "returns", objects=origins.CHOICES)

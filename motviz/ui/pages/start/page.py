@@ -30,7 +30,11 @@ def crowd(masses: str) -> Problem:
 
 
 class StartPage(Page):
-    """The vocabulary on a problem that the visitor can drag, and then the way to each page."""
+    """The vocabulary on a problem that the visitor can drag, and then the way to each page.
+
+    Args:
+        masses: The size of each atom, with a group for each marginal.
+    """
 
     masses = param.String(
         "8421-1384-4226",

@@ -100,9 +100,27 @@ NO_SWEEP = Report([], "", "", "", "A setting needs mending.")
 class SweepsPage(Page):
     """A model over one or two parameters, solved by several algorithms.
 
-    In a notebook, `SweepsPage(model="risk", x="k", x_values="2,4,8")` or
-    `SweepsPage(preset="risk")` shows the page, and `.frame` holds the cells that have ended.
-    Settings that are left out come from `preset`, or else from the model's example.
+    `frame` holds the cells that have ended, and `instance` the clicked point's `problem` and
+    `result`. Settings that are left out come from `preset`, or else from the model's example.
+
+    Args:
+        preset: A figure of the paper: "euler", "reliability-worst", "reliability-best" or "risk".
+        model: Any application, built in or registered.
+        x: The parameter that is swept.
+        x_values: Its values, joined by commas.
+        y: A second parameter, or "none".
+        y_values: Its values.
+        fixed: Other parameters, as in "n=8 map=fold". A swept parameter ignores its entry.
+        methods: The algorithms.
+        seeds: How many seeds, from 0.
+        time_limit: Seconds for each cell.
+        show: The column that is plotted.
+        view: Lines, or with two parameters a heat map.
+
+    Example:
+        >>> from motviz import ui
+        >>> ui.SweepsPage(preset="reliability-worst").x
+        'nodes'
     """
 
     model = param.String("euler", **NAME)

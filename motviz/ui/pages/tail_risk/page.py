@@ -49,8 +49,24 @@ ENDING = 'print("independent", results[0].independent, "comonotone", results[0].
 class TailRiskPage(SolvingPage):
     """The best, independent, comonotone and worst tail of a total loss.
 
-    In a notebook, `TailRiskPage(family="lognormal", level=0.995)` shows the page. `.results` holds
-    the worst case, the best, and the two algorithms' answers to the coarse version.
+    Its `result` is that of `case`. `results` holds the worst case, the best, and the two
+    algorithms' answers to the coarse version.
+
+    Args:
+        family: A bank's operational losses by business line, or one family for all losses.
+        n: The number of losses.
+        shape: The heaviness of the tails. It multiplies the business lines' own.
+        edits: Single losses: number from 1, family, heaviness (0.05 to 3) and scale.
+        measure: Value-at-Risk, expected shortfall, or the probability of reaching `threshold`.
+        level: That of the Value-at-Risk or the shortfall.
+        threshold: The total whose probability is asked. By default, the comonotone VaR at `level`.
+        case: The case whose scenarios are drawn.
+        holdings: The money in each asset of an uploaded history of prices.
+
+    Example:
+        >>> from motviz import ui
+        >>> ui.TailRiskPage(family="lognormal", n=3, level=0.995).problem.level
+        0.995
     """
 
     family = setting(SPEC, "family", objects=origins.CHOICES)

@@ -38,9 +38,33 @@ HIDDEN_REPLAY = {"& button:last-of-type:not(.Mui-selected)": {"display": "none"}
 
 
 class WorkbenchPage(SolvingPage):
-    """Any structure, any marginals, any algorithm.
+    """Any structure, any marginals, any algorithm. Its `result` is the first card's.
 
-    In a notebook, `WorkbenchPage(structure="star")` shows the page; `.results` holds its answers.
+    Args:
+        structure: The kind of cost.
+        n: Atoms of each marginal. Spins have two.
+        k: Marginals.
+        seed: Picks the random parts of the cost and the marginals.
+        disorder: The random share of each table.
+        window: The consecutive marginals that share a table.
+        budget: For a set or a sum, the budget's share of the atoms' greatest sum.
+        rank: The products of a low-rank cost.
+        spikes: Its random tuples that are lowered by 1.
+        density: The chance that two spins are coupled.
+        field: The strongest field on a spin.
+        marginals: Their shapes, or heights up to 99. A short list repeats.
+        function: Of x, the sum's share less `budget`: x², max(x, 0), 1 if x > 0, or sin²(2πx).
+        mode: Race the ticked algorithms, sharpen Sinkhorn beside COLGEN, or open the player.
+        methods: The ticked algorithms.
+        tol: The race's gap to reach.
+        eta: Sinkhorn's regularisation outside a race.
+        view: The plan's paths, its pairwise marginals, or the potentials.
+        step: Where a replay opens the player, unless `play_at` says.
+
+    Example:
+        >>> from motviz import ui
+        >>> ui.WorkbenchPage(structure="star", n=4, k=3).problem.sizes
+        (4, 4, 4)
     """
 
     structure = setting(SPEC, "structure", "Structure", objects=origins.STRUCTURE_CHOICES)
