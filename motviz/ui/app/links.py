@@ -77,7 +77,7 @@ def parse(parameter: param.Parameter, text: str, allow_none: bool = True) -> Any
         if text in choices:
             return choices[text]
     elif isinstance(parameter, param.Number):
-        whole, (low, high) = isinstance(parameter, param.Integer), parameter.bounds
+        whole, (low, high) = isinstance(parameter, param.Integer), _bounds(parameter)
         with suppress(ValueError):
             if low <= (value := float(text)) <= high and (value.is_integer() or not whole):
                 return int(value) if whole else value
@@ -92,16 +92,18 @@ def expected(parameter: param.Parameter) -> str:
         listed = ", ".join(choices) if len(choices) <= MAX_LISTED else "those that the page offers"
         return f"one of {listed}"
     if isinstance(parameter, param.Number):
-        low, high = parameter.bounds or (None, None)
-        if low is None or high is None:
-            raise TypeError(
-                f"{parameter.name} needs both bounds, or a link could spend any memory."
-            )
-        whole = isinstance(parameter, param.Integer)
+        whole, (low, high) = isinstance(parameter, param.Integer), _bounds(parameter)
         return f"a {'whole ' if whole else ''}number from {low:g} to {high:g}"
     if isinstance(parameter, param.String) and parameter.regex:
         return str(parameter.doc)
     raise TypeError(f"A link cannot hold a {type(parameter).__name__} parameter.")
+
+
+def _bounds(parameter: param.Number) -> tuple[float, float]:
+    low, high = parameter.bounds or (None, None)
+    if low is None or high is None:
+        raise TypeError(f"{parameter.name} needs both bounds, or a link could spend any memory.")
+    return low, high
 
 
 def _choices(parameter: param.Parameter) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from motviz import _head_start
 from motviz._numerics.normal import NormalMatrix, System
 from motviz.core import Problem
 from motviz.models.euler import euler_flow
+from motviz.models.free_barycenter import free_barycenter
 from motviz.models.reliability import independent_reliability, network_reliability
 from motviz.models.reliability.networks import generated_network
 from motviz.models.risk import portfolio_risk
@@ -76,7 +77,7 @@ def warm_up(done: Callable[[], None]) -> None:
     """Compile every group in the background, the home page's first, and then call `done`."""
 
     def in_turn() -> None:
-        for kernels in (FLOWS, TABLES, LARGE, NETWORKS, LOWRANK, NETWORK_ORACLES, SUMS, PARTS):
+        for kernels in IN_TURN:
             kernels.compile()
             kernels.ready.wait()
         done()
@@ -132,6 +133,12 @@ def _solve_tiny_sums() -> None:
         solve(problem, method, max_iter=5).plan.sample(2)
 
 
+def _solve_tiny_clouds() -> None:
+    FLOWS.compile()
+    FLOWS.ready.wait()
+    solve(free_barycenter(np.random.default_rng(0).random((3, 8, 2))), "colgen")
+
+
 def _solve_tiny_tables() -> None:
     FLOWS.compile()  # a graphical cost needs these too, and so does a larger restricted LP
     FLOWS.ready.wait()
@@ -155,5 +162,7 @@ FLOWS = Kernels(_solve_tiny_flows)
 NETWORKS = Kernels(_solve_tiny_networks)
 NETWORK_ORACLES = Kernels(lambda: _solve_tiny_networks(("colgen", "sinkhorn", "mwu")))
 PARTS = Kernels(_solve_tiny_parts)  # networks with failing nodes, groups and several terminals
+CLOUDS = Kernels(_solve_tiny_clouds)
 SUMS = Kernels(_solve_tiny_sums)
 LOWRANK = Kernels(_solve_tiny_portfolios)
+IN_TURN = FLOWS, TABLES, LARGE, NETWORKS, LOWRANK, NETWORK_ORACLES, SUMS, CLOUDS, PARTS

@@ -12,10 +12,9 @@ import pandas as pd
 from motviz.core.arrays import Floats
 from motviz.io.frames import distinct
 from motviz.models.barycenter import Barycenter
-from motviz.models.free_barycenter import Cloud, FreeBarycenter, free_barycenter
+from motviz.models.free_barycenter import Cloud, FreeBarycenter
 from motviz.plots.cloud_sides import most_like
 from motviz.plots.clouds import cloud_colours
-from motviz.solvers import solve
 from motviz.ui.app.theme import method_name
 from motviz.ui.components.cards import card_row, proof, proven_body, solve_card
 from motviz.ui.components.plots import Drawing
@@ -31,15 +30,6 @@ from motviz.core.labels import Labels
 from motviz.plots.cloud_sides import cloud_side"""
 SURE = 1e6  # times its gap, from which a value can be the base of a percentage
 REACH = 0.07  # of the picture's side: a click further from every point chooses none
-
-
-def _solve_tiny_clouds() -> None:
-    warmup.FLOWS.compile()
-    warmup.FLOWS.ready.wait()
-    solve(free_barycenter(np.random.default_rng(0).random((3, 8, 2))), "colgen")
-
-
-KERNELS = warmup.Kernels(_solve_tiny_clouds)
 
 
 def cloud_tasks(
@@ -64,7 +54,7 @@ def cloud_tasks(
             "with free points",
             source=clouds.free_source(weights),
             build=partial(clouds.free, weights),
-            kernels=KERNELS,
+            kernels=warmup.CLOUDS,
         ),
     }
 
