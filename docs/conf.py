@@ -11,6 +11,7 @@ project, release = "motviz", motviz.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "plain_pages"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
+smartquotes = False  # it would turn a flag's -- into a dash, and curl the quotes of "auto"
 default_role = "code"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"

@@ -1,7 +1,8 @@
 """The reference, as Markdown, from the docstrings, the specs, the commands and the pages."""
 
 import inspect
-from argparse import SUPPRESS
+import re
+from argparse import SUPPRESS, Action, ArgumentParser
 from collections.abc import Iterable, Sequence
 from importlib import import_module
 
@@ -26,7 +27,10 @@ RETURNED = [
     "motviz.models.reliability.NetworkReliability",
     "motviz.models.reliability.Reliability",
     "motviz.models.risk.PortfolioRisk",
+    "motviz.models.tail_risk.problem.TailRisk",
     "motviz.models.tail_risk.problem.TailResult",
+    "motviz.models.tail_risk.plans.ScenarioPlan",
+    "motviz.solvers.frank_wolfe.descent.Projection",
     "motviz.models.barycenter.Barycenter",
     "motviz.models.free_barycenter.FreeBarycenter",
     "motviz.models.free_barycenter.Cloud",
@@ -34,11 +38,15 @@ RETURNED = [
     "motviz.models.tracking.CrowdTracking",
     "motviz.core.labels.Labels",
 ]
+SETTINGS, FLAGS = ["Parameter", "Meaning", "Values", "Default"], ["Argument", "Meaning"]
+KINDS = {int: "a whole number", float: "a number", bool: "`True` or `False`", str: "text"}
+WIDGET_MEMBERS = "problem, result, results, wait, script"
+LONGEST_DEFAULT = 26  # characters; a drawing's would push the table off the page
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [head, ["---"] * len(head), *rows]
-    cells = ([cell.replace("|", "\\|").replace("\n", " ") for cell in line] for line in lines)
+    cells = ([" ".join(cell.replace("|", "\\|").split()) for cell in line] for line in lines)
     return "\n".join(f"| {' | '.join(line)} |" for line in cells) + "\n"
 
 
@@ -60,69 +68,101 @@ def functions() -> str:
         title: [f"motviz.{name}" for name, home in homes.items() if home.split(".")[1] == part]
         for part, title in TOPICS.items()
     }
+    methods = ", ".join(f'`"{method}"`' for method in mv.METHODS)
+    intros = {"Solving": f"`motviz.METHODS` holds the methods' names: {methods}.\n\n"}
     sections["What the applications return"] = RETURNED
-    return "\n".join(f"## {title}\n\n{documented(paths)}" for title, paths in sections.items())
+    return "\n".join(
+        f"## {title}\n\n{intros.get(title, '')}{documented(paths)}"
+        for title, paths in sections.items()
+    )
 
 
 def pictures() -> str:
-    return "\n".join(
+    own = "\n".join(
         f"## {title}\n\n"
         + documented([f"{module}.{name}" for name in import_module(module).__all__], members=False)
         for title, module in [("Plots", "motviz.plots"), ("Widgets", "motviz.ui")]
     )
+    shared = ".. autoclass:: motviz.ui.app.page.SolvingPage\n   :members: " + WIDGET_MEMBERS
+    return f"{own}\n## What widgets share\n\n```{{eval-rst}}\n{shared}\n```\n"
+
+
+def meanings(page: type) -> dict[str, str]:
+    """What a page's docstring, or a base's, says of each setting."""
+    docstrings = "\n".join(inspect.getdoc(own) or "" for own in reversed(page.__mro__))
+    return dict(re.findall(r"^ {4}(\w+): (.*(?:\n {8}.*)*)", docstrings, re.MULTILINE))
 
 
 def applications() -> str:
     sections = []
     for name in summaries():
-        spec = mv.model_spec(name)
-        rows = [[f"`{p.name}`", p.help, allowed(p), f"`{p.default!r}`"] for p in spec.parameters]
-        head = ["Parameter", "Meaning", "Values", "Default"]
-        sections.append(f"## {name}\n\n{spec.question}\n\n{table(head, rows)}")
+        spec, explained = mv.model_spec(name), meanings(find_page(name)) if name in titles() else {}
+        rows = []
+        for p in spec.parameters:
+            # A number's help is as short as a slider's label, and its page says more.
+            number = p.type is not str and not p.many
+            meaning = explained.get(p.name, p.help) if number else p.help
+            rows.append([f"`{p.name}`", meaning, allowed(p), f"`{p.default!r}`"])
+        sections.append(f"## {name}\n\n{spec.question}\n\n{table(SETTINGS, rows)}")
     return "\n".join(sections)
 
 
 def allowed(parameter: mv.Parameter) -> str:
     choices = [f"`{choice}`" for choice in parameter.choices]
     if parameter.reader or choices:
-        return ", ".join(["a file"] * bool(parameter.reader) + choices)
-    kind = f"a list of {parameter.type.__name__}" if parameter.many else parameter.type.__name__
-    return (
-        f"{kind} from {parameter.bounds[0]:g} to {parameter.bounds[1]:g}"
-        if parameter.bounds
-        else kind
-    )
+        files = "files" if parameter.many else "a file"
+        return ", ".join([files] * bool(parameter.reader) + choices)
+    kind = f"a list, each {KINDS[parameter.type]}" if parameter.many else KINDS[parameter.type]
+    if parameter.bounds:
+        return "{} from {:g} to {:g}".format(kind, *parameter.bounds)
+    return "{}, usually {:g} to {:g}".format(kind, *parameter.slider) if parameter.slider else kind
 
 
 def commands() -> str:
-    sections = []
+    sections, solving = [], {}
     for name in OWN_COMMANDS | summaries():
         # argparse has no public way to list commands or flags.
         (chooser,) = parser(name)._subparsers._group_actions
-        command, rows = chooser.choices[name], []
-        for flag in command._actions:
-            if flag.help != SUPPRESS and flag.dest != "help":
-                names = ", ".join(flag.option_strings) or flag.metavar or flag.dest.upper()
-                words = command._get_formatter()._expand_help(flag) if flag.help else ""
-                rows.append([f"`{names}`", words, ", ".join(f"`{c}`" for c in flag.choices or ())])
-        flags = table(["Argument", "Meaning", "Choices"], rows)
-        sections.append(f"## motviz {name}\n\n{command.description}\n\n{flags}")
-    return "\n".join(sections)
+        command, rows, solves = chooser.choices[name], [], False
+        for group in command._action_groups:
+            for flag in group._group_actions:
+                if flag.help == SUPPRESS or flag.dest == "help":
+                    continue
+                # Each command has methods of its own.
+                if group.title == "solving" and flag.dest != "method":
+                    solving[flag.dest], solves = flag_row(command, flag), True
+                else:
+                    rows.append(flag_row(command, flag))
+        also = " It also takes the [flags for solving](#flags-for-solving)." * solves
+        sections.append(f"## motviz {name}\n\n{command.description}{also}\n\n{table(FLAGS, rows)}")
+    return "\n".join([*sections, f"## Flags for solving\n\n{table(FLAGS, solving.values())}"])
+
+
+def flag_row(command: ArgumentParser, flag: Action) -> list[str]:
+    names = flag.option_strings or [flag.metavar or flag.dest.upper()]
+    words = command._get_formatter()._expand_help(flag) if flag.help else ""
+    if unlisted := [f"`{choice}`" for choice in flag.choices or () if choice not in words]:
+        words += f"; or {', '.join(unlisted)}"
+    return [" ".join(f"`{name}`" for name in names), words]
 
 
 def links() -> str:
     sections = []
     for name, title in titles().items():
         page = find_page(name)
+        explained = meanings(page)
         settings = [page.param[setting] for setting in (*page.settings, *page.view_settings)]
         rows = [
-            [f"`{p.name}`", p.label, expected(p), f"`{as_text(p.default) or ' '}`"]
+            [f"`{p.name}`", explained.get(p.name, p.label), expected(p), default(p.default)]
             for p in settings
         ]
-        if rows:
-            listed = table(["Parameter", "Meaning", "Values", "Default"], rows)
-            sections.append(f"## {title}\n\n`?page={name}`\n\n{listed}")
+        sections.append(f"## {title}\n\n`?page={name}`\n\n{table(SETTINGS, rows)}")
     return "\n".join(sections)
+
+
+def default(value: object) -> str:
+    text = as_text(value)
+    return f"`{text[:LONGEST_DEFAULT]}`" + "…" * (len(text) > LONGEST_DEFAULT) if text else "empty"
 
 
 SECTIONS = {make.__name__: make for make in (functions, pictures, applications, commands, links)}

@@ -45,7 +45,7 @@ class BarycenterPage(SolvingPage):
         mass: What has mass in the pictures. "auto" guesses for each.
         bars: The drawn histograms.
         clouds: The clouds' points, with six digits each: 120805 is (1.20, 8.05).
-        cells: Cells a side of the clouds' grid. In space, it has about `cells`² in all.
+        cells: Cells a side of the clouds' grid. In space, about their square in all.
         weights: One for each input, divided by their total. Any more are ignored.
         chosen: The tuple that is shown.
 
