@@ -4,6 +4,8 @@ import doctest
 import inspect
 import re
 from enum import Enum
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 
@@ -49,6 +51,19 @@ def test_an_example_runs_as_it_is_printed(name, monkeypatch):
     monkeypatch.setattr(registry, "_registered", {})
     example = doctest.DocTestParser().get_doctest(PUBLIC[name].__doc__, {}, name, None, 0)
     assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example).failed
+
+
+@pytest.mark.parametrize("package", ["io", "plots", "sweeps", "ui"])
+def test_the_other_examples_outside_pytests_paths_run(package):
+    root, public = Path(mv.__file__).parent, {value.__doc__ for value in PUBLIC.values()}
+    for path in sorted((root / package).rglob("*.py")):
+        if ">>>" in path.read_text(encoding="utf-8"):
+            name = ".".join(path.relative_to(root.parent).with_suffix("").parts)
+            for example in doctest.DocTestFinder().find(
+                import_module(name.removesuffix(".__init__"))
+            ):
+                if example.docstring not in public:
+                    assert not doctest.DocTestRunner().run(example).failed
 
 
 @pytest.mark.parametrize(

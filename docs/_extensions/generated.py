@@ -5,6 +5,7 @@ import re
 from argparse import SUPPRESS, Action, ArgumentParser
 from collections.abc import Iterable, Sequence
 from importlib import import_module
+from pkgutil import resolve_name
 
 import motviz as mv
 from motviz.cli.arguments import parser
@@ -21,6 +22,7 @@ TOPICS = {
     "io": "Files",
     "sweeps": "Sweeps",
 }
+FIRST = ["solve", "Problem", "Result", "Status", "Plan", "DenseCost"]  # the rest go by alphabet
 # What the public functions return.
 RETURNED = [
     "motviz.models.euler.flow.EulerFlow",
@@ -38,43 +40,59 @@ RETURNED = [
     "motviz.models.tracking.CrowdTracking",
     "motviz.core.labels.Labels",
 ]
+# What the guides import from further down.
+FURTHER = [
+    "motviz.models.reliability.networks.catalogue",
+    "motviz.models.reliability.networks.real_network",
+    "motviz.models.reliability.networks.generated_network",
+    "motviz.models.reliability.networks.availabilities",
+    "motviz.models.risk.returns.family_returns",
+    "motviz.models.risk.returns.price_returns",
+    "motviz.models.risk.returns.price_history",
+    "motviz.io.samples.sample_path",
+    "motviz.plots.barycenter.barycenter_histogram",
+    "motviz.plots.pairwise.pairwise_marginals",
+    "motviz.plots.sweeps.sweep_heatmap",
+]
 SETTINGS, FLAGS = ["Parameter", "Meaning", "Values", "Default"], ["Argument", "Meaning"]
 KINDS = {int: "a whole number", float: "a number", bool: "`True` or `False`", str: "text"}
-WIDGET_MEMBERS = "problem, result, results, wait, script"
-LONGEST_DEFAULT = 26  # characters; a drawing's would push the table off the page
+WIDGET_MEMBERS = "problem, result, results, wait, solve, stop, script"
+LONGEST_DEFAULT = 20  # characters; a drawing's would push the table off the page
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [head, ["---"] * len(head), *rows]
-    cells = ([" ".join(cell.replace("|", "\\|").split()) for cell in line] for line in lines)
-    return "\n".join(f"| {' | '.join(line)} |" for line in cells) + "\n"
+    return "\n".join(f"| {' | '.join(map(cell, line))} |" for line in lines) + "\n"
 
 
-def documented(paths: Iterable[str], members: bool = True) -> str:
-    entries = []
+def cell(text: str) -> str:
+    text = re.sub(r"(?<![`\w-])--\w[\w-]*", r"`\g<0>`", text)  # or a flag's -- would become a dash
+    return " ".join(text.replace("|", "\\|").split()).removesuffix(".")
+
+
+def documented(paths: Sequence[str], members: bool = True) -> str:
+    """A line of links to these functions and classes, and then their docstrings."""
+    entries = [" · ".join(f":py:obj:`~{path}`" for path in paths)]
     for path in paths:
-        module, _, name = path.rpartition(".")
-        value = getattr(import_module(module), name)
-        if inspect.isclass(value):
+        value = resolve_name(path)
+        if not callable(value):
+            entries.append(f".. py:data:: {path}\n   :value: {value!r}")
+        elif inspect.isclass(value):
             entries.append(f".. autoclass:: {path}" + "\n   :members:" * members)
-        elif callable(value):
+        else:
             entries.append(f".. autofunction:: {path}")
     return "```{eval-rst}\n" + "\n\n".join(entries) + "\n```\n"
 
 
 def functions() -> str:
-    homes = {name: getattr(getattr(mv, name), "__module__", "motviz.") for name in mv.__all__}
-    sections = {
-        title: [f"motviz.{name}" for name, home in homes.items() if home.split(".")[1] == part]
-        for part, title in TOPICS.items()
-    }
-    methods = ", ".join(f'`"{method}"`' for method in mv.METHODS)
-    intros = {"Solving": f"`motviz.METHODS` holds the methods' names: {methods}.\n\n"}
+    sections: dict[str, list[str]] = {title: [] for title in TOPICS.values()}
+    for name in dict.fromkeys([*FIRST, *mv.__all__]):
+        if callable(value := getattr(mv, name)):
+            sections[TOPICS[value.__module__.split(".")[1]]].append(f"motviz.{name}")
+    sections["Solving"].append("motviz.METHODS")
     sections["What the applications return"] = RETURNED
-    return "\n".join(
-        f"## {title}\n\n{intros.get(title, '')}{documented(paths)}"
-        for title, paths in sections.items()
-    )
+    sections["Sample data and further plots"] = FURTHER
+    return "\n".join(f"## {title}\n\n{documented(paths)}" for title, paths in sections.items())
 
 
 def pictures() -> str:
@@ -83,7 +101,7 @@ def pictures() -> str:
         + documented([f"{module}.{name}" for name in import_module(module).__all__], members=False)
         for title, module in [("Plots", "motviz.plots"), ("Widgets", "motviz.ui")]
     )
-    shared = ".. autoclass:: motviz.ui.app.page.SolvingPage\n   :members: " + WIDGET_MEMBERS
+    shared = f".. autoclass:: motviz.ui.app.page.SolvingPage\n   :members: {WIDGET_MEMBERS}"
     return f"{own}\n## What widgets share\n\n```{{eval-rst}}\n{shared}\n```\n"
 
 
@@ -133,7 +151,7 @@ def commands() -> str:
                     solving[flag.dest], solves = flag_row(command, flag), True
                 else:
                     rows.append(flag_row(command, flag))
-        also = " It also takes the [flags for solving](#flags-for-solving)." * solves
+        also = " See also the [flags for solving](#flags-for-solving)." * solves
         sections.append(f"## motviz {name}\n\n{command.description}{also}\n\n{table(FLAGS, rows)}")
     return "\n".join([*sections, f"## Flags for solving\n\n{table(FLAGS, solving.values())}"])
 

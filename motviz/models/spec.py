@@ -34,7 +34,7 @@ class Parameter:
     Args:
         name: The keyword that `build` takes.
         default: The value when none is given.
-        help: A few words, for a widget's label and for --help.
+        help: A few words, for a widget's label and for `--help`.
         type: int, float, bool or str. By default that of `default`.
         bounds: The least and the greatest number allowed.
         slider: The range that a page offers, if it is narrower than what `build` takes.
@@ -103,8 +103,8 @@ class Answer:
     Args:
         heading: What the result's value is, such as "Least kinetic action".
         figures: Labels with short texts, for further cards and lines.
-        data: Further fields for --json: plain values and arrays.
-        tables: Further fields for --json, each a heading and a DataFrame that a command prints.
+        data: Further fields for `--json`: plain values and arrays.
+        tables: Further fields for `--json`: a heading and a DataFrame that a command prints.
 
     Example:
         >>> import motviz as mv

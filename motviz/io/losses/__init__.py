@@ -54,8 +54,8 @@ def losses_reading(
         column: What to read: a header, or several.
         by: The column that names each row's loss in a long table, or "none".
         layout: "columns" or "rows": which of them are the losses.
-        order: As for `read_returns`.
-        date_order: As for `read_returns`.
+        order: "oldest" or "newest": which comes first in a history without dates.
+        date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/03.
         missing: "drop" leaves an empty cell out of its sample, and "zero" reads it as no loss.
             "keep" reads a code such as -999 as a number.
         header: "yes" or "no": whether the first row holds names.

@@ -51,7 +51,7 @@ class EulerPage(SolvingPage):
         n: Particles on the line.
         k: Time steps.
         grid: Cells a side of the stirred square.
-        turns: Revolutions of its centre.
+        turns: Revolutions of the stirred square's centre.
         view: The flow, the transport map or the pressure.
         time: The step shown, from 0 to k.
         particle: The particle or the cell that is followed, counted from 0.
