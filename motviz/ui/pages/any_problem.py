@@ -99,7 +99,7 @@ class ConvergenceView(_ProblemWidget):
     Example:
         >>> import motviz as mv
         >>> from motviz import ui
-        >>> view = ui.ConvergenceView(mv.euler_flow("flip", n=5, k=3), ["colgen", "mwu"])
+        >>> view = ui.ConvergenceView(mv.euler_flow("flip", n=5, k=3), ["colgen", "lp"])
         >>> round(view.wait().value, 9)  # that of the first method
         0.24
     """
