@@ -55,7 +55,7 @@ SHOTS = {
     "workbench": Shot("?page=workbench"),
     "sweeps": Shot("?page=sweeps"),
     "mechanism": Shot("?map=fold&n=11&k=4&eta=100&play_at=12&play_mechanism=true", (1280, 568)),
-    "start": Shot("?page=start", (1280, 1000)),  # after the pages whose thumbnails it shows
+    "start": Shot("?page=start", (1280, 862)),  # after the pages whose thumbnails it shows
     "application": Shot("/application?page=relay"),
     "widget": Shot("/widget", (1000, 640)),
     "tutorial": Shot("/tutorial", (800, 380)),
