@@ -23,7 +23,7 @@ SEED_STRIDE = 30  # fixed, since links name random marginals by their seed
 #: The parameters of an application that starts from histograms, and those of `chosen_histograms`.
 HISTOGRAMS = (
     Parameter("histograms", None, "A table of histograms", reader="motviz:read_marginals"),
-    Parameter("shapes", "bell.bumps.uniform", "Without a table: shapes, joined by dots"),
+    Parameter("shapes", "bell.bumps.uniform", "Else shapes, joined by dots"),
     Parameter("n", 16, "Bins of each shape", slider=(2, 64)),
     SEED,
 )

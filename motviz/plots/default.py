@@ -18,6 +18,8 @@ from motviz.solvers.frank_wolfe import Projection
 
 HEIGHT = 360
 MAX_FRAMES = 6
+MOVE_COLOUR = "#6b7280"  # shows on every method's shades, in both themes
+MAX_MOVES, FAINT = 20_000, 0.02  # possible moves of a crowd; the share of the largest that is drawn
 MAX_PAIRED_ATOMS = 1500  # more would not fit the grid of pairwise marginals
 
 
@@ -66,8 +68,20 @@ def barycenter(result: Any) -> hv.core.Dimensioned:
     return (barycenter_histogram if result.problem.support.shape[1] == 1 else plan_paths)(result)
 
 
-def crowd(result: Any) -> hv.Image:
-    return _through_time(result.problem.occupancy(result), "state", "people", result.method)
+def crowd(result: Any) -> hv.core.Dimensioned:
+    """Where people are, and as lines their main moves, which no count shows."""
+    people = result.problem.occupancy(result)
+    steps, states = people.shape
+    if not 0 < (steps - 1) * states**2 <= MAX_MOVES:
+        return _through_time(people, "state", "people", result.method)
+    moves = np.array([result.problem.flow(result, step) for step in range(steps - 1)])
+    step, origin, target = np.nonzero(moves > FAINT * moves.max())
+    width = 0.5 + 4 * moves[step, origin, target] / moves.max()
+    ends = ["step", "state", "next", "then"]
+    lines = hv.Segments((step, origin, step + 1, target, width), ends, ["width"])
+    styled(lines, color=MOVE_COLOUR, line_width="width", alpha=0.85)
+    title = f"{result.method}: people by state and step, and their moves"
+    return framed(_through_time(people, "state", "people", result.method) * lines, title=title)
 
 
 def interpolation(result: Any) -> hv.core.Dimensioned:

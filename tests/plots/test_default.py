@@ -54,3 +54,9 @@ def test_a_projection_is_shown_before_and_after():
 def test_a_problem_is_not_a_result():
     with pytest.raises(mv.InputError, match="not EulerFlow"):
         plots.plot(PROBLEMS["line"]())
+
+
+def test_a_crowd_s_picture_shows_who_moved():
+    crossing = mv.crowd_tracking([[9, 1], [3, 7]], [[0.6, 0.4], [0.2, 0.8]])
+    moves = plots.plot(mv.solve(crossing)).Segments.I
+    assert moves.array(["state", "then"]).tolist() == [[0, 0], [0, 1], [1, 1]]

@@ -9,22 +9,24 @@ from motviz.core.arrays import Floats, Ints
 from motviz.costs.network.frontier import Reading
 from motviz.costs.network.states import DISCONNECTED, DROPPED, SETTLED
 
+RETREAT = 30  # a sum that can no longer be exact goes on with so many times fewer states
 _EXPONENTS = 2048
 
 
 def pruned_layers(
-    reading: Reading, up: Floats, allowance: float, cap: int
+    reading: Reading, up: Floats, allowance: float, cap: int, spoilt: float = np.inf
 ) -> Iterator[tuple[Ints, Floats]]:
     """Each layer's arrows from its open states, and the chances of the settled states after it.
 
     The lightest states are dropped: a mass of `allowance` in all, and more where a layer would
-    have more than `cap` states.
+    have more than `cap` states. Once more than `spoilt` is dropped, the cap shrinks.
     """
     known, mass = reading.start, np.array([0.0] * SETTLED + [1.0])
     for layer, part in enumerate(reading.order):
         known, arrows = reading.advance(layer, known)
         share = max(allowance - mass[DROPPED], 0.0) / (len(reading.order) - layer)
-        known, mass = _push_and_prune(known, arrows.T, mass, up[part], share, cap)
+        most = cap if mass[DROPPED] <= spoilt else cap // RETREAT
+        known, mass = _push_and_prune(known, arrows.T, mass, up[part], share, most)
         yield arrows, mass[:SETTLED]
 
 

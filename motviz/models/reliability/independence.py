@@ -62,7 +62,8 @@ def independent(network: Network, chances: Floats, samples: int, seed: int | Non
     if reading.size > LARGE and not _summed(final).exact and _is_within(final, CLOSE):
         final = _final(reading, chances, _allowance(final), _cap(reading, MAX_KEPT))
     if not _summed(final).exact and (reading.size <= LARGE or _is_within(final, VERY_CLOSE)):
-        final = _final(reading, chances, _allowance(final), _cap(reading, MAX_WORK))
+        spoilt = NEGLIGIBLE * float(min(final[DISCONNECTED], final[CONNECTED]) + final[DROPPED])
+        final = _final(reading, chances, _allowance(final), _cap(reading, MAX_WORK), spoilt)
     summed = _summed(final)
     if summed.exact:
         return summed
@@ -91,9 +92,11 @@ def sensitivities(network: Network, up: Floats, seed: int | None = 0) -> tuple[F
     return count_pivotal(network, up, samples, np.random.default_rng(seed)) / samples, False
 
 
-def _final(reading: Reading, up: Floats, allowance: float, cap: int) -> Floats:
+def _final(
+    reading: Reading, up: Floats, allowance: float, cap: int, spoilt: float = np.inf
+) -> Floats:
     """The chances of DISCONNECTED, CONNECTED and DROPPED."""
-    return deque(pruned_layers(reading, up, allowance, cap), maxlen=1)[0][1]
+    return deque(pruned_layers(reading, up, allowance, cap, spoilt), maxlen=1)[0][1]
 
 
 def _allowance(final: Floats) -> float:

@@ -184,7 +184,7 @@ def test_a_wide_graph_is_sampled_and_sinkhorn_says_why():
         terms = (math.comb(n - 1, s - 1) * connected[s] * 0.8 ** (s * (n - s)) for s in range(1, n))
         connected.append(1 - sum(terms))
     answer = mv.independent_reliability(graph, 0.2)
-    assert not answer.exact
+    assert answer.sampled
     assert answer.interval[0] < connected[16] < answer.interval[1] < answer.interval[0] + 0.011
 
 
