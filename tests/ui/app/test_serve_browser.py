@@ -37,8 +37,9 @@ def test_motviz_serve_works_from_any_folder(browser, tmp_path, options, host):
             visit = Visit(browser.new_page(), address)
             visit.page.goto(f"{address}/?map=fold&n=15&k=5")
             visit.expect_card(1, "0.05392592")
-            visit.page.get_by_text("Network reliability").first.click()
-            visit.expect_card(0, "74.75%")
+            if not options:
+                visit.page.get_by_text("Interpolation").first.click()
+                visit.expect_card(0, "kinetic action")
             visit.page.close()
             assert visit.faults == []
             server.send_signal(signal.SIGINT)

@@ -35,10 +35,3 @@ def test_terminals_are_the_nodes_that_their_lists_name(visit):
     pick("From", "2")
     pick("To", "3")
     visit.expect_card(0, "85.00%")
-
-
-def test_a_preset_renames_the_parameter_that_two_models_share(visit):
-    visit.open("page=sweeps")
-    expect(named(visit, "Parameter")).to_have_text("Time steps k")
-    visit.choose("Your own sweep", "worst-case risk")
-    expect(named(visit, "Parameter")).to_have_text("Periods (k)")

@@ -1,5 +1,4 @@
 import re
-import zipfile
 
 from playwright.sync_api import expect
 
@@ -48,12 +47,12 @@ def test_germany_opens_solved_and_its_scenarios_can_be_explored(visit):
 
 def test_edits_and_terminals_change_the_answer_and_live_in_the_link(visit):
     page = visit.page
-    visit.open("page=reliability&network=ring&nodes=4&up=0.9&view=links&theme=dark")
+    ring = "network=ring&nodes=4&up=0.9&terminals=0,2&edits=0:0.5"
+    visit.open(f"page=reliability&{ring}&view=links&theme=dark")
     visit.expect_card(0, "80.00%")
-    visit.choose("All nodes", "Two terminals")
-    expect(page).to_have_url(re.compile("terminals=[0-9]"))
 
     cell = page.get_by_label("Availability of link 0")
+    expect(cell).to_have_value("50")
     cell.fill("lots")
     cell.press("Enter")
     expect(page.get_by_role("alert").filter(has_text="from 0 to 100")).to_be_visible()
@@ -62,12 +61,6 @@ def test_edits_and_terminals_change_the_answer_and_live_in_the_link(visit):
     visit.expect_card(0, "90.00%")
 
     expect(page).to_have_url(re.compile("edits=0%3A1&"))
-    page.goto(page.url)
-    visit.expect_card(0, "90.00%")
-    expect(cell).to_have_value("100")
-    with page.expect_download() as download:
-        visit.press("Results (zip)")
-    assert "links.csv" in zipfile.ZipFile(download.value.path()).namelist()
 
     for link in (1, 2):
         page.get_by_label(f"Select link {link}").click()

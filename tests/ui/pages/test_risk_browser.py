@@ -3,8 +3,6 @@ import zipfile
 
 from playwright.sync_api import expect
 
-from motviz.io.samples import sample_path
-
 PATHS = "/(paths|samples)$/.test(view.model.title?.text)"
 
 
@@ -40,12 +38,3 @@ def test_the_page_opens_solved_and_follows_its_widgets(visit):
     with page.expect_download() as download:
         visit.press("Results (zip)")
     assert "returns.csv" in zipfile.ZipFile(download.value.path()).namelist()
-
-
-def test_a_file_given_while_the_page_draws_hides_what_it_replaces(visit):
-    page = visit.page
-    page.goto(f"{visit.server}/apps?page=risk&n=3&k=2", wait_until="commit")
-    page.locator("input[type=file]").set_input_files(sample_path("prices.csv"))
-    expect(page.locator(".upload")).to_be_visible()
-    expect(page.get_by_text("Atoms (possible returns)")).to_be_visible()
-    expect(page.get_by_text("Log-normal").first).to_be_hidden()

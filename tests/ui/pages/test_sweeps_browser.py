@@ -41,3 +41,10 @@ def test_a_sweep_fills_in_and_a_point_opens_its_page(visit):
     with page.expect_download() as download:
         visit.press("Table (CSV)")
     assert list(pd.read_csv(download.value.path())["n"]) == [5] * 4 + [6] * 4
+
+    # Two models share this parameter, under different labels.
+    parameter = page.get_by_role("combobox", name="Parameter").first
+    visit.choose("Particles n", "Time steps k")
+    expect(parameter).to_have_text("Time steps k")
+    visit.choose("Your own sweep", "worst-case risk")
+    expect(parameter).to_have_text("Periods (k)")
