@@ -15,9 +15,9 @@ import ot
 
 import motviz as mv
 from benchmarks.checks import EXACT, is_proven
-from benchmarks.harness import timed
+from benchmarks.harness import timed, timed_steadily
 from benchmarks.instances import Arrays, clouds
-from benchmarks.rows import Row, solved_against, solved_within, under_a_gigabyte
+from benchmarks.rows import Row, raced, solved_against, under_a_gigabyte, within
 from benchmarks.seeds import generator
 
 PUBLISHED = Path(__file__).parents[2] / "shared" / "clouds"
@@ -42,13 +42,15 @@ def is_exact(result: mv.Result) -> bool:
 def compared(name: str, points: Arrays, masses: Arrays, share: float) -> Iterator[Row]:
     masses, every = [own / own.sum() for own in masses], np.concatenate(points)
     work = partial(solve, points, masses)
-    yield solved_within(name, share, work, is_exact)
+    ours, result = timed_steadily(work)
+    right = is_exact(result)
+    yield within(name, ours, share, right, f"gap {result.gap:.0e}")
     shape = len(every) - len(points) + 1, every.shape[1]
     start = generator("sites", *shape).uniform(every.min(axis=0), every.max(axis=0), shape)
     seconds, sites = timed(partial(ot.lp.free_support_barycenter, points, masses, start))
-    theirs, optimum = objective(points, masses, sites, np.ones(len(sites))), work().value
-    case = f"{name}, exactly, against POT, which ends {theirs / optimum - 1:.0e} above"
-    yield solved_against(case, seconds, 0, work, is_exact)
+    theirs = objective(points, masses, sites, np.ones(len(sites)))
+    case = f"{name}, exactly, against POT, which ends {theirs / result.value - 1:.0e} above"
+    yield raced(case, ours, seconds, right)
     if name == "the ellipses":
         better = partial(work, callback=lambda now: now.value < theirs)
         case = f"{name}, to a better value than POT's"

@@ -43,7 +43,7 @@ def _launch(tab: Any, cache: str) -> Launch:
         card.wait_for()  # it is hidden, and has no text, until its styles have loaded
         said = "Compiling" in card.inner_text()
         page = time.perf_counter() - server.launched
-        card.get_by_text(ANSWER).wait_for()
+        card.get_by_text(ANSWER).wait_for(state="attached")  # the last digits show on a click
         answer = time.perf_counter() - server.launched
         tab.goto("about:blank")
         server.wait_for(WARM)
