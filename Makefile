@@ -22,9 +22,9 @@ soak: $(VENV)/.installed-dev
 
 # Enough to use every dependency, on the lowest versions that pyproject.toml allows.
 # The browser comes last, when the kernels are compiled.
-LOWEST_TESTS := tests/solvers/test_methods_table.py tests/numerics \
-	tests/plots tests/io --ignore tests/io/test_table_limits.py \
-	tests/sweeps/test_dask.py tests/ui/app/test_serve_browser.py tests/notebooks/test_lab_browser.py
+LOWEST_TESTS := tests/solvers/test_methods_table.py tests/numerics tests/plots \
+	$(patsubst %,tests/io/test_%.py,tables histories network_formats pictures storage) \
+	tests/sweeps/test_dask.py tests/ui/pages/test_plain_browser.py tests/notebooks/test_lab_browser.py
 LOWEST := $(abspath $(VENV))/lowest
 
 test-lowest: $(LOWEST)/.installed
