@@ -3,14 +3,18 @@ VENV ?= .venv
 PORT ?= 5006
 BIN := $(VENV)/bin
 
-.PHONY: serve test quick soak test-lowest test-package lab lint docs bench pictures
+.PHONY: serve test test-slow quick soak test-lowest test-package lab lint docs bench pictures
 
 serve: $(VENV)/.installed
 	$(BIN)/panel serve apps/ --address 127.0.0.1 --port $(PORT) --show \
 		--allow-websocket-origin localhost:$(PORT) --allow-websocket-origin 127.0.0.1:$(PORT)
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m "not slow"
+
+# Each page's main visit is in `test`. With these further ones, it would pass ten minutes.
+test-slow: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m slow
 
 # Lint, and the tests that guard the promises: about a minute, once the kernels are compiled.
 quick: lint

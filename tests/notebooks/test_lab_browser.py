@@ -1,5 +1,6 @@
 """A lecture in a real JupyterLab, with no network."""
 
+import pytest
 from playwright.sync_api import expect
 
 import motviz as mv
@@ -27,6 +28,7 @@ def action(k):
     return f"{mv.solve(mv.euler_flow('fold', n=21, k=k)).value:#.9g}"
 
 
+@pytest.mark.slow
 def test_a_slider_changes_the_answer_and_the_kernel_stays_free(browser, tmp_path):
     def see(place, text):
         expect(place).to_contain_text(text, timeout=PATIENCE_MS)

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.ui.helpers import FIGURES
@@ -47,6 +48,7 @@ def test_a_phone_gets_stacked_plots_of_full_width_and_folded_controls(visit):
     expect(page.locator("nav").get_by_role("link", name="Sweeps")).to_be_in_viewport(ratio=1)
 
 
+@pytest.mark.slow
 def test_presenting_hides_the_controls_enlarges_the_rest_and_is_kept_in_links(visit):
     page = visit.page
     visit.open("map=fold&n=15&k=5&present=true")

@@ -20,7 +20,10 @@ window.WebSocket = class extends WebSocket {
 """
 
 
-@pytest.mark.parametrize(("options", "host"), [([], "127.0.0.1"), (["--address", "::1"], "[::1]")])
+@pytest.mark.parametrize(
+    ("options", "host"),
+    [([], "127.0.0.1"), pytest.param(["--address", "::1"], "[::1]", marks=pytest.mark.slow)],
+)
 def test_motviz_serve_works_from_any_folder(browser, tmp_path, options, host):
     try:
         with socket.socket(socket.AF_INET6 if options else socket.AF_INET) as probe:
@@ -48,7 +51,7 @@ def test_motviz_serve_works_from_any_folder(browser, tmp_path, options, host):
             server.kill()
 
 
-@pytest.mark.parametrize("path", ["apps", "apps/"])
+@pytest.mark.parametrize("path", [pytest.param("apps", marks=pytest.mark.slow), "apps/"])
 def test_a_session_in_a_process_that_did_not_send_the_html_needs_no_network(visit, path):
     """As under `--num-procs 2`: the socket asks for a session that the process does not have."""
     visit.page.add_init_script(ASK_FOR_ANOTHER_SESSION)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.ui.helpers import PATIENCE_MS
@@ -9,6 +10,7 @@ from tests.ui.helpers import PATIENCE_MS
 HISTORIES = Path(__file__).parents[2] / "io" / "histories"
 
 
+@pytest.mark.slow
 def test_a_file_given_while_the_page_draws_is_taken_and_its_cautions_are_marked(visit):
     page = visit.page
     page.goto(f"{visit.server}/apps?page=risk&n=3&k=2", wait_until="commit")

@@ -1,5 +1,6 @@
 """Drop-down lists show the label of the value that is in use."""
 
+import pytest
 from playwright.sync_api import expect
 
 
@@ -7,6 +8,7 @@ def named(visit, label):
     return visit.page.get_by_role("combobox", name=label).first
 
 
+@pytest.mark.slow
 def test_terminals_are_the_nodes_that_their_lists_name(visit):
     def upload_path(nodes, ups):
         rows = [f"{u},{v},{up}" for u, v, up in zip(nodes, nodes[1:], ups, strict=False)]

@@ -4,6 +4,7 @@ import codecs
 import re
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.ui.helpers import FIGURES, PATIENCE_MS
@@ -49,6 +50,7 @@ def test_good_ambiguous_and_bad_files_then_the_plots(visit, tmp_path):
     assert page.locator("img[src=x]").count() == 0
 
 
+@pytest.mark.slow
 def test_downloads_suit_excel_and_a_reload_drops_what_was_set_for_the_file(visit):
     page = visit.page
     visit.open("page=reliability&network=ring&nodes=4")

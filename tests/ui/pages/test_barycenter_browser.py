@@ -1,6 +1,7 @@
 import re
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.ui.helpers import picture
@@ -55,6 +56,7 @@ def test_the_page_opens_solved_and_follows_its_inputs(visit):
     expect(page).to_have_url(re.compile(r"clouds=\d{72}-\d{66}-"))
 
 
+@pytest.mark.slow
 def test_pictures_are_averaged_under_their_own_names(visit):
     page, markup = visit.page, "<img src=x>.png"
     visit.open("page=barycenter&grid=96")

@@ -1,6 +1,7 @@
 import re
 import zipfile
 
+import pytest
 from playwright.sync_api import expect
 
 DIAGRAM = "view.model.below[0].axis_label.startsWith('time (fraction')"
@@ -58,6 +59,7 @@ def test_stop_keeps_the_best_plan_of_a_long_solve(visit):
     visit.wait_for_figures(1, DIAGRAM)
 
 
+@pytest.mark.slow
 def test_the_stirred_square_plays_and_has_every_view(visit):
     visit.open("map=stir&grid=4&k=3&time=0&theme=dark")
     visit.expect_card(1, "Optimal")
@@ -72,6 +74,7 @@ def test_the_stirred_square_plays_and_has_every_view(visit):
         visit.wait_for_figures(2, f"view.model.below[0].axis_label.startsWith('{label}')")
 
 
+@pytest.mark.slow
 def test_a_plot_has_a_name_and_obeys_the_keyboard(visit):
     visit.open("n=11&k=4")
     visit.wait_for_figures(2, DIAGRAM)

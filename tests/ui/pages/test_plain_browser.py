@@ -1,11 +1,13 @@
 import re
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 TOTALS = "view.model.below[0].axis_label == 'days in all'"
 
 
+@pytest.mark.slow
 def test_an_installed_application_has_a_page(visit):
     page = visit.page
     visit.open("page=relay&tasks=2&days=2&deadline=3")

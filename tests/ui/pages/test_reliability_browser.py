@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 KEEPS_SHAPE = """view.model.match_aspect && Math.abs(
@@ -45,6 +46,7 @@ def test_germany_opens_solved_and_its_scenarios_can_be_explored(visit):
     visit.wait_for_figures(2, "view.model.renderers[1]?.data_source.data.nines?.length == 45")
 
 
+@pytest.mark.slow
 def test_edits_and_terminals_change_the_answer_and_live_in_the_link(visit):
     page = visit.page
     ring = "network=ring&nodes=4&up=0.9&terminals=0,2&edits=0:0.5"
