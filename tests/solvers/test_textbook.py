@@ -82,3 +82,16 @@ def test_the_estimate_orders_work_and_refuses_as_solve_does():
     )
     with pytest.raises(mv.TooLargeError, match="full LP"):
         estimate(large, "lp")
+
+
+def test_the_estimate_of_sinkhorn_grows_with_its_sharpness_in_any_unit():
+    table, marginals = np.random.default_rng(0).random((6, 6, 6)), [np.full(6, 1 / 6)] * 3
+
+    def seconds(unit, **settings):
+        problem = mv.Problem(mv.DenseCost(unit * table), marginals)
+        return estimate(problem, "sinkhorn", **settings).seconds
+
+    assert seconds(1, eta=10) < seconds(1) < seconds(1, eta=1e5) <= seconds(1, tol=0)
+    assert seconds(1, tol=0.1) < seconds(1, tol=1e-5)
+    assert seconds(1e6, eta=1e-2) == pytest.approx(seconds(1, eta=1e4))
+    assert seconds(0, tol=0) < seconds(1)

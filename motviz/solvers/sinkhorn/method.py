@@ -22,9 +22,20 @@ from motviz.solvers.sinkhorn.textbook import sinkhorn
 def work(cost: Cost, options: Options) -> Work:
     """Refuse a cost without a soft-min oracle. The memory is that of the sweeps remembered."""
     cost.require(Oracle.SMIN)
-    sweeps = options.at_most(tuning.TEXTBOOK_SWEEPS if options.textbook else tuning.USUAL_SWEEPS)
+    usual = tuning.TEXTBOOK_SWEEPS if options.textbook else tuning.USUAL_SWEEPS
+    sweeps = options.at_most(round(usual * _difficulty(cost, options)))
     size = 16 * tuning.ANDERSON_DEPTH * sum(cost.sizes)
     return Work(sweeps * cost.k * (cost.effort.marginals + cost.effort.soft), size)
+
+
+def _difficulty(cost: Cost, options: Options) -> float:
+    """How many times the usual sweeps it takes to reach the given eta, or else the given gap."""
+    if options.eta is None and options.tol is None:
+        return 1.0
+    low, high = cost.bounds()
+    eta = options.eta or 1 / max(options.tol or 0.0, 1e-300)
+    sharpness = eta * (high - low) / cost.k / tuning.USUAL_ETA
+    return float(np.clip(sharpness**tuning.SWEEPS_POWER, *tuning.DIFFICULTIES))
 
 
 def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> None:

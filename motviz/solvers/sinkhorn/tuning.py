@@ -5,7 +5,12 @@ DEFAULT_MARGINAL_TOL = 1e-6  # L1 error at a given eta: rounding then changes no
 DEFAULT_MAX_SWEEPS = 50_000  # a run that needs more has stalled
 FEASIBLE = 2e-10  # L1 error: marginals this close keep the promise of 1e-9 unrounded
 LOOSEST_GOAL, GOAL_BLURS = 1e-2, 0.2  # L1 error for a `tol`: at most, and over eta × scale
-USUAL_SWEEPS, TEXTBOOK_SWEEPS = 40, 2000  # of a solve, for the estimate of work
+
+# The estimate of work, as measured on flows, chains and tables
+USUAL_SWEEPS, TEXTBOOK_SWEEPS = 40, 2000  # of a solve
+USUAL_ETA = 1000  # k / the cost's range: the eta that takes that many
+SWEEPS_POWER = 0.45  # they grow like this power of eta
+DIFFICULTIES = 0.25, 10  # least and most multiples: one huge entry can widen the range at will
 
 # The stages of eta
 FIRST_ETA = 25  # 1 / scales: a few sweeps converge here from nothing
