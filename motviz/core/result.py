@@ -31,13 +31,13 @@ class Status(StrEnum):
         (True, True)
     """
 
-    OPTIMAL = "optimal"  # the gap is closed
-    CONVERGED = "converged"  # `tol`, or Sinkhorn's `marginal_tol`, is met
+    OPTIMAL = "optimal"
+    CONVERGED = "converged"
     ITERATION_LIMIT = "iteration_limit"
     TIME_LIMIT = "time_limit"
     CANCELLED = "cancelled"
-    SUPPORT_LIMIT = "support_limit"  # a projection needs more tuples than it may keep
-    PRECISION_LIMIT = "precision_limit"  # floating point, or the oracle, can do no better
+    SUPPORT_LIMIT = "support_limit"
+    PRECISION_LIMIT = "precision_limit"
 
 
 def _distance(value: float, bound: float) -> float:
@@ -68,7 +68,7 @@ class Progress:
     iteration: int
     value: float
     bound: float
-    marginal_error: float  # the largest L1 error of a marginal of the iterate, before rounding
+    marginal_error: float
     support_size: int
     oracle_calls: int
 

@@ -76,8 +76,8 @@ def _weights(places: Floats) -> tuple[list[int], Floats]:
     chosen: list[int] = []
     for index in np.argsort(np.abs(places), kind="stable").tolist():
         # Places that nearly coincide would magnify their errors.
-        apart = np.abs(places[chosen] - places[index]) > tuning.APART * np.abs(places[chosen])
-        if len(chosen) < tuning.NODES and apart.all():
+        spaced = np.abs(places[chosen] - places[index]) > tuning.SPACING * np.abs(places[chosen])
+        if len(chosen) < tuning.NODES and spaced.all():
             chosen.append(index)
     nodes = places[chosen].tolist()
     return chosen, np.array([math.prod(o / (o - x) for o in nodes if o != x) for x in nodes])

@@ -17,7 +17,8 @@ PATIENCE = 5  # stages, after which every other one halves the bracket: guesses 
 NEAR = 3e-4  # relative miss of the budget: the chord of two such plans loses about its square
 OVERSHOOT = 0.3  # of such a miss, so that the next plan lands on the other side
 FLAT = 0.05  # slope of log divergence in log eta, below which the optimum is near
-NODES, APART = 4, 0.25  # stages to interpolate, and their least distance over that from the goal
+NODES = 4  # stages to interpolate: more would magnify their errors
+SPACING = 0.25  # their least distance from each other, over their distance from the goal
 
 # One stage. Errors are in L1, of one marginal.
 ROUGH_ERROR = 1e-5  # relative: enough to tell whether a stage is near its budget
