@@ -7,6 +7,7 @@ its digits far out in the tail. What happens at the bottom is asked of the `mirr
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 from scipy.special import expit
@@ -19,11 +20,17 @@ NUDGE = 1e-13  # depths that are closer are the same, but for rounding
 MAX_POINTS = 2**19  # at which one integral asks for quantiles
 STEPS, REACH = 4096, 20.0  # of a staircase, whose log odds run from -REACH to REACH
 PROBLEM_ATOMS, PROBLEM_REACH = 64, 12.0  # the same, of the cells that stand for a distribution
+THIN, FINEST_SCALE = 1e-4, 1e-6  # a rest below a depth that needs finer steps, and how much finer
 
 
 def graded(cells: int, reach: float) -> Floats:
     """Edges from 0 to 1, whose cells get ever narrower towards both ends."""
     return np.concatenate([[0.0], expit(np.linspace(-reach, reach, cells - 1)), [1.0]])
+
+
+def fineness(depth: float) -> float:
+    """A factor for the least steps down to `depth`, which must be small beside what it leaves."""
+    return min(max((1 - depth) / THIN, FINEST_SCALE), 1.0) if depth < 1 else 1.0
 
 
 class Law(ABC):
@@ -156,7 +163,7 @@ class Continuous(Law):
 
     def stairs(self, depth: float) -> tuple[Floats, Floats]:
         if (kept := self._stairs) is None or kept[0] != depth:
-            edges = depth * _STAIR_EDGES
+            edges = depth * _stair_edges(REACH - round(math.log(fineness(depth))))
             kept = self._stairs = depth, edges, self.at((edges[:-1] + edges[1:]) / 2)
         return kept[1:]
 
@@ -205,4 +212,4 @@ class Continuous(Law):
         return depths[last], 2 * depths[last] * rise / (1 - max(index, 0.0))
 
 
-_STAIR_EDGES = graded(STEPS, REACH)
+_stair_edges = cache(partial(graded, STEPS))

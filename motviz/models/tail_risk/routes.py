@@ -130,7 +130,8 @@ def _chance(search: Search) -> None:
     finish = Finish.of(search, search.bound)
     ceiling = search.bound
     goal = (ceiling + search.value) / 2 if search.exact else ceiling - 0.9 * search.target
-    if ceiling == 1 and search.mirrored and not search.exact:
+    bounded = search.problem.rising_total(0.0) < math.inf
+    if ceiling == 1 and search.mirrored and not search.exact and bounded:
         goal = 1.0  # a best case of 0 has no relative gap to stop within
     for retreat in range(1 if search.exact else RETREATS):
         if budget.done() or ceiling - search.value < search.target / 2:
@@ -139,9 +140,16 @@ def _chance(search: Search) -> None:
             search, goal, reach, RETREAT_CELLS if retreat or search.exact else MAX_CELLS
         ):
             ceiling = goal
-        goal = ceiling - (ceiling - search.value) / 4
+        goal = _retreat(search, ceiling)
     if finish:
         finish.chance(reach)
+
+
+def _retreat(search: Search, ceiling: float) -> float:
+    """A quarter of the way back to the plan's chance. A best case may be off by powers of ten."""
+    if not search.mirrored:
+        return ceiling - (ceiling - search.value) / 4
+    return 1 - max(1 - ceiling, search.target) ** 0.75 * (1 - search.value) ** 0.25
 
 
 def _reaches(search: Search, depth: float, reach: float, most: int) -> bool:

@@ -15,10 +15,10 @@ from scipy.special import expit
 from motviz._numerics.compiled import kernel
 from motviz._numerics.halting import halt_if_told
 from motviz.core.arrays import Floats, Ints
-from motviz.models.tail_risk.laws import Continuous, Law
+from motviz.models.tail_risk.laws import Continuous, Law, fineness
 from motviz.models.tail_risk.plans import equal_losses
 
-ODDS = np.linspace(-17, 17, 18)  # the logarithms of the first windows tried, over what is set aside
+ODDS, STRIDE = 17.0, 2.0  # the first windows' log odds to what is set aside: ± this, in such steps
 ZOOMS = 12  # each halves the step between the windows tried
 SET_ASIDE = 1e-9  # of the depth, shared by all distributions, whose tops may have no mean
 FINEST = 1e-4  # of a loss's even share: the last step in moving what is set aside
@@ -34,7 +34,8 @@ class Windows:
         parts = [(law, count) for law, size in sizes for count in (1, size - 1) if count]
         self._laws, self._counts = [law for law, _ in parts], np.array([c for _, c in parts], float)
         self._least = np.array([isinstance(law, Continuous) for law in self._laws]) * SET_ASIDE
-        self._least *= depth / len(laws)
+        self._least *= fineness(depth) * depth / len(laws)
+        self._odds = np.arange(ODDS, np.log(fineness(depth)) - ODDS - 1, -STRIDE)[::-1]
         self._room = depth * (1 - 1e-12) - self._least @ self._counts
         edges, values = zip(*(law.stairs(depth) for law in self._laws), strict=True)
         # Integrals run from the deep end, since the top may dwarf all else.
@@ -100,13 +101,13 @@ class Windows:
 
         def tried(odds: float) -> tuple[float, float, Floats, float]:
             halt_if_told()
-            width = least + (most - least) * float(expit(odds)) if odds < ODDS[-1] else most
+            width = least + (most - least) * float(expit(odds)) if odds < ODDS else most
             integral, starts = _place(
                 self._stairs, self._firsts, self._counts, self._least, width, self._room - width
             )
             return objective(integral, width), odds, starts, width
 
-        best, step = min(map(tried, ODDS), key=lambda trial: trial[0]), ODDS[1] - ODDS[0]
+        best, step = min(map(tried, self._odds), key=lambda trial: trial[0]), STRIDE
         for _ in range(ZOOMS):
             step /= 2
             best = min(best, tried(best[1] - step), tried(best[1] + step), key=lambda t: t[0])

@@ -137,3 +137,17 @@ def test_a_threshold_that_can_be_avoided_has_a_best_chance_of_zero():
     losses = [stats.uniform(0, 1), stats.uniform(0, 3)]
     result = mv.tail_probability(losses, 3.6, "best")
     assert (result.value, result.bound) == (0, 0)
+
+
+@pytest.mark.parametrize("law", [stats.lomax(2), stats.expon()])
+@pytest.mark.parametrize("chance", [1e-6, 1e-7, 1e-9])
+def test_a_tiny_best_chance_is_that_of_one_loss_alone(law, chance):
+    # The other losses can be near 0 whenever one is large.
+    result = mv.tail_probability([law] * 3, law.isf(chance), "best")
+    assert result.status in ("converged", "optimal")
+    assert result.bound <= chance <= result.value <= result.bound + max(1e-3 * chance, 1e-11)
+
+
+def test_losses_without_a_top_can_have_a_best_chance_of_zero():
+    result = mv.tail_probability([stats.norm()] * 3, 1, "best")  # their total can be constant
+    assert (result.bound, result.status) == (0, "optimal")
