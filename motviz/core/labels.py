@@ -1,5 +1,6 @@
 """The user's own words for marginals and atoms. Solvers never look at them."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -113,3 +114,16 @@ def as_numbers(labels: Sequence[str]) -> Floats | None:
     except ValueError:
         return None
     return values if 0 < len(values) == len(labels) and np.isfinite(values).all() else None
+
+
+def distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
+    """These names, with a number after each that is already in use."""
+    used, chosen, tries = set(taken), [], Counter[str]()
+    for name in names:
+        label = name
+        while label in used:
+            tries[name] += 1
+            label = f"{name} ({tries[name] + 1})"
+        used.add(label)
+        chosen.append(label)
+    return chosen

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from motviz.core import InputError, Result
-from motviz.io.frames import SAMPLES, distinct
+from motviz.core.labels import distinct
+from motviz.io.frames import SAMPLES
 from motviz.io.tables.points import axis_names
 from motviz.models.free_barycenter import FreeBarycenter
 

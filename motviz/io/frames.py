@@ -3,14 +3,13 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
-from itertools import chain, count
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from motviz.core import InputError, Progress, Result, Snapshot, SparsePlan, TooLargeError
-from motviz.core.labels import UNLABELLED, Labels, as_numbers
+from motviz.core.labels import UNLABELLED, Labels, as_numbers, distinct
 from motviz.io.atomic import replacing
 
 SAMPLES = 10_000
@@ -133,16 +132,6 @@ def label_cells(labels: Sequence[str]) -> np.ndarray:
     if values is None or [f"{value:.15g}" for value in values] != list(labels):
         return np.array(labels, dtype=object)
     return pd.to_numeric(list(labels))
-
-
-def distinct(titles: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
-    """Titles for further columns. One that is in use gets a number."""
-    used, chosen = set(taken), []
-    for title in titles:
-        options = chain([title], (f"{title} ({number})" for number in count(2)))
-        chosen.append(next(option for option in options if option not in used))
-        used.add(chosen[-1])
-    return chosen
 
 
 def csv_text(frame: pd.DataFrame) -> str:

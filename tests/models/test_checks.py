@@ -33,3 +33,9 @@ COINS = [[0.5, 1.5]] * 2
 def test_a_mistake_is_named(call, cause):
     with pytest.raises(mv.InputError, match=cause):
         call()
+
+
+def test_no_two_parts_share_a_name():
+    groups = {"1": (0.9, [(0, 1)]), "1 (2)": (0.9, [(1, 2)])}
+    names = mv.network_reliability(RING, node_up=0.9, groups=groups).names
+    assert len(set(names)) == len(names)

@@ -8,9 +8,9 @@ import pandas as pd
 
 from motviz.core.arrays import Floats
 from motviz.core.errors import InputError
+from motviz.core.labels import distinct
 from motviz.core.limits import require_at_most
 from motviz.io.cells import is_number, key, mentions, shown
-from motviz.io.frames import distinct
 from motviz.io.losses.layout import Columns
 from motviz.io.prices.gaps import without_codes
 from motviz.io.prices.kinds import PRICE_WORDS

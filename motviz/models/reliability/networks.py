@@ -18,8 +18,8 @@ import topohub
 
 from motviz.core import InputError
 from motviz.core.arrays import Floats, as_integer, as_number
+from motviz.core.labels import distinct
 from motviz.models.reliability import KM_PER_STRETCH as KM_PER_STRETCH
-from motviz.models.reliability.names import distinct
 from motviz.models.reliability.texts import Group
 
 SHAPES = ("clique", "grid", "ring", "random")

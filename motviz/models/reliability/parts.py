@@ -1,4 +1,4 @@
-"""A networkx graph and what is said about it, checked, as numbered parts with their chances."""
+"""A networkx graph and what is said about it, checked, as numbered parts with names and chances."""
 
 import numbers
 from collections import defaultdict
@@ -10,9 +10,9 @@ import numpy as np
 
 from motviz.core import InputError
 from motviz.core.arrays import Floats, Ints, as_floats
+from motviz.core.labels import distinct
 from motviz.core.limits import require_at_most
 from motviz.costs.network.network import Network
-from motviz.models.reliability.names import link_ids
 
 MAX_EDGES = 60_000
 MAX_NODES = 20_000
@@ -43,6 +43,27 @@ def read_parts(
     chosen = _terminals(graph, terminals, index)
     network = Network(len(index), ends, chosen, graph.is_directed(), node_up is not None, members)
     return list(index), network, np.concatenate([*chances, group_up])
+
+
+def link_ids(links: Sequence[Mapping[str, Any]]) -> list[str]:
+    """Each link's own name, from its attributes, or "" where it has none."""
+    for attribute in ("name", "label", "id"):
+        ids = ["" if (own := link.get(attribute)) is None else str(own).strip() for link in links]
+        given = list(filter(None, ids))
+        # Graph files also use labels for kinds and weights, and ids for a mere count.
+        telling = len(set(given)) == len(given) and all(any(map(str.isalpha, i)) for i in given)
+        if given and (attribute == "name" or telling):
+            return ids
+    return [""] * len(links)
+
+
+def link_names(
+    edges: Iterable[tuple[Hashable, Hashable]], ids: Iterable[str], directed: bool = False
+) -> list[str]:
+    """Such as "C-102: London – Amsterdam". Parallel links without ids are told apart by count."""
+    routes = (f"{u} {'→' if directed else '–'} {v}" for u, v in edges)
+    named = zip(routes, ids, strict=True)
+    return distinct(f"{own}: {route}" if own else route for route, own in named)
 
 
 def _availabilities(

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from motviz._numerics import graphs
 from motviz.core import InputError, Problem, Result
 from motviz.core.arrays import Flags, Floats, Ints, as_integer
+from motviz.core.labels import distinct
 from motviz.core.limits import require_at_most
 from motviz.core.runs import RunTable
 from motviz.costs.network.cost import ConnectivityCost
@@ -18,8 +19,7 @@ from motviz.costs.network.network import Network
 from motviz.models.checks import checked_indices, is_best, plan_of
 from motviz.models.reliability import independence, upgrades
 from motviz.models.reliability.independence import SAMPLES, Reliability
-from motviz.models.reliability.names import distinct, link_ids, link_names
-from motviz.models.reliability.parts import MAX_NODES, Groups, read_parts
+from motviz.models.reliability.parts import MAX_NODES, Groups, link_ids, link_names, read_parts
 
 if TYPE_CHECKING:
     import pandas as pd

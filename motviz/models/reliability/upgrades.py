@@ -15,7 +15,7 @@ from motviz.core.limits import require_at_most
 from motviz.costs.network.extremes import worst_downtimes
 from motviz.costs.network.network import Network
 from motviz.models.reliability import independence
-from motviz.models.reliability.names import link_names
+from motviz.models.reliability.parts import link_names
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from motviz.core.arrays import Floats
-from motviz.io.frames import distinct
+from motviz.core.labels import distinct
 from motviz.models.barycenter import Barycenter
 from motviz.models.free_barycenter import Cloud, FreeBarycenter
 from motviz.plots.cloud_sides import most_like

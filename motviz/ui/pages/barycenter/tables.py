@@ -5,7 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from motviz.io.frames import distinct, label_cells
+from motviz.core.labels import distinct
+from motviz.io.frames import label_cells
 from motviz.models.barycenter import Barycenter
 from motviz.ui.runtime.jobs import Run, solves
 
