@@ -10,37 +10,37 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from motviz.cli import INTERRUPTED, printable
+from motviz.cli import printable
 from motviz.core import Result, SparsePlan
 from motviz.core.limits import format_count
 from motviz.io.atomic import replacing
 from motviz.io.frames import SAMPLES, write_csv
 from motviz.io.reading import cautions, routine
 from motviz.io.storage import save
-from motviz.models.spec import Answer, ModelSpec, Settings, resolve
+from motviz.models.spec import Answer, ModelSpec, resolve
 from motviz.models.tail_risk.problem import TailResult
 
 ROWS_SHOWN = 8
 TABLE_ROWS_SHOWN = 20
 
 
-def finish(
+def report(
     spec: ModelSpec,
     results: Mapping[str, Result],
-    settings: Settings,
+    answer: Answer,
     notes: Sequence[str],
     options: Namespace,
-) -> int:
-    """Print the answer with the plan of the first case, save that, and return the exit code."""
+) -> None:
+    """Print the answer with the plan of the first case, and save that."""
     chosen, result = next(iter(results.items()))
-    answer, table = spec.describe(result, settings), partial(resolve(spec.table), result)
+    table = partial(resolve(spec.table), result)
     cases = {spec.cases: chosen, **{c: _summary(r) for c, r in results.items()}} if chosen else {}
     record = {**_summary(result), **cases, **answer.data, "notes": notes, "plan": None}
     record["warnings"] = cautions(notes)
     record |= {name: frame.to_dict("records") for name, (_, frame) in answer.tables.items()}
-    if options.json and isinstance(result.plan, SparsePlan) and result.plan.is_listable:
-        record["plan"] = {"tuples": result.plan.tuples, "weights": result.plan.weights}
     if options.json:
+        if isinstance(result.plan, SparsePlan) and result.plan.is_listable:
+            record["plan"] = {"tuples": result.plan.tuples, "weights": result.plan.weights}
         print(_json(record))
     else:
         said = [*routine(notes), *(f"Warning: {note}" for note in cautions(notes))]
@@ -55,7 +55,6 @@ def finish(
             file.write(_json(record).encode())
     elif options.output:
         save(result, options.output)
-    return INTERRUPTED if any(each.status == "cancelled" for each in results.values()) else 0
 
 
 def _summary(result: Result) -> dict[str, Any]:

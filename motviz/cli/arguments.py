@@ -21,7 +21,7 @@ def parser(chosen: str) -> ArgumentParser:
         module = name if name in ("serve", "lectures", "sweep") else "solve"
         command.set_defaults(_module=module)
         if name == chosen and module == "solve":
-            import_module("motviz.cli.solve").add_flags(command, name)
+            import_module("motviz.cli.flags").add_flags(command, name)
 
     add = commands.choices["serve"].add_argument
     add("--port", type=int, default=5006)

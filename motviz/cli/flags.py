@@ -1,27 +1,43 @@
-"""A spec's parameters as flags, and the flags as its settings."""
+"""A command's spec, its parameters as flags, and the flags as its settings."""
 
+import argparse
 import inspect
 import os
 import re
-from argparse import (
-    SUPPRESS,
-    Action,
-    ArgumentError,
-    ArgumentParser,
-    BooleanOptionalAction,
-    Namespace,
-)
+from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from motviz.core import InputError
+import numpy as np
+
+from motviz.core import Cost, InputError, Problem
 from motviz.io.atomic import writable
 from motviz.io.reading import AmbiguousError, Reading
-from motviz.models.spec import Parameter, resolve
+from motviz.models.registry import model_spec
+from motviz.models.spec import ModelSpec, Parameter, resolve
 
 
-class _Words(Action):
+def _from_tables(file: Cost, marginals: Any, maximize: bool) -> Problem:
+    return Problem(file, marginals or [np.full(n, 1 / n) for n in file.sizes], maximize)
+
+
+TABLES = ModelSpec(
+    "solve",
+    "Which plan has the least expected cost?",
+    [
+        Parameter(
+            "file", None, "A .motviz file, or a cost as CSV, .npy or .npz",
+            reader="motviz:read_cost", required=True,
+        ),
+        Parameter("marginals", None, "Default: uniform", reader="motviz:read_marginals"),
+        Parameter("maximize", False, "For a cost"),
+    ],
+    _from_tables,
+)  # fmt: skip
+
+
+class _Words(argparse.Action):
     """A list of texts. It swallows a FILE that follows it, which `_recover_file` takes back."""
 
     def __call__(self, parser: ArgumentParser, options: Namespace, words: Any, *_: Any) -> None:
@@ -30,10 +46,16 @@ class _Words(Action):
             action.required &= bool(action.option_strings)
 
 
-def add_parameters(
-    command: ArgumentParser, parameters: Sequence[Parameter], methods: Sequence[str]
-) -> None:
+def command_spec(name: str) -> ModelSpec:
+    return TABLES if name == TABLES.name else model_spec(name).as_command
+
+
+def add_flags(command: ArgumentParser, model: str) -> None:
     """Add a flag for each parameter, for solving, and for each keyword of a file's reader."""
+    spec = command_spec(model)
+    if spec is not TABLES:
+        command.description = spec.question
+    parameters, methods = spec.parameters, spec.methods
     files = [p for p in parameters if p.reader]
     for p in parameters:
         if p.name != "seed":  # that is a flag of every solving command
@@ -60,7 +82,7 @@ def add_parameters(
             kind: Any = (
                 {"action": "store_true"} if keyword.default is False else {"metavar": "TEXT"}
             )
-            with suppress(ArgumentError):  # a parameter has that flag
+            with suppress(argparse.ArgumentError):  # a parameter has that flag
                 reading.add_argument(
                     _flag(prefix + name), dest=f"{p.name}.{name}", default=SUPPRESS,
                     help=SUPPRESS if prefix else help, **kind,
@@ -73,7 +95,7 @@ def _add_parameter(command: ArgumentParser, p: Parameter, positional: bool) -> N
     if positional and p.required:
         command.add_argument(p.name, metavar="FILE", help=help)
         return
-    kind: dict[str, Any] = {"action": BooleanOptionalAction}
+    kind: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
     if p.reader:
         kind = {"metavar": "FILE", "required": p.required, "nargs": "+" if p.many else None}
     elif p.type is not bool:

@@ -1,61 +1,35 @@
 """`motviz solve`, and the command of each application."""
 
+import math
 import zipfile
-from argparse import ArgumentParser, Namespace
+from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
+from tqdm import tqdm
 
-from motviz.cli.answering import finish
-from motviz.cli.flags import add_parameters, check_output, read_settings
-from motviz.cli.solving import solve_all
-from motviz.core import Cost, InputError, Problem, Result
+from motviz.cli import INTERRUPTED, cancel_on_interrupt
+from motviz.cli.answering import report
+from motviz.cli.flags import TABLES, check_output, command_spec, read_settings
+from motviz.core import InputError, Problem, Result, Snapshot
 from motviz.io.storage import load
 from motviz.io.storage.archive import MANIFEST
-from motviz.models.registry import model_spec, spec_of
-from motviz.models.spec import ORIGINS, ModelSpec, Parameter
+from motviz.models.registry import spec_of
+from motviz.models.spec import ORIGINS, ModelSpec, Settings
 
-
-def _from_tables(file: Cost, marginals: Any, maximize: bool) -> Problem:
-    return Problem(file, marginals or [np.full(n, 1 / n) for n in file.sizes], maximize)
-
-
-TABLES = ModelSpec(
-    "solve",
-    "Which plan has the least expected cost?",
-    [
-        Parameter(
-            "file", None, "A .motviz file, or a cost as CSV, .npy or .npz",
-            reader="motviz:read_cost", required=True,
-        ),
-        Parameter("marginals", None, "Default: uniform", reader="motviz:read_marginals"),
-        Parameter("maximize", False, "For a cost"),
-    ],
-    _from_tables,
-)  # fmt: skip
-
-
-def add_flags(command: ArgumentParser, name: str) -> None:
-    spec = _spec(name)
-    if spec is not TABLES:
-        command.description = spec.question
-    add_parameters(command, spec.parameters, spec.methods)
+DIGITS = 12  # the bar is full when the gap has lost this many, or meets tol
 
 
 def run(options: Namespace) -> int:
-    spec = _spec(options._command)
+    spec = command_spec(options._command)
     if spec is TABLES and _is_saved(options.file):
         return _run_saved(options)
     settings, notes = read_settings(options, spec.parameters)
     if spec is TABLES and options.marginals is None:
         notes.append("The marginals are uniform.")
     problems = {case: spec.problem(each) for case, each in spec.each_case(settings).items()}
-    return finish(spec, solve_all(spec, problems, options), settings, notes, options)
-
-
-def _spec(command: str) -> ModelSpec:
-    return TABLES if command == TABLES.name else model_spec(command).as_command
+    return _answer(spec, problems, settings, notes, options)
 
 
 def _run_saved(options: Namespace) -> int:
@@ -67,7 +41,27 @@ def _run_saved(options: Namespace) -> int:
     # What another solver finds is no expected cost, so its application must say what it is.
     spec = replace(own, cases="", answer="" if own.solver is TABLES.solver else own.answer)
     settings = ORIGINS[problem][1] if problem in ORIGINS else {}
-    return finish(spec, solve_all(spec, {"": problem}, options), settings, [], options)
+    return _answer(spec, {"": problem}, settings, [], options)
+
+
+def _answer(
+    spec: ModelSpec,
+    problems: dict[str, Problem],
+    settings: Settings,
+    notes: list[str],
+    options: Namespace,
+) -> int:
+    """Solve in turn. After Ctrl-C each problem gets the best plan so far; a second one quits."""
+    given = {name: getattr(options, name) for name in ("tol", "eta", "max_iter", "seed")}
+    with cancel_on_interrupt() as cancel:
+        limits = {"time_limit": options.time_limit, "cancel": cancel}
+        results = {
+            case: _with_progress(spec.solver, problem, options.method, **given, **limits)
+            for case, problem in problems.items()
+        }
+        answer = spec.describe(next(iter(results.values())), settings, **limits)
+    report(spec, results, answer, notes, options)
+    return INTERRUPTED if cancel.is_set() else 0
 
 
 def _is_saved(path: str) -> bool:
@@ -76,3 +70,20 @@ def _is_saved(path: str) -> bool:
             return MANIFEST in archive.namelist()
     except (OSError, zipfile.BadZipFile):
         return path.lower().endswith(".motviz")
+
+
+def _with_progress(solve: Callable[..., Result], *arguments: Any, **options: Any) -> Result:
+    layout = "{desc} |{bar}| {elapsed}"
+    with tqdm(
+        desc="starting", total=1, bar_format=layout, leave=False, disable=None, miniters=0
+    ) as bar:
+        gaps: list[float] = []
+
+        def show(now: Snapshot) -> None:
+            if not gaps and 0 < now.gap < math.inf:
+                gaps.extend([now.gap, min(options["tol"] or now.gap / 10**DIGITS, now.gap / 2)])
+            bar.set_description_str(f"value {now.value:.8g}, gap {now.gap:.1e}", refresh=False)
+            done = math.log(gaps[0] / max(now.gap, gaps[1]), gaps[0] / gaps[1]) if gaps else 0
+            bar.update(min(max(done, 0.0), 1.0) - bar.n)
+
+        return solve(*arguments, callback=None if bar.disable else show, **options)

@@ -8,9 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from motviz.cli import INTERRUPTED, printable
+from motviz.cli import INTERRUPTED, cancel_on_interrupt, printable
 from motviz.cli.flags import check_output
-from motviz.cli.solving import cancel_on_interrupt
 from motviz.core import InputError, MotvizError
 from motviz.io.frames import write_csv
 from motviz.io.source import decode, load_bytes

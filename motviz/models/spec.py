@@ -235,10 +235,13 @@ class ModelSpec:
                 return {c: settings | {p.name: c} for c in (settings[p.name], *p.choices)}
         return {"": settings}
 
-    def describe(self, result: Result, given: Settings) -> Answer:
-        """The answer in the field's words. It may compute, so keep it off a page's own thread."""
+    def describe(self, result: Result, given: Settings, **limits: Any) -> Answer:
+        """The answer in the field's words. It may compute, so keep it off a page's own thread.
+
+        `limits` join the settings: a command's `time_limit` and `cancel`, for such further work.
+        """
         if callable(self.answer):
-            return self.answer(result, self.settings(given))
+            return self.answer(result, limits | self.settings(given))
         sense = "Greatest" if result.problem.maximize else "Least"
         return Answer(self.answer or f"{sense} expected cost")
 

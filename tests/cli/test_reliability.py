@@ -77,3 +77,14 @@ def test_the_table_of_scenarios_names_what_failed(capsys):
 def test_a_mistake_is_named(capsys, line, cause):
     assert main(["reliability", *line.split()]) == 1
     assert cause in capsys.readouterr().err
+
+
+def test_the_time_limit_covers_the_tables(capsys):
+    line = "reliability chain.csv --budgets 0.001 --upgrades --new-links --time-limit 0"
+    answer = as_json(capsys, *line.split())
+    (point,) = answer["curve"]
+    assert point["value"] - point["bound"] > 1e-4
+    assert {row["worst"] for row in answer["upgrades"]} == {None}
+    assert {row["independent"] for row in answer["new_links"]} == {None}
+    assert main(line.split()) == 0
+    assert "the search stopped first" in capsys.readouterr().out

@@ -1,7 +1,6 @@
 """A stirred square: the points and the permutation of a two-dimensional Euler flow."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from motviz.core import InputError
@@ -21,6 +20,8 @@ def stirred_square(grid: int = 10, turns: float = 0.5) -> tuple[Floats, Ints]:
     >>> points.shape, permutation.shape
     ((16, 2), (16,))
     """
+    from scipy.optimize import linear_sum_assignment  # slow to import
+
     grid, turns = as_integer(grid, "grid", 1), as_number(turns, "turns")
     if grid > MAX_GRID:
         raise InputError(f"grid must be a whole number from 1 to {MAX_GRID}.")

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import asdict
+from types import SimpleNamespace
 from typing import Any
 
+from motviz._numerics.clock import thread_clock
 from motviz.core import InputError
 from motviz.models.checks import CASE, SEED
 from motviz.models.reliability.problem import NetworkReliability, network_reliability
@@ -46,21 +48,32 @@ def answer(result: Any, settings: Settings) -> Answer:
 
 
 def _tables(problem: NetworkReliability, settings: Settings) -> dict[str, tuple[str, Any]]:
-    tables = {}
+    """Each table has the time limit to itself, as each solve has."""
+    tables, limits = {}, {name: settings.get(name) for name in ("time_limit", "cancel")}
     if words := settings.get("budgets"):
         heading = f"The {problem.case} case within each budget for dependence, in nats"
-        tables["curve"] = heading, dependence_curve(problem, _budgets(words)).drop(columns="eta")
+        curve = dependence_curve(problem, _budgets(words), **limits)
+        tables["curve"] = heading, curve.drop(columns="eta")
     if settings.get("upgrades"):
-        tables["upgrades"] = _saved("if a part fails ten times less often", problem.upgrades())
+        ranked = problem.upgrades(cancel=_stop(**limits))
+        tables["upgrades"] = _saved("if a part fails ten times less often", ranked)
     if settings.get("new_links"):
-        new = problem.new_links(positions=_positions(settings["graph"]))
+        new = problem.new_links(positions=_positions(settings["graph"]), cancel=_stop(**limits))
         tables["new_links"] = _saved("by a new link", new)
     return tables
 
 
+def _stop(time_limit: float | None, cancel: Any) -> Any:
+    """Like an event that `cancel` sets, and the time limit too."""
+    clock = thread_clock()
+    end = math.inf if time_limit is None else clock.now() + time_limit
+    return SimpleNamespace(is_set=lambda: clock.now() >= end or bool(cancel and cancel.is_set()))
+
+
 def _saved(how: str, table: Any) -> tuple[str, Any]:
     sampled = "" if table.attrs.get("exact", True) else " (estimated under independence)"
-    return f"Hours of downtime saved a year {how}{sampled}", table
+    unknown = " (NaN where the search stopped first)" * bool(table.isna().any(axis=None))
+    return f"Hours of downtime saved a year {how}{sampled}{unknown}", table
 
 
 def _budgets(words: list[str]) -> list[float] | None:
