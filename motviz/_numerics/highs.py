@@ -72,16 +72,9 @@ def solve_standard_form(
     highs.addRows(len(totals), totals, totals, 0, none, none, np.empty(0))
     columns = scipy.sparse.csc_array(matrix)
     columns.eliminate_zeros()
-    highs.addCols(
-        len(costs),
-        scaled,
-        np.zeros(len(costs)),
-        np.where(allowed, np.inf, 0.0),
-        columns.nnz,
-        columns.indptr[:-1].astype(np.int32),
-        columns.indices.astype(np.int32),
-        columns.data,
-    )
+    entries = columns.indptr[:-1].astype(np.int32), columns.indices.astype(np.int32), columns.data
+    bounds = np.zeros(len(costs)), np.where(allowed, np.inf, 0.0)
+    highs.addCols(len(costs), scaled, *bounds, columns.nnz, *entries)
     if not run_simplex(highs, interrupted):
         return None
     solution = highs.getSolution()

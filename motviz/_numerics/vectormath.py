@@ -4,11 +4,7 @@ Numba calls the C library one number at a time, which takes most of a Sinkhorn s
 several times faster, and within a few units in the last place.
 """
 
-from typing import Any
-
-import numba
 import numpy as np
-from numba.extending import intrinsic
 
 from motviz._numerics.compiled import fused_kernel
 from motviz._numerics.types import Floats
@@ -17,27 +13,6 @@ from motviz._numerics.types import Floats
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
-
-
-def _bit_cast(source: Any, target: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(target))
-
-    return target(source), generate
-
-
-@intrinsic
-def _to_bits(typing_context: Any, value: Any) -> Any:
-    return _bit_cast(numba.float64, numba.int64)
-
-
-@intrinsic
-def _from_bits(typing_context: Any, bits: Any) -> Any:
-    return _bit_cast(numba.int64, numba.float64)
-
-
-_bits: Any = _to_bits
-_float: Any = _from_bits
 
 
 @fused_kernel
@@ -53,7 +28,7 @@ def exp_in_place(values: Floats, floor: float) -> None:
         even = 1 + r2 * (1 / 2 + r2 * (1 / 24 + r2 * even))
         odd = 1 / 5040 + r2 * (1 / 362880 + r2 * (1 / 39916800 + r2 * (1 / 6227020800)))
         odd = 1 + r2 * (1 / 6 + r2 * (1 / 120 + r2 * odd))
-        power_of_two = _float((_bits(shifted) + 1023) << 52)
+        power_of_two = np.int64((np.float64(shifted).view(np.int64) + 1023) << 52).view(np.float64)
         values[i] = (even + r * odd) * power_of_two if x >= floor else 0.0
 
 
@@ -62,9 +37,9 @@ def log_in_place(values: Floats, floor: float) -> None:
     """Take logarithms. Values below `floor` (at least 1e-307) become -inf."""
     for i in range(len(values)):
         x = values[i]
-        bits = _bits(x)
+        bits = np.float64(x).view(np.int64)
         exponent = (bits - _SQRT_HALF_BITS) >> 52
-        mantissa = _float(bits - (exponent << 52))
+        mantissa = np.int64(bits - (exponent << 52)).view(np.float64)
         s = (mantissa - 1) / (mantissa + 1)
         z = s * s
         tail = 1 / 11 + z * (1 / 13 + z * (1 / 15 + z * (1 / 17 + z * (1 / 19))))

@@ -8,13 +8,14 @@ from motviz._numerics.compiled import kernel
 from motviz.core.arrays import Floats, Ints
 
 
-def side_by_side(distributions: Sequence[Floats]) -> tuple[list[Ints], Floats]:
-    """Cut [0, 1] wherever any distribution moves on. Return each one's entry, and the lengths."""
-    ends = [np.cumsum(weights) for weights in distributions]
+def side_by_side(masses: Sequence[Floats], orders: Sequence[Ints]) -> tuple[list[Ints], Floats]:
+    """Lay each out in its order, and cut where any moves on. Return their entries, and lengths."""
+    ends = [np.cumsum(own[order]) for own, order in zip(masses, orders, strict=True)]
     cuts = np.sort(np.concatenate(ends), kind="stable").clip(max=min(end[-1] for end in ends))
     cuts = cuts[np.diff(cuts, prepend=0.0) > 1e-14]  # thinner slices are rounding
     weights = np.diff(cuts, prepend=0.0)
-    return [np.searchsorted(end, cuts - weights / 2) for end in ends], weights
+    middles = cuts - weights / 2
+    return [o[np.searchsorted(end, middles)] for o, end in zip(orders, ends, strict=True)], weights
 
 
 def staircase(

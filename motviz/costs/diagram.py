@@ -15,7 +15,7 @@ from motviz._numerics.lazy import cached_property
 from motviz._numerics.vectormath import exp_in_place, log_in_place
 from motviz.core.arrays import Floats, Ints
 from motviz.core.oracles import Distortion, Gibbs, log_total, normalized
-from motviz.costs.diagram_pass import WIDEST_RANGE, Layers, Pass, run_pass
+from motviz.costs.diagram_pass import WIDEST_RANGE, back_and_forth
 
 _FLOOR = -1e308  # stands in for -inf where a maximum is subtracted
 
@@ -29,8 +29,14 @@ class Diagram:
     final_states: int
 
     @cached_property
-    def layers(self) -> Layers:
-        return Layers.of(self.order, self.arrows, self.final_states)
+    def flat(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """The arrows end to end, where each layer's arrows and states begin, and the order."""
+        return (
+            np.concatenate([own.ravel() for own in self.arrows], dtype=np.int32),
+            np.cumsum([0, *(own.size for own in self.arrows)]),
+            np.cumsum([0, *(own.shape[1] for own in self.arrows), self.final_states]),
+            np.array(self.order, dtype=np.int64),
+        )
 
     def width(self, layer: int) -> int:
         return self.arrows[layer].shape[1] if layer < len(self.arrows) else self.final_states
@@ -46,7 +52,7 @@ class Diagram:
 class _Survey(NamedTuple):
     log_sum: float
     log_marginals: Floats  # normalised
-    found: Pass
+    final: Floats  # the distribution of the last state
 
 
 class DiagramGibbs(Gibbs):
@@ -96,7 +102,7 @@ class DiagramGibbs(Gibbs):
         layer = self._layer_of[axis]
         return _marginal(*self._step(layer), self.forward(layer), self.backward(layer + 1))
 
-    def _pass(self, targets: Floats | None = None) -> _Survey | None:
+    def _pass(self, targets: Floats) -> _Survey | None:
         """One pass in plain probabilities, unless they would underflow."""
         firsts = self._starts[:-1]
         tops = np.maximum.reduceat(self.log_scalings, firsts)
@@ -105,12 +111,15 @@ class DiagramGibbs(Gibbs):
         logs = self.log_scalings - np.repeat(tops, self._sizes)
         sums = np.log(np.add.reduceat(np.exp(logs), firsts))
         logs -= np.repeat(sums, self._sizes)
-        found = run_pass(self._diagram.layers, self._starts, np.exp(logs), self._weights, targets)
-        log_sum = float((tops + sums).sum() + np.log(found.total))
-        return _Survey(log_sum, logs + np.log(found.lifts), found)
+        flat, weights = self._diagram.flat, self._weights
+        ahead, lifts = np.empty(flat[2][-1]), np.empty(len(logs))
+        ahead[-len(weights) :] = weights
+        final = back_and_forth(*flat, self._starts, np.exp(logs), targets, ahead, lifts)
+        log_sum = float((tops + sums).sum() + np.log(ahead[0]))
+        return _Survey(log_sum, logs + np.log(lifts), final * weights / ahead[0])
 
     def _surveyed(self) -> _Survey | None:
-        self._survey = self._survey or self._pass()
+        self._survey = self._survey or self._pass(np.empty(0))
         return self._survey
 
     def match_all(self, targets: Floats) -> Floats | None:
@@ -133,8 +142,8 @@ class DiagramGibbs(Gibbs):
 
     def final_chances(self) -> Floats:
         """The distribution of the last state."""
-        if self._survey and self._weights is not None:
-            return self._survey.found.final * self._weights / self._survey.found.total
+        if self._survey:
+            return self._survey.final
         return normalized(self.forward(self.k) + self.backward(self.k))
 
     def mean_cost(self) -> float:

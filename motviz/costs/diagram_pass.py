@@ -4,9 +4,6 @@ Scalings that sum to 1 make each forward message a distribution, and each backwa
 of the last states' weights. So nothing needs rescaling, as long as those weights fit in a double.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
 import numpy as np
 
 from motviz._numerics.compiled import vector_kernel
@@ -16,43 +13,8 @@ from motviz.core.arrays import Floats, Ints
 WIDEST_RANGE = 500.0
 
 
-class Layers(NamedTuple):
-    """An automaton's arrows end to end."""
-
-    arrows: Ints
-    first_arrow: Ints  # of each layer
-    first_state: Ints  # of each layer, the last states included, and then their total
-    axes: Ints
-
-    @classmethod
-    def of(cls, order: Sequence[int], arrows: Sequence[Ints], final_states: int) -> "Layers":
-        return cls(
-            np.concatenate([own.ravel() for own in arrows], dtype=np.int32),
-            np.cumsum([0, *(own.size for own in arrows)]),
-            np.cumsum([0, *(own.shape[1] for own in arrows), final_states]),
-            np.array(order, dtype=np.int64),
-        )
-
-
-class Pass(NamedTuple):
-    total: float  # the mean weight of the last state, before any matching
-    lifts: Floats  # each atom's marginal over its chance, when the pass came to it
-    final: Floats  # the chance of each last state, before its weight
-
-
-def run_pass(
-    layers: Layers, offsets: Ints, chances: Floats, weights: Floats, targets: Floats | None = None
-) -> Pass:
-    """Go back and then forth. With `targets`, make each marginal right on the way forth."""
-    ahead, lifts = np.empty(layers.first_state[-1]), np.empty(len(chances))
-    ahead[-len(weights) :] = weights
-    goals = np.empty(0) if targets is None else targets
-    final = _back_and_forth(*layers, offsets, chances.copy(), goals, ahead, lifts)
-    return Pass(float(ahead[0]), lifts, final)
-
-
 @vector_kernel
-def _back_and_forth(
+def back_and_forth(
     arrows: Ints,
     first_arrow: Ints,
     first_state: Ints,
@@ -63,6 +25,11 @@ def _back_and_forth(
     ahead: Floats,
     lifts: Floats,
 ) -> Floats:
+    """Return the chance of each last state. With `targets`, match each marginal on the way forth.
+
+    `ahead` ends with the last states' weights, and receives their mean from every other state.
+    `lifts` receives each atom's marginal over its chance, when the pass came to it.
+    """
     for layer in range(len(axes) - 1, -1, -1):
         here = ahead[first_state[layer] : first_state[layer + 1]]
         after, own = ahead[first_state[layer + 1] :], arrows[first_arrow[layer] :]

@@ -1,5 +1,7 @@
 """The MIN oracle of a cost that an automaton computes: shortest paths through its layers."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
 from motviz._numerics.compiled import kernel
@@ -54,11 +56,8 @@ class DiagramMinimizer:
             least, chosen = _leave(arrows, potentials[atoms], ahead[-1])
             ahead.append(least)
             best_atoms.append(chosen)
-        self._ahead, self._best_atoms, self._asked = (
-            ahead[::-1],
-            best_atoms[::-1],
-            potentials.copy(),
-        )
+        self._ahead, self._best_atoms = ahead[::-1], best_atoms[::-1]
+        self._asked = potentials.copy()
 
     def _paths(self, potentials: Floats, stretches: int) -> tuple[Ints, Ints]:
         """The best tuple through each atom from each stretch, and the layer of that atom."""
@@ -68,22 +67,37 @@ class DiagramMinimizer:
             own = potentials[self._atoms[layer]]
             least, states = _through(arrows, behind, self._ahead[layer + 1], stretches)
             atoms, stretch = np.nonzero((least < np.inf) & (own > -np.inf)[:, None])
-            picks.append((np.full(len(atoms), layer), atoms, states[atoms, stretch]))
+            picks.append((atoms, states[atoms, stretch]))
             behind, arrivals = _arrive(arrows, own, behind, diagram.width(layer + 1))
             ways_in.append(arrivals)
-        layers, atoms, states = map(np.concatenate, zip(*picks, strict=True))
-        ends = np.searchsorted(layers, np.arange(len(picks) + 1))
-        paths, earlier = np.empty((len(layers), len(picks)), dtype=np.int64), states.copy()
-        paths[np.arange(len(layers)), layers] = atoms
-        for layer in reversed(range(len(picks) - 1)):
-            rows = slice(ends[layer + 1], None)
-            arrival = ways_in[layer][earlier[rows]]
-            paths[rows, layer], earlier[rows] = np.divmod(arrival, diagram.width(layer))
-        for layer, arrows in enumerate(diagram.arrows):
-            past, begun = slice(ends[layer]), slice(ends[layer + 1])
-            paths[past, layer] = self._best_atoms[layer][states[past]]
-            states[begun] = arrows[paths[begun, layer], states[begun]]
+        paths, layers = trace(diagram.arrows, picks, ways_in, lambda at, s: self._best_atoms[at][s])
         return paths[:, np.argsort(diagram.order)], layers
+
+
+def trace(
+    arrows: Sequence[Ints],
+    picks: Sequence[tuple[Ints, Ints]],
+    ways_in: Sequence[Ints],
+    best_atoms: Callable[[int, Ints], Ints],
+) -> tuple[Ints, Ints]:
+    """A whole path through each picked atom and state of each layer, and the layer of its pick.
+
+    It comes by the flat arrows `ways_in`, and goes on by `best_atoms(layer, states)`.
+    """
+    layers = np.repeat(np.arange(len(picks)), [len(atoms) for atoms, _ in picks])
+    atoms, states = map(np.concatenate, zip(*picks, strict=True))
+    ends = np.searchsorted(layers, np.arange(len(picks) + 1))
+    paths, earlier = np.empty((len(layers), len(picks)), dtype=np.int64), states.copy()
+    paths[np.arange(len(layers)), layers] = atoms
+    for layer in reversed(range(len(picks) - 1)):
+        rows = slice(ends[layer + 1], None)
+        arrival = ways_in[layer][earlier[rows]]
+        paths[rows, layer], earlier[rows] = np.divmod(arrival, arrows[layer].shape[1])
+    for layer, own in enumerate(arrows):
+        past, begun = slice(ends[layer]), slice(ends[layer + 1])
+        paths[past, layer] = best_atoms(layer, states[past])
+        states[begun] = own[paths[begun, layer], states[begun]]
+    return paths, layers
 
 
 @kernel

@@ -1,6 +1,6 @@
 """The Ising cost of the paper's Lemma 3.7: an easy minimum, and a hard soft minimum."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +12,7 @@ from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError, UnsupportedError
 from motviz.core.limits import require_at_most
 from motviz.core.oracles import Gibbs, Minimizer, Minimum
-from motviz.core.shortcuts import Hint
+from motviz.core.shortcuts import Hint, Interrupted, Marginals
 from motviz.costs.dense import DenseCost
 
 MAX_SPINS = 2_000
@@ -101,9 +101,7 @@ class IsingCost(Cost):
         self.require(Oracle.SMIN)
         return self._dense.gibbs(eta)
 
-    def warm_start(
-        self, marginals: Sequence[Floats | None], interrupted: Callable[[], bool]
-    ) -> Hint | None:
+    def warm_start(self, marginals: Marginals, interrupted: Interrupted) -> Hint | None:
         """The cost is submodular, so it is best to turn spins up in order of their chances."""
         if (self._pairs < 0).any():
             return None

@@ -1,6 +1,6 @@
 """The oracles of a sum of costs on disjoint axes, from those of its parts."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from motviz.core.arrays import Floats, Ints
 from motviz.core.cost import Cost
 from motviz.core.coupling import glue
 from motviz.core.oracles import Distortion, Gibbs, Minimum, log_total
-from motviz.core.shortcuts import Hint, WarmStart
+from motviz.core.shortcuts import Hint, Interrupted, Marginals, WarmStart
 
 Parts = Sequence[tuple[Ints, Cost]]
 
@@ -83,10 +83,7 @@ class SumGibbs(Gibbs):
 
 
 def warm_start(
-    offsets: Ints,
-    parts: Parts,
-    marginals: Sequence[Floats | None],
-    interrupted: Callable[[], bool],
+    offsets: Ints, parts: Parts, marginals: Marginals, interrupted: Interrupted
 ) -> Hint | None:
     """The parts' guesses, glued, if every part has one."""
     potentials, hints = np.empty(offsets[-1]), []

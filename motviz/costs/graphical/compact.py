@@ -5,7 +5,7 @@ there are many small bags. That is where this LP is small.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 import scipy.sparse
@@ -13,7 +13,7 @@ import scipy.sparse
 from motviz._numerics.highs import solve_standard_form
 from motviz.core.arrays import Floats, Ints
 from motviz.core.coupling import glue
-from motviz.core.shortcuts import Hint
+from motviz.core.shortcuts import Hint, Interrupted, Marginals
 from motviz.costs.graphical.tree import JunctionTree, Scope
 
 MIN_MARGINALS = 12  # with fewer, whole tuples are mended quickly enough
@@ -29,32 +29,33 @@ def seconds(tree: JunctionTree) -> float:
 def solve_compact(
     tree: JunctionTree,
     factors: Mapping[Scope, Floats],
-    marginals: Sequence[Floats | None],
-    interrupted: Callable[[], bool],
+    marginals: Marginals,
+    interrupted: Interrupted,
 ) -> Hint | None:
     """An optimal plan and its potentials, or None if HiGHS found none."""
     sizes, bags = tree.sizes, tree.bags
-    place = {bag[0]: index for index, bag in enumerate(bags)}
     atoms = [_atoms(bag, sizes) for bag in bags]
     starts = np.cumsum([0, *map(tree.entries, bags)])
 
     costs = np.zeros(starts[-1])
     for scope, table in factors.items():
-        home = min((place[v] for v in scope), default=0)
+        home = tree.home(scope)
         costs[starts[home] : starts[home + 1]] += table[tuple(atoms[home][v] for v in scope)]
 
     def sums_onto(scope: Scope, bag: int) -> scipy.sparse.coo_array:
         columns = np.arange(starts[bag], starts[bag + 1])
-        rows = _index(scope, sizes, atoms[bag], len(columns))
+        rows = np.zeros(len(columns), dtype=np.int64)
+        for v in scope:
+            rows = rows * sizes[v] + atoms[bag][v]
         shape = (tree.entries(scope), len(costs))
         return scipy.sparse.coo_array((np.ones(len(columns)), (rows, columns)), shape=shape)
 
     given = [(v, weights) for v, weights in enumerate(marginals) if weights is not None]
-    blocks = [sums_onto((v,), place[v]) for v, _ in given]
+    blocks = [sums_onto((v,), tree.home([v])) for v, _ in given]
     totals = [weights for _, weights in given]
     for index, bag in enumerate(bags):
         # The last bag of each connected part shares its total with one that is known to be 1.
-        parent = min((place[v] for v in bag[1:]), default=place[given[0][0]])
+        parent = tree.home(bag[1:], otherwise=tree.home([given[0][0]]))
         blocks.append(sums_onto(bag[1:], index) - sums_onto(bag[1:], parent))
         totals.append(np.zeros(tree.entries(bag[1:])))
     solution = solve_standard_form(
@@ -77,10 +78,3 @@ def _atoms(bag: Scope, sizes: tuple[int, ...]) -> dict[int, Ints]:
     """For each variable of a bag, its atom at every entry of the bag's table."""
     grid = np.indices([sizes[v] for v in bag]).reshape(len(bag), -1)
     return dict(zip(bag, grid, strict=True))
-
-
-def _index(scope: Scope, sizes: tuple[int, ...], atoms: Mapping[int, Ints], count: int) -> Ints:
-    index = np.zeros(count, dtype=np.int64)
-    for v in scope:
-        index = index * sizes[v] + atoms[v]
-    return index

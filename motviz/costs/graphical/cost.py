@@ -21,7 +21,6 @@ from motviz.costs.graphical.grid_table import GridTable
 from motviz.costs.graphical.links import solve_links
 from motviz.costs.graphical.messages import Messages
 from motviz.costs.graphical.oracles import TreeGibbs, TreeMinimizer
-from motviz.costs.graphical.splitting import pieces_of
 from motviz.costs.graphical.tree import JunctionTree, Scope, junction_tree
 from motviz.costs.graphical.tree_lp import TreeLP
 from motviz.costs.graphical.unfolding import Table, UnfoldedMessages, Unfolding
@@ -190,15 +189,13 @@ class GraphicalCost(Cost):
         """The pieces between the given marginals that separate the interaction graph."""
         if exact and self._is_links(given):
             return []
-        pieces = pieces_of(self.junction_tree, list(self.factors), given)
+        pieces = self.junction_tree.pieces(self.factors, given)
         return [self._piece(scopes) for scopes in pieces] if len(pieces) > 1 else []
 
     def _piece(self, scopes: list[Scope]) -> tuple[Ints, Cost]:
         axes = sorted(set().union(*scopes))
-        place, tables = (
-            {v: i for i, v in enumerate(axes)},
-            {s: self.factors[s] for s in scopes if s in self.factors},
-        )
+        place = {v: i for i, v in enumerate(axes)}
+        tables = {s: self.factors[s] for s in scopes if s in self.factors}
         piece = object.__new__(GraphicalCost)
         Cost.__init__(piece, [self.sizes[v] for v in axes])
         piece._set_factors([(tuple(place[v] for v in s), t, "") for s, t in tables.items()])

@@ -9,8 +9,9 @@ written out, so a cycle of pairwise tables needs only n×n messages.
 import heapq
 import math
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -78,6 +79,32 @@ class JunctionTree:
     def node_of(self) -> dict[Scope, int]:
         """For each scope that occurs, a node whose two messages give its marginal."""
         return {scope: node for node, scope in reversed(list(enumerate(self.scopes)))}
+
+    @cached_property
+    def _places(self) -> dict[int, int]:
+        return {bag[0]: place for place, bag in enumerate(self.bags)}
+
+    def home(self, scope: Iterable[int], otherwise: int = 0) -> int:
+        """The place of the bag that holds a factor or a separator, unless that is empty."""
+        return min((self._places[v] for v in scope), default=otherwise)
+
+    def pieces(self, scopes: Iterable[Scope], given: Sequence[bool]) -> list[list[Scope]]:
+        """Group the scopes, with one for each marginal alone, cut at lone given separators.
+
+        The groups are separate problems. Each shares at most one marginal with all before it.
+        """
+        pieces: list[list[Scope]] = []
+        piece_of: dict[int, list[Scope]] = {}
+        for place, (v, *separator) in reversed(list(enumerate(self.bags))):
+            above = piece_of[self.home(separator)] if separator else None
+            if above is None or (len(separator) == 1 and given[separator[0]] and len(above) > 1):
+                pieces.append(above := [])
+            piece_of[place] = above
+            above.append((v,))
+        for scope in scopes:
+            if len(scope) != 1:
+                (piece_of[self.home(scope)] if scope else pieces[0]).append(scope)
+        return pieces
 
     @cached_property
     def schedule(self) -> Schedule:
@@ -155,13 +182,9 @@ def junction_tree(
     for variable, *_ in bags:
         bucket = sorted(holders[variable], key=lambda node: (len(scopes[node]), scopes[node]))
         if bucket:
-            joined = bucket[0]
-            for node in bucket[1:]:
-                joined = join(joined, node)
+            reduce(join, bucket)
     used = {child for pair in children if pair for child in pair}
-    root, *other_parts = (node for node in range(len(scopes)) if node not in used)
-    for node in other_parts:
-        root = join(root, node)
+    reduce(join, [node for node in range(len(scopes)) if node not in used])  # the connected parts
     return JunctionTree(sizes, tuple(scopes), tuple(children), tuple(bags), count)
 
 

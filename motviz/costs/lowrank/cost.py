@@ -1,7 +1,7 @@
 """A cost that is a sum of a few products, plus a few single entries."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -14,7 +14,7 @@ from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError, UnsupportedError
 from motviz.core.limits import format_count, require_at_most
 from motviz.core.oracles import Gibbs, Minimizer
-from motviz.core.shortcuts import Hint
+from motviz.core.shortcuts import Hint, Interrupted, Marginals
 from motviz.core.work import Effort
 from motviz.costs import separable
 from motviz.costs.dense import DenseCost
@@ -238,9 +238,7 @@ class LowRankCost(Cost):
             raise UnsupportedError(f"The polynomial kernel is not accurate at eta = {eta:g}.")
         return polynomial.PolynomialGibbs(self.terms, eta, expansion)
 
-    def warm_start(
-        self, marginals: Sequence[Floats | None], interrupted: Callable[[], bool]
-    ) -> Hint | None:
+    def warm_start(self, marginals: Marginals, interrupted: Interrupted) -> Hint | None:
         """For one product: rearrangement and Jensen's bound, or the comonotone plan."""
         if self.parts:
             return separable.warm_start(self.offsets, self.parts, marginals, interrupted)

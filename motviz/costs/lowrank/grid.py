@@ -16,6 +16,7 @@ from motviz._numerics.compiled import kernel
 from motviz._numerics.lazy import cached_property
 from motviz.core.arrays import Floats, Ints
 from motviz.core.oracles import Minimum
+from motviz.costs.diagram_paths import trace
 from motviz.costs.lowrank import search
 from motviz.costs.lowrank.terms import Terms
 
@@ -123,13 +124,15 @@ class GridMinimizer:
 
     def __init__(self, terms: Terms) -> None:
         self._terms = terms
-        self._arrows = FIRST_ARROWS
-        self._grid = Grid(terms, max(points_for(terms, self._arrows), 3))
+        self._refine(FIRST_ARROWS)
         self._exact = math.prod(terms.sizes) <= EXACT_TUPLES
         self._special_costs = terms.evaluate(terms.tuples)
         self._special_atoms = terms.tuples + terms.offsets[:-1]
-        self._potentials = np.empty(0)
         self._answers: deque[Ints] = deque(maxlen=KEPT_ANSWERS)
+
+    def _refine(self, arrows: int) -> None:
+        self._arrows, self._potentials = arrows, np.empty(0)
+        self._grid = Grid(self._terms, max(points_for(self._terms, arrows), 3))
 
     def _solve(self, potentials: Floats) -> None:
         if not np.array_equal(potentials, self._potentials):
@@ -160,9 +163,7 @@ class GridMinimizer:
                 if best < np.inf:
                     self._answers.append(atoms)
                 return Minimum(float(lower), atoms)
-            self._arrows *= 4
-            self._grid = Grid(terms, max(points_for(terms, self._arrows), 3))
-            self._potentials = np.empty(0)
+            self._refine(4 * self._arrows)
 
     def _forward(self, potentials: Floats) -> Iterator[tuple[Floats, Ints]]:
         """By layer: about the least regret of a tuple through each atom and node, and the ways on.
@@ -220,26 +221,15 @@ class GridMinimizer:
             width = count // stretches
             blocks = through[:, : width * stretches].reshape(-1, width).argmin(axis=1)
             nodes = blocks.reshape(-1, stretches) + width * np.arange(stretches)
-            nodes = np.column_stack([through.argmin(axis=1), nodes])[
-                :, : 1 + stretches * bool(extra)
-            ]
+            best = through.argmin(axis=1)[:, None]
+            nodes = np.hstack([best, nodes]) if extra else best
             picks = np.unique(nodes + count * np.arange(len(through))[:, None])
-            chosen.append(picks[through.ravel()[picks] < np.inf])
+            chosen.append(np.divmod(picks[through.ravel()[picks] < np.inf], count))
             ways_in.append(arrows)
-        kept = np.repeat(np.arange(terms.k), [len(picks) for picks in chosen])
-        ends = np.searchsorted(kept, np.arange(terms.k + 1))
-        tuples = np.empty((len(kept), terms.k), dtype=np.int64)
-        own_atoms, own_nodes = np.divmod(np.concatenate(chosen), count)
-        tuples[np.arange(len(kept)), kept] = own_atoms
-        nodes = own_nodes.copy()
-        for layer in reversed(range(terms.k - 1)):
-            rows = slice(ends[layer + 1], None)
-            tuples[rows, layer], nodes[rows] = np.divmod(ways_in[layer][nodes[rows]], count)
-        nodes = own_nodes
-        for layer in range(terms.k):
-            past, begun = slice(ends[layer]), slice(ends[layer + 1])
-            tuples[past, layer] = self._regrets[layer][:, nodes[past]].argmin(axis=0)
-            nodes[begun] = self._grid.nearest[layer][tuples[begun, layer], nodes[begun]]
+        tuples, kept = trace(self._grid.nearest, chosen, ways_in, self._best_atoms)
         search.polish(terms.flat, terms.offsets, potentials, tuples, kept)
         allowed = terms.evaluate(tuples) < np.inf
         return tuples[allowed], kept[allowed]
+
+    def _best_atoms(self, layer: int, nodes: Ints) -> Ints:
+        return self._regrets[layer][:, nodes].argmin(axis=0)

@@ -12,7 +12,7 @@ import numpy as np
 
 from motviz._numerics.lazy import cached_property
 from motviz.core.arrays import Floats
-from motviz.core.oracles import Distortion, normalized
+from motviz.core.oracles import Distortion
 from motviz.costs.diagram import Diagram, DiagramGibbs
 from motviz.costs.lowrank.terms import Terms
 
@@ -44,13 +44,8 @@ def arrows_for(terms: Terms, step: float) -> float:
     """About how many arrows the lattice of this step has."""
     sizes = np.abs(terms.ranges[1:])
     crosses = terms.ranges[1:].prod(axis=1) <= 0
-    smallest = np.cumsum(
-        [
-            np.log(np.where(f == 0, np.inf, np.abs(f)).min(axis=0).clip(max=1e300))
-            for f in terms.factors
-        ],
-        axis=0,
-    )
+    nonzero = np.where(terms.flat == 0, 1e300, np.abs(terms.flat))
+    smallest = np.log(np.minimum.reduceat(nonzero, terms.offsets[:-1])).cumsum(axis=0)
     spans = np.log(sizes.max(axis=1) + 1e-300) - np.maximum(smallest, _negligible(terms, step))
     log_states = np.log((1 + crosses) * (spans.clip(min=0) / step + 1) + crosses).sum(axis=1)
     states, arrows = 1.0, 0.0
@@ -107,9 +102,8 @@ def build(terms: Terms, step: float) -> Lattice:
     down, up = (f.reduceat(lost, terms.offsets[:-1]).sum(axis=0) for f in (np.minimum, np.maximum))
     ends = np.sort([products * np.exp(down), products * np.exp(up)], axis=0)
     dropped = np.exp(floors[-1] * step + up)  # the largest product that was taken for zero
-    least, most = np.where(sign == 0, terms.ranges[-1].clip(-dropped, dropped)[:, None], ends).sum(
-        2
-    )
+    near_zero = terms.ranges[-1].clip(-dropped, dropped)[:, None]
+    least, most = np.where(sign == 0, near_zero, ends).sum(axis=2)
     diagram = Diagram(range(terms.k), arrows, len(costs))
     return Lattice(diagram, costs, entries[prefix], lost, least, most)
 
@@ -138,11 +132,8 @@ class LatticeGibbs(DiagramGibbs):
             arrows, here = diagram.arrows[layer], self.backward(layer)
             log_chance = self.log_scaling(layer)[:, None] + self.backward(layer + 1)[arrows]
             chances.append(np.exp(log_chance - np.where(here > -np.inf, here, 0.0)))
-            to_come.append(
-                np.einsum(
-                    "as,ar,ras->rs", chances[-1], terms.factors[layer], to_come[-1][:, arrows]
-                )
-            )
+            later = to_come[-1][:, arrows]
+            to_come.append(np.einsum("as,ar,ras->rs", chances[-1], terms.factors[layer], later))
         so_far, expectations = np.ones((terms.rank, 1)), []
         for layer, arrows in enumerate(diagram.arrows):
             flows = so_far[:, None] * chances.pop() * terms.factors[layer].T[:, :, None]
@@ -154,7 +145,7 @@ class LatticeGibbs(DiagramGibbs):
     def mean_cost(self) -> float:
         mean = float(self._expectations[0][: self.offsets[1]].sum())
         if len(self._terms.values):
-            final = normalized(self.forward(self.k) + self.backward(self.k))
+            final = self.final_chances()
             mean += float(final[final > 0] @ self._lattice.entries[final > 0])
         return mean
 

@@ -1,13 +1,13 @@
 """Plans and bounds for a single product, from the order of its factors."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from motviz._numerics.normal import NormalMatrix, System, column_sums, row_sums
 from motviz.core.arrays import Floats, Ints
 from motviz.core.coupling import side_by_side, staircase
-from motviz.core.shortcuts import Hint
+from motviz.core.shortcuts import Hint, Interrupted, Marginals
 
 MAX_SWEEPS = 40
 MAX_BLOCK_STEPS, BLOCK_PATIENCE = 200, 10
@@ -21,9 +21,7 @@ MAX_FITTED_ATOMS = 4_000
 MAX_CELLS = 10_000_000  # rows × axes
 
 
-def guess(
-    factors: Sequence[Floats], marginals: Sequence[Floats | None], interrupted: Callable[[], bool]
-) -> Hint | None:
+def guess(factors: Sequence[Floats], marginals: Marginals, interrupted: Interrupted) -> Hint | None:
     """A start for the least expected product, if no factor takes both signs."""
     if any(factor.min() < 0 < factor.max() for factor in factors):
         return None
@@ -56,7 +54,7 @@ def guess(
 def _second_thoughts(
     sizes: list[Floats],
     weights: list[Floats],
-    interrupted: Callable[[], bool],
+    interrupted: Interrupted,
     tuples: Ints,
     mass: Floats,
 ) -> Iterator[Hint]:
@@ -80,7 +78,7 @@ def _tangent(sizes: list[Floats], weights: list[Floats]) -> list[Floats]:
 def _rearranged(
     sizes: list[Floats],
     weights: list[Floats],
-    interrupted: Callable[[], bool],
+    interrupted: Interrupted,
     seed: int,
     starts: int,
 ) -> tuple[Ints, Floats]:
@@ -114,7 +112,7 @@ def _swept(
     tuples: Ints,
     mass: Floats,
     total: Floats,
-    interrupted: Callable[[], bool],
+    interrupted: Interrupted,
 ) -> tuple[Ints, Floats, Floats]:
     """One turn for each axis. Rows only note where they came from, and are written at the end."""
     origins, steps = np.arange(len(mass)), []
@@ -122,9 +120,8 @@ def _swept(
         if interrupted() or _is_even(mass, total, EVEN):
             break
         others = total - log[tuples[:, axis][origins]]
-        row_order, atom_order = np.argsort(-others, kind="stable"), np.argsort(log)
-        (rows, atoms), mass = side_by_side([mass[row_order], weights[axis][atom_order]])
-        rows, atoms = row_order[rows], atom_order[atoms]
+        orders = np.argsort(-others, kind="stable"), np.argsort(log)
+        (rows, atoms), mass = side_by_side([mass, weights[axis]], orders)
         origins, total = origins[rows], others[rows] + log[atoms]
         steps.append((rows.astype(np.int32), atoms.astype(tuples.dtype)))
     swept = np.take(tuples.T, origins, axis=1)
@@ -144,7 +141,7 @@ def _rearranged_in_blocks(
     tuples: Ints,
     mass: Floats,
     rng: np.random.Generator,
-    interrupted: Callable[[], bool],
+    interrupted: Interrupted,
 ) -> tuple[Ints, Floats]:
     """Order random halves of the axes against each other, after Bernard and McLeish.
 
@@ -162,8 +159,8 @@ def _rearranged_in_blocks(
         if excess <= NEARLY_EVEN or idle > BLOCK_PATIENCE or len(mass) > most_rows or interrupted():
             break
         falling, rising = np.argsort(-outside, kind="stable"), np.argsort(inside, kind="stable")
-        (first, second), mass = side_by_side([mass[falling], mass[rising]])
-        tuples = np.where(half, tuples[rising[second]], tuples[falling[first]])
+        (first, second), mass = side_by_side([mass, mass], [falling, rising])
+        tuples = np.where(half, tuples[second], tuples[first])
     return tuples, mass
 
 
@@ -173,9 +170,8 @@ def _most_rows(logs: list[Floats]) -> int:
 
 def _shuffled(weights: list[Floats], rng: np.random.Generator) -> tuple[Ints, Floats]:
     """A random vertex."""
-    orders = [rng.permutation(len(w)) for w in weights]
-    picks, mass = side_by_side([w[order] for w, order in zip(weights, orders, strict=True)])
-    return np.column_stack([order[p] for order, p in zip(orders, picks, strict=True)]), mass
+    atoms, mass = side_by_side(weights, [rng.permutation(len(w)) for w in weights])
+    return np.column_stack(atoms), mass
 
 
 def _fitted(sizes: list[Floats], tuples: Ints, mass: Floats) -> Floats:

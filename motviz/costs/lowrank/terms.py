@@ -1,8 +1,8 @@
 """The data of a low-rank plus sparse tensor, and the arithmetic that needs no oracle."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -71,14 +71,11 @@ class Terms:
             logs.append(sizes.sum(axis=0) / np.maximum(used.sum(axis=0), 1))
         return np.exp(np.cumsum(logs, axis=0).clip(-650, 650))
 
-    def low_rank_part(self, tuples: Ints) -> Floats:
+    def evaluate(self, tuples: Ints) -> Floats:
         products = np.ones((len(tuples), self.rank))
         for axis, factor in enumerate(self.factors):
             products *= factor[tuples[:, axis]]
-        return products.sum(axis=1)
-
-    def evaluate(self, tuples: Ints) -> Floats:
-        costs = self.low_rank_part(tuples)
+        costs = products.sum(axis=1)
         if len(self.values):
             (keys, values), wanted = self.index, tuples @ self.hasher
             places = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
@@ -109,13 +106,9 @@ class Terms:
 
     def written_out(self) -> Floats:
         """The full tensor."""
-        tensor = np.zeros(math.prod(self.sizes))
+        tensor = np.zeros(self.sizes)
         for term in range(self.rank):
-            product = np.ones(1)
-            for factor in self.factors:
-                product = np.outer(product, factor[:, term]).ravel()
-            tensor += product
-        tensor = tensor.reshape(self.sizes)
+            tensor += reduce(np.multiply.outer, [factor[:, term] for factor in self.factors])
         tensor[tuple(self.tuples.T)] += self.values
         return tensor
 

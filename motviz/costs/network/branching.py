@@ -1,12 +1,13 @@
 """Branch and bound for sets of parts, cuts or connections, that are shorter than a limit."""
 
 import heapq
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from itertools import count
 from typing import Any, NamedTuple, Protocol
 
 from motviz._numerics.halting import halt_if_told
 from motviz.core.arrays import Floats, Ints
+from motviz.core.shortcuts import Interrupted
 
 TIE = 1e-13  # lengths this close are equal but for rounding
 WORK = 1e7  # subproblems times their size, after which a search gives up: some seconds
@@ -43,7 +44,7 @@ def search(
     lengths: Floats,
     limit: float,
     enough: int = 0,
-    interrupted: Callable[[], bool] = bool,
+    interrupted: Interrupted = bool,
 ) -> Found:
     """Sets shorter than `limit`. The last is the shortest of all, unless `lower` is less.
 

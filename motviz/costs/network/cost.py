@@ -1,6 +1,6 @@
 """The cost that is 1 where a network is connected, and 0 where it is not."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import cast
 
@@ -9,7 +9,7 @@ import numpy as np
 from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.oracles import Gibbs, Minimizer, Minimum
 from motviz.core.runs import RunTable
-from motviz.core.shortcuts import Hint
+from motviz.core.shortcuts import Hint, Interrupted, Marginals
 from motviz.core.work import Effort
 from motviz.costs.diagram import DiagramGibbs
 from motviz.costs.network import extremes, timeline
@@ -19,7 +19,7 @@ from motviz.costs.network.cuts import Cuts
 from motviz.costs.network.frontier import frontier_diagram
 from motviz.costs.network.network import Network
 from motviz.costs.network.packing import SHORT
-from motviz.costs.sets.cost import SetCost
+from motviz.costs.sets import SetCost
 
 TREE_SECONDS = 4e-7  # of packing trees, for each node and each edge
 
@@ -85,9 +85,7 @@ class ConnectivityCost(SetCost):
         chances = frontier_diagram(self.network).final_probabilities(factors)
         return float(chances @ self._final_costs)
 
-    def solve_directly(
-        self, marginals: Sequence[Floats | None], interrupted: Callable[[], bool]
-    ) -> Hint:
+    def solve_directly(self, marginals: Marginals, interrupted: Interrupted) -> Hint:
         """Pack the set's minimal members into the probabilities, and lay them on a timeline."""
         # A free edge is best left in the state that the set asks for.
         chance = np.array([1.0 if w is None else w[self._atom] for w in marginals])

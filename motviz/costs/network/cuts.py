@@ -66,11 +66,7 @@ class Cuts:
         self, lengths: Floats, limit: float, subproblem: Any, only_best: bool, terminals: Ints
     ) -> Relaxed:
         network = self._network
-        size = (
-            2 * (len(network.terminal_nodes) + int(WORK_A_CALL / network.parts))
-            if network.groups
-            else 1
-        )
+        size = 2 * (len(terminals) + int(WORK_A_CALL / network.parts)) if network.groups else 1
         decisions = np.zeros((size, len(network.groups)), np.int8)
         targets = np.zeros(size, np.int64)
         decisions[0], targets[0] = subproblem or (OPEN, 0)

@@ -10,7 +10,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from motviz.core.arrays import Flags, Floats, Ints
+from motviz.core.arrays import Floats, Ints
+from motviz.core.shortcuts import Interrupted
 from motviz.costs.network import plain
 from motviz.costs.network.branching import Family, Found, search
 from motviz.costs.network.connections import Connections
@@ -23,7 +24,7 @@ SEED_ENTRIES = 2_000_000  # greedy cuts with more parts in all would only slow t
 ROUNDING = 1e-12  # relative
 
 
-def pack_cuts(network: Network, down: Floats, interrupted: Callable[[], bool]) -> Packing:
+def pack_cuts(network: Network, down: Floats, interrupted: Interrupted) -> Packing:
     """Disjoint events, each failing a cut, that are as likely as can be."""
     if network.is_plain:
         return plain.pack_cuts(network, down, interrupted)
@@ -32,7 +33,7 @@ def pack_cuts(network: Network, down: Floats, interrupted: Callable[[], bool]) -
     spells, weights, tree = Connections(network).greedy_cuts(down)
     if tree is None:
         return Packing.always(len(down))
-    cover = _flags(tree, network)
+    cover = network.flags(tree)
     if weights.sum() >= min(down[cover].sum(), 1.0) * (1 - ROUNDING):
         return Packing.covered(spells, weights, cover, weights.sum() >= 1)
     program = PackingLP(down, cover, _finder(Cuts(network), down, interrupted))
@@ -43,7 +44,7 @@ def pack_cuts(network: Network, down: Floats, interrupted: Callable[[], bool]) -
     return packing
 
 
-def pack_connections(network: Network, up: Floats, interrupted: Callable[[], bool]) -> Packing:
+def pack_connections(network: Network, up: Floats, interrupted: Interrupted) -> Packing:
     """Disjoint events, each connecting the terminals, that are as likely as can be."""
     if network.is_plain:
         return plain.pack_connections(network, up, interrupted)
@@ -54,19 +55,18 @@ def pack_connections(network: Network, up: Floats, interrupted: Callable[[], boo
     cuts = search(Cuts(network), up, np.inf, SUBPROBLEMS_A_ROUND).sets
     if not cuts:
         return Packing.always(len(up))
-    cover = _flags(cuts[-1], network)
+    cover = network.flags(cuts[-1])
     if up[cover].sum() == 0:
         return Packing.never(cover)
-    return PackingLP(up, cover, _finder(Connections(network), up, interrupted)).solve(
-        up, interrupted
-    )
+    program = PackingLP(up, cover, _finder(Connections(network), up, interrupted))
+    return program.solve(up, interrupted)
 
 
 def worst_downtimes(
     network: Network,
     down: Floats,
     changes: Iterable[tuple[int, float]],
-    interrupted: Callable[[], bool],
+    interrupted: Interrupted,
 ) -> Floats:
     """The worst probability of being disconnected after each change alone, or NaN if unproven.
 
@@ -91,7 +91,7 @@ def worst_downtimes(
 
 
 def _repacker(
-    network: Network, down: Floats, base: Packing, interrupted: Callable[[], bool]
+    network: Network, down: Floats, base: Packing, interrupted: Interrupted
 ) -> Callable[[Floats], Packing]:
     """`pack_cuts` for probabilities under `down`, with one LP for all, where it takes an LP."""
     terminals, links = len(network.terminal_nodes), network.links_alone
@@ -102,11 +102,11 @@ def _repacker(
         return partial(pack_cuts, network, interrupted=interrupted)
     if links is None:
         finder = _finder(Cuts(network), down, interrupted, hopeful=True)
-        program = PackingLP(down, _flags(tree, network), finder)
+        program = PackingLP(down, network.flags(tree), finder)
         program.add(_listed(base.sets, len(base.weights)))
         program.solve(down, interrupted)
         return partial(program.solve, interrupted=interrupted)
-    program = PackingLP(own, _flags(tree, links), plain.cut_finder(links))
+    program = PackingLP(own, links.flags(tree), plain.cut_finder(links))
     unchanged = cache(lambda: program.solve(own, interrupted))
 
     def solve(changed: Floats) -> Packing:
@@ -118,7 +118,7 @@ def _repacker(
 
 
 def _finder(
-    family: Family, capacity: Floats, interrupted: Callable[[], bool], hopeful: bool = False
+    family: Family, capacity: Floats, interrupted: Interrupted, hopeful: bool = False
 ) -> Finder:
     """Guesses, and a search only when they fail. If `hopeful` that none is short, search first."""
 
@@ -130,10 +130,6 @@ def _finder(
         return Found(guesses, 0.0) if guesses else exactly()
 
     return shorter_than
-
-
-def _flags(parts: Ints, network: Network) -> Flags:
-    return np.bincount(parts, minlength=network.parts) > 0
 
 
 def _listed(spells: Spells, count: int) -> list[Ints]:

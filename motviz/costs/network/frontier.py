@@ -17,8 +17,6 @@ from motviz.costs.network.network import Network
 from motviz.costs.network.order import edge_order
 from motviz.costs.network.states import CONNECTED, DISCONNECTED, DROPPED, SETTLED
 
-__all__ = ["CONNECTED", "DISCONNECTED", "Reading", "frontier_diagram", "reading_of"]
-
 MAX_STATES = 4_000_000
 HOPELESS = 100 * MAX_STATES  # the estimate is never this far out
 _VITAL = -1

@@ -11,8 +11,7 @@ from motviz._numerics.halting import halt_flag, halt_if_told
 from motviz._numerics.maxflow import source_side
 from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.runs import RunTable
-from motviz.costs.network.history import connected_rows
-from motviz.costs.network.reach import reached_along, reached_rows
+from motviz.costs.network.reach import connected_rows, reached_along, reached_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +121,7 @@ class Network:
         """The lightest edges whose failure disconnects a plain network, or None if none can."""
         if self.terminals is None:
             cuts = graphs.light_cuts(self.nodes, self.ends, weights, np.inf, True)
-            return self._flags(cuts[0]) if cuts else None
+            return self.flags(cuts[0]) if cuts else None
         source, sink = self.terminals
         if source == sink:
             return None
@@ -137,9 +136,9 @@ class Network:
         else:
             distance, edges = graphs.shortest_path(self.nodes, self.ends, weights, *self.terminals)
             exists = distance[self.terminals[1]] < np.inf
-        return self._flags(edges) if exists else None
+        return self.flags(edges) if exists else None
 
-    def _flags(self, edges: Ints) -> Flags:
-        chosen = np.zeros(len(self.ends), dtype=bool)
-        chosen[edges] = True
+    def flags(self, parts: Ints) -> Flags:
+        chosen = np.zeros(self.parts, dtype=bool)
+        chosen[parts] = True
         return chosen

@@ -23,6 +23,7 @@ from motviz._numerics.highs import (
     run_simplex,
 )
 from motviz.core.arrays import Flags, Floats, Ints
+from motviz.core.shortcuts import Interrupted
 from motviz.costs.network.branching import Found
 
 SHORT = 1e-11  # a set is too short if it lacks this much
@@ -109,12 +110,17 @@ class PackingLP:
         new = {key: members for members in sets if (key := members.tobytes()) not in self._known}
         if new:
             self._known.update(new)
-            rows = _rows(list(new.values()), len(self._jitter) - 1)
-            _add_rows(self._highs, rows)
-            self._sets = vstack([self._sets, rows], format="csr")
+            self._add_rows(_rows(list(new.values()), len(self._jitter) - 1))
         return len(new)
 
-    def solve(self, capacity: Floats, interrupted: Callable[[], bool]) -> Packing:
+    def _add_rows(self, rows: Any) -> None:
+        """Ask that each row measures at least 1."""
+        least = np.full(rows.shape[0], TOTAL_MASS)
+        starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
+        self._highs.addRows(len(least), least, least + np.inf, rows.nnz, starts, columns, rows.data)
+        self._sets = vstack([self._sets, rows], format="csr")
+
+    def solve(self, capacity: Floats, interrupted: Interrupted) -> Packing:
         """An optimal basic solution, or the best packing so far if interrupted."""
         highs, columns = self._highs, np.arange(len(capacity) + 1, dtype=np.int32)
         limits = np.minimum(np.append(capacity, 1.0), 2 * self._size) / self._unit
@@ -172,9 +178,7 @@ class PackingLP:
         short = np.flatnonzero(measures < 1 - SHORT)
         if len(short):
             chosen = short[np.argsort(measures[short])[: len(lengths)]]
-            rows = self._retired[chosen]
-            _add_rows(self._highs, rows)
-            self._sets = vstack([self._sets, rows], format="csr")
+            self._add_rows(self._retired[chosen])
             self._retired = self._retired[np.delete(np.arange(len(measures)), chosen)]
         return len(short) > 0
 
@@ -203,13 +207,6 @@ def _rows(sets: list[Ints], last: int) -> Any:
     columns = np.insert(np.concatenate(sets), stops, last).astype(np.int32)
     starts = np.append(0, stops + np.arange(1, len(sets) + 1)).astype(np.int32)
     return csr_array((np.ones(len(columns)), columns, starts), shape=(len(sets), last + 1))
-
-
-def _add_rows(highs: Any, rows: Any) -> None:
-    """Ask that each row measures at least 1."""
-    least = np.full(rows.shape[0], TOTAL_MASS)
-    starts, columns = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32)
-    highs.addRows(len(least), least, least + np.inf, rows.nnz, starts, columns, rows.data)
 
 
 def _fitted(sets: Any, weights: Floats, limits: Floats) -> Floats:

@@ -1,11 +1,10 @@
 """The worst and the best case where only undirected edges fail, and perhaps every terminal."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from motviz._numerics import graphs
 from motviz.core.arrays import Flags, Floats, Ints
+from motviz.core.shortcuts import Interrupted
 from motviz.costs.network import timeline, trees
 from motviz.costs.network.branching import Found
 from motviz.costs.network.network import Network
@@ -14,11 +13,10 @@ from motviz.costs.network.packing import NO_SETS, Finder, Packing, PackingLP, Sp
 PATHS_A_ROUND = 30
 
 
-def pack_cuts(network: Network, down: Floats, interrupted: Callable[[], bool]) -> Packing:
-    edges = len(down)
+def pack_cuts(network: Network, down: Floats, interrupted: Interrupted) -> Packing:
     connection = network.lightest_connection(down)
     if connection is None:
-        return Packing.always(edges)
+        return Packing.always(len(down))
     if down[connection].sum() == 0:
         return Packing.never(connection)
     if network.terminals is not None:
@@ -27,11 +25,10 @@ def pack_cuts(network: Network, down: Floats, interrupted: Callable[[], bool]) -
     return PackingLP(down, connection, cut_finder(network)).solve(down, interrupted)
 
 
-def pack_connections(network: Network, up: Floats, interrupted: Callable[[], bool]) -> Packing:
-    edges = len(up)
+def pack_connections(network: Network, up: Floats, interrupted: Interrupted) -> Packing:
     cut = network.lightest_cut(up)
     if cut is None:
-        return Packing.always(edges)
+        return Packing.always(len(up))
     if up[cut].sum() == 0:
         return Packing.never(cut)
     if network.terminals is not None:
@@ -57,10 +54,8 @@ def after_nodes(links: Packing, down: Floats) -> Packing:
     nodes = np.arange(len(links.lengths), len(down))
     rows = len(links.weights) + np.arange(len(nodes))
     spells = Spells(*np.hstack([links.sets, (nodes, rows, rows + 1)]))
-    weights, lengths = (
-        np.append(links.weights, down[nodes]),
-        np.append(links.lengths, np.ones(len(nodes))),
-    )
+    weights = np.append(links.weights, down[nodes])
+    lengths = np.append(links.lengths, np.ones(len(nodes)))
     return Packing.covered(spells, weights, lengths, links.full or weights.sum() >= 1)
 
 
@@ -87,7 +82,7 @@ def _distance_levels(network: Network, down: Floats, path: Flags) -> Packing:
     return Packing.covered(cuts, np.diff(levels), path, distance[sink] > 1)
 
 
-def _paths(network: Network, up: Floats, cut: Flags, interrupted: Callable[[], bool]) -> Packing:
+def _paths(network: Network, up: Floats, cut: Flags, interrupted: Interrupted) -> Packing:
     """A maximum flow of at most 1, as paths."""
     flow = float(up[cut].sum())
     # Among paths of equal length, few and reliable edges come first.

@@ -6,7 +6,6 @@ packed apart, along the same stretch of [0, 1].
 """
 
 import heapq
-from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ from motviz._numerics.compiled import kernel
 from motviz._numerics.graphs import find, labels_of, lightest_forest, unite
 from motviz._numerics.maxflow import incidence
 from motviz.core.arrays import Flags, Floats, Ints
+from motviz.core.shortcuts import Interrupted
 
 DUST = 1e-15  # relative to the packing's total
 SLACK = 2e-13  # added to each node's room when checking, so that rounding breaks nothing
@@ -110,7 +110,7 @@ def strength(nodes: int, ends: Ints, up: Floats) -> tuple[float, Floats, Floats]
 
 
 def decompose(
-    nodes: int, ends: Ints, amounts: Floats, interrupted: Callable[[], bool]
+    nodes: int, ends: Ints, amounts: Floats, interrupted: Interrupted
 ) -> tuple[list[Stretch], float]:
     """Stretches of [0, 1] that form a spanning tree at every moment, and use up `amounts`.
 
@@ -127,7 +127,7 @@ def decompose(
     return stretches, min(pending[0][0], 1.0) if pending else 1.0
 
 
-def _peel(piece: Piece, stretches: list[Stretch], interrupted: Callable[[], bool]) -> list[Piece]:
+def _peel(piece: Piece, stretches: list[Stretch], interrupted: Interrupted) -> list[Piece]:
     """Take trees off a piece until it is used up, or return the pieces that are left of it."""
     nodes, edges, ends, amounts, start = piece
     batch = 4

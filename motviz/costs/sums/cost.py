@@ -12,7 +12,7 @@ from motviz.core.arrays import Floats, Ints, as_finite
 from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError, UnsupportedError
 from motviz.core.limits import require_at_most
-from motviz.core.oracles import Distortion, Gibbs, Minimizer, Minimum, normalized
+from motviz.core.oracles import Distortion, Gibbs, Minimizer, Minimum
 from motviz.core.shortcuts import Hint, Interrupted, Marginals
 from motviz.core.work import Effort
 from motviz.costs.diagram import DiagramGibbs
@@ -196,5 +196,5 @@ class _RoundedGibbs(DiagramGibbs):
         return self.distortion_given(-self._eta * self._low)
 
     def mean_cost_interval(self) -> tuple[float, float]:
-        chances = normalized(self.forward(self.k) + self.backward(self.k))
+        chances = self.final_chances()
         return float(chances @ self._low), float(chances @ self._high)

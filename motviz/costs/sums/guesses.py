@@ -5,26 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from motviz.core.arrays import Floats, Ints
+from motviz.core.coupling import side_by_side
 from motviz.core.shortcuts import Interrupted
 
 SWEEPS = 8  # of rearrangement; more seldom gain
 MAX_WORK = 2e8  # cells of the plan that rearranging may copy: a few tenths of a second
-SLIVER = 1e-14  # masses that differ by less are equal but for rounding
 MAX_CHORDS = 60  # in the search for a supporting line, which halves its range or so with each
 
 
 def rising(values: Sequence[Floats], marginals: Sequence[Floats]) -> tuple[Ints, Floats]:
     """All values rise together, which spreads the sum most."""
-    ranked = [_ranked(own, weights) for own, weights in zip(values, marginals, strict=True)]
-    middles, weights = _cells([ends for _, ends in ranked])
-    return np.column_stack([_at(*own, middles) for own in ranked]), weights
+    atoms, weights = side_by_side(marginals, [np.argsort(own, kind="stable") for own in values])
+    return np.column_stack(atoms), weights
 
 
 def opposed(
     values: Sequence[Floats], marginals: Sequence[Floats], interrupted: Interrupted
 ) -> tuple[Ints, Floats] | None:
     """Each value in turn falls as the sum of the others rises, which flattens the sum."""
-    ranked = [_ranked(own, weights) for own, weights in zip(values, marginals, strict=True)]
+    orders = [np.argsort(own, kind="stable") for own in values]
     tuples, weights = np.zeros((1, len(values)), dtype=np.int64), np.ones(1)
     totals, work = np.array([sum(own[0] for own in values)]), 0
     for turn in range(SWEEPS * len(values)):
@@ -32,11 +31,10 @@ def opposed(
             return (tuples, weights) if turn >= len(values) else None
         axis = turn % len(values)
         others = totals - values[axis][tuples[:, axis]]
-        falling = _ranked(-others, weights)
-        middles, weights = _cells([falling[1], ranked[axis][1]])
-        rows = _at(*falling, middles)
+        falling = np.argsort(-others, kind="stable")
+        (rows, atoms), weights = side_by_side([weights, marginals[axis]], [falling, orders[axis]])
         tuples = tuples[rows]
-        tuples[:, axis] = _at(*ranked[axis], middles)
+        tuples[:, axis] = atoms
         totals, work = others[rows] + values[axis][tuples[:, axis]], work + tuples.size
     return tuples, weights
 
@@ -51,21 +49,3 @@ def supporting_slope(places: Floats, costs: Floats) -> float:
             break
         left, right = (lowest, right) if places[lowest] < 0 else (left, lowest)
     return float(slope)
-
-
-def _ranked(values: Floats, weights: Floats) -> tuple[Ints, Floats]:
-    """What has mass, from the least value up, and the mass so far."""
-    order = np.argsort(values, kind="stable")
-    order = order[weights[order] > 0]
-    return order, weights[order].cumsum()
-
-
-def _cells(ends: Sequence[Floats]) -> tuple[Floats, Floats]:
-    """The middles and widths of the cells into which all these ends cut the whole mass."""
-    cuts = np.sort(np.concatenate([[0.0], *ends]))
-    cuts = cuts[np.diff(cuts, prepend=-1.0) > SLIVER]
-    return (cuts[:-1] + cuts[1:]) / 2, np.diff(cuts)
-
-
-def _at(order: Ints, ends: Floats, places: Floats) -> Ints:
-    return order[np.searchsorted(ends[:-1], places)]

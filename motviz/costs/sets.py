@@ -1,18 +1,20 @@
-"""A two-valued cost, from oracles for its set."""
+"""Two-valued costs: one value on a set, and another off it (the paper's section 6)."""
 
 import copy
 import math
 import numbers
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
+from motviz._numerics.compiled import kernel
 from motviz.core.arrays import Floats, Ints, as_number
 from motviz.core.cost import Cost, Oracle
 from motviz.core.errors import InputError, OracleError, UnsupportedError
-from motviz.core.oracles import Gibbs, Minimizer
-from motviz.costs.sets.oracles import SetGibbs, SetMinimizer
+from motviz.core.oracles import Gibbs, Minimizer, Minimum, log_total
+from motviz.costs.reductions import TotalGibbs
 
 
 class SetCost(Cost):
@@ -129,10 +131,70 @@ class SetCost(Cost):
 
     def minimizer(self) -> Minimizer:
         self.require(Oracle.AMIN)
-        return SetMinimizer(
-            self.offsets, self.inside, self.outside, self.lightest, self.approximate
-        )
+        return SetMinimizer(self)
 
     def gibbs(self, eta: float) -> Gibbs:
         self.require(Oracle.SMIN)
-        return SetGibbs(self.offsets, self.inside, self.outside, self.log_mass, eta)
+        return SetGibbs(self, eta)
+
+
+@dataclass(frozen=True)
+class SetMinimizer:
+    """Algorithm 6: the best tuple is the set's lightest, or else the lightest of all."""
+
+    cost: SetCost
+
+    def argmin(self, potentials: Floats, accuracy: float) -> Minimum:
+        cost, premium = self.cost, self.cost.outside - self.cost.inside
+        weights, anywhere, base = _weights(potentials, cost.offsets, 2 * premium or 1.0)
+        accuracy = min(max(accuracy, 1e-15 * premium), premium / 2) if cost.approximate else 0.0
+        member = cost.lightest(weights, accuracy) if premium else None
+        if member is None:
+            return Minimum(base + cost.outside, anywhere)
+        weight = float(weights[member + cost.offsets[:-1]].sum())
+        lower = base + cost.inside + min(max(weight - accuracy, 0.0), premium)
+        return Minimum(lower, member if weight < premium else anywhere)
+
+
+@kernel
+def _weights(potentials: Floats, offsets: Ints, cap: float) -> tuple[Floats, Ints, float]:
+    """Each atom's weight over the lightest of its marginal; those atoms; and their total weight.
+
+    A member heavier than the cost of leaving the set never wins, so weights are cut off at `cap`.
+    That keeps infinities away from the set's oracle.
+    """
+    weights, best, base = np.empty(len(potentials)), np.empty(len(offsets) - 1, np.int64), 0.0
+    for axis in range(len(best)):
+        first = top = offsets[axis]
+        for atom in range(first, offsets[axis + 1]):
+            if potentials[atom] > potentials[top]:
+                top = atom
+        for atom in range(first, offsets[axis + 1]):
+            weights[atom] = min(potentials[top] - potentials[atom], cap)
+        best[axis] = top - first
+        base -= potentials[top]
+    return weights, best, base
+
+
+class SetGibbs(TotalGibbs):
+    """Algorithm 7: all at the outside price, plus the set at the discount. Both are positive."""
+
+    def __init__(self, cost: SetCost, eta: float) -> None:
+        super().__init__(cost.offsets)
+        self._cost, self._eta = cost, eta
+        self._log_outside = -eta * (cost.outside - cost.inside)
+        discount = -math.expm1(self._log_outside)
+        self._log_discount = math.log(discount) if discount else -math.inf
+
+    def _log_sums(self) -> tuple[float, float]:
+        """The log weight of the set, and of the whole tensor."""
+        everything = sum(log_total(self.log_scaling(axis)) for axis in range(self.k))
+        members = self._cost.log_mass(self.log_scalings, self._eta)
+        return members, np.logaddexp(self._log_outside + everything, self._log_discount + members)
+
+    def log_sum(self) -> float:
+        return self._log_sums()[1]
+
+    def mean_cost(self) -> float:
+        cost, (members, total) = self._cost, self._log_sums()
+        return cost.outside + (cost.inside - cost.outside) * math.exp(members - total)
