@@ -15,6 +15,7 @@ MOVED = {
     "motviz.models.returns": "motviz.models.risk.returns",
     "motviz.models.stirring": "motviz.models.euler.stirring",
     "motviz.core.compiled": "motviz._numerics.compiled",
+    "motviz.plots.cloud_sides": "motviz.plots.clouds",
     "motviz.solvers.front": "motviz.solvers.api",
     "motviz.solvers.projection": "motviz.solvers.frank_wolfe",
     "motviz.ui.calculations": "motviz.ui._adapters",

@@ -12,7 +12,8 @@ from motviz.core import InputError, Result
 from motviz.core.arrays import Floats
 from motviz.core.labels import UNLABELLED, Labels, as_numbers
 from motviz.models.barycenter import Barycenter
-from motviz.plots.labelling import AXIS_LENGTH, shortened, slant, ticks
+from motviz.plots.checks import problem_of
+from motviz.plots.labelling import AXIS_LENGTH, counted, shortened, slant, ticks
 from motviz.plots.style import NEUTRAL, fade_in, framed, method_colour, styled
 
 # Apart from the colours of the usual two algorithms.
@@ -32,20 +33,17 @@ SATURATION = 0.6  # of an input's heaviest cell; any more leaves a blurred image
 
 def barycenter_histogram(result: Result) -> hv.Overlay:
     """The barycenter of a result: as an image, or as bars among the outlines of its inputs."""
-    problem = result.problem
-    if not isinstance(problem, Barycenter):
-        raise InputError("This plot needs the result of a barycenter.")
+    problem = problem_of(result, Barycenter, "a barycenter")
     return draw_barycenter(problem, problem.histogram(result), result.method, result.method)
 
 
 def draw_barycenter(problem: Barycenter, histogram: Floats, method: str, name: str) -> hv.Overlay:
     colour, used = method_colour(method), int(np.count_nonzero(histogram))
     if histogram.ndim == 2:
-        title = f"{name}: mass in {used:,} cell{'s' * (used != 1)}"
-        return _image(histogram, colour, _full_shade(problem), title)
+        return _image(problem, histogram, colour, f"{name}: mass in {counted(used, 'cell')}")
     if problem.support.shape[1] != 1:
         raise InputError("Only barycenters of images, or of histograms on a line, can be drawn.")
-    return _bars(problem, histogram, colour, f"{name}: mass in {used:,} bin{'s' * (used != 1)}")
+    return _bars(problem, histogram, colour, f"{name}: mass in {counted(used, 'bin')}")
 
 
 def draw_images(images: Floats, labels: Sequence[str]) -> hv.Overlay:
@@ -63,7 +61,7 @@ def draw_images(images: Floats, labels: Sequence[str]) -> hv.Overlay:
     text = hv.Labels(captions, ["across", "up"], ["label"])
     type_size = "14px" if across <= 2 else "11px"
     return framed(
-        hv.Overlay([*layers, styled(text, text_color=NEUTRAL, text_font_size=type_size)]),
+        [*layers, styled(text, text_color=NEUTRAL, text_font_size=type_size)],
         title="The inputs",
         xaxis=None,
         yaxis=None,
@@ -94,9 +92,7 @@ def draw_histograms(
     places = [(start, count - number - 0.17, text) for number, text in enumerate(captions)]
     text = hv.Labels(places, ["place", "row"], ["label"])
     return framed(
-        hv.Overlay(
-            [*layers, styled(text, text_color=NEUTRAL, text_font_size="12px", text_align="left")]
-        ),
+        [*layers, styled(text, text_color=NEUTRAL, text_font_size="12px", text_align="left")],
         title="The inputs",
         yaxis=None,
         xlim=(start - half, end + half),
@@ -110,20 +106,14 @@ def mass_ceiling(problem: Barycenter, histogram: Floats) -> float:
     return float(max(HEADROOM * max(masses.max() for masses in problem.inputs), histogram.max()))
 
 
-def _full_shade(problem: Barycenter) -> float:
-    """It depends on the inputs alone, so that two algorithms' pictures share their shades."""
-    heaviest = [histogram.max() for histogram in problem.inputs]
-    return SATURATION * float(problem.weights @ heaviest)
-
-
-def _image(histogram: Floats, colour: str, full_shade: float, title: str) -> hv.Overlay:
+def _image(problem: Barycenter, histogram: Floats, colour: str, title: str) -> hv.Overlay:
+    # It depends on the inputs alone, so that two algorithms' pictures share their shades.
+    full_shade = SATURATION * float(problem.weights @ [masses.max() for masses in problem.inputs])
     height, width = np.array(histogram.shape) / max(histogram.shape)
     image = hv.Image(histogram, ["x", "y"], ["mass"], bounds=(0, 0, width, height))
     tooltips = [("mass", "@image{0.000000}")]
     return framed(
-        hv.Overlay(
-            [styled(image, cmap=fade_in(colour), clim=(0, full_shade), hover_tooltips=tooltips)]
-        ),
+        [styled(image, cmap=fade_in(colour), clim=(0, full_shade), hover_tooltips=tooltips)],
         title=title,
         xlabel="x (share of the side)",
         ylabel="y (share of the side)",
@@ -158,9 +148,7 @@ def _bars(problem: Barycenter, histogram: Floats, colour: str, title: str) -> hv
         for masses, shade in zip(problem.inputs, cycle(INPUT_COLOURS))
     ]
     return framed(
-        hv.Overlay(
-            [*outlines, styled(bars, color=colour, line_color=None, hover_tooltips=tooltips)]
-        ),
+        [*outlines, styled(bars, color=colour, line_color=None, hover_tooltips=tooltips)],
         title=title,
         ylabel="share of the mass",
         xlim=(min(sites.min(), points.min()) - 2 * half, max(sites.max(), points.max()) + 2 * half),

@@ -1,22 +1,26 @@
-"""Point clouds and their barycenter. A dot's area is its mass."""
+"""Point clouds and their barycenter, with free points or on a grid. A dot's area is its mass."""
 
 from collections.abc import Sequence
-from itertools import combinations, cycle
+from dataclasses import dataclass, replace
+from itertools import combinations, cycle, islice
 from typing import Any
 
 import holoviews as hv
 import numpy as np
 
-from motviz.core import InputError, Result, SparsePlan
+from motviz.core import Result, Snapshot, SparsePlan
 from motviz.core.arrays import Floats
+from motviz.models.barycenter import Barycenter
 from motviz.models.free_barycenter import Cloud, FreeBarycenter
 from motviz.plots.barycenter import INPUT_COLOURS
-from motviz.plots.labelling import AXIS_LENGTH, TICK_LENGTH, shortened
-from motviz.plots.style import framed, method_colour, styled
+from motviz.plots.checks import problem_of
+from motviz.plots.labelling import AXIS_LENGTH, TICK_LENGTH, counted, shortened
+from motviz.plots.style import fade_in, framed, method_colour, squared, styled
 
 PLANE = [("x", "first"), ("y", "second")]  # by these labels, only clouds share their zoom
 WHOLE_MASS = 32  # pixels across a dot that has all the mass
 SMALLEST_DOT, LARGEST_DOT = 2, 26  # pixels: one stays visible, and the other hides few others
+RING = 7  # pixels by which the mark of a chosen point is wider than its dot
 MARGIN = 0.06  # of the clouds' width, on each side
 SIDE = 320  # pixels
 TICKS = 3  # about so many leave room for long numbers
@@ -42,89 +46,175 @@ def cloud_barycenter(result: Result, axes: Sequence[str] = ()) -> hv.core.Dimens
         >>> [layer.label for layer in plots.cloud_barycenter(result, ["east (km)", "north (km)"])]
         ['here', 'there', 'barycenter']
     """
-    problem = result.problem
-    if not isinstance(problem, FreeBarycenter):
-        raise InputError("This plot needs the result of a free_barycenter.")
-    centre = problem.barycenter(result)
-    names = [*cloud_names(problem.labels.names, problem.k), "barycenter"]
-    points, masses = [*problem.points, centre.points], [*problem.masses, centre.masses]
-    dimension = centre.points.shape[1]
-    axes = axis_names(axes or problem.axes, dimension)
-    colours = [*cloud_colours(problem.k), method_colour(result.method)]
-    title = f"{result.method}: mass in {counted_points(centre, result.plan)}"
-    corner, side = square_about(problem.points)
+    problem = problem_of(result, FreeBarycenter, "a free_barycenter")
+    stage, centre = Stage.of(problem, axes or problem.axes), problem.barycenter(result)
+    colour, title = method_colour(result.method), _title(result.method, centre, result.plan)
 
-    def layers(places: Sequence[Floats], titles: Sequence[str]) -> hv.Overlay:
-        clouds = zip(places, masses, names, colours, strict=True)
-        *given, found = (dots(*cloud, titles) for cloud in clouds)
-        return hv.Overlay([*(styled(layer, alpha=0.5) for layer in given), found])
+    def view(seen: list[int], title: str) -> hv.Overlay:
+        flat = stage.along(seen)
+        found = flat.dots(centre.points[:, seen], centre.masses, "barycenter", colour)
+        return framed([*flat.given(), found], title=title, **flat.frame())
 
-    if dimension == 1:
-        rows = [on_row(cloud, number) for number, cloud in enumerate(points)]
-        return framed(
-            layers(rows, axes[:1]), title=title, **line_frame(corner, side, names, axes[0])
-        )
-    views = [
-        framed(
-            layers([cloud[:, pair] for cloud in points], [axes[d] for d in pair]),
-            title=title if pair == (0, 1) else "",
-            responsive=False,
-            frame_width=SIDE,
-            frame_height=SIDE,
-            **plane_frame(corner[list(pair)], side, [axes[d] for d in pair]),
-        )
-        for pair in combinations(range(min(dimension, 3)), 2)
-    ]
+    if len(stage.axes) == 1:
+        return view([0], title)
+    pairs = combinations(range(min(len(stage.axes), 3)), 2)
+    views = [squared(view([*pair], title if pair == (0, 1) else ""), SIDE) for pair in pairs]
     styled(views[-1], show_legend=True, legend_position="right")
-    return (
-        views[0]
-        if dimension == 2
-        else hv.Layout(views).cols(2).opts(backend="bokeh", shared_axes=False)
-    )
+    return views[0] if len(views) == 1 else styled(hv.Layout(views).cols(2), shared_axes=False)
 
 
-def cloud_names(names: Sequence[str], count: int) -> list[str]:
-    return [(names[i] if names else "") or f"cloud {i}" for i in range(count)]
+def cloud_side(result: Result, axes: Sequence[str] = (), like: Sequence[int] = ()) -> hv.Overlay:
+    """One side of the barycenter page, for the script that it copies."""
+    stage = Stage.of(result.problem, axes)
+    return stage.draw(result.problem, result, result.method, result.method, like)
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """Clouds in a cube, seen along any third axis. On a line, each cloud has a row."""
+
+    points: Sequence[Floats]
+    masses: Sequence[Floats]
+    names: Sequence[str]
+    axes: Sequence[str]
+    corner: Floats
+    side: float
+
+    @classmethod
+    def of(cls, problem: Any, axes: Sequence[str]) -> "Stage":
+        """The inputs of either kind of barycenter."""
+        if isinstance(problem, Barycenter):
+            points = [problem.points[bins] for bins in problem.bins]
+            masses = [histogram[histogram > 0] for histogram in problem.inputs]
+        else:
+            points, masses = problem.points, problem.masses
+        given = problem.labels.names
+        names = [(given[i] if given else "") or f"cloud {i}" for i in range(len(points))]
+        axes = axis_names(axes, points[0].shape[1])
+        return cls(points, masses, names, axes, *square_about(points))
+
+    def along(self, seen: list[int]) -> "Stage":
+        """The same clouds with only these coordinates."""
+        points, axes = [cloud[:, seen] for cloud in self.points], [self.axes[d] for d in seen]
+        return replace(self, points=points, axes=axes, corner=self.corner[seen])
+
+    def places(self, points: Floats, row: int | None = None) -> Floats:
+        """Where the points of cloud `row`, or else of the barycenter, are drawn."""
+        if len(self.axes) > 1:
+            return points[:, :2]
+        below = len(self.names) if row is None else row
+        return np.column_stack([points[:, 0], np.full(len(points), -float(below))])
+
+    def dots(
+        self, points: Floats, masses: Floats, name: str, colour: str, row: int | None = None
+    ) -> hv.Points:
+        columns = (*self.places(points, row).T, masses, _dot_sizes(masses), [name] * len(masses))
+        label = shortened(name, AXIS_LENGTH)
+        told = [(axis, f"@{xy}{{%.6g}}") for axis, xy in zip(self.axes, "xy", strict=False)]
+        return styled(
+            hv.Points(columns, PLANE, ["mass", "size", "cloud"], label=label),
+            size="size",
+            color=colour,
+            line_color=None,
+            hover_tooltips=[("cloud", "@cloud"), *told, ("mass", "@mass{0.000000}")],
+            hover_formatters={"@x": "printf", "@y": "printf"},
+        )
+
+    def given(self) -> list[hv.Points]:
+        """A layer for each cloud."""
+        clouds = zip(self.points, self.masses, self.names, cycle(INPUT_COLOURS), strict=False)
+        return [styled(self.dots(*cloud, row), alpha=0.55) for row, cloud in enumerate(clouds)]
+
+    def frame(self) -> dict[str, Any]:
+        """The options of axes on one scale, since distance is what a barycenter is about."""
+        spans = [(low, low + self.side) for low in self.corner]
+        labels = [shortened(axis, AXIS_LENGTH) for axis in self.axes]
+        across = {"xlim": spans[0], "xlabel": labels[0], "xticks": TICKS}
+        if len(self.axes) > 1:
+            return across | {"ylim": spans[1], "ylabel": labels[1]}
+        names = [*self.names, "barycenter"]
+        rows = [(-row, shortened(name, TICK_LENGTH)) for row, name in enumerate(names)]
+        return across | {"ylim": (0.4 - len(rows), 0.6), "ylabel": "", "yticks": rows}
+
+    def free(self, centre: Cloud, colour: str, title: str, chosen: int | None = None) -> hv.Overlay:
+        """The barycenter's dots, with lines from its point `chosen` to the tuple behind it."""
+        places = self.places(centre.points)
+        found = self.dots(centre.points, centre.masses, "barycenter", colour)
+        # A live plot keeps its layers, so without a choice they are drawn at no place.
+        row, blank = (0, np.nan) if chosen is None else (chosen, 0.0)
+        atoms = list(enumerate(centre.maps[row]))
+        ends = np.array([*(self.places(self.points[i], i)[j] for i, j in atoms), places[row]])
+        ends += blank
+        masses = np.array([*(self.masses[i][j] for i, j in atoms), centre.masses[row]])
+        colours = [*cloud_colours(len(atoms)), colour]
+        starts = np.broadcast_to(ends[-1], ends.shape)
+        lines = hv.Segments((*starts.T, *ends.T, colours), [*PLANE, "x1", "y1"], ["colour"])
+        rings = hv.Points((*ends.T, colours, _dot_sizes(masses) + RING), PLANE, ["colour", "size"])
+        marks = [
+            styled(lines, color="colour", line_width=2.5),
+            styled(rings, line_color="colour", size="size", fill_alpha=0, line_width=2.5),
+        ]
+        return self._framed([*self.given(), *marks, found], title)
+
+    def gridded(self, support: Floats, masses: Floats, colour: str, title: str) -> hv.Overlay:
+        """Masses on a grid with as many cells along each axis, the last of which runs fastest."""
+        dimension, cells = support.shape[1], len(np.unique(support[:, 0]))
+        half = (support[-1] - support[0]) / (cells - 1) / 2
+        low, high = support[0] - half, support[-1] + half
+        if dimension == 1:
+            shades, row = masses[None], -len(self.names)
+            bounds = low[0], row - 0.25, high[0], row + 0.25
+        else:
+            shades = masses.reshape(cells, cells, -1).sum(axis=2).T[::-1]
+            bounds = (*low[:2], *high[:2])
+        image = styled(
+            hv.Image(shades, PLANE, ["mass"], bounds=bounds, rtol=1),
+            cmap=fade_in(colour),
+            clim=(0, shades.max()),
+            hover_tooltips=[("mass", "@image{0.000000}")],
+        )
+        return self._framed([image, *self.given()], title)
+
+    def draw(
+        self,
+        problem: Any,
+        best: Result | Snapshot,
+        method: str,
+        name: str,
+        like: Sequence[int] = (),
+    ) -> hv.Overlay:
+        """Either kind of barycenter. The free point whose tuple is most `like` is marked."""
+        colour = method_colour(method)
+        if isinstance(problem, Barycenter):
+            masses = problem.histogram(best)
+            used = counted(int(np.count_nonzero(masses)), "cell")
+            return self.gridded(problem.support, masses, colour, f"{name}: mass in {used}")
+        centre = problem.barycenter(best)
+        return self.free(centre, colour, _title(name, centre, best.plan), most_like(centre, like))
+
+    def inputs(self) -> hv.Overlay:
+        """The clouds alone."""
+        return self._framed(self.given(), "The inputs")
+
+    def _framed(self, layers: list[Any], title: str) -> hv.Overlay:
+        # Without labels, the layers of a live plot stay the same ones when the names change.
+        return framed([layer.relabel("") for layer in layers], title=title, **self.frame())
+
+
+def most_like(centre: Cloud, atoms: Sequence[int]) -> int | None:
+    """The point whose tuple shares most with `atoms`, so that a choice outlives a new plan."""
+    if len(atoms) != centre.maps.shape[1]:
+        return None
+    shared = (centre.maps == np.asarray(atoms)).sum(axis=1)
+    return int(np.lexsort((centre.masses, shared))[-1])
 
 
 def cloud_colours(count: int) -> list[str]:
-    return [colour for colour, _ in zip(cycle(INPUT_COLOURS), range(count))]
+    return list(islice(cycle(INPUT_COLOURS), count))
 
 
 def axis_names(given: Sequence[str], dimension: int) -> list[str]:
     return [*given, *"xyz"[len(given) :]][:dimension]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def counted_points(centre: Cloud, plan: object) -> str:
-    return counted(len(centre.masses), "point" if isinstance(plan, SparsePlan) else "sampled point")
-
-
-def dot_sizes(masses: Floats) -> Floats:
-    return np.clip(WHOLE_MASS * np.sqrt(masses), SMALLEST_DOT, LARGEST_DOT)
-
-
-def dots(places: Floats, masses: Floats, name: str, colour: str, axes: Sequence[str]) -> hv.Points:
-    """`axes` names the coordinates that the tooltip tells."""
-    columns = (*places.T, masses, dot_sizes(masses), [name] * len(masses))
-    label = shortened(name, AXIS_LENGTH)
-    told = [(axis, f"@{column}{{%.6g}}") for axis, column in zip(axes, "xy", strict=False)]
-    return styled(
-        hv.Points(columns, PLANE, ["mass", "size", "cloud"], label=label),
-        size="size",
-        color=colour,
-        line_color=None,
-        hover_tooltips=[("cloud", "@cloud"), *told, ("mass", "@mass{0.000000}")],
-        hover_formatters={"@x": "printf", "@y": "printf"},
-    )
-
-
-def on_row(points: Floats, row: float) -> Floats:
-    """Points on a line, as points of the plane. The rows count downwards."""
-    return np.column_stack([points[:, 0], np.full(len(points), -float(row))])
 
 
 def square_about(clouds: Sequence[Floats]) -> tuple[Floats, float]:
@@ -135,20 +225,10 @@ def square_about(clouds: Sequence[Floats]) -> tuple[Floats, float]:
     return (low + high - side) / 2, side
 
 
-def plane_frame(corner: Floats, side: float, axes: Sequence[str]) -> dict[str, Any]:
-    """Axes on one scale, since distance is what a barycenter is about."""
-    left, bottom = corner[:2]
-    xlabel, ylabel = (shortened(axis, AXIS_LENGTH) for axis in axes)
-    limits = {"xlim": (left, left + side), "ylim": (bottom, bottom + side)}
-    return {**limits, "xlabel": xlabel, "ylabel": ylabel, "xticks": TICKS}
+def _title(name: str, centre: Cloud, plan: object) -> str:
+    noun = "point" if isinstance(plan, SparsePlan) else "sampled point"
+    return f"{name}: mass in {counted(len(centre.masses), noun)}"
 
 
-def line_frame(corner: Floats, side: float, rows: Sequence[str], axis: str) -> dict[str, Any]:
-    return {
-        "xlim": (corner[0], corner[0] + side),
-        "ylim": (0.4 - len(rows), 0.6),
-        "xlabel": shortened(axis, AXIS_LENGTH),
-        "xticks": TICKS,
-        "ylabel": "",
-        "yticks": [(-row, shortened(name, TICK_LENGTH)) for row, name in enumerate(rows)],
-    }
+def _dot_sizes(masses: Floats) -> Floats:
+    return np.clip(WHOLE_MASS * np.sqrt(masses), SMALLEST_DOT, LARGEST_DOT)

@@ -13,7 +13,7 @@ from motviz.plots.barycenter import barycenter_histogram
 from motviz.plots.euler import particles, trajectories, transport_map
 from motviz.plots.plans import plan_paths
 from motviz.plots.projection import after_projection, before_projection
-from motviz.plots.style import fade_in, framed, method_colour, styled
+from motviz.plots.style import fade_in, framed, method_colour, squared, styled
 from motviz.solvers.frank_wolfe import Projection
 
 HEIGHT = 360
@@ -59,12 +59,12 @@ def plot(result: Result) -> hv.core.Dimensioned:
 def projection(result: Any) -> hv.core.Dimensioned:
     if not isinstance(result, Projection) or sum(result.problem.sizes) > MAX_PAIRED_ATOMS:
         return plan_paths(result)
-    return _square(before_projection(result)) + _square(after_projection(result))
+    return squared(before_projection(result)) + squared(after_projection(result))
 
 
 def barycenter(result: Any) -> hv.core.Dimensioned:
     if result.problem.histogram(result).ndim == 2:
-        return _square(barycenter_histogram(result))
+        return squared(barycenter_histogram(result))
     return (barycenter_histogram if result.problem.support.shape[1] == 1 else plan_paths)(result)
 
 
@@ -97,9 +97,9 @@ def flow(result: Any) -> hv.core.Dimensioned:
     if dimension == 1:
         return styled(trajectories(result), title=title)
     if dimension == 2:
-        return _square(particles(result, k / 2), title=f"{title}, half way")
+        return squared(particles(result, k / 2), title=f"{title}, half way")
     step = (k + 1) // 2
-    return _square(transport_map(result, step), title=f"{title}, step {step}")
+    return squared(transport_map(result, step), title=f"{title}, step {step}")
 
 
 def _through_time(amounts: Floats, place: str, quantity: str, method: str) -> hv.Image:
@@ -126,12 +126,6 @@ def _film(frames: Floats, times: Floats, method: str) -> hv.Layout:
     stills = []
     for step in chosen:
         image = hv.Image(frames[step], ["x", "y"], ["mass"], bounds=(0, 0, width, height))
-        shades = (0, float(frames[step].max()))
-        stills.append(
-            _square(framed(image, title=f"time {times[step]:.3g}", clim=shades, **look), 200)
-        )
+        still = framed(image, title=f"time {times[step]:.3g}", clim=(0, frames[step].max()), **look)
+        stills.append(squared(still, 200))
     return hv.Layout(stills).cols(3)
-
-
-def _square(picture: Any, side: int = 300, **options: Any) -> Any:
-    return styled(picture, responsive=False, frame_width=side, frame_height=side, **options)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from motviz.core import InputError
-from motviz.plots.style import METHOD_COLOURS, NEUTRAL, framed, styled
+from motviz.plots.style import METHOD_COLOURS, dotted, framed, styled
 
 COLOURS = [METHOD_COLOURS[name] for name in ("sinkhorn", "colgen", "mwu", "ellipsoid")]
 MARGIN = 1.25  # a factor, at both ends of the budgets
@@ -57,7 +57,7 @@ def dependence_plot(
         heights += shown.loc[shown["budget"] < np.inf, "value"].tolist()
         layers += _layers(shown.sort_values("budget"), name, colour, budget, ends, quantity, logy)
     return framed(
-        hv.Overlay(layers),
+        layers,
         title=title,
         xlabel="budget for dependence (nats)",
         ylabel=quantity,
@@ -104,7 +104,7 @@ def _layers(
     axes = ["budget", "value"]
     shade = np.where(bounds > 0, bounds, values) if logy else bounds
     band = hv.Area((budgets, values, shade), "budget", ["value", "bound"])
-    level = hv.Curve([(end, height) for height in start for end in ends], *axes)
+    level = dotted([(end, height) for height in start for end in ends], axes)
     dots = hv.Scatter((budgets, values, bounds), "budget", ["value", "bound"])
     hover = [
         ("budget", "@budget{%.3g} nats"),
@@ -114,7 +114,7 @@ def _layers(
     formats = {f"@{column}": "printf" for column in ("budget", "value", "bound")}
     return [
         styled(band, color=colour, fill_alpha=0.18, line_alpha=0, show_legend=False),
-        styled(level, color=NEUTRAL, line_dash="dotted", line_width=1.5, show_legend=False),
+        styled(level, show_legend=False),
         styled(hv.Curve((budgets, values), *axes, label=name), color=colour, line_width=2),
         styled(dots, color=colour, size=5, hover_tooltips=hover, hover_formatters=formats),
         styled(hv.Scatter(mark, *axes), color=colour, size=14, fill_alpha=0.3, line_width=2),

@@ -6,7 +6,6 @@ of the flow's duration and of the container's width.
 """
 
 import math
-from numbers import Integral
 from typing import Any
 
 import holoviews as hv
@@ -15,6 +14,7 @@ import numpy as np
 from motviz.core import MotvizError, Result
 from motviz.models.euler import EulerFlow
 from motviz.plots import flow as arrays
+from motviz.plots.checks import check_index, problem_of
 from motviz.plots.flow import Moves
 from motviz.plots.style import NEUTRAL, fade_in, framed, method_colour, never_empty, styled
 
@@ -53,7 +53,7 @@ def trajectories(result: Result, particle: int | None = None) -> hv.Overlay:
     flow = _flow_of(result, dimension=1)
     followed = None
     if particle is not None:
-        _check_index("particle", particle, 0, len(flow.points) - 1)
+        check_index("particle", particle, 0, len(flow.points) - 1)
         followed = arrays.follow(flow, result.plan, particle)
     return draw_trajectories(flow, arrays.all_moves(flow, result.plan), result.method, followed)
 
@@ -79,7 +79,7 @@ def transport_map(result: Result, time: int) -> hv.Image:
         5
     """
     flow = _flow_of(result)
-    _check_index("time", time, 0, flow.k)
+    check_index("time", time, 0, flow.k)
     (mass,) = arrays.visible_transports(flow, result.plan, [time])
     return draw_transport(flow, mass, result.method)
 
@@ -103,7 +103,7 @@ def pressure(result: Result, time: int = 1) -> hv.Image:
         ['time', 'position', 'pressure']
     """
     flow = _flow_of(result)
-    _check_index("time", time, 1, flow.k - 1)
+    check_index("time", time, 1, flow.k - 1)
     return draw_pressure(flow, arrays.pressure_field(result.potentials), time)
 
 
@@ -131,7 +131,7 @@ def particles(result: Result, time: float, particle: int | None = None) -> hv.Po
     if not 0 <= time <= flow.k:
         raise MotvizError(f"time must be from 0 to {flow.k}.")
     if particle is not None:
-        _check_index("particle", particle, 0, len(flow.points) - 1)
+        check_index("particle", particle, 0, len(flow.points) - 1)
     return draw_particles(flow, arrays.dye_paths(flow, result.plan), time, particle)
 
 
@@ -167,7 +167,7 @@ def draw_trajectories(
         ),
         styled(known, color=NEUTRAL, alpha="opacity", line_width=0.7, hooks=[_below]),
     ]
-    return framed(hv.Overlay(layers), xlim=(-0.015, 1.015), ylim=_limits(positions))
+    return framed(layers, xlim=(-0.015, 1.015), ylim=_limits(positions))
 
 
 def draw_transport(flow: EulerFlow, mass: np.ndarray, method: str) -> hv.Image:
@@ -287,14 +287,7 @@ def _grid_axes(flow: EulerFlow) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _flow_of(result: Result, dimension: int | None = None) -> EulerFlow:
-    flow = result.problem
-    if not isinstance(flow, EulerFlow):
-        raise MotvizError("This plot needs the result of solving an Euler flow.")
+    flow = problem_of(result, EulerFlow, "solving an Euler flow")
     if dimension not in (None, flow.points.shape[1]):
         raise MotvizError(f"This plot needs points of dimension {dimension}.")
     return flow
-
-
-def _check_index(name: str, value: int, low: int, high: int) -> None:
-    if not isinstance(value, Integral) or not low <= value <= high:
-        raise MotvizError(f"{name} must be a whole number from {low} to {high}.")

@@ -68,12 +68,10 @@ def listed_moves(flow: EulerFlow, tuples: np.ndarray) -> Moves:
 
 
 def follow(flow: EulerFlow, plan: Plan, particle: int) -> tuple[Moves, np.ndarray]:
-    """How one particle's mass moves, and where it is at each step."""
-    return particle_moves(flow, plan, particle), whereabouts(flow, plan, particle)
+    """How one particle's mass moves, and its exact share at each step and atom.
 
-
-def particle_moves(flow: EulerFlow, plan: Plan, particle: int) -> Moves:
-    """One particle's moves, as shares of its mass: exact if the plan is sparse, else sampled."""
+    The moves are shares of its mass too: exact if the plan is sparse, else sampled.
+    """
     tuples, weights = _weighted_paths(plan, PATHS_PER_PARTICLE * len(flow.points))
     own = tuples[:, 0] == particle
     paths, shares = _with_last_step(flow, tuples[own]), weights[own] / weights[own].sum()
@@ -81,13 +79,9 @@ def particle_moves(flow: EulerFlow, plan: Plan, particle: int) -> Moves:
     legs = np.stack([steps, paths[:, :-1], paths[:, 1:]], axis=-1).reshape(-1, 3)
     distinct, which = np.unique(legs, axis=0, return_inverse=True)
     step, source, target = distinct.T
-    return Moves(step, source, target, np.bincount(which.ravel(), np.repeat(shares, flow.k)))
-
-
-def whereabouts(flow: EulerFlow, plan: Plan, particle: int) -> np.ndarray:
-    """The exact share of one particle's mass at each step and atom, of shape (k + 1, n)."""
+    moves = Moves(step, source, target, np.bincount(which.ravel(), np.repeat(shares, flow.k)))
     end = np.arange(len(flow.points)) == flow.permutation[particle]
-    return np.vstack([*plan.given(0, particle), end])
+    return moves, np.vstack([*plan.given(0, particle), end])
 
 
 def dye_paths(flow: EulerFlow, plan: Plan) -> np.ndarray:

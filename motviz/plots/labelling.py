@@ -1,10 +1,21 @@
-"""The user's own words, cut to the room that a plot has for them."""
+"""Words and numbers, cut to the room that a plot has for them."""
 
 import math
 from collections.abc import Sequence
 
 TICK_LENGTH = 14  # characters; more would take the plot's own room
 AXIS_LENGTH = 36  # characters across the narrowest plot
+SHORT_NUMBER = """
+const size = Math.abs(tick), short = (x) => String(Number(x.toPrecision(3)))
+if (size >= 1e12 || (size > 0 && size < 1e-4)) return Number(short(tick)).toExponential()
+for (const [unit, mark] of [[1e9, "bn"], [1e6, "M"], [1e3, "k"]])
+  if (size >= unit) return short(tick / unit) + mark
+return short(tick)
+"""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def shortened(name: str, length: int) -> str:

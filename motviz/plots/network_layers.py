@@ -179,7 +179,7 @@ class NetworkMap:
 
 def _map(layers: Sequence[hv.Element], title: str) -> hv.Overlay:
     return framed(
-        hv.Overlay([styled(layer, apply_ranges=False) for layer in layers]),
+        [styled(layer, apply_ranges=False) for layer in layers],
         title=title,
         xaxis=None,
         yaxis=None,

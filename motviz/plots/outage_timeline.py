@@ -64,7 +64,7 @@ def draw_timeline(
         ),
     ]
     return framed(
-        hv.Overlay(layers),
+        layers,
         title=_title(schedule, list(dict.fromkeys(problem.kinds))),
         xlabel="hours a year",
         ylabel="",

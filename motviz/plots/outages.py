@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -154,16 +154,11 @@ def curves(
             return
         found[case] = curve
         yield dict(found)
-    growing = Curve(np.empty(0), np.empty(0))
-    for up in _availabilities(np.geomspace(*CURVE_NINES, 45)):
+    ups, cuts = _availabilities(np.geomspace(*CURVE_NINES, 45)), []
+    for up in ups:
         point = _alike(problem, up).independent(CURVE_SAMPLES)
-        growing = replace(
-            growing,
-            up=np.append(growing.up, up),
-            unreliability=np.append(growing.unreliability, point.unreliability),
-            sampled=not point.exact,
-        )
-        yield found | {"independent": growing}
+        cuts.append(point.unreliability)
+        yield found | {"independent": Curve(ups[: len(cuts)], np.array(cuts), not point.exact)}
 
 
 def _extreme_curve(

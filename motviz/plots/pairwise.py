@@ -101,7 +101,7 @@ def pairwise_marginals(
         extent = f"{labels.quantity} {shared[0]} to {shared[-1]}".strip()
         xlabel = ylabel = shortened(f"{extent} in each panel", AXIS_LENGTH)
     return framed(
-        hv.Overlay(layers),
+        layers,
         title=title,
         hooks=[partial(_name_cells, words)],
         xticks=names,

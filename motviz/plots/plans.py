@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
+from types import SimpleNamespace
 from typing import Any
 
 import holoviews as hv
 import numpy as np
 
-from motviz.core import Plan, Problem, Result, Snapshot, SparsePlan
+from motviz.core import Problem, Result, Snapshot, SparsePlan
 from motviz.core.arrays import Floats
-from motviz.plots.labelling import AXIS_LENGTH, shortened, slant, ticks
+from motviz.plots.labelling import AXIS_LENGTH, counted, shortened, slant, ticks
 from motviz.plots.pairwise import TARGET_COLOUR, pairwise_marginals
 from motviz.plots.style import NEUTRAL, framed, method_colour, styled
 
@@ -18,7 +19,7 @@ MAX_SEGMENTS = 3000
 SAMPLES = 300
 MAX_PAIRED = 8
 WIDEST_BAR = 0.22  # of the distance between two axes
-WHICH_ATOM = [("marginal", "@marginal"), ("atom", "@called")]
+CORNERS = ["axis", "level", "next", "then"]
 
 
 def plan_paths(result: Result) -> hv.Overlay:
@@ -95,33 +96,25 @@ def draw_paths(problem: Problem, state: Result | Snapshot, colour: str, name: st
         opacity, width = np.full(len(tuples), 0.13), np.full(len(tuples), 1.3)
     axis = np.tile(np.arange(k - 1), len(tuples))
     ends = (axis, tuples[:, :-1].ravel(), axis + 1, tuples[:, 1:].ravel())
-    paths = hv.Segments(
-        (*ends, opacity.repeat(k - 1), width.repeat(k - 1)),
-        ["axis", "level", "next", "then"],
-        ["opacity", "width"],
-    )
+    looks = opacity.repeat(k - 1), width.repeat(k - 1)
+    paths = hv.Segments((*ends, *looks), CORNERS, ["opacity", "width"])
     marginals = [plan.marginal(i) for i in range(k)]
-    owner, atom = _places(problem.sizes)
-    share = np.concatenate(marginals)
     reach = np.concatenate([WIDEST_BAR / 2 * weights / weights.max() for weights in marginals])
-    bars = hv.Rectangles(
-        (owner - reach, atom - 0.3, owner + reach, atom + 0.3, atom, share, *_words(problem)),
-        ["axis", "level", "next", "then"],
-        ["atom", "share", "marginal", "called"],
-    )
-    hover = [*WHICH_ATOM, ("mass", "@share{0.000000}")]
+    bars = _atom_bars(problem, -reach, reach, 0.3, "mass", np.concatenate(marginals))
     layers = [
         styled(paths, color=colour, alpha="opacity", line_width="width"),
-        styled(bars, color=NEUTRAL, alpha=0.85, line_color=None, hover_tooltips=hover),
+        styled(bars, color=NEUTRAL, alpha=0.85),
     ]
-    title = f"{name}: {len(tuples)} {noun}{'s' * (len(tuples) > 1)}"
-    return _on_axes(layers, problem, title, margin=0.2)
+    return _on_axes(layers, problem, f"{name}: {counted(len(tuples), noun)}", margin=0.2)
 
 
 def draw_pairs(problem: Problem, state: Result | Snapshot, colour: str, name: str) -> hv.Overlay:
     title = name if problem.k <= MAX_PAIRED else f"{name}: first {MAX_PAIRED} axes"
-    joint, targets = _Leading(state.plan), problem.marginals[:MAX_PAIRED]
-    whole = problem.labels
+    plan, whole, targets = state.plan, problem.labels, problem.marginals[:MAX_PAIRED]
+    # The first axes alone. Their pairs are kept, since those of a dense plan are slow.
+    joint = SimpleNamespace(
+        sizes=plan.sizes[:MAX_PAIRED], marginal=cache(plan.marginal), pair=cache(plan.pair)
+    )
     labels = replace(whole, names=whole.names[:MAX_PAIRED], atoms=whole.atoms[:MAX_PAIRED])
     return pairwise_marginals(joint, targets, colour=colour, title=title, labels=labels)
 
@@ -139,20 +132,10 @@ def draw_potentials(
     noise = 1e-12 * max(np.abs(values).max() for values in state.potentials)
     centred[np.abs(centred) <= noise] = 0  # or rounding errors would fill the plot
     longest = float(np.abs(centred).max())
-    owner, atom = _places(problem.sizes)
-    tip = owner + 0.48 * centred / (longest or 1)
-    corners = (np.minimum(owner, tip), atom - 0.4, np.maximum(owner, tip), atom + 0.4)
-    bars = hv.Rectangles(
-        (*corners, atom, centred, *_words(problem)),
-        ["axis", "level", "next", "then"],
-        ["atom", "potential", "marginal", "called"],
-    )
-    axes = hv.Path([[(i, -0.5), (i, n - 0.5)] for i, n in enumerate(problem.sizes)], bars.kdims[:2])
-    hover = [*WHICH_ATOM, ("potential", "@potential{0.000000}")]
-    layers = [
-        styled(bars, color=colour, line_color=None, hover_tooltips=hover),
-        styled(axes, color=NEUTRAL, line_width=1),
-    ]
+    tip = 0.48 * centred / (longest or 1)
+    bars = _atom_bars(problem, tip.clip(max=0), tip.clip(min=0), 0.4, "potential", centred)
+    axes = hv.Path([[(i, -0.5), (i, n - 0.5)] for i, n in enumerate(problem.sizes)], CORNERS[:2])
+    layers = [styled(bars, color=colour), styled(axes, color=NEUTRAL, line_width=1)]
     extent = f"up to ±{longest:.2g}" if longest else "all equal"
     return _on_axes(layers, problem, f"{name}: {extent}", margin=0.5)
 
@@ -170,7 +153,7 @@ def draw_errors(errors: Sequence[tuple[float, float]], entropy: float, eta: floa
         styled(hv.Scatter(points, *axes), color=colour, size=6, tools=["hover"]),
     ]
     return framed(
-        hv.Overlay(layers),
+        layers,
         title="Error; dashed: k log(n) / η",
         xlabel="sharpness η",
         ylabel="cost above the optimum",
@@ -182,29 +165,18 @@ def draw_errors(errors: Sequence[tuple[float, float]], entropy: float, eta: floa
     )
 
 
-class _Leading:
-    """A plan's first axes. It keeps their pairs, which are slow for a dense plan."""
-
-    def __init__(self, plan: Plan) -> None:
-        self.sizes = tuple(plan.sizes[:MAX_PAIRED])
-        self._marginal, self._pair = cache(plan.marginal), cache(plan.pair)
-
-    def marginal(self, i: int) -> Floats:
-        return self._marginal(i)
-
-    def pair(self, i: int, j: int) -> Floats:
-        return self._pair(i, j)
-
-
-def _places(sizes: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
-    return np.arange(len(sizes)).repeat(sizes), np.concatenate([np.arange(n) for n in sizes])
-
-
-def _words(problem: Problem) -> tuple[list[str], list[str]]:
-    """For each atom, its marginal's name and its own."""
-    labels, sizes = problem.labels, list(enumerate(problem.sizes))
-    names = [labels.name(i) for i, n in sizes for _ in range(n)]
-    return names, [text for i, n in sizes for text in labels.described(i, n)]
+def _atom_bars(
+    problem: Problem, left: Floats, right: Floats, half: float, quantity: str, values: Floats
+) -> hv.Rectangles:
+    """A bar for each atom, from `left` to `right` of its axis. Its tooltip tells its value."""
+    labels, sizes = problem.labels, problem.sizes
+    owner, atom = np.arange(problem.k).repeat(sizes), np.concatenate([np.arange(n) for n in sizes])
+    names = [labels.name(i) for i in owner.tolist()]
+    called = [text for i, n in enumerate(sizes) for text in labels.described(i, n)]
+    columns = owner + left, atom - half, owner + right, atom + half, values, names, called
+    bars = hv.Rectangles(columns, CORNERS, [quantity, "marginal", "called"])
+    hover = [("marginal", "@marginal"), ("atom", "@called"), (quantity, f"@{quantity}{{0.000000}}")]
+    return styled(bars, line_color=None, hover_tooltips=hover)
 
 
 def _on_axes(layers: list[hv.Element], problem: Problem, title: str, margin: float) -> hv.Overlay:
@@ -212,7 +184,7 @@ def _on_axes(layers: list[hv.Element], problem: Problem, title: str, margin: flo
     labels, shared = problem.labels, problem.labels.shared
     across = ticks(range(k), [labels.name(i) for i in range(k)], most=11)
     return framed(
-        hv.Overlay(layers),
+        layers,
         title=title,
         hooks=[_centre_title],
         xlabel="marginal",

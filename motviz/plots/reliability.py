@@ -6,7 +6,6 @@ that a live page can compute those in the background.
 
 from collections.abc import Collection, Mapping
 from itertools import cycle
-from numbers import Integral
 from typing import Any
 
 import holoviews as hv
@@ -17,11 +16,12 @@ from motviz.core import MotvizError, Result
 from motviz.models.reliability import NetworkReliability, network_reliability
 from motviz.plots import cases, outages
 from motviz.plots.cases import CASE_COLOURS
+from motviz.plots.checks import check_index, problem_of
 from motviz.plots.network_layers import INK, ISLANDS, PAPER, NetworkMap
 from motviz.plots.network_map import positions
 from motviz.plots.outage_timeline import draw_timeline
 from motviz.plots.outages import Curve, Schedule, Terminals
-from motviz.plots.style import NEUTRAL, framed, side_by_side, styled
+from motviz.plots.style import dotted, framed, side_by_side, styled
 from motviz.plots.uptime import YEAR_HOURS, YEAR_SECONDS, downtime, exact_percent, percent
 
 CASE_NAMES = cases.CASE_NAMES | {"independent": "Independent failures"}
@@ -53,8 +53,7 @@ def failure_scenario(result: Result, graph: nx.Graph, number: int = 0) -> hv.Ove
     """
     problem = _network_of(result, graph)
     schedule = outages.schedule(problem, result.plan, result.method)
-    if not isinstance(number, Integral) or not 0 <= number < len(schedule.weights):
-        raise MotvizError(f"number must be a whole number from 0 to {len(schedule.weights) - 1}.")
+    check_index("number", number, 0, len(schedule.weights) - 1)
     return draw_scenario(NetworkMap(problem, positions(graph)), schedule, number)
 
 
@@ -168,7 +167,7 @@ def draw_ranking(problem: NetworkReliability, importance: np.ndarray) -> hv.Over
     useful = np.count_nonzero(importance > 1e-9)
     noun = "links" if problem.k == len(problem.edges) else "parts"
     return framed(
-        hv.Overlay(layers),
+        layers,
         title=f"{useful} of {len(importance)} {noun} matter to the answer",
         xlabel="importance, as a share of the greatest",
         yaxis=None,
@@ -217,13 +216,10 @@ def _against_availability(
         hover = [("links", "@links"), ("network", "@network")]
         layers.append(styled(line, color=CASE_COLOURS[case], line_width=3, hover_tooltips=hover))
     here = [(-np.log10(1 - up), y) for y in options["ylim"]] if up is not None and up < 1 else []
-    layers.append(
-        styled(hv.Curve(here, "nines", measure), color=NEUTRAL, line_dash="dotted", line_width=1.5)
-    )
     ticks = [(-np.log10(1 - at), f"{exact_percent(at)}%") for at in (0.5, 0.9, 0.99, 0.999)]
     sampled = any(curve.sampled for curve in curves.values())
     return framed(
-        hv.Overlay(layers),
+        [*layers, dotted(here, ["nines", measure])],
         title=title + "\nIndependent failures are sampled" * sampled,
         xlabel="availability of every link",
         xticks=[*ticks, (4, "99.99%"), (5, "99.999%")],
@@ -236,9 +232,7 @@ def _against_availability(
 
 
 def _network_of(result: Result, graph: nx.Graph | None = None) -> NetworkReliability:
-    problem = getattr(result, "problem", None)
-    if not isinstance(problem, NetworkReliability):
-        raise MotvizError("This picture needs the result of solving a network_reliability.")
+    problem = problem_of(result, NetworkReliability, "solving a network_reliability")
     if graph is not None and list(graph) != list(problem.nodes):
         raise MotvizError("graph must be the network that was solved.")
     return problem

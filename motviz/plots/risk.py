@@ -7,10 +7,11 @@ import holoviews as hv
 import numpy as np
 from bokeh.models import LogTicker
 
-from motviz.core import InputError, Result
+from motviz.core import Result
 from motviz.models.risk import PortfolioRisk
 from motviz.plots.cases import CASE_COLOURS, MEAN_NAMES
-from motviz.plots.labelling import AXIS_LENGTH, shortened, slant, ticks
+from motviz.plots.checks import problem_of
+from motviz.plots.labelling import AXIS_LENGTH, SHORT_NUMBER, shortened, slant, ticks
 from motviz.plots.style import framed, styled, tick_texts
 from motviz.plots.wealth import MAX_PATHS, Futures, wealth_range
 
@@ -20,12 +21,6 @@ MEAN_COLOUR = "#e0a100"
 # Blue, through transparent, to red: no correlation shows the page's own background.
 CORRELATION_COLOURS = [f"#2f7fd8{opacity:02x}" for opacity in range(255, 0, -3)]
 CORRELATION_COLOURS += ["#80808000", *(f"#e0603a{opacity:02x}" for opacity in range(3, 256, 3))]
-PLAIN_NUMBER = """
-const size = Math.abs(tick), rounded = Number(tick.toPrecision(3))
-return size >= 1e5 || (size > 0 && size < 1e-3) ? rounded.toExponential() : String(rounded)
-"""
-
-Limits = tuple[float, float]
 
 
 def wealth_paths(result: Result, independent: bool = False) -> hv.Overlay:
@@ -105,18 +100,18 @@ def draw_paths(futures: Futures, name: str, colour: str) -> hv.Overlay:
     )
     mean = hv.Points([(periods, futures.mean)], ["period", "wealth"])
     thinned = futures.sampled or len(futures.weights) > MAX_PATHS
-    return _frame(
+    return framed(
         [
             styled(paths, color=colour, alpha="opacity", line_width=1.6),
             styled(mean, color=MEAN_COLOUR, marker="diamond", size=15),
         ],
-        (0, 1.04 * periods),
-        limits,
+        xlim=(0, 1.04 * periods),
+        ylim=limits,
         title=f"{name}: {len(mass)} {'samples' if thinned else 'paths'}",
         xlabel=_with_assets("periods held", futures.problem),
         ylabel="wealth (× the stake)" if futures.problem.holdings.sum() == 1 else "wealth",
         logy=logarithmic,
-        hooks=[tick_texts(y=PLAIN_NUMBER)],
+        hooks=[_choose_log_base, tick_texts(y=SHORT_NUMBER)],
         show_grid=True,
     )
 
@@ -134,18 +129,18 @@ def draw_distribution(futures: Futures, name: str, colour: str) -> hv.Overlay:
     stake = futures.problem.holdings.sum()
     loss = futures.weights @ (final < stake - 1e-12 * abs(stake))
     hover = [("final wealth", "@left to @right"), ("probability", "@top{0.0}%")]
-    return _frame(
+    return framed(
         [
             styled(mean, color=MEAN_COLOUR, line_dash="dashed", line_width=1.5),
             styled(bars, color=colour, line_alpha=0, hover_tooltips=hover),
         ],
-        limits,
-        (0, top),
+        xlim=limits,
+        ylim=(0, top),
         title=f"{name}: {'≈ ' if futures.sampled else ''}{loss:.0%} risk of loss",
         xlabel=_with_assets("final wealth" + " (× the stake)" * bool(stake == 1), futures.problem),
         ylabel="probability (%)",
         logx=logarithmic,
-        hooks=[tick_texts(x=PLAIN_NUMBER)],
+        hooks=[_choose_log_base, tick_texts(x=SHORT_NUMBER)],
         show_grid=True,
     )
 
@@ -176,7 +171,7 @@ def draw_correlation(futures: Futures, name: str, colour: str) -> hv.Overlay:
         options |= {"xticks": names, "yticks": names, "xrotation": slant(names)}
     else:
         options["xlabel"] = _with_assets(label, futures.problem)
-    return _frame([cells], (low, high), (low, high), **options)
+    return framed([cells], xlim=(low, high), ylim=(low, high), **options)
 
 
 def _with_assets(label: str, problem: PortfolioRisk) -> str:
@@ -191,9 +186,7 @@ def _with_assets(label: str, problem: PortfolioRisk) -> str:
 def _picture(
     draw: Callable[[Futures, str, str], hv.Overlay], result: Result, independent: bool
 ) -> hv.Overlay:
-    problem = result.problem
-    if not isinstance(problem, PortfolioRisk):
-        raise InputError("This picture needs the result of a portfolio_risk problem.")
+    problem = problem_of(result, PortfolioRisk, "a portfolio_risk problem")
     if independent:
         case, futures = "independent", Futures.of_independence(problem)
     else:
@@ -201,7 +194,7 @@ def _picture(
     return draw(futures, MEAN_NAMES[case], CASE_COLOURS[case])
 
 
-def wealth_axis(problem: PortfolioRisk) -> tuple[Limits, bool]:
+def wealth_axis(problem: PortfolioRisk) -> tuple[tuple[float, float], bool]:
     """Its limits, and whether it is logarithmic, as it is unless wealth can fall to nothing."""
     low, high = wealth_range(problem)
     if low > 0:
@@ -209,11 +202,6 @@ def wealth_axis(problem: PortfolioRisk) -> tuple[Limits, bool]:
         return (low / margin, high * margin), True
     margin = 0.03 * (high - low) or 1.0
     return (low - margin, high + margin), False
-
-
-def _frame(layers: list[hv.Element], x: Limits, y: Limits, **options: Any) -> hv.Overlay:
-    hooks = [_choose_log_base, *options.pop("hooks", ())]
-    return framed(hv.Overlay(layers), xlim=x, ylim=y, hooks=hooks, **options)
 
 
 def _choose_log_base(plot: Any, _: object) -> None:

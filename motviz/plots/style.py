@@ -71,8 +71,14 @@ def tick_texts(**codes: str) -> Callable[[Any, object], None]:
     return hook
 
 
-def framed(plot: hv.core.Dimensioned, **options: Any) -> Any:
-    """Give a finished plot the common frame: it fills its container and has few tools."""
+def dotted(points: Any, axes: list[str]) -> hv.Curve:
+    """A line that marks a level or a setting."""
+    return styled(hv.Curve(points, *axes), color=NEUTRAL, line_dash="dotted", line_width=1.5)
+
+
+def framed(plot: hv.core.Dimensioned | list[Any], **options: Any) -> Any:
+    """Give a plot, or layers, the common frame: it fills its container and has few tools."""
+    plot = hv.Overlay(plot) if isinstance(plot, list) else plot
     frame = {
         "responsive": True,
         "min_height": 240,
@@ -92,6 +98,11 @@ def framed(plot: hv.core.Dimensioned, **options: Any) -> Any:
             styled(layer, default_tools=frame["default_tools"])
     hooks = [*options.pop("hooks", ()), add_save_tools, add_keys]
     return styled(plot, hooks=hooks, **(frame | options))
+
+
+def squared(picture: Any, side: int = 300, **options: Any) -> Any:
+    """A framed plot whose axes are `side` pixels long, whatever its container."""
+    return styled(picture, responsive=False, frame_width=side, frame_height=side, **options)
 
 
 def side_by_side(left: Any, right: Any) -> hv.Layout:

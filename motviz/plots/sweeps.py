@@ -107,7 +107,7 @@ def sweep_plot(
     if logy and points["height"].nunique() < 2:
         look["ylim"] = (1, 10)  # stands in until `_follow_heights`, or HoloViews pads below 0
     hooks = [_follow_heights, _open_on_tap, partial(_add_legend, keys)]
-    return framed(hv.Overlay(layers), hooks=hooks, shared_axes=False, **(axis | look | options))
+    return framed(layers, hooks=hooks, shared_axes=False, **(axis | look | options))
 
 
 def sweep_heatmap(

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import holoviews as hv
 import numpy as np
 
-from motviz.core import InputError, Result
+from motviz.core import Result
 from motviz.core.arrays import Floats
 from motviz.models.tail_risk import TailRisk
 from motviz.models.tail_risk.scenarios import shares, tail_of
 from motviz.plots.cases import CASE_NAMES
-from motviz.plots.labelling import shortened
+from motviz.plots.checks import problem_of
+from motviz.plots.labelling import SHORT_NUMBER, shortened
 from motviz.plots.style import NEUTRAL, framed, styled, tick_texts
 
 BARS = 48
@@ -22,13 +23,6 @@ LOSS_COLOURS = (
     "#1a7fd0", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#8f6fe0", "#b5b82e",
     "#a6761d", "#44c5b0", "#d6457f", "#6b8e23",
 )  # fmt: skip
-SHORT_NUMBER = """
-const size = Math.abs(tick), short = (x) => String(Number(x.toPrecision(3)))
-if (size >= 1e12 || (size > 0 && size < 1e-4)) return Number(short(tick)).toExponential()
-for (const [unit, mark] of [[1e9, "bn"], [1e6, "M"], [1e3, "k"]])
-  if (size >= unit) return short(tick / unit) + mark
-return short(tick)
-"""
 
 
 class Tail(NamedTuple):
@@ -98,12 +92,7 @@ def loss_shares(result: Result) -> hv.Overlay:
 
 
 def tail_problem(result: Result) -> TailRisk:
-    if not isinstance(problem := getattr(result, "problem", None), TailRisk):
-        raise InputError(
-            "This picture needs the result of value_at_risk, expected_shortfall or "
-            "tail_probability."
-        )
-    return problem
+    return problem_of(result, TailRisk, "value_at_risk, expected_shortfall or tail_probability")
 
 
 def draw_scenarios(tail: Tail) -> hv.Overlay:
@@ -129,13 +118,11 @@ def draw_scenarios(tail: Tail) -> hv.Overlay:
         layers.append(styled(bars, color=colour, **look))
     across = hv.Curve([(0, line), (BARS + 1, line)], *axes)
     # Dark dashes on a light line show on any bar, and on either background.
-    layers.append(styled(across, color="#ffffff", line_width=2))
-    layers.append(
-        styled(across.clone(link=False), color="#111111", line_width=2, line_dash="dashed")
-    )
+    light = styled(across, color="#ffffff", line_width=2)
+    dark = styled(across.clone(link=False), color="#111111", line_width=2, line_dash="dashed")
     cut = ", tall bars cut" * bool(up.max() > top)
     return framed(
-        hv.Overlay(layers),
+        [*layers, light, dark],
         title=f"{CASE_NAMES[tail.case]}: the top {100 * tail.weights.sum():.3g}% of outcomes",
         xlabel=f"equally likely scenarios{cut}",
         ylabel="losses, stacked",
@@ -155,7 +142,7 @@ def draw_shares(tail: Tail) -> hv.Overlay:
     hover = [("loss", "@name"), ("share", "@percent{0.0}%")]
     reach = 10 * math.ceil(max(percent.max(), 1) / 9.5)
     return framed(
-        hv.Overlay([styled(bars, color="colour", line_alpha=0, hover_tooltips=hover)]),
+        [styled(bars, color="colour", line_alpha=0, hover_tooltips=hover)],
         title="Each loss's share of them",
         xlabel="average share (%)",
         ylabel="",

@@ -14,8 +14,9 @@ from motviz.models.tail_risk.coarse import rough_var
 from motviz.models.tail_risk.measures import slack
 from motviz.models.tail_risk.scenarios import fine_scenarios
 from motviz.plots.cases import CASE_COLOURS, CASE_NAMES, EXTREMES
-from motviz.plots.style import NEUTRAL, framed, styled, tick_texts
-from motviz.plots.tail_risk import SHORT_NUMBER, tail_problem
+from motviz.plots.labelling import SHORT_NUMBER
+from motviz.plots.style import NEUTRAL, dotted, framed, styled, tick_texts
+from motviz.plots.tail_risk import tail_problem
 
 COUPLING_COLOURS = CASE_COLOURS | {"comonotone": "#d49500", "historical": "#8f6fe0"}
 COUPLING_NAMES = CASE_NAMES | {"comonotone": "Comonotone", "historical": "Historical"}
@@ -119,10 +120,10 @@ def growing_band(
 def draw_distribution(curves: Curves, level: float) -> hv.Overlay:
     depths, axes = depths_around(level), ["total", "chance"]
     limits, logarithmic = totals_axis(curves)
-    tail = hv.Curve([(end, 1 - level) for end in limits], *axes)
+    tail = dotted([(end, 1 - level) for end in limits], axes)
     lines = _lines({name: (totals, depths) for name, totals in curves.items()}, axes)
     return framed(
-        hv.Overlay([styled(tail, color=NEUTRAL, line_dash="dotted", line_width=1.5), *lines]),
+        [tail, *lines],
         title="The total under each coupling",
         xlabel="total loss",
         ylabel="chance of a greater one",
@@ -143,12 +144,10 @@ def draw_band(band: pd.DataFrame, level: float) -> hv.Overlay:
     outline = np.append(nines[known], nines[known][::-1])
     heights = np.append(curves["worst"][known], curves["best"][known][::-1])
     area = styled(hv.Polygons([(outline, heights)], axes), color=NEUTRAL, alpha=0.16, line_alpha=0)
-    chosen = hv.Curve([(-np.log10(1 - level), end) for end in limits], *axes)
+    chosen = dotted([(-np.log10(1 - level), end) for end in limits], axes)
     lines = _lines({name: (nines, totals) for name, totals in curves.items()}, axes)
     return framed(
-        hv.Overlay(
-            [area, styled(chosen, color=NEUTRAL, line_dash="dotted", line_width=1.5), *lines]
-        ),
+        [area, chosen, *lines],
         title="Every possible VaR lies in this band",
         xlabel="level (%)",
         ylabel="Value-at-Risk of the total",

@@ -61,7 +61,7 @@ def draw_gap(traces: Sequence[Trace], axis: str, quantity: str = "cost") -> hv.O
 
 def _on_axes(layers: list[hv.Element], axis: str, **options: object) -> hv.Overlay:
     return framed(
-        hv.Overlay(layers),
+        layers,
         xlabel=AXES[axis],
         apply_ranges=False,
         hooks=[_follow_data],

@@ -2,8 +2,9 @@
 
 import math
 
-YEAR_SECONDS = 365.25 * 86400
-YEAR_HOURS = YEAR_SECONDS / 3600
+from motviz.models.reliability.upgrades import HOURS_A_YEAR
+
+YEAR_HOURS, YEAR_SECONDS = HOURS_A_YEAR, HOURS_A_YEAR * 3600
 _UNITS = (("days", 86400), ("hours", 3600), ("min", 60), ("s", 1), ("ms", 1e-3))
 
 

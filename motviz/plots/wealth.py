@@ -1,11 +1,10 @@
 """The arithmetic behind the pictures of a portfolio."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from motviz.core import SparsePlan
-from motviz.core.plans import Plan
+from motviz.core import Plan, ProductPlan, SparsePlan
 from motviz.models.risk import PortfolioRisk
 
 SAMPLES = 4000
@@ -37,11 +36,8 @@ class Futures:
 
     @classmethod
     def of_independence(cls, problem: PortfolioRisk) -> "Futures":
-        random = np.random.default_rng(0)
-        atoms = [random.choice(len(w), SAMPLES, p=w) for asset in problem.weights for w in asset]
-        weights = np.full(SAMPLES, 1 / SAMPLES)
-        tuples = np.column_stack(atoms)
-        return cls(problem, tuples, weights, problem.independent, sampled=True, independent=True)
+        plan = ProductPlan([weights for asset in problem.weights for weights in asset])
+        return replace(cls.of_plan(problem, plan, problem.independent), independent=True)
 
     def paths(self) -> tuple[np.ndarray, np.ndarray]:
         """Wealth through time, and each path's mass. Too many paths are thinned by mass."""

@@ -71,10 +71,8 @@ class PlayerPanel(pn.viewable.Viewer):
             return self._page.picture(name, rewound(run, frame))
 
         return [
-            Side(
-                short_label(run), run.value.method, run.problem, run.value, partial(picture, n, run)
-            )
-            for n, run in self._playback.jobs.runs.items()
+            Side(short_label(run), run.value, partial(picture, name, run))
+            for name, run in self._playback.jobs.runs.items()
             if frames_of(run) and run.problem
         ]
 
@@ -111,7 +109,7 @@ class PlayerPanel(pn.viewable.Viewer):
             for run in shown.values()
             if run.frame and run.problem
         ]
-        cells = "".join(f'<div style="min-width: 0">{view}</div>' for view in views if view)
+        cells = "".join(f'<div style="min-width: 0">{view}</div>' for view in views)
         markup = f'<div style="{SIDE_BY_SIDE}">{cells}</div>' if cells else ""
         self._mechanism.param.update(object=markup, visible=bool(markup))
         curves = [self._curve(run) for run in self._playback.jobs.runs.values() if frames_of(run)]

@@ -26,7 +26,7 @@ def sides():
         return hv.Image(frame.plan.pair(0, 1))
 
     return [
-        Side(label, method, FLOW, mv.record(FLOW, method, max_iter=steps), picture)
+        Side(label, mv.record(FLOW, method, max_iter=steps), picture)
         for label, method, steps in [("</script><i>", "sinkhorn", 6), ("COLGEN", "colgen", 3)]
     ]
 
@@ -96,7 +96,7 @@ def test_what_cannot_be_animated_is_refused(sides):
     with pytest.raises(mv.InputError, match="axis must be"):
         animation_gif("", sides, "seconds")
     with pytest.raises(mv.InputError, match="Idle has no recorded step"):
-        animation_html("", [Side("Idle", "lp", FLOW, Recording(), sides[0].picture)])
+        animation_html("", [Side("Idle", Recording(), sides[0].picture)])
 
 
 def test_the_file_plays_offline(sides, browser, tmp_path):

@@ -9,7 +9,7 @@ import holoviews as hv
 import numpy as np
 from PIL import Image
 
-from motviz.core import InputError, Problem
+from motviz.core import InputError
 from motviz.core.arrays import Ints
 from motviz.core.limits import format_count
 from motviz.plots.style import method_colour, styled
@@ -33,8 +33,6 @@ class Side:
     """One run, and how to draw a frame of it as a HoloViews object."""
 
     label: str
-    method: str
-    problem: Problem
     recording: Recording
     picture: Callable[[Frame], Any]
 
@@ -52,6 +50,7 @@ class Moment(NamedTuple):
 
 class Film(NamedTuple):
     labels: list[str]
+    colours: list[str]
     moments: list[Moment]
     stills: list[Still]  # each is drawn once, however long a finished side stands still
     gap: Raster
@@ -69,9 +68,9 @@ def shoot(sides: Sequence[Side], axis: str) -> Film:
             raise InputError(f"{side.label} has no recorded step to animate yet.")
     every = np.unique([getattr(frame, axis) for frames in runs for frame in frames])
     positions = every if len(every) <= MAX_FRAMES else _telling(runs, axis, every)
-    # Two runs of one method have one colour.
-    dashed = [side.method in [s.method for s in sides[:i]] for i, side in enumerate(sides)]
-    gap = _gap_plot(sides, runs, dashed, axis, int(every[-1]))
+    colours = [method_colour(side.recording.method) for side in sides]
+    dashed = [colour in colours[:i] for i, colour in enumerate(colours)]  # a method's second run
+    gap = _gap_plot(runs, colours, dashed, axis, int(every[-1]))
     left, _, right, _ = gap.box
     stills: list[Still] = []
     places: dict[tuple[int, int, float], int] = {}
@@ -90,7 +89,7 @@ def shoot(sides: Sequence[Side], axis: str) -> Film:
         moments.append(Moment(f"{UNITS[axis]} {position:,} of {every[-1]:,}", cursor, shown))
     labels = [side.label + " (dashed gap)" * dash for side, dash in zip(sides, dashed, strict=True)]
     note = f"{len(positions)} of {len(every)} recorded moments" * (len(positions) < len(every))
-    return Film(labels, moments, stills, gap, note)
+    return Film(labels, colours, moments, stills, gap, note)
 
 
 def _telling(runs: Sequence[Sequence[Frame]], axis: str, every: Ints) -> Ints:
@@ -116,17 +115,16 @@ def _numbers(frame: Frame) -> str:
 
 
 def _gap_plot(
-    sides: Sequence[Side], runs: Sequence[Sequence[Frame]], dashed: list[bool], axis: str, end: int
+    runs: Sequence[Sequence[Frame]], colours: list[str], dashed: list[bool], axis: str, end: int
 ) -> Raster:
     gaps = np.array([frame.gap for frames in runs for frame in frames])
     gaps = gaps[np.isfinite(gaps) & (gaps > 0)]
     gaps = gaps[gaps > CLOSED * gaps.max()] if len(gaps) else np.ones(1)
     floor, long = gaps.min() / 5, end > LONG_RUN
     layers = []
-    for side, frames, dash in zip(sides, runs, dashed, strict=True):
+    for frames, colour, dash in zip(runs, colours, dashed, strict=True):
         points = [(max(getattr(f, axis), long), max(f.gap, floor / 2)) for f in frames]
         points = [(at, gap if math.isfinite(gap) else math.nan) for at, gap in points]
-        colour = method_colour(side.method)
         line = styled(hv.Curve(points, "effort", "gap"), line_dash="dashed" if dash else "solid")
         layers.append(styled(line, color=colour, line_width=2.5, interpolation="steps-post"))
         layers.append(styled(hv.Scatter(points[-1:], "effort", "gap"), color=colour, size=8))

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from PIL import Image, ImageColor, ImageDraw
 
-from motviz.plots.style import method_colour
 from motviz.ui.components.animation.canvas import FAINT, INK, PAPER, write
 from motviz.ui.components.animation.film import (
     FRAME_MS,
@@ -28,7 +27,7 @@ def animation_gif(title: str, sides: Sequence[Side], axis: str = "iteration") ->
     # One palette for all frames, or the colours would flicker.
     samples = Image.new("RGB", (WIDTH, 3 * HEIGHT))
     for row, place in enumerate((0, len(film.moments) // 2, -1)):
-        samples.paste(_slide(title, sides, film, film.moments[place]), (0, row * HEIGHT))
+        samples.paste(_slide(title, film, film.moments[place]), (0, row * HEIGHT))
     palette = samples.resize((WIDTH // 2, HEIGHT), Image.Resampling.NEAREST).quantize(
         128, Image.Quantize.MAXCOVERAGE
     )
@@ -37,7 +36,7 @@ def animation_gif(title: str, sides: Sequence[Side], axis: str = "iteration") ->
     colours = palette.getpalette() or []
     colours[3 * paper : 3 * paper + 3] = ImageColor.getrgb(PAPER)
     first, *rest = (
-        _slide(title, sides, film, moment).quantize(palette=palette, dither=Image.Dither.NONE)
+        _slide(title, film, moment).quantize(palette=palette, dither=Image.Dither.NONE)
         for moment in film.moments
     )
     for slide in (first, *rest):
@@ -49,14 +48,14 @@ def animation_gif(title: str, sides: Sequence[Side], axis: str = "iteration") ->
     return file.getvalue()
 
 
-def _slide(title: str, sides: Sequence[Side], film: Film, moment: Moment) -> Image.Image:
-    slide, width = Image.new("RGB", (WIDTH, HEIGHT), PAPER), WIDTH // len(sides)
+def _slide(title: str, film: Film, moment: Moment) -> Image.Image:
+    slide, width = Image.new("RGB", (WIDTH, HEIGHT), PAPER), WIDTH // len(film.labels)
     write(slide, (MARGIN, 32), title, "lm", 26, room=0.7 * WIDTH)
     write(slide, (WIDTH - MARGIN, 26), moment.caption, "rm", 19)
     write(slide, (WIDTH - MARGIN, 48), film.note, "rm", 13, FAINT)
-    for number, (side, place) in enumerate(zip(sides, moment.stills, strict=True)):
+    for number, place in enumerate(moment.stills):
         still, middle, room = film.stills[place], (number + 0.5) * width, width - MARGIN
-        write(slide, (middle, 78), film.labels[number], "mm", 22, method_colour(side.method), room)
+        write(slide, (middle, 78), film.labels[number], "mm", 22, film.colours[number], room)
         write(slide, (middle, 105), still.numbers, "mm", 16, room=room)
         slide.paste(still.image, (number * width, PICTURES_TOP))
     top = (HEIGHT + PICTURES_TOP + PICTURE_HEIGHT - GAP_HEIGHT) // 2

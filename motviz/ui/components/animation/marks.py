@@ -123,10 +123,7 @@ class Painter:
             self.curve(path, style)
 
     def boxes(self, element: Any, style: dict[str, Any]) -> None:
-        ends = self._ends(element)
-        boxes = np.hstack(
-            [np.minimum(ends[:, :2], ends[:, 2:]), np.maximum(ends[:, :2], ends[:, 2:])]
-        )
+        boxes = np.sort(self._ends(element).reshape(-1, 2, 2), axis=1).reshape(-1, 4)
         seen = np.isfinite(boxes).all(axis=1) & (boxes[:, 3] > boxes[:, 1])
         columns = boxes, _inks(element, style, "fill"), _inks(element, style, "line")
         for box, fill, edge in zip(*(a[seen].tolist() for a in columns), strict=True):

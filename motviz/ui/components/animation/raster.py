@@ -44,21 +44,18 @@ def draw_plot(picture: Any, size: tuple[int, int]) -> Raster:
     for part in (*every, picture):
         look |= marks.options(part, "plot")
     missing = sorted({type(layer).__name__ for layer in every if not marks.can_paint(layer)})
-    title = look.get("title", "").replace(
-        "\n", " · "
-    ) + f" (not drawn: {', '.join(missing)})" * bool(missing)
+    title = look.get("title", "").replace("\n", " · ")
+    title += f" (not drawn: {', '.join(missing)})" * bool(missing)
     has_x, has_y = (look.get(axis, True) is not None for axis in ("xaxis", "yaxis"))
     keyed = [layer for layer in layers if marks.options(layer, "plot").get("colorbar")]
     names = next((layer.dimensions() for layer in layers if len(layer.dimensions()) > 1), None)
     names = names or [hv.Dimension("x"), hv.Dimension("y")]
 
     reach = [marks.extent(layer) for layer in layers] or [(np.empty(0), np.empty(0))]
-    x, y = (
-        _scale(
-            np.concatenate(values), look.get(f"{axis}lim"), look.get(f"log{axis}", False), layers
-        )
-        for axis, values in zip("xy", zip(*reach, strict=True), strict=True)
-    )
+    has_image = any(isinstance(layer, hv.Image) for layer in layers)
+    xs, ys = map(np.concatenate, zip(*reach, strict=True))
+    x = _scale(xs, look.get("xlim"), look.get("logx", False), flush=has_image)
+    y = _scale(ys, look.get("ylim"), look.get("logy", False), flush=has_image)
     up = y.ticks(look.get("yticks"), most=max(size[1] // 55, 4)) if has_y else []
     ruler = max([RULER, *(font(TYPE - 1).getlength(label) + 2 * TICK for _, label in up)])
     left, top = int(min(ruler, size[0] / 3)) + LINE if has_y else 8, LINE + 4 if title else 10
@@ -66,7 +63,7 @@ def draw_plot(picture: Any, size: tuple[int, int]) -> Raster:
     height = size[1] - top - (2 * LINE + 2 if has_x else 8)
     shape = abs((x.high - x.low) / (y.high - y.low))
     is_map = not (has_x or has_y) or [name.name for name in names[:2]] == ["x", "y"]
-    is_map |= math.isclose(shape, 1) and any(isinstance(layer, hv.Image) for layer in layers)
+    is_map |= math.isclose(shape, 1) and has_image
     if is_map and 0.2 < shape < 5 and not (x.log or y.log):
         fitted = round(min(width, height * shape)), round(min(height, width / shape))
         left, top = left + (width - fitted[0]) // 2, top + (height - fitted[1]) // 2
@@ -91,34 +88,25 @@ def draw_plot(picture: Any, size: tuple[int, int]) -> Raster:
             at = left + share * width
             pen.line((at, bottom, at, bottom + TICK), FAINT)
             write(image, (at, bottom + TICK + 2), label, "ma", TYPE - 1, FAINT)
-        write(
-            image,
-            (middle, bottom + 1.6 * LINE),
-            look.get("xlabel", names[0].pprint_label),
-            room=width + LINE,
-        )
+        words = look.get("xlabel", names[0].pprint_label)
+        write(image, (middle, bottom + 1.6 * LINE), words, room=width + LINE)
     if has_y:
         pen.line((left, top, left, bottom), FAINT)
         for share, label in up:
             at = bottom - share * height
             pen.line((left - TICK, at, left, at), FAINT)
             write(image, (left - TICK - 3, at), label, "rm", TYPE - 1, FAINT, size[0] / 3 - 8)
-        _upright(
-            image,
-            int(max(left - ruler - LINE, 0)),
-            (top + bottom) // 2,
-            look.get("ylabel", names[1].pprint_label),
-        )
+        words = look.get("ylabel", names[1].pprint_label)
+        _upright(image, int(max(left - ruler - LINE, 0)), (top + bottom) // 2, words)
     if keyed:
         _colour_bar(image, keyed[0], (right + 10, top, right + 22, bottom))
     return Raster(image, (left, top, right, bottom), x)
 
 
-def _scale(values: Floats, limits: Any, log: bool, layers: list[Any]) -> Scale:
+def _scale(values: Floats, limits: Any, log: bool, flush: bool) -> Scale:
     known = values[np.isfinite(values) & ((values > 0) | (not log))]
     known = np.log(known) if log else known
     low, high = (known.min(), known.max()) if len(known) else (0.0, 1.0)
-    flush = any(isinstance(layer, hv.Image) for layer in layers)
     margin = (0 if flush else PADDING * (high - low)) if high > low else 0.5
     ends = np.array([low - margin, high + margin])
     ends = np.exp(ends) if log else ends

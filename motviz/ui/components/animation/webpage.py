@@ -8,7 +8,6 @@ from html import escape
 
 from PIL import Image
 
-from motviz.plots.style import method_colour
 from motviz.ui.components.animation.canvas import FAINT, INK, PAPER
 from motviz.ui.components.animation.film import FRAME_MS, GAP_HEIGHT, WIDTH, Side, shoot
 
@@ -85,9 +84,9 @@ def animation_html(title: str, sides: Sequence[Side], axis: str = "iteration") -
         "stills": [(_address(still.image), still.numbers) for still in film.stills],
     }
     figures = "".join(
-        f'<figure><h2 style="color:{method_colour(side.method)}">{escape(label)}</h2>'
+        f'<figure><h2 style="color:{colour}">{escape(label)}</h2>'
         f'<p></p><img alt="The plan of {escape(side.label)}"></figure>'
-        for side, label in zip(sides, film.labels, strict=True)
+        for side, label, colour in zip(sides, film.labels, film.colours, strict=True)
     )
     _, top, _, bottom = film.gap.box
     return f"""<!doctype html>

@@ -1,6 +1,7 @@
 """Small SVG pictures that stretch to any width. Shapes lie in the unit square, with y upwards."""
 
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -57,35 +58,32 @@ def field(problem: Problem, values: Sequence[Floats], found: Ints, mark: str) ->
     """A number for each atom, and one tuple. Only differences within a marginal matter."""
     if _two_atoms(problem):
         return _differences(problem, values, found, mark)
-    shown, run = _shown_axes(problem), 1
-    columns, free = [], []
+    shown = _evenly(problem.k, MAX_COLUMNS)
+    width, most = 1 / len(shown), min(MAX_ROWS, MAX_CELLS // len(shown))
+    boxes, heights, frames, run = [], [], "", 1
     for place, axis in enumerate(shown):
+        left = (place + 0.08) * width
         if problem.marginals[axis] is None:
-            free.append(place)
+            frames += _box(left, 0, 0.84 * width, 1)
             continue
-        own, size = _binned(values[axis], min(MAX_ROWS, MAX_CELLS // len(shown)))
-        known = np.isfinite(own)
-        rows = np.flatnonzero(known)
-        columns.append((np.full(len(rows), place), rows, len(own), own[known] - own[known].min()))
-        run = max(run, size)
-    heights = np.concatenate([np.zeros(1), *(column[-1] for column in columns)])
-    darkest = np.quantile(heights, 0.95) or heights.max() or 1  # a spike must not wash out the rest
-    cells: list[list[str]] = [[] for _ in range(SHADES + 1)]
-    width = 1 / len(shown)
-    for places, rows, count, own in columns:
-        shades = np.minimum(own / darkest * SHADES, SHADES).round().astype(int)
-        for place, row, shade in zip(places.tolist(), rows.tolist(), shades.tolist(), strict=True):
-            cells[shade].append(_box((place + 0.08) * width, row / count, 0.84 * width, 1 / count))
-    layers = [_fill(boxes, 0.08 + 0.82 * shade / SHADES) for shade, boxes in enumerate(cells)]
-    frames = "".join(_box((place + 0.08) * width, 0, 0.84 * width, 1) for place in free)
+        own, size = _binned(values[axis], most)
+        rows, run = np.flatnonzero(np.isfinite(own)), max(run, size)
+        boxes += [_box(left, row / len(own), 0.84 * width, 1 / len(own)) for row in rows.tolist()]
+        heights += (own[rows] - own[rows].min()).tolist()
+    # A spike must not wash out the rest.
+    darkest = np.quantile([0, *heights], 0.95) or max(heights, default=0) or 1
+    shades = np.minimum(np.array(heights) / darkest * SHADES, SHADES).round()
+    cells = [compress(boxes, (shades == shade).tolist()) for shade in range(SHADES + 1)]
+    layers = [_fill(alike, 0.08 + 0.82 * shade / SHADES) for shade, alike in enumerate(cells)]
     x, y = _route(problem, found, shown)
     shapes = _stretched(
         *layers, _stroke(frames, INK, 0.6, dashed=True), _stroke(_line(x, y), INK, 2)
     )
     if len(shown) <= MAX_DOTTED:
         shapes += _dots(x, y, 3.5)
-    notes = ["stronger: higher", *["dashed: free"] * bool(free), *[f"bins of {run}"] * (run > 1)]
-    return Sketch(shapes, "; ".join(notes + _axes_note(problem)))
+    notes = ["stronger: higher", *["dashed: free"] * bool(frames), *[f"bins of {run}"] * (run > 1)]
+    notes += [f"{MAX_COLUMNS} of {problem.k:,} marginals"] * (problem.k > MAX_COLUMNS)
+    return Sketch(shapes, "; ".join(notes))
 
 
 def tuples(problem: Problem, solid: Ints, dashed: Ints, mark: str, legend: str = "") -> Sketch:
@@ -105,7 +103,7 @@ def tuples(problem: Problem, solid: Ints, dashed: Ints, mark: str, legend: str =
             layers.append(_stroke(f"M0 {middle:.3f}H1", METHOD if new else INK, 0.6, not new))
             layers.append(_stroke(ticks, METHOD if new else INK, 2))
         return Sketch(_stretched(*layers), "; ".join(notes or [f"ticks: {mark}"]))
-    shown = _shown_axes(problem)
+    shown = _evenly(problem.k, MAX_COLUMNS)
     posts = "".join(f"M{(place + 0.5) / len(shown):.3f} 0v1" for place in range(len(shown)))
     old, fresh = (
         "".join(_line(*_route(problem, atoms, shown)) for atoms in kind) for kind in (dashed, solid)
@@ -139,14 +137,6 @@ def _zeros(atoms: Ints) -> Floats:
 
 def _some(rows: Ints) -> Ints:
     return rows[_evenly(len(rows), MAX_TUPLES)]
-
-
-def _shown_axes(problem: Problem) -> Ints:
-    return _evenly(problem.k, MAX_COLUMNS)
-
-
-def _axes_note(problem: Problem) -> list[str]:
-    return [f"{MAX_COLUMNS} of {problem.k:,} marginals"] * (problem.k > MAX_COLUMNS)
 
 
 def _evenly(count: int, most: int) -> Ints:

@@ -9,7 +9,7 @@ import numpy as np
 from motviz.core import Plan, Problem, SparsePlan
 from motviz.core.arrays import Ints
 from motviz.models.reliability import NetworkReliability
-from motviz.plots.labelling import TICK_LENGTH, shortened
+from motviz.plots.labelling import TICK_LENGTH, counted, shortened
 from motviz.solvers.colgen import textbook as colgen
 from motviz.solvers.mwu import textbook as mwu
 from motviz.solvers.replay import Pricing, Rescaling, Weighing
@@ -64,7 +64,7 @@ def pricing(step: Pricing, problem: Problem, plan: Plan) -> Told:
         verdict = "is worth more than its potentials" if problem.maximize else "is overpaid"
         sentence = (
             f"The oracle's tuple {verdict} (reduced cost {reduced:+.3g}), so "
-            f"{_count(joining, 'tuple joins', 'tuples join')} the list for the next LP."
+            f"{counted(joining, 'tuple')} join{'s' * (joining == 1)} the list for the next LP."
         )
     else:
         sentence = (
@@ -148,7 +148,3 @@ def _atom_names(problem: Problem, axis: int) -> list[str]:
     if given and given[axis]:
         return [escape(shortened(label, TICK_LENGTH)) for label in given[axis]]
     return [f"atom {atom}" for atom in range(size)]
-
-
-def _count(number: int, one: str, many: str) -> str:
-    return f"{number:,} {one if number == 1 else many}"

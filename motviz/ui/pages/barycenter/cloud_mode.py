@@ -13,8 +13,7 @@ from motviz.core.arrays import Floats
 from motviz.core.labels import distinct
 from motviz.models.barycenter import Barycenter
 from motviz.models.free_barycenter import Cloud, FreeBarycenter
-from motviz.plots.cloud_sides import most_like
-from motviz.plots.clouds import cloud_colours
+from motviz.plots.clouds import cloud_colours, most_like
 from motviz.ui.app.theme import method_name
 from motviz.ui.components.cards import card_row, proof, proven_body, solve_card
 from motviz.ui.components.plots import Drawing
@@ -27,7 +26,7 @@ IMPORTS = """import numpy as np
 from scipy.linalg import block_diag
 
 from motviz.core.labels import Labels
-from motviz.plots.cloud_sides import cloud_side"""
+from motviz.plots.clouds import cloud_side"""
 SURE = 1e6  # times its gap, from which a value can be the base of a percentage
 REACH = 0.07  # of the picture's side: a click further from every point chooses none
 

@@ -16,8 +16,8 @@ from motviz.io.pictures import is_picture
 from motviz.io.reading import AmbiguousError, Caution
 from motviz.models.barycenter import Barycenter, barycenter
 from motviz.models.free_barycenter import FreeBarycenter, free_barycenter
-from motviz.plots.cloud_sides import Stage
-from motviz.plots.clouds import counted, square_about
+from motviz.plots.clouds import Stage, square_about
+from motviz.plots.labelling import counted
 from motviz.ui.components.uploads import File, Upload
 from motviz.ui.pages.barycenter.cloud_editor import NAMES, SIDE, read_board, write_board
 from motviz.ui.pages.barycenter.origins import MAX_COUNT
