@@ -7,10 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from motviz.core import InputError, Problem, Result, Snapshot
-from motviz.core.arrays import Floats, as_finite
+from motviz.core.arrays import Floats
 from motviz.core.labels import Labels, labels_of
 from motviz.costs.graphical import GraphicalCost
-from motviz.models.checks import as_points, listed, plan_of
+from motviz.models.checks import (
+    as_points,
+    listed,
+    one_each,
+    plan_of,
+)
 from motviz.models.histograms import (
     HISTOGRAMS,
     as_histograms,
@@ -94,9 +99,7 @@ def barycenter(
         (1.0, [0.0, 1.0, 0.0])
     """
     inputs = list(as_histograms(dict(enumerate(listed(histograms, "histograms")))).values())
-    given = np.ones(len(inputs)) if weights is None else as_finite(weights, "weights")
-    if given.shape != (len(inputs),):
-        raise InputError(f"weights must have one number for each of the {len(inputs)} histograms.")
+    given = one_each(weights, "weights", np.ones(len(inputs)), "histograms")
     positions = locations(points, inputs[0].shape)
     sites = None if support is None else as_points(support, "support")
     if sites is not None and sites.shape[1] != positions.shape[1]:

@@ -1,6 +1,6 @@
-"""The parameters, and the checks of arguments, that several applications share."""
+"""The checks of arguments that several applications share."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import islice
 from typing import Any
 
@@ -8,20 +8,41 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from motviz.core import InputError, Problem, Result, Snapshot, TooLargeError
-from motviz.core.arrays import Floats, Ints, as_finite
+from motviz.core.arrays import Floats, Ints, as_finite, as_integer, as_number
 from motviz.core.plans import Plan
-from motviz.models.spec import Parameter
 
-CASE = Parameter("case", "worst", "The plan to show", choices=("worst", "best"))
-SEED = Parameter("seed", 0, "Seed", slider=(0, 99))
 MAX_LISTED = 2_000  # histograms, steps or periods
 MAX_COORDINATE = 1e100  # squared distances stay far from overflow
 _DAMAGED = "The file is damaged: an index is out of range."
 
 
+def one_of(value: Any, name: str, choices: Collection[str]) -> str:
+    if value not in tuple(choices):
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
+    return value
+
+
+def between(value: Any, name: str, low: float, high: float) -> float:
+    if not low <= as_number(value, name) <= high:
+        raise InputError(f"{name} must be from {low:g} to {high:g}, not {value!r}.")
+    return float(value)
+
+
+def whole_between(value: Any, name: str, low: int, high: int) -> int:
+    return int(between(as_integer(value, name, low), name, low, high))
+
+
+def one_each(values: ArrayLike | None, name: str, default: Floats, owners: str) -> Floats:
+    """A number for each of the `owners`, as `default` has."""
+    given = default if values is None else as_finite(values, name)
+    if given.shape != default.shape:
+        raise InputError(f"{name} must have one number for each of the {len(default)} {owners}.")
+    return given
+
+
 def is_best(case: str) -> bool:
     """Whether `case` asks for the greatest value."""
-    if case not in CASE.choices:
+    if case not in ("worst", "best"):
         raise InputError(f"case must be 'worst' or 'best', not {case!r}.")
     return case == "best"
 

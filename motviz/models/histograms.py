@@ -13,8 +13,8 @@ from motviz.core.arrays import Floats, as_finite, as_integer, position_of
 from motviz.core.labels import Marginals
 from motviz.core.limits import MAX_ATOMS, require_at_most, require_memory
 from motviz.costs.graphical.grid_table import GridTable, grid_distances
-from motviz.models.checks import SEED, as_points
-from motviz.models.spec import Parameter
+from motviz.models.checks import as_points, whole_between
+from motviz.models.spec import SEED, Parameter
 
 BYTES_PER_ENTRY = 48  # a table, and the copies that a solve makes of it
 SHAPES = ("uniform", "bell", "bumps", "random")
@@ -132,9 +132,7 @@ def chosen_histograms(histograms: Any, shapes: str, n: int, seed: int) -> list[A
 
 def as_side(value: int, name: str, least: int) -> int:
     """A size of an example, checked."""
-    if not least <= as_integer(value, name) <= MAX_SIDE:
-        raise InputError(f"{name} must be from {least} to {MAX_SIDE:,}.")
-    return int(value)
+    return whole_between(value, name, least, MAX_SIDE)
 
 
 def _shape(entry: str) -> str | list[int] | None:

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from motviz.core import InputError, Problem, Result, Snapshot
-from motviz.core.arrays import Floats, as_finite
+from motviz.core.arrays import Floats
 from motviz.costs.graphical import GraphicalCost
-from motviz.models.checks import listed, plan_of
+from motviz.models.checks import listed, one_each, plan_of
 from motviz.models.histograms import (
     HISTOGRAMS,
     as_histograms,
@@ -89,9 +89,7 @@ def interpolation(
     if len(given) < 2:
         raise InputError("An interpolation needs at least two histograms that are not None.")
     known = as_histograms(given)
-    clock = np.linspace(0, 1, len(steps)) if times is None else as_finite(times, "times")
-    if clock.shape != (len(steps),):
-        raise InputError(f"times must have one number for each of the {len(steps)} steps.")
+    clock = one_each(times, "times", np.linspace(0, 1, len(steps)), "steps")
     if (early := np.diff(clock) < MIN_DURATION).any():
         step = int(early.argmax())
         raise InputError(f"times must increase, but step {step + 1} is not after step {step}.")

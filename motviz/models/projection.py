@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from motviz.core import InputError, Problem, ProductPlan, Snapshot, UnsupportedError
-from motviz.core.arrays import Floats, Ints, as_finite, as_integer, position_of
+from motviz.core.arrays import Floats, Ints, as_integer, position_of
 from motviz.core.limits import require_memory
 from motviz.costs.lowrank import LowRankCost
+from motviz.models.checks import one_each
 from motviz.models.histograms import HISTOGRAMS, as_side, chosen_histograms
 from motviz.models.spec import ModelSpec, Parameter
 from motviz.solvers.common.options import Options
@@ -96,7 +97,10 @@ class Mixture:
         for i, table in enumerate(tables):
             if (table < 0).any():
                 raise InputError(f"The factor of marginal {i} is negative{position_of(table < 0)}.")
-        shares = _component_weights(weights, tables[0].shape[1])
+        rank = tables[0].shape[1]
+        shares = one_each(weights, "weights", np.full(rank, 1 / rank), "components")
+        if (shares < 0).any():
+            raise InputError(f"weights has a negative entry{position_of(shares < 0)}.")
         self.cost = cost = LowRankCost([tables[0] * shares, *tables[1:]], sparse)
         if cost.forbids or max(map(abs, cost.bounds())) > LARGEST_ENTRY:
             raise InputError(f"The entries to project must be finite, and below {LARGEST_ENTRY:g}.")
@@ -141,15 +145,6 @@ class Mixture:
         sums = (cost.factors[i] * others) @ cost.factors[j].T
         np.add.at(sums, (cost.sparse_tuples[:, i], cost.sparse_tuples[:, j]), cost.sparse_values)
         return sums
-
-
-def _component_weights(weights: ArrayLike | None, rank: int) -> Floats:
-    if weights is None:
-        return np.full(rank, 1 / rank)
-    shares = as_finite(weights, "weights")
-    if shares.shape != (rank,) or (shares < 0).any():
-        raise InputError(f"weights must hold {rank} numbers, one a component, and none negative.")
-    return shares
 
 
 def _mixture_of(problem: Problem) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from weakref import WeakKeyDictionary
 
 from motviz.core import InputError, Problem, Result
 from motviz.core.arrays import as_number
+from motviz.models.checks import between, one_of
 from motviz.solvers import METHODS, solve
 
 Settings = Mapping[str, Any]  # a value for each parameter, by name
@@ -81,19 +82,20 @@ class Parameter:
         """`value`, if this parameter allows it."""
         if value is None and self.required:
             raise InputError(f"{self.name} must be given: {self.help}.")
-        if self.choices and not self.reader and value not in self.choices:
-            raise InputError(
-                f"{self.name} must be one of {', '.join(self.choices)}, not {value!r}."
-            )
+        if self.choices and not self.reader:
+            one_of(value, self.name, self.choices)
         absent = value is None and (self.default is None or not self.bounds)
         if self.type not in (int, float) or self.many or absent:
             return value
-        number, (low, high) = as_number(value, self.name), self.bounds or (value, value)
-        if self.type is int and not number.is_integer():
+        if not as_number(value, self.name).is_integer() and self.type is int:
             raise InputError(f"{self.name} must be a whole number, not {value!r}.")
-        if not low <= value <= high:
-            raise InputError(f"{self.name} must be from {low:g} to {high:g}, not {value!r}.")
+        if self.bounds:
+            between(value, self.name, *self.bounds)
         return self.type(value)
+
+
+CASE = Parameter("case", "worst", "The plan to show", choices=("worst", "best"))
+SEED = Parameter("seed", 0, "Seed", slider=(0, 99))
 
 
 @dataclass(frozen=True)

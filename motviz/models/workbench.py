@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from motviz.core import Cost, InputError, Problem
+from motviz.core import Cost, Problem
 from motviz.core.arrays import Floats, Ints, as_integer, as_number
 from motviz.core.limits import require_at_most
 from motviz.costs.dense import DenseCost
@@ -14,11 +14,11 @@ from motviz.costs.ising import IsingCost
 from motviz.costs.lowrank import LowRankCost
 from motviz.costs.sets import SetCost
 from motviz.costs.sums import SumCost
-from motviz.models.checks import SEED
+from motviz.models.checks import between, one_of
 from motviz.models.histograms import SHAPES as SHAPES
 from motviz.models.histograms import as_side, example_marginals, parse_shapes
 from motviz.models.histograms import example_marginal as example_marginal
-from motviz.models.spec import ModelSpec, Parameter
+from motviz.models.spec import SEED, ModelSpec, Parameter
 
 # Each structure's own parameters.
 STRUCTURES = {
@@ -74,31 +74,24 @@ def example_cost(
         field: The greatest strength of the field on a spin.
         function: One of `FUNCTIONS`, of the amount by which the atoms' sum passes the budget.
     """
-    if structure not in STRUCTURES:
-        raise InputError(f"structure must be one of {', '.join(STRUCTURES)}.")
+    one_of(structure, "structure", STRUCTURES)
     n, k = as_side(n, "n", 2), as_side(k, "k", 2)
     rng = np.random.default_rng(as_integer(seed, "seed"))
     if structure == "set":
-        return _budget_cost(n, k, int(_share(budget, "budget") * k * (n - 1) + 1e-9))
+        return _budget_cost(n, k, int(between(budget, "budget", 0, 1) * k * (n - 1) + 1e-9))
     if structure == "sum":
-        return _sum_cost(n, k, function, _share(budget, "budget"))
+        return _sum_cost(n, k, function, between(budget, "budget", 0, 1))
     if structure == "lowrank":
         return _low_rank_cost(n, k, as_side(rank, "rank", 1), as_side(spikes, "spikes", 0), rng)
     if structure == "ising":
-        coupled = np.triu(rng.random((k, k)) < _share(density, "density"), 1)
+        coupled = np.triu(rng.random((k, k)) < between(density, "density", 0, 1), 1)
         coupling = coupled * rng.uniform(0.2, 1, (k, k)) / k
         return IsingCost(coupling, as_number(field, "field") * rng.uniform(-1, 1, k))
     scopes = _scopes(structure, k, min(as_side(window, "window", 2), k), rng)
     subject = "The dense tensor" if structure == "dense" else "The cost's tables"
     require_at_most(sum(n ** len(scope) for scope in scopes), MAX_ENTRIES, subject, "entries")
-    tables = {s: _table(n, len(s), _share(disorder, "disorder"), rng) for s in scopes}
+    tables = {s: _table(n, len(s), between(disorder, "disorder", 0, 1), rng) for s in scopes}
     return DenseCost(tables[scopes[0]]) if structure == "dense" else GraphicalCost([n] * k, tables)
-
-
-def _share(value: float, name: str) -> float:
-    if not 0 <= as_number(value, name) <= 1:
-        raise InputError(f"{name} must be from 0 to 1.")
-    return float(value)
 
 
 def _scopes(structure: str, k: int, window: int, rng: np.random.Generator) -> list[tuple[int, ...]]:
@@ -128,11 +121,9 @@ def _low_rank_cost(n: int, k: int, rank: int, spikes: int, rng: np.random.Genera
 
 
 def _sum_cost(n: int, k: int, function: str, budget: float) -> SumCost:
-    if function not in FUNCTIONS:
-        raise InputError(f"function must be one of {', '.join(FUNCTIONS)}.")
+    shape, greatest = FUNCTIONS[one_of(function, "function", FUNCTIONS)], k * (n - 1)
     arrows = n * (n - 1) * k * (k - 1) // 2
     require_at_most(arrows, MAX_ENTRIES, "The recursion over running sums", "entries")
-    shape, greatest = FUNCTIONS[function], k * (n - 1)
     return SumCost([np.arange(n)] * k, lambda total: shape(total / greatest - budget))
 
 

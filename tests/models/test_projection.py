@@ -142,8 +142,8 @@ def test_a_mixture_knows_its_marginals():
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"weights": [1.0]}, "weights must hold 2"),
-        ({"weights": [2, -1]}, "none negative"),
+        ({"weights": [1.0]}, "each of the 2 components"),
+        ({"weights": [2, -1]}, "weights has a negative entry"),
         ({"factors": [-np.ones((3, 2))] * 2}, "marginal 0 is negative"),
         ({"sparse": {(0, 0): np.inf}}, "finite"),
         ({"sparse": {(0, 3): 1}}, "outside"),

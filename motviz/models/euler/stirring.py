@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from motviz.core import InputError
-from motviz.core.arrays import Floats, Ints, as_integer, as_number
+from motviz.core.arrays import Floats, Ints, as_number
+from motviz.models.checks import whole_between
 
 MAX_GRID = 48  # the matching below takes grid^4 memory
 
@@ -22,9 +22,7 @@ def stirred_square(grid: int = 10, turns: float = 0.5) -> tuple[Floats, Ints]:
     """
     from scipy.optimize import linear_sum_assignment  # slow to import
 
-    grid, turns = as_integer(grid, "grid", 1), as_number(turns, "turns")
-    if grid > MAX_GRID:
-        raise InputError(f"grid must be a whole number from 1 to {MAX_GRID}.")
+    grid, turns = whole_between(grid, "grid", 1, MAX_GRID), as_number(turns, "turns")
     centres = (np.arange(grid) + 0.5) / grid
     points = np.column_stack([np.tile(centres, grid), np.repeat(centres, grid)])
     offsets = (points[:, 0] - 0.5) + 1j * (points[:, 1] - 0.5)

@@ -2,12 +2,22 @@
 
 from typing import Any
 
-from motviz.models.checks import SEED
-from motviz.models.free_barycenter.examples import random_clouds
+import numpy as np
+
+from motviz.core.arrays import Floats, as_integer
+from motviz.core.limits import MAX_ATOMS, require_at_most, require_memory
 from motviz.models.free_barycenter.problem import Cloud, FreeBarycenter, free_barycenter
-from motviz.models.spec import Answer, ModelSpec, Parameter, Saved, Settings
+from motviz.models.spec import SEED, Answer, ModelSpec, Parameter, Saved, Settings
 
 __all__ = ["SPEC", "Cloud", "FreeBarycenter", "free_barycenter"]
+
+
+def random_clouds(k: int, n: int, dimension: int, seed: int) -> list[Floats]:
+    """k clouds of n points, each drawn evenly from the unit cube."""
+    k, n = as_integer(k, "k", 1), as_integer(n, "n", 1)
+    require_at_most(k * n, MAX_ATOMS, "The clouds", "points")
+    require_memory(32 * k * n * as_integer(dimension, "dimension", 1), "The clouds")
+    return list(np.random.default_rng(as_integer(seed, "seed")).random((k, n, dimension)))
 
 
 def _build(clouds: Any, weights: Any, **generated: int) -> FreeBarycenter:

@@ -7,10 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from motviz.core import InputError, Problem, Result, Snapshot, SparsePlan
-from motviz.core.arrays import Floats, Ints, as_finite, as_integer
+from motviz.core.arrays import Floats, Ints, as_integer
 from motviz.core.labels import Labels
 from motviz.costs.variance import VarianceCost
-from motviz.models.checks import MAX_COORDINATE, as_points, listed, plan_of
+from motviz.models.checks import (
+    MAX_COORDINATE,
+    as_points,
+    listed,
+    one_each,
+    plan_of,
+)
 from motviz.models.histograms import shares_of
 
 
@@ -127,16 +133,11 @@ def free_barycenter(
 
 def _masses(masses: ArrayLike | None, cloud: Floats, title: str) -> Floats:
     name = f"{title}'s list of masses"
-    given = np.ones(len(cloud)) if masses is None else as_finite(masses, name)
-    if given.shape != (len(cloud),):
-        raise InputError(f"{name} must have one number for each of its {len(cloud)} points.")
-    return shares_of(given, name)
+    return shares_of(one_each(masses, name, np.ones(len(cloud)), "points"), name)
 
 
 def _weights(weights: ArrayLike | None, k: int) -> Floats:
-    given = np.full(k, 1 / k) if weights is None else as_finite(weights, "weights")
-    if given.shape != (k,):
-        raise InputError(f"weights must have one number for each of the {k} clouds.")
+    given = one_each(weights, "weights", np.full(k, 1 / k), "clouds")
     shares_of(given, "weights")
     if given.max() > MAX_COORDINATE:
         raise InputError(f"weights has a number beyond {MAX_COORDINATE:g}.")

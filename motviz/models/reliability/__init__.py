@@ -1,6 +1,5 @@
 """Network reliability as an application."""
 
-from motviz.models.checks import CASE, SEED
 from motviz.models.reliability import command, texts
 from motviz.models.reliability.independence import Reliability
 from motviz.models.reliability.problem import (
@@ -8,7 +7,7 @@ from motviz.models.reliability.problem import (
     independent_reliability,
     network_reliability,
 )
-from motviz.models.spec import ModelSpec, Parameter, Saved
+from motviz.models.spec import CASE, SEED, ModelSpec, Parameter, Saved
 
 __all__ = ["NetworkReliability", "Reliability", "independent_reliability", "network_reliability"]
 

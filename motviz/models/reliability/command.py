@@ -7,9 +7,8 @@ from typing import Any
 
 from motviz._numerics.clock import thread_clock
 from motviz.core import InputError
-from motviz.models.checks import CASE, SEED
 from motviz.models.reliability.problem import NetworkReliability, network_reliability
-from motviz.models.spec import Answer, Parameter, Settings
+from motviz.models.spec import CASE, SEED, Answer, Parameter, Settings
 from motviz.solvers.dependence.api import dependence_curve
 
 AUTO = "auto"

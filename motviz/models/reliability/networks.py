@@ -17,8 +17,9 @@ import numpy as np
 import topohub
 
 from motviz.core import InputError
-from motviz.core.arrays import Floats, as_integer, as_number
+from motviz.core.arrays import Floats, as_integer
 from motviz.core.labels import distinct
+from motviz.models.checks import between, one_of, whole_between
 from motviz.models.reliability import KM_PER_STRETCH as KM_PER_STRETCH
 from motviz.models.reliability.texts import Group
 
@@ -78,11 +79,8 @@ def generated_network(shape: str, nodes: int, seed: int = 0) -> nx.Graph:
 
     A random one is the Gabriel graph of random points, which is connected and planar.
     """
-    if shape not in SHAPES:
-        raise InputError(f"shape must be one of {', '.join(SHAPES)}.")
-    nodes, seed = as_integer(nodes, "nodes"), as_integer(seed, "seed")
-    if not MIN_NODES <= nodes <= MAX_NODES:
-        raise InputError(f"nodes must be from {MIN_NODES} to {MAX_NODES}.")
+    one_of(shape, "shape", SHAPES)
+    nodes, seed = whole_between(nodes, "nodes", MIN_NODES, MAX_NODES), as_integer(seed, "seed")
     if shape == "grid":
         width = math.ceil(math.sqrt(nodes))
         points = np.array([(node % width, -(node // width)) for node in range(nodes)])
@@ -112,17 +110,14 @@ def availabilities(
     Each link works with probability `up`; given `per_km`, each stretch of that length does.
     `edits` then sets the probabilities of single links, by their numbers.
     """
-    edits = edits or {}
-    if not all(0 <= as_number(p, "An availability") <= 1 for p in (up, *edits.values())):
-        raise InputError("An availability must be from 0 to 1.")
-    result = np.full(graph.number_of_edges(), float(up))
+    result = np.full(graph.number_of_edges(), between(up, "An availability", 0, 1))
     if per_km is not None:
         lengths = np.array([km for *_, km in graph.edges(data="km", default=np.nan)], dtype=float)
         if not (per_km > 0 and (lengths >= 0).all()):
             raise InputError('Availability by length needs per_km > 0, and "km" on every link.')
         result **= lengths / per_km
-    for link, probability in edits.items():
-        result[_link(link, len(result))] = probability
+    for link, probability in (edits or {}).items():
+        result[_link(link, len(result))] = between(probability, "An availability", 0, 1)
     return result
 
 

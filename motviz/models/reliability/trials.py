@@ -65,10 +65,6 @@ def with_trial(parts: Parts, trial: Trial) -> tuple[Parts, str]:
     return parts._replace(groups=groups), f"better {name}"
 
 
-def new_link_up(up: Any) -> float:
-    return float(np.median(up))
-
-
 def _improved(up: Any, count: int, number: int) -> np.ndarray:
     chances = np.full(count, up, dtype=float)
     chances[number] = 1 - (1 - chances[number]) / FACTOR
@@ -86,7 +82,7 @@ def _with_link(parts: Parts, source: Any, target: Any) -> Parts:
     chances = np.full(old.number_of_edges(), parts.up, dtype=float)
     for (*_, link), up in zip(graph.edges(data=True), chances.tolist(), strict=True):
         link["up"] = up
-    graph.add_edge(source, target, up=new_link_up(chances))
+    graph.add_edge(source, target, up=float(np.median(chances)))
     return Parts(graph, np.array([up for *_, up in graph.edges(data="up")]), parts.node_up, groups)
 
 

@@ -14,6 +14,7 @@ from motviz.core.arrays import Flags, Floats, Ints, as_floats, as_integer, as_nu
 from motviz.core.limits import require_at_most
 from motviz.costs.network.extremes import worst_downtimes
 from motviz.costs.network.network import Network
+from motviz.models.checks import between
 from motviz.models.reliability import independence
 from motviz.models.reliability.parts import link_names
 
@@ -60,9 +61,7 @@ def new_link_table(
 ) -> "pd.DataFrame":
     network, links, count = problem.network, len(problem.edges), as_integer(count, "count", 1)
     stopped = _checked(problem, by, cancel)
-    up = float(np.median(problem.up[:links])) if up is None else as_number(up, "up")
-    if not 0 <= up <= 1:
-        raise InputError(f"up must be a probability from 0 to 1, not {up!r}.")
+    up = float(np.median(problem.up[:links])) if up is None else between(up, "up", 0, 1)
     pairs = _nearby(problem, positions) if candidates is None else _numbered(problem, candidates)
     require_at_most(len(pairs), MAX_CANDIDATES, "The list of candidates", "links")
 

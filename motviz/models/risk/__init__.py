@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from motviz.models.checks import CASE
 from motviz.models.risk.portfolios import copies, even_portfolio, history_portfolio
 from motviz.models.risk.problem import PortfolioRisk, portfolio_risk
 from motviz.models.risk.returns import FAMILIES, HISTORY_CREDITS, named_returns, narrowing_returns
-from motviz.models.spec import Answer, ModelSpec, Parameter, Saved, Settings
+from motviz.models.spec import CASE, Answer, ModelSpec, Parameter, Saved, Settings
 
 __all__ = ["PortfolioRisk", "portfolio_risk"]
 

@@ -11,6 +11,7 @@ from scipy.special import ndtri, stdtrit
 from motviz.core import InputError
 from motviz.core.arrays import Floats, as_finite, as_integer, as_number
 from motviz.core.limits import MAX_ATOMS, require_at_most
+from motviz.models.checks import between, one_of
 
 FAMILIES = ("uniform", "lognormal", "heavy", "crash")
 HISTORY_CREDITS = {
@@ -39,12 +40,10 @@ def family_returns(family: str, atoms: int, mean: float = 0.05, volatility: floa
         >>> family_returns("uniform", 2, mean=0, volatility=0.5).values.tolist()
         [0.5, 1.5]
     """
-    if family not in FAMILIES:
-        raise InputError(f"family must be one of {', '.join(FAMILIES)}.")
+    one_of(family, "family", FAMILIES)
     if as_number(mean, "mean") <= -1:
         raise InputError("mean must be above -1, which is the loss of everything.")
-    if not 0 <= as_number(volatility, "volatility") <= MAX_VOLATILITY:
-        raise InputError(f"volatility must be from 0 to {MAX_VOLATILITY}.")
+    between(volatility, "volatility", 0, MAX_VOLATILITY)
     shocks, weights = _shocks(family, _atom_count(atoms, least=2))
     shocks = shocks - weights @ shocks
     shocks *= volatility / np.sqrt(weights @ shocks**2)
@@ -79,17 +78,14 @@ def observed_returns(gross: ArrayLike, atoms: int) -> Returns:
 
 def price_history(name: str) -> Floats:
     """A shipped history of prices, oldest first. `HISTORY_CREDITS[name]` gives its source."""
-    if name not in HISTORY_CREDITS:
-        raise InputError(f"The price history must be one of {', '.join(HISTORY_CREDITS)}.")
+    one_of(name, "The price history", HISTORY_CREDITS)
     with (files("motviz") / "data" / f"{name}.csv").open() as table:
         return np.loadtxt(table, delimiter=",", skiprows=1, usecols=1)
 
 
 def named_returns(name: str, atoms: int, mean: float, volatility: float) -> Returns:
     """Those of a family, or of a shipped history, which has its own mean and volatility."""
-    if name not in (known := (*FAMILIES, *HISTORY_CREDITS)):
-        raise InputError(f"There are no returns named {name!r}. Choose from {', '.join(known)}.")
-    if name in FAMILIES:
+    if one_of(name, "returns", (*FAMILIES, *HISTORY_CREDITS)) in FAMILIES:
         return family_returns(name, atoms, mean, volatility)
     return price_returns(price_history(name), atoms)
 

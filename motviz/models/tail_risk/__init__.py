@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from motviz.models.checks import CASE, MAX_LISTED
-from motviz.models.spec import Answer, ModelSpec, Parameter, Saved, Settings
+from motviz.models.checks import MAX_LISTED
+from motviz.models.spec import CASE, Answer, ModelSpec, Parameter, Saved, Settings
 from motviz.models.tail_risk import families
 from motviz.models.tail_risk.measures import NAMES
 from motviz.models.tail_risk.problem import TailResult, TailRisk

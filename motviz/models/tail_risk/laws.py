@@ -116,12 +116,8 @@ class Continuous(Law):
     def __init__(
         self, from_top: Quantiles, from_bottom: Quantiles, name: str, sign: int = 1
     ) -> None:
-        self._from_top, self._from_bottom, self._name, self._sign = (
-            from_top,
-            from_bottom,
-            name,
-            sign,
-        )
+        self._from_top, self._from_bottom = from_top, from_bottom
+        self._name, self._sign = name, sign
         self.edges = graded(PROBLEM_ATOMS, PROBLEM_REACH)
         self.order = np.arange(PROBLEM_ATOMS)[::-sign]  # atoms rise with the loss itself
         self.weights = np.diff(self.edges)

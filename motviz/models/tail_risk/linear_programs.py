@@ -168,15 +168,10 @@ class Finish:
         assert isinstance(best.plan, SparsePlan)
         totals, rounding = self._cost.sums.of(best.plan.tuples), 1e-13 * max(abs(low), abs(high))
         inside = (totals > low + rounding) & (totals < high - rounding)
-        return (
-            measures.quantile(totals[inside], _shares(best.plan.weights[inside]), 0.5)
-            if inside.any()
-            else None
-        )
-
-
-def _shares(weights: Floats) -> Floats:
-    return weights / weights.sum()
+        if not inside.any():
+            return None
+        weights = best.plan.weights[inside]
+        return measures.quantile(totals[inside], weights / weights.sum(), 0.5)
 
 
 def _misses(reach: float, totals: Floats) -> Floats:

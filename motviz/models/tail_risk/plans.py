@@ -47,9 +47,8 @@ class ScenarioPlan(Plan):
     def scenarios(self) -> tuple[Floats, Floats]:
         """Each scenario's losses at its middle, a column a loss, and the scenarios' chances."""
         rows = np.arange(len(self.weights))
-        return self._losses(
-            self._depths(rows, np.random.default_rng(0).random(len(rows)), 0.5)
-        ), self.weights
+        turns = np.random.default_rng(0).random(len(rows))
+        return self._losses(self._depths(rows, turns, 0.5)), self.weights
 
     def draw(self, size: int, seed: int | np.random.Generator | None = 0) -> Floats:
         """Independent draws of the losses themselves, of shape (size, k)."""

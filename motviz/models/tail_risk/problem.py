@@ -1,6 +1,7 @@
 """A question about the tail of a sum of losses whose dependence is unknown, and its answer."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -12,10 +13,10 @@ from motviz.core import InputError, Oracle, Plan, Problem, Result, SparsePlan, U
 from motviz.core.arrays import Floats, as_number
 from motviz.core.labels import Labels
 from motviz.costs.sums import SumCost
-from motviz.models.checks import is_best, plan_of
+from motviz.models.checks import is_best, one_of, plan_of
 from motviz.models.tail_risk import losses as given_losses
 from motviz.models.tail_risk import measures
-from motviz.models.tail_risk.laws import Discrete
+from motviz.models.tail_risk.laws import Discrete, Law
 from motviz.models.tail_risk.plans import ScenarioPlan
 
 THINNEST = 1e-9  # of a level from 0 and 1: past this, doubles cannot tell the tail's cells apart
@@ -49,11 +50,7 @@ class TailRisk(Problem):
     cost: Total
 
     def __init__(self, losses: Any, measure: str, level: float, case: str = "worst") -> None:
-        if measure not in measures.NAMES:
-            raise InputError(
-                f"measure must be one of {', '.join(measures.NAMES)}, not {measure!r}."
-            )
-        self.measure, self.case = measure, case
+        self.measure, self.case = one_of(measure, "measure", measures.NAMES), case
         self.level = as_number(level, "threshold" if measure == "probability" else "level")
         if measure != "probability" and not THINNEST <= self.level <= 1 - THINNEST:
             raise InputError(
@@ -88,9 +85,8 @@ class TailRisk(Problem):
         if isinstance(plan, ScenarioPlan):
             return plan.scenarios()
         assert isinstance(plan, SparsePlan)
-        return np.column_stack(
-            [v[plan.tuples[:, i]] for i, v in enumerate(self.values)]
-        ), plan.weights
+        columns = [values[plan.tuples[:, i]] for i, values in enumerate(self.values)]
+        return np.column_stack(columns), plan.weights
 
     def measured(self, totals: Floats, weights: Floats) -> float:
         """The measure, of a total that takes these values with these chances."""
@@ -99,15 +95,15 @@ class TailRisk(Problem):
         measure = measures.quantile if self.measure == "var" else measures.shortfall
         return measure(totals, weights, self.level)
 
+    def summed(self, of_law: Callable[[Law], Any]) -> Floats:
+        """A quantity of each loss, added up. It is computed once for equal losses."""
+        own = {law: np.asarray(of_law(law)) for law in set(self.laws)}
+        return np.asarray(sum(own[law] for law in self.laws))
+
     @cached_property
     def spread(self) -> float:
         """The usual size of the total's swings."""
-        quartiles = np.array([0.1, 0.9])
-        ranges = {
-            law: np.ptp(law.values if isinstance(law, Discrete) else law.at(quartiles))
-            for law in set(self.laws)
-        }
-        return float(sum(ranges[law] for law in self.laws))
+        return float(self.summed(_spread))
 
     @cached_property
     def reach(self) -> float:
@@ -121,8 +117,7 @@ class TailRisk(Problem):
 
     def rising_total(self, depths: Floats | float, mirrored: bool = False) -> Floats:
         """The total that is exceeded with these chances, if the losses all rise together."""
-        own = {law: (law.mirrored if mirrored else law).at(depths) for law in set(self.laws)}
-        return np.asarray(sum(own[law] for law in self.laws))
+        return self.summed(lambda law: (law.mirrored if mirrored else law).at(depths))
 
     def rising_depth(self, reach: float, mirrored: bool = False) -> float:
         """The chance that this total is at least `reach`, from below."""
@@ -138,9 +133,8 @@ class TailRisk(Problem):
     def rising_shortfall(self, error: float) -> tuple[float, float]:
         """Bounds on its expected shortfall, about `error` apart."""
         edges = np.array([0, 1 - self.level])
-        own = {law: law.integrals(edges, error * edges[1] / self.k) for law in set(self.laws)}
-        low, high = np.sum([own[law] for law in self.laws], axis=0)[:, 0] / edges[1]
-        return float(low), float(high)
+        low, high = self.summed(lambda law: law.integrals(edges, error * edges[1] / self.k))[:, 0]
+        return float(low / edges[1]), float(high / edges[1])
 
     @cached_property
     def comonotone(self) -> float:
@@ -172,6 +166,10 @@ class TailRisk(Problem):
         if not (self.losses.dated and self.is_discrete and len(set(self.sizes)) == 1):
             return None
         return self.measured(np.sum(self.values, axis=0), self.laws[0].weights)
+
+
+def _spread(law: Law) -> float:
+    return np.ptp(law.values if isinstance(law, Discrete) else law.at(np.array([0.1, 0.9])))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -24,12 +24,12 @@ def start(search: Search) -> None:
     """The comonotone plan's value, and a bound that takes no search."""
     problem, plan = search.problem, search.found[0]
     if problem.measure == "probability":
-        search.offer(plan, problem.rising_depth(_reach(search), search.mirrored))
-        search.prove(float(problem.rising_total(0.0, search.mirrored) >= _reach(search)))
+        search.offer(plan, problem.rising_depth(search.reach, search.mirrored))
+        search.prove(float(problem.rising_total(0.0, search.mirrored) >= search.reach))
     elif problem.measure == "var":
         search.offer(plan, problem.comonotone * (-1 if search.mirrored else 1))
         # If each loss passes its quantile in a k-th of the tail, the total seldom passes their sum.
-        depth = _depth(search) / problem.k * (1 - 1e-9) - 1e-12
+        depth = search.depth / problem.k * (1 - 1e-9) - 1e-12
         search.prove(float(problem.rising_total(max(depth, 0.0), search.mirrored)))
     elif problem.without_mean:
         _without_mean(search)
@@ -37,7 +37,11 @@ def start(search: Search) -> None:
         edge = abs(float(problem.rising_total(1 - problem.level)))
         low, high = problem.rising_shortfall(INTEGRALS * search.allowed(edge))
         search.offer(plan, low if problem.maximize else -high)
-        search.prove(high if problem.maximize else -_least_mean(search))
+        if problem.maximize:
+            search.prove(high)
+        else:  # no shortfall is less than the mean, here roughly and from below
+            whole, error = np.array([0.0, 1.0]), 0.01 * problem.spread / problem.k
+            search.prove(-float(problem.summed(lambda law: law.integrals(whole, error)[0][0])))
     if problem.k == 1 and (problem.is_discrete or problem.measure == "var"):
         search.prove(search.value)
 
@@ -46,14 +50,6 @@ def improve(search: Search) -> None:
     measure = search.problem.measure
     if not (search.reason or (measure == "shortfall" and search.problem.maximize)):
         {"var": _quantile, "shortfall": _least_shortfall, "probability": _chance}[measure](search)
-
-
-def _depth(search: Search) -> float:
-    return search.problem.level if search.mirrored else 1 - search.problem.level
-
-
-def _reach(search: Search) -> float:
-    return -search.problem.reach if search.mirrored else search.problem.reach
 
 
 def _without_mean(search: Search) -> None:
@@ -68,16 +64,9 @@ def _without_mean(search: Search) -> None:
         search.reason += " Gains with no mean might cancel it, so the best case has no bound."
 
 
-def _least_mean(search: Search) -> float:
-    """The mean, roughly and from below: no shortfall is less."""
-    whole, error = np.array([0.0, 1.0]), 0.01 * search.problem.spread / len(search.laws)
-    own = {law: law.integrals(whole, error)[0][0] for law in set(search.laws)}
-    return float(sum(own[law] for law in search.laws))
-
-
 def _quantile(search: Search) -> None:
     """The greatest total that an event of the tail's chance can keep to."""
-    depth, strict = _depth(search), not search.mirrored
+    depth, strict = search.depth, not search.mirrored
     finish = Finish.of(search, depth)
     search.trace.begin("convolution bound")
     bound = Windows(search.laws, depth).least_total(lambda near: INTEGRALS * search.allowed(near))
@@ -111,7 +100,7 @@ def _evened(
 
 def _chance(search: Search) -> None:
     """The likeliest event throughout which the total reaches the threshold."""
-    reach, laws, budget = _reach(search), search.laws, search.budget
+    reach, laws, budget = search.reach, search.laws, search.budget
     search.trace.begin("convolution bound")
     low, high = -36.0, 36.0
     for _ in range(BISECTIONS):
@@ -136,9 +125,7 @@ def _chance(search: Search) -> None:
     for retreat in range(1 if search.exact else RETREATS):
         if budget.done() or ceiling - search.value < search.target / 2:
             break
-        if not _reaches(
-            search, goal, reach, RETREAT_CELLS if retreat or search.exact else MAX_CELLS
-        ):
+        if not _reaches(search, goal, RETREAT_CELLS if retreat or search.exact else MAX_CELLS):
             ceiling = goal
         goal = _retreat(search, ceiling)
     if finish:
@@ -152,9 +139,9 @@ def _retreat(search: Search, ceiling: float) -> float:
     return 1 - max(1 - ceiling, search.target) ** 0.75 * (1 - search.value) ** 0.25
 
 
-def _reaches(search: Search, depth: float, reach: float, most: int) -> bool:
+def _reaches(search: Search, depth: float, most: int) -> bool:
     """Look for an event of this chance, on ever finer tables."""
-    ideal, least = Windows(search.laws, depth).estimate(), -math.inf
+    ideal, reach, least = Windows(search.laws, depth).estimate(), search.reach, -math.inf
 
     def shortfall() -> float:
         return (ideal - least) / max(ideal - reach, 1e-300)

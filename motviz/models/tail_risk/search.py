@@ -29,6 +29,9 @@ class Search:
         self.laws = [law.mirrored if self.mirrored else law for law in problem.laws]
         self._sign, self._offset = 1 - 2 * best, float(best and problem.measure == "probability")
         self._unit = 1.0 if problem.measure == "probability" else problem.spread
+        #: In terms of `laws`: the tail's depth for a quantile, and the threshold for a chance.
+        self.depth = problem.level if self.mirrored else 1 - problem.level
+        self.reach = self._sign * problem.reach if problem.measure == "probability" else math.nan
         #: Whether to close the gap when no `tol` is given.
         self.exact = False
         self.found: tuple[Plan, float] = comonotone(problem.laws), -math.inf
@@ -95,8 +98,6 @@ class Search:
         plan, value = self.found
         if value == -math.inf and not self.reason:
             return None
-        bound = self.reported(max(self.bound, value)) + 0.0
+        value, bound = self.reported(value), self.reported(max(self.bound, value))
         potentials = [np.empty(0) for _ in self.laws]
-        return Standing(
-            plan, self.reported(value) + 0.0, bound, self.oracle_calls, lambda: potentials
-        )
+        return Standing(plan, value, bound, self.oracle_calls, lambda: potentials)

@@ -104,7 +104,7 @@ def test_a_dense_plan_is_described_by_draws():
         (([[0], []],), "Cloud 1"),
         (([],), "not empty"),
         (([[0], [1]], [[1]]), "each of the 2 clouds"),
-        (([[0], [1]], [[1], [1, 1]]), "each of its 1 points"),
+        (([[0], [1]], [[1], [1, 1]]), "each of the 1 points"),
         (([[0], [1]], [[1], [-1]]), "negative"),
         (([[0], [1]], None, [0, 0]), "above zero"),
         (({"a": [0]}, {"b": [1]}), "'b', which is not a cloud"),
