@@ -38,16 +38,16 @@ def report(
     record = {**_summary(result), **cases, **answer.data, "notes": notes, "plan": None}
     record["warnings"] = cautions(notes)
     record |= {name: frame.to_dict("records") for name, (_, frame) in answer.tables.items()}
+    suffix, plan = Path(options.output or "").suffix.lower(), result.plan
+    if (options.json or suffix == ".json") and isinstance(plan, SparsePlan) and plan.is_listable:
+        record["plan"] = {"tuples": plan.tuples, "weights": plan.weights}
     if options.json:
-        if isinstance(result.plan, SparsePlan) and result.plan.is_listable:
-            record["plan"] = {"tuples": result.plan.tuples, "weights": result.plan.weights}
         print(_json(record))
     else:
         said = [*routine(notes), *(f"Warning: {note}" for note in cautions(notes))]
         lines = [*_answer_lines(spec, answer, results), "", *_plan_lines(result, table(ROWS_SHOWN))]
         lines += [line for each in answer.tables.values() for line in _table_lines(*each)]
         print(printable("\n".join([*said, *[""] * bool(said), *lines])))
-    suffix = Path(options.output or "").suffix.lower()
     if suffix == ".csv":
         write_csv(table(SAMPLES), options.output)
     elif suffix == ".json":

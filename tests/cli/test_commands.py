@@ -177,3 +177,10 @@ def test_a_sweep_fails_only_if_every_cell_does(sizes, code, capsys, tmp_path):
     (tmp_path / "s.toml").write_text(f'model = "euler"\nworkers = 1\n[grid]\nn = {sizes}\n')
     assert main(["sweep", str(tmp_path / "s.toml")]) == code
     assert "n must be a whole number" in capsys.readouterr().out
+
+
+def test_a_json_file_holds_the_plan_as_the_printed_json_does(capsys, tmp_path):
+    words = ["euler", "flip", "-n", "4", "-k", "2"]
+    printed = as_json(capsys, *words)
+    assert main([*words, "-o", str(tmp_path / "flow.json")]) == 0
+    assert json.loads((tmp_path / "flow.json").read_text())["plan"] == printed["plan"]
