@@ -19,8 +19,9 @@ from motviz.costs.variance.frame import frame_of
 from motviz.costs.variance.oracle import BoxMinimizer
 
 QUICK_DIMENSION, MAX_DIMENSION = 3, 6  # of a search by boxes, each of which has 2^d corners
-TUPLE_SECONDS = 3e-9  # of a pass over such a tensor
 MAX_ENUMERATED, MAX_AXES = 20_000_000, 32  # tuples and marginals of a tensor that is written out
+TUPLE_SECONDS = 3e-9  # of a pass over such a tensor
+PAIR_SECONDS = 2e-7  # of the network simplex method on two clouds, for each pair of atoms
 ATOM_SECONDS, DIMENSION_FACTOR = 3e-7, 5  # of a search, and its growth with each dimension
 
 
@@ -62,6 +63,8 @@ class VarianceCost(Cost):
     @property
     def effort(self) -> Effort:
         least, dimension = super().effort, min(self.frame.dimension, MAX_DIMENSION)
+        if self._is_transport:
+            least = least._replace(guess=least.marginals + PAIR_SECONDS * self.variables)
         listing = TUPLE_SECONDS * min(self.variables, MAX_ENUMERATED)
         if self._lists:
             return least._replace(marginals=least.marginals + listing)
@@ -93,13 +96,18 @@ class VarianceCost(Cost):
         """Whether listing the tuples is quicker than a search."""
         return self.frame.dimension > QUICK_DIMENSION and self.offers(Oracle.SMIN)
 
+    @property
+    def _is_transport(self) -> bool:
+        """Whether there are two clouds, and their table can be written out."""
+        return self.k == 2 and self.offers(Oracle.SMIN)
+
     def warm_start(self, marginals: Marginals, interrupted: Interrupted) -> Hint | None:
         given = [weights for weights in marginals if weights is not None]
         if len(given) < self.k:
             return None
         if self.frame.dimension == 1:
             return guesses.on_a_line(self.frame, self.offsets, given)
-        if self.k == 2 and self.offers(Oracle.SMIN):
+        if self._is_transport:
             return self._dense.warm_start(marginals, interrupted)
         return guesses.local_search(self.frame, self.offsets, given, interrupted)
 

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import motviz as mv
+from motviz.solvers.api import estimate
 from tests.structures import of_clouds
 from tests.truth import check_promises, full_lp
 
@@ -119,3 +120,11 @@ def test_the_axes_names_reach_a_saved_file_s_table(tmp_path):
     problem = mv.free_barycenter([[[0, 0]], [[2, 4]]], axes=["east (km)", "north (km)"])
     mv.save(mv.solve(problem), tmp_path / "towns.motviz")
     assert mv.cloud_frame(mv.load(tmp_path / "towns.motviz"))["north (km)"].tolist() == [2]
+
+
+@pytest.mark.parametrize("dimension", [2, 5])
+def test_two_clouds_are_estimated_like_the_table_between_them(dimension):
+    clouds = np.random.default_rng(0).random((2, 500, dimension))
+    problem = mv.free_barycenter(clouds)
+    table = mv.Problem(mv.DenseCost(ot.dist(*clouds)), problem.marginals)
+    assert 0.25 < estimate(problem).seconds / estimate(table).seconds < 4
