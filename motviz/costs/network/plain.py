@@ -11,6 +11,8 @@ from motviz.costs.network.network import Network
 from motviz.costs.network.packing import NO_SETS, Finder, Packing, PackingLP, Spells
 
 PATHS_A_ROUND = 30
+PEELED_NODES = 250  # with fewer, peeling trees takes too little time to be worth avoiding
+GREEDY_TREES = 32  # enough to spread the load, where one light cut is all that binds
 
 
 def pack_cuts(network: Network, down: Floats, interrupted: Interrupted) -> Packing:
@@ -33,6 +35,10 @@ def pack_connections(network: Network, up: Floats, interrupted: Interrupted) -> 
         return Packing.never(cut)
     if network.terminals is not None:
         return _paths(network, up, cut, interrupted)
+    if network.nodes > PEELED_NODES:
+        packing = _greedy_trees(network, up, cut, interrupted)
+        if packing.is_optimal(up):
+            return packing
     value, shares, amounts = trees.strength(network.nodes, network.ends, up)
     stretches, until = trees.decompose(network.nodes, network.ends, amounts, interrupted)
     if not stretches:
@@ -80,6 +86,16 @@ def _distance_levels(network: Network, down: Floats, path: Flags) -> Packing:
     edges = np.flatnonzero(first < stop)
     cuts = Spells(edges, first[edges], stop[edges])
     return Packing.covered(cuts, np.diff(levels), path, distance[sink] > 1)
+
+
+def _greedy_trees(network: Network, up: Floats, cut: Flags, interrupted: Interrupted) -> Packing:
+    """The best mixture of a few trees that avoid each other. With room to spare, it meets `cut`."""
+    program, uses = PackingLP(up, cut, lambda *_: Found([], 0.0)), np.ones(len(up))
+    for _ in range(GREEDY_TREES):
+        tree = graphs.lightest_forest(network.nodes, network.ends, -up / uses)
+        program.add([np.sort(tree)])
+        uses[tree] += 1
+    return program.solve(up, interrupted)
 
 
 def _paths(network: Network, up: Floats, cut: Flags, interrupted: Interrupted) -> Packing:

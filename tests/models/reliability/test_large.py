@@ -4,6 +4,7 @@ import io
 import itertools
 import threading
 from pathlib import Path
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -16,7 +17,7 @@ import motviz as mv
 from motviz._numerics import graphs
 from motviz.core import plans
 from motviz.core.runs import RunTable
-from motviz.costs.network import timeline
+from motviz.costs.network import plain, timeline
 from motviz.costs.network.packing import Spells
 from motviz.costs.network.sampling import count_connected
 from motviz.plots import outages
@@ -128,6 +129,22 @@ def test_an_interrupted_solve_keeps_what_it_has_packed(case, low, high):
         np.testing.assert_allclose(hint.weights @ table, problem.up, rtol=0, atol=1e-11)
         values.append(hint.weights @ cost.evaluate(table))
     assert any(values[-1] + 1e-6 < value < values[0] - 1e-6 for value in values)
+
+
+@given(seed=SEEDS)
+def test_greedy_trees_give_the_optimum_or_give_way(seed):
+    graph, up, _ = random_network(np.random.default_rng(seed), 7, 16)
+    problem = mv.network_reliability(graph, up, "best")
+    with mock.patch.object(plain, "PEELED_NODES", 0):
+        result = mv.solve(problem)
+    check_scenarios(graph, problem, result)
+    assert result.value == pytest.approx(mv.solve(problem).value, rel=1e-9)
+
+
+def test_a_large_network_with_room_to_spare_is_not_peeled():
+    graph, problem = uneven_grid(16, 0.9, 1, "best")
+    with mock.patch.object(plain.trees, "strength", side_effect=AssertionError):
+        check_scenarios(graph, problem, mv.solve(problem))
 
 
 def test_a_cancel_returns_the_cuts_so_far(monkeypatch):
