@@ -65,14 +65,7 @@ class SolverPage(SolvingPage, LivePage):
     _slots = 0
     _reported: Mapping[str, Run] = {}
 
-    def tasks(self) -> list[Task]:
-        return _unwritten(self)
-
-    def inputs(self) -> list[Any]:
-        return _unwritten(self)
-
-    def pictures(self) -> list[Any]:
-        return _unwritten(self)
+    tasks = inputs = pictures = _unwritten
 
     def prepare(self, run: Run) -> Any:
         return _unwritten(self)

@@ -12,7 +12,7 @@ import motviz as mv
 from motviz.cli import main
 from motviz.io.reading import Caution, Reading, ReadingWarning, value_of
 from motviz.io.samples import sample_path
-from motviz.ui.components.upload_preview import preview_markup
+from motviz.ui.components.uploads import preview_markup
 
 
 def _reading() -> Reading[int]:

@@ -52,7 +52,7 @@ def page_layout(
     folded = f"<details><summary>The mathematics</summary>{mathematics}</details>"
     introduction = html_pane(f'<h1 class="question">{question}</h1>{folded if mathematics else ""}')
     body = pn.Column(introduction, *content, sizing_mode="stretch_width", stylesheets=[BODY])
-    wrap_rows(body)
+    _wrap_rows(body)
     whole = pmui.Row(
         *(_folding(controls) if controls else ()), body, sizing_mode="stretch_width",
         margin=(2, 6), theme_config=MATERIAL_THEME, sx={NARROW: {"flexDirection": "column"}},
@@ -61,14 +61,13 @@ def page_layout(
     return whole, body
 
 
-def wrap_rows(layout: pn.viewable.Viewable) -> None:
+def _wrap_rows(layout: pn.viewable.Viewable) -> None:
     """Let every row that is now in `layout` break into lines on a narrow screen."""
     for column in layout.select(pn.Column):
-        if SHRINKING not in column.stylesheets:
-            column.stylesheets = [*column.stylesheets, SHRINKING]
+        column.stylesheets = [*column.stylesheets, SHRINKING]
     rows: list[Any] = layout.select(pn.Row)
     for row in rows:
-        if STACKS in row.tags or WRAPPING in row.stylesheets:
+        if STACKS in row.tags:
             continue
         row.stylesheets = [*row.stylesheets, WRAPPING]
         for part in row:

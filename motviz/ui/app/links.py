@@ -72,7 +72,6 @@ def parse(parameter: param.Parameter, text: str, allow_none: bool = True) -> Any
     """Raise a ValueError that says what was expected, and never repeats the text."""
     if text == "none" and allow_none and parameter.allow_None:
         return None
-    complaint = ValueError(expected(parameter))
     if choices := _choices(parameter):
         if text in choices:
             return choices[text]
@@ -81,9 +80,9 @@ def parse(parameter: param.Parameter, text: str, allow_none: bool = True) -> Any
         with suppress(ValueError):
             if low <= (value := float(text)) <= high and (value.is_integer() or not whole):
                 return int(value) if whole else value
-    elif re.fullmatch(parameter.regex, text):
+    elif getattr(parameter, "regex", None) and re.fullmatch(parameter.regex, text):
         return text
-    raise complaint
+    raise ValueError(expected(parameter))
 
 
 def expected(parameter: param.Parameter) -> str:

@@ -1,5 +1,6 @@
 """What the shell needs of a page."""
 
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import panel as pn
@@ -71,6 +72,11 @@ class Page(pn.viewable.Viewer):
     def stop(self) -> None:
         """Stop the work, and keep what it has found."""
         self.runner.stop()
+
+    def track(self, show: Callable[[], None], *names: str) -> None:
+        """Call `show` now, and again whenever one of these parameters changes."""
+        show()
+        self.param.watch(lambda *_: show(), list(names))
 
     def inputs_of_work(self) -> list[str]:
         """The parameters that change the answer."""
@@ -156,13 +162,10 @@ class SolvingPage(Page):
 
     def arrange(self) -> pn.viewable.Viewable:
         layout = super().arrange()
-
-        def compact(*_: object) -> None:
-            others = [sheet for sheet in self.body.stylesheets if sheet is not COMPACT]
-            self.body.stylesheets = others if self.play_at is None else [*others, COMPACT]
-
-        compact()
-        self.param.watch(compact, "play_at")
+        usual = self.body.stylesheets
+        self.body.stylesheets = pn.bind(
+            lambda position: usual if position is None else [*usual, COMPACT], self.param.play_at
+        )
         return layout
 
     def _furnished(self, content: list[Any]) -> list[Any]:

@@ -139,7 +139,7 @@ def method_name(method: str) -> str:
     return METHOD_NAMES.get(method, method)
 
 
-def html_pane(markup: str = "", **options: Any) -> pn.pane.HTML:
+def html_pane(markup: Any = "", **options: Any) -> pn.pane.HTML:
     """A pane in the dashboard's style. Escape any text of a user's that goes into it."""
     defaults = {"sizing_mode": "stretch_width", "margin": (4, 10), "disable_math": True}
     return pn.pane.HTML(markup, stylesheets=[STYLESHEET], **(defaults | options))

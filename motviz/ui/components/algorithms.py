@@ -55,8 +55,8 @@ def inputs(page: Any) -> list[pn.viewable.Viewable]:
     eta_unused = pn.bind(lambda tol, absent: tol is not None or absent, page.param.tol, no_sinkhorn)
     return [
         *map(widgets.select, sides),
-        eta_slider(page, ETAS, disabled=eta_unused, margin=(2, 14, 0, 12)),
-        tol_list(page, margin=(8, 10, 4, 10)),
+        eta_slider(page, ETAS, disabled=eta_unused),
+        tol_list(page),
         widgets.select(page.param.order, disabled=no_sinkhorn),
         widgets.switch(page.param.textbook),
     ]

@@ -17,15 +17,6 @@ from motviz.ui.runtime.runner import Runner
 
 FAR = 0.05  # of the optimum: further than this, "Converged" would mislead
 
-STATUS_WORDS = {
-    "optimal": "Optimal",
-    "converged": "Converged",
-    "iteration_limit": "Iteration limit",
-    "time_limit": "Time limit",
-    "cancelled": "Stopped",
-    "precision_limit": "Precision limit",
-    "support_limit": "Support limit",
-}
 PHASE_WORDS = {
     "queued": "Solving…",
     "waiting": "Waiting",
@@ -83,7 +74,7 @@ def ending_words(status: str, method: str, value: float, gap: float) -> str:
     """How a solve ended. "Converged" is said only of a value that is proven near the optimum."""
     if status == "converged" and (far := _distance(value, gap)):
         return f"{'Marginals settled' if method == 'sinkhorn' else 'Settled'}, but {far}"
-    return STATUS_WORDS.get(status, status.capitalize())
+    return "Stopped" if status == "cancelled" else status.replace("_", " ").capitalize()
 
 
 def _distance(value: float, gap: float) -> str:
@@ -111,14 +102,17 @@ def answer_cards(
             certainty = f"sampled: from {low} to {high}"
         return proven_body(run, quantity, certainty, show=show)
 
-    return card_row(solve_card(run, body) for run in runs)
+    return solve_cards(runs, body)
 
 
-def solve_card(run: Run, body: Callable[[Run], str]) -> str:
-    """`body` gives the HTML of a run that has a plan."""
-    status = status_words(run) + (f" · {run.best.seconds:.2f} s" if run.best else "")
-    inside = body(run) if run.best else no_answer(run)
-    return card(run.task.label, status, inside, method_colour(run.method), route(run))
+def solve_cards(runs: Iterable[Run], body: Callable[[Run], str]) -> str:
+    """A card for each solve. `body` gives the HTML of one that has a plan."""
+    cards = []
+    for run in runs:
+        status = status_words(run) + (f" · {run.best.seconds:.2f} s" if run.best else "")
+        inside = body(run) if run.best else no_answer(run)
+        cards.append(card(run.task.label, status, inside, run_colour(run), route(run)))
+    return card_row(cards)
 
 
 def case_card(case: str, run: Run, body: str = "", status: str = "", name: str = "") -> str:
@@ -151,23 +145,31 @@ def card(title: str, status: str, body: str, colour: str, route: str = "") -> st
     )
 
 
-def answer_body(run: Run, number: str, quantity: str, *facts: str) -> str:
-    """The body of a solve's card. `facts` are HTML, and move to a new line whole."""
-    return _large(escape(number), escape(quantity)) + _facts(run, facts)
-
-
 def proven_body(
     run: Run, quantity: str, *facts: str, show: Callable[[float], str] = format_value
 ) -> str:
-    """As `answer_body`, with the digits of the run's value that its gap proves."""
+    """The digits of a run's value that its gap proves. `facts` are HTML, and wrap whole."""
     assert run.best is not None
     number = proven_digits(run.best.value, run.best.gap, show)
-    return _large(number, escape(quantity)) + _facts(run, facts)
+    size = f"{format_count(run.best.plan.support_size)} non-zeros"
+    spans = " ".join(f"<span>{fact}</span>" for fact in (*facts, size))
+    return f'{_large(number, escape(quantity))}<div class="muted facts">{spans}</div>'
+
+
+def _large(number: str, unit: str) -> str:
+    return f'<div><span class="answer">{number}</span> <span class="muted">{unit}</span></div>'
 
 
 def case_body(number: str, unit: str, meaning: str, remark: str) -> str:
     """The body of a case's card. All arguments are HTML."""
     return f'{_large(number, unit)}<div>{meaning}</div><div class="muted small">{remark}</div>'
+
+
+def excuse(run: Run | None) -> str:
+    """Why a run has no picture, if it has none coming."""
+    if run is None or run.active or not run.empty:
+        return ""
+    return run.error or PHASE_SENTENCES.get(run.phase, "")
 
 
 def no_answer(run: Run) -> str:
@@ -182,17 +184,6 @@ def comparison_table(runs: Sequence[Run], pinned: Sequence[Run] = ()) -> str:
     headers = ["Run", "Value", "Gap", "Time", "Non-zeros", "of n<sup>k</sup>", "Route", "Status"]
     rows = [_row(run, "current") for run in runs] + [_row(run, "pinned") for run in pinned]
     return table_markup(headers, rows)
-
-
-def _facts(run: Run, facts: Iterable[str]) -> str:
-    assert run.best is not None
-    size = f"{format_count(run.best.plan.support_size)} non-zeros"
-    spans = " ".join(f"<span>{fact}</span>" for fact in (*facts, size))
-    return f'<div class="muted facts">{spans}</div>'
-
-
-def _large(number: str, unit: str) -> str:
-    return f'<div><span class="answer">{number}</span> <span class="muted">{unit}</span></div>'
 
 
 def _row(run: Run, kind: str) -> str:

@@ -65,22 +65,18 @@ class Convergence(pn.viewable.Viewer):
         self._draw()
 
     def _draw(self, *_: object) -> None:
-        traces = [
-            Trace(
-                f"{run.task.label} {run.task.setting}",
-                run.method,
-                run.trace,
-                faded,
-                run_colour(run),
-            )
-            for runs, faded in ((self._pinned, True), (self._runs, False))
-            for run in runs
-        ]
+        traces = [_trace(run, faded=True) for run in self._pinned]
+        traces += [_trace(run, faded=False) for run in self._runs]
         for draw, plot in self._plots.items():
             if len(plot.holder) or any(trace.records for trace in traces):
                 plot.show(draw(traces, self._page.axis, self._quantity), self._page.axis)
         self._legend.object = _legend(self._runs, self._pinned)
         self._table.object = comparison_table(self._runs, self._pinned)
+
+
+def _trace(run: Run, faded: bool) -> Trace:
+    name = f"{run.task.label} {run.task.setting}"
+    return Trace(name, run.method, run.trace, faded, run_colour(run))
 
 
 def _legend(runs: Sequence[Run], pinned: Sequence[Run]) -> str:

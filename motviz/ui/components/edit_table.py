@@ -6,9 +6,11 @@ from typing import Any, ClassVar
 import param
 from panel.custom import JSComponent
 
+from motviz.core import InputError
+
 
 class EditTable(JSComponent):
-    """Calls `on_edit` with a cell's row, column and text. That returns what is wrong, or "".
+    """Calls `on_edit` with a cell's row, column and text. An `InputError` says what is wrong.
 
     A cell is a text, or the properties of an input, or with `textContent` those of a button.
     With `choices`, which are pairs of a value and its text, it is a drop-down list.
@@ -69,11 +71,15 @@ class EditTable(JSComponent):
     }
     """
 
-    def __init__(self, on_edit: Callable[[int, int, str], str], **params: Any) -> None:
+    def __init__(self, on_edit: Callable[[int, int, str], None], **params: Any) -> None:
         super().__init__(**params)
         self._on_edit = on_edit
 
     def _handle_msg(self, data: Any) -> None:
         row, column = data["row"], data["column"]
         if row in range(len(self.rows)) and column in range(len(self.rows[row])):
-            self.error = self._on_edit(row, column, str(data["text"]))
+            try:
+                self._on_edit(row, column, str(data["text"]))
+                self.error = ""
+            except InputError as error:
+                self.error = str(error)

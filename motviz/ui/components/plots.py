@@ -15,7 +15,7 @@ from motviz.plots.style import method_colour
 from motviz.ui._compat import TappablePane, rendered_plots, without_census
 from motviz.ui.app.layout import STACKS
 from motviz.ui.app.theme import NARROW, html_pane, method_name
-from motviz.ui.components.cards import PHASE_SENTENCES
+from motviz.ui.components.cards import excuse
 from motviz.ui.runtime.jobs import Run
 from motviz.ui.runtime.runner import Runner
 
@@ -94,7 +94,7 @@ class PlotSlot:
 
     def explain(self, runner: Runner, name: str) -> "PlotSlot":
         """Say here why the run called `name` has no picture, whenever it has none coming."""
-        runner.param.watch(lambda event: self.say(_excuse(event.new.get(name))), "runs")
+        runner.param.watch(lambda event: self.say(excuse(event.new.get(name))), "runs")
         return self
 
     def _update(self, picture: Picture, before: Limits) -> None:
@@ -165,12 +165,6 @@ def square(height: str, margin: int) -> dict[str, str]:
         "width": "100%",
         "margin": "0 auto",
     }
-
-
-def _excuse(run: Run | None) -> str:
-    if run is None or run.active or not run.empty:
-        return ""
-    return run.error or PHASE_SENTENCES.get(run.phase, "")
 
 
 def _limits(picture: Picture) -> Limits:

@@ -1,4 +1,4 @@
-"""A visitor's file: reading it in the background, and asking about it."""
+"""A visitor's file: reading it in the background, asking about it, and showing how it was read."""
 
 import asyncio
 import hashlib
@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from html import escape
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -16,16 +17,17 @@ import panel as pn
 
 from motviz.core import InputError
 from motviz.core.limits import require_at_most
-from motviz.io.reading import AmbiguousError, Caution, Reading, ReadingWarning
+from motviz.io.reading import AmbiguousError, Caution, Reading, ReadingWarning, cautions, routine
 from motviz.io.samples import sample_path
 from motviz.models.spec import resolve
-from motviz.ui.app.theme import html_pane
+from motviz.ui.app.theme import html_pane, row_markup, table_markup
 from motviz.ui.components.file_picker import FilePicker
-from motviz.ui.components.upload_preview import preview_markup
 from motviz.ui.components.widgets import WIDE
 from motviz.ui.runtime.jobs import sentence
 
 MAX_NAME = 100
+PREVIEW_ROWS, PREVIEW_COLUMNS, PREVIEW_CHARACTERS = 8, 10, 40
+NOT_IN_LINKS = "A link to this page does not carry the file, and reloading forgets it."
 _listening = threading.Lock()  # a process has one place for warnings
 
 
@@ -169,6 +171,24 @@ class Uploader(pn.viewable.Viewer):
         markup = upload and preview_markup(upload.title or upload.files[-1].name, upload.reading)
         self.preview.param.update(object=markup or "", visible=bool(upload))
         self._page.body.styles = {"--preview-height": "54px" if upload else "0px"}
+
+
+def preview_markup(name: str, reading: Reading[Any]) -> str:
+    """The notes are always on view. The rows are folded, to leave the screen to the plots."""
+    table = reading.preview.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
+    rows = (row_markup(map(_cell, row)) for row in table.itertuples(index=False))
+    marked = [f"<mark>{escape(note)}</mark>" for note in cautions(reading.notes)]
+    notes = " ".join([*marked, *map(escape, routine(reading.notes))])
+    return (
+        f'<details class="upload small"><summary><b>{escape(name)}</b>: {notes} {NOT_IN_LINKS} '
+        f'<u class="whole">First rows</u></summary><div class="rows" tabindex="0" role="group" '
+        f'aria-label="First rows">{table_markup(map(_cell, table.columns), rows)}</div></details>'
+    )
+
+
+def _cell(value: object) -> str:
+    text = f"{value:.8g}".replace("nan", "") if isinstance(value, float) else str(value)
+    return escape(text if len(text) <= PREVIEW_CHARACTERS else f"{text[:PREVIEW_CHARACTERS]}…")
 
 
 def _sample_text(name: str) -> str:

@@ -9,11 +9,13 @@ import panel_material_ui as pmui
 import param
 
 from motviz.ui._compat import Select, ignore_releases, prompt
-from motviz.ui.app.theme import NARROW
+from motviz.ui.app.theme import NARROW, caption_markup, html_pane
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 COMPACT = {"size": "small", **WIDE}
-SLIDER = COMPACT | {"tooltips": False}  # they would cover the label, which has the value
+FIELD = COMPACT | {"margin": (8, 10, 4, 10)}
+# Tooltips would cover the label, which has the value.
+SLIDER = COMPACT | {"margin": (2, 14, 0, 12), "tooltips": False}
 ONE_LINE = {
     "& button": {"whiteSpace": "nowrap", "flex": "none", "width": "auto", "p": "4px 14px"},
     NARROW: {"flexWrap": "wrap", "rowGap": "4px", "& button": {"p": "6px 8px"}},
@@ -23,7 +25,7 @@ _filling: set[Any] = set()
 
 
 def select(parameter: param.Parameter, **options: Any) -> Select:
-    return prompt(Select.from_param(parameter, margin=(8, 10, 4, 10), **(COMPACT | options)))
+    return prompt(Select.from_param(parameter, **(FIELD | options)))
 
 
 def slider(parameter: Any, **options: Any) -> pn.viewable.Viewable:
@@ -31,7 +33,7 @@ def slider(parameter: Any, **options: Any) -> pn.viewable.Viewable:
     (start, end), value = parameter.bounds, getattr(parameter.owner, parameter.name)
     widget = kind(
         label=parameter.label, start=start, end=end, step=parameter.step or 1, value=value,
-        margin=(2, 14, 0, 12), **(SLIDER | options),
+        **(SLIDER | options),
     )  # fmt: skip
     parameter.owner.param.watch(lambda event: setattr(widget, "value", event.new), parameter.name)
     on_input(widget, partial(parameter.owner.runner.propose, parameter.name))
@@ -46,6 +48,12 @@ def toggles(parameter: param.Parameter, **options: Any) -> pmui.RadioButtonGroup
     return pmui.RadioButtonGroup.from_param(
         parameter, size="small", margin=(4, 10), sx=ONE_LINE, stylesheets=[SPOKEN_LABEL], **options
     )
+
+
+def captioned(caption: Any, *buttons: Any) -> pn.Row:
+    """A row of buttons, and then a sentence, which is a function bound to parameters."""
+    pane = html_pane(pn.bind(caption_markup, caption), align="center", margin=(0, 10))
+    return pn.Row(*buttons, pane, **WIDE)
 
 
 def button(label: str, action: Callable[[], None], **options: Any) -> pmui.Button:
@@ -86,7 +94,7 @@ def ladder(
             widget.param.update(state())
 
     sliding = kind is pmui.DiscreteSlider
-    widget = kind(label=parameter.label, **state(), **((SLIDER if sliding else COMPACT) | options))
+    widget = kind(label=parameter.label, **state(), **((SLIDER if sliding else FIELD) | options))
     if sliding:
         ignore_releases(widget)
     owner.param.watch(show, attribute)

@@ -1,6 +1,6 @@
 """Parts of the dashboard as widgets of their own, for any problem."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from motviz.core.limits import require_at_most
 from motviz.models.euler import EulerFlow
 from motviz.solvers import why_not
 from motviz.ui.app.page import SolvingPage
-from motviz.ui.app.theme import MATERIAL_THEME, caption_markup, heading, html_pane, method_name
+from motviz.ui.app.theme import MATERIAL_THEME, caption_markup, heading, method_name
 from motviz.ui.components.actions import SolveButtons
 from motviz.ui.components.cards import Cards, answer_cards
 from motviz.ui.components.convergence import Convergence
@@ -37,7 +37,8 @@ class _ProblemWidget(SolvingPage):
 
     def __init__(self, problem: Problem, methods: Sequence[str], options: dict[str, Any]) -> None:
         super().__init__()
-        self._methods, self._options, self._revision = methods, options, 0
+        self._methods = [methods] if isinstance(methods, str) else methods
+        self._options, self._revision = options, 0
         self.problem = problem
 
     @property
@@ -112,7 +113,7 @@ class ConvergenceView(_ProblemWidget):
         axis: str = "seconds",
         **options: Any,
     ) -> None:
-        super().__init__(problem, [methods] if isinstance(methods, str) else methods, options)
+        super().__init__(problem, methods, options)
         self.axis = axis
 
     def content(self) -> list[Any]:
@@ -152,7 +153,7 @@ class Player(_ProblemWidget):
         mechanism: bool = False,
         **options: Any,
     ) -> None:
-        super().__init__(problem, [methods] if isinstance(methods, str) else methods, options)
+        super().__init__(problem, methods, options)
         able = [method for method in ("sinkhorn", "colgen") if not why_not(problem, method)]
         self._methods = self._methods or able or ["auto"]
         run = "textbook" if textbook else "accelerated"
@@ -160,18 +161,17 @@ class Player(_ProblemWidget):
 
     def content(self) -> list[Any]:
         plots = [run_plot(self.runner, name, _drawing) for name in self.wanted()]
-        caption = html_pane(margin=(0, 10))
-
-        def explain(event: Any) -> None:
-            listing = any(_on_a_line(run) and listed(run) is not None for run in event.new.values())
-            caption.object = caption_markup(LISTED) if listing else ""
-
-        self.runner.param.watch(explain, "runs")
+        caption = Cards(self.runner, _caption)
         return [self.player_panel(), plot_row(*plots, height="320px"), caption]
 
 
 def _on_a_line(run: Run) -> bool:
     return isinstance(run.problem, EulerFlow) and run.problem.points.shape[1] == 1
+
+
+def _caption(runs: Mapping[str, Run]) -> str:
+    listing = any(_on_a_line(run) and listed(run) is not None for run in runs.values())
+    return caption_markup(LISTED) if listing else ""
 
 
 def _drawing(run: Run) -> Drawing:

@@ -18,7 +18,7 @@ from motviz.ui.app.page import SolvingPage
 from motviz.ui.app.theme import method_name
 from motviz.ui.components import algorithms, widgets
 from motviz.ui.components.actions import Exports, SolveButtons
-from motviz.ui.components.cards import Cards, card_row, proof, proven_body, solve_card
+from motviz.ui.components.cards import Cards, proof, proven_body, solve_cards
 from motviz.ui.components.convergence import Convergence
 from motviz.ui.components.export import python_script
 from motviz.ui.components.plots import Drawing, PlotSlot, plan_drawing, plot_row
@@ -80,7 +80,8 @@ class PlainPage(SolvingPage):
         spec, files = self.spec, self.upload.value if self.upload else {}
         given, own_solver = values(self, spec), spec.solver is not solve
         tasks = {}
-        for case, settings in sorted(spec.each_case(given).items(), key=self._place):
+        for case in spec.each_case({}):  # in one order, whichever is chosen
+            settings = spec.each_case(given)[case]
             build = partial(spec.problem, {**settings, **{n: f.value for n, f in files.items()}})
             tasks[case] = Task(
                 ", ".join(filter(None, [case.capitalize(), method_name(self.method)])),
@@ -101,8 +102,8 @@ class PlainPage(SolvingPage):
         self.uploader = Uploader(self, self._read, "Upload a file")
         self.uploader.picker.visible = any(p.reader for p in self.spec.parameters)
         fields = [_widget(self.param[name]) for name in self.settings if name != "tol"]
-        tol = algorithms.tol_list(self, margin=(8, 10, 4, 10))
-        return [self.uploader, *fields, tol, SolveButtons(self), Exports(self)]
+        fields.append(algorithms.tol_list(self))
+        return [self.uploader, *fields, SolveButtons(self), Exports(self)]
 
     def content(self) -> list[Any]:
         self._answers: dict[Run, Answer] = {}
@@ -118,9 +119,6 @@ class PlainPage(SolvingPage):
 
     def script(self) -> str:
         return python_script(self.runner, "hv.Layout([plots.plot(result) for result in results])")
-
-    def _place(self, case: tuple[str, object]) -> int:
-        return list(self.spec.each_case({})).index(case[0])
 
     def _read(self, file: File) -> Upload:
         """A file joins those that were given for other parameters."""
@@ -156,7 +154,7 @@ class PlainPage(SolvingPage):
             figures = [escape(f"{label}: {text}") for label, text in answer.figures.items()]
             return proven_body(run, answer.heading, proof(run.best.gap), *figures)
 
-        return card_row(solve_card(run, body) for run in runs.values())
+        return solve_cards(runs.values(), body)
 
 
 def _solve(spec: ModelSpec, build: Any, method: str, **options: Any) -> Any:
@@ -165,7 +163,7 @@ def _solve(spec: ModelSpec, build: Any, method: str, **options: Any) -> Any:
 
 def _widget(parameter: Any) -> Any:
     if isinstance(parameter, param.String):
-        return pmui.TextInput.from_param(parameter, margin=(8, 10, 4, 10), **widgets.COMPACT)
+        return pmui.TextInput.from_param(parameter, **widgets.FIELD)
     if isinstance(parameter, param.Number):
         return widgets.slider(parameter)
     return (widgets.switch if isinstance(parameter, param.Boolean) else widgets.select)(parameter)

@@ -1,7 +1,6 @@
 """The few things that only the browser can do."""
 
 import threading
-from collections.abc import Callable
 from typing import ClassVar
 
 import panel as pn
@@ -50,16 +49,6 @@ def once_built() -> threading.Event:
     else:
         built.set()
     return built
-
-
-def when_on_screen(action: Callable[[], None]) -> Arrival:
-    """Call `action` once the returned marker is on screen. Updates sent earlier get lost."""
-    marker = Arrival(width=0, height=0, margin=0)
-    if is_served():
-        pn.state.onload(action)
-    else:
-        marker.param.watch(lambda _: action(), "arrivals")
-    return marker
 
 
 class CopyButton(JSComponent):

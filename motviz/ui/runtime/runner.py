@@ -9,7 +9,7 @@ import panel as pn
 import param
 
 from motviz.ui._compat import push_queued_updates
-from motviz.ui.runtime.browser import once_built, when_on_screen
+from motviz.ui.runtime.browser import Arrival, is_served, once_built
 from motviz.ui.runtime.jobs import Job, Jobs, Run, Task, sentence
 from motviz.ui.runtime.pacing import Pace
 from motviz.ui.runtime.playback import SETTINGS, Playback
@@ -27,11 +27,18 @@ class Loop:
         self._on_screen = self.running = self.closed = False
 
     def marker(self) -> pn.viewable.Viewable:
-        def arrive() -> None:
+        """Part of the page. Updates that are sent before it is on screen get lost."""
+
+        def arrive(*_: object) -> None:
             self._on_screen = True
             self.wake()
 
-        return when_on_screen(arrive)
+        marker = Arrival(width=0, height=0, margin=0)
+        if is_served():
+            pn.state.onload(arrive)
+        else:
+            marker.param.watch(arrive, "arrivals")
+        return marker
 
     def wake(self, *_: object) -> None:
         if self._on_screen and not self.running:
@@ -174,9 +181,8 @@ class Runner(param.Parameterized):
             with pn.io.hold():
                 self._page.param.update(proposed)
         if self._needs_leader and (queued := self._queued()):
-            self.jobs[self._page.main if self._page.main in queued else queued[0]].start(
-                self._built
-            )
+            leader = self._page.main if self._page.main in queued else queued[0]
+            self.jobs[leader].start(self._built)
             self._pace.begin()
         self._needs_leader = False
         if not self._pace.leading:

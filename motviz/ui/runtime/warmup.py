@@ -66,6 +66,11 @@ class Kernels:
         if self._claim.acquire(blocking=False):
             _in_background(self._work)
 
+    def wait(self) -> None:
+        """Return once they are compiled."""
+        self.compile()
+        self.ready.wait()
+
     def _work(self) -> None:
         try:
             self._exercise()
@@ -78,8 +83,7 @@ def warm_up(done: Callable[[], None]) -> None:
 
     def in_turn() -> None:
         for kernels in IN_TURN:
-            kernels.compile()
-            kernels.ready.wait()
+            kernels.wait()
         done()
 
     _in_background(in_turn)
@@ -134,14 +138,12 @@ def _solve_tiny_sums() -> None:
 
 
 def _solve_tiny_clouds() -> None:
-    FLOWS.compile()
-    FLOWS.ready.wait()
+    FLOWS.wait()
     solve(free_barycenter(np.random.default_rng(0).random((3, 8, 2))), "colgen")
 
 
 def _solve_tiny_tables() -> None:
-    FLOWS.compile()  # a graphical cost needs these too, and so does a larger restricted LP
-    FLOWS.ready.wait()
+    FLOWS.wait()  # a graphical cost needs these too, and so does a larger restricted LP
     problem = Problem(example_cost("cycle", 4, 4), [example_marginal("bell", 4)] * 4)
     for method in ("sinkhorn", "colgen", "mwu"):
         solve(problem, method, max_iter=20).plan.sample(2)

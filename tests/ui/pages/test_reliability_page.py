@@ -20,9 +20,9 @@ from motviz.ui.components.cards import comparison_table
 from motviz.ui.components.export import results_archive
 from motviz.ui.components.uploads import File
 from motviz.ui.pages.reliability import origins
+from motviz.ui.pages.reliability.exports import download_tables
 from motviz.ui.pages.reliability.headline import headline
 from motviz.ui.pages.reliability.origins import Origin
-from motviz.ui.pages.reliability.tables import download_tables
 from motviz.ui.runtime.jobs import Run
 from tests.plots.rendering import rendered
 from tests.ui.helpers import wait
@@ -63,7 +63,7 @@ def test_nodes_groups_and_upgrades_are_the_same_in_the_script_and_in_a_sweep(sho
 
 def test_clicks_choose_terminals_and_make_and_remove_groups(show):
     page = show(ReliabilityPage(**SMALL, **QUICK))
-    stage, points = displayed(page), page._study().origin.points
+    stage, points = displayed(page), page.study().origin.points
     for node, terminals in [(4, "4"), (0, "4,0"), (2, "4,0,2"), (0, "4,2")]:
         stage.tap_map(*points[node] + 0.02)
         assert page.terminals == terminals
@@ -110,7 +110,7 @@ def test_a_files_ducts_a_second_table_and_directions_reach_the_download(
     zipfile.ZipFile(asyncio.run(Exports(page).archive())).extractall(tmp_path)
     monkeypatch.chdir(tmp_path)
     assert runpy.run_path("solve.py")["results"][0].value == pytest.approx(page.results[0].value)
-    others = download_tables(page._study(), page.runner.jobs.runs)["nodes_and_groups"]
+    others = download_tables(page.study(), page.runner.jobs.runs)["nodes_and_groups"]
     assert others.iloc[-1][["name", "links"]].tolist() == ["D1", "a → b; a → c"]
 
 
@@ -123,7 +123,7 @@ def test_labels_stay_text_in_the_page_the_script_and_the_download(show, monkeypa
     assert "&lt;b&gt;" in comparison_table(runs)
     assert f"terminals = {tuple(labels.values())!r}\n" in page.script()
     with zipfile.ZipFile(
-        results_archive(runs, page.script(), download_tables(page._study(), page.runner.jobs.runs))
+        results_archive(runs, page.script(), download_tables(page.study(), page.runner.jobs.runs))
     ) as archive:
         links = pd.read_csv(archive.open("links.csv"))
     assert links.loc[0, ["from", "to", "importance_worst"]].tolist() == ["'=1+1", labels[1], 1]
@@ -139,8 +139,8 @@ def test_a_files_ids_and_units_reach_tables_and_downloads(show):
     result = wait(page)[0].result
     assert page._stage.tables.links.headers[3] == "Length (miles)"
     assert page._stage.tables.links.rows[1][:4] == ["C-2", "Bern", "Rome", "500"]
-    assert page._study().graph["Rome"]["Graz"][0]["km"] == pytest.approx(160.9344)
-    links = download_tables(page._study(), page.runner.jobs.runs)["links"]
+    assert page.study().graph["Rome"]["Graz"][0]["km"] == pytest.approx(160.9344)
+    links = download_tables(page.study(), page.runner.jobs.runs)["links"]
     assert links.loc[2, ["name", "miles"]].tolist() == ["C-3", 100]
     mv.save(result, saved := io.BytesIO())
     assert "C-3: Rome – Graz" in set(mv.scenario_frame(mv.load(saved.getvalue()))["failed"])

@@ -4,29 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from html import escape
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from motviz.core.arrays import Floats
-from motviz.core.labels import distinct
 from motviz.models.barycenter import Barycenter
 from motviz.models.free_barycenter import Cloud, FreeBarycenter
 from motviz.plots.clouds import cloud_colours, most_like
-from motviz.ui.app.theme import method_name
-from motviz.ui.components.cards import card_row, proof, proven_body, solve_card
-from motviz.ui.components.plots import Drawing
+from motviz.ui.components.cards import proof, proven_body, solve_cards
 from motviz.ui.pages.barycenter import words
 from motviz.ui.pages.barycenter.cloud_origins import CloudSet
 from motviz.ui.runtime import warmup
 from motviz.ui.runtime.jobs import Run, Task, solves
 
-IMPORTS = """import numpy as np
-from scipy.linalg import block_diag
-
-from motviz.core.labels import Labels
-from motviz.plots.clouds import cloud_side"""
 SURE = 1e6  # times its gap, from which a value can be the base of a percentage
 REACH = 0.07  # of the picture's side: a click further from every point chooses none
 
@@ -36,35 +26,15 @@ def cloud_tasks(
 ) -> dict[str, Task]:
     """The left side's algorithm keeps to a grid, and the right side's does not."""
 
-    def posed(task: Task, where: str, **fields: Any) -> Task:
+    def placed(task: Task, where: str) -> Task:
         name, comma, options = task.label.partition(", ")
-        setup = f"{IMPORTS}\n\n{clouds.setup}"
-        return replace(task, label=f"{name} {where}{comma}{options}", setup=setup, **fields)
+        return replace(task, label=f"{name} {where}{comma}{options}")
 
+    source, build = clouds.gridded_source(weights, cells), partial(clouds.gridded, weights, cells)
     return {
-        "left": posed(
-            sides["left"],
-            "on a grid",
-            source=clouds.gridded_source(weights, cells),
-            build=partial(clouds.gridded, weights, cells),
-        ),
-        "right": posed(
-            sides["right"],
-            "with free points",
-            source=clouds.free_source(weights),
-            build=partial(clouds.free, weights),
-            kernels=warmup.CLOUDS,
-        ),
+        "left": replace(placed(sides["left"], "on a grid"), source=source, build=build),
+        "right": replace(placed(sides["right"], "with free points"), kernels=warmup.CLOUDS),
     }
-
-
-def cloud_drawing(
-    run: Run, clouds: CloudSet, like: Sequence[int], styles: dict[str, str] | None
-) -> Drawing:
-    assert run.best is not None
-    stage = clouds.stage
-    picture = stage.draw(run.problem, run.best, run.method, method_name(run.method), like)
-    return Drawing(picture, (tuple(stage.names), tuple(stage.axes), run.method), styles)
 
 
 def cloud_cards(runs: Mapping[str, Run]) -> str:
@@ -81,7 +51,7 @@ def cloud_cards(runs: Mapping[str, Run]) -> str:
                 quantity += f", {excess:,g}% more than the exact one"
         return proven_body(run, quantity, certainty)
 
-    return card_row(solve_card(run, body) for run in solves(runs))
+    return solve_cards(solves(runs), body)
 
 
 def centre_of(run: Run | None) -> Cloud | None:
@@ -102,11 +72,10 @@ def tuple_at(run: Run | None, clouds: CloudSet, x: float, y: float) -> list[int]
 
 def tuple_caption(run: Run | None, like: Sequence[int]) -> str:
     """HTML that spells out the chosen point as the mean of its tuple."""
-    if (centre := centre_of(run)) is None:
+    if run is None or (centre := centre_of(run)) is None:
         return ""
     if (row := most_like(centre, like)) is None:
         return f'<div class="muted">{words.CLICK}</div>'
-    assert run is not None
     problem = run.problem
     assert isinstance(problem, FreeBarycenter)
     width = float(np.ptp(np.concatenate(problem.points), axis=0).max()) or 1.0
@@ -124,23 +93,3 @@ def tuple_caption(run: Run | None, like: Sequence[int]) -> str:
         f'<div role="status"><b>The point {written(centre.points[row])} has '
         f"{100 * centre.masses[row]:.3g}% of the mass.</b> It is {' + '.join(terms)}.</div>"
     )
-
-
-def cloud_tables(runs: Mapping[str, Run], clouds: CloudSet) -> dict[str, pd.DataFrame]:
-    stage = clouds.stage
-
-    def table(points: Floats, masses: Floats, *more: tuple[str, Any]) -> pd.DataFrame:
-        columns = [*zip(stage.axes, points.T, strict=True), ("mass", masses), *more]
-        titles = distinct(title for title, _ in columns)
-        return pd.DataFrame(dict(zip(titles, (c for _, c in columns), strict=True)))
-
-    owners = np.repeat(stage.names, list(map(len, stage.points)))
-    points, masses = np.concatenate(stage.points), np.concatenate(stage.masses)
-    tables = {"clouds": table(points, masses, ("cloud", owners))}
-    for run in solves(runs):
-        if centre := centre_of(run):
-            maps = zip((f"point of {name}" for name in stage.names), centre.maps.T, strict=True)
-            tables["barycenter"] = table(centre.points, centre.masses, *maps)
-        elif run.best is not None and isinstance(run.problem, Barycenter):
-            tables["grid-barycenter"] = table(run.problem.support, run.problem.histogram(run.best))
-    return tables

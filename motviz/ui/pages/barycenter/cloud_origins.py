@@ -3,6 +3,7 @@
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -20,12 +21,17 @@ from motviz.plots.clouds import Stage, square_about
 from motviz.plots.labelling import counted
 from motviz.ui.components.uploads import File, Upload
 from motviz.ui.pages.barycenter.cloud_editor import NAMES, SIDE, read_board, write_board
-from motviz.ui.pages.barycenter.origins import MAX_COUNT
+from motviz.ui.pages.barycenter.origins import MAX_COUNT, joined
 
 BOARD = 10  # units across the board
 MAX_CELLS = 128  # a side
 MAX_POINTS = 2000  # in all; the grid's problem has a distance from each to every cell
 PICTURE_POINTS = 60  # few enough for the exact side to follow a slider
+IMPORTS = """import numpy as np
+from scipy.linalg import block_diag
+
+from motviz.core.labels import Labels
+from motviz.plots.clouds import cloud_side"""
 IN_SPACE = Caution(
     "The pictures leave out the third coordinate, but the answers use it. "
     "The grid has fewer cells a side, and about as many in all."
@@ -34,19 +40,27 @@ IN_SPACE = Caution(
 
 @dataclass(frozen=True, eq=False)
 class CloudSet:
+    """The counterpart of `Histograms`. Its own `problem` is the one with free points."""
+
     stage: Stage
     setup: str  # Python that assigns `points` and `masses`, by name
     setting: str  # a few words that tell them from others
+
+    imports: ClassVar[str] = IMPORTS
 
     @property
     def names(self) -> Sequence[str]:
         return self.stage.names
 
-    def free(self, weights: list[int]) -> FreeBarycenter:
+    @property
+    def width(self) -> float:
+        return self.stage.side
+
+    def problem(self, weights: list[int]) -> FreeBarycenter:
         points = dict(zip(self.names, self.stage.points, strict=True))
         return free_barycenter(points, self.stage.masses, np.divide(weights, sum(weights) or 1))
 
-    def free_source(self, weights: list[int]) -> str:
+    def source(self, weights: list[int]) -> str:
         shares = f"np.divide({weights}, {sum(weights)})"
         return f"problem = mv.free_barycenter(points, masses, weights={shares})"
 
@@ -94,10 +108,8 @@ def from_board(text: str) -> CloudSet:
 
 def read_cloud_files(files: Sequence[File], before: Upload | None) -> Upload:
     """Tables or pictures. Pictures join the pictures in use, and replace any of their names."""
-    if len({file.name for file in files}) < len(files):
-        raise InputError("Two of them have the same name.")
-    if before and all(is_picture(file.content) for file in (*before.files, *files)):
-        files = list({file.name: file for file in (*before.files, *files)}.values())
+    old = before.files if before else ()
+    files = joined(old if all(is_picture(f.content) for f in (*old, *files)) else (), files)
     options = dict[str, object](files[-1].options)
     if any(is_picture(file.content) for file in files):
         options["size"] = PICTURE_POINTS
@@ -122,9 +134,7 @@ def read_cloud_files(files: Sequence[File], before: Upload | None) -> Upload:
     stage = Stage(places, list(masses.values()), list(points), axes, *square_about(places))
     title = files[0].name if len(files) == 1 else counted(len(files), "file")
     notes = [IN_SPACE] * (len(axes) == 3) + ["An average needs a second cloud."] * (len(points) < 2)
-    return Upload(reading, setup, tuple(files), title).holding(
-        CloudSet(stage, setup, title), *notes
-    )
+    return Upload(reading, setup, files, title).holding(CloudSet(stage, setup, title), *notes)
 
 
 def _opened(file: File) -> io.BytesIO:

@@ -15,6 +15,7 @@ from motviz.ui.components import widgets
 from motviz.ui.components.editors import BarEditor
 from motviz.ui.components.plots import Picture, run_plot
 from motviz.ui.pages.barycenter.cloud_editor import CloudEditor, read_board
+from motviz.ui.pages.barycenter.cloud_origins import CloudSet
 from motviz.ui.pages.barycenter.origins import COUNT, MAX_COUNT, Histograms, read_bars, write_bars
 from motviz.ui.pages.barycenter.shapes import SHAPES
 
@@ -28,8 +29,10 @@ def percentages(weights: list[int]) -> list[str]:
     return [f"{weight / (sum(weights) or 1):.0%}" for weight in weights]
 
 
-def draw_inputs(histograms: Histograms, weights: list[int]) -> Picture:
-    masses, names = histograms.masses(), histograms.names
+def draw_inputs(inputs: CloudSet | Histograms, weights: list[int]) -> Picture:
+    if isinstance(inputs, CloudSet):
+        return inputs.stage.inputs()
+    masses, names = inputs.masses(), inputs.names
     if masses.ndim == 3:
         names = [shortened(name, PICTURE_NAME) for name in names]
         if len(names) > MAX_SHARES:
@@ -37,8 +40,8 @@ def draw_inputs(histograms: Histograms, weights: list[int]) -> Picture:
     labels = [": ".join(words) for words in zip(names, percentages(weights), strict=True)]
     if masses.ndim == 3:
         return draw_images(masses, labels)
-    points = locations(histograms.points, masses.shape[1:])[:, 0]
-    return draw_histograms(masses, labels, points, histograms.labels)
+    points = locations(inputs.points, masses.shape[1:])[:, 0]
+    return draw_histograms(masses, labels, points, inputs.labels)
 
 
 class InputPanel:
@@ -46,28 +49,8 @@ class InputPanel:
 
     def __init__(self, page: Any, height: str) -> None:
         self._page = page
-        self._selects, self._sliders = [], []
-        for number, shape in enumerate(page.shapes.split(",")):
-            select = widgets.Select(
-                label=f"Shape {number}",
-                options={name.capitalize(): name for name in SHAPES},
-                value=shape,
-                size="small",
-                width=112,
-                margin=(8, 4, 0, 10),
-            )
-            widgets.on_input(select, partial(self._pass_on, "shapes"))
-            self._selects.append(select)
-        for number in range(MAX_COUNT):
-            slider = pmui.IntSlider(
-                end=MAX_WEIGHT,
-                show_value=False,
-                margin=(0, 14, 0, 12),
-                sx={"color": INPUT_COLOURS[number]},
-                **widgets.SLIDER,
-            )
-            widgets.on_input(slider, partial(self._pass_on, "weights"))
-            self._sliders.append(slider)
+        self._selects = [self._shape_list(number) for number in range(COUNT)]
+        self._sliders = [self._weight_slider(colour) for colour in INPUT_COLOURS[:MAX_COUNT]]
         colours = "".join(
             f".chart:nth-child({number + 1}) {{ --colour: {colour}; }}"
             for number, colour in enumerate(INPUT_COLOURS)
@@ -109,6 +92,19 @@ class InputPanel:
             shown, self._board.clouds = self._board, read_board(self._page.clouds)
         if self.picture.objects != [shown]:
             self.picture[:] = [shown]
+
+    def _shape_list(self, number: int) -> widgets.Select:
+        shapes = {name.capitalize(): name for name in SHAPES}
+        look = {"size": "small", "width": 112, "margin": (8, 4, 0, 10)}
+        select = widgets.Select(label=f"Shape {number}", options=shapes, **look)
+        widgets.on_input(select, partial(self._pass_on, "shapes"))
+        return select
+
+    def _weight_slider(self, colour: str) -> pmui.IntSlider:
+        look = widgets.SLIDER | {"margin": (0, 14, 0, 12), "sx": {"color": colour}}
+        slider = pmui.IntSlider(end=MAX_WEIGHT, show_value=False, **look)
+        widgets.on_input(slider, partial(self._pass_on, "weights"))
+        return slider
 
     def _pass_on(self, name: str, _: object) -> None:
         count = max(len(self.controls), COUNT)  # a link holds no fewer weights

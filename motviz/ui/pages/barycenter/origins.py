@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from motviz.io.marginals import marginals_reading
 from motviz.io.pictures import Picture, is_picture, open_picture, together
 from motviz.io.reading import Caution
 from motviz.models.barycenter import Barycenter, barycenter
+from motviz.plots.clouds import counted
 from motviz.ui.components.editors import bar_heights
 from motviz.ui.components.uploads import File, Upload, require_marginals
 from motviz.ui.pages.barycenter.shapes import SHAPES, shape_cells
@@ -41,6 +43,8 @@ class Histograms:
     setting: str  # a few words that tell them from others
     labels: Labels = UNLABELLED
     points: Floats | None = None  # the bins' positions, where a file gives them
+
+    imports: ClassVar[str] = "from motviz.plots.barycenter import barycenter_histogram"
 
     @property
     def width(self) -> float:
@@ -106,19 +110,23 @@ def read_files(files: Sequence[File], before: Upload | None) -> Upload:
     """One table, or pictures. These join the pictures in use, and replace any of their names."""
     if len(files) == 1 and not is_picture(files[0].content):
         return _read_table(files[0])
-    chosen: dict[str, tuple[File, Picture]] = {}
+    opened: dict[File, Picture] = {}
     if before and holds_pictures(before):
-        chosen = {pair[0].name: pair for pair in zip(before.files, before.value, strict=True)}
-    if len({file.name for file in files}) < len(files):
-        raise InputError("Two of them have the same name.")
-    count = len({*chosen, *(file.name for file in files)})
-    require_at_most(count, MAX_COUNT, "This page's barycenter", "pictures")
-    chosen |= {file.name: (file, open_picture(file.content, file.name)) for file in files}
-    used, pictures = zip(*chosen.values(), strict=True)
+        opened = dict(zip(before.files, before.value, strict=True))
+    used = joined(list(opened), files)
+    require_at_most(len(used), MAX_COUNT, "This page's barycenter", "pictures")
+    pictures = tuple(opened.get(file) or open_picture(file.content, file.name) for file in used)
     reading = together(pictures, [picture.masses() for picture in pictures])
-    title = f"{count} picture{'s' * (count > 1)}"
-    advice = ["Upload another to average them."] * (count == 1)
-    return Upload(reading, "", used, title).holding(pictures, FITTING, *advice)
+    advice = ["Upload another to average them."] * (len(used) == 1)
+    upload = Upload(reading, "", used, counted(len(used), "picture"))
+    return upload.holding(pictures, FITTING, *advice)
+
+
+def joined(old: Sequence[File], new: Sequence[File]) -> tuple[File, ...]:
+    """A new file takes the place of an old one of its name."""
+    if len({file.name for file in new}) < len(new):
+        raise InputError("Two of them have the same name.")
+    return tuple({file.name: file for file in (*old, *new)}.values())
 
 
 def _read_table(file: File) -> Upload:

@@ -1,6 +1,6 @@
 """The barycenter page: the inputs, and two algorithms' barycenters beside them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -25,12 +25,11 @@ from motviz.ui.pages.barycenter import cloud_mode, cloud_origins, origins, words
 from motviz.ui.pages.barycenter.cloud_editor import CLOUDS_PATTERN, MAX_POINTS, NAMES
 from motviz.ui.pages.barycenter.cloud_origins import CloudSet
 from motviz.ui.pages.barycenter.inputs import MAX_WEIGHT, InputPanel, draw_inputs, percentages
-from motviz.ui.pages.barycenter.tables import histogram_tables
+from motviz.ui.pages.barycenter.tables import cloud_tables, histogram_tables
 from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted, solves
 
 PLOT_HEIGHT = "clamp(280px, min(100vh - 320px, (100vw - 330px) / 3), 640px)"
 SQUARE = square(f"max(240px, {PLOT_HEIGHT} - var(--preview-height, 0px))", 20)
-PICTURE_IMPORT = "from motviz.plots.barycenter import barycenter_histogram"
 EVEN_WEIGHT = 50
 WEIGHT = "(100|[1-9]?[0-9])"
 
@@ -118,46 +117,28 @@ class BarycenterPage(SolvingPage):
         return cloud_origins.from_board(self.clouds) if self.data == "clouds" else None
 
     def wanted(self) -> Wanted:
-        if clouds := self.cloud_set():
-            return self._cloud_work(clouds)
-        histograms, weights = self.histograms(), self._weights()
+        inputs, weights = self._averaged(), self._weights()
         task = Task(
             "",
-            histograms.source(weights),
-            partial(histograms.problem, weights),
-            setting=f"{histograms.setting}, {' '.join(percentages(weights))}",
-            setup=f"{PICTURE_IMPORT}\n\n{histograms.setup}",
+            inputs.source(weights),
+            partial(inputs.problem, weights),
+            setting=f"{inputs.setting}, {' '.join(percentages(weights))}",
+            setup=f"{inputs.imports}\n\n{inputs.setup}",
         )
-        sides = self._sides(task, histograms.width)
-        if self.data == "histograms" and not self.upload:
-            return sides  # the editor shows the inputs
-        kind, styles = self.upload, SQUARE if _on_grid(self.upload, self.data) else None
-        inputs = Calculation(
-            task, lambda _: [Drawing(draw_inputs(histograms, weights), kind, styles)]
-        )
-        return {**sides, "inputs": inputs}
-
-    def _cloud_work(self, clouds: CloudSet) -> Wanted:
-        weights = self._weights()
-        setting = f"{clouds.setting}, {' '.join(percentages(weights))}"
-        build = partial(clouds.free, weights)
-        task = Task("", clouds.free_source(weights), build, setting=setting, setup=clouds.setup)
-        sides = self._sides(task, clouds.stage.side)
-        sides = cloud_mode.cloud_tasks(sides, clouds, weights, self.cells)
-        if not self.upload:
-            return sides  # the editor shows the inputs
-        inputs = Calculation(
-            clouds, lambda _: [Drawing(clouds.stage.inputs(), clouds, _styles(clouds))]
-        )
-        return {**sides, "inputs": inputs}
-
-    def _sides(self, task: Task, width: float) -> dict[str, Task]:
         sides = algorithms.both_sides(self, task)
         for side, solve in sides.items():
             if "eta" in solve.options:  # so that the slider blurs alike in any units
-                eta = solve.options["eta"] / width**2
+                eta = solve.options["eta"] / inputs.width**2
                 sides[side] = replace(solve, options={**solve.options, "eta": eta})
-        return sides
+        key: object = task
+        if isinstance(inputs, CloudSet):
+            sides = cloud_mode.cloud_tasks(sides, inputs, weights, self.cells)
+            key = inputs  # their picture shows no weights
+        if self.data != "shapes" and not self.upload:
+            return sides  # an editor shows the inputs
+        kind, styles = self.upload, self._styles()
+        picture = Calculation(key, lambda _: [Drawing(draw_inputs(inputs, weights), kind, styles)])
+        return {**sides, "inputs": picture}
 
     @property
     def uploader(self) -> Uploader:
@@ -199,9 +180,8 @@ class BarycenterPage(SolvingPage):
             self.runner.follow(side, partial(self._drawing, side), plot.draw)
         self.param.watch(self.runner.retell, "chosen")
         self._inputs = InputPanel(self, PLOT_HEIGHT)
-        self._show_inputs()
         self.param.watch(self._even_weights, "upload")
-        self.param.watch(self._show_inputs, [*self.input_settings, "upload"])
+        self.track(self._show_inputs, *self.input_settings, "upload")
         return [
             self.uploader.preview,
             Cards(self.runner, self._cards),
@@ -221,7 +201,7 @@ class BarycenterPage(SolvingPage):
 
     def tables(self, runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
         clouds = self.cloud_set()
-        return cloud_mode.cloud_tables(runs, clouds) if clouds else histogram_tables(runs)
+        return cloud_tables(runs, clouds.stage) if clouds else histogram_tables(runs)
 
     def script(self) -> str:
         if clouds := self.cloud_set():
@@ -230,12 +210,15 @@ class BarycenterPage(SolvingPage):
         return python_script(self.runner, "[barycenter_histogram(result) for result in results]")
 
     def _drawing(self, side: str, run: Run) -> Drawing:
-        if clouds := self.cloud_set():
-            return cloud_mode.cloud_drawing(run, clouds, self._like(), _styles(clouds))
-        assert isinstance(run.problem, Barycenter)
         assert run.best is not None
+        name = method_name(run.method)
+        if clouds := self.cloud_set():
+            stage = clouds.stage
+            picture = stage.draw(run.problem, run.best, run.method, name, self._like())
+            return Drawing(picture, ([*stage.names], [*stage.axes], run.method), self._styles())
+        assert isinstance(run.problem, Barycenter)
         histogram = run.problem.histogram(run.best)
-        picture = draw_barycenter(run.problem, histogram, run.method, method_name(run.method))
+        picture = draw_barycenter(run.problem, histogram, run.method, name)
         if histogram.ndim > 1:
             self._tops.clear()
             return Drawing(picture, "image", SQUARE)
@@ -254,12 +237,17 @@ class BarycenterPage(SolvingPage):
     def _like(self) -> list[int]:
         return [int(atom) for atom in self.chosen.split(",") if atom]
 
-    def _names(self) -> Sequence[str]:
-        return (self.cloud_set() or self.histograms()).names
+    def _averaged(self) -> CloudSet | origins.Histograms:
+        return self.cloud_set() or self.histograms()
+
+    def _styles(self) -> dict[str, str] | None:
+        clouds = self.cloud_set()
+        planar = len(clouds.stage.axes) > 1 if clouds else _on_grid(self.upload, self.data)
+        return SQUARE if planar else None
 
     def _weights(self) -> list[int]:
         given = [int(weight) for weight in self.weights.split(",")]
-        count = len(self._names())
+        count = len(self._averaged().names)
         return (given + [EVEN_WEIGHT] * count)[:count]
 
     def _even_weights(self, _: object) -> None:
@@ -267,15 +255,11 @@ class BarycenterPage(SolvingPage):
         count = max(len(self._weights()), origins.COUNT)
         self.param.update(weights=",".join([str(EVEN_WEIGHT)] * count), chosen="")
 
-    def _show_inputs(self, *_: object) -> None:
+    def _show_inputs(self) -> None:
         with pn.io.hold():
-            self._inputs.show(self._names(), self._weights())
+            self._inputs.show(self._averaged().names, self._weights())
             if self._picker.objects != [self.uploader.picker]:
                 self._picker[:] = [self.uploader.picker]
-
-
-def _styles(clouds: CloudSet) -> dict[str, str] | None:
-    return SQUARE if len(clouds.stage.axes) > 1 else None
 
 
 def _on_grid(upload: Upload | None, data: str) -> bool:

@@ -1,13 +1,17 @@
-"""The table of histograms and their barycenters that goes into the download."""
+"""The tables of the inputs and their barycenters that go into the download."""
 
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from motviz.core.arrays import Floats
 from motviz.core.labels import distinct
 from motviz.io.frames import label_cells
 from motviz.models.barycenter import Barycenter
+from motviz.plots.clouds import Stage
+from motviz.ui.pages.barycenter.cloud_mode import centre_of
 from motviz.ui.runtime.jobs import Run, solves
 
 
@@ -18,9 +22,28 @@ def histogram_tables(runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
         if isinstance(run.problem, Barycenter) and run.best is not None:
             inputs = _input_columns(run.problem)
             answers.append((f"{number}-{run.method}", run.problem.histogram(run.best).ravel()))
-    columns = [*inputs, *answers]
+    return {"barycenter": _frame([*inputs, *answers])}
+
+
+def cloud_tables(runs: Mapping[str, Run], stage: Stage) -> dict[str, pd.DataFrame]:
+    def table(points: Floats, masses: Floats, *more: tuple[str, Any]) -> pd.DataFrame:
+        return _frame([*zip(stage.axes, points.T, strict=True), ("mass", masses), *more])
+
+    owners = np.repeat(stage.names, list(map(len, stage.points)))
+    points, masses = np.concatenate(stage.points), np.concatenate(stage.masses)
+    tables = {"clouds": table(points, masses, ("cloud", owners))}
+    for run in solves(runs):
+        if centre := centre_of(run):
+            maps = zip((f"point of {name}" for name in stage.names), centre.maps.T, strict=True)
+            tables["barycenter"] = table(centre.points, centre.masses, *maps)
+        elif run.best is not None and isinstance(run.problem, Barycenter):
+            tables["grid-barycenter"] = table(run.problem.support, run.problem.histogram(run.best))
+    return tables
+
+
+def _frame(columns: list[tuple[str, Any]]) -> pd.DataFrame:
     titles = distinct(title for title, _ in columns)
-    return {"barycenter": pd.DataFrame(dict(zip(titles, (c for _, c in columns), strict=True)))}
+    return pd.DataFrame(dict(zip(titles, (cells for _, cells in columns), strict=True)))
 
 
 def _input_columns(problem: Barycenter) -> list[tuple[str, Any]]:

@@ -91,10 +91,8 @@ class EulerPage(SolvingPage):
         source, name = SPEC.script(given), f"{self.map}, n = {self.n}"
         if self.upload:
             source = f"{self.upload.source}\n{SPEC.script(given | {'map': Code('permutation')})}"
-            given["map"], name = (
-                self.upload.value,
-                f"{self.upload.name}, n = {self._particle_count()}",
-            )
+            given["map"] = self.upload.value
+            name = f"{self.upload.name}, n = {self._particle_count()}"
         elif self.map == "stir":
             name = f"stir {self.turns:g}, {self.grid}×{self.grid}"
         task = Task("", source, partial(SPEC.problem, given), setting=f"{name}, k = {self.k}")
@@ -117,7 +115,7 @@ class EulerPage(SolvingPage):
         ]
 
     def content(self) -> list[Any]:
-        self._scenes: dict[str, Scene] = {}
+        self._scenes: dict[str, Scene | None] = {}
         self._plots = {}
         for side in algorithms.SIDES:
             slot = PlotSlot(on_tap=partial(self._follow_particle_at, side))
@@ -158,16 +156,13 @@ class EulerPage(SolvingPage):
     def _prepare(self, run: Run) -> Scene:
         return self._scene_type()(run, self._followed())
 
-    def _draw(self, side: str, prepared: Scene | None) -> None:
-        if prepared is None:
-            self._scenes.pop(side, None)
+    def _draw(self, side: str, scene: Scene | None) -> None:
+        self._scenes[side] = scene
+        if scene is None:
             self._plots[side].clear()
-            return
-        self._scenes[side] = prepared
-        styles = (
-            None if prepared.square_margin is None else square(PLOT_HEIGHT, prepared.square_margin)
-        )
-        self._plots[side].show(prepared.picture(self._step()), prepared.axes, styles)
+        else:
+            styles = square(PLOT_HEIGHT, scene.square_margin) if scene.square_margin else None
+            self._plots[side].show(scene.picture(self._step()), scene.axes, styles)
 
     def _scene_type(self) -> type[Scene]:
         return scene_type(self.view, planar=self.map == "stir" and not self.upload)
@@ -194,10 +189,9 @@ class EulerPage(SolvingPage):
         return FRAMES_PER_STEP if self._scene_type().smooth else 1
 
     def _follow_particle_at(self, side: str, x: float, y: float) -> None:
-        if side in self._scenes:
-            particle = self._scenes[side].particle_at(x, y, self._step())
-            if particle is not None:
-                self.particle = particle
+        scene = self._scenes.get(side)
+        if scene and (particle := scene.particle_at(x, y, self._step())) is not None:
+            self.particle = particle
 
     def _take_time(self, event: param.parameterized.Event) -> None:
         if event.new != round(self._step() * self._frames_per_step()):
@@ -215,8 +209,8 @@ class EulerPage(SolvingPage):
         with pn.io.hold():
             self._sync_controls()
             for side, scene in self._scenes.items():
-                if scene.animated and not scene.smooth:
-                    self._plots[side].show(scene.picture(self._step()), scene.axes)
+                if scene and scene.animated and not scene.smooth:
+                    self._draw(side, scene)
 
     def _sync_controls(self) -> None:
         scene, frames = self._scene_type(), self._frames_per_step()

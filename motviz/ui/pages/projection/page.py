@@ -9,7 +9,7 @@ import param
 from motviz.io.marginals import marginals_reading
 from motviz.models.projection import project
 from motviz.plots.projection import draw_after, draw_before
-from motviz.solvers.frank_wolfe import Projection, corrective, textbook
+from motviz.solvers.frank_wolfe import corrective, textbook
 from motviz.solvers.frank_wolfe.work import estimate_projection
 from motviz.ui.app.page import SolvingPage
 from motviz.ui.app.theme import heading, html_pane
@@ -29,6 +29,7 @@ from motviz.ui.runtime import warmup
 from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted
 
 METHODS = {corrective.NAME: "Fully corrective", textbook.NAME: "Textbook Frank-Wolfe"}
+STEPS, SUPPORTS = [10, 30, 100, 300, 1000], [200, 1000, 5000, 20_000, 100_000]
 PLOT_HEIGHT = "clamp(300px, min(100vh - 400px, 26vw), 620px)"
 LEGEND = (
     '<span class="muted small">Off the diagonal: the mass of each pair of atoms, on one scale. '
@@ -106,7 +107,7 @@ class ProjectionPage(SolvingPage):
                 setting=setting,
                 estimate=lambda problem, _, **options: estimate_projection(problem, **options),
                 kernels=warmup.LOWRANK,
-                solver=partial(_project, current),
+                solver=lambda **options: project(**current.arguments(), **options),
                 call="mv.project(factors, marginals, weights, sparse",
             )
             for method, label in METHODS.items()
@@ -121,7 +122,9 @@ class ProjectionPage(SolvingPage):
             "Undo the drawing", self._forget_drawing, variant="text", sizing_mode="stretch_width"
         )
         self.param.watch(self._forget_drawing, "target")
-        limit = partial(widgets.ladder, widgets.Select, name="{:,}".format, margin=(8, 10, 4, 10))
+        limit = partial(widgets.ladder, widgets.Select, name="{:,}".format, sizing_mode=None)
+        steps = limit(self.param.steps, STEPS, width=92, margin=(8, 4, 4, 10))
+        support = limit(self.param.support, SUPPORTS, width=130, margin=(8, 10, 4, 4))
         targets = pn.Column(
             widgets.slider(self.param.n),
             widgets.slider(self.param.k),
@@ -132,18 +135,7 @@ class ProjectionPage(SolvingPage):
             sizing_mode="stretch_width",
             visible=without_upload(self),
         )
-        return [
-            self.uploader,
-            targets,
-            pn.Row(
-                limit(self.param.steps, [10, 30, 100, 300, 1000], margin=(8, 4, 4, 10), width=92,
-                      sizing_mode=None),
-                limit(self.param.support, [200, 1000, 5000, 20_000, 100_000], width=130,
-                      margin=(8, 10, 4, 4), sizing_mode=None),
-            ),
-            SolveButtons(self),
-            Exports(self),
-        ]  # fmt: skip
+        return [self.uploader, targets, pn.Row(steps, support), SolveButtons(self), Exports(self)]
 
     def content(self) -> list[Any]:
         before = run_plot(self.runner, "before", lambda run: run.value)
@@ -151,8 +143,7 @@ class ProjectionPage(SolvingPage):
         components, spikes = range(1, study.MAX_COMPONENTS + 1), range(study.MAX_CORRUPTIONS + 1)
         self._components = Rows(self, "mixture", "component", components, study.new_component)
         self._spikes = Rows(self, "corruptions", "corruption", spikes, study.new_corruption)
-        self._fill_editors()
-        self.param.watch(self._fill_editors, [*self.settings, "upload"])
+        self.track(self._fill_editors, *self.settings, "upload")
         tables = {
             "Mixture (widths and centres in % of an axis)": self._components.table,
             "Corruptions (places in % of an axis)": self._spikes.table,
@@ -175,7 +166,7 @@ class ProjectionPage(SolvingPage):
             self.n, self.k, self.mixture, self.corruptions, self.target, self.drawn, self.upload
         )
 
-    def _fill_editors(self, *_: object) -> None:
+    def _fill_editors(self) -> None:
         names = self.upload.value.labels.names if self.upload else [""] * self.k
         places = [(name or f"Axis {axis}", 0, 100) for axis, name in enumerate(names)]
         self._components.show([("Weight", 1, 99), ("Width", 1, 99), *places])
@@ -189,10 +180,6 @@ class ProjectionPage(SolvingPage):
 
     def _forget_drawing(self, *_: object) -> None:
         self.drawn = "none"
-
-
-def _project(current: Study, **options: Any) -> Projection:
-    return project(**current.arguments(), **options)
 
 
 def _drawing(run: Run) -> Drawing:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from motviz.core import InputError
 from motviz.ui.components.edit_table import EditTable
 from motviz.ui.pages.projection.study import read_rows, write_rows
 
@@ -53,7 +54,7 @@ class Rows:
     def _button(self, text: str, label: str, count: int) -> dict[str, Any]:
         return {"textContent": text, "ariaLabel": label, "disabled": count not in self.counts}
 
-    def _edit(self, row: int, column: int, text: str) -> str:
+    def _edit(self, row: int, column: int, text: str) -> None:
         rows = read_rows(getattr(self.page, self.setting))
         if row == len(rows):
             rows.append(self.new_row(row))
@@ -62,8 +63,7 @@ class Rows:
         else:
             title, low, high = self._columns[column]
             if text not in map(str, range(low, high + 1)):
-                return f"{title} must be a whole number from {low} to {high}."
+                raise InputError(f"{title} must be a whole number from {low} to {high}.")
             rows[row][column] = int(text)
         if len(rows) in self.counts:
             setattr(self.page, self.setting, write_rows(rows))
-        return ""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from motviz.solvers.frank_wolfe import Projection
-from motviz.ui.components.cards import card_row, format_gap, proven_body, solve_card
+from motviz.ui.components.cards import format_gap, proven_body, solve_cards
 from motviz.ui.runtime.jobs import Run, solves
 
 MATHEMATICS = """
@@ -24,7 +24,7 @@ projection is often dense, so at large sizes both stop at the limit on non-zeros
 
 
 def distance_cards(runs: Mapping[str, Run]) -> str:
-    return card_row(solve_card(run, _body) for run in solves(runs))
+    return solve_cards(solves(runs), _body)
 
 
 def _body(run: Run) -> str:

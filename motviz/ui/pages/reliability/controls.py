@@ -10,7 +10,6 @@ from motviz.plots.uptime import exact_percent
 from motviz.ui.app.theme import html_pane, note_markup, show_errors
 from motviz.ui.components import widgets
 from motviz.ui.pages.reliability import origins
-from motviz.ui.pages.reliability.study import Study
 from motviz.ui.pages.reliability.terminals import TerminalPicker
 from motviz.ui.pages.reliability.upload import NetworkUpload
 
@@ -40,8 +39,8 @@ class Controls:
             *(self._tried, self._untry, self.complaints),
         ]
 
-    def show(self, study: Study) -> None:
-        self._study = study
+    def show(self) -> None:
+        study = self._page.study()
         self.picker.show(study)
         show_errors(self.complaints, study.complaints())
         self._undo.visible = bool(study.asked_edits)
@@ -59,11 +58,11 @@ class Controls:
         self._untry.visible = bool(study.asked_trials)
 
     def untry(self) -> None:
-        self._page.tried = joined(self._study.asked_trials[:-1])
+        self._page.tried = joined(self._page.study().asked_trials[:-1])
 
 
 def _slider(parameter: Any, rungs: list[float], sure: str) -> Any:
     def name(up: float) -> str:
         return sure if up == 1 else f"{exact_percent(up)}%"
 
-    return widgets.ladder(pmui.DiscreteSlider, parameter, rungs, name, margin=(2, 14, 0, 12))
+    return widgets.ladder(pmui.DiscreteSlider, parameter, rungs, name)

@@ -21,7 +21,7 @@ from motviz.ui.app.theme import html_pane
 from motviz.ui.components import widgets
 from motviz.ui.components.edit_table import EditTable
 from motviz.ui.components.plots import PlotSlot
-from motviz.ui.pages.reliability.headline import NEGLIGIBLE
+from motviz.ui.pages.reliability.headline import NEGLIGIBLE, span
 from motviz.ui.pages.reliability.link_table import FILL, STYLE
 
 LIST = """
@@ -41,15 +41,13 @@ class DependenceView:
         marks = [{"value": 0, "label": "independent"}, {"value": STOPS - 1, "label": "worst"}]
         slider = pmui.IntSlider(
             label="Dependence", start=0, end=STOPS - 1, value=page.dependence, marks=marks,
-            show_value=False, margin=(0, 24, 0, 40), stylesheets=[widgets.SPOKEN_LABEL],
-            **widgets.SLIDER,
+            show_value=False, stylesheets=[widgets.SPOKEN_LABEL],
+            **widgets.SLIDER | {"margin": (0, 24, 0, 40)},
         )  # fmt: skip
         widgets.on_input(slider, lambda stop: setattr(page, "dependence", stop))
         page.param.watch(lambda event: widgets.fill(slider, value=event.new), "dependence")
-        self._words, self._plot = (
-            html_pane(margin=0, styles={"min-height": "4.3em"}),
-            PlotSlot(False),
-        )
+        self._words = html_pane(margin=0, styles={"min-height": "4.3em"})
+        self._plot = PlotSlot(linked=False)
         self.curve = pn.Column(slider, self._words, self._plot, **FILL)
         self.table = EditTable(self._pick, stylesheets=[STYLE, LIST], **FILL)
         self.table.headers = ["Likely outages", "A year"]
@@ -77,10 +75,9 @@ class DependenceView:
             return network.scenario(problem.up >= 0, "The network is never cut")
         return network.scenario(stop.causes[row], f"This outage: {times[row]} a year")
 
-    def _pick(self, row: int, *_: object) -> str:
+    def _pick(self, row: int, *_: object) -> None:
         self._row = row
         self._redraw()
-        return ""
 
 
 def _roughly(chance: float) -> str:
@@ -99,10 +96,7 @@ def _names(problem: NetworkReliability, working: Any) -> str:
 
 def _explanation(stop: Stop) -> str:
     tight = stop.most_cut - stop.cut <= ROUNDING + NEGLIGIBLE * stop.cut
-    span = " to ".join(
-        dict.fromkeys(map(downtime, (stop.cut, stop.cut if tight else stop.most_cut)))
-    )
-    time = f"<b>{escape(span)}</b> a year"
+    time = f"<b>{escape(span(downtime, stop.cut, stop.cut if tight else stop.most_cut))}</b> a year"
     if stop.budget == 0:
         return f"No failure makes another more likely. The network is down {time}."
     where = "In the worst case" if stop.budget == math.inf else f"At {stop.budget:g} nats"

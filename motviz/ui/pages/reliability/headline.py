@@ -8,12 +8,7 @@ from motviz.plots.cases import CASE_COLOURS
 from motviz.plots.outages import ROUNDING
 from motviz.plots.reliability import CASE_NAMES
 from motviz.plots.uptime import downtime, exact_percent, nines, percent
-from motviz.ui.components.cards import (
-    card_row,
-    case_body,
-    case_card,
-    proof,
-)
+from motviz.ui.components.cards import card_row, case_body, case_card, proof
 from motviz.ui.components.digits import proven_digits
 from motviz.ui.runtime.jobs import Run
 
@@ -68,15 +63,15 @@ def _card(case: str, run: Run, answer: _Answer | None) -> str:
     elif least == 0:
         words = f"down at most <b>{downtime(most)}</b> a year"
     else:
-        count = _span(lambda end: f"{nines(end):.1f}", most, least)
-        words = f"<b>{count}</b> nines · down <b>{_span(downtime, least, most)}</b> a year"
+        count = span(lambda end: f"{nines(end):.1f}", most, least)
+        words = f"<b>{count}</b> nines · down <b>{span(downtime, least, most)}</b> a year"
     rounds_to_certainty = cut <= ROUNDING and most > 0
     number = "≈ 100%" if rounds_to_certainty else proven_digits(1 - cut, doubt, percent)
     body = case_body(number, "connected", words, answer.remark)
     return case_card(case, run, body, answer.status, CASE_NAMES[case])
 
 
-def _span(show: Callable[[float], str], *ends: float) -> str:
+def span(show: Callable[[float], str], *ends: float) -> str:
     """One number if both ends read alike."""
     return " to ".join(dict.fromkeys(map(show, ends)))
 

@@ -1,15 +1,17 @@
 """The tables in which links are edited, and put in groups."""
 
-import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import panel as pn
 
+from motviz.core import InputError
 from motviz.models.reliability import texts
 from motviz.plots.uptime import exact_percent
 from motviz.ui.components import widgets
 from motviz.ui.components.edit_table import EditTable
+from motviz.ui.pages.reliability.origins import lengths
 from motviz.ui.pages.reliability.study import Study
 
 STYLE = """
@@ -32,7 +34,6 @@ FILL: dict[str, Any] = {
     "styles": {"position": "relative"},
 }
 SHORT = ".root { position: static; max-height: 120px; }"
-NOT_A_CHANCE = "An availability must be a number from 0 to 100."
 SELECT, REMOVE = 5, 3  # columns of the links, and of the groups
 
 
@@ -63,15 +64,8 @@ class LinkTables:
         label = f"Group the {count} selected links" if count > 1 else "Select links to group them"
         self._join.param.update(label=label, disabled=count < 2)
         self._join.variant = "contained" if count > 1 else "outlined"
-        unit = study.origin.length_unit
-        self.links.headers = [
-            "Link",
-            "From",
-            "To",
-            f"Length ({unit})",
-            "Availability (%)",
-            "Select",
-        ]
+        length = f"Length ({study.origin.length_unit})"
+        self.links.headers = ["Link", "From", "To", length, "Availability (%)", "Select"]
         for table, rows in ((self.links, self._link_rows()), (self.groups, self._group_rows())):
             if rows != table.rows:
                 table.param.update(rows=rows, error="")
@@ -89,7 +83,7 @@ class LinkTables:
 
     def _link_rows(self) -> list[list[Any]]:
         study, rows = self._study, []
-        links = zip(study.graph.edges(), study.origin.parts.ids, study.origin.lengths, strict=False)
+        links = zip(study.graph.edges(), study.origin.parts.ids, lengths(study.graph), strict=False)
         for link, ((u, v), own, length) in enumerate(links):
             name = own or str(link)
             field = _field(study.availabilities[link], link in study.edits, f"link {name}")
@@ -109,22 +103,19 @@ class LinkTables:
             rows.append([str(name), str(len(links)), *cells])
         return rows
 
-    def _edit_link(self, link: int, column: int, text: str) -> str:
+    def _edit_link(self, link: int, column: int, text: str) -> None:
         if column == SELECT:
             self.toggle(link)
         elif (up := _chance(text)) is None:
             kept = {other: old for other, old in self._study.edits.items() if other != link}
             self._change(edits=texts.write_edits(kept))
-        elif 0 <= up <= 1:
-            self._change(edits=texts.write_edits(self._study.edits | {link: up}))
         else:
-            return NOT_A_CHANCE
-        return ""
+            self._change(edits=texts.write_edits(self._study.edits | {link: up}))
 
-    def _edit_group(self, row: int, column: int, text: str) -> str:
+    def _edit_group(self, row: int, column: int, text: str) -> None:
         groups, trials = list(self._study.groups), self._study.trials
         if (own := row - len(self._study.origin.groups)) < 0:
-            return ""
+            return
         if column == REMOVE:
             del groups[own]
             trials = [
@@ -132,21 +123,19 @@ class LinkTables:
                 for trial in trials
                 if trial[:2] != ("group", row)
             ]
-        elif (up := _chance(text)) is None or 0 <= up <= 1:
-            groups[own] = groups[own]._replace(up=up)
         else:
-            return NOT_A_CHANCE
+            groups[own] = groups[own]._replace(up=_chance(text))
         self._change(groups=texts.write_groups(groups), tried=texts.joined(trials))
-        return ""
 
 
 def _chance(text: str) -> float | None:
-    """None for an empty cell, and NaN for what is no number."""
-    text = text.strip().removesuffix("%")
-    try:
-        return float(text) / 100 + 0.0 if text else None  # a link cannot hold "-0"
-    except ValueError:
-        return math.nan
+    """None for an empty cell."""
+    if not (text := text.strip().removesuffix("%")):
+        return None
+    with suppress(ValueError):
+        if 0 <= (up := float(text) / 100) <= 1:
+            return up + 0.0  # a link cannot hold "-0"
+    raise InputError("An availability must be a number from 0 to 100.")
 
 
 def _field(up: float, edited: bool, name: str) -> dict[str, str]:

@@ -60,17 +60,13 @@ class Origin:
         return self.graph.graph.get("length_unit", "km")
 
     @cached_property
-    def lengths(self) -> list[float | None]:
-        """As the file gave them, in `length_unit`."""
-        return lengths(self.graph)
-
-    @cached_property
     def parts(self) -> NetworkReliability:
         """For the names and ids of what can fail."""
         return network_reliability(self.graph)
 
 
 def lengths(graph: nx.Graph) -> list[float | None]:
+    """As the file gave them, in its own unit."""
     return [link.get("dist", link.get("km")) for *_, link in graph.edges(data=True)]
 
 

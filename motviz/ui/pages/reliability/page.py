@@ -12,25 +12,23 @@ from motviz.plots import likely_outages, outages
 from motviz.plots.cases import CASE_NAMES, EXTREMES
 from motviz.plots.outage_timeline import draw_timeline
 from motviz.ui.app.page import SolvingPage
-from motviz.ui.app.theme import caption_markup, html_pane
 from motviz.ui.components import algorithms, widgets
 from motviz.ui.components.actions import Exports, SolveButtons
-from motviz.ui.components.cards import PHASE_SENTENCES, Cards, answer_cards
+from motviz.ui.components.cards import Cards, answer_cards
 from motviz.ui.components.convergence import Convergence
 from motviz.ui.components.plots import Drawing, plot_row, run_plot
 from motviz.ui.components.settings import setting
 from motviz.ui.pages.reliability import origins, upgrades, words
 from motviz.ui.pages.reliability.controls import Controls
+from motviz.ui.pages.reliability.exports import CALL, download_tables, script
 from motviz.ui.pages.reliability.headline import headline
-from motviz.ui.pages.reliability.script import CALL, script
-from motviz.ui.pages.reliability.stage import Scene, Stage
+from motviz.ui.pages.reliability.stage import CALCULATED, Stage
 from motviz.ui.pages.reliability.study import Study
-from motviz.ui.pages.reliability.tables import download_tables
 from motviz.ui.runtime import warmup
 from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted
 
 VIEWS = ("scenarios", "timeline", "dependence", "upgrades", "importance", "curves", "links")
-CALCULATED = ("curves", "dependence", "upgrades")  # views with work of their own, done while open
+OF_A_CASE = ("scenarios", "timeline", "importance")  # views that draw the chosen case
 STRETCHES = {"Each link": "link", "Each 100 km": "100km", "Each 1,000 km": "1000km"}
 NUMBERING = ["network", "nodes", "seed", "upload", *texts.FORMS]
 
@@ -96,11 +94,8 @@ class ReliabilityPage(SolvingPage):
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
-        self._scenes: dict[str, Scene | None] = {}
-        self._found: dict[str, Run | None] = {}
-        self._latest = Study.of(self, origins.origin(self))
-        self._excuses: dict[str, str] = {}
-        self._numbered = origins.origin(self)
+        self._latest = Study.of(self)
+        self._numbered = self._latest.origin
         self.param.watch(self._forget_numbers, NUMBERING)
 
     @property
@@ -108,7 +103,7 @@ class ReliabilityPage(SolvingPage):
         return self.case
 
     def wanted(self) -> Wanted:
-        study = self._study()
+        study = self.study()
         extremes = {
             case: Task(
                 f"Direct, {case} case",
@@ -124,46 +119,27 @@ class ReliabilityPage(SolvingPage):
         chosen = replace(extremes[self.case], setting=setting, kernels=warmup.NETWORK_ORACLES)
         others = {"independent": Calculation(study, lambda _: [study.worst.independent()])}
         if self.view in CALCULATED:
-            steps: dict[str, Any] = {
-                "curves": lambda cancel: outages.curves(study.worst, cancel),
-                "dependence": lambda cancel: likely_outages.stops(study.worst, cancel),
-                "upgrades": partial(upgrades.rankings, study, self.rank),
-            }
             like = extremes["best" if self.view == "curves" else "worst"]
-            others[self.view] = Calculation(self._key(study), steps[self.view], waits_with=like)
+            others[self.view] = replace(self._calculation(study), waits_with=like)
         return {**extremes, **algorithms.both_sides(self, chosen), **others}
 
     def controls(self) -> list[Any]:
         self._controls = controls = Controls(self)
         self.uploader = controls.upload.uploader
-        controls.show(self._study())
-        self.param.watch(lambda *_: controls.show(self._study()), NUMBERING)
-        return [
-            *controls.widgets,
-            SolveButtons(self),
-            Exports(self, lambda runs: download_tables(self._study(), runs)),
-        ]
+        self.track(controls.show, *NUMBERING)
+        exports = Exports(self, lambda runs: download_tables(self.study(), runs))
+        return [*controls.widgets, SolveButtons(self), exports]
 
     def content(self) -> list[Any]:
-        self._stage = Stage(self, self._show_stage, self._controls.picker.toggle)
-        self._cases, self._ranks = map(widgets.toggles, (self.param.case, self.param.rank))
-        self._caption = html_pane(align="center", margin=(0, 10))
-        for case in EXTREMES:
-            self.runner.follow(case, self._scene, partial(self._take_scene, case))
-        for view in CALCULATED:
-            self.runner.follow(view, lambda run: run, partial(self._take_found, view))
-        self.runner.param.watch(self._take_excuses, "runs")
+        self._stage = Stage(self, self._controls.picker.toggle)
         timelines = [run_plot(self.runner, side, self._timeline) for side in algorithms.SIDES]
         cards = partial(answer_cards, quantity="of the time connected", show="{:.6%}".format)
-        self._show_stage()
-        self.param.watch(self._show_stage, ["view", "scenario", "case", "dependence"])
-        self.param.watch(self._show_choices, ["terminals", "groups", "edits"])
-        bar = pn.Row(
-            widgets.toggles(self.param.view),
-            self._cases,
-            self._ranks,
-            self._caption,
-            sizing_mode="stretch_width",
+        view = self.param.view
+        bar = widgets.captioned(
+            pn.bind(lambda view: words.CAPTIONS[view], view),
+            widgets.toggles(view),
+            widgets.toggles(self.param.case, visible=view.rx().rx.in_(OF_A_CASE)),
+            widgets.toggles(self.param.rank, visible=view.rx() == "upgrades"),
         )
         return [
             self.uploader.preview,
@@ -175,11 +151,14 @@ class ReliabilityPage(SolvingPage):
         ]
 
     def script(self) -> str:
-        scene = self._scenes.get(self.case)
+        scene = self._stage.scene if self._layout else None
         return script(self, scene.nearest(self.scenario) if scene else 0)
 
-    def _scene(self, run: Run) -> Scene:
-        return Scene.of(run, origins.origin(self))
+    def study(self) -> Study:
+        """The same object while the settings last, since it keeps what it has worked out."""
+        if (study := Study.of(self)) != self._latest:
+            self._latest = study
+        return self._latest
 
     def _timeline(self, run: Run) -> Drawing:
         problem = run.problem
@@ -189,38 +168,16 @@ class ReliabilityPage(SolvingPage):
         kind = origins.origin(self), run.method, problem.k
         return Drawing(draw_timeline(problem, schedule, run.method), kind)
 
-    def _take_excuses(self, event: param.parameterized.Event) -> None:
-        """Why each run that has no picture coming has none."""
-        idle = {name: run for name, run in event.new.items() if run.empty and not run.active}
-        excuses = {
-            name: run.error or PHASE_SENTENCES.get(run.phase, "") for name, run in idle.items()
-        }
-        if excuses != self._excuses:
-            self._excuses = excuses
-            self._show_stage()
-
-    def _take_scene(self, case: str, scene: Scene | None) -> None:
-        self._scenes[case] = scene
-        if case == self.case:
-            self._show_stage()
-
-    def _take_found(self, view: str, run: Run | None) -> None:
-        self._found[view] = run
-        if run:
-            self._show_stage()
-
-    def _study(self) -> Study:
-        """The same object while the settings last, since it keeps what it has worked out."""
-        if (study := Study.of(self, origins.origin(self))) != self._latest:
-            self._latest = study
-        return self._latest
-
-    def _key(self, study: Study) -> object:
-        """What the view's own calculation depends on."""
-        if self.view == "curves":
-            links = [group.links for group in study.groups], study.trials
-            return study.origin, study.terminals, study.node_up is None, links
-        return study.source(), self.rank if self.view == "upgrades" else None
+    def _calculation(self, study: Study) -> Calculation:
+        """The view's own. Its key is all that it depends on."""
+        if self.view == "upgrades":
+            steps = partial(upgrades.rankings, study, self.rank)
+            return Calculation((study.source(), self.rank), steps)
+        if self.view == "dependence":
+            return Calculation(study.source(), lambda stop: likely_outages.stops(study.worst, stop))
+        links = [group.links for group in study.groups], study.trials
+        key = study.origin, study.terminals, study.node_up is None, links
+        return Calculation(key, lambda stop: outages.curves(study.worst, stop))
 
     def _forget_numbers(self, *events: param.parameterized.Event) -> None:
         """Numbers of nodes and links mean nothing in another network, unless they came with it."""
@@ -229,19 +186,3 @@ class ReliabilityPage(SolvingPage):
             given = {event.name for event in events}
             stale = [name for name in self.data_settings if name not in given]
             self.param.update({name: self.param[name].default for name in stale})
-
-    def _show_choices(self, *_: object) -> None:
-        """The tables and a lone terminal do not wait for a solve, which may never come."""
-        if self.view == "links" or not self._study().terminals:
-            self._show_stage()
-
-    def _show_stage(self, *_: object) -> None:
-        study, view = self._study(), self.view
-        run = self._found.get(view)
-        found = run.value if run and run.task.key == self._key(study) else None
-        excuse = self._excuses.get(view if view in CALCULATED else self.case, "")
-        with pn.io.hold():
-            self._cases.visible = view not in (*CALCULATED, "links")
-            self._ranks.visible = view == "upgrades"
-            self._stage.show(study, self._scenes.get(self.case), found, excuse)
-            self._caption.object = caption_markup(words.CAPTIONS[view])

@@ -6,26 +6,29 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import panel as pn
 
 from motviz.models.reliability import NetworkReliability
-from motviz.models.reliability.texts import joined
+from motviz.models.reliability.texts import Trial, joined
 from motviz.plots import outages
 from motviz.plots import reliability as pictures
+from motviz.plots.cases import EXTREMES
 from motviz.plots.network_layers import NetworkMap
 from motviz.plots.network_map import link_at, node_at
 from motviz.plots.outage_timeline import draw_timeline
 from motviz.plots.outages import Schedule
+from motviz.ui.components.cards import excuse
 from motviz.ui.components.plots import PlotSlot, plot_row
-from motviz.ui.pages.reliability import words
+from motviz.ui.pages.reliability import origins, words
 from motviz.ui.pages.reliability.dependence import DependenceView
 from motviz.ui.pages.reliability.gallery import Gallery
 from motviz.ui.pages.reliability.link_table import FILL, LinkTables
 from motviz.ui.pages.reliability.origins import Origin
-from motviz.ui.pages.reliability.study import Study
 from motviz.ui.pages.reliability.upgrades import UpgradeTable
 from motviz.ui.runtime.jobs import Run
 
 HEIGHT = "clamp(320px, 94vh - 298px, 720px)"
+CALCULATED = ("curves", "dependence", "upgrades")  # views with work of their own, done while open
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +43,8 @@ class Scene:
     importance: np.ndarray | None  # known once the solve has ended
 
     @classmethod
-    def of(cls, run: Run, origin: Origin) -> "Scene":
-        problem = run.problem
+    def of(cls, page: Any, run: Run) -> "Scene":
+        origin, problem = origins.origin(page), run.problem
         assert isinstance(problem, NetworkReliability)
         assert run.best is not None
         schedule = outages.schedule(problem, run.best.plan, run.method)
@@ -57,20 +60,15 @@ class Scene:
 
 
 class Stage:
-    """Shows the page's `view`. `redraw` asks the page to call `show` again."""
+    """Shows the page's `view`, of the chosen case's scene or of the view's own calculation."""
 
-    def __init__(
-        self, page: Any, redraw: Callable[[], None], on_node: Callable[[int], None]
-    ) -> None:
+    def __init__(self, page: Any, on_node: Callable[[int], None]) -> None:
         self._page, self._on_node = page, on_node
-        self._study: Any = None
-        self._scene: Scene | None = None
+        self._scenes: dict[str, Scene | None] = {}
         self._gallery = Gallery(partial(setattr, page, "scenario"), **FILL)
-        self.tables = LinkTables(self._change, redraw)
-        self.upgrades = UpgradeTable(
-            lambda new: self._change(tried=joined([*self._study.trials, new]))
-        )
-        self.dependence = DependenceView(page, redraw)
+        self.tables = LinkTables(page.param.update, self.show)
+        self.upgrades = UpgradeTable(self._try)
+        self.dependence = DependenceView(page, self.show)
         self._left = PlotSlot(linked=False, on_tap=self.tap_map)
         self._right = PlotSlot(linked=False, on_tap=self._tap_time)
         self._beside: dict[str, list[Any]] = {
@@ -83,35 +81,67 @@ class Stage:
         self.layout = plot_row(
             self.dependence.curve, self._left, *others, self._right, height=HEIGHT
         )
+        self.show()
+        for case in EXTREMES:
+            page.runner.follow(case, partial(Scene.of, page), partial(self._take_scene, case))
+        for view in CALCULATED:
+            page.runner.follow(view, lambda run: run, lambda run: run and self.show())
+        page.runner.param.watch(self._show_excuse, "runs")
+        # These come after the runner's watcher, so that they see the jobs of the new settings.
+        page.param.watch(self.show, ["view", "scenario", "case", "dependence"], precedence=1)
+        page.param.watch(self._show_choices, ["terminals", "groups", "edits"], precedence=1)
 
-    def show(self, study: Study, scene: Scene | None, found: Any, excuse: str) -> None:
-        """`found` is the value of the view's own calculation. The `excuse` stands in for either."""
-        view, self._study = self._page.view, study
-        self._scene = scene if view == "timeline" else None
+    @property
+    def scene(self) -> Scene | None:
+        return self._scenes.get(self._page.case)
+
+    @pn.io.hold()
+    def show(self, *_: object) -> None:
+        view, study = self._page.view, self._page.study()
+        job, self._said = self._page.runner.jobs.get(view), self._excuse()
+        found = job.run.value if job else None
         self._arrange(view, alone=view in words.WORKING and not found)
         if view == "links":
             self.tables.show(study)
-        if view == "curves" and not excuse:
+        if view == "curves" and not self._said:
             up = study.common_availability
             self._left.show(pictures.draw_curves(found or {}, up), "curves")
             self._right.show(pictures.draw_downtimes(found or {}, up), "curves")
         elif view in words.WORKING and found:
             self._show_found(view, found)
-        elif scene and view not in ("curves", *words.WORKING):
-            self._show_scene(view, scene)
+        elif self.scene and view not in CALCULATED:
+            self._show_scene(view, self.scene)
         else:
-            self._say(excuse or words.WORKING.get(view, ""))
+            self._say(self._said or words.WORKING.get(view, ""))
 
     def tap_map(self, *spot: float) -> None:
-        origin, view, (x, y) = self._study.origin, self._page.view, spot
+        origin, view, (x, y) = self._page.study().origin, self._page.view, spot
         if view == "links":
             if (link := link_at(origin.parts.ends, origin.points, (x, y))) is not None:
                 self.tables.toggle(link)
         elif view != "curves" and (node := node_at(origin.points, (x, y))) is not None:
             self._on_node(node)
 
+    def _take_scene(self, case: str, scene: Scene | None) -> None:
+        self._scenes[case] = scene
+        if case == self._page.case:
+            self.show()
+
+    def _excuse(self) -> str:
+        page = self._page
+        return excuse(page.runner.runs.get(page.view if page.view in CALCULATED else page.case))
+
+    def _show_excuse(self, _: object) -> None:
+        if self._excuse() != self._said:
+            self.show()
+
+    def _show_choices(self, *_: object) -> None:
+        """The tables and a lone terminal do not wait for a solve, which may never come."""
+        if self._page.view == "links" or not self._page.study().terminals:
+            self.show()
+
     def _show_found(self, view: str, found: Any) -> None:
-        study = self._study
+        study = self._page.study()
         network = NetworkMap(study.worst, study.origin.points, study.picked)
         if view == "upgrades":
             self.upgrades.show(found)
@@ -121,7 +151,7 @@ class Stage:
             self._show_map(self.dependence.show(network, found, number), "scenarios", network)
 
     def _show_scene(self, view: str, scene: Scene) -> None:
-        problem, origin, study = scene.problem, scene.origin, self._study
+        problem, origin, study = scene.problem, scene.origin, self._page.study()
         current = origin == study.origin  # the last network's scene stays until the next is ready
         network = NetworkMap(problem, origin.points, study.picked if current else ())
         if view == "links":  # as in the tables, without the upgrades that are being tried
@@ -148,8 +178,8 @@ class Stage:
     def _show_map(self, picture: Any, sort: str, network: NetworkMap) -> None:
         self._left.show(picture, (sort, network.points.tobytes(), tuple(map(type, picture))))
 
-    def _change(self, **settings: str) -> None:
-        self._page.param.update(settings)
+    def _try(self, trial: Trial) -> None:
+        self._page.tried = joined([*self._page.study().trials, trial])
 
     def _say(self, sentence: str) -> None:
         self._gallery.clear()
@@ -165,5 +195,5 @@ class Stage:
         self._left.holder.styles = {} if view == "curves" or alone else {"max-width": "42%"}
 
     def _tap_time(self, time: float, _: float) -> None:
-        if self._scene:
-            self._page.scenario = int(self._scene.schedule.scenario_at(time))
+        if self.scene and self._page.view == "timeline":
+            self._page.scenario = int(self.scene.schedule.scenario_at(time))

@@ -14,7 +14,7 @@ from motviz.models.reliability import NetworkReliability, network_reliability, n
 from motviz.models.reliability.trials import Parts, with_trial
 from motviz.plots.outages import Terminals
 from motviz.plots.uptime import exact_percent
-from motviz.ui.pages.reliability.origins import Origin
+from motviz.ui.pages.reliability import origins
 
 OWN_SOURCE = """links = enumerate(graph.edges(data="up"))
 own = {number: up for number, (*_, up) in links if up is not None}
@@ -25,7 +25,7 @@ own = {number: up for number, (*_, up) in links if up is not None}
 class Study:
     """What the settings say of parts that the network lacks is left out, with a complaint."""
 
-    origin: Origin
+    origin: origins.Origin
     up: float
     per_km: float | None
     node_up: float | None
@@ -36,7 +36,8 @@ class Study:
     asked_trials: list[texts.Trial]
 
     @classmethod
-    def of(cls, page: Any, origin: Origin) -> "Study":
+    def of(cls, page: Any) -> "Study":
+        origin = origins.origin(page)
         return cls(
             origin,
             page.up,

@@ -23,12 +23,9 @@ class TerminalPicker:
         self._on_pick = on_pick
         self._graph = nx.Graph()
         self._picked: tuple[int, ...] = ()
-        look = {"margin": (8, 10, 4, 10), **widgets.COMPACT}
-        self._scope = widgets.Select(
-            label="Must stay connected", options=SCOPES, value="all", **look
-        )
+        self._scope = widgets.Select(label="Must stay connected", options=SCOPES, **widgets.FIELD)
         *self._ends, self._other = (
-            widgets.Select(label=label, searchable=True, **look)
+            widgets.Select(label=label, searchable=True, **widgets.FIELD)
             for label in ("From", "To", "Add or remove")
         )
         self._note = html_pane(margin=(0, 10))

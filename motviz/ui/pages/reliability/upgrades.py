@@ -73,10 +73,11 @@ class UpgradeTable:
     """Calls `on_try` with the step that a visitor picks."""
 
     def __init__(self, on_try: Callable[[Trial], None]) -> None:
-        self._on_try = on_try
         self._ranking: Any = None
         self._trials: list[Trial] = []
-        self.table = EditTable(self._try, stylesheets=[STYLE, numbers_from(2)], **FILL)
+        self.table = EditTable(
+            lambda row, *_: on_try(self._trials[row]), stylesheets=[STYLE, numbers_from(2)], **FILL
+        )
         save = widgets.download("Upgrades (CSV)", "upgrades.csv", self._file, (6, 0, 0, 0))
         self.layout = pn.Column(self.table, save, **FILL)
 
@@ -93,10 +94,6 @@ class UpgradeTable:
             ]
             for row in shown.itertuples()
         ]
-
-    def _try(self, row: int, *_: object) -> str:
-        self._on_try(self._trials[row])
-        return ""
 
     def _file(self) -> io.BytesIO:
         return io.BytesIO(csv_bytes(self._ranking.download()))

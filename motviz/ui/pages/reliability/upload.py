@@ -27,10 +27,7 @@ class NetworkUpload:
         self._page = page
         page.param.watch(self._show, "upload")  # first: the picker reads its label with the file
         self.uploader = Uploader(page, self._read, LABEL, "network.csv")
-        self.role = widgets.Select(
-            label="The next file holds", options=ROLES, value="network", margin=(8, 10, 4, 10),
-            **widgets.COMPACT,
-        )  # fmt: skip
+        self.role = widgets.Select(label="The next file holds", options=ROLES, **widgets.FIELD)
         self._one_way = pmui.Switch(label="One-way links", size="small", margin=(0, 14))
         self.widgets = [self.uploader, self.role, self._one_way]
         widgets.on_input(self._one_way, lambda on: pn.state.execute(partial(self.direct, on)))

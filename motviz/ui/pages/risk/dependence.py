@@ -16,7 +16,7 @@ from motviz.solvers.dependence import dependence_points
 from motviz.solvers.dependence.api import DEFAULT_COUNT
 from motviz.ui.app.theme import caption_markup, heading, html_pane
 from motviz.ui.components import widgets
-from motviz.ui.components.plot_file import SAVED
+from motviz.ui.components.cards import Cards
 from motviz.ui.components.plots import Drawing, plot_row, run_plot
 from motviz.ui.pages.risk import words
 from motviz.ui.runtime.jobs import Calculation, Run, Task
@@ -69,25 +69,22 @@ def _correlation(problem: PortfolioRisk, plan: Plan) -> float:
 
 def section(page: Any) -> list[Any]:
     plots = [run_plot(page.runner, JOB, partial(_drawing, page, case), False) for case in EXTREMES]
-    told = html_pane(tags=[SAVED])
 
-    def tell(*_: object) -> None:
-        run = page.runner.runs.get(JOB)
-        told.object = f"<div>{sentences(run.value if run else None, page.dependence)}</div>"
+    def tell(runs: Mapping[str, Run]) -> str:
+        return f"<div>{sentences(_found(runs), page.dependence)}</div>"
 
-    page.runner.param.watch(tell, "runs")
-    page.param.watch(tell, "dependence")
+    page.param.watch(lambda _: page.runner.param.trigger("runs"), "dependence")
     page.param.watch(page.runner.redraw, "dependence")
     return [
         heading(words.BETWEEN),
         html_pane(caption_markup(words.BUDGET)),
         widgets.slider(page.param.dependence),
-        told,
+        Cards(page.runner, tell),
         plot_row(*plots, height="320px"),
     ]
 
 
-def sentences(found: Curves | None, step: int) -> str:
+def sentences(found: Curves, step: int) -> str:
     """What the marked budgets buy, and what they look like."""
     if not found:
         return "&nbsp;"
@@ -106,8 +103,11 @@ def sentences(found: Curves | None, step: int) -> str:
 
 
 def tables(runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
-    found = runs[JOB].value if JOB in runs else None
-    return {f"dependence_{case}": frame for case, frame in (found or {}).items()}
+    return {f"dependence_{case}": frame for case, frame in _found(runs).items()}
+
+
+def _found(runs: Mapping[str, Run]) -> Curves:
+    return (runs[JOB].value or {}) if JOB in runs else {}
 
 
 def _drawing(page: Any, case: str, run: Run) -> Drawing | None:

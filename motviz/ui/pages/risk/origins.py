@@ -130,7 +130,7 @@ def inputs(page: Any) -> list[pn.viewable.Viewable]:
     shape = [widgets.slider(page.param[name], format="0%") for name in ("mean", "volatility")]
     about = html_pane()
 
-    def describe(*_: object) -> None:
+    def describe() -> None:
         gains = np.concatenate([asset.values for asset in returns(page)]) - 1
         credit = "" if page.upload else HISTORY_CREDITS.get(page.returns, "")
         text = f"Atoms from {gains.min():+.1%} to {gains.max():+.1%} a period. {credit}"
@@ -138,7 +138,6 @@ def inputs(page: Any) -> list[pn.viewable.Viewable]:
         for slider in shape:
             slider.visible = not (credit or page.upload)
 
-    describe()
-    page.param.watch(describe, ["returns", "mean", "volatility", "n", "upload"])
+    page.track(describe, "returns", "mean", "volatility", "n", "upload")
     family = widgets.select(page.param.returns, visible=without_upload(page))
     return [family, about, *shape, widgets.slider(page.param.n)]

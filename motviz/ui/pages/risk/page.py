@@ -17,7 +17,7 @@ from motviz.plots.style import method_colour
 from motviz.plots.wealth import Futures
 from motviz.solvers.replay.frames import Frame
 from motviz.ui.app.page import SolvingPage
-from motviz.ui.app.theme import caption_markup, html_pane, method_name, note_markup
+from motviz.ui.app.theme import html_pane, method_name, note_markup
 from motviz.ui.components import algorithms, widgets
 from motviz.ui.components.actions import Exports, SolveButtons
 from motviz.ui.components.cards import Cards, answer_cards
@@ -26,9 +26,7 @@ from motviz.ui.components.export import python_script
 from motviz.ui.components.plots import Drawing, plot_row, run_plot
 from motviz.ui.components.settings import setting
 from motviz.ui.components.uploads import Uploader
-from motviz.ui.components.widgets import WIDE
 from motviz.ui.pages.risk import dependence, origins, words
-from motviz.ui.pages.risk.headline import headline
 from motviz.ui.runtime.browser import is_served
 from motviz.ui.runtime.jobs import Calculation, Run, Wanted
 
@@ -143,17 +141,15 @@ class RiskPage(SolvingPage):
             for name in (*EXTREMES, "independent", *algorithms.SIDES)
         )
         self.param.watch(self.runner.redraw, "view")
-        caption = html_pane(align="center", margin=(0, 10))
-        caption.object = pn.bind(lambda view: caption_markup(words.CAPTIONS[view]), self.param.view)
-        remarks = html_pane()
-        remarks.object = pn.bind(self._remarks, self.param.returns, self.param.n, self.param.upload)
+        caption = pn.bind(lambda view: words.CAPTIONS[view], self.param.view)
+        remarks = pn.bind(self._remarks, self.param.returns, self.param.n, self.param.upload)
         cards = partial(answer_cards, quantity=QUANTITY, show="×{:#.7g}".format)
         case = widgets.select(self.param.case)
         return [
             self.uploader.preview,
-            Cards(self.runner, headline),
-            remarks,
-            pn.Row(widgets.toggles(self.param.view), caption, **WIDE),
+            Cards(self.runner, words.headline),
+            html_pane(remarks),
+            widgets.captioned(caption, widgets.toggles(self.param.view)),
             plot_row(worst, independent, best, height=HEIGHT),
             *dependence.section(self),
             *algorithms.section(self, cards, plot_row(*sides, height="340px"), case),
@@ -168,7 +164,21 @@ class RiskPage(SolvingPage):
         return python_script(self.runner, pictures, 'print("independent", problem.independent)')
 
     def _tables(self, runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
-        return _tables(self.problem, origins.tails(self)) | dependence.tables(runs)
+        problem: Any = self.problem
+        names, tails = problem.assets or range(len(problem.axes)), origins.tails(self)
+        rows = [
+            (axis, names[asset], period + 1, atom, value, problem.weights[asset][period][atom])
+            for asset, axes in enumerate(problem.axes)
+            for period, axis in enumerate(axes)
+            for atom, value in enumerate(problem.returns[asset][period])
+        ]
+        columns = ["marginal", "asset", "period", "atom", "gross_return", "probability"]
+        return {
+            "returns": pd.DataFrame(rows, columns=columns),
+            "independent": pd.DataFrame({"expected_wealth": [problem.independent]}),
+            **({} if tails.empty else {"tails": tails}),
+            **dependence.tables(runs),
+        }
 
     def _remarks(self, *_: object) -> str:
         lost = escape(origins.averaging(self))
@@ -191,19 +201,3 @@ class RiskPage(SolvingPage):
         _, logarithmic = pictures.wealth_axis(problem)
         named_ticks = view == "correlation" and problem.assets
         return Drawing(picture, (view, logarithmic, title, named_ticks))
-
-
-def _tables(problem: Any, tails: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    names = problem.assets or range(len(problem.axes))
-    rows = [
-        (axis, names[asset], period + 1, atom, value, problem.weights[asset][period][atom])
-        for asset, axes in enumerate(problem.axes)
-        for period, axis in enumerate(axes)
-        for atom, value in enumerate(problem.returns[asset][period])
-    ]
-    columns = ["marginal", "asset", "period", "atom", "gross_return", "probability"]
-    return {
-        "returns": pd.DataFrame(rows, columns=columns),
-        "independent": pd.DataFrame({"expected_wealth": [problem.independent]}),
-        **({} if tails.empty else {"tails": tails}),
-    }

@@ -1,19 +1,21 @@
 """A problem small enough to draw every tuple of, solved twice."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, ClassVar
 
 import numpy as np
 import param
+from panel.custom import JSComponent
 
 from motviz.core import ImplicitPlan, Problem, SparsePlan
 from motviz.core.oracles import normalized
 from motviz.costs.graphical import GraphicalCost
+from motviz.plots.style import METHOD_COLOURS
 from motviz.ui.app.page import Page
 from motviz.ui.app.theme import html_pane
 from motviz.ui.pages.start import gallery
-from motviz.ui.pages.start.ribbons import Ribbons
-from motviz.ui.runtime import warmup
 from motviz.ui.runtime.jobs import Run, Task, Wanted
 
 TIMES, PLACES = ("Morning", "Noon", "Evening"), ("Hill", "Park", "Market", "Harbour")
@@ -27,6 +29,30 @@ def crowd(masses: str) -> Problem:
     counts = np.array(_counts(masses))
     cost = GraphicalCost([N] * K, {(0, 1): walk, (1, 2): walk, (0, 2): walk})
     return Problem(cost, counts / counts.sum(axis=1, keepdims=True))
+
+
+class Ribbons(JSComponent):
+    """Marginals as blocks, and plans as ribbons. `on_drag` gets all the counts, from 1 to 9."""
+
+    counts: param.List = param.List(doc="For each marginal, the size of each atom.")
+    times: param.List = param.List(doc="The marginals' names.")
+    places: param.List = param.List(doc="The atoms' names.")
+    plans: param.Dict = param.Dict(default={}, doc="By method: its routes and its value.")
+    colours: param.Dict = param.Dict(default=METHOD_COLOURS)
+
+    _esm = Path(__file__).with_name("ribbons.js").read_text(encoding="utf-8")
+    _stylesheets: ClassVar[list[str]] = [
+        Path(__file__).with_name("ribbons.css").read_text(encoding="utf-8")
+    ]
+
+    def __init__(self, on_drag: Callable[[list[list[int]]], None], **params: Any) -> None:
+        super().__init__(**params)
+        self._on_drag = on_drag
+
+    def _handle_msg(self, data: Any) -> None:
+        same_shape = list(map(len, data)) == list(map(len, self.counts))
+        if same_shape and all(type(n) is int and 1 <= n <= 9 for row in data for n in row):
+            self._on_drag(data)
 
 
 class StartPage(Page):
@@ -51,7 +77,7 @@ class StartPage(Page):
     def wanted(self) -> Wanted:
         build = partial(crowd, self.masses)
         return {
-            method: Task(method, self.masses, build, method, options, kernels=warmup.FLOWS)
+            method: Task(method, self.masses, build, method, options)
             for method, options in SIDES.items()
         }
 

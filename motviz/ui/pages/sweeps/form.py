@@ -23,6 +23,7 @@ from motviz.ui.pages.sweeps.design import (
 
 TIME_LIMITS = [0.5, 1, 2, 5, 10, 30, 60, 120]
 OWN_SWEEP = "own"
+TEXTS = ("model", "x", "x_values", "y", "y_values", "fixed")  # settings, each with a field
 SMALL_TYPE = {"& input, & [role=combobox]": {"fontSize": "13px"}}
 FIELD = {"margin": (7, 10, 3, 10), "sx": SMALL_TYPE, **widgets.COMPACT}
 LEFT, RIGHT = {"margin": (7, 3, 3, 10)}, {"margin": (7, 10, 3, 3)}
@@ -44,7 +45,7 @@ class Form(pn.viewable.Viewer):
             name: widgets.Select(label=LISTS[name], **FIELD)
             if name in LISTS
             else pmui.TextInput(label=page.param[name].label, max_length=MAX_TEXT, **FIELD)
-            for name in ("preset", "model", "x", "x_values", "y", "y_values", "fixed")
+            for name in ("preset", *TEXTS)
         }
         self._boxes = algorithms.tick_boxes(
             page, METHODS, {"p": "3px 6px 3px 9px"}, width=116, margin=0
@@ -53,8 +54,7 @@ class Form(pn.viewable.Viewer):
             name: html_pane(visible=False, margin=(0, 12))
             for name in ("x_values", "y_values", "fixed", "methods")
         }
-        self._fill()
-        page.param.watch(self._fill, list(page.settings))
+        page.track(self._fill, *page.settings)
         for name, field in self._fields.items():
             widgets.on_input(field, partial(self._take, name))
 
@@ -72,7 +72,7 @@ class Form(pn.viewable.Viewer):
         for name, pane in self._faults.items():
             show_errors(pane, [str(fault)] if fault and fault.setting == name else [])
 
-    def _fill(self, *_: object) -> None:
+    def _fill(self) -> None:
         page = self._page
         own = {parameters.label(page.model, n): n for n in parameters.sweepable(page.model)}
         menus = {

@@ -37,7 +37,7 @@ from motviz.ui.pages.sweeps.design import (
     preset_settings,
     read_design,
 )
-from motviz.ui.pages.sweeps.form import TIME_LIMITS, Form
+from motviz.ui.pages.sweeps.form import TEXTS, TIME_LIMITS, Form
 from motviz.ui.pages.sweeps.inline import InlineInstance
 from motviz.ui.runtime.jobs import Job, Run, Wanted
 
@@ -137,17 +137,7 @@ class SweepsPage(Page):
 
     question = words.QUESTION
     mathematics = words.MATHEMATICS
-    settings = (
-        "model",
-        "x",
-        "x_values",
-        "y",
-        "y_values",
-        "fixed",
-        "methods",
-        "seeds",
-        "time_limit",
-    )
+    settings = (*TEXTS, "methods", "seeds", "time_limit")
     main = "sweep"
     view_settings = ("show", "view")
 
@@ -209,11 +199,6 @@ class SweepsPage(Page):
         for job in self.runner.jobs.values():
             job.join()
 
-    def open(self) -> None:
-        super().open()
-        if not self.runner.jobs:
-            self._show(None)
-
     def close(self) -> None:
         super().close()
         if self._layout:
@@ -237,6 +222,8 @@ class SweepsPage(Page):
             self._status,
             sizing_mode="stretch_width",
         )
+        if not self.wanted():
+            self._show(None)
         plots = plot_row(*self._slots, height=PLOT_HEIGHT)
         return [self._cards, bar, plots, self._inline.layout, self._table]
 

@@ -10,13 +10,7 @@ import pandas as pd
 from motviz.plots.style import method_colour
 from motviz.ui.app.links import as_text
 from motviz.ui.app.theme import method_name, row_markup, table_markup
-from motviz.ui.components.cards import (
-    card,
-    card_row,
-    ending_words,
-    format_count,
-    format_gap,
-)
+from motviz.ui.components.cards import card, card_row, ending_words, format_count, format_gap
 from motviz.ui.components.digits import proven_digits
 from motviz.ui.pages.sweeps.design import Design
 from motviz.ui.pages.sweeps.parameters import quantity

@@ -34,8 +34,7 @@ def family_inputs(page: Any) -> list[pn.viewable.Viewable]:
         page.param.family,
         page.param.upload,
     )
-    about = html_pane(visible=own)
-    about.object = pn.bind(_about, page.param.family)
+    about = html_pane(pn.bind(_about, page.param.family), visible=own)
     page.param.watch(lambda _: setattr(page, "edits", ""), "family")
     page.param.watch(lambda _: page.param.update(holdings="", threshold=None), "upload")
     return [
@@ -47,14 +46,10 @@ def family_inputs(page: Any) -> list[pn.viewable.Viewable]:
 
 
 def threshold_input(page: Any) -> pn.viewable.Viewable:
-    def edit(_row: int, _column: int, text: str) -> str:
-        try:
-            page.threshold = _number(text, "A threshold") if text.strip() else None
-        except InputError as error:
-            return str(error)
-        return ""
+    def edit(_row: int, _column: int, text: str) -> None:
+        page.threshold = _number(text, "A threshold") if text.strip() else None
 
-    def fill(*_: object) -> None:
+    def fill() -> None:
         text = "" if page.threshold is None else f"{page.threshold:.12g}"
         table.rows = [["Threshold", _field(text, "Threshold")]]
         whole.visible = page.measure == "probability"
@@ -62,22 +57,17 @@ def threshold_input(page: Any) -> pn.viewable.Viewable:
     table = EditTable(edit, stylesheets=[FIELD], margin=(4, 10), **widgets.WIDE)
     note = html_pane(note_markup("If empty, it is the comonotone VaR at the level."))
     whole = pn.Column(table, note, margin=0, **widgets.WIDE)
-    fill()
-    page.param.watch(fill, ["threshold", "measure"])
+    page.track(fill, "threshold", "measure")
     return whole
 
 
 def loss_table(page: Any) -> pn.viewable.Viewable:
     """Each loss's family and parameters, or each asset's holding."""
 
-    def edit(row: int, column: int, text: str) -> str:
-        try:
-            (_edit_holding if page.upload else _edit_member)(page, row, column, text.strip())
-        except InputError as error:
-            return str(error)
-        return ""
+    def edit(row: int, column: int, text: str) -> None:
+        (_edit_holding if page.upload else _edit_member)(page, row, column, text.strip())
 
-    def fill(*_: object) -> None:
+    def fill() -> None:
         held = origins.holdings(page)
         whole.visible = bool(held) or not page.upload
         if page.upload:
@@ -88,8 +78,7 @@ def loss_table(page: Any) -> pn.viewable.Viewable:
 
     table = EditTable(edit, stylesheets=[FIELD, TABLE], margin=(4, 10), **widgets.WIDE)
     whole = pn.Column(heading("The losses"), table, margin=0, **widgets.WIDE)
-    fill()
-    page.param.watch(fill, ["family", "n", "shape", "edits", "holdings", "upload"])
+    page.track(fill, "family", "n", "shape", "edits", "holdings", "upload")
     return whole
 
 

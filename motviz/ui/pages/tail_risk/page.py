@@ -106,15 +106,11 @@ class TailRiskPage(SolvingPage):
 
     def controls(self) -> list[Any]:
         self.uploader = Uploader(self, origins.read_upload, "Upload losses or prices", "losses.csv")
-        level = widgets.ladder(
-            pmui.DiscreteSlider, self.param.level, LEVELS, lambda own: f"{100 * own:.6g}%",
-            margin=(2, 14, 0, 12),
-        )  # fmt: skip
         return [
             self.uploader,
             *inputs.family_inputs(self),
             widgets.select(self.param.measure),
-            level,
+            widgets.ladder(pmui.DiscreteSlider, self.param.level, LEVELS, _level_name),
             inputs.threshold_input(self),
             SolveButtons(self),
             Exports(self, _tables),
@@ -122,16 +118,15 @@ class TailRiskPage(SolvingPage):
 
     def content(self) -> list[Any]:
         sides = [run_plot(self.runner, side, plan_drawing) for side in algorithms.SIDES]
+        cases = widgets.toggles(self.param.case)
         cards = partial(answer_cards, quantity="of the tail reaches it", show=percent)
         title, *race = algorithms.section(
             self, cards, plot_row(*sides, height="340px"), title="Two general algorithms"
         )
-        caption = html_pane(align="center", margin=(0, 10))
-        caption.object = pn.bind(_caption, self.param.measure)
         return [
             self.uploader.preview,
             Cards(self.runner, headline),
-            pn.Row(widgets.toggles(self.param.case), caption, **widgets.WIDE),
+            widgets.captioned(pn.bind(_caption, self.param.measure), cases),
             plot_row(*self._tail_plots(), height=HEIGHT),
             Cards(self.runner, legend),
             plot_row(*self._total_plots(), height="340px"),
@@ -199,9 +194,13 @@ class TailRiskPage(SolvingPage):
         return Drawing(tail_totals.draw_distribution(curves, self.level), (logarithmic, [*curves]))
 
 
+def _level_name(level: float) -> str:
+    return f"{100 * level:.6g}%"
+
+
 def _caption(measure: str) -> str:
     line = {"var": "VaR", "shortfall": "shortfall", "probability": "threshold"}[measure]
-    return caption_markup(words.SCENARIOS.format(line))
+    return words.SCENARIOS.format(line)
 
 
 def _tables(runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:

@@ -14,19 +14,15 @@ from motviz.ui.pages.workbench.words import ORACLES
 RACERS = tuple(method for method in METHODS if method != "auto")
 
 
-class AlgorithmList(pn.viewable.Viewer):
+class AlgorithmList:
     def __init__(self, page: Any) -> None:
-        super().__init__()
         self._boxes = tick_boxes(page, RACERS, {}, width=100, margin=(0, 0, 0, 10))
         self._reasons = {method: html_pane(margin=(0, 4, 2, 12)) for method in RACERS}
-
-    def __panel__(self) -> pn.Column:
-        layout = pn.Column(sizing_mode="stretch_width")
+        self.layout = pn.Column(sizing_mode="stretch_width")
         for method, box in self._boxes.items():
             note = f'<span class="muted small">{ORACLES.get(method, "")}</span>'
             row = pn.Row(box, html_pane(note, margin=(4, 0, 0, 0)), sizing_mode="stretch_width")
-            layout.extend([row, self._reasons[method]])
-        return layout
+            self.layout.extend([row, self._reasons[method]])
 
     def fill(self, ticked: Sequence[str], reasons: Mapping[str, str], fixed: bool) -> None:
         for method, box in self._boxes.items():

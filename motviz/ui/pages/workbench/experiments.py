@@ -41,8 +41,7 @@ def sinkhorn_errors(
     problem: Problem, cancel: threading.Event
 ) -> Iterator[list[tuple[float, float]]]:
     """Sinkhorn's cost above the optimum's proven bound, for ever more of `ETAS`."""
-    warmup.TABLES.compile()
-    warmup.TABLES.ready.wait()
+    warmup.TABLES.wait()
     optimum = solve(problem, cancel=cancel, time_limit=TIME_LIMIT).bound
     errors: list[tuple[float, float]] = []
     for eta in ETAS:

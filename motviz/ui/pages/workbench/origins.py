@@ -5,9 +5,9 @@ from typing import Any
 
 import panel as pn
 
-from motviz.core import Cost, MotvizError, Problem
+from motviz.core import MotvizError, Problem
 from motviz.models.histograms import SHAPES, example_marginals, parse_shapes
-from motviz.models.workbench import FUNCTIONS, SPEC, STRUCTURES, example_cost
+from motviz.models.workbench import FUNCTIONS, SPEC, STRUCTURES
 from motviz.ui.components import widgets
 from motviz.ui.components.editors import BarEditor, bar_heights
 from motviz.ui.components.settings import setting as spec_setting
@@ -24,12 +24,6 @@ OWN_PARAMETERS = tuple(dict.fromkeys(name for names in STRUCTURES.values() for n
 _HEIGHTS = rf"(?=[0_]*[1-9])[0-9]{{1,2}}(?:_[0-9]{{1,2}}){{1,{MAX_N - 1}}}"
 _MARGINAL = f"(?:{'|'.join(SHAPE_CHOICES)}|{_HEIGHTS})"
 MARGINALS_PATTERN = rf"{_MARGINAL}(?:\.{_MARGINAL}){{0,{MAX_K - 1}}}\Z"
-SOURCE = """from motviz.models.histograms import example_marginals
-from motviz.models.workbench import example_cost
-
-{cost}
-{marginals}
-problem = mv.Problem(cost, marginals)"""
 EDITOR_STYLE = """
 .charts { display: grid; grid-template-columns: repeat(auto-fit, minmax(94px, 1fr)); gap: 2px 8px;
           max-height: clamp(142px, 18vh, 200px); overflow-y: auto; }
@@ -60,23 +54,20 @@ class Origin:
     def read_upload(self, file: File) -> Upload:
         upload = read_parts(file, self._parts)
         if upload.value.marginals and upload.value.cost is None:
-            self._generated_cost(list(map(len, upload.value.marginals)))  # may be too large
+            SPEC.problem(self._cost_settings(list(map(len, upload.value.marginals))))  # too large?
         return upload
 
     def instance(self) -> Instance:
         page, sizes = self._page, self._sizes()
         if self._parts.problem:
             return Instance(page.upload.source, page.upload.name, self._parts.problem)
-        source = SOURCE.format(cost=self._cost_source(), marginals=self._marginals_source())
         setting = f"{page.structure}, n = {max(sizes)}, k = {len(sizes)}"
         if page.upload:
             setting = page.upload.name + ("" if self._parts.cost else f", {setting}")
-        else:
-            source = SPEC.script(values(page, SPEC))
+        source = self._upload_source() if page.upload else SPEC.script(values(page, SPEC))
         if self._instance is None or self._instance.source != source:
             try:
-                cost = self._parts.cost or self._generated_cost(sizes)
-                self._instance = Instance(source, setting, Problem(cost, self._weights()))
+                self._instance = Instance(source, setting, self._problem())
             except MotvizError as error:
                 self._instance = Instance(source, setting, None, str(error))
         return self._instance
@@ -115,7 +106,7 @@ class Origin:
             margin=(0, 10),
         )
 
-        def fill(*_: object) -> None:
+        def fill() -> None:
             if not self.editable:
                 return
             rows = [  # a drawing keeps its own scale
@@ -126,8 +117,7 @@ class Origin:
             ]
             editor.param.update(heights=rows, chosen=self._entries(), error="")
 
-        fill()
-        self._page.param.watch(fill, ["structure", "n", "k", "seed", "marginals", "upload"])
+        self._page.track(fill, "structure", "n", "k", "seed", "marginals", "upload")
         return editor
 
     @property
@@ -141,29 +131,27 @@ class Origin:
             return [max(map(len, given))] * len(given)
         return [2 if self._page.structure == "ising" else self._page.n] * self._page.k
 
-    def _own_parameters(self) -> dict[str, Any]:
-        return {name: getattr(self._page, name) for name in STRUCTURES[self._page.structure]}
+    def _cost_settings(self, sizes: list[int]) -> dict[str, Any]:
+        """Those of a generated problem whose cost goes with uploaded marginals of these sizes."""
+        return values(self._page, SPEC) | {"n": max(sizes), "k": len(sizes), "marginals": "uniform"}
 
-    def _generated_cost(self, sizes: list[int]) -> Cost:
-        own = self._own_parameters()
-        return example_cost(self._page.structure, max(sizes), len(sizes), self._page.seed, **own)
+    def _problem(self) -> Problem:
+        if not self._page.upload:
+            return SPEC.problem(values(self._page, SPEC))
+        cost = self._parts.cost or SPEC.problem(self._cost_settings(self._sizes())).cost
+        return Problem(cost, self._weights())
 
-    def _cost_source(self) -> str:
-        if self._parts.cost_file:
-            return self._parts.cost_file.source
-        sizes = self._sizes()
-        keywords = "".join(f", {name}={value!r}" for name, value in self._own_parameters().items())
-        return (
-            f"cost = example_cost({self._page.structure!r}, n={sizes[0]}, k={len(sizes)}, "
-            f"seed={self._page.seed}{keywords})"
-        )
-
-    def _marginals_source(self) -> str:
-        if file := self._parts.marginals_file:
-            ragged = list(map(len, file.value)) != self._sizes()
-            return file.source + "\nmarginals = marginals.padded()" * ragged
-        arguments = ", ".join(map(repr, (self._shapes(), self._sizes(), self._page.seed)))
-        return f"marginals = example_marginals({arguments})"
+    def _upload_source(self) -> str:
+        (cost_file, file, _), sizes = self._parts, self._sizes()
+        generated = f"{SPEC.script(self._cost_settings(sizes))}\ncost = problem.cost"
+        lines = [cost_file.source if cost_file else generated]
+        if file:
+            ragged = list(map(len, file.value)) != sizes
+            lines.append(file.source + "\nmarginals = marginals.padded()" * ragged)
+        else:
+            lines.insert(0, "from motviz.models.histograms import example_marginals\n")
+            lines.append(f"marginals = example_marginals{self._shapes(), sizes, self._page.seed}")
+        return "\n".join([*lines, "problem = mv.Problem(cost, marginals)"])
 
     def _entries(self) -> list[str]:
         k = len(self._sizes())

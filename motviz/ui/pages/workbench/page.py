@@ -125,7 +125,7 @@ class WorkbenchPage(SolvingPage):
         label = "Upload marginals, cost or problem"
         self.uploader = Uploader(self, self.origin.read_upload, label, "marginals.csv", "cost.csv")
         self._algorithms, self._refusal = AlgorithmList(self), html_pane(visible=False)
-        settings = [*self.origin.cost_inputs(), self._refusal, self._algorithms]
+        settings = [*self.origin.cost_inputs(), self._refusal, self._algorithms.layout]
         return [self.uploader, *settings, SolveButtons(self), Exports(self)]
 
     def content(self) -> list[Any]:
@@ -143,8 +143,7 @@ class WorkbenchPage(SolvingPage):
             styles={"flex": "3.8 1 0"},
             **WIDE,
         )
-        self._arrange()
-        self.param.watch(self._arrange, [*self.settings, "view", "upload"])
+        self.track(self._arrange, *self.settings, "view", "upload")
         self.param.watch(self.runner.redraw, "view")
         live = pn.bind(lambda position: position is None, self.param.play_at)
         return [
@@ -213,7 +212,7 @@ class WorkbenchPage(SolvingPage):
             **WIDE,
         )
 
-    def _arrange(self, *_: object) -> None:
+    def _arrange(self) -> None:
         """Show all that follows from the settings alone."""
         instance, count = self.origin.instance(), len(self.wanted().keys() - {"errors"})
         complaint = instance.error or ("" if count else words.NOTHING_TICKED)

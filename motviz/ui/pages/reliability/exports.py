@@ -1,15 +1,45 @@
-"""The tables that the page adds to its download."""
+"""The page as Python, and the tables that it adds to its download."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
 from motviz.models.reliability import NetworkReliability
 from motviz.plots.cases import EXTREMES
 from motviz.plots.uptime import YEAR_HOURS
+from motviz.ui.components.export import python_script
 from motviz.ui.pages.reliability.origins import lengths
 from motviz.ui.pages.reliability.study import Study
 from motviz.ui.runtime.jobs import Run
+
+INDEPENDENT = 'print("independent", problem.independent())'
+CALL = "mv.network_reliability(graph, up, {!r}, terminals, node_up, groups)"
+ENDINGS = {
+    "dependence": f"curve = mv.dependence_curve({CALL.format('worst')})\nprint(curve)",
+    "upgrades": """from motviz.plots.network_map import positions
+
+places = dict(zip(graph, positions(graph)))
+print(problem.upgrades(by={by!r}))
+print(problem.new_links(positions=places, by={by!r}))""",
+}
+CURVE = '[plots.dependence_plot(curve, quantity="probability of being connected")]'
+
+
+def script(page: Any, scenario: int) -> str:
+    result = f"results[{EXTREMES.index(page.case)}]"
+    enlarged = f"plots.failure_scenario({result}, graph, {scenario})"
+    pictures = {
+        "curves": "list(plots.reliability_curves(graph, terminals, node_up, groups))",
+        "importance": f"[plots.link_importance({result}, graph)]",
+        "timeline": f"[{enlarged}, plots.failure_timeline({result})]",
+        "dependence": CURVE,
+    }.get(page.view, f"[{enlarged}]")
+    run = page.runner.jobs.runs.get(page.view)
+    if page.view in ENDINGS and run and run.error:  # the script would fail in the same way
+        return python_script(page.runner, f"[{enlarged}]", INDEPENDENT)
+    ending = f"{INDEPENDENT}\n{ENDINGS.get(page.view, '').format(by=page.rank)}".strip()
+    return python_script(page.runner, pictures, ending)
 
 
 def download_tables(study: Study, runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
