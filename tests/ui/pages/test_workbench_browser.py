@@ -46,3 +46,8 @@ def test_draw_race_sharpen_and_replay(visit):
     visit.press("Live answer")
     visit.expect_card(0, optimum)
     expect(page.get_by_label("Shape of marginal 0")).to_have_value("free")
+
+    page.set_viewport_size({"width": 390, "height": 844})
+    charts = page.locator(".charts")
+    expect(charts).to_have_css("max-height", "422px")
+    assert charts.evaluate("list => list.scrollHeight <= list.clientHeight")

@@ -8,6 +8,7 @@ import panel as pn
 from motviz.core import MotvizError, Problem
 from motviz.models.histograms import SHAPES, example_marginals, parse_shapes
 from motviz.models.workbench import FUNCTIONS, SPEC, STRUCTURES
+from motviz.ui.app.theme import NARROW
 from motviz.ui.components import widgets
 from motviz.ui.components.editors import BarEditor, bar_heights
 from motviz.ui.components.settings import setting as spec_setting
@@ -29,9 +30,11 @@ EDITOR_STYLE = """
           max-height: clamp(142px, 18vh, 200px); overflow-y: auto; }
 .chart { flex-wrap: wrap; gap: 0 1px; margin: 0; }
 .chart .bars { flex: 1 0 100%; height: clamp(42px, 6vh, 70px); }
-.charts:not(:has(.chart:nth-child(6))) .bars { height: clamp(104px, 14vh, 170px); }
+.charts:not(:has(.chart:nth-child(6))) { max-height: none;
+                                         .bars { height: clamp(104px, 14vh, 170px); } }
 .bars:has(:nth-child(51)) { gap: 0; }  /* the gaps would leave the bars no room */
 """
+NARROW_EDITOR = NARROW + "{ .charts { max-height: 50vh; } }"  # a phone has three charts in a row
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,7 @@ class Origin:
             lambda axis, heights: self._set_marginal(axis, "_".join(map(str, heights))),
             self._set_marginal,
             choices=SHAPE_CHOICES,
-            stylesheets=[EDITOR_STYLE],
+            stylesheets=[EDITOR_STYLE, NARROW_EDITOR],
             sizing_mode="stretch_width",
             margin=(0, 10),
         )
