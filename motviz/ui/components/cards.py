@@ -122,10 +122,7 @@ def case_card(case: str, run: Run, body: str = "", status: str = "", name: str =
 
 
 def run_colour(run: Run) -> str:
-    """Its algorithm's. A run that is called by its case alone has the case's."""
-    cases = {name: CASE_COLOURS[case] for case, name in CASE_NAMES.items()}
-    own = run.task.solver and cases.get(run.task.label)
-    return own or method_colour(run.method)
+    return run.task.colour or method_colour(run.method)
 
 
 def route(run: Run) -> str:

@@ -11,11 +11,10 @@ from bokeh.models import Range1d
 
 from motviz.plots.notebook import in_notebook
 from motviz.plots.plans import draw_paths
-from motviz.plots.style import method_colour
 from motviz.ui._compat import TappablePane, rendered_plots, without_census
 from motviz.ui.app.layout import STACKS
 from motviz.ui.app.theme import NARROW, html_pane, method_name
-from motviz.ui.components.cards import excuse
+from motviz.ui.components.cards import excuse, run_colour
 from motviz.ui.runtime.jobs import Run
 from motviz.ui.runtime.runner import Runner
 
@@ -127,8 +126,8 @@ def run_plot(
 
 
 def plan_drawing(run: Run, draw: Callable[..., Picture] = draw_paths) -> Drawing:
-    """Any plan, by a function of `motviz.plots.plans`, in its algorithm's colour."""
-    picture = draw(run.problem, run.best, method_colour(run.method), method_name(run.method))
+    """Any plan, by a function of `motviz.plots.plans`, in its run's colour."""
+    picture = draw(run.problem, run.best, run_colour(run), method_name(run.method))
     return Drawing(picture, (draw, run.method))
 
 

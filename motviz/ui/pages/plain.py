@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, partial
 from html import escape
+from itertools import cycle
 from typing import Any, ClassVar
 
+import holoviews as hv
 import panel_material_ui as pmui
 import param
 
@@ -13,6 +15,9 @@ from motviz.io.reading import AmbiguousError
 from motviz.models.registry import model_spec
 from motviz.models.spec import Answer, Code, ModelSpec
 from motviz.plots import plot
+from motviz.plots.barycenter import INPUT_COLOURS
+from motviz.plots.cases import CASE_COLOURS
+from motviz.plots.style import styled
 from motviz.solvers import estimate, solve
 from motviz.ui.app.page import SolvingPage
 from motviz.ui.app.theme import method_name
@@ -21,7 +26,7 @@ from motviz.ui.components.actions import Exports, SolveButtons
 from motviz.ui.components.cards import Cards, proof, proven_body, solve_cards
 from motviz.ui.components.convergence import Convergence
 from motviz.ui.components.export import python_script
-from motviz.ui.components.plots import Drawing, PlotSlot, plan_drawing, plot_row
+from motviz.ui.components.plots import Drawing, Picture, PlotSlot, plan_drawing, plot_row
 from motviz.ui.components.settings import setting, values
 from motviz.ui.components.uploads import File, Upload, Uploader
 from motviz.ui.runtime import warmup
@@ -80,7 +85,7 @@ class PlainPage(SolvingPage):
         spec, files = self.spec, self.upload.value if self.upload else {}
         given, own_solver = values(self, spec), spec.solver is not solve
         tasks = {}
-        for case in spec.each_case({}):  # in one order, whichever is chosen
+        for case, colour in _case_colours(spec).items():
             settings = spec.each_case(given)[case]
             build = partial(spec.problem, {**settings, **{n: f.value for n, f in files.items()}})
             tasks[case] = Task(
@@ -95,6 +100,7 @@ class PlainPage(SolvingPage):
                 solver=partial(_solve, spec, build, self.method) if own_solver else None,
                 call=f"mv.spec_of(problem).solver(problem, {self.method!r}" if own_solver else "",
                 estimate=None if own_solver else estimate,
+                colour=colour,
             )
         return tasks
 
@@ -138,7 +144,9 @@ class PlainPage(SolvingPage):
         if run.result is None:
             return plan_drawing(run), {}
         answer = self.spec.describe(run.result, self.spec.each_case(values(self, self.spec))[case])
-        return Drawing(plot(run.result), run.result), {run: answer}
+        if self.spec.picture == ModelSpec.picture:  # the plan, which can take its case's colour
+            return plan_drawing(run), {run: answer}
+        return Drawing(_titled(plot(run.result), run.method, case), run.result), {run: answer}
 
     def _draw(self, slot: PlotSlot, news: tuple[Drawing, dict[Run, Answer]] | None) -> None:
         drawing, answers = news or (None, {})
@@ -152,9 +160,36 @@ class PlainPage(SolvingPage):
             assert run.best is not None
             answer = self._answers.get(run, Answer("value"))
             figures = [escape(f"{label}: {text}") for label, text in answer.figures.items()]
-            return proven_body(run, answer.heading, proof(run.best.gap), *figures)
+            unit = _in_a_sentence(answer.heading, self.spec.question)
+            return proven_body(run, unit, proof(run.best.gap), *figures)
 
         return solve_cards(runs.values(), body)
+
+
+def _case_colours(spec: ModelSpec) -> dict[str, str]:
+    """The cases in the spec's order. Without any, the one solve has its algorithm's colour."""
+    cases = list(spec.each_case({}))
+    if set(cases) <= {"", *CASE_COLOURS}:
+        return {case: CASE_COLOURS.get(case, "") for case in cases}
+    return dict(zip(cases, cycle(INPUT_COLOURS)))
+
+
+def _titled(picture: Picture, method: str, case: str) -> Picture:
+    """The picture's title spells the method as the page does, and begins with the case."""
+    if isinstance(picture, hv.Layout):
+        return picture
+    title = picture.opts.get("plot", backend="bokeh", defaults=False).kwargs.get("title", "")
+    if title.startswith(f"{method}: "):
+        title = method_name(method) + title.removeprefix(method)
+    title = ", ".join(filter(None, [case.capitalize(), title]))
+    return styled(picture, title=title) if title else picture
+
+
+def _in_a_sentence(heading: str, question: str) -> str:
+    """Without its capital, unless that belongs to an acronym, or to a name in the question."""
+    first = heading.partition(" ")[0]
+    keeps = not first[1:].islower() or f" {first}" in question
+    return heading if keeps else heading[0].lower() + heading[1:]
 
 
 def _solve(spec: ModelSpec, build: Any, method: str, **options: Any) -> Any:

@@ -39,6 +39,7 @@ class Task:
     solver: Callable[..., Result] | None = field(default=None, compare=False)
     call: str = ""
     estimate: Callable[..., Work] | None = field(default=estimate, compare=False)
+    colour: str = ""  # in place of its algorithm's, where solves differ by their case
 
     def is_slow(self, problem: Problem) -> bool:
         """Whether it should wait for Solve. Raises the reason if it cannot run at all."""

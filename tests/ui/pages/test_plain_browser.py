@@ -11,7 +11,7 @@ TOTALS = "view.model.below[0].axis_label == 'days in all'"
 def test_an_installed_application_has_a_page(visit):
     page = visit.page
     visit.open("page=relay&tasks=2&days=2&deadline=3")
-    visit.expect_card(0, "0.500000000 Expected days late")
+    visit.expect_card(0, "0.500000000 expected days late")
     visit.expect_card(1, "independent: 0.25")
     visit.wait_for_figures(2, f"{TOTALS} && view.el.getBoundingClientRect().bottom <= 720")
 
@@ -24,4 +24,4 @@ def test_an_installed_application_has_a_page(visit):
     assert "RELAY(durations=durations" in page.evaluate("navigator.clipboard.readText()")
     with page.expect_download() as download:
         visit.press("Plots (HTML)")
-    assert "Expected days late" in Path(download.value.path()).read_text("utf-8")
+    assert "expected days late" in Path(download.value.path()).read_text("utf-8")

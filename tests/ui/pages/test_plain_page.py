@@ -13,6 +13,7 @@ from motviz import ui
 from motviz.models import registry
 from motviz.ui.app.links import read_link, write_link
 from motviz.ui.components.actions import Exports
+from motviz.ui.components.cards import run_colour
 from motviz.ui.pages import find_page
 from motviz.ui.pages.sweeps.design import read_design
 from tests.models.toy_application import RELAY
@@ -33,6 +34,28 @@ def test_the_page_solves_every_case_and_its_script_repeats_them(show, repeat):
     assert [result.value for result in repeat(page)] == pytest.approx([0.5, 0])
     _, answers = drawing(page, "worst")
     assert [answer.figures for answer in answers.values()] == [{"independent": "0.25"}]
+
+
+@pytest.mark.parametrize("cases", [("worst", "best"), ("worst", "kind", "other")])
+def test_each_case_has_its_own_colour_and_title(show, cases):
+    parameters = [*RELAY.parameters[:-1], mv.Parameter("case", "worst", choices=cases)]
+    page = show(ui.model_page(replace(RELAY, parameters=parameters), tasks=2))
+    assert len(set(map(run_colour, wait(page)))) == len(cases)
+    assert drawing(page, "worst")[0].picture.opts["title"] == "Worst"
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"), [("Days late", "days late"), ("VaR", "VaR"), ("Gantt days", "Gantt days")]
+)
+def test_a_unit_keeps_only_the_capital_of_a_name(show, heading, unit):
+    page = show(ui.model_page(replace(RELAY, question="How late, by Gantt?", answer=heading)))
+    _, page._answers = drawing(page, "worst")
+    assert f">{unit}<" in page._cards(page.runner.jobs.runs)
+
+
+def test_a_title_spells_the_method_as_the_page_does(show):
+    page = show(ui.model_page("interpolation", n=5, method="colgen"))
+    assert drawing(page, "")[0].picture.opts["title"].startswith("COLGEN: ")
 
 
 def test_a_link_holds_the_settings_but_never_names_a_file():

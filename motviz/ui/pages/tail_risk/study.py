@@ -13,7 +13,7 @@ from motviz.models.tail_risk.coarse import CELLS, coarse_tail
 from motviz.models.tail_risk.measures import NAMES
 from motviz.models.tail_risk.problem import BASELINE_ERROR
 from motviz.plots import tail_totals
-from motviz.plots.cases import CASE_NAMES
+from motviz.plots.cases import CASE_COLOURS, CASE_NAMES
 from motviz.ui.runtime import warmup
 from motviz.ui.runtime.jobs import Calculation, Task
 
@@ -74,7 +74,7 @@ class Study:
             CASE_NAMES[case], source, build, "auto", {"time_limit": TIME_LIMIT},
             f"{aim}, {self.name}", setup=self.setup, kernels=warmup.NOTHING, estimate=None,
             solver=lambda **settings: solve_tail(build(), **settings),
-            call=f"mv.{FUNCTIONS[measure]}(losses, {variable}, {case!r}",
+            call=f"mv.{FUNCTIONS[measure]}(losses, {variable}, {case!r}", colour=CASE_COLOURS[case],
         )  # fmt: skip
 
     def coarse(self, level: float) -> Task:
