@@ -7,8 +7,7 @@ import pandas as pd
 from motviz.core import InputError, Result
 from motviz.core.labels import distinct
 from motviz.io.frames import SAMPLES
-from motviz.io.tables.points import axis_names
-from motviz.models.free_barycenter import FreeBarycenter
+from motviz.models.free_barycenter import FreeBarycenter, axis_names
 
 
 def cloud_frame(result: Result, samples: int = SAMPLES, axes: Sequence[str] = ()) -> pd.DataFrame:
@@ -33,7 +32,7 @@ def cloud_frame(result: Result, samples: int = SAMPLES, axes: Sequence[str] = ()
     if not isinstance(problem, FreeBarycenter):
         raise InputError("cloud_frame needs the result of a free_barycenter.")
     points, masses, maps = problem.barycenter(result, samples)
-    names = list(axes or problem.axes) or axis_names(points.shape[1])
+    names = list(axes) or axis_names(problem.axes, points.shape[1])
     if len(names) != points.shape[1]:
         raise InputError(f"axes must have a name for each of the {points.shape[1]} coordinates.")
     clouds = [f"point of {problem.labels.name(i)}" for i in range(maps.shape[1])]

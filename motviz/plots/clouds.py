@@ -11,7 +11,7 @@ import numpy as np
 from motviz.core import Result, Snapshot, SparsePlan
 from motviz.core.arrays import Floats
 from motviz.models.barycenter import Barycenter
-from motviz.models.free_barycenter import Cloud, FreeBarycenter
+from motviz.models.free_barycenter import Cloud, FreeBarycenter, axis_names
 from motviz.plots.barycenter import INPUT_COLOURS
 from motviz.plots.checks import problem_of
 from motviz.plots.labelling import AXIS_LENGTH, TICK_LENGTH, counted, shortened
@@ -211,10 +211,6 @@ def most_like(centre: Cloud, atoms: Sequence[int]) -> int | None:
 
 def cloud_colours(count: int) -> list[str]:
     return list(islice(cycle(INPUT_COLOURS), count))
-
-
-def axis_names(given: Sequence[str], dimension: int) -> list[str]:
-    return [*given, *"xyz"[len(given) :]][:dimension]
 
 
 def square_about(clouds: Sequence[Floats]) -> tuple[Floats, float]:

@@ -13,6 +13,7 @@ from motviz.io.cells import is_gap, is_number, is_text, key, listed, shown
 from motviz.io.reading import AmbiguousError
 from motviz.io.tables.numbers import read_numbers
 from motviz.io.tables.table import Table, is_count
+from motviz.models.free_barycenter import axis_names
 
 ROUNDING = 1e-4  # how far masses that were written with few digits may sum from 1
 
@@ -71,7 +72,7 @@ def table_clouds(table: Table, title: str, columns: str | None, alone: bool) -> 
     masses = np.ones(len(values)) if roles.mass is None else values[:, -1]
     if roles.name is None and alone:
         names = _unnamed_parts(table, masses if roles.mass is not None else None) or names
-    letters = axis_names(len(roles.axes))
+    letters = axis_names((), len(roles.axes))
     axes = tuple(table.names[c] or letter for c, letter in zip(roles.axes, letters, strict=True))
     table.notes.append(_account(table, roles))
     members: dict[str, list[int]] = {}
@@ -82,11 +83,6 @@ def table_clouds(table: Table, title: str, columns: str | None, alone: bool) -> 
         Points(name, values[rows, : len(axes)], masses[rows], axes)
         for name, rows in members.items()
     ]
-
-
-def axis_names(dimension: int) -> list[str]:
-    """Of coordinates that have none of their own."""
-    return list("xyz"[:dimension]) if dimension <= 3 else [f"x{i + 1}" for i in range(dimension)]
 
 
 def _stated(table: Table, columns: str) -> _Roles:
@@ -147,9 +143,9 @@ def _headless(table: Table, numeric: list[int], name: int | None) -> _Roles:
         table.warn(f"{shown(table.label(last))} is guessed to be the mass, since it sums to 1.")
         return _Roles(axes, last, name)
     count = len(numeric)
-    layouts = [axis_names(count), [*axis_names(count - 1), "mass"]]
+    layouts = [axis_names((), count), [*axis_names((), count - 1), "mass"]]
     if name is None:
-        for rest in (axis_names(count - 1), [*axis_names(count - 2), "mass"]):
+        for rest in (axis_names((), count - 1), [*axis_names((), count - 2), "mass"]):
             layouts += [["cloud", *rest]] * _is_numbering(table.column(numeric[0]))
             layouts += [[*rest, "cloud"]] * _is_numbering(table.column(last))
     choices = {}

@@ -6,10 +6,10 @@ import numpy as np
 
 from motviz.core.arrays import Floats, as_integer
 from motviz.core.limits import MAX_ATOMS, require_at_most, require_memory
-from motviz.models.free_barycenter.problem import Cloud, FreeBarycenter, free_barycenter
+from motviz.models.free_barycenter.problem import Cloud, FreeBarycenter, axis_names, free_barycenter
 from motviz.models.spec import SEED, Answer, ModelSpec, Parameter, Saved, Settings
 
-__all__ = ["SPEC", "Cloud", "FreeBarycenter", "free_barycenter"]
+__all__ = ["SPEC", "Cloud", "FreeBarycenter", "axis_names", "free_barycenter"]
 
 
 def random_clouds(k: int, n: int, dimension: int, seed: int) -> list[Floats]:

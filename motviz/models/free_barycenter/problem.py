@@ -142,3 +142,9 @@ def _weights(weights: ArrayLike | None, k: int) -> Floats:
     if given.max() > MAX_COORDINATE:
         raise InputError(f"weights has a number beyond {MAX_COORDINATE:g}.")
     return given
+
+
+def axis_names(given: Sequence[str], dimension: int) -> list[str]:
+    """The coordinates' names: those that are `given`, and then x, y, z or x1, x2, ..."""
+    usual = "xyz" if dimension <= 3 else [f"x{i + 1}" for i in range(dimension)]
+    return [*given, *usual[len(given) :]][:dimension]
