@@ -4,7 +4,8 @@ import functools
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 from motviz.core.errors import InputError
 
@@ -27,6 +28,14 @@ class Exact(str):
     """A number that a spreadsheet stored as one, so its point is a decimal point."""
 
     __slots__ = ()
+
+
+class Column(NamedTuple):
+    """Text about each edge, node or row. `place` says where one cell is."""
+
+    title: str
+    cells: list[str]
+    place: Callable[[int], str]
 
 
 def is_gap(cell: str) -> bool:

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from motviz.core.arrays import Floats, Ints, as_integer
+from motviz.core.arrays import Floats, Ints
 from motviz.core.errors import InputError
 from motviz.io.cells import check_option, is_text, key, listed, shown
-from motviz.io.pictures import MASSES, Picture, is_picture, open_picture
+from motviz.io.pictures import MASSES, Picture, is_picture, open_picture, parse_size
 from motviz.io.reading import PREVIEW_ROWS, Caution, Reading, value_of
 from motviz.io.source import ZIP_MARK, Source, load_bytes
 from motviz.io.tables.headers import find_header
@@ -86,8 +86,7 @@ def clouds_reading(
         ([[2.0, 2.0]], [0.25, 0.75])
     """
     check_option("mass", mass, MASSES)
-    most = int(size) if isinstance(size, str) and size.isdecimal() else size
-    most = PICTURE_POINTS if most is None else as_integer(most, "size", 1)
+    most = PICTURE_POINTS if size is None else parse_size(size)
     sources: Sequence[Any] = source if isinstance(source, list | tuple) else [source]
     if not sources:
         raise InputError("Give at least one file of clouds.")
@@ -185,18 +184,11 @@ def _gathered(found: list[tuple[str, Points]], notes: list[str]) -> Clouds:
             name = f"{base} ({copies})"
         scaled = cloud.masses / cloud.masses.max()  # so that the total is finite
         clouds.points[name], clouds.masses[name] = cloud.points, scaled / scaled.sum()
-    if other := next(
-        (c for _, c in found if list(map(key, c.axes)) != list(map(key, first.axes))), None
-    ):
-        notes.append(
-            Caution(
-                f"The coordinates {listed(other.axes)} of {shown(other.name)} are taken for "
-                f"{listed(first.axes)}. No unit is converted."
-            )
-        )
-    sizes = ", ".join(f"{len(cloud.points):,}" for _, cloud in found[:12]) + ", …" * (
-        len(found) > 12
-    )
+    if unlike := [c for _, c in found if list(map(key, c.axes)) != list(map(key, first.axes))]:
+        own = f"The coordinates {listed(unlike[0].axes)} of {shown(unlike[0].name)}"
+        notes.append(Caution(f"{own} are taken for {listed(first.axes)}. No unit is converted."))
+    sizes = ", ".join(f"{len(cloud.points):,}" for _, cloud in found[:12])
+    sizes += ", …" * (len(found) > 12)
     notes.append(f"Clouds: {len(found):,}. Their points: {sizes}. Each cloud's masses sum to 1.")
     return clouds
 

@@ -13,7 +13,7 @@ from motviz.costs.dense import DenseCost
 from motviz.costs.graphical.cost import GraphicalCost
 from motviz.io.array_files import NPY_MARK, read_npy, read_npz
 from motviz.io.cells import check_option, is_number, is_text, key, listed, mentions, shown
-from motviz.io.reading import PREVIEW_ROWS, AmbiguousError, Reading, value_of
+from motviz.io.reading import PREVIEW_ROWS, AmbiguousError, Reading, ask, value_of
 from motviz.io.source import ZIP_MARK, Source, load_bytes
 from motviz.io.tables.headers import find_header, header_question
 from motviz.io.tables.numbers import read_numbers
@@ -24,6 +24,7 @@ LAYOUTS = {"matrix": "a matrix of costs", "long": "one row a tuple: its indices,
 FILLS = {"forbid": "tuples that are not listed are forbidden", "zero": "they cost 0"}
 
 _COSTS = ("cost", "costs", "kosten", "cout", "value", "distance", "dist", "price")
+_INDICES = ("index", "id", "row", "atom", "from", "i")
 
 
 def cost_reading(
@@ -124,7 +125,7 @@ def _from_table(
     table: Table, layout: str | None, missing: str | None, header: str | None
 ) -> Floats:
     find_header(table, header)
-    table.require_headed(range(table.width))
+    table.require_headed()
     if (layout or _layout(table)) == "long":
         return _long(table, missing)
     first = table.rows[0]
@@ -136,14 +137,9 @@ def _from_table(
     cells, corner = table.column(0), table.names[0]
     labelled = table.width > 1 and (
         (any(map(is_text, cells)) and not any(map(is_number, cells)))
-        or (table.header is not None and (not key(corner) or key(corner) == "unnamed 0"))
+        or (table.header is not None and key(corner) in ("", "unnamed 0"))
         or (is_text(corner) and all(map(is_number, table.names[1:])))
-        or (
-            table.header is not None
-            and len(cells) > 1
-            and is_count(cells)
-            and mentions(corner, ("index", "id", "row", "atom", "from", "i"))
-        )
+        or (mentions(corner, _INDICES) and len(cells) > 1 and is_count(cells))
     )
     if labelled:
         table.notes.append("The first column holds labels, not costs.")
@@ -155,12 +151,15 @@ def _from_table(
     empty = [c for c in range(labelled, table.width) if table.names[c] and not any(table.column(c))]
     columns = sorted(columns + empty)
     between = set(range(columns[0], columns[-1])) - set(columns)
-    if blank := [table.label(c) for c in sorted(between) if not table.names[c]]:
-        table.warn(f"Empty columns were skipped: {listed(blank)}.")
+    if blank := [c for c in sorted(between) if not table.names[c]]:
+        table.warn(f"Empty columns were skipped: {table.quoted(*blank)}.")
+    return _costs(table, columns, missing)
+
+
+def _costs(table: Table, columns: list[int], missing: str | None) -> Floats:
     values = read_numbers(table, columns, gaps=True)
-    if np.isnan(values).any():
-        row, column = divmod(int(np.isnan(values).argmax()), len(columns))
-        values[np.isnan(values)] = _fill(table, missing, table.place(row, columns[column]))
+    for row, column in np.argwhere(gaps := np.isnan(values))[:1]:
+        values[gaps] = _fill(table, missing, table.place(row, columns[column]))
     return values
 
 
@@ -173,14 +172,8 @@ def _layout(table: Table) -> str:
         mentions(title, _COSTS) or (key(title) == "c" and key(table.names[0]) == "i")
         for title in table.names
     ]
-    if sum(costly) == 1 and (
-        costly[-1]
-        or (
-            costly[0]
-            and not all(map(is_text, table.column(0)))
-            and not all(map(is_number, table.names[1:]))
-        )
-    ):
+    labelled = all(map(is_text, table.column(0))) or all(map(is_number, table.names[1:]))
+    if sum(costly) == 1 and (costly[-1] or (costly[0] and not labelled)):
         return "long"
     tuples = {tuple(row[:-1]) for row in table.rows}
     axes = [set(table.column(c)) for c in range(table.width - 1)]
@@ -193,12 +186,7 @@ def _layout(table: Table) -> str:
         return "matrix"
     if len(tuples) == math.prod(map(len, axes)):
         return "long"
-    raise AmbiguousError(
-        f"{table.name} may be a matrix, or a list of indices and costs. "
-        "Set layout to 'matrix' or 'long'.",
-        "layout",
-        LAYOUTS,
-    )
+    raise ask(f"{table.name} may be a matrix, or a list of indices and costs", "layout", LAYOUTS)
 
 
 def _long(table: Table, missing: str | None) -> Floats:
@@ -215,22 +203,18 @@ def _long(table: Table, missing: str | None) -> Floats:
         if column in numbered:
             axes.append(numbers[:, numbered.index(column)].astype(np.int64) - first)
         else:
-            cells = np.array(table.column(column), dtype=object)
-            table.require(cells != "", [column], "should name an atom")
-            axes.append(pd.factorize(cells)[0])
+            cells = table.full_column(column, "should name an atom")
+            axes.append(pd.factorize(np.array(cells, dtype=object))[0])
     orders = {tuple(dict.fromkeys(table.column(c))) for c in columns if c not in numbered}
     if len(set(map(frozenset, orders))) < len(orders):
         table.warn("The same names appear in another order in each column, so their atoms differ.")
     shape = tuple(int(axis.max()) + 1 for axis in axes)
     require_at_most(math.prod(shape), MAX_TABLE_ENTRIES // 4, table.name, "entries")
     places = np.ravel_multi_index(axes, shape)
-    table.require(
-        ~pd.Index(places).duplicated(), columns[:1], "begins a tuple that is listed twice"
-    )
-    costs = read_numbers(table, [price], gaps=True)[:, 0]
-    if (gaps := np.isnan(costs)).any():
-        costs[gaps] = _fill(table, missing, table.place(int(gaps.argmax()), price))
-    table.notes.append(f"Each row is a tuple, and {shown(table.label(price))} is its cost.")
+    repeated = pd.Index(places).duplicated()
+    table.require(~repeated, columns[:1], "begins a tuple that is listed twice")
+    costs = _costs(table, [price], missing)[:, 0]
+    table.notes.append(f"Each row is a tuple, and {table.quoted(price)} is its cost.")
     table.notes.append(f"Indices count from {first}; names, in the order of first appearance.")
     fill = 0.0
     if absent := math.prod(shape) - len(places):
@@ -252,9 +236,8 @@ def _long_columns(table: Table) -> tuple[int, list[int]]:
     # Two columns are indices whatever they are called. Later ones may be other quantities.
     columns = others[:2] + [c for c in others[2:] if keys[c] not in _COSTS]
     before = [c for c in columns if c < price]
-    if len(before) > 1 and len({tuple(row[c] for c in before) for row in table.rows}) == len(
-        table.rows
-    ):
+    tuples = {tuple(row[c] for c in before) for row in table.rows}
+    if len(before) > 1 and len(tuples) == len(table.rows):
         columns = before
     table.leave_out(c for c in others if c not in columns)
     return price, columns
@@ -262,11 +245,7 @@ def _long_columns(table: Table) -> tuple[int, list[int]]:
 
 def _fill(table: Table, missing: str | None, where: str) -> float:
     if missing is None:
-        raise AmbiguousError(
-            f"{where}: the cost is missing. Give it, or set missing to 'forbid' or 'zero'.",
-            "missing",
-            FILLS,
-        )
+        raise ask(f"{where}: the cost is missing", "missing", FILLS, "Give it")
     note = f"A missing cost is {'forbidden' if missing == 'forbid' else '0'}."
     if note not in table.notes:
         table.notes.append(note)

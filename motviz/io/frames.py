@@ -134,18 +134,14 @@ def label_cells(labels: Sequence[str]) -> np.ndarray:
     return pd.to_numeric(list(labels))
 
 
-def csv_text(frame: pd.DataFrame) -> str:
+def csv_bytes(frame: pd.DataFrame) -> bytes:
     """CSV in which text that looks like a formula stays text. Numbers are left as they are."""
     safe = frame.copy().rename(columns=_inert)
     for place, dtype in enumerate(frame.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
             safe.isetitem(place, frame.iloc[:, place].astype(object).map(_inert))
-    return safe.to_csv(index=False, lineterminator="\r\n")
-
-
-def csv_bytes(frame: pd.DataFrame) -> bytes:
-    """`csv_text` as a file. Text beyond ASCII gets the mark by which Excel knows UTF-8."""
-    text = csv_text(frame)
+    text = safe.to_csv(index=False, lineterminator="\r\n")
+    # Text beyond ASCII gets the mark by which Excel knows UTF-8.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
 
 

@@ -1,6 +1,7 @@
 """Probability vectors from a table of weights or counts."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from motviz.core.errors import InputError
 from motviz.core.labels import Labels, Marginals
 from motviz.core.limits import MAX_ATOMS, require_at_most
 from motviz.io.cells import check_option, is_number, is_text, key, shown
-from motviz.io.reading import PREVIEW_ROWS, AmbiguousError, Caution, Reading, value_of
+from motviz.io.reading import PREVIEW_ROWS, Caution, Reading, ask, value_of
 from motviz.io.source import Source, load_bytes
 from motviz.io.tables.headers import find_header, header_question
 from motviz.io.tables.numbers import read_numbers
@@ -19,6 +20,7 @@ from motviz.io.tables.opening import open_table
 from motviz.io.tables.table import Table, is_count
 
 LAYOUTS = {"columns": "each column is a marginal", "rows": "each row is a marginal"}
+NORMALIZE = {"yes": "divide each marginal by its total"}
 
 _ATOMS = re.compile(
     r"(atom|bin|bucket|index|idx|state|category|class|point|position|support|outcome|level|age)s?"
@@ -71,7 +73,7 @@ def marginals_reading(
         ([0.25, 0.75], 'supply')
     """
     check_option("layout", layout, LAYOUTS)
-    check_option("normalize", normalize, ("yes",))
+    check_option("normalize", normalize, NORMALIZE)
     table = open_table(*load_bytes(source, name), encoding, sheet, delimiter, decimal, True)
     find_header(table, header)
     if table.header is None and header is None:
@@ -122,46 +124,41 @@ def _weights(table: Table, columns: list[int]) -> Floats:
 
 def _long_form(table: Table) -> _Found | None:
     """One row an atom, with the columns marginal, (atom) and weight."""
-    keys = [key(title) for title in table.names]
-    weights = [c for c, title in enumerate(keys) if _WEIGHTS.fullmatch(title)]
-    groups = [c for c, title in enumerate(keys) if _MARGINALS.fullmatch(title)]
+    weights, groups = table.headed(_WEIGHTS), table.headed(_MARGINALS)
     if len(weights) != 1 or not groups or len(set(table.column(groups[0]))) == len(table.rows):
         return None
     values = _weights(table, weights)[:, 0]
     table.require(~np.isnan(values), weights, "should be a weight")
-    atom = next((c for c, title in enumerate(keys) if _ATOMS.fullmatch(title)), None)
+    atom = next(iter(table.headed(_ATOMS)), None)
     members: dict[str, dict[str, int]] = {}
-    for row, cells in enumerate(table.rows):
-        if not cells[groups[0]]:
-            raise table.error(row, groups[0], "should name a marginal")
-        label = str(row) if atom is None else cells[atom]
-        if members.setdefault(cells[groups[0]], {}).setdefault(label, row) != row:
+    for row, title in enumerate(table.full_column(groups[0], "should name a marginal")):
+        label = str(row) if atom is None else table.rows[row][atom]
+        if members.setdefault(title, {}).setdefault(label, row) != row:
             raise table.error(row, atom or 0, "is listed twice for its marginal")
-    table.notes.append(f"Each row is one atom of the marginal in {shown(table.label(groups[0]))}.")
-    table.leave_out(c for c in range(table.width) if c not in (weights[0], groups[0], atom))
-    _warn_of_unmatched_atoms(table, [list(atoms) for atoms in members.values()], atom)
-    named, ordered = [], []
-    for title, atoms in members.items():
-        numbered = all(label.isdecimal() and len(label) < 10 for label in atoms)
-        labels = sorted(atoms, key=int) if numbered else list(atoms)
-        named.append((title, values[[atoms[label] for label in labels]]))
-        ordered.append(() if atom is None else labels)
-    return _Found(named, Labels(list(members), ordered, "" if atom is None else table.names[atom]))
-
-
-def _warn_of_unmatched_atoms(table: Table, labels: list[list[str]], atom: int | None) -> None:
-    """Atoms are known by their place, which their labels may not give."""
+    table.notes.append(f"Each row is one atom of the marginal in {table.quoted(groups[0])}.")
+    table.leave_out(table.others(weights[0], groups[0], atom))
+    atoms = {t: sorted(own, key=int) if _numbered(own) else list(own) for t, own in members.items()}
+    named = [(t, values[[members[t][label] for label in own]]) for t, own in atoms.items()]
     if atom is None:
-        return
-    if all(label.isdecimal() and len(label) < 10 for each in labels for label in each):
-        labels = [sorted(each, key=int) for each in labels]
-        every = sorted({label for each in labels for label in each}, key=int)
-    else:
-        every = max(labels, key=len)
-    shared = len({label for each in labels for label in each}) < sum(map(len, labels))
+        return _Found(named, Labels(list(members), [()] * len(members)))
+    _warn_of_unmatched_atoms(table, [list(own) for own in members.values()], atom)
+    return _Found(named, Labels(list(members), list(atoms.values()), table.names[atom]))
+
+
+def _numbered(labels: Iterable[str]) -> bool:
+    return all(label.isdecimal() and len(label) < 10 for label in labels)
+
+
+def _warn_of_unmatched_atoms(table: Table, labels: list[list[str]], atom: int) -> None:
+    """Atoms are known by their place, which their labels may not give."""
+    known = {label for each in labels for label in each}
+    every = max(labels, key=len)
+    if _numbered(known):
+        labels, every = [sorted(each, key=int) for each in labels], sorted(known, key=int)
+    shared = len(known) < sum(map(len, labels))
     if shared and any(each != every[: len(each)] for each in labels):
         table.warn(
-            f"The marginals list different atoms in {shown(table.label(atom))}, or in another "
+            f"The marginals list different atoms in {table.quoted(atom)}, or in another "
             "order. They were not aligned: list every atom, with 0 for one without mass."
         )
 
@@ -171,12 +168,8 @@ def _label_columns(table: Table) -> list[int]:
     for column in range(table.width - 1):
         cells, title = table.column(column), key(table.names[column])
         words = any(map(is_text, cells)) and 2 * sum(map(is_number, cells)) <= len(cells) - 1
-        headed = table.header is not None and (
-            _ATOMS.fullmatch(title)
-            or title in _TIMES
-            or (_MARGINALS.fullmatch(title) and is_count(cells))
-            or not title
-        )
+        numbering = _MARGINALS.fullmatch(title) and is_count(cells)
+        headed = table.header and (_ATOMS.fullmatch(title) or title in ("", *_TIMES) or numbering)
         counting = column == 0 and len(cells) > 2 and is_count(cells)
         if counting and title not in ("i", "j", "k", "x"):
             counting = any("." in cell or "," in cell for cell in table.column(1))
@@ -196,7 +189,7 @@ def _wide_form(table: Table, layout: str | None) -> _Found:
         columns.remove(bins[0])
         labels.append(bins[0])
     for column in labels:
-        note = f"{shown(table.label(column))} holds labels, not weights."
+        note = f"{table.quoted(column)} holds labels, not weights."
         cells = table.column(column)
         plain = not any(map(is_number, cells)) or (table.header and is_count(cells))
         table.notes.append(note if plain else Caution(note))
@@ -248,30 +241,20 @@ def _layout(table: Table, labels: list[int], values: Floats) -> str:
     )
     if by_columns != by_rows:
         return "columns" if by_columns else "rows"
-    if _MARGINALS.fullmatch(corner):
+    stems = [re.sub(r" ?\d+", "", key(title)) for title in table.names[len(labels) :]]
+    if _MARGINALS.fullmatch(corner) or all(map(_ATOMS.fullmatch, stems)):
         return "rows"
-    if table.header and all(
-        _ATOMS.fullmatch(re.sub(r" ?\d+", "", key(t))) for t in table.header[len(labels) :]
-    ):
-        return "rows"
-    if (
-        _ATOMS.fullmatch(corner)
-        or corner == "x"
-        or (table.header and (not labels or is_count(table.column(0))))
-    ):
+    rows_are_named = labels and not is_count(table.column(0))
+    if _ATOMS.fullmatch(corner) or corner == "x" or (table.header and not rows_are_named):
         return "columns"
-    if not table.header and labels and not is_count(table.column(0)) and np.isnan(values).any():
+    if not table.header and rows_are_named and np.isnan(values).any():
         return "rows"
     if _holes(values).any() != _holes(values.T).any():
         return "columns" if _holes(values).any() else "rows"
-    if values.shape[0] == values.shape[1] and np.array_equal(values, values.T, equal_nan=True):
+    if np.array_equal(values, values.T, equal_nan=True):
         return "columns"
-    raise AmbiguousError(
-        f"{table.name}: the marginals may be its {values.shape[1]} columns or its {len(values)} "
-        "rows. Set layout to 'columns' or 'rows'.",
-        "layout",
-        LAYOUTS,
-    )
+    doubt = f"the marginals may be its {values.shape[1]} columns or its {len(values)} rows"
+    raise ask(f"{table.name}: {doubt}", "layout", LAYOUTS)
 
 
 def _normalized(table: Table, title: str, weights: Floats, normalize: str | None) -> Floats:
@@ -280,12 +263,8 @@ def _normalized(table: Table, title: str, weights: Floats, normalize: str | None
         raise InputError(f"{table.name}, {shown(title)}: the marginal has no mass.")
     fractions = weights.max() <= 1 and (weights != np.round(weights)).any()
     if fractions and normalize is None and abs(total - 1) > _rounding(weights):
-        raise AmbiguousError(
-            f"{table.name}, {shown(title)}: the probabilities sum to {total:.6g}, not 1. "
-            "Correct them, or set normalize to 'yes'.",
-            "normalize",
-            {"yes": "divide each marginal by its total"},
-        )
+        doubt = f"{table.name}, {shown(title)}: the probabilities sum to {total:.6g}, not 1"
+        raise ask(doubt, "normalize", NORMALIZE, "Correct them")
     return weights / total
 
 

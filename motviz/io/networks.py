@@ -9,15 +9,15 @@ import pandas as pd
 
 from motviz.core import InputError
 from motviz.io.cells import check_option, listed
-from motviz.io.edge_lists.graph import SPELLINGS, edge_list_graph
-from motviz.io.edge_lists.layout import mention_split_names
+from motviz.io.edge_lists.graph import edge_list_graph
+from motviz.io.edge_lists.layout import SPELLINGS, find_links, mention_split_names
 from motviz.io.graphs.arcs import ARCS, ASK, as_arcs, as_links
 from motviz.io.graphs.assembly import assemble, find_availabilities
 from motviz.io.graphs.formats import find_format, require_workbook
 from motviz.io.graphs.raw import RawGraph
-from motviz.io.parts.attaching import attach_groups, attach_nodes
+from motviz.io.parts.group_tables import attach_groups
 from motviz.io.parts.groups import find_group_attributes, mark_members
-from motviz.io.parts.nodes import own_availabilities
+from motviz.io.parts.nodes import attach_nodes, own_availabilities
 from motviz.io.parts.tables import second_table, sheets_by_role
 from motviz.io.probabilities import DECLINE, MEANINGS, NONE, UNITS, parse_probability
 from motviz.io.reading import AmbiguousError, Reading, value_of
@@ -115,9 +115,8 @@ def network_reading(
         find_availabilities(raw, probability, meaning, unit)
     else:
         table = open_table(content, name, encoding, sheet, delimiter, decimal)
-        raw = edge_list_graph(
-            table, header, part, spellings, probability, meaning, unit, group_column
-        )
+        ends = find_links(table, header, part, spellings)
+        raw = edge_list_graph(table, ends, probability, meaning, unit, group_column)
         if delimiter is None:
             mention_split_names(table)
     with_nodes, with_groups = (not isinstance(x, str) or x != NONE for x in (nodes, groups))

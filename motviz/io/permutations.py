@@ -7,7 +7,7 @@ import pandas as pd
 
 from motviz.core.arrays import Ints
 from motviz.core.limits import MAX_ATOMS, require_at_most
-from motviz.io.cells import is_text, mentions, shown
+from motviz.io.cells import is_text, mentions
 from motviz.io.reading import PREVIEW_ROWS, Reading, value_of
 from motviz.io.source import Source, load_bytes
 from motviz.io.tables.headers import find_header
@@ -85,12 +85,8 @@ read_permutation = value_of(permutation_reading, "read_permutation")
 def _has_numbered_header(table: Table) -> bool:
     """pandas heads an unnamed column with 0, which may also be the first target."""
     cells = table.column(0)
-    return (
-        table.width == 1
-        and cells[0] == "0"
-        and "0" in cells[1:]
-        and (set(cells[1:]) == set(map(str, range(len(cells) - 1))))
-    )
+    points = set(map(str, range(len(cells) - 1)))
+    return table.width == 1 and cells[0] == "0" and "0" in points and set(cells[1:]) == points
 
 
 def _places(table: Table, columns: list[int], values: np.ndarray) -> tuple[Places, Places]:
@@ -102,7 +98,7 @@ def _places(table: Table, columns: list[int], values: np.ndarray) -> tuple[Place
         left, right = (table.names[c] for c in columns)
         if mentions(left, _TARGETS) > mentions(left, _STARTS) and not mentions(right, _TARGETS):
             columns = columns[::-1]
-        start, end = (shown(table.label(c)) for c in columns)
+        start, end = (table.quoted(c) for c in columns)
         table.notes.append(f"Each point in {start} goes to its target in {end}.")
         return [(row, columns[0]) for row in rows], [(row, columns[1]) for row in rows]
     cells = [(row, c) for row in rows for c in columns if table.rows[row][c]]

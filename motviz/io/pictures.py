@@ -13,10 +13,9 @@ from PIL import Image, ImageOps, JpegImagePlugin, PngImagePlugin
 from motviz.core.arrays import Floats, as_integer
 from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most
-from motviz.io.binary_formats import binary_format
 from motviz.io.cells import check_option
 from motviz.io.reading import Caution, Reading, value_of
-from motviz.io.source import Source, load_bytes
+from motviz.io.source import Source, binary_format, load_bytes
 
 MASSES = {"ink": "Ink", "light": "Light"}
 MAX_PIXELS = 50_000_000  # a phone's largest photograph
@@ -181,10 +180,15 @@ read_picture = value_of(picture_reading, "read_picture")
 read_pictures = value_of(pictures_reading, "read_pictures")
 
 
+def parse_size(size: int | str) -> int:
+    """The option `size`, which a flag gives as text."""
+    return as_integer(int(size) if isinstance(size, str) and size.isdecimal() else size, "size", 1)
+
+
 def _as_size(size: int | str | None) -> int | None:
     if size is None:
         return None
-    cells = as_integer(int(size) if isinstance(size, str) and size.isdecimal() else size, "size", 1)
+    cells = parse_size(size)
     require_at_most(cells, MAX_SIDE, "A picture's grid", "cells a side")
     return cells
 

@@ -1,15 +1,15 @@
 """Which attribute of a network's links is their probability, what it means, and in what unit."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 
 import numpy as np
 
 from motviz.core.arrays import Floats
 from motviz.core.errors import InputError
-from motviz.io.cells import in_percent, key, listed, parse_number, shown
-from motviz.io.reading import AmbiguousError, Caution
+from motviz.io.cells import Column, in_percent, key, listed, parse_number, shown
+from motviz.io.reading import AmbiguousError, Caution, ask
 
 MEANINGS = {"availability": "the chance that a link works", "failure": "the chance that it fails"}
 NONE = "none"
@@ -98,17 +98,10 @@ def unnamed_attribute(fractions: Sequence[str], meaning: str | None) -> tuple[st
 
 
 def as_availabilities(
-    title: str,
-    cells: Sequence[str],
-    values: Floats,
-    fails: bool,
-    unit: str | None,
-    place: Callable[[int], str],
+    column: Column, values: Floats, fails: bool, unit: str | None, kind: str = "link"
 ) -> tuple[list[float], str]:
-    """The links' availabilities, and a note on how their `cells` were understood.
-
-    `values` are the cells as numbers, and `place` says where a link's cell is.
-    """
+    """The availabilities, and a note on how they were understood. `values` are the cells'."""
+    title, cells, place = column
     bare = np.array(["%" not in cell for cell in cells])
     guessed = False
     if unit is None and in_percent(title) and (fails or (values[bare] > 1).any()):
@@ -118,12 +111,8 @@ def as_availabilities(
         if not fails and (large & (values >= 50))[bare].all():
             unit, guessed = "percent", not in_percent(title)
         elif 2 * large[bare].sum() > bare.sum() or in_percent(title):
-            raise AmbiguousError(
-                f"{place(int((large & bare).argmax()))}: the probabilities may be percentages. "
-                "Set unit to 'percent' or 'fraction'.",
-                "unit",
-                UNITS,
-            )
+            first = place(int((large & bare).argmax()))
+            raise ask(f"{first}: the probabilities may be percentages", "unit", UNITS)
     limits = np.where(bare & (unit == "percent"), 100, 1)
     if not (good := (values >= 0) & (values <= limits)).all():
         link = int(good.argmin())
@@ -131,9 +120,10 @@ def as_availabilities(
     # In decimal, a failure probability of 0.07 gives the same float as an availability of 0.93.
     exact = [Decimal(repr(v)) / n for v, n in zip(values.tolist(), limits.tolist(), strict=True)]
     sense = "failure probability" if fails else "availability"
-    note = f"{shown(title)} is the links' {sense}{', in percent' * (unit == 'percent')}."
+    note = f"{shown(title)} is the {kind}s' {sense}{', in percent' * (unit == 'percent')}."
     if guessed:
-        note = Caution(f"{note} The unit is a guess from the numbers; set unit to settle it.")
+        remedy = "set unit" if kind == "link" else "write % after each"
+        note = Caution(f"{note} The unit is a guess from the numbers; {remedy} to settle it.")
     elif re.search(r"\b(fail\w*|ausfall) ?rate\b", key(title)):
         note = Caution(f"{note} If it counts failures in a span of time, it is no probability.")
     return [float(1 - value if fails else value) for value in exact], note
@@ -142,6 +132,15 @@ def as_availabilities(
 def parse_chance(cell: str) -> float | None:
     """The number in `cell`, or None. A probability has no thousands, so any mark is decimal."""
     return parse_number(cell, "," if "," in cell else ".")
+
+
+def parse_chances(column: Column, error: type[InputError] = InputError) -> Floats:
+    """The column as numbers."""
+    values = list(map(parse_chance, column.cells))
+    if None in values:
+        row = values.index(None)
+        raise error(f"{column.place(row)}: {shown(column.cells[row])} is not a number.")
+    return np.array(values)
 
 
 def parse_probability(text: str | float) -> float:

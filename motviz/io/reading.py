@@ -110,3 +110,10 @@ class AmbiguousError(InputError):
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return type(self), (str(self), self.argument, self.choices)
+
+
+def ask(doubt: str, argument: str, choices: Mapping[str, str], remedy: str = "") -> AmbiguousError:
+    """The error that states a `doubt`, and spells out the choices. `remedy` is another way out."""
+    advice = f"{remedy}, or set" if remedy else "Set"
+    values = " or ".join(map(repr, choices))
+    return AmbiguousError(f"{doubt}. {advice} {argument} to {values}.", argument, choices)

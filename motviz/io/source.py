@@ -13,7 +13,6 @@ from typing import IO, Any
 
 from motviz.core.errors import InputError, TooLargeError
 from motviz.core.limits import require_at_most
-from motviz.io.binary_formats import binary_format
 from motviz.io.reading import Caution
 
 Source = str | os.PathLike[str] | bytes | bytearray | IO[bytes] | IO[str]
@@ -35,6 +34,30 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's
 _CONTROLS = re.compile("[\x00-\x08\x0e-\x19]")
 _STRAY_BYTES = "motviz-windows"
 _BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', re.DOTALL)
+_SIGNS = {
+    "a PDF document": rb"%PDF-\d",
+    "an RTF document": rb"\{\\rtf",
+    "an image": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*|RIFF....WEBP",
+    "a Parquet table": rb"PAR1[\x00-\x1f]",
+    "an Arrow or Feather table": rb"ARROW1\x00|FEA1\x00",
+    "a Python pickle": rb"\x80[\x02-\x05]|c(networkx|copy_reg)[\w.]*\n",
+    "a MATLAB .mat file": rb"MATLAB \d\.\d MAT-file",
+    "HDF5 or NetCDF": rb"\x89HDF|CDF[\x01\x02\x05]",
+    "a NumPy .npy array": rb"\x93NUMPY",
+    "R data": rb"RD[XA][23]\n|X\n\x00\x00\x00",
+    "a Stata or SPSS table": rb"<stata_dta>|\$FL[23]@",
+    "an SQLite database or a GeoPackage": rb"SQLite format 3",
+    "an Access database": rb"....Standard (Jet|ACE) DB",
+    "a shapefile": rb"\x00\x00\x27\x0a",
+    "a dBase table, as beside a shapefile": rb"\x03.[\x01-\x0c][\x01-\x1f].{8}\x00\x00",
+    "OpenStreetMap PBF": rb".{6}OSMHeader",
+    "an AutoCAD drawing": rb"AC10\d\d\x00",
+    "graph-tool's binary format": rb"\xe2\x9b\xbe gt",
+    "a tar archive": rb".{257}ustar[\x00 ]",
+    "a bzip2, xz, Zstandard, 7z or RAR archive": (
+        rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a"
+    ),
+}
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
@@ -199,3 +222,8 @@ def _unmarked_encoding(content: bytes) -> str:
         return "utf-8"
     # Code pages differ only in how names are spelled: each keeps different names different.
     return "latin-1" if re.search(b"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
+
+
+def binary_format(content: bytes) -> str | None:
+    """The binary format that the first bytes announce, if it is a known one."""
+    return next((name for name, sign in _SIGNS.items() if re.match(sign, content, re.DOTALL)), None)

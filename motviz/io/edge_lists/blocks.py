@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from motviz.io.cells import check_option, is_number, is_text, key, shown
-from motviz.io.edge_lists.layout import NOUN, named_ends
+from motviz.io.edge_lists.ends import NOUN, named_ends
 from motviz.io.probabilities import names_a_chance
 from motviz.io.reading import AmbiguousError
 from motviz.io.tables.headers import MAX_TITLE_ROWS

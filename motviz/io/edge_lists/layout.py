@@ -2,30 +2,48 @@
 
 import ast
 import re
+import unicodedata
 
 from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most
-from motviz.io.cells import is_number, is_text, key, shown
+from motviz.io.cells import is_gap, is_number, is_text, key, listed, shown
+from motviz.io.edge_lists.blocks import keep_link_table
+from motviz.io.edge_lists.ends import ENDS, NOUN, named_ends
 from motviz.io.probabilities import availability_attribute
+from motviz.io.reading import ask
 from motviz.io.tables.headers import MAX_TITLE_ROWS, header_question
 from motviz.io.tables.table import Table, extent, filled, is_count
 
-ENDS = (
-    ("source|src|from|origin|orig|start|tail|von|quelle|de|origen|origine|parent|init|sending",
-     "target|tgt|trg|dst|dest|destination|to|end|head|sink|nach|ziel|vers|destino|child"
-     "|term|receiving"),
-    ("u", "v"), ("i", "j"), ("a", "b|z"), ("1", "2"), ("0", "1"), ("first", "second"),
-    ("f|fr", "t"), ("hv", "lv"),
-)  # fmt: skip
-NOUN = (
-    r"(?:node|vertex|site|city|router|bus|busbar|station|substation|junction|endpoint|end|point"
-    r"|sub|device|host|pop|knoten|n|v)"
-)
+MAX_LINKS = 500_000
+MAX_COLUMNS = 1000
+SPELLINGS = {"merge": "they are one node", "keep": "they are different nodes"}
 LENGTH = re.compile(r"(link |edge )?(dist|distance|length|len|km|miles|lange|longueur)( .*)?")
 _NODE_TABLE = re.compile(rf"({NOUN}|id|name)( id)? (x y|lat\w* l[on]\w+|l[on]\w+ lat\w*)$")
 
 
-def unpack_dictionaries(table: Table) -> None:
+def find_links(
+    table: Table, header: str | None, part: str | None, spellings: str | None
+) -> tuple[int, int]:
+    """Leave only the links among the rows, and return the columns of their ends."""
+    require_at_most(len(table.rows), MAX_LINKS + MAX_TITLE_ROWS, table.name, "links")
+    require_at_most(table.width, MAX_COLUMNS, table.name, "columns")
+    _unpack_dictionaries(table)
+    if table.header is None:
+        keep_link_table(table, part)
+        _find_link_header(table, header)
+    require_at_most(len(table.rows), MAX_LINKS, table.name, "links")
+    if _is_matrix(table):
+        raise InputError(f"{table.name} looks like an adjacency matrix. List one link in each row.")
+    ends = _endpoints(table)
+    table.require_headed()
+    if len(table.rows) > 1 and not all(table.rows[-1][end] for end in ends):
+        table.drop_totals(column=False)
+    _require_even_rows(table)
+    _settle_spellings(table, ends, spellings)
+    return ends
+
+
+def _unpack_dictionaries(table: Table) -> None:
     """NetworkX writes `a b {'up': 0.9}`."""
     if not all(len(row) > 2 and row[2].startswith("{") for row in table.rows):
         return
@@ -46,7 +64,7 @@ def unpack_dictionaries(table: Table) -> None:
     ]
 
 
-def find_link_header(table: Table, header: str | None) -> None:
+def _find_link_header(table: Table, header: str | None) -> None:
     top = table.rows[:MAX_TITLE_ROWS]
     if header is None and _begins_with_counts(table):
         return None
@@ -99,7 +117,7 @@ def find_link_header(table: Table, header: str | None) -> None:
     return table.start_at(start, header == "yes")
 
 
-def endpoints(table: Table) -> tuple[int, int]:
+def _endpoints(table: Table) -> tuple[int, int]:
     if table.header and (named := named_ends(table.header)):
         return named
     if _NODE_TABLE.match(" ".join(map(key, table.names[:3]))):
@@ -115,19 +133,19 @@ def endpoints(table: Table) -> tuple[int, int]:
     if len(columns) < 2:
         raise InputError(f"{table.place(0, 0)}: a link needs two columns that name its nodes.")
     if table.header and len(columns) > 2 and not any(map(is_number, table.column(columns[2]))):
-        names = " and ".join(shown(table.label(c)) for c in columns[:2])
+        names = " and ".join(table.quoted(c) for c in columns[:2])
         table.warn(f"No header names the links' ends, so {names} are a guess.")
     return columns[0], columns[1]
 
 
-def is_matrix(table: Table) -> bool:
+def _is_matrix(table: Table) -> bool:
     if len(table.rows) > 2 and table.names[1:] == table.column(0):
         return True
     bits = all(cell in ("0", "1", "0.0", "1.0") for cell in table.column(0))
     return bits and table.width == len(table.rows) > 3 and all(map(is_number, table.rows[0]))
 
 
-def require_even_rows(table: Table) -> None:
+def _require_even_rows(table: Table) -> None:
     """Between spaces, a name of two words would shift every cell after it."""
     if table.delimiter == "space" and table.header is None:
         shortest = min(map(extent, table.rows))
@@ -144,18 +162,6 @@ def mention_split_names(table: Table) -> None:
         if spaced and set(table.column(0)).isdisjoint(table.column(1)):
             link = f"The first link joins {' and '.join(map(shown, table.rows[0][:2]))}."
             table.warn(f"{link} If the commas belong to the names, set delimiter to 'space'.")
-
-
-def named_ends(names: list[str]) -> tuple[int, int] | None:
-    keys = [key(name) for name in names[:200]]
-    for suffix in ("", " ?(id|number|num|no|nr|idx|index)", " ?(name|label|code)"):
-        for pair in ENDS:
-            noun = NOUN if pair[0].isdigit() or pair in ENDS[-2:] else f"{NOUN}?"
-            forms = [rf"({noun}( id)? ?({end})|({end}) ?{noun}){suffix}" for end in pair]
-            found = [[i for i, k in enumerate(keys) if re.fullmatch(form, k)] for form in forms]
-            if found[0] and found[1] and found[0][0] != found[1][0]:
-                return found[0][0], found[1][0]
-    return None
 
 
 def _begins_with_counts(table: Table) -> bool:
@@ -183,3 +189,24 @@ def _is_spaced_title(rows: list[list[str]], index: int, usual: int) -> bool:
 
 def _is_measure(title: str) -> bool:
     return bool(LENGTH.fullmatch(key(title)) or availability_attribute([title], meaning="failure"))
+
+
+def _settle_spellings(table: Table, ends: tuple[int, int], spellings: str | None) -> None:
+    """`Bern`, `BERN` and `Bern.` may be one node. Names as short as `a` and `A` are two."""
+    if spellings == "keep":
+        return
+    seen: dict[str, str] = {}
+    merged: dict[str, None] = {}
+    for row, cells in enumerate(table.rows):
+        for end in ends:
+            plain = " ".join(unicodedata.normalize("NFKC", cells[end]).casefold().split())
+            plain = plain.rstrip(".") or plain
+            first = seen.setdefault(plain, cells[end])
+            if spellings == "merge" and first != cells[end]:
+                merged[cells[end]], cells[end] = None, first
+            elif first != cells[end] and len(plain) > 2 and not is_gap(plain):
+                cell = f"{table.place(row, end)}: {shown(cells[end])}"
+                doubt = f"{cell} may be the same node as {shown(first)}"
+                raise ask(doubt, "spellings", SPELLINGS, "Spell them alike")
+    if merged:
+        table.notes.append(f"Merged with another spelling of their name: {listed(merged)}.")

@@ -6,17 +6,16 @@ from collections.abc import Hashable
 from typing import Any
 
 import networkx as nx
-import numpy as np
 
 from motviz.core import InputError
-from motviz.io.cells import listed, shown
+from motviz.io.cells import Column, listed, shown
 from motviz.io.graphs.raw import Attributes, RawGraph, folded
 from motviz.io.probabilities import (
     NONE,
     as_availabilities,
     availability_attribute,
     holds_fractions,
-    parse_chance,
+    parse_chances,
     unnamed_attribute,
 )
 
@@ -50,20 +49,13 @@ def find_availabilities(
     def named(index: int) -> str:
         return f"Edge {index + 1}, from {raw.edges[index].source!r} to {raw.edges[index].target!r},"
 
-    def place(index: int) -> str:
-        return f"{named(index)} attribute {shown(attribute)}"
-
     for index, edge in enumerate(raw.edges):
         if edge.attributes.get(attribute) is None:
             raise InputError(f"{named(index)} has no {attribute!r}, although other edges have.")
-    cells = written[attribute]
-    values = list(map(parse_chance, cells))
-    if None in values:
-        index = values.index(None)
-        raise InputError(f"{place(index)}: {shown(cells[index])} is not a number.")
-    ups, note = as_availabilities(attribute, cells, np.array(values), fails, unit, place)
-    for edge, chance in zip(raw.edges, ups, strict=True):
-        edge.attributes["up"] = chance
+    where = f"attribute {shown(attribute)}"
+    column = Column(attribute, written[attribute], lambda index: f"{named(index)} {where}")
+    ups, note = as_availabilities(column, parse_chances(column), fails, unit)
+    raw.give_edges("up", ups)
     return raw.notes.append(note)
 
 

@@ -20,16 +20,14 @@ def parse_matrix_market(text: str) -> list[RawGraph]:
         size, columns, entries, _, field, symmetry = mminfo(io.BytesIO(content))
         if size != columns:
             raise InputError(f"An adjacency matrix is square, and this is {size} by {columns}.")
-        require_at_most(size, MAX_ITEMS, "The network", "nodes")
+        raw = RawGraph(arcs="pairs" if symmetry == "general" else "each")
+        raw.add_numbered_nodes(size)
         require_at_most(entries, 4 * MAX_ITEMS, "The matrix", "entries")
         matrix = coo_array(mmread(io.BytesIO(content)) if size else (0, 0))
     except InputError:
         raise
     except (ValueError, OverflowError, RuntimeError) as error:
         raise InputError(f"The file is not valid Matrix Market: {error}") from None
-    raw = RawGraph(arcs="pairs" if symmetry == "general" else "each")
-    for number in range(1, size + 1):
-        raw.add_node(str(number), {})
     stored = (matrix.row >= matrix.col) | (symmetry == "general")  # SciPy adds the mirror images
     joins = stored & (matrix.row != matrix.col) & (matrix.data != 0)
     if left_out := int((stored & ~joins).sum()):

@@ -2,10 +2,9 @@
 
 import re
 
-from motviz.core.limits import require_at_most
 from motviz.io.cells import parse_number
 from motviz.io.graphs.lines import Line, lines, whole
-from motviz.io.graphs.raw import MAX_ITEMS, Attributes, Node, RawGraph, Tally
+from motviz.io.graphs.raw import Attributes, Node, RawGraph, Tally
 
 _LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 _OTHER_DATA = ("*partition", "*vector", "*permutation", "*cluster", "*hierarchy")
@@ -32,11 +31,9 @@ def parse_pajek(text: str) -> list[RawGraph]:
             count = whole(line.first(2, "the number of Pajek vertices")[1])
             if count is None:
                 raise line.error("should give the number of Pajek vertices")
-            require_at_most(count, MAX_ITEMS, "The network", "nodes")
             first_mode = whole("".join(line.words[2:3])) or 0
             graphs.append(RawGraph(title, tally=tally))
-            for number in range(1, count + 1):
-                graphs[-1].add_node(str(number), {})
+            graphs[-1].add_numbered_nodes(count)
         elif heading not in _OTHER_DATA and not (heading in _LINKS and graphs):
             raise line.error("is not a Pajek section that can stand here")
         if heading == "*matrix":

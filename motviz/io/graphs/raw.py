@@ -1,10 +1,11 @@
 """A network file's content, before any of it is interpreted."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from motviz.core.limits import require_at_most
+from motviz.io.cells import Column
 from motviz.io.reading import Caution
 
 MAX_ITEMS = 500_000  # nodes, and edges, of a file
@@ -13,14 +14,6 @@ MAX_VALUES = 20_000_000  # a default attribute is written once, and copied to ev
 MEMBER_OF = "\0groups"  # an edge's groups, until the graph is built
 
 Attributes = dict[str, Any]
-
-
-class Column(NamedTuple):
-    """Text about each edge, node or row. `place` says where one cell is."""
-
-    title: str
-    cells: list[str]
-    place: Callable[[int], str]
 
 
 def folded(attributes: Attributes) -> Attributes:
@@ -82,11 +75,22 @@ class RawGraph:
         self.tally.add(nodes=1, values=len(attributes))
         self.nodes.append(Node(identifier, attributes))
 
+    def add_numbered_nodes(self, count: int) -> None:
+        require_at_most(count, MAX_ITEMS, "The network", "nodes")
+        for number in range(1, count + 1):
+            self.add_node(str(number), {})
+
     def add_edge(
         self, source: Hashable, target: Hashable, attributes: Attributes, directed: bool = False
     ) -> None:
         self.tally.add(edges=1, values=len(attributes))
         self.edges.append(Edge(source, target, attributes, directed))
+
+    def give_edges(self, attribute: str, values: Iterable[Any]) -> None:
+        """One value for each edge, or None to leave it without."""
+        for edge, value in zip(self.edges, values, strict=True):
+            if value is not None:
+                edge.attributes[attribute] = value
 
     def ends(self) -> dict[Hashable, None]:
         """The nodes that have an edge, in the order of their first."""

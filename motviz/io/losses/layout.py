@@ -9,7 +9,7 @@ from motviz.io.cells import is_number, is_text, key, mentions, shown
 from motviz.io.prices import wanted_names
 from motviz.io.prices.headings import MAX_ASSETS, find_headings
 from motviz.io.prices.layout import drop_empty_rows, drop_stray_rows, is_time, time_column
-from motviz.io.reading import AmbiguousError
+from motviz.io.reading import AmbiguousError, ask
 from motviz.io.tables.dates import is_date
 from motviz.io.tables.headers import column_question, find_header
 from motviz.io.tables.table import Table, is_count
@@ -57,16 +57,16 @@ def find_columns(
     clock = _clock(table, chosen)
     if clock is not None:
         drop_stray_rows(table, clock)
-    table.require_headed(range(table.width))
+    table.require_headed()
     names = None if by in (None, "none") else table.find(str(by))
-    others = [c for c in range(table.width) if c not in (clock, names)]
+    others = table.others(clock, names)
     amounts = chosen or [c for c in others if _holds_amounts(table, c)]
     amounts = amounts or table.data_columns(others)
     if by is None:
         names = _names_column(table, [c for c in others if c not in amounts], amounts)
-    chances = [c for c in amounts if _CHANCES.fullmatch(key(table.names[c]))]
+    chances = table.headed(_CHANCES, amounts)
     if chances and not chosen and len(chances) < len(amounts):
-        doubt = f"has {shown(table.label(chances[0]))}, but rows count as equally likely"
+        doubt = f"has {table.quoted(chances[0])}, but rows count as equally likely"
         raise column_question(table, doubt, (c for c in amounts if c not in chances))
     if names is not None and len(amounts) > 1:
         raise column_question(table, "has several numbers for each loss", amounts)
@@ -90,12 +90,8 @@ def _find_header(table: Table, header: str | None, layout: str | None) -> None:
     find_headings(table, header)
     named = all(is_text(cell) and not is_date(cell) for cell in table.column(0))
     if table.header is None and named and table.width > max(len(table.rows), 2):
-        raise AmbiguousError(
-            f"{table.name}: the losses may be its {len(table.rows)} rows or its "
-            f"{table.width - 1} columns. Set layout to 'rows' or 'columns'.",
-            "layout",
-            {name: LAYOUTS[name] for name in ("rows", "columns")},
-        )
+        doubt = f"the losses may be its {len(table.rows)} rows or its {table.width - 1} columns"
+        raise ask(f"{table.name}: {doubt}", "layout", dict(reversed(LAYOUTS.items())))
 
 
 def _drop_summaries(table: Table) -> None:
@@ -109,7 +105,7 @@ def _clock(table: Table, chosen: list[int]) -> int | None:
     clock = time_column(table)
     if clock is None or clock in chosen:
         return None
-    cells, title = table.column(clock), shown(table.label(clock))
+    cells, title = table.column(clock), table.quoted(clock)
     if _is_label(table, clock) or any(map(is_date, cells[:20])):
         return clock
     if is_count(cells) and len(cells) <= MOST_CHANCE_COUNT:
@@ -136,7 +132,7 @@ def _holds_amounts(table: Table, column: int) -> bool:
 
 
 def _names_column(table: Table, unused: list[int], amounts: list[int]) -> int | None:
-    if len(amounts) > 1 and not all(_AMOUNTS.fullmatch(key(table.names[c])) for c in amounts):
+    if len(amounts) > 1 and table.headed(_AMOUNTS, amounts) != amounts:
         return None
     repeating = []
     for column in unused:

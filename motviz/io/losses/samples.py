@@ -12,14 +12,13 @@ from motviz.core.labels import distinct
 from motviz.core.limits import require_at_most
 from motviz.io.cells import is_number, key, mentions, shown
 from motviz.io.losses.layout import Columns
-from motviz.io.prices.gaps import without_codes
+from motviz.io.prices.gaps import read_amounts
 from motviz.io.prices.kinds import PRICE_WORDS
 from motviz.io.prices.layout import merge_spellings
-from motviz.io.reading import AmbiguousError
+from motviz.io.reading import ask
 from motviz.io.tables.dates import read_dates
 from motviz.io.tables.delimited import MAX_CELLS
 from motviz.io.tables.headers import MAX_TITLE_ROWS
-from motviz.io.tables.numbers import read_numbers
 from motviz.io.tables.table import Table
 
 KINDS = {
@@ -52,9 +51,7 @@ def read(
     table: Table, columns: Columns, kind: str | None, missing: str | None, date_order: str | None
 ) -> Losses:
     """A DataFrame if every row, or every time of a long table, has a value of every loss."""
-    values = read_numbers(table, columns.amounts, gaps=True)
-    table.require(~np.isinf(values), columns.amounts, "is not finite")
-    values = without_codes(table, columns.amounts, values, missing)
+    values = read_amounts(table, columns.amounts, missing)
     if missing == "zero":
         values = np.nan_to_num(values)
     if kind is None:
@@ -94,8 +91,8 @@ def _times(table: Table, clock: int, date_order: str | None) -> pd.Index:
 def _long_form(
     table: Table, column: int, amounts: Floats, times: pd.Index | None, missing: str | None
 ) -> Losses:
-    table.require(np.array(table.column(column)) != "", [column], "should name a loss")
-    table.notes.append(f"Each row is one value of the loss in {shown(table.label(column))}.")
+    table.full_column(column, "should name a loss")
+    table.notes.append(f"Each row is one value of the loss in {table.quoted(column)}.")
     merge_spellings(table, column)
     rows = pd.DataFrame({"name": table.column(column), "time": times, "amount": amounts})
     rows = rows.dropna(subset="amount")
@@ -134,11 +131,8 @@ def _require_losses(table: Table, columns: Columns, values: Floats) -> None:
                 "Negative numbers were read as gains. If they are losses, set kind to 'gains'."
             )
         return
-    raise AmbiguousError(
-        f"{table.name}: {doubt}. Set kind to {other!r} or 'losses'.",
-        "kind",
-        {name: (KINDS | _OTHER_KINDS)[name] for name in (other, "losses")},
-    )
+    choices = {name: (KINDS | _OTHER_KINDS)[name] for name in (other, "losses")}
+    raise ask(f"{table.name}: {doubt}", "kind", choices)
 
 
 def _drift(table: Table, columns: Columns, values: Floats) -> bool:
@@ -155,10 +149,7 @@ def _drift(table: Table, columns: Columns, values: Floats) -> bool:
         steps, rising = np.diff(np.log(own)), np.sort(np.log(own))
         # Independent draws differ from their neighbours as much as from any other.
         usual = np.abs(rising - np.median(rising)).mean()
-        if (
-            np.abs(steps).mean() > min(PRICE_STEP, usual)
-            or (steps >= 0).all()
-            or (steps <= 0).all()
-        ):
+        is_sorted = (steps >= 0).all() or (steps <= 0).all()
+        if is_sorted or np.abs(steps).mean() > min(PRICE_STEP, usual):
             return False
     return True

@@ -5,22 +5,15 @@ import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
-import numpy as np
-
 from motviz.core.errors import InputError
-from motviz.io.cells import is_gap, is_number, listed, shown
-from motviz.io.graphs.raw import Attributes, Column
-from motviz.io.probabilities import as_availabilities, meaning_of, parse_chance
-from motviz.io.reading import AmbiguousError, Caution
-from motviz.io.tables.table import Table
+from motviz.io.cells import Column, is_gap, is_number, listed, shown
+from motviz.io.graphs.raw import Attributes
+from motviz.io.probabilities import as_availabilities, meaning_of, parse_chances
+from motviz.io.reading import AmbiguousError
 
 
 class UnclearError(InputError):
     """It is in doubt whether, or how, a column gives availabilities."""
-
-
-def table_column(table: Table, index: int) -> Column:
-    return Column(table.label(index), table.column(index), lambda row: table.place(row, index))
 
 
 def attribute_column(title: str, items: Sequence[Attributes], name: Callable[[int], str]) -> Column:
@@ -40,24 +33,17 @@ def availabilities(
 ) -> dict[Hashable, float]:
     """The availability of each row's `owners`, read as that of a link is. A gap gives none."""
     rows = [row for row, cell in enumerate(column.cells) if not is_gap(cell)]
-    cells = [column.cells[row] for row in rows]
-    values = list(map(parse_chance, cells))
-    if None in values:
-        index = values.index(None)
-        error = InputError if any(map(is_number, cells)) else UnclearError
-        raise error(f"{column.place(rows[index])}: {shown(cells[index])} is not a number.")
     if not rows:
         return {}
+    given = Column(column.title, [column.cells[r] for r in rows], lambda i: column.place(rows[i]))
+    values = parse_chances(given, InputError if any(map(is_number, given.cells)) else UnclearError)
     fails = meaning_of(column.title) == "failure"
     try:
-        ups, note = as_availabilities(
-            column.title, cells, np.array(values), fails, None, lambda i: column.place(rows[i])
-        )
+        ups, note = as_availabilities(given, values, fails, None, kind)
     except AmbiguousError:
         doubt = f"{column.place(rows[0])}: the probabilities may be percentages."
         raise UnclearError(f"{doubt} If so, write % after each.") from None
-    said = note.replace("the links'", f"the {kind}s'").replace("set unit", "write % after each")
-    notes.append(Caution(said) if isinstance(note, Caution) else said)
+    notes.append(note)
     found: dict[Hashable, float] = {}
     for row, up in zip(rows, ups, strict=True):
         for owner in owners[row]:

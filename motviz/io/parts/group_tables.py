@@ -7,11 +7,12 @@ from typing import Any
 import networkx as nx
 
 from motviz.core.errors import InputError
-from motviz.io.cells import is_gap, key, listed, shown
-from motviz.io.edge_lists.layout import named_ends
-from motviz.io.parts.columns import Names, availabilities, several, table_column
-from motviz.io.parts.groups import names_groups
-from motviz.io.parts.tables import GROUP, chance_column, find_heading
+from motviz.io.cells import is_gap, listed, shown
+from motviz.io.edge_lists.ends import named_ends
+from motviz.io.graphs.raw import RawGraph
+from motviz.io.parts.columns import Names, availabilities, several
+from motviz.io.parts.groups import collect_members
+from motviz.io.parts.tables import GROUP, chance_column, filling_note, find_heading, own_notes
 from motviz.io.tables.table import Table
 
 _LINKS = re.compile(
@@ -55,15 +56,38 @@ class Links:
         return edges
 
 
-def read_groups(table: Table, graph: nx.Graph, members: dict[str, list[Any]]) -> dict[Any, float]:
+def attach_groups(
+    graph: nx.Graph, raw: RawGraph, own: dict[Any, float], table: Table | None, rest: float | None
+) -> None:
+    """Set `graph.graph["groups"]`, if there are any. Availabilities rank as those of nodes do."""
+    members = collect_members(graph)
+    if table:
+        own = own | _read_groups(table, graph, members)
+        raw.notes += own_notes(table)
+    missing = [name for name in members if name not in own]
+    if members:
+        raw.notes.append(f"Groups of links that fail together: {listed(members, 8)}.")
+        graph.graph["groups"] = {
+            name: (own.get(name, rest), list(dict.fromkeys(edges)))
+            for name, edges in members.items()
+        }
+    if rest is not None:
+        raw.notes.append(filling_note("group", len(missing), rest))
+    elif missing:
+        raw.warn(
+            f"Groups without an availability are not used: {listed(missing, 8)}. "
+            "To use them, set group_up, or give a table of their availabilities as groups."
+        )
+
+
+def _read_groups(table: Table, graph: nx.Graph, members: dict[str, list[Any]]) -> dict[Any, float]:
     """Add the table's links to `members`, and return the availabilities that it gives."""
     find_heading(table, _HEADING)
     chances = chance_column(table, "group")
     ends = named_ends(table.names) or ()
-    free = [c for c in range(table.width) if c != chances and c not in ends]
-    listing = [c for c in free if _LINKS.fullmatch(key(table.names[c]))]
-    naming = [c for c in free if names_groups(table.names[c])]
-    naming = naming or [c for c in free if c not in listing]
+    free = table.others(chances, *ends)
+    listing = table.headed(_LINKS, free)
+    naming = table.headed(GROUP, free) or [c for c in free if c not in listing]
     if not naming:
         raise InputError(f"{table.name} needs a column that names the groups.")
     links = Links(graph)
@@ -76,7 +100,7 @@ def read_groups(table: Table, graph: nx.Graph, members: dict[str, list[Any]]) ->
         edges = _listed(table, row, listing, links) or _joining(table, row, ends, links)
         for column in (c for c in marked if table.rows[row][c].lower() in _YES):
             if not (found := links.named(table.names[column])):
-                raise InputError(f"{table.name}: {shown(table.label(column))} is not a link.")
+                raise InputError(f"{table.name}: {table.quoted(column)} is not a link.")
             edges += found
         for name in names:
             members.setdefault(name, []).extend(edges)
@@ -86,10 +110,10 @@ def read_groups(table: Table, graph: nx.Graph, members: dict[str, list[Any]]) ->
     if links.parallel:
         table.warn(f"All the parallel links are in the group, for {listed(links.parallel)}.")
     if unused := [c for c in free if c not in (naming[0], *listing, *marked)]:
-        table.warn(f"Not used: {listed(map(table.label, unused))}.")
+        table.warn(f"Not used: {table.quoted(*unused)}.")
     if chances is None:
         return {}
-    return availabilities(table_column(table, chances), owners, "group", table.notes)
+    return availabilities(table.placed(chances), owners, "group", table.notes)
 
 
 def _owners(table: Table, column: int, known: dict[str, Any], split: bool) -> list[list[str]]:

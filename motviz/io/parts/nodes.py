@@ -2,22 +2,16 @@
 
 import re
 from collections.abc import Hashable, Sequence
+from typing import Any
 
 import networkx as nx
 
 from motviz.core.errors import InputError
-from motviz.io.cells import key, listed
-from motviz.io.edge_lists.layout import ENDS, NOUN
+from motviz.io.cells import listed
+from motviz.io.edge_lists.ends import NOUN, end_of
 from motviz.io.graphs.raw import RawGraph
-from motviz.io.parts.columns import (
-    Names,
-    UnclearError,
-    attribute_column,
-    availabilities,
-    only,
-    table_column,
-)
-from motviz.io.parts.tables import chance_column, find_heading
+from motviz.io.parts.columns import Names, UnclearError, attribute_column, availabilities, only
+from motviz.io.parts.tables import chance_column, filling_note, find_heading, own_notes
 from motviz.io.probabilities import gives_a_chance
 from motviz.io.tables.table import Table
 
@@ -35,7 +29,27 @@ def own_availabilities(raw: RawGraph) -> dict[Hashable, float]:
         raise InputError(f"{error} To leave the nodes out, set nodes to 'none'.") from None
 
 
-def table_availabilities(
+def attach_nodes(
+    graph: nx.Graph, raw: RawGraph, own: dict[Any, float], table: Table | None, rest: float | None
+) -> None:
+    """Give the nodes "up": that of `table`, or else their `own`, or else `rest`."""
+    ids = [node.identifier for node in raw.nodes]
+    ups = {node: own[name] for name, node in zip(ids, graph, strict=True) if name in own}
+    if table:
+        ups |= _table_availabilities(table, graph, ids)
+        raw.notes += own_notes(table)
+    missing = [node for node in graph if node not in ups]
+    if rest is not None:
+        raw.notes.append(filling_note("node", len(missing), rest))
+        ups |= dict.fromkeys(missing, rest)
+    elif ups and missing:
+        raw.warn(f"Nodes without an availability never fail: {listed(missing)}. Set node_up.")
+    for _, attributes in graph.nodes(data=True):
+        attributes.pop("up", None)
+    nx.set_node_attributes(graph, ups, "up")
+
+
+def _table_availabilities(
     table: Table, graph: nx.Graph, ids: Sequence[Hashable]
 ) -> dict[Hashable, float]:
     """Those of a table with one row a node. `ids` are the nodes' ids in a graph file."""
@@ -43,10 +57,10 @@ def table_availabilities(
     chances = chance_column(table, "node")
     if chances is None:
         raise InputError(f"{table.name} has no column headed 'availability' or 'failure'.")
-    others = [c for c in range(table.width) if c != chances]
+    others = table.others(chances)
     if not others:
         raise InputError(f"{table.name} needs a column that names the nodes.")
-    headed = [c for c in others if _NAME.fullmatch(key(table.names[c]))] or others[:1]
+    headed = table.headed(_NAME, others) or others[:1]
     namings = [Names(zip(names, graph, strict=True)) for names in (graph, ids)]
     column, names = max(
         ((c, names) for names in namings for c in headed),
@@ -56,16 +70,9 @@ def table_availabilities(
     if [] in owners:
         cause = f"is not a node of the network, which has {listed(graph, 8)}"
         raise table.error(owners.index([]), column, cause)
-    if unused := [table.label(c) for c in others if c != column]:
-        table.notes.append(f"Not used: {listed(unused)}.")
-    return availabilities(table_column(table, chances), owners, "node", table.notes)
-
-
-def end_of(title: str) -> int | None:
-    """0 if an edge list's column gives the probability of a link's source, and 1 of its target."""
-    forms = [rf"\b({ENDS[0][side]}|{NOUN} ({ENDS[3][side]}|{ENDS[4][side]}))\b" for side in (0, 1)]
-    sides = [side for side, form in enumerate(forms) if re.search(form, key(title))]
-    return sides[0] if len(sides) == 1 and gives_a_chance(title) else None
+    if unused := table.others(chances, column):
+        table.notes.append(f"Not used: {table.quoted(*unused)}.")
+    return availabilities(table.placed(chances), owners, "node", table.notes)
 
 
 def _from_ends(raw: RawGraph) -> dict[Hashable, float]:

@@ -5,9 +5,9 @@ import re
 from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most
 from motviz.io.cells import is_number, key, listed, shown
-from motviz.io.edge_lists.layout import NOUN
+from motviz.io.edge_lists.ends import NOUN
 from motviz.io.graphs.raw import MAX_ITEMS
-from motviz.io.parts.columns import only, table_column
+from motviz.io.parts.columns import only
 from motviz.io.probabilities import gives_a_chance, hints_at_a_chance, holds_fractions
 from motviz.io.reading import AmbiguousError, Caution
 from motviz.io.source import ZIP_MARK, Source, load_bytes
@@ -87,7 +87,7 @@ def chance_column(table: Table, kind: str) -> int | None:
     columns = range(table.width)
     named = [c for c in columns if gives_a_chance(table.names[c])]
     if named := [c for c in named if not GROUP.fullmatch(key(table.names[c]))]:
-        only([table_column(table, c) for c in named], kind)
+        only([table.placed(c) for c in named], kind)
         return named[0]
     for column in columns[1:]:
         cells, title = list(filter(None, table.column(column))), table.names[column]
@@ -100,3 +100,14 @@ def chance_column(table: Table, kind: str) -> int | None:
             table.warn(f"There is no header, so {table.label(column)} is taken for availabilities.")
             return column
     return None
+
+
+def filling_note(kind: str, count: int, up: float) -> str:
+    if not count:
+        return Caution(f"{kind}_up is not used, since no {kind} lacks an availability.")
+    return f"{kind}_up gives the availability {up} to {count:,} of the {kind}s."
+
+
+def own_notes(table: Table) -> list[str]:
+    """The table's notes, told apart from those on the links. A `Caution` stays one."""
+    return [type(note)(f"{table.name}: {note}") for note in table.notes]

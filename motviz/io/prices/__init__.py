@@ -9,7 +9,7 @@ from motviz.core.errors import InputError
 from motviz.core.limits import require_at_most
 from motviz.io.cells import check_option, listed, shown
 from motviz.io.prices.assets import LAYOUTS, choose_assets, requested
-from motviz.io.prices.gaps import MISSING, without_codes, without_gaps
+from motviz.io.prices.gaps import MISSING, read_amounts, without_gaps
 from motviz.io.prices.headings import MAX_ASSETS, find_headings
 from motviz.io.prices.kinds import KINDS, guess_kind, interest, prices_or_gross
 from motviz.io.prices.layout import drop_empty_rows, key_columns, number_columns
@@ -18,7 +18,6 @@ from motviz.io.reading import PREVIEW_ROWS, Reading, value_of
 from motviz.io.source import Source, load_bytes
 from motviz.io.tables.dates import DATE_ORDERS
 from motviz.io.tables.headers import column_question
-from motviz.io.tables.numbers import read_numbers
 from motviz.io.tables.opening import open_table
 from motviz.io.tables.table import Table
 
@@ -89,16 +88,14 @@ def returns_reading(
         if ticker is None and wanted:
             assets = {list(assets)[i]: name for i, name in _picked(table, assets.values(), wanted)}
         else:
-            read = f"Read {listed(map(table.label, assets))}; set column for others. "
-            unused = sorted(set(range(table.width)) - {clock, ticker, *assets})
+            read = f"Read {table.quoted(*assets)}; set column for others. "
+            unused = table.others(clock, ticker, *assets)
             table.leave_out(unused, read * (len(assets) < len(candidates)))
         times = times[drop_empty_rows(table, list(assets))]
     columns = list(assets)
     if ticker is not None and len(columns) > 1:
         raise column_question(table, "has several numbers for each asset and date", columns)
-    values = read_numbers(table, columns, gaps=True)
-    table.require(~np.isinf(values), columns, "is not finite")
-    values = without_codes(table, columns, values, missing)
+    values = read_amounts(table, columns, missing)
     names = [] if ticker is None else list(dict.fromkeys(table.column(ticker)))
     kind = kind or guess_kind(table, columns, values, successive_rows(table, times, ticker), names)
     table.notes.append(f"The numbers are {KINDS[kind]}.")

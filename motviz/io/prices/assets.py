@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from motviz.core.arrays import Ints
 from motviz.core.errors import InputError
-from motviz.io.cells import key, listed, mentions
-from motviz.io.prices.fields import PRICES, VOLUMES, Heading, field_of
+from motviz.io.cells import key, mentions
+from motviz.io.prices.headings import PRICES, VOLUMES, Heading, field_of
 from motviz.io.prices.kinds import PRICE_WORDS, RETURN_WORDS
 from motviz.io.prices.patterns import Bar, find_bars, find_changes, sample_steps
-from motviz.io.reading import AmbiguousError
+from motviz.io.reading import ask
 from motviz.io.tables.headers import column_question
 from motviz.io.tables.table import Table
 
@@ -62,14 +62,10 @@ def choose_assets(
         return quotes
     steps = sample_steps(table, columns if of_levels else [], successive)
     if bars := find_bars(steps):
-        four = listed(map(table.label, bars[0].columns))
+        four = table.quoted(*bars[0].columns)
         if layout is None and not any(bar.sure for bar in bars):
-            raise AmbiguousError(
-                f"{table.name}: {four} may be the open, high, low and close of one asset. "
-                "Set layout to 'quotes' or 'assets'.",
-                "layout",
-                LAYOUTS,
-            )
+            doubt = f"{four} may be the open, high, low and close of one asset"
+            raise ask(f"{table.name}: {doubt}", "layout", LAYOUTS)
         if layout is None:
             note = f"By their numbers, {four} are the open, high, low and close of one asset."
             table.warn(f"{note} If they are four, set layout to 'assets'.")

@@ -9,6 +9,7 @@ from motviz.core.arrays import Floats
 from motviz.core.errors import InputError
 from motviz.io.cells import is_gap, listed, shown
 from motviz.io.reading import AmbiguousError
+from motviz.io.tables.numbers import read_numbers
 from motviz.io.tables.table import Table
 
 MISSING = {"drop": "leave out the rows that lack a value", "keep": "it is a true number"}
@@ -18,8 +19,10 @@ _CODES_IF_FAR_OUT = re.compile(r"9{2,}(\.9+)?|-9(\.9+)?|-?([5-8])\3+(\.\3+)?|-?1
 FAR_OUT = 10  # times the largest other number of its column
 
 
-def without_codes(table: Table, columns: list[int], values: Floats, missing: str | None) -> Floats:
-    """The values, with NaN for each code that stands for a missing one."""
+def read_amounts(table: Table, columns: list[int], missing: str | None) -> Floats:
+    """Finite numbers, with NaN for each gap and each code that stands for one."""
+    values = read_numbers(table, columns, gaps=True)
+    table.require(~np.isinf(values), columns, "is not finite")
     if missing == "keep":
         return values
     coded = np.column_stack([_coded(column) for column in values.T])

@@ -7,8 +7,8 @@ import pandas as pd
 
 from motviz.core.arrays import Floats, Ints
 from motviz.core.errors import InputError
-from motviz.io.cells import in_percent, key, mentions, shown
-from motviz.io.prices.fields import PRICES, parse_heading
+from motviz.io.cells import in_percent, key, mentions
+from motviz.io.prices.headings import PRICES, parse_heading
 from motviz.io.reading import AmbiguousError
 from motviz.io.tables.headers import column_question
 from motviz.io.tables.table import Table
@@ -130,7 +130,7 @@ def _ask_about_yields(
             continue
         if called or (from_fred and not _names_a_price(title)):
             raise AmbiguousError(
-                f"{table.name}: {shown(table.label(column))}, from {known.min():g} to "
+                f"{table.name}: {table.quoted(column)}, from {known.min():g} to "
                 f"{known.max():g}, looks like yields in percent, which are not prices. "
                 f"Set kind to say what the numbers are{', or column' * (len(columns) > 1)}.",
                 "kind",

@@ -8,10 +8,10 @@ import numpy as np
 
 from motviz.core.errors import InputError
 from motviz.io.cells import is_gap, is_number, is_text, key, listed, shown
-from motviz.io.prices.fields import PRICES, field_of
+from motviz.io.prices.headings import PRICES, field_of
 from motviz.io.reading import Caution
 from motviz.io.tables.dates import is_date
-from motviz.io.tables.sections import keep_first_table
+from motviz.io.tables.headers import keep_first_table
 from motviz.io.tables.table import Table, is_count
 
 _TIMES = re.compile(
@@ -32,7 +32,7 @@ def key_columns(table: Table) -> tuple[int | None, int | None]:
         _drop_longer_periods(table, clock)
         drop_stray_rows(table, clock)
         _keep_price_rows(table)
-    table.require_headed(range(table.width))
+    table.require_headed()
     ticker = _ticker_column(table, clock)
     if ticker is not None:
         merge_spellings(table, ticker)
@@ -109,9 +109,8 @@ def number_columns(table: Table, clock: int | None, ticker: int | None) -> list[
     """The columns that may hold prices or returns."""
     columns = [
         c
-        for c in range(table.width)
-        if c not in (clock, ticker)
-        and not (table.width > 1 and is_time(table, c))
+        for c in table.others(clock, ticker)
+        if not (table.width > 1 and is_time(table, c))
         and any(is_number(row[c]) for row in table.rows)
         and (table.names[c] or c or clock is None)
     ]
@@ -128,15 +127,13 @@ def drop_stray_rows(table: Table, clock: int) -> None:
     if len(cells) < 3 or not (is_date(middle) or is_number(middle)):
         return
     timed = [row for row, cell in enumerate(cells) if ":" in cell]
-    unfinished = (
-        timed if len(timed) == 1 and len(cells) > 3 and "00:00" not in cells[timed[0]] else []
-    )
+    unfinished = len(timed) == 1 and len(cells) > 3 and "00:00" not in cells[timed[0]]
 
     def is_stray(row: int) -> bool:
         cell = cells[row]
         wordy = is_text(cell) and not is_date(cell) and not re.match(r"\W*\d", cell)
         wordy = wordy or not (cell or any(map(is_number, table.rows[row])))
-        return wordy or row in unfinished or bool(_TIME_OF_DAY.fullmatch(cell))
+        return wordy or (unfinished and row in timed) or bool(_TIME_OF_DAY.fullmatch(cell))
 
     periods = [row for row in range(len(cells))[: MAX_STRAY_ROWS + 1] if not is_stray(row)][:1]
     periods += [row for row in range(len(cells))[-MAX_STRAY_ROWS - 1 :] if not is_stray(row)][-1:]

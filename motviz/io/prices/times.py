@@ -25,15 +25,14 @@ def row_times(
         order = order or "oldest"
         table.notes.append(f"There are no dates. The first row is taken as the {order}.")
         return pd.RangeIndex(len(table.rows))[:: -1 if order == "newest" else 1], None
-    table.notes.append(f"Rows are ordered by {shown(table.label(clock))}, oldest first.")
+    table.notes.append(f"Rows are ordered by {table.quoted(clock)}, oldest first.")
     cells = table.column(clock)
     if all(map(is_number, cells)) and not all(map(is_date, cells)):
         numbers = read_numbers(table, [clock])[:, 0]
         whole = (np.abs(numbers) < 2**53).all() and (numbers == np.round(numbers)).all()
         return pd.Index(numbers.astype(np.int64) if whole else numbers), None
-    if all(is_text(cell) and not re.search(r"\d.*\d.*\d", cell) for cell in cells) and not any(
-        map(is_date, cells)
-    ):
+    worded = all(is_text(cell) and not re.search(r"\d.*\d.*\d", cell) for cell in cells)
+    if worded and not any(map(is_date, cells)):
         table.notes.append("The periods are not dates, so they are taken in the file's order.")
         return pd.RangeIndex(len(cells)), dict(enumerate(cells))
     dates, certain = read_dates(table, clock, date_order)

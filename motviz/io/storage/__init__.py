@@ -12,7 +12,6 @@ from motviz.core.labels import Labels
 from motviz.io.atomic import replacing
 from motviz.io.source import Source
 from motviz.io.storage import archive, problems, results
-from motviz.io.storage.versions import version_of
 
 __all__ = ["load", "save"]
 
@@ -38,18 +37,15 @@ def save(item: Problem | Result, target: str | os.PathLike[str] | BinaryIO) -> N
         ...     mv.load(f"{folder}/flow.motviz").sizes
         (5, 5, 5)
     """
-    if isinstance(item, Result):
-        record: archive.Record = {
-            "problem": problems.encode(item.problem),
-            "result": results.encode(item),
-        }
-    elif isinstance(item, Problem):
-        record = {"problem": problems.encode(item)}
-    else:
+    if not isinstance(item, Problem | Result):
         raise InputError(f"save takes a Problem or a Result first, not {type(item).__name__}.")
-    if labels := (item.problem if isinstance(item, Result) else item).labels:
-        record["labels"] = asdict(labels)
-    record = {"version": version_of(record), **record}
+    problem = item.problem if isinstance(item, Result) else item
+    record: archive.Record = {"problem": problems.encode(problem)}
+    if isinstance(item, Result):
+        record["result"] = results.encode(item)
+    if problem.labels:
+        record["labels"] = asdict(problem.labels)
+    record = {"version": archive.version_of(record), **record}
     if isinstance(target, io.TextIOBase):
         raise InputError("A motviz file is binary. Open it with 'wb', or give its path.")
     if hasattr(target, "write"):

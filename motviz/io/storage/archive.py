@@ -96,3 +96,13 @@ def _array(archive: zipfile.ZipFile, member: str) -> np.ndarray:
         if dtype.kind not in "iuf" or size != archive.getinfo(member).file_size - entry.tell():
             raise ValueError(f"{member} is not the array of numbers that its header describes")
         return np.frombuffer(bytearray(entry.read(size)), dtype).reshape(shape)
+
+
+def version_of(record: Record) -> int:
+    """The lowest format version that can hold `record`, so that older releases open it."""
+    network = record["problem"].get("cost", record["problem"])
+    if network["type"] in ("network_reliability", "connectivity"):
+        several = len(network["terminals"] or ()) > 2
+        if several or not network.keys().isdisjoint(("arcs", "failing_nodes", "groups")):
+            return 3
+    return 2 if "result" in record and record["result"]["plan"]["type"] == "runs" else 1

@@ -1,13 +1,18 @@
-"""Problems as records. An application's is stored as its question, so that it loads as that."""
+"""Problems and their costs as records. An application's is stored as its question."""
 
 from typing import Any
 
 import numpy as np
 
-from motviz.core import InputError, Problem, UnsupportedError
-from motviz.io.storage import costs
+from motviz.core import Cost, InputError, Problem, UnsupportedError
+from motviz.costs.dense import DenseCost
+from motviz.costs.graphical import GraphicalCost
+from motviz.costs.ising import IsingCost
+from motviz.costs.lowrank import LowRankCost
+from motviz.costs.network.cost import ConnectivityCost
 from motviz.io.storage.archive import Record
 from motviz.models.registry import find, spec_of, summaries
+from motviz.models.reliability.problem import decode_network, encode_network
 from motviz.models.spec import ORIGINS
 
 
@@ -27,7 +32,7 @@ def encode(problem: Problem) -> Record:
             "plain": type(problem) is Problem,
         }
     try:
-        record["cost"] = costs.encode(problem.cost)
+        record["cost"] = _encode_cost(problem.cost)
     except UnsupportedError:
         if not record:
             raise
@@ -51,7 +56,7 @@ def decode(record: Record) -> Problem:
         if kind == "model" or not model["plain"]:
             return spec.problem(model["settings"])
     if kind == "problem":
-        problem = Problem(costs.decode(record["cost"]), record["marginals"], record["maximize"])
+        problem = Problem(_decode_cost(record["cost"]), record["marginals"], record["maximize"])
         if model and spec:
             ORIGINS[problem] = spec, dict(model["settings"])
         return problem
@@ -79,3 +84,39 @@ def _is_data(value: Any) -> bool:
     if isinstance(value, np.ndarray | np.generic):
         return value.dtype.kind in "iuf"
     return value is None or isinstance(value, str | int | float)
+
+
+def _encode_cost(cost: Cost) -> Record:
+    if isinstance(cost, DenseCost):
+        return {"type": "dense", "tensor": cost.tensor}
+    if isinstance(cost, GraphicalCost):
+        factors = [{"scope": scope, "table": np.asarray(t)} for scope, t in cost.factors.items()]
+        return {"type": "graphical", "sizes": cost.sizes, "factors": factors}
+    if isinstance(cost, LowRankCost):
+        sparse = {"tuples": cost.sparse_tuples, "values": cost.sparse_values}
+        return {"type": "low_rank", "factors": cost.factors, "oracle": cost.oracle, **sparse}
+    if isinstance(cost, IsingCost):
+        return {"type": "ising", "coupling": cost.coupling, "field": cost.field}
+    if isinstance(cost, ConnectivityCost):
+        return {"type": "connectivity", "negated": cost.inside < 0, **encode_network(cost.network)}
+    raise UnsupportedError(
+        f"A {type(cost).__name__} is made of functions, and a motviz file holds no code. "
+        "Keep the code, and write the plan with write_csv(plan_frame(result), path)."
+    )
+
+
+def _decode_cost(record: Record) -> Cost:
+    match record["type"]:
+        case "dense":
+            return DenseCost(record["tensor"])
+        case "graphical":
+            factors = {tuple(f["scope"]): f["table"] for f in record["factors"]}
+            return GraphicalCost(record["sizes"], factors)
+        case "low_rank":
+            sparse = zip(map(tuple, record["tuples"].tolist()), record["values"], strict=True)
+            return LowRankCost(record["factors"], dict(sparse), record["oracle"])
+        case "ising":
+            return IsingCost(record["coupling"], record["field"])
+        case "connectivity":
+            return ConnectivityCost(decode_network(record), bool(record["negated"]))
+    raise KeyError(record["type"])

@@ -17,10 +17,9 @@ from motviz.core import (
 )
 from motviz.core.arrays import Floats, as_number
 from motviz.core.runs import RunTable
-from motviz.io.storage import scenario_plans
 from motviz.io.storage.archive import Record
 from motviz.models.checks import checked_indices
-from motviz.models.tail_risk.plans import ScenarioPlan
+from motviz.models.tail_risk.plans import ScenarioPlan, equal_losses
 from motviz.models.tail_risk.problem import TailResult, TailRisk
 from motviz.solvers.frank_wolfe import Projection
 
@@ -38,6 +37,7 @@ _KINDS: dict[str, tuple[type[Result], dict[str, type]]] = {
     "result": (Result, {}),
 }
 _COLUMNS = [field.name for field in fields(Progress) if field.name != "support_size"]
+TOLERANCE = 1e-9  # of a probability
 
 
 def encode(result: Result) -> Record:
@@ -67,29 +67,25 @@ def decode(record: Record, problem: Problem) -> Result:
     sizes = [int(size, 16) for size in trace["support_sizes"]]
     columns = {name: trace[name].tolist() for name in _COLUMNS}
     columns["support_size"] = [sizes[i] for i in trace["support_size"]]
+    rows = zip(*columns.values(), strict=True)
     common: dict[str, Any] = {
         **{name: kind(record[name]) for name, kind in (_NUMBERS | further).items()},
-        "problem": problem,
         "method": str(record["method"]),
         "route": str(record.get("route", "")),
         "status": Status(record["status"]),
-        "plan": plan,
         "potentials": [np.empty(0) for _ in problem.sizes]
         if build is TailResult
         else problem.cost.split(_flat(record["potentials"], problem)),
-        "trace": tuple(
-            Progress(**dict(zip(columns, row, strict=True)))
-            for row in zip(*columns.values(), strict=True)
-        ),
+        "trace": tuple(Progress(**dict(zip(columns, row, strict=True))) for row in rows),
         "eta": None if record["eta"] is None else float(record["eta"]),
         "value_interval": None if interval is None else tuple(map(float, interval)),
     }
-    return build(**common)
+    return build(problem=problem, plan=plan, **common)
 
 
 def _checked_plan(record: Record, problem: Problem) -> Plan:
     if record["type"] == "scenarios":
-        return scenario_plans.decode(record, problem)
+        return _decode_scenarios(record, problem)
     plan = _decode_plan(record, problem)
     for i, weights in enumerate(problem.marginals):
         if weights is not None and not np.abs(plan.marginal(i) - weights).max() <= 1e-8:
@@ -105,7 +101,8 @@ def _encode_plan(plan: Plan) -> Record:
     if isinstance(plan, ProductPlan):
         return {"type": "product", "factors": np.concatenate(plan.factors)}
     if isinstance(plan, ScenarioPlan):
-        return scenario_plans.encode(plan)
+        names = ("starts", "weights", "mirrored", "shared")
+        return {"type": "scenarios", **{name: getattr(plan, name) for name in names}}
     assert isinstance(plan, ImplicitPlan)
     return {
         "type": "implicit",
@@ -153,3 +150,20 @@ def _decode_runs(record: Record, rows: int, problem: Problem) -> RunTable:
 
 def _flat(values: Any, problem: Problem) -> Floats:
     return values.astype(float).reshape(sum(problem.sizes))
+
+
+def _decode_scenarios(record: Record, problem: Problem) -> ScenarioPlan:
+    """The plan has its marginals if each loss's stretches cover all depths once."""
+    if not isinstance(problem, TailRisk):
+        raise ValueError("scenarios need a problem of tail risk")
+    weights, shared = record["weights"].astype(float).ravel(), bool(record["shared"])
+    starts = record["starts"].astype(float).reshape(len(weights), problem.k)
+    if not (weights >= 0).all():
+        raise ValueError("a scenario has no valid chance")
+    for group in equal_losses(problem.laws) if shared else [[i] for i in range(problem.k)]:
+        own = starts[:, group]
+        ends = own + weights[:, None] / len(group)
+        steps = np.append(np.sort(own, None), 1.0) - np.append(0.0, np.sort(ends, None))
+        if not (np.abs(steps).max() <= TOLERANCE and abs(weights.sum() - 1) <= TOLERANCE):
+            raise ValueError(f"the plan does not have marginal {group[0]} of its problem")
+    return ScenarioPlan(problem.laws, bool(record["mirrored"]), starts, weights, shared)

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 
 from motviz.io.cells import is_number, key, shown
-from motviz.io.reading import AmbiguousError
+from motviz.io.reading import ask
 from motviz.io.tables.table import Table
 
 DATE_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
@@ -108,12 +108,9 @@ def read_dates(table: Table, column: int, order: str | None) -> tuple[list[datet
     row = next(
         i for i, each in enumerate(zip(*readings.values(), strict=True)) if len(set(each)) > 1
     )
-    raise AmbiguousError(
-        f"{table.place(row, column)}: {shown(cells[row])} can be read as several dates. "
-        f"Set date_order to {' or '.join(map(repr, readings))}.",
-        "date_order",
-        {name: f"{DATE_ORDERS[name]}: {dates[row]:%d %B %Y}" for name, dates in readings.items()},
-    )
+    doubt = f"{table.place(row, column)}: {shown(cells[row])} can be read as several dates"
+    choices = {name: f"{DATE_ORDERS[name]}: {own[row]:%d %B %Y}" for name, own in readings.items()}
+    raise ask(doubt, "date_order", choices)
 
 
 def _direction(dates: list[datetime]) -> int:

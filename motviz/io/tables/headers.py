@@ -1,4 +1,4 @@
-"""Where the header of a table of numbers is, if it has one."""
+"""Where a table of numbers begins and ends, and whether it has a header."""
 
 import re
 from collections.abc import Iterable
@@ -7,12 +7,12 @@ import numpy as np
 
 from motviz.core.errors import InputError
 from motviz.io.cells import check_option, is_gap, is_number, is_text, parse_number
-from motviz.io.reading import AmbiguousError
-from motviz.io.tables.sections import drop_later_tables
+from motviz.io.reading import AmbiguousError, ask
 from motviz.io.tables.table import Table, extent, filled, holds_units, is_count
 
 MAX_TITLE_ROWS = 30
 HEADER_CHOICES = {"yes": "the first row names the columns", "no": "the first row is data"}
+_PERIOD = re.compile(r"\d{4}.*|\d+[-/.]\d+[-/.]\d+")
 
 
 def find_header(table: Table, header: str | None = None) -> None:
@@ -32,7 +32,7 @@ def find_header(table: Table, header: str | None = None) -> None:
             break
     while start and (holds_units(top[start - 1]) or not any(map(is_text, top[start - 1]))):
         start -= 1
-    drop_later_tables(table, data.index(True, start) if any(data[start:]) else start)
+    _drop_later_tables(table, data.index(True, start) if any(data[start:]) else start)
     top = table.rows[:MAX_TITLE_ROWS]
     span = max(map(extent, top[start : start + 5]))
     if start and header != "no":
@@ -54,9 +54,7 @@ def column_question(table: Table, doubt: str, columns: Iterable[int]) -> Ambiguo
 
 def header_question(table: Table, row: int, doubt: str) -> AmbiguousError:
     """The error that asks whether `row` is a header."""
-    return AmbiguousError(
-        f"{table.place(row, 0)}: {doubt}. Set header to 'yes' or 'no'.", "header", HEADER_CHOICES
-    )
+    return ask(f"{table.place(row, 0)}: {doubt}", "header", HEADER_CHOICES)
 
 
 def _has_corner(table: Table, start: int, span: int) -> bool:
@@ -93,3 +91,53 @@ def _is_sentence(row: list[str]) -> bool:
 
 def _is_dated(cell: str) -> bool:
     return bool(re.fullmatch(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ T][\d:.+Z-]+)?", cell))
+
+
+def _drop_later_tables(table: Table, start: int) -> None:
+    """Keep the table whose numbers begin in row `start`."""
+    rows = table.rows
+    words_from = None
+    for index in range(start + 1, len(rows)):
+        if _is_words(rows[index]):
+            words_from = words_from or index
+            continue
+        if words_from and _begins_a_table(table, start, words_from, index):
+            keep_first_table(table, words_from)
+            return
+        words_from = None
+
+
+def keep_first_table(table: Table, end: int) -> None:
+    """Drop the rows from `end` on, and say so."""
+    table.warn(f"Another table begins in row {table.lines[end]}. Only the first one was read.")
+    table.keep(range(end))
+
+
+def _is_words(row: list[str]) -> bool:
+    if _PERIOD.fullmatch(row[0]) or any(map(is_number, reversed(row))):
+        return False
+    return any(map(is_text, row))
+
+
+def _begins_a_table(table: Table, start: int, words_from: int, numbers_from: int) -> bool:
+    """Whether these rows of words are a title and a header, and not damaged rows of data."""
+    rows = table.rows
+    header, own = rows[numbers_from - 1], rows[start - 1] if start else None
+    titled = numbers_from - words_from > 1 and filled(rows[words_from]) < filled(header)
+    if header == own:
+        return numbers_from - words_from > 1 or _starts_anew(rows[start], rows[numbers_from])
+    names = [cell for cell in header if is_text(cell)]
+    if len(set(names)) < len(names) or (own and len(names) < min(2, filled(own))):
+        return False
+    apart = table.lines[words_from] > table.lines[words_from - 1] + 1
+    return apart or titled or bool(own and len(names) > 1 and header[0] == own[0])
+
+
+def _starts_anew(first: list[str], later: list[str]) -> bool:
+    """Under a repeated header: whether the periods start again, or are of another length."""
+    if not (_PERIOD.fullmatch(first[0]) and _PERIOD.fullmatch(later[0])):
+        return False
+    if first[0] == later[0]:
+        return first != later and list(filter(is_text, first)) == list(filter(is_text, later))
+    lengths = {len(cell) for cell in (first[0], later[0]) if re.fullmatch(r"(19|20)\d+", cell)}
+    return len(lengths) == 2 and lengths <= {4, 6, 8}

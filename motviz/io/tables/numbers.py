@@ -7,7 +7,7 @@ import numpy as np
 
 from motviz.core.arrays import Floats
 from motviz.io.cells import Exact, is_gap, parse_number, shown
-from motviz.io.reading import AmbiguousError
+from motviz.io.reading import ask
 from motviz.io.tables.table import Table
 
 
@@ -56,9 +56,6 @@ def _decimal_mark(table: Table, cells: list[str], columns: Sequence[int]) -> str
     cell = cells[doubtful]
     if table.delimiter == "semicolon" and not any("." in other for other in cells):
         return ","  # which is why the file has semicolons
-    raise AmbiguousError(
-        f"{table.place(row, columns[column])}: {shown(cell)} may have a decimal mark or a "
-        "thousands separator. Set decimal to '.' or ','.",
-        "decimal",
-        {mark: f"{cell} is {parse_number(cell, mark):g}" for mark in ".,"},
-    )
+    doubt = f"{shown(cell)} may have a decimal mark or a thousands separator"
+    choices = {mark: f"{cell} is {parse_number(cell, mark):g}" for mark in ".,"}
+    raise ask(f"{table.place(row, columns[column])}: {doubt}", "decimal", choices)

@@ -57,11 +57,11 @@ class _Roles(NamedTuple):
 def table_clouds(table: Table, title: str, columns: str | None, alone: bool) -> list[Points]:
     """The clouds of a table. If it is not `alone`, only a column of names can part it."""
     roles = _guessed(table) if columns is None else _stated(table, columns)
-    table.require_headed(range(table.width))
-    table.leave_out(c for c in range(table.width) if c not in (*roles.axes, roles.mass, roles.name))
-    names = [title] * len(table.rows) if roles.name is None else table.column(roles.name)
+    table.require_headed()
+    table.leave_out(table.others(*roles.axes, roles.mass, roles.name))
+    names = [title] * len(table.rows)
     if roles.name is not None:
-        table.require(np.array(list(map(bool, names))), [roles.name], "should name a cloud")
+        names = table.full_column(roles.name, "should name a cloud")
     numeric = roles.axes + ([] if roles.mass is None else [roles.mass])
     values = read_numbers(table, numeric, gaps=True)
     faults = ~np.isfinite(values)
@@ -125,11 +125,11 @@ def _guessed(table: Table) -> _Roles:
         if table.header is None and len(axes) > 2:
             return _headless(table, axes, name)
         if table.header or len(axes) > 1:
-            table.warn(f"The coordinates are guessed to be {listed(map(table.label, axes))}.")
+            table.warn(f"The coordinates are guessed to be {table.quoted(*axes)}.")
     if name is not None and name not in headed(_NAMES[0]) + headed(_NAMES[1]):
-        table.warn(f"{shown(table.label(name))} is guessed to name the clouds.")
+        table.warn(f"{table.quoted(name)} is guessed to name the clouds.")
     if mass is not None and len(keys[mass]) == 1:
-        table.warn(f"{shown(table.label(mass))} is guessed to be the mass.")
+        table.warn(f"{table.quoted(mass)} is guessed to be the mass.")
     if _is_geographic(table, axes):
         table.warn("Longitude and latitude are taken as coordinates in a plane.")
     return _Roles(axes, mass, name)
@@ -140,7 +140,7 @@ def _headless(table: Table, numeric: list[int], name: int | None) -> _Roles:
     *axes, last = numeric
     masses = read_numbers(table, [last], gaps=True)[:, 0]
     if masses.max() < 1 and _ends_of_wholes(masses):
-        table.warn(f"{shown(table.label(last))} is guessed to be the mass, since it sums to 1.")
+        table.warn(f"{table.quoted(last)} is guessed to be the mass, since it sums to 1.")
         return _Roles(axes, last, name)
     count = len(numeric)
     layouts = [axis_names((), count), [*axis_names((), count - 1), "mass"]]
@@ -201,9 +201,9 @@ def _warn_of_like_names(table: Table, names: Iterable[str]) -> None:
 
 
 def _account(table: Table, roles: _Roles) -> str:
-    mass = "equal" if roles.mass is None else shown(table.label(roles.mass))
-    names = "" if roles.name is None else f" Clouds: {shown(table.label(roles.name))}."
-    return f"Coordinates: {listed(map(table.label, roles.axes))}. Masses: {mass}.{names}"
+    mass = "equal" if roles.mass is None else table.quoted(roles.mass)
+    names = "" if roles.name is None else f" Clouds: {table.quoted(roles.name)}."
+    return f"Coordinates: {table.quoted(*roles.axes)}. Masses: {mass}.{names}"
 
 
 def _is_numeric(cells: list[str]) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from motviz.core.errors import InputError
-from motviz.io.cells import is_number, is_text, key, listed, shown
+from motviz.io.cells import Column, is_number, is_text, key, listed, shown
 from motviz.io.reading import Caution
 
 _UNIT = re.compile(r"[-%$€£]|km|USD|EUR|GBP|[(\[]\D{1,12}[)\]]")
@@ -45,8 +45,30 @@ class Table:
     def column(self, index: int) -> list[str]:
         return [row[index] for row in self.rows]
 
+    def full_column(self, index: int, cause: str) -> list[str]:
+        """A column in which an empty cell is an error."""
+        if "" in (cells := self.column(index)):
+            raise self.error(cells.index(""), index, cause)
+        return cells
+
+    def placed(self, index: int) -> Column:
+        """A column with its label, and its cells' places."""
+        return Column(self.label(index), self.column(index), lambda row: self.place(row, index))
+
     def label(self, column: int) -> str:
         return (self.header and self.header[column]) or f"column {column + self.offset + 1}"
+
+    def quoted(self, *columns: int) -> str:
+        """The columns' labels, as a message lists them."""
+        return listed(map(self.label, columns))
+
+    def headed(self, form: re.Pattern[str], among: Iterable[int] | None = None) -> list[int]:
+        """The columns whose whole heading, as lower-case words, has this form."""
+        columns = range(self.width) if among is None else among
+        return [c for c in columns if form.fullmatch(key(self.names[c]))]
+
+    def others(self, *used: int | None) -> list[int]:
+        return sorted(set(range(self.width)).difference(used))
 
     def position(self, wanted: str) -> int | None:
         """The column that an argument names, if there is one."""
@@ -60,7 +82,7 @@ class Table:
         """The column that an argument names."""
         if (column := self.position(wanted)) is not None:
             return column
-        labels = listed(map(self.label, range(self.width)))
+        labels = self.quoted(*range(self.width))
         raise InputError(f"{self.name} has no column {shown(str(wanted))}. It has {labels}.")
 
     def warn(self, note: str) -> None:
@@ -154,11 +176,11 @@ class Table:
             self.warn("The last column holds totals, and was skipped.")
             self.header, self.rows = self.header[:-1], [row[:-1] for row in self.rows]
 
-    def require_headed(self, columns: Iterable[int]) -> None:
+    def require_headed(self, among: Iterable[int] | None = None) -> None:
         """A cell beyond the header usually means that a comma split a number or a name."""
         end = extent(self.header) if self.header else self.width
         cause = "lies beyond the header. Quote any cell that holds the delimiter"
-        for column in (c for c in columns if c >= end):
+        for column in (c for c in among or range(self.width) if c >= end):
             self.require(np.array([not cell for cell in self.column(column)]), [column], cause)
 
 
