@@ -14,7 +14,7 @@ SIDES = np.array([(0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (
 
 
 def positions(graph: nx.Graph) -> np.ndarray:
-    """Where to draw each node, with one scale for both axes."""
+    """Where to draw each node, with one scale for both axes. A third coordinate is left out."""
     graph = graph.to_undirected(as_view=True)
     given = [at for _, at in graph.nodes(data="pos")]
     if all(at is None for at in given):
@@ -31,7 +31,7 @@ def positions(graph: nx.Graph) -> np.ndarray:
 def _among_neighbours(graph: nx.Graph, given: list[tuple[float, float] | None]) -> np.ndarray:
     """Nodes without a position settle between their neighbours, a little apart."""
     lost = np.array([at is None for at in given])
-    known = np.array([at for at in given if at is not None], dtype=float)
+    known = np.array([at[:2] for at in given if at is not None], dtype=float)
     if not lost.any():
         return known
     points = np.tile(known.mean(axis=0), (len(given), 1))

@@ -1,6 +1,6 @@
 """Pictures of any plan, whatever its cost."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from types import SimpleNamespace
@@ -11,6 +11,7 @@ import numpy as np
 
 from motviz.core import Problem, Result, Snapshot, SparsePlan
 from motviz.core.arrays import Floats
+from motviz.plots.checks import problem_of
 from motviz.plots.labelling import AXIS_LENGTH, counted, shortened, slant, ticks
 from motviz.plots.pairwise import TARGET_COLOUR, pairwise_marginals
 from motviz.plots.style import NEUTRAL, framed, method_colour, styled
@@ -39,7 +40,7 @@ def plan_paths(result: Result) -> hv.Overlay:
         >>> picture.opts["title"]
         'colgen: 2 paths'
     """
-    return draw_paths(result.problem, result, method_colour(result.method), result.method)
+    return _picture(draw_paths, result)
 
 
 def plan_pairs(result: Result) -> hv.Overlay:
@@ -59,7 +60,7 @@ def plan_pairs(result: Result) -> hv.Overlay:
         >>> picture.opts["xlabel"]
         'marginal (atoms left to right)'
     """
-    return draw_pairs(result.problem, result, method_colour(result.method), result.method)
+    return _picture(draw_pairs, result)
 
 
 def plan_potentials(result: Result) -> hv.Overlay:
@@ -79,7 +80,7 @@ def plan_potentials(result: Result) -> hv.Overlay:
         >>> picture.get(0)["potential"].round(9).any().item()  # no atom is dearer than another
         False
     """
-    return draw_potentials(result.problem, result, method_colour(result.method), result.method)
+    return _picture(draw_potentials, result)
 
 
 def draw_paths(problem: Problem, state: Result | Snapshot, colour: str, name: str) -> hv.Overlay:
@@ -163,6 +164,11 @@ def draw_errors(errors: Sequence[tuple[float, float]], entropy: float, eta: floa
         ylim=(low, high),
         show_grid=True,
     )
+
+
+def _picture(draw: Callable[..., hv.Overlay], result: Result) -> hv.Overlay:
+    problem = problem_of(result, Problem, "solve or project")
+    return draw(problem, result, method_colour(result.method), result.method)
 
 
 def _atom_bars(

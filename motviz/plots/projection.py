@@ -4,6 +4,7 @@ import holoviews as hv
 
 from motviz.core import Plan, Problem, Result
 from motviz.models.projection import Mixture
+from motviz.plots.checks import problem_of
 from motviz.plots.pairwise import pairwise_marginals
 from motviz.plots.style import method_colour
 
@@ -25,7 +26,7 @@ def before_projection(result: Result) -> hv.Overlay:
         >>> picture.opts["title"]
         'Before'
     """
-    return draw_before(result.problem)
+    return draw_before(problem_of(result, Problem, "project"))
 
 
 def after_projection(result: Result) -> hv.Overlay:
@@ -45,7 +46,7 @@ def after_projection(result: Result) -> hv.Overlay:
         >>> picture.opts["title"]
         'After'
     """
-    return draw_after(result.problem, result.plan, result.method, "After")
+    return draw_after(problem_of(result, Problem, "project"), result.plan, result.method, "After")
 
 
 def draw_before(problem: Problem) -> hv.Overlay:

@@ -52,6 +52,8 @@ def never_empty(*columns: np.ndarray) -> tuple[np.ndarray, ...]:
 
 def styled(element: Any, **options: Any) -> Any:
     """Apply Bokeh options, whether or not `hv.extension` has run."""
+    if "title" in options:  # HoloViews takes it for a template, and it may hold the user's words
+        options["title"] = options["title"].replace("{", "{{").replace("}", "}}")
     with _OPTIONS_LOCK:
         return element.opts(backend="bokeh", **options)
 

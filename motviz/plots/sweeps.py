@@ -126,7 +126,8 @@ def sweep_heatmap(
     method = frame["method"].iloc[0] if method is None else method
     if not (frame["method"] == method).any():
         raise InputError(f"The table has no method {method!r}.")
-    (columns, across), (rows, upward) = pd.factorize(frame[x]), pd.factorize(frame[y])
+    columns, across = pd.factorize(frame[x], use_na_sentinel=False)  # None is a setting too
+    rows, upward = pd.factorize(frame[y], use_na_sentinel=False)
     logarithmic = colour in FLOORS
     cells = _details(frame, [x, y], colour).assign(
         column=columns,

@@ -54,6 +54,9 @@ def test_a_projection_is_shown_before_and_after():
 def test_a_problem_is_not_a_result():
     with pytest.raises(mv.InputError, match="not EulerFlow"):
         plots.plot(PROBLEMS["line"]())
+    for picture in (plots.plan_pairs, plots.pressure, plots.final_wealth, plots.after_projection):
+        with pytest.raises(mv.InputError, match="needs the result"):
+            picture(PROBLEMS["line"]())
 
 
 def test_a_crowd_s_picture_shows_who_moved():

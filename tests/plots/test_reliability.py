@@ -157,3 +157,12 @@ def test_words_never_round_to_certainty():
     shown = [percent(p) for p in (0, 2e-7, 0.7475, 0.99887, 0.9999996, 1)]
     assert shown == ["0%", "2e-05%", "74.75%", "99.89%", "99.999960%", "100%"]
     assert [downtime(cut) for cut in (0.2525, 1e-5)] == ["92.2 days", "5.3 min"]
+
+
+def test_braces_in_names_stay_text_and_positions_in_space_are_seen_from_above():
+    graph = nx.path_graph(["{a}", "{", "}}"])
+    nx.set_node_attributes(graph, {node: (i, i**2, 7) for i, node in enumerate(graph)}, "pos")
+    result = mv.solve(mv.network_reliability(graph, [0, 0]))
+    picture = plots.failure_scenario(result, graph)
+    assert hv.render(picture).title.text.endswith("Down: {a} – {, { – }}")
+    assert list(rendered(picture)[-1]["north"]) == [0, 1, 4]

@@ -81,3 +81,8 @@ def test_the_legend_outlives_an_update():
     plot = hv.renderer("bokeh").get_plot(live)
     pipe.send(frame.assign(seconds=[3, 4]))
     assert [item.label.value for item in plot.state.legend.items] == ["colgen", "time-out"]
+
+
+def test_a_setting_of_none_has_its_own_row_in_a_heat_map():
+    labels = rendered(sweep_heatmap(FRAME.assign(eta=[None, None, 10, None, 10]), "n", "eta"))[1]
+    assert list(labels["row"]) == [0, 1]

@@ -114,3 +114,10 @@ def test_the_users_names_are_shown_as_text():
     words = "".join(ElementTree.fromstring(markup.split("</style>")[1]).itertext())
     assert "marginal 0 (<b>Leeds)" in words
     assert '"<i>' in words
+
+
+def test_a_node_that_can_fail_is_not_called_a_link():
+    problem = mv.network_reliability(nx.path_graph("ab"), 0.9, node_up=0.8)
+    frame, _ = shown(problem, "sinkhorn")
+    frame = replace(frame, step=frame.step._replace(axis=1))
+    assert "marginal 1 (node a)" in mechanism_markup(frame, problem, "sinkhorn")

@@ -44,7 +44,7 @@ def draw_plot(picture: Any, size: tuple[int, int]) -> Raster:
     for part in (*every, picture):
         look |= marks.options(part, "plot")
     missing = sorted({type(layer).__name__ for layer in every if not marks.can_paint(layer)})
-    title = look.get("title", "").replace("\n", " · ")
+    title = look.get("title", "").replace("\n", " · ").replace("{{", "{").replace("}}", "}")
     title += f" (not drawn: {', '.join(missing)})" * bool(missing)
     has_x, has_y = (look.get(axis, True) is not None for axis in ("xaxis", "yaxis"))
     keyed = [layer for layer in layers if marks.options(layer, "plot").get("colorbar")]

@@ -32,7 +32,7 @@ def rescaling(step: Rescaling, problem: Problem) -> Told:
     misplaced = 50 * np.abs(step.marginal - step.target).sum()
     name = f"marginal {step.axis}"
     if isinstance(problem, NetworkReliability):
-        name += f" (link {shortened(problem.names[step.axis], NAME_LENGTH)})"
+        name += f" ({problem.kinds[step.axis]} {shortened(problem.names[step.axis], NAME_LENGTH)})"
     elif (own := problem.labels.name(step.axis)) != str(step.axis):
         name += f" ({shortened(own, NAME_LENGTH)})"
     found = f"{misplaced:.2g}% of" if 1e-10 < misplaced < 99 else "almost all"
