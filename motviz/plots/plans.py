@@ -179,8 +179,8 @@ def _atom_bars(
     owner, atom = np.arange(problem.k).repeat(sizes), np.concatenate([np.arange(n) for n in sizes])
     names = [labels.name(i) for i in owner.tolist()]
     called = [text for i, n in enumerate(sizes) for text in labels.described(i, n)]
-    columns = owner + left, atom - half, owner + right, atom + half, values, names, called
-    bars = hv.Rectangles(columns, CORNERS, [quantity, "marginal", "called"])
+    columns = owner + left, atom - half, owner + right, atom + half, atom, values, names, called
+    bars = hv.Rectangles(columns, CORNERS, ["atom", quantity, "marginal", "called"])
     hover = [("marginal", "@marginal"), ("atom", "@called"), (quantity, f"@{quantity}{{0.000000}}")]
     return styled(bars, line_color=None, hover_tooltips=hover)
 
