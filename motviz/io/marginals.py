@@ -141,7 +141,7 @@ def _long_form(table: Table) -> _Found | None:
     named = [(t, values[[members[t][label] for label in own]]) for t, own in atoms.items()]
     if atom is None:
         return _Found(named, Labels(list(members), [()] * len(members)))
-    _warn_of_unmatched_atoms(table, [list(own) for own in members.values()], atom)
+    _warn_of_unmatched_atoms(table, list(map(list, members.values())), list(atoms.values()), atom)
     return _Found(named, Labels(list(members), list(atoms.values()), table.names[atom]))
 
 
@@ -149,14 +149,15 @@ def _numbered(labels: Iterable[str]) -> bool:
     return all(label.isdecimal() and len(label) < 10 for label in labels)
 
 
-def _warn_of_unmatched_atoms(table: Table, labels: list[list[str]], atom: int) -> None:
-    """Atoms are known by their place, which their labels may not give."""
+def _warn_of_unmatched_atoms(
+    table: Table, filed: list[list[str]], labels: list[list[str]], atom: int
+) -> None:
+    """Atoms are known by their place. `filed` are their `labels` before numbers were sorted."""
     known = {label for each in labels for label in each}
-    every = max(labels, key=len)
-    if _numbered(known):
-        labels, every = [sorted(each, key=int) for each in labels], sorted(known, key=int)
+    every = sorted(known, key=int) if _numbered(known) else max(labels, key=len)
+    partly_sorted = labels != filed and not _numbered(known)
     shared = len(known) < sum(map(len, labels))
-    if shared and any(each != every[: len(each)] for each in labels):
+    if shared and (partly_sorted or any(each != every[: len(each)] for each in labels)):
         table.warn(
             f"The marginals list different atoms in {table.quoted(atom)}, or in another "
             "order. They were not aligned: list every atom, with 0 for one without mass."

@@ -65,6 +65,7 @@ def test_an_ordinary_file_gives_no_warning(read, name):
         (mv.read_marginals, "bin,a\nx,2\ny,4\nTotal,6", "totals"),
         (mv.read_marginals, "marginal,weight,sd\na,1,7\na,2,7", "Not used: 'sd'"),
         (mv.read_marginals, "marginal,atom,n\na,0,1\na,2,1\nb,0,1\nb,1,1", "not aligned"),
+        (mv.read_marginals, "marginal,atom,n\na,2,1\na,1,3\nb,2,1\nb,1,1\nb,x,1", "not aligned"),
         (mv.read_marginals, "a,b\n1,2\n3,4\n\nc,d\n5,6", "Another table begins in row 5"),
         (mv.read_permutation, "3,1,2\n6,5,4\n7,8,9", "rows were joined"),
         (mv.read_permutation, "ann,2\nbob,1", "Not used"),
