@@ -126,7 +126,7 @@ def _find_header(table: Table, header: str | None) -> None:
                 f"Row {table.lines[0]} is read as a point. If it numbers the columns, set header "
                 "to 'yes'."
             )
-    table.drop_totals(column=False)
+    table.drop_total_row()
 
 
 def _picture_cloud(

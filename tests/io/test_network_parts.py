@@ -78,6 +78,36 @@ def test_a_column_of_groups_with_a_table_of_their_availabilities(both):
     assert ducts(read(links, groups=b"group,availability\nD1,0.999\nD2,0.99")) == DUCTS
 
 
+@pytest.mark.parametrize(
+    ("cell", "members", "doubtful"),
+    [("1,2", {"1", "2"}, True), ("1 2", {"1", "2"}, True), ("1;2", {"1", "2"}, False),
+     ("1-2", {"3"}, False), ("(1,2)", {"3"}, False)],
+)  # fmt: skip
+def test_numbered_links_are_not_taken_for_numbered_nodes(cell, members, doubtful):
+    links, groups = b"id,from,to\n1,2,3\n2,3,1\n3,1,2", f'duct,up,links\nD1,0.9,"{cell}"'.encode()
+    assert ducts(read(links, groups=groups)) == {"D1": (0.9, members)}
+    assert ("names of links" in warned(links, groups=groups)) == doubtful
+
+
+@pytest.mark.parametrize(
+    ("cell", "ups"),
+    [("0.9,0.8", [0.9, 0.8]), ("0.9 0.8", [0.9, 0.8]), ("(0.9, 0.8)", [0.9, 0.8]),
+     ("0,9", [0.9, 0.9]), ("[0.9]", [0.9, 0.9]), ("90,5 %", [0.905, 0.905])],
+)  # fmt: skip
+def test_the_availabilities_of_several_groups_in_one_cell(cell, ups):
+    graph = read(f'from,to,duct,duct availability\na,b,D1 D2,"{cell}"'.encode())
+    assert [up for up, _ in graph.graph["groups"].values()] == ups
+
+
+def test_totals_below_nodes_and_groups_are_skipped():
+    nodes = b"node,availability\nBern,0.999\nBiel-Ost,0.99\nNew Chur,0.9\nTotal,2.889"
+    groups = b"duct,availability,links\nD1,0.999,L1;L2\nD2,0.99,L2;L3\nTotal,1.989,"
+    book = workbook(Links=LINKS, Nodes=nodes, Ducts=groups)
+    assert (dict(read(book).nodes(data="up")), ducts(read(book))) == (NODES, DUCTS)
+    assert warned(book).count("holds totals") == 2
+    assert "Total" in ducts(read(LINKS, groups=b"duct,up,links\nD1,0.9,L1\nTotal,0.9,L2"))
+
+
 def test_the_first_group_is_not_taken_for_a_header():
     graph = read(LINKS, groups=b"Duct 1,L1\nDuct 2,L2", group_up=0.9)
     assert ducts(graph) == {"Duct 1": (0.9, {"L1"}), "Duct 2": (0.9, {"L2"})}

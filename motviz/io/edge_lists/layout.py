@@ -37,7 +37,7 @@ def find_links(
     ends = _endpoints(table)
     table.require_headed()
     if len(table.rows) > 1 and not all(table.rows[-1][end] for end in ends):
-        table.drop_totals(column=False)
+        table.drop_total_row()
     _require_even_rows(table)
     _settle_spellings(table, ends, spellings)
     return ends

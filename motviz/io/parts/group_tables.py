@@ -35,9 +35,24 @@ class Links:
             for title in ("name", "label", "id")
         ]
         self.parallel: dict[str, None] = {}
+        self.doubtful: dict[str, None] = {}
+
+    def split(self, cell: str) -> list[str]:
+        """The links in a cell. `1,2` is the links of those names, if there are such."""
+        words = cell.replace(",", " ").split()
+        if len(words) > 1 and all(map(self.called, words)) and not self.called(cell):
+            if len(words) == 2 and all(self._nodes[word] for word in words):
+                self.doubtful[cell] = None
+            return words
+        return [cell] if self.named(cell) else several(cell)
+
+    def called(self, name: str) -> list[Any]:
+        """The edges that have this very name."""
+        return next(filter(None, (names[name] for names in self._names)), [])
 
     def named(self, name: str) -> list[Any]:
-        if edges := next(filter(None, (names[name] for names in self._names)), None):
+        """Those, or else the edges between the two ends that `name` gives."""
+        if edges := self.called(name):
             return edges
         name = name[1:-1] if name[:1] + name[-1:] == "()" else name
         cuts = islice(_BETWEEN.finditer(name), _MAX_SPLITS)
@@ -104,9 +119,14 @@ def _read_groups(table: Table, graph: nx.Graph, members: dict[str, list[Any]]) -
             edges += found
         for name in names:
             members.setdefault(name, []).extend(edges)
+    if len(owners[-1]) == 1 and not members[owners[-1][0]] and table.drop_total_row():
+        del members[owners.pop()[0]]
     for row, names in enumerate(owners):
-        if not all(members[name] for name in names):
+        if not all(map(members.get, names)):
             raise table.error(row, naming[0], "is a group that no link is in")
+    if links.doubtful:
+        advice = "For the link between two nodes, put a dash between them."
+        table.warn(f"Read as names of links, not of nodes: {listed(links.doubtful)}. {advice}")
     if links.parallel:
         table.warn(f"All the parallel links are in the group, for {listed(links.parallel)}.")
     if unused := [c for c in free if c not in (naming[0], *listing, *marked)]:
@@ -135,7 +155,7 @@ def _listed(table: Table, row: int, columns: list[int], links: Links) -> list[An
         return edges
     edges = []
     for column, cell in zip(columns, cells, strict=True):
-        for name in () if is_gap(cell) else [cell] if links.named(cell) else several(cell):
+        for name in () if is_gap(cell) else links.split(cell):
             words = [name] if links.named(name) else name.split()
             if not all(found := list(map(links.named, words))):
                 place = table.place(row, column)

@@ -15,6 +15,7 @@ from motviz.io.parts.tables import GROUP, KIND
 from motviz.io.probabilities import gives_a_chance
 
 _FLAGS = {"yes", "no", "y", "n", "true", "false"}
+_BETWEEN_CHANCES = re.compile(r"[;|]|, |(?<=[\d%])[, ](?=\d*\.\d)")  # but not the comma of 0,99
 
 
 def names_groups(title: str) -> bool:
@@ -86,11 +87,11 @@ def _paired(column: Column, rows: list[list[str]]) -> tuple[Column, list[list[st
     """A cell holds one probability for all the groups of its row, or one for each."""
     entries: list[tuple[int, str, list[str]]] = []
     for row, (cell, names) in enumerate(zip(column.cells, rows, strict=True)):
-        each = [part.strip() for part in re.split(r"[;|]|, ", cell.strip("[];"))]
+        each = [part.strip() for part in _BETWEEN_CHANCES.split(cell.strip("[]();"))]
         if len(each) == len(names):
             entries += [(row, part, [name]) for part, name in zip(each, names, strict=True)]
         elif names:
-            entries.append((row, cell, names))
+            entries.append((row, each[0] if len(each) == 1 else cell, names))
     cells = [cell for _, cell, _ in entries]
     paired = Column(column.title, cells, lambda index: column.place(entries[index][0]))
     return paired, [names for *_, names in entries]

@@ -67,6 +67,8 @@ def _table_availabilities(
         key=lambda pair: sum(bool(pair[1][cell]) for cell in table.column(pair[0])),
     )
     owners = [names[cell] for cell in table.column(column)]
+    if not owners[-1] and table.drop_total_row():
+        owners.pop()
     if [] in owners:
         cause = f"is not a node of the network, which has {listed(graph, 8)}"
         raise table.error(owners.index([]), column, cause)

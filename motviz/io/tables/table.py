@@ -168,11 +168,15 @@ class Table:
             raise InputError(f"{self.name} has no column of numbers.")
         return kept
 
-    def drop_totals(self, column: bool = True) -> None:
-        if len(self.rows) > 1 and key(self.rows[-1][0]) in _TOTALS:
+    def drop_total_row(self) -> bool:
+        if found := len(self.rows) > 1 and key(self.rows[-1][0]) in _TOTALS:
             self.warn(f"Row {self.lines[-1]} holds totals, and was skipped.")
             self.keep(range(len(self.rows) - 1))
-        if column and self.header and self.width > 2 and key(self.header[-1]) in _TOTALS:
+        return found
+
+    def drop_totals(self) -> None:
+        self.drop_total_row()
+        if self.header and self.width > 2 and key(self.header[-1]) in _TOTALS:
             self.warn("The last column holds totals, and was skipped.")
             self.header, self.rows = self.header[:-1], [row[:-1] for row in self.rows]
 
