@@ -1,6 +1,7 @@
 """Each measure's way to its bracket: windows for the bound, and rearrangement for the plan."""
 
 import math
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -11,10 +12,12 @@ from motviz.models.tail_risk import measures
 from motviz.models.tail_risk.laws import Law
 from motviz.models.tail_risk.linear_programs import Finish
 from motviz.models.tail_risk.rearrangement import MAX_CELLS, Table, finer_tables, fitted
-from motviz.models.tail_risk.search import Search
-from motviz.models.tail_risk.windows import Windows
+from motviz.models.tail_risk.search import DEFAULT_GAP, Search
+from motviz.models.tail_risk.windows import Allowed, Windows
 
 INTEGRALS = 0.2  # the share of the gap to reach that a bound's integrals may take
+INTERIM = 4  # a gap this much wider than the one to reach is worth integrals of its own
+NARROWING = 8  # of the gap: about what the next table achieves
 BISECTIONS = 26  # of a chance's log odds, from 36 either way to a millionth
 RETREATS, RETREAT_CELLS = 7, 2**17  # chances tried below one that fails, and their tables' size
 MEAN_DEPTH = 4  # tails: down to here, a cell counts with its mean and not with its top
@@ -64,22 +67,51 @@ def _without_mean(search: Search) -> None:
         search.reason += " Gains with no mean might cancel it, so the best case has no bound."
 
 
+def _tables(
+    search: Search, bound: Callable[[Allowed], float], fewest: int = 0
+) -> Iterator[tuple[int, float]]:
+    """Prove `bound`. Then give the rows of ever finer tables, each with its integrals' error.
+
+    A distribution's integrals cost more the finer they are. So where the gap to reach is very
+    narrow, they are refined in step with the tables, and a stop finds a good plan.
+    """
+    interim = 0.0 if search.problem.is_discrete else DEFAULT_GAP * search.problem.spread
+
+    def error(allowed: float) -> float:
+        return INTEGRALS * (interim if interim > INTERIM * allowed else allowed)
+
+    def prove() -> None:
+        search.prove(bound(lambda near: error(search.allowed(near))))
+        search.trace.record()
+
+    search.trace.begin("convolution bound")
+    prove()
+    for rows in finer_tables(len(search.laws), lambda: search.gap / search.target, fewest=fewest):
+        if search.budget.done():
+            return
+        yield rows, (before := error(search.target))
+        if search.exact or search.budget.done():
+            return
+        if search.gap / NARROWING < interim / 2:
+            interim = search.gap / NARROWING
+            if error(search.target) < before:
+                prove()
+
+
 def _quantile(search: Search) -> None:
     """The greatest total that an event of the tail's chance can keep to."""
     depth, strict = search.depth, not search.mirrored
     finish = Finish.of(search, depth)
-    search.trace.begin("convolution bound")
-    bound = Windows(search.laws, depth).least_total(lambda near: INTEGRALS * search.allowed(near))
+    windows = Windows(search.laws, depth)
     whole = search.problem.is_discrete and not any((law.values % 1).any() for law in search.laws)
-    search.prove(math.floor(bound + 1e-6) if whole else bound)
-    search.trace.record()
-    for rows in finer_tables(len(search.laws), lambda: search.gap / search.target):
-        if search.budget.done():
-            return
+
+    def bound(allowed: Allowed) -> float:
+        total = windows.least_total(allowed)
+        return math.floor(total + 1e-6) if whole else total
+
+    for rows, _ in _tables(search, bound):
         table, totals = _evened(search, depth, rows, strict, search.bound - search.target)
         search.offer_scenarios(*table.scenarios(), float(totals.min()))
-        if search.exact:
-            break
     if finish:
         finish.quantile(depth, strict)
 
@@ -158,25 +190,18 @@ def _reaches(search: Search, depth: float, most: int) -> bool:
 def _least_shortfall(search: Search) -> None:
     level, laws = search.problem.level, search.laws
     finish = Finish.of(search, 1.0)
-    search.trace.begin("convolution bound")
-    bound = Windows(laws, 1.0).least_shortfall(1 - level, lambda x: INTEGRALS * search.allowed(x))
-    search.prove(-bound)
-    search.trace.record()
+    least = partial(Windows(laws, 1.0).least_shortfall, 1 - level)
     fewest = int(2 / (1 - level))  # rows, or the tail would be a part of one
     table = None
-    for rows in finer_tables(len(laws), lambda: search.gap / search.target, fewest=fewest):
-        if search.budget.done():
-            return
+    for rows, error in _tables(search, lambda allowed: -least(allowed), fewest):
         search.trace.begin("rearrangement")
         coarser, table = table, Table(laws, *fitted(laws, 1.0, rows, beyond=False))
-        means = np.minimum(table.highs, table.columns(partial(_means, search))[1])
+        means = np.minimum(table.highs, table.columns(partial(_means, search, error))[1])
         weights, goal = np.full(table.rows, table.weight), search.bound - 0.7 * search.target
         score = partial(_minus_shortfall, weights=weights, level=level)
         table.rearrange(means, score, goal, search.rng, search.budget.interrupted, coarser)
         value = None if search.problem.is_discrete else -_shortfall_at_most(table, means, level)
         search.offer_scenarios(*table.scenarios(), value)
-        if search.exact:
-            break
     if finish:
         finish.shortfall(level)
 
@@ -185,13 +210,11 @@ def _minus_shortfall(totals: Floats, weights: Floats, level: float) -> float:
     return -measures.shortfall(totals, weights, level)
 
 
-def _means(search: Search, law: Law, edges: Floats) -> tuple[Floats, Floats]:
+def _means(search: Search, error: float, law: Law, edges: Floats) -> tuple[Floats, Floats]:
     """Bounds on each cell's mean. Far from the tail, a distribution's are left infinite."""
     tail, cells = 1 - search.problem.level, len(edges) - 1
     count = cells if search.problem.is_discrete else int(min(MEAN_DEPTH * tail, 0.5) / edges[1]) + 1
-    low, high = law.integrals(
-        edges[: count + 1], INTEGRALS * search.target * tail / len(search.laws)
-    )
+    low, high = law.integrals(edges[: count + 1], error * tail / len(search.laws))
     unknown = np.full(cells - count, np.inf)
     return np.append(low / edges[1], -unknown), np.append(high / edges[1], unknown)
 
