@@ -38,7 +38,9 @@ def start(search: Search) -> None:
         _without_mean(search)
     else:
         edge = abs(float(problem.rising_total(1 - problem.level)))
-        low, high = problem.rising_shortfall(INTEGRALS * search.allowed(edge))
+        is_answer = problem.maximize or problem.k == 1  # otherwise it is only a start
+        allowed = search.allowed(edge) if is_answer else DEFAULT_GAP * problem.spread
+        low, high = problem.rising_shortfall(INTEGRALS * allowed)
         search.offer(plan, low if problem.maximize else -high)
         if problem.maximize:
             search.prove(high)

@@ -151,3 +151,23 @@ def test_a_tiny_best_chance_is_that_of_one_loss_alone(law, chance):
 def test_losses_without_a_top_can_have_a_best_chance_of_zero():
     result = mv.tail_probability([stats.norm()] * 3, 1, "best")  # their total can be constant
     assert (result.bound, result.status) == (0, "optimal")
+
+
+@pytest.mark.parametrize("measure", [mv.value_at_risk, mv.expected_shortfall])
+def test_a_first_plan_does_not_wait_for_fine_integrals(measure):
+    asked = []
+
+    class Counted:
+        def __init__(self, scale):
+            self.law = stats.norm(0, scale)
+
+        def isf(self, depths):
+            asked.append(np.size(depths))
+            return self.law.isf(depths)
+
+        def ppf(self, depths):
+            return -self.isf(depths)
+
+    result = measure([Counted(1 + i / 10) for i in range(6)], 0.95, "best", max_iter=1, tol=1e-6)
+    assert sum(asked) < 500_000
+    assert result.bound <= 0 <= result.comonotone - 5 * result.value
