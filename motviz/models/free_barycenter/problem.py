@@ -78,7 +78,7 @@ class FreeBarycenter(Problem):
 def free_barycenter(
     points: Iterable[Any] | Mapping[Any, Any],
     masses: Iterable[ArrayLike | None] | None = None,
-    weights: ArrayLike | None = None,
+    weights: ArrayLike | Mapping[Any, float] | None = None,
     *,
     axes: Sequence[str] = (),
 ) -> FreeBarycenter:
@@ -89,11 +89,11 @@ def free_barycenter(
 
     Args:
         points: For each cloud, an array of shape (n_i, d), or (n_i,) on a line. The keys of a dict
-            name the clouds.
+            name the clouds. Data frames with the same columns are matched by those names.
         masses: For each cloud, one number a point, or None for equal ones. They are divided by
             their total.
         weights: One for each cloud, which may be zero. By default each is 1 / k. They are used as
-            given, so doubling them doubles the value.
+            given, so doubling them doubles the value. A dict or a series may give them by name.
         axes: The coordinates' names with their units, for pictures, tables and saved files.
 
     Returns:
@@ -108,6 +108,10 @@ def free_barycenter(
     """
     names = [str(name) for name in points] if isinstance(points, Mapping) else []
     given = listed(list(points.values()) if isinstance(points, Mapping) else points, "points")
+    given, columns = _by_columns(given)
+    axes = axes if len(axes) else columns
+    if isinstance(points, Mapping) and hasattr(weights, "keys"):
+        weights = _by_clouds(weights, list(points))
     titles = [f"Cloud {name!r}" for name in names or range(len(given))]
     clouds = [as_points(cloud, title) for cloud, title in zip(given, titles, strict=True)]
     for cloud, title in zip(clouds, titles, strict=True):
@@ -131,12 +135,31 @@ def free_barycenter(
     return problem
 
 
+def _by_columns(clouds: list[Any]) -> tuple[list[Any], list[str]]:
+    """Data frames that name the same columns are put in the first one's order."""
+    headers = [list(getattr(cloud, "columns", ())) for cloud in clouds]
+    first = headers[0]
+    named = first and len({name for name in first if isinstance(name, str)}) == len(first)
+    if named and all(len(own) == len(first) and set(own) == set(first) for own in headers):
+        return [cloud[first] for cloud in clouds], first
+    return clouds, []
+
+
+def _by_clouds(weights: Any, names: list[Any]) -> Any:
+    """A dict or a series that names the clouds is put in their order."""
+    if set(weights.keys()) == set(names) and len(weights) == len(names):
+        return [weights[name] for name in names]
+    if isinstance(weights, Mapping):
+        raise InputError("weights must name each cloud, and nothing else.")
+    return weights
+
+
 def _masses(masses: ArrayLike | None, cloud: Floats, title: str) -> Floats:
     name = f"{title}'s list of masses"
     return shares_of(one_each(masses, name, np.ones(len(cloud)), "points"), name)
 
 
-def _weights(weights: ArrayLike | None, k: int) -> Floats:
+def _weights(weights: Any, k: int) -> Floats:
     given = one_each(weights, "weights", np.full(k, 1 / k), "clouds")
     shares_of(given, "weights")
     if given.max() > MAX_COORDINATE:

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import numpy as np
 import ot
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -128,3 +129,14 @@ def test_two_clouds_are_estimated_like_the_table_between_them(dimension):
     problem = mv.free_barycenter(clouds)
     table = mv.Problem(mv.DenseCost(ot.dist(*clouds)), problem.marginals)
     assert 0.25 < estimate(problem).seconds / estimate(table).seconds < 4
+
+
+def test_columns_and_weights_are_matched_by_name():
+    north = pd.DataFrame({"east": [0.0], "north": [8.0]})
+    south = pd.DataFrame({"north": [0.0], "east": [4.0]})
+    for weights in ({"s": 0.25, "n": 0.75}, pd.Series({"s": 0.25, "n": 0.75})):
+        problem = mv.free_barycenter({"n": north, "s": south}, weights=weights)
+        assert problem.axes == ("east", "north")
+        assert problem.barycenter(mv.solve(problem)).points.tolist() == [[1.0, 6.0]]
+    with pytest.raises(mv.InputError, match="name each cloud"):
+        mv.free_barycenter({"n": north, "s": south}, weights={"n": 1, "w": 1})
