@@ -48,3 +48,8 @@ def test_a_sweep():
     grid, fixed = {"level": [0.9, 0.99]}, {"family": "pareto", "n": 2}
     for row in mv.sweep("tail_risk", grid, fixed=fixed, workers=1).itertuples():
         assert row.value <= two_paretos(row.level) <= row.bound + 1e-9
+
+
+def test_a_threshold_that_the_measure_does_not_use_is_named(capsys):
+    assert main([*PARETOS, "--threshold", "50"]) == 0
+    assert "unused, as the measure is not probability" in capsys.readouterr().out

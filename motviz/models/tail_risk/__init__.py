@@ -62,6 +62,8 @@ def _answer(result: Any, settings: Settings) -> Answer:
     figures = {"independent": independent, "comonotone": f"{problem.comonotone:.6g}"}
     if problem.historical is not None:
         figures["historical"] = f"{problem.historical:.12g}"
+    if settings.get("threshold") is not None and problem.measure != "probability":
+        figures["threshold"] = "unused, as the measure is not probability"
     data = {
         "independent": {"value": problem.independent, "exact": exact},
         "comonotone": {"value": problem.comonotone},

@@ -1,5 +1,6 @@
 """From what a user passes as losses to their laws, and back to what a file can hold."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -27,6 +28,12 @@ class Losses(NamedTuple):
 def as_losses(losses: Any) -> Losses:
     if isinstance(losses, Losses):
         return losses
+    if isinstance(losses, np.ndarray) and losses.ndim == 2 and len(losses) > losses.shape[1]:
+        warnings.warn(
+            f"Each of the array's {len(losses):,} rows is taken as a loss. If its columns are the "
+            "losses, pass losses.T or a DataFrame; otherwise pass list(losses).",
+            stacklevel=4,
+        )
     named = hasattr(losses, "columns") or isinstance(losses, Mapping)
     pairs = list(losses.items()) if named else []
     given = listed([own for _, own in pairs] if named else losses, "losses")

@@ -165,3 +165,11 @@ def test_bad_input(arguments, cause):
 def test_solve_says_that_a_quantile_is_no_expected_cost():
     with pytest.raises(mv.UnsupportedError, match="not an expected cost"):
         mv.solve(mv.value_at_risk([[1, 2]] * 2, 0.5).problem)
+
+
+def test_a_tall_array_warns_that_its_rows_are_the_losses():
+    table = np.arange(8.0).reshape(4, 2)
+    with pytest.warns(UserWarning, match="4 rows is taken as a loss") as caught:
+        assert mv.expected_shortfall(table, 0.5).value == 1 + 3 + 5 + 7
+    assert caught[0].filename == __file__
+    assert mv.expected_shortfall(table.T, 0.5).value == 5 + 6
