@@ -169,5 +169,5 @@ def test_a_first_plan_does_not_wait_for_fine_integrals(measure):
             return -self.isf(depths)
 
     result = measure([Counted(1 + i / 10) for i in range(6)], 0.95, "best", max_iter=1, tol=1e-6)
-    assert sum(asked) < 500_000
+    assert sum(asked) < 1_000_000  # integrals to this tol take over six million
     assert result.bound <= 0 <= result.comonotone - 5 * result.value
