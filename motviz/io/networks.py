@@ -182,7 +182,8 @@ def _chance(argument: str, value: float | str | None) -> float | None:
 
 def _link_sheet(sheets: dict[str, list[str]], sheet: str | None, *others: Any) -> str | None:
     """The sheet of links, if the rest are of nodes and groups. It is taken out of those roles."""
-    free = [title for title in sheets["links"] if title not in others]
+    taken = {other.casefold() for other in others if isinstance(other, str)}
+    free = [title for title in sheets["links"] if title.casefold() not in taken]
     titles = [title for some in sheets.values() for title in some]
     if sheet is None and len(free) == 1 < len(titles):
         return free[0]

@@ -198,3 +198,24 @@ def test_an_edge_list_is_directed_only_on_request():
 def test_a_mistake_is_named(options, cause):
     with pytest.raises(mv.InputError, match=cause):
         read(LINKS, **options)
+
+
+def test_a_sheet_is_found_in_any_case():
+    book = workbook(Cables=LINKS, Exchanges=b"node,availability\nBern,0.9")
+    assert read(book, nodes="exchanges").nodes["Bern"]["up"] == 0.9
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"to,capacity,availability\nBern,10,0.9\nChur,40,0.8\nBiel,10,0.9", "are a guess"),
+        (b"to,owner,availability\nBern,SBB,0.9\nChur,RhB,0.8\nBiel,SBB,0.9", "are a guess"),
+        (b'{"edges": [{"from": 1, "to": 2, "source_availability": 0.9}]}', "describe nodes"),
+        (
+            b'{"graph": {"groups": {"D1": [0.9, []]}}, "nodes": [], "edges": [[1, 2]]}',
+            "groups",
+        ),
+    ],
+)
+def test_what_is_guessed_or_left_unread_is_a_warning(content, words):
+    assert words in warned(content)

@@ -132,7 +132,10 @@ def _endpoints(table: Table) -> tuple[int, int]:
         columns = columns[set(table.column(0)).isdisjoint(table.column(1)) :]
     if len(columns) < 2:
         raise InputError(f"{table.place(0, 0)}: a link needs two columns that name its nodes.")
-    if table.header and len(columns) > 2 and not any(map(is_number, table.column(columns[2]))):
+    first, second, *third = (table.column(c) for c in columns[:3])
+    rivalled = third and not any(map(is_number, third[0]))
+    unlike = all(map(is_number, first)) != all(map(is_number, second))
+    if table.header and (rivalled or unlike or (len(first) > 2 and {*first}.isdisjoint(second))):
         names = " and ".join(table.quoted(c) for c in columns[:2])
         table.warn(f"No header names the links' ends, so {names} are a guess.")
     return columns[0], columns[1]

@@ -15,6 +15,8 @@ from motviz.io.probabilities import (
     as_availabilities,
     availability_attribute,
     holds_fractions,
+    names_a_chance,
+    of_a_node,
     parse_chances,
     unnamed_attribute,
 )
@@ -36,6 +38,8 @@ def find_availabilities(
         for name, value in edge.attributes.items():
             if value is not None and name not in of_groups:
                 written.setdefault(name, []).append(str(value).strip())
+    if stray := [n for n in written if n != probability and of_a_node(n) and names_a_chance(n)]:
+        raw.warn(f"Edge attributes that describe nodes are not used: {listed(stray)}.")
     found = availability_attribute(list(written), probability, meaning)
     if found is None:
         # Graph files carry all sorts of weights, so one is taken only on the user's word.

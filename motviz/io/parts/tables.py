@@ -37,7 +37,8 @@ def second_table(
     role: str, source: Source | None, own: bytes, sheets: dict[str, list[str]], notes: list[str]
 ) -> Table | None:
     """The table of "nodes" or "groups": a file, or one of the `sheets` of the links' `own` file."""
-    if isinstance(source, str) and any(source in titles for titles in sheets.values()):
+    titles = {title.casefold() for some in sheets.values() for title in some}
+    if isinstance(source, str) and source.casefold() in titles:
         return _open(own, f"The sheet {shown(source)}", role, source)
     if source is not None:
         content, name = load_bytes(source, None)
