@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 import param
 
-from motviz.models.reliability import SPEC, NetworkReliability, texts
+from motviz.models.reliability import SPEC, texts
 from motviz.plots import likely_outages, outages
 from motviz.plots.cases import CASE_NAMES, EXTREMES
 from motviz.plots.outage_timeline import draw_timeline
@@ -22,7 +22,7 @@ from motviz.ui.pages.reliability import origins, upgrades, words
 from motviz.ui.pages.reliability.controls import Controls
 from motviz.ui.pages.reliability.exports import CALL, download_tables, script
 from motviz.ui.pages.reliability.headline import headline
-from motviz.ui.pages.reliability.stage import CALCULATED, Stage
+from motviz.ui.pages.reliability.stage import CALCULATED, Scene, Stage
 from motviz.ui.pages.reliability.study import Study
 from motviz.ui.runtime import warmup
 from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted
@@ -161,12 +161,9 @@ class ReliabilityPage(SolvingPage):
         return self._latest
 
     def _timeline(self, run: Run) -> Drawing:
-        problem = run.problem
-        assert isinstance(problem, NetworkReliability)
-        assert run.best is not None
-        schedule = outages.drawable(outages.schedule(problem, run.best.plan, run.method))
-        kind = origins.origin(self), run.method, problem.k
-        return Drawing(draw_timeline(problem, schedule, run.method), kind)
+        scene = Scene.of(self, run)
+        picture = draw_timeline(scene.problem, scene.timeline, run.method)
+        return Drawing(picture, (scene.origin, run.method, scene.problem.k))
 
     def _calculation(self, study: Study) -> Calculation:
         """The view's own. Its key is all that it depends on."""
