@@ -9,6 +9,7 @@ import pandas as pd
 
 from motviz.core import Result
 from motviz.core.arrays import Floats
+from motviz.models.checks import listed
 from motviz.models.tail_risk import TailRisk
 from motviz.models.tail_risk.coarse import rough_var
 from motviz.models.tail_risk.measures import slack
@@ -75,7 +76,7 @@ def var_band(result: Result, levels: Sequence[float] = LEVELS) -> hv.Overlay:
         ['Worst case', 'Comonotone', 'Independent', 'Best case']
     """
     problem = tail_problem(result)
-    *_, band = growing_band(problem, sorted(levels))
+    *_, band = growing_band(problem, sorted(listed(levels, "levels")))
     return _keyed(draw_band(band, usual_level(problem)))
 
 

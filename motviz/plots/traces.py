@@ -8,7 +8,7 @@ import holoviews as hv
 import numpy as np
 from bokeh.models import DataRange1d
 
-from motviz.core import MotvizError, Progress, Result
+from motviz.core import InputError, MotvizError, Progress, Result
 from motviz.plots.style import NEUTRAL, framed, method_colour, side_by_side, styled
 
 AXES = {"seconds": "time (s)", "iteration": "iterations", "oracle_calls": "oracle calls"}
@@ -17,7 +17,7 @@ SMALLEST_GAP = 1e-16  # a closed gap still needs a place on a log scale
 
 
 @dataclass(frozen=True)
-class Trace:
+class DrawnTrace:
     """One run's progress, as it is drawn."""
 
     label: str
@@ -45,16 +45,18 @@ def convergence(*results: Result, axis: str = "seconds") -> hv.Layout:
         >>> len(picture)
         2
     """
-    traces = [Trace(result.method, result.method, result.trace) for result in results]
+    if not results or not all(isinstance(result, Result) for result in results):
+        raise InputError("This plot needs the result of a solve, or several as separate arguments.")
+    traces = [DrawnTrace(result.method, result.method, result.trace) for result in results]
     return side_by_side(draw_bracket(traces, axis), draw_gap(traces, axis))
 
 
-def draw_bracket(traces: Sequence[Trace], axis: str, quantity: str = "cost") -> hv.Overlay:
+def draw_bracket(traces: Sequence[DrawnTrace], axis: str, quantity: str = "cost") -> hv.Overlay:
     layers = _lines(traces, axis, "value", "solid") + _lines(traces, axis, "bound", "dashed")
     return _on_axes(layers, axis, title="Value (solid) and proven bound (dashed)", ylabel=quantity)
 
 
-def draw_gap(traces: Sequence[Trace], axis: str, quantity: str = "cost") -> hv.Overlay:
+def draw_gap(traces: Sequence[DrawnTrace], axis: str, quantity: str = "cost") -> hv.Overlay:
     layers = _lines(traces, axis, "gap", "solid")
     return _on_axes(layers, axis, title="Proven gap", ylabel=f"gap in {quantity}", logy=True)
 
@@ -77,7 +79,7 @@ def _follow_data(plot: Any, _: object) -> None:
         plot.state.update(x_range=DataRange1d(), y_range=DataRange1d())
 
 
-def _lines(traces: Sequence[Trace], axis: str, field: str, dash: str) -> list[hv.Element]:
+def _lines(traces: Sequence[DrawnTrace], axis: str, field: str, dash: str) -> list[hv.Element]:
     """A line for each trace, and a dot at its end so that a single record shows too."""
     if axis not in AXES:
         raise MotvizError(f"axis must be one of {', '.join(AXES)}.")

@@ -57,6 +57,10 @@ def test_a_problem_is_not_a_result():
     for picture in (plots.plan_pairs, plots.pressure, plots.final_wealth, plots.after_projection):
         with pytest.raises(mv.InputError, match="needs the result"):
             picture(PROBLEMS["line"]())
+    with pytest.raises(mv.InputError, match="separate arguments"):
+        plots.convergence([mv.solve(PROBLEMS["line"]())])
+    with pytest.raises(mv.InputError, match="levels must be a list that is not empty"):
+        plots.var_band(mv.value_at_risk([[1, 2]] * 2, 0.5), levels=[])
 
 
 def test_a_crowd_s_picture_shows_who_moved():

@@ -3,7 +3,7 @@ import pytest
 import motviz as mv
 from motviz import plots
 from motviz.plots.style import METHOD_COLOURS
-from motviz.plots.traces import MAX_POINTS, SMALLEST_GAP, Trace, draw_gap
+from motviz.plots.traces import MAX_POINTS, SMALLEST_GAP, DrawnTrace, draw_gap
 from motviz.solvers import METHODS
 from tests.plots.rendering import rendered
 
@@ -24,7 +24,7 @@ def test_the_lines_end_at_the_result_in_its_colour(result):
 
 def test_a_long_trace_is_thinned_and_keeps_its_end(result):
     records = [result.trace[0]] * 5000 + [result.trace[-1]]
-    (seconds,) = rendered(draw_gap([Trace("long", "colgen", records)], "seconds"))[0]["xs"]
+    (seconds,) = rendered(draw_gap([DrawnTrace("long", "colgen", records)], "seconds"))[0]["xs"]
     assert len(seconds) <= MAX_POINTS
     assert seconds[-1] == result.trace[-1].seconds
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import panel as pn
 
-from motviz.plots.traces import Trace, draw_bracket, draw_gap
+from motviz.plots.traces import DrawnTrace, draw_bracket, draw_gap
 from motviz.ui.app.theme import heading, html_pane
 from motviz.ui.components import widgets
 from motviz.ui.components.cards import comparison_table, run_colour
@@ -74,9 +74,9 @@ class Convergence(pn.viewable.Viewer):
         self._table.object = comparison_table(self._runs, self._pinned)
 
 
-def _trace(run: Run, faded: bool) -> Trace:
+def _trace(run: Run, faded: bool) -> DrawnTrace:
     name = f"{run.task.label} {run.task.setting}"
-    return Trace(name, run.method, run.trace, faded, run_colour(run))
+    return DrawnTrace(name, run.method, run.trace, faded, run_colour(run))
 
 
 def _legend(runs: Sequence[Run], pinned: Sequence[Run]) -> str:

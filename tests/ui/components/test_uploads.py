@@ -113,6 +113,12 @@ def test_the_workbench_joins_a_cost_to_marginals_and_opens_its_own_download(show
     assert page.results[0].value == pytest.approx(0.25)
 
 
+def test_spins_refuse_marginals_of_three_atoms(show):
+    page = show(PAGES["workbench"].load()(methods="colgen", structure="ising"))
+    upload(page, "m.csv", b"a,b\n0.5,0.25\n0.25,0.5\n0.25,0.25\n", "marginals")
+    assert "spins have two atoms" in page.origin.instance().error
+
+
 @pytest.mark.parametrize(
     ("name", "settings"),
     [

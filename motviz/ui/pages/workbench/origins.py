@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from motviz.core import MotvizError, Problem
+from motviz.core import InputError, MotvizError, Problem
 from motviz.models.histograms import SHAPES, example_marginals, parse_shapes
 from motviz.models.workbench import FUNCTIONS, SPEC, STRUCTURES
 from motviz.ui.app.theme import NARROW
@@ -141,6 +141,8 @@ class Origin:
     def _problem(self) -> Problem:
         if not self._page.upload:
             return SPEC.problem(values(self._page, SPEC))
+        if not self._parts.cost and self._page.structure == "ising" and max(self._sizes()) != 2:
+            raise InputError("Ising spins have two atoms, and the file's marginals do not.")
         cost = self._parts.cost or SPEC.problem(self._cost_settings(self._sizes())).cost
         return Problem(cost, self._weights())
 
