@@ -77,7 +77,7 @@ class Labels:
 UNLABELLED = Labels()
 
 
-class Marginals(list[Floats]):
+class LabelledMarginals(list[Floats]):
     """A list of weight vectors that hands its `labels` to the problem that is made of it."""
 
     def __init__(self, weights: Iterable[Floats] = (), labels: Labels = UNLABELLED) -> None:
@@ -93,18 +93,18 @@ class Marginals(list[Floats]):
         atoms = [() if i is None else given.atoms[i] for i in order] if given.atoms else ()
         return Labels(names, atoms, given.quantity)
 
-    def padded(self) -> "Marginals":
+    def padded(self) -> "LabelledMarginals":
         """The same, with the shorter ones filled up with empty atoms at their ends."""
         size, labels = max(map(len, self)), self.labels
         shared = labels.shared
         atoms = [own and (shared or [*own, *[""] * (size - len(own))]) for own in labels.atoms]
         weights = [np.pad(own, (0, size - len(own))) for own in self]
-        return Marginals(weights, Labels(labels.names, atoms, labels.quantity))
+        return LabelledMarginals(weights, Labels(labels.names, atoms, labels.quantity))
 
 
 def labels_of(marginals: object) -> Labels:
     """Those that came with some marginals, if any did."""
-    return marginals.labels if isinstance(marginals, Marginals) else UNLABELLED
+    return marginals.labels if isinstance(marginals, LabelledMarginals) else UNLABELLED
 
 
 def as_numbers(labels: Sequence[str]) -> Floats | None:

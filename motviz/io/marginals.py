@@ -9,7 +9,7 @@ import pandas as pd
 
 from motviz.core.arrays import Floats
 from motviz.core.errors import InputError
-from motviz.core.labels import Labels, Marginals
+from motviz.core.labels import LabelledMarginals, Labels
 from motviz.core.limits import MAX_ATOMS, require_at_most
 from motviz.io.cells import check_option, is_number, is_text, key, shown
 from motviz.io.reading import PREVIEW_ROWS, Caution, Reading, ask, value_of
@@ -49,7 +49,7 @@ def marginals_reading(
     sheet: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
-) -> Reading[Marginals]:
+) -> Reading[LabelledMarginals]:
     r"""Probability vectors, which may differ in length, from a table of weights or counts.
 
     Args:
@@ -93,7 +93,7 @@ def marginals_reading(
     preview.columns = pd.Index([str(title) for title, _ in named[:50]])
     if atoms := labels.shared:
         preview.insert(0, labels.quantity, list(atoms[: len(preview)]), allow_duplicates=True)
-    return Reading(Marginals(marginals, labels), tuple(table.notes), preview)
+    return Reading(LabelledMarginals(marginals, labels), tuple(table.notes), preview)
 
 
 read_marginals = value_of(marginals_reading, "read_marginals")

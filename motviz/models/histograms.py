@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 from motviz.core import InputError
 from motviz.core.arrays import Floats, as_finite, as_integer, position_of
-from motviz.core.labels import Marginals
+from motviz.core.labels import LabelledMarginals
 from motviz.core.limits import MAX_ATOMS, require_at_most, require_memory
 from motviz.costs.graphical.grid_table import GridTable, grid_distances
 from motviz.models.checks import as_points, whole_between
@@ -125,7 +125,7 @@ def parse_shapes(text: str) -> list[str | list[int] | None]:
 def chosen_histograms(histograms: Any, shapes: str, n: int, seed: int) -> list[Any]:
     """Those of a table, or else one for each shape. A free one is None."""
     if histograms is not None:
-        return histograms if isinstance(histograms, Marginals) else list(histograms)
+        return histograms if isinstance(histograms, LabelledMarginals) else list(histograms)
     named = parse_shapes(shapes)
     return example_marginals(named, [n] * len(named), seed)
 

@@ -148,7 +148,7 @@ class NetworkMap:
         return [styled(heads, marker="triangle", angle="angle", color="colour", size=size)]
 
     def _nodes(
-        self, colours: np.ndarray, failed: np.ndarray, apart: np.ndarray
+        self, colours: np.ndarray, failed: np.ndarray, cut_off: np.ndarray
     ) -> tuple[hv.Points, hv.Labels]:
         """The nodes, and the labels of a few, which keep clear of the `failed` links."""
         problem, points = self.problem, self.points
@@ -156,10 +156,10 @@ class NetworkMap:
         chosen = [*self.picked, *(problem.network.terminals or ())]
         terminal = np.isin(np.arange(len(names)), chosen)
         down, named = colours == FAILED, np.full(len(names), len(names) <= 2 * MAX_NAMED_NODES)
-        for kind, most in ((terminal, 2), (apart, 1), (down, 1)):
+        for kind, most in ((terminal, 2), (cut_off, 1), (down, 1)):
             named |= kind & (np.count_nonzero(kind) <= most * MAX_NAMED_NODES)
         size = np.clip(60 / np.sqrt(len(names)), 4, 11)
-        size *= np.select([down, terminal | apart], [2.2, 1.6], 1)
+        size *= np.select([down, terminal | cut_off], [2.2, 1.6], 1)
         markers = np.select([down, terminal], ["plus", "square"], "circle")
         nodes = hv.Points(
             (*points.T, names, colours, size, markers, 45.0 * down),

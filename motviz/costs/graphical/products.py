@@ -20,7 +20,7 @@ from motviz.costs.graphical.tree import (
 )
 
 #: A variable's size, and its strides on the left, on the right and in the result.
-Run = tuple[int, int, int, int]
+Loop = tuple[int, int, int, int]
 
 _LONG = 32  # terms in a sum that fills vectors by itself
 _SUMS = 256  # made side by side
@@ -164,25 +164,25 @@ def _entry_by_entry(tree: Schedule, buffer: Floats, message: int, soft: bool, ha
     left = offsets(axes, first, last, LEFT_STRIDE, tree.start[tree.operands[message, 0]])
     right = offsets(axes, first, last, RIGHT_STRIDE, tree.start[tree.operands[message, 1]])
     out = offsets(axes, first, last, OUT_STRIDE, tree.start[message])
-    run = 1, 0, 0, 0
+    loop = 1, 0, 0, 0
     if last < end:
-        run = (
+        loop = (
             axes[last, SIZE],
             axes[last, LEFT_STRIDE],
             axes[last, RIGHT_STRIDE],
             axes[last, OUT_STRIDE],
         )
     if end == role[4]:
-        _add(buffer, left, right, out, run)
+        _add(buffer, left, right, out, loop)
     else:
         left_x = offsets(axes, end, role[4], LEFT_STRIDE, 0)
         right_x = offsets(axes, end, role[4], RIGHT_STRIDE, 0)
-        _sum(buffer, left, right, out, run, left_x, right_x, soft, halt)
+        _sum(buffer, left, right, out, loop, left_x, right_x, soft, halt)
 
 
 @kernel
-def _add(buffer: Floats, left: Ints, right: Ints, out: Ints, run: Run) -> None:
-    length, left_step, right_step, out_step = run
+def _add(buffer: Floats, left: Ints, right: Ints, out: Ints, loop: Loop) -> None:
+    length, left_step, right_step, out_step = loop
     for o in range(len(out)):
         at_left, at_right, at = left[o], right[o], out[o]
         for i in range(length):
@@ -198,13 +198,13 @@ def _sum(
     left: Ints,
     right: Ints,
     out: Ints,
-    run: Run,
+    loop: Loop,
     left_x: Ints,
     right_x: Ints,
     soft: bool,
     halt: Flags,
 ) -> None:
-    length, left_step, right_step, out_step = run
+    length, left_step, right_step, out_step = loop
     block, filled = np.empty(3 * _SUMS, dtype=np.int64), 0
     for o in range(len(out)):
         for i in range(0 if halt[0] else length):

@@ -23,7 +23,7 @@ _VITAL = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class Traversal:
     """The parts in the order of reading, and what each does to a state.
 
     Attributes:
@@ -73,14 +73,14 @@ class Reading:
 
 def frontier_diagram(network: Network) -> Diagram:
     """The automaton. Every layer but the first begins with DISCONNECTED and CONNECTED."""
-    reading = reading_of(network)
-    if reading and reading.diagram:
-        return reading.diagram
+    traversal = traversal_of(network)
+    if traversal and traversal.diagram:
+        return traversal.diagram
     reason = f"that takes more than {MAX_STATES:,} states"
     raise TooLargeError(f"The network is too wide to sum over its failures exactly: {reason}.")
 
 
-def reading_of(network: Network) -> Reading | None:
+def traversal_of(network: Network) -> Traversal | None:
     """None if a state would not fit its words."""
     edges = tuple(np.asarray(a, dtype=np.int64).tobytes() for a in (network.ends, *network.groups))
     kind = network.terminals, network.directed, network.failing_nodes
@@ -90,7 +90,7 @@ def reading_of(network: Network) -> Reading | None:
 @lru_cache(maxsize=8)
 def _cached(
     nodes: int, edges: tuple[bytes, ...], terminals: tuple[int, ...] | None, *kind: bool
-) -> Reading | None:
+) -> Traversal | None:
     ends, *groups = (np.frombuffer(packed, dtype=np.int64).copy() for packed in edges)
     network = Network(nodes, ends.reshape(-1, 2), terminals, kind[0], kind[1], tuple(groups))
     labels = components(nodes, network.ends)[network.terminal_nodes]
@@ -106,7 +106,7 @@ def _cached(
     idle = dict.fromkeys(sorted(set(range(network.parts)) - set(steps)), 0)
     steps = idle | dict.fromkeys(network.vital.tolist(), _VITAL) | steps
     start = states.DIRECTED_START if network.directed else states.START
-    return Reading(list(steps), list(steps.values()), start, size, verdict)
+    return Traversal(list(steps), list(steps.values()), start, size, verdict)
 
 
 def _slots(network: Network) -> int:

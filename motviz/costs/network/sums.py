@@ -6,7 +6,7 @@ import numpy as np
 
 from motviz._numerics.compiled import kernel
 from motviz.core.arrays import Floats, Ints
-from motviz.costs.network.frontier import Reading
+from motviz.costs.network.frontier import Traversal
 from motviz.costs.network.states import DISCONNECTED, DROPPED, SETTLED
 
 RETREAT = 30  # a sum that can no longer be exact goes on with so many times fewer states
@@ -14,17 +14,17 @@ _EXPONENTS = 2048
 
 
 def pruned_layers(
-    reading: Reading, up: Floats, allowance: float, cap: int, spoilt: float = np.inf
+    traversal: Traversal, up: Floats, allowance: float, cap: int, spoilt: float = np.inf
 ) -> Iterator[tuple[Ints, Floats]]:
     """Each layer's arrows from its open states, and the chances of the settled states after it.
 
     The lightest states are dropped: a mass of `allowance` in all, and more where a layer would
     have more than `cap` states. Once more than `spoilt` is dropped, the cap shrinks.
     """
-    known, mass = reading.start, np.array([0.0] * SETTLED + [1.0])
-    for layer, part in enumerate(reading.order):
-        known, arrows = reading.advance(layer, known)
-        share = max(allowance - mass[DROPPED], 0.0) / (len(reading.order) - layer)
+    known, mass = traversal.start, np.array([0.0] * SETTLED + [1.0])
+    for layer, part in enumerate(traversal.order):
+        known, arrows = traversal.advance(layer, known)
+        share = max(allowance - mass[DROPPED], 0.0) / (len(traversal.order) - layer)
         most = cap if mass[DROPPED] <= spoilt else cap // RETREAT
         known, mass = _push_and_prune(known, arrows.T, mass, up[part], share, most)
         yield arrows, mass[:SETTLED]

@@ -48,11 +48,11 @@ def complete(spells: Spells, weights: Floats, totals: Floats, atom: int) -> tupl
 
 def from_stretches(stretches: list[Stretch], until: float) -> tuple[Spells, Floats]:
     """Cut [0, `until`] wherever a stretch ends, and say in which intervals each edge works."""
-    apart = [0.0]
+    spaced = [0.0]
     for end in sorted(stretch.end for stretch in stretches):
-        if apart[-1] + 500 * THIN < end <= until:
-            apart.append(end)
-    cuts = np.array([*apart[1:-1], until])
+        if spaced[-1] + 500 * THIN < end <= until:
+            spaced.append(end)
+    cuts = np.array([*spaced[1:-1], until])
     weights = np.diff(cuts, prepend=0.0)
     rows = np.searchsorted(cuts - weights / 2, [stretch[:2] for stretch in stretches])
     first, stop = np.repeat(rows, [len(stretch.edges) for stretch in stretches], axis=0).T

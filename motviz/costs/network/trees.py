@@ -21,7 +21,7 @@ DUST = 1e-15  # relative to the packing's total
 SLACK = 2e-13  # added to each node's room when checking, so that rounding breaks nothing
 
 
-class Piece(NamedTuple):
+class Minor(NamedTuple):
     """A minor of the graph. Its `amounts` are a mixture of spanning trees, from `start` to 1."""
 
     nodes: int
@@ -117,23 +117,23 @@ def decompose(
     Also return the time up to which they do, which is less than 1 if interrupted.
     """
     edges = np.flatnonzero(amounts > 0)
-    pending = [(0.0, 0, Piece(nodes, edges, ends[edges], amounts[edges], 0.0))]
+    pending = [(0.0, 0, Minor(nodes, edges, ends[edges], amounts[edges], 0.0))]
     stretches: list[Stretch] = []
     ticket = count(1)
     while pending and not interrupted():
-        # The piece that lags goes first, since the trees end where it does.
-        for piece in _peel(heapq.heappop(pending)[2], stretches, interrupted):
-            heapq.heappush(pending, (piece.start, next(ticket), piece))
+        # The minor that lags goes first, since the trees end where it does.
+        for minor in _peel(heapq.heappop(pending)[2], stretches, interrupted):
+            heapq.heappush(pending, (minor.start, next(ticket), minor))
     return stretches, min(pending[0][0], 1.0) if pending else 1.0
 
 
-def _peel(piece: Piece, stretches: list[Stretch], interrupted: Interrupted) -> list[Piece]:
-    """Take trees off a piece until it is used up, or return the pieces that are left of it."""
-    nodes, edges, ends, amounts, start = piece
+def _peel(minor: Minor, stretches: list[Stretch], interrupted: Interrupted) -> list[Minor]:
+    """Take trees off a minor until it is used up, or return the minors that are left of it."""
+    nodes, edges, ends, amounts, start = minor
     batch = 4
     while 1 - start > SLACK:
         if interrupted():
-            return [Piece(nodes, edges, ends, amounts, start)]
+            return [Minor(nodes, edges, ends, amounts, start)]
         # If what is left after several trees fits, so did all that was left before.
         order = np.argsort(-amounts, kind="stable")
         trees, steps, rest = _heaviest_trees(nodes, ends, amounts, order, 1 - start, batch)
@@ -150,7 +150,7 @@ def _peel(piece: Piece, stretches: list[Stretch], interrupted: Interrupted) -> l
             start += step
         amounts = rest
         if labels is not None:
-            return _split(Piece(nodes, edges, ends, amounts, start), labels)
+            return _split(Minor(nodes, edges, ends, amounts, start), labels)
         batch = min(2 * batch, 256)
     stretches.append(Stretch(start, 1.0, edges[lightest_forest(nodes, ends, -amounts)]))
     return []
@@ -224,16 +224,16 @@ def _longest_step(
     return step, rest, tight
 
 
-def _split(piece: Piece, labels: Ints) -> list[Piece]:
+def _split(minor: Minor, labels: Ints) -> list[Minor]:
     """The graph between the parts of a tight partition, and the graph inside each part."""
-    across = crossing(piece.ends, labels)
-    owner = np.where(across, -1, labels[piece.ends[:, 0]])
-    pieces = []
+    across = crossing(minor.ends, labels)
+    owner = np.where(across, -1, labels[minor.ends[:, 0]])
+    minors = []
     for part in np.unique(owner):
         inner = owner == part
-        ends = labels[piece.ends[inner]] if part < 0 else piece.ends[inner]
+        ends = labels[minor.ends[inner]] if part < 0 else minor.ends[inner]
         names, ends = np.unique(ends, return_inverse=True)
-        pieces.append(
-            Piece(len(names), piece.edges[inner], ends, piece.amounts[inner], piece.start)
+        minors.append(
+            Minor(len(names), minor.edges[inner], ends, minor.amounts[inner], minor.start)
         )
-    return pieces
+    return minors

@@ -54,9 +54,11 @@ def keep_link_table(table: Table, part: str | None) -> None:
 def _blocks(table: Table) -> list[tuple[int, range]]:
     """Each table's first row after its title, and all its rows."""
     rows = table.rows
-    apart = [False, *(below > above + 1 for above, below in pairwise(table.lines))]
+    after_blank = [False, *(below > above + 1 for above, below in pairwise(table.lines))]
     suspects = [
-        i for i in range(len(rows) - 1) if _may_head(rows, i, any(apart[max(i - 1, 0) : i + 1]))
+        i
+        for i in range(len(rows) - 1)
+        if _may_head(rows, i, any(after_blank[max(i - 1, 0) : i + 1]))
     ]
     skipped = set(suspects)
     names = {cell for i, row in enumerate(rows) if i not in skipped for cell in row if cell}
@@ -65,32 +67,32 @@ def _blocks(table: Table) -> list[tuple[int, range]]:
         heading = blocks[-1][0]
         if not names.isdisjoint(rows[index][:2]) or len(blocks) > MAX_TABLES:
             continue
-        titled = index > 0 and _is_title(table, index - 1, apart[index - 1])
+        titled = index > 0 and _is_title(table, index - 1, after_blank[index - 1])
         at_top = len(blocks) == 1 and index < MAX_TITLE_ROWS
         if at_top and not named_ends(rows[heading]) and _is_preamble(table, index):
             blocks[0] = index, 0
         elif (rows[index] != rows[heading] or titled) and index - titled > heading + 1:
             blocks.append((index, index - titled))
-    if len(blocks) == 1 and (start := _unheaded_end(table, apart, blocks[0][0])):
+    if len(blocks) == 1 and (start := _unheaded_end(table, after_blank, blocks[0][0])):
         blocks.append((start, start))
     stops = [start for _, start in blocks[1:]] + [len(rows)]
     return [(head, range(start, stop)) for (head, start), stop in zip(blocks, stops, strict=True)]
 
 
-def _unheaded_end(table: Table, apart: list[bool], heading: int) -> int | None:
+def _unheaded_end(table: Table, after_blank: list[bool], heading: int) -> int | None:
     """Where the last rows begin, if they are bare names, a matrix, or numbers under names."""
     rows, start = table.rows, len(table.rows)
     while start and extent(rows[start - 1]) == 1:
         start -= 1
     if heading + 1 < start < len(rows) - 1:
         return start
-    start = max((i for i, gap in enumerate(apart) if gap), default=0)
+    start = max((i for i, gap in enumerate(after_blank) if gap), default=0)
     if start > heading + 1 and _ends_in_a_matrix(rows[start:]):
         return start
     start = len(rows)
     while table.width > 1 and start and not is_text(rows[start - 1][1]):
         start -= 1
-    if not heading + 1 < start < len(rows) or not apart[start]:
+    if not heading + 1 < start < len(rows) or not after_blank[start]:
         return None
     links = rows[heading:start]
     if filled(rows[start]) == filled(links[-1]) or any(is_number(row[1]) for row in links):
@@ -110,9 +112,9 @@ def _ends_in_a_matrix(rows: list[list[str]]) -> bool:
     return False
 
 
-def _may_head(rows: list[list[str]], index: int, apart: bool) -> bool:
+def _may_head(rows: list[list[str]], index: int, after_blank: bool) -> bool:
     row = rows[index]
-    if not (apart or index == 0 or _HEADING.fullmatch(row[0].lower().replace("_", " "))):
+    if not (after_blank or index == 0 or _HEADING.fullmatch(row[0].lower().replace("_", " "))):
         return False
     if filled(row) < 2 or any(map(is_number, row)):
         return False
@@ -120,13 +122,13 @@ def _may_head(rows: list[list[str]], index: int, apart: bool) -> bool:
     over_numbers = any(
         is_text(a) and is_number(b) for a, b in zip(row, rows[index + 1], strict=True)
     )
-    return known + over_numbers + apart > 1
+    return known + over_numbers + after_blank > 1
 
 
-def _is_title(table: Table, index: int, apart: bool) -> bool:
+def _is_title(table: Table, index: int, after_blank: bool) -> bool:
     """Between spaces a title has several cells, so it is told by names that occur nowhere else."""
     row = table.rows[index]
-    if filled(row) == 1 or not (apart and table.delimiter == "space"):
+    if filled(row) == 1 or not (after_blank and table.delimiter == "space"):
         return filled(row) == 1
     return is_text(row[0]) and not any({*row[:2]} & {*cells[:2]} for cells in table.rows[:index])
 

@@ -129,8 +129,8 @@ def _begins_a_table(table: Table, start: int, words_from: int, numbers_from: int
     names = [cell for cell in header if is_text(cell)]
     if len(set(names)) < len(names) or (own and len(names) < min(2, filled(own))):
         return False
-    apart = table.lines[words_from] > table.lines[words_from - 1] + 1
-    return apart or titled or bool(own and len(names) > 1 and header[0] == own[0])
+    after_blank = table.lines[words_from] > table.lines[words_from - 1] + 1
+    return after_blank or titled or bool(own and len(names) > 1 and header[0] == own[0])
 
 
 def _starts_anew(first: list[str], later: list[str]) -> bool:

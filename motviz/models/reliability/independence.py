@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import betaincinv
 
 from motviz.core.arrays import Floats, as_integer
-from motviz.costs.network.frontier import Reading, reading_of
+from motviz.costs.network.frontier import Traversal, traversal_of
 from motviz.costs.network.network import Network
 from motviz.costs.network.sampling import count_connected, count_pivotal
 from motviz.costs.network.states import CONNECTED, DISCONNECTED, DROPPED, SETTLED
@@ -52,18 +52,18 @@ class Reliability:
 def independent(network: Network, chances: Floats, samples: int, seed: int | None) -> Reliability:
     samples = as_integer(samples, "samples", 1)
     rng = np.random.default_rng(None if seed is None else as_integer(seed, "seed"))
-    reading = reading_of(network)
-    if reading is None:
+    traversal = traversal_of(network)
+    if traversal is None:
         return _sampled(network, chances, samples, rng)
-    if reading.size <= SMALL and reading.diagram:
+    if traversal.size <= SMALL and traversal.diagram:
         factors = list(np.column_stack([1 - chances, chances]))
-        return _summed(np.append(reading.diagram.final_probabilities(factors), 0.0))
-    final = _final(reading, chances, 0.0, QUICK_CAP)
-    if reading.size > LARGE and not _summed(final).exact and _is_within(final, CLOSE):
-        final = _final(reading, chances, _allowance(final), _cap(reading, MAX_KEPT))
-    if not _summed(final).exact and (reading.size <= LARGE or _is_within(final, VERY_CLOSE)):
+        return _summed(np.append(traversal.diagram.final_probabilities(factors), 0.0))
+    final = _final(traversal, chances, 0.0, QUICK_CAP)
+    if traversal.size > LARGE and not _summed(final).exact and _is_within(final, CLOSE):
+        final = _final(traversal, chances, _allowance(final), _cap(traversal, MAX_KEPT))
+    if not _summed(final).exact and (traversal.size <= LARGE or _is_within(final, VERY_CLOSE)):
         spoilt = NEGLIGIBLE * float(min(final[DISCONNECTED], final[CONNECTED]) + final[DROPPED])
-        final = _final(reading, chances, _allowance(final), _cap(reading, MAX_WORK), spoilt)
+        final = _final(traversal, chances, _allowance(final), _cap(traversal, MAX_WORK), spoilt)
     summed = _summed(final)
     if summed.exact:
         return summed
@@ -76,36 +76,36 @@ def sensitivities(network: Network, up: Floats, seed: int | None = 0) -> tuple[F
 
     Where states were dropped, exact means within a billionth of the largest.
     """
-    reading, samples = reading_of(network), int(np.clip(MAX_FLIPS / len(up) ** 2, 64, SAMPLES))
-    if reading and reading.diagram:
-        first, *others = reading.diagram.arrows
-        return slopes(reading.order, [first, *(a[:, 2:] for a in others)], 2, up)[0], True
-    if reading:
+    traversal, samples = traversal_of(network), int(np.clip(MAX_FLIPS / len(up) ** 2, 64, SAMPLES))
+    if traversal and traversal.diagram:
+        first, *others = traversal.diagram.arrows
+        return slopes(traversal.order, [first, *(a[:, 2:] for a in others)], 2, up)[0], True
+    if traversal:
         guide = up.clip(RAREST, 1 - RAREST)
-        final = _final(reading, guide, 0.0, QUICK_CAP)
-        promising = reading.size <= LARGE or _is_within(final, CLOSE)
-        cap = _cap(reading, MAX_KEPT) if promising else QUICK_CAP
-        layers = [arrows for arrows, _ in pruned_layers(reading, guide, _allowance(final), cap)]
-        values, errors = slopes(reading.order, layers, SETTLED, up)
+        final = _final(traversal, guide, 0.0, QUICK_CAP)
+        promising = traversal.size <= LARGE or _is_within(final, CLOSE)
+        cap = _cap(traversal, MAX_KEPT) if promising else QUICK_CAP
+        layers = [arrows for arrows, _ in pruned_layers(traversal, guide, _allowance(final), cap)]
+        values, errors = slopes(traversal.order, layers, SETTLED, up)
         if errors.max() <= np.sqrt(max(values.max(), 1 / samples) / samples):  # sampling's error
             return values, bool(errors.max() <= 1e-9 * values.max())
     return count_pivotal(network, up, samples, np.random.default_rng(seed)) / samples, False
 
 
 def _final(
-    reading: Reading, up: Floats, allowance: float, cap: int, spoilt: float = np.inf
+    traversal: Traversal, up: Floats, allowance: float, cap: int, spoilt: float = np.inf
 ) -> Floats:
     """The chances of DISCONNECTED, CONNECTED and DROPPED."""
-    return deque(pruned_layers(reading, up, allowance, cap, spoilt), maxlen=1)[0][1]
+    return deque(pruned_layers(traversal, up, allowance, cap, spoilt), maxlen=1)[0][1]
 
 
 def _allowance(final: Floats) -> float:
     return 0.99 * NEGLIGIBLE * float(min(final[DISCONNECTED], final[CONNECTED]))
 
 
-def _cap(reading: Reading, states: int) -> int:
-    effort = ARC_EFFORT if reading.directed else 1
-    return max(QUICK_CAP, states // (effort * len(reading.order)))
+def _cap(traversal: Traversal, states: int) -> int:
+    effort = ARC_EFFORT if traversal.directed else 1
+    return max(QUICK_CAP, states // (effort * len(traversal.order)))
 
 
 def _is_within(final: Floats, fraction: float) -> bool:

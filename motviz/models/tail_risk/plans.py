@@ -151,8 +151,8 @@ def _on_atoms(
         cuts.append(rows + 1j * (passed - starts[rows]) / widths[rows])
     ordered = np.unique(np.concatenate(cuts))
     rows, begins = ordered.real.astype(np.int64), ordered.imag
-    apart = (begins == 0) | (np.diff(begins, prepend=0.0) * weights[rows] > NUDGE / 100)
-    rows, begins = rows[apart], begins[apart]
+    spaced = (begins == 0) | (np.diff(begins, prepend=0.0) * weights[rows] > NUDGE / 100)
+    rows, begins = rows[spaced], begins[spaced]
     shares = np.where(np.diff(rows, append=-1) == 0, np.roll(begins, -1), 1.0) - begins
     require_memory(8 * len(rows) * len(laws), "The plan of these losses")
     tuples = np.empty((len(rows), len(laws)), dtype=np.int64)

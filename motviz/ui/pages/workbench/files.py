@@ -7,7 +7,7 @@ import pandas as pd
 
 from motviz.core import Cost, InputError, Problem, Result
 from motviz.core.cost import describe_sizes
-from motviz.core.labels import Marginals
+from motviz.core.labels import LabelledMarginals
 from motviz.io.costs import cost_reading
 from motviz.io.marginals import marginals_reading
 from motviz.io.reading import AmbiguousError, Caution, Reading
@@ -30,7 +30,7 @@ class Parts(NamedTuple):
         return self.cost_file.value if self.cost_file else None
 
     @property
-    def marginals(self) -> Marginals | None:
+    def marginals(self) -> LabelledMarginals | None:
         return self.marginals_file.value if self.marginals_file else None
 
 
