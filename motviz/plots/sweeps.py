@@ -269,9 +269,10 @@ def _follow_heights(plot: Any, _: object) -> None:
 def _add_legend(keys: dict[str, tuple[str, str]], plot: Any, _: object) -> None:
     """`keys` maps labels to a colour and a dash pattern."""
     figure, nowhere = plot.state, ([np.nan], [np.nan])
-    if figure.legend:  # HoloViews empties it at every update
-        figure.legend.items = plot.handles["keys"]
+    if figure.legend:
         return
+    # HoloViews empties the first legend at every update, and refilling one is slow on a page.
+    figure.add_layout(Legend(visible=False), "below")
     items = [
         (label, [figure.line(*nowhere, color=colour, line_dash=dash, line_width=3)])
         for label, (colour, dash) in keys.items()
@@ -285,7 +286,6 @@ def _add_legend(keys: dict[str, tuple[str, str]], plot: Any, _: object) -> None:
         glyph_width=32, glyph_height=30, spacing=0, label_standoff=0,
     )  # fmt: skip
     figure.add_layout(legend, "below")
-    plot.handles["keys"] = list(legend.items)
 
 
 def _open_on_tap(plot: Any, _: object) -> None:

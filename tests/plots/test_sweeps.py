@@ -32,7 +32,7 @@ def test_lines_pass_through_medians_in_each_methods_colour():
 
 
 def test_the_legend_names_methods_dashes_and_crosses():
-    items = hv.render(sweep_plot(FRAME, "n", by="map")).legend[0].items
+    items = hv.render(sweep_plot(FRAME, "n", by="map")).legend[-1].items
     labels = ["colgen", "lp", "map = shift", "map = fold", "time-out"]
     assert [item.label.value for item in items] == labels
 
@@ -80,7 +80,7 @@ def test_the_legend_outlives_an_update():
     live = hv.DynamicMap(lambda data: sweep_plot(data, "k"), streams=[pipe])
     plot = hv.renderer("bokeh").get_plot(live)
     pipe.send(frame.assign(seconds=[3, 4]))
-    assert [item.label.value for item in plot.state.legend.items] == ["colgen", "time-out"]
+    assert [item.label.value for item in plot.state.legend[-1].items] == ["colgen", "time-out"]
 
 
 def test_a_setting_of_none_has_its_own_row_in_a_heat_map():
