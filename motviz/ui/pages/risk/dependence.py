@@ -27,6 +27,7 @@ STEPS = DEFAULT_COUNT - 1
 COLUMNS = ["budget", "value", "bound", "correlation"]
 TIME_LIMIT = 10  # seconds, for each curve
 PAUSE = 0.3  # seconds: a dragged slider has moved on by then, and no curve is begun in vain
+POLL = 0.02  # seconds between two looks at the extremes
 LOGARITHMIC = 20  # a curve that grows by a larger factor gets a log scale
 
 Curves = Mapping[str, pd.DataFrame]
@@ -39,7 +40,8 @@ def curves(extremes: Mapping[str, Task], runner: Runner) -> Calculation:
         return (job := runner.jobs.get(case)) is not None and job.run.active
 
     def steps(cancel: threading.Event) -> Iterator[Curves]:
-        while not cancel.wait(PAUSE) and any(map(is_solving, extremes)):
+        cancel.wait(PAUSE)
+        while any(map(is_solving, extremes)) and not cancel.wait(POLL):
             pass
         found: Curves = {}
         for case, task in extremes.items():
