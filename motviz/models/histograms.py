@@ -22,8 +22,8 @@ MAX_SIDE = 1000  # of an example
 SEED_STRIDE = 30  # fixed, since links name random marginals by their seed
 #: The parameters of an application that starts from histograms, and those of `chosen_histograms`.
 HISTOGRAMS = (
-    Parameter("histograms", None, "A table of histograms", reader="motviz:read_marginals"),
-    Parameter("shapes", "bell.bumps.uniform", "Else shapes, joined by dots"),
+    Parameter("histograms", None, "Histograms, in place of shapes", reader="motviz:read_marginals"),
+    Parameter("shapes", "bell.bumps.uniform", "Shapes, joined by dots"),
     Parameter("n", 16, "Bins of each shape", slider=(2, 64)),
     SEED,
 )

@@ -164,10 +164,13 @@ SPEC = ModelSpec(
     "Which paths best explain a crowd's counts, if people are never told apart?",
     [
         *HISTOGRAMS,
-        Parameter("transition", None, "A matrix, a row a state", reader="motviz:read_cost"),
         Parameter(
-            "stride", 2.0, "Else a typical move, in bins", bounds=(0.1, 1e3), slider=(0.1, 9)
+            "transition",
+            None,
+            "A matrix, a row a state, in place of stride",
+            reader="motviz:read_cost",
         ),
+        Parameter("stride", 2.0, "A typical move, in bins", bounds=(0.1, 1e3), slider=(0.1, 9)),
         Parameter("people", 100.0, "The crowd's size", bounds=(1, 1e12), slider=(1, 1000)),
     ],
     _build,

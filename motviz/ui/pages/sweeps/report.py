@@ -53,11 +53,12 @@ def _card(design: Design, method: str, rows: pd.DataFrame) -> str:
     else:
         last = solved.iloc[-1]
         place = ", ".join(f"{name} = {as_text(last[name])}" for name in design.grid)
+        certainty = f"proven within {_gap(last['gap'])}" if last["gap"] else "proven optimal"
         body = (
             f'<div><span class="answer">{_seconds(last["seconds"])}</span> '
             f'<span class="muted whole">at {escape(place)}</span></div>'
             f'<div class="muted small">{escape(quantity(design.model))} {_value(last)}, '
-            f'<span class="whole">proven within {_gap(last["gap"])}</span></div>'
+            f'<span class="whole">{certainty}</span></div>'
         )
     status = f"{len(solved)} of {len(rows)} solved"
     body += f'<div class="muted small">{" · ".join(setbacks) or "&nbsp;"}</div>'
