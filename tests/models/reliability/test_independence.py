@@ -64,7 +64,7 @@ def enumerated(network, up):
 
 @pytest.fixture
 def without_diagrams(monkeypatch):
-    monkeypatch.setattr(frontier.Reading, "diagram", property(lambda _: None))
+    monkeypatch.setattr(frontier.Traversal, "diagram", property(lambda _: None))
 
 
 @pytest.mark.parametrize("seed", range(80))
