@@ -19,7 +19,7 @@ test-slow: $(VENV)/.installed-dev
 # Lint, and the tests that guard the promises: about a minute, once the kernels are compiled.
 quick: lint
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile tests/test_released.py tests/core tests/costs \
-		tests/solvers tests/models tests/io/test_storage.py -k "not (greedy or random or textbook)"
+		tests/solvers tests/models/test_spec.py tests/io/test_storage.py -k "not (greedy or random or textbook)"
 
 soak: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.soak
