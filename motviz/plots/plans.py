@@ -101,7 +101,7 @@ def draw_paths(problem: Problem, state: Result | Snapshot, colour: str, name: st
     paths = hv.Segments((*ends, *looks), CORNERS, ["opacity", "width"])
     marginals = [plan.marginal(i) for i in range(k)]
     reach = np.concatenate([WIDEST_BAR / 2 * weights / weights.max() for weights in marginals])
-    bars = _atom_bars(problem, -reach, reach, 0.3, "mass", np.concatenate(marginals))
+    bars = _atom_bars(problem, -reach, reach, 0.3, "share", np.concatenate(marginals))
     layers = [
         styled(paths, color=colour, alpha="opacity", line_width="width"),
         styled(bars, color=NEUTRAL, alpha=0.85),
@@ -181,7 +181,8 @@ def _atom_bars(
     called = [text for i, n in enumerate(sizes) for text in labels.described(i, n)]
     columns = owner + left, atom - half, owner + right, atom + half, atom, values, names, called
     bars = hv.Rectangles(columns, CORNERS, ["atom", quantity, "marginal", "called"])
-    hover = [("marginal", "@marginal"), ("atom", "@called"), (quantity, f"@{quantity}{{0.000000}}")]
+    word = "mass" if quantity == "share" else quantity  # programs read the column by its name
+    hover = [("marginal", "@marginal"), ("atom", "@called"), (word, f"@{quantity}{{0.000000}}")]
     return styled(bars, line_color=None, hover_tooltips=hover)
 
 

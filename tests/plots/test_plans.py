@@ -13,7 +13,7 @@ def test_paths_are_the_plans_tuples_heaviest_first():
     paths, bars = rendered(plots.plan_paths(mv.solve(PROBLEM)))
     assert list(zip(paths["level"], paths["then"], strict=True)) == [(1, 0), (0, 1)]
     assert paths["line_width"][0] > paths["line_width"][1]
-    assert bars["mass"] == pytest.approx([0.25, 0.75, 0.75, 0.25])
+    assert bars["share"] == pytest.approx([0.25, 0.75, 0.75, 0.25])
 
 
 def test_a_dense_plan_is_sampled():
