@@ -6,7 +6,7 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
-from bokeh.models import BasicTicker, CustomJSTickFormatter, NoOverlap
+from bokeh.models import CustomJSTickFormatter, NoOverlap
 
 from motviz.models.reliability import NetworkReliability
 from motviz.plots import outages
@@ -61,6 +61,7 @@ def draw_timeline(
             line_color="colour",
             line_width=0.6,  # keeps the shortest failure visible
             hover_tooltips=[("down", "@link"), ("hours down", "@down")],
+            yticks=[(-row, short[row]) for row in range(0, count, math.ceil(count / STILL_TICKS))],
         ),
     ]
     return framed(
@@ -71,7 +72,7 @@ def draw_timeline(
         yaxis="right",  # leaves the title the whole width of a phone
         xlim=(-0.01 * span, 1.01 * span),
         ylim=(0.3 - count, 0.7),
-        yticks=[(-row, short[row]) for row in range(0, count, math.ceil(count / STILL_TICKS))],
+        yticks=MAX_TICKS,
         hooks=[partial(_name_rows, short)],
     )
 
@@ -89,14 +90,12 @@ def _title(schedule: Schedule, kinds: list[str]) -> str:
 def _name_rows(names: list[str], plot: Any, _: object) -> None:
     """Name as many rows as fit. A formatter keeps names as text, where overrides read TeX."""
     axis = plot.state.yaxis[0]
-    if "row_ticker" not in plot.handles:
-        ticker = BasicTicker(min_interval=1, desired_num_ticks=MAX_TICKS, num_minor_ticks=0)
-        plot.handles["row_ticker"] = ticker
-        code = 'return names[Math.round(-tick)] ?? ""'
+    if not isinstance(axis.formatter, CustomJSTickFormatter):
+        axis.ticker.update(min_interval=1, num_minor_ticks=0)
         axis.update(
-            formatter=CustomJSTickFormatter(args={"names": names}, code=code),
+            formatter=CustomJSTickFormatter(code='return names[Math.round(-tick)] ?? ""'),
             major_label_policy=NoOverlap(min_distance=0),
             major_tick_line_color=None,
         )
         plot.state.xaxis.major_label_policy = NoOverlap()
-    axis.update(ticker=plot.handles["row_ticker"], major_label_overrides={})
+    axis.formatter.args = {"names": names}

@@ -117,8 +117,9 @@ def pairwise_marginals(
 def _name_cells(words: list[str], plot: Any, _: object) -> None:
     """An image holds no text, so the browser looks up the atoms under the pointer."""
     for tool in plot.state.select(HoverTool):
-        known = tool.formatters.get("$x")
-        if CELL_TOOLTIPS[0] in tool.tooltips and not (known and known.args["words"] == words):
+        if look_up := tool.formatters.get("$x"):
+            look_up.args = {"words": words}
+        elif CELL_TOOLTIPS[0] in tool.tooltips:
             look_up = CustomJSHover(args={"words": words}, code="return words[Math.floor(value)]")
             tool.formatters = {"$x": look_up, "$y": look_up}
 

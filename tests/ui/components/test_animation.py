@@ -76,6 +76,15 @@ def test_the_pages_pictures_are_drawn_whole():
         assert colourful.sum() > 100
 
 
+def test_a_still_timeline_names_its_rows():
+    def left_margin(nodes):
+        result = mv.solve(mv.network_reliability(nx.cycle_graph(nodes), 0.9))
+        _, (left, *_), _ = draw_plot(plots.failure_timeline(result), (700, 420))
+        return left
+
+    assert left_margin(["Aachen", "Bremen", "Dresden"]) > left_margin("ABD")
+
+
 def test_a_gif_has_a_frame_for_each_iteration(sides):
     gif = Image.open(io.BytesIO(animation_gif("Flip", sides)))
     assert (gif.n_frames, gif.size) == (6, (1280, 720))

@@ -1,9 +1,11 @@
 import holoviews as hv
+import networkx as nx
 import numpy as np
 import panel as pn
 import pytest
 from bokeh.document import Document
-from bokeh.models import Plot
+from bokeh.model import collect_models
+from bokeh.models import CustomJSHover, Plot
 
 import motviz as mv
 from motviz import plots
@@ -107,3 +109,42 @@ def test_saved_plots_keep_the_headings_of_what_is_saved():
     order = [body.rindex(text) for text in parts]
     assert order == sorted(order)
     assert "Of inputs" not in body
+
+
+def flows(n):
+    return mv.euler_flow("fold", n=n, k=3)
+
+
+def rings(n):
+    return mv.network_reliability(nx.cycle_graph(n), 0.9)
+
+
+def models_after_an_update(picture, problem):
+    slot = PlotSlot()
+    figures = on_screen(slot)
+    slot.show(picture(mv.solve(problem(5))), "plan")
+    [figure] = figures()
+    changes = []
+    figure.document.on_change(lambda event: changes.append(getattr(event, "new", None)))
+    before = figure.references()
+    slot.show(picture(mv.solve(problem(6))), "plan")
+    assert changes
+    return figure, (figure.references() | set(collect_models(changes))) - before
+
+
+@pytest.mark.parametrize(
+    ("picture", "problem"),
+    [(plots.plan_pairs, flows), (plots.plan_paths, flows), (plots.failure_timeline, rings)],
+)
+def test_an_update_makes_no_model(picture, problem):
+    """For each, Bokeh would visit every model on the page."""
+    _, made = models_after_an_update(picture, problem)
+    assert not made
+
+
+def test_an_update_renames_the_cells_and_the_rows():
+    figure, _ = models_after_an_update(plots.plan_pairs, flows)
+    [look_up] = figure.select(CustomJSHover)
+    assert len(list(filter(None, look_up.args["words"]))) == 6 * 3
+    figure, _ = models_after_an_update(plots.failure_timeline, rings)
+    assert len(figure.yaxis[0].formatter.args["names"]) == 6

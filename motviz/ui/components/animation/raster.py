@@ -42,7 +42,10 @@ def draw_plot(picture: Any, size: tuple[int, int]) -> Raster:
     layers = [layer for layer in every if marks.can_paint(layer)]
     look: dict[str, Any] = {}
     for part in (*every, picture):
-        look |= marks.options(part, "plot")
+        own = marks.options(part, "plot")
+        if isinstance(own.get("yticks"), int):  # a count is for the browser: a layer's names stay
+            del own["yticks"]
+        look |= own
     missing = sorted({type(layer).__name__ for layer in every if not marks.can_paint(layer)})
     title = look.get("title", "").replace("\n", " · ").replace("{{", "{").replace("}}", "}")
     title += f" (not drawn: {', '.join(missing)})" * bool(missing)
