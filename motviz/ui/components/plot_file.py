@@ -40,7 +40,8 @@ def visible_parts(layout: pn.viewable.Viewable) -> list[Any]:
 
 def plots_file(parts: Sequence[Any], title: str) -> io.BytesIO:
     title = unescape(title)  # a page's question is HTML already
-    renderer, document = hv.renderer("bokeh"), Document()
+    # Other modes ignore `doc` and change the current document, which may be any visitor's.
+    renderer, document = hv.renderer("bokeh").instance(mode="server"), Document()
     pictures = [picture for part in parts if isinstance(part, list) for picture in part]
     figures = [renderer.get_plot(picture, doc=document).state for picture in pictures]
     script, places = components(figures) if figures else ("", [])

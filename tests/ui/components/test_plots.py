@@ -4,8 +4,10 @@ import numpy as np
 import panel as pn
 import pytest
 from bokeh.document import Document
+from bokeh.io.doc import patch_curdoc
 from bokeh.model import collect_models
 from bokeh.models import CustomJSHover, Plot
+from bokeh.themes import built_in_themes
 
 import motviz as mv
 from motviz import plots
@@ -109,6 +111,15 @@ def test_saved_plots_keep_the_headings_of_what_is_saved():
     order = [body.rindex(text) for text in parts]
     assert order == sorted(order)
     assert "Of inputs" not in body
+
+
+def test_saving_plots_leaves_the_current_document_alone():
+    """The file is written in a thread, where the current document may be any visitor's."""
+    visitors = Document(theme=built_in_themes["dark_minimal"])
+    with patch_curdoc(visitors):
+        plots_file([[plots.plan_paths(mv.solve(flows(5)))]], "Saved")
+    assert visitors.theme is built_in_themes["dark_minimal"]
+    assert not visitors.session_destroyed_callbacks
 
 
 def flows(n):
