@@ -15,7 +15,9 @@ from motviz.ui.app.theme import HEADING, NARROW, STYLESHEET
 
 SAVED = "saved"  # the tag of HTML panes that go into the file
 
+# The page's sizes count in `--px`, which it sets on `:host`, and a file has no host.
 STYLE = """
+:root { --px: 1px; }
 body { font: 14px/1.4 Roboto, Helvetica, Arial, sans-serif; color: #1b2436; margin: 16px 24px; }
 h1 { font-size: 22px; font-weight: 400; margin: 0 0 12px; }
 .row { display: flex; gap: 16px; margin: 20px 0; }

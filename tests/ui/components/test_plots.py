@@ -122,6 +122,12 @@ def test_saving_plots_leaves_the_current_document_alone():
     assert not visitors.session_destroyed_callbacks
 
 
+def test_saved_text_keeps_its_room(browser):
+    with browser.new_page() as page:
+        page.set_content(plots_file(['<div class="scale"></div>'], "Saved").getvalue().decode())
+        assert page.locator(".scale").bounding_box()["height"] > 0
+
+
 def flows(n):
     return mv.euler_flow("fold", n=n, k=3)
 
