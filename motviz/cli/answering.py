@@ -3,11 +3,9 @@
 import json
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from motviz.cli import printable
@@ -18,7 +16,6 @@ from motviz.io.frames import SAMPLES, write_csv
 from motviz.io.reading import cautions, routine
 from motviz.io.storage import save
 from motviz.models.spec import Answer, ModelSpec, resolve
-from motviz.models.tail_risk.problem import TailResult
 
 ROWS_SHOWN = 8
 TABLE_ROWS_SHOWN = 20
@@ -33,7 +30,6 @@ def report(
 ) -> None:
     """Print the answer with the plan of the first case, and save that."""
     chosen, result = next(iter(results.items()))
-    table = partial(resolve(spec.table), result)
     cases = {spec.cases: chosen, **{c: _summary(r) for c, r in results.items()}} if chosen else {}
     record = {**_summary(result), **cases, **answer.data, "notes": notes, "plan": None}
     record["warnings"] = cautions(notes)
@@ -45,11 +41,11 @@ def report(
         print(_json(record))
     else:
         said = [*routine(notes), *(f"Warning: {note}" for note in cautions(notes))]
-        lines = [*_answer_lines(spec, answer, results), "", *_plan_lines(result, table(ROWS_SHOWN))]
+        lines = [*_answer_lines(spec, answer, results), "", *_plan_lines(spec, answer, result)]
         lines += [line for each in answer.tables.values() for line in _table_lines(*each)]
         print(printable("\n".join([*said, *[""] * bool(said), *lines])))
     if suffix == ".csv":
-        write_csv(table(SAMPLES), options.output)
+        write_csv(resolve(spec.table)(result, SAMPLES), options.output)
     elif suffix == ".json":
         with replacing(options.output) as file:
             file.write(_json(record).encode())
@@ -90,12 +86,11 @@ def _table_lines(heading: str, table: pd.DataFrame) -> list[str]:
     return ["", f"{heading}:", rows if len(table) else "There are none."]
 
 
-def _plan_lines(result: Result, table: pd.DataFrame) -> list[str]:
-    size = format_count(result.plan.support_size)
-    if isinstance(result, TailResult):
-        heading = f"The plan has {size} scenarios, after {result.seconds:.3g} s. From its tail:"
-        rows = _across_tail(result, table)
+def _plan_lines(spec: ModelSpec, answer: Answer, result: Result) -> list[str]:
+    if answer.excerpt:
+        heading, rows = answer.excerpt(ROWS_SHOWN)
         return [heading, rows.to_string(index=False, max_cols=14, float_format="{:.6g}".format)]
+    size, table = format_count(result.plan.support_size), resolve(spec.table)(result, ROWS_SHOWN)
     heading = f"The plan of {result.method} has {size} non-zeros, after {result.seconds:.3g} s."
     if not isinstance(result.plan, SparsePlan):
         heading += " Some draws:"
@@ -103,14 +98,3 @@ def _plan_lines(result: Result, table: pd.DataFrame) -> list[str]:
         heading += " The heaviest:"
         table = table.iloc[(-result.plan.weights).argsort(kind="stable")]
     return [heading, table[:ROWS_SHOWN].to_string(index=False, max_cols=14, max_colwidth=60)]
-
-
-def _across_tail(result: TailResult, table: pd.DataFrame) -> pd.DataFrame:
-    """Scenarios at even steps of the tail's probability, from the greatest total down."""
-    weights, totals = table.iloc[:, :2].to_numpy().T
-    order, problem = np.argsort(-totals, kind="stable"), result.problem
-    depth = result.value if problem.measure == "probability" else 1 - problem.level
-    rows = np.searchsorted(
-        weights[order].cumsum()[:-1], depth * (np.arange(ROWS_SHOWN) + 0.5) / ROWS_SHOWN
-    )
-    return table.iloc[order[np.unique(rows)]]

@@ -12,6 +12,8 @@ from motviz._numerics.types import Ints as Ints
 from motviz.core.errors import InputError
 from motviz.core.limits import MAX_ATOMS, MAX_TABLE_ENTRIES, require_at_most
 
+_DAMAGED = "The file is damaged: an index is out of range."
+
 
 def as_floats(values: Any, name: str) -> Floats:
     """Return a read-only float64 copy of `values`, which must hold real numbers and no NaN."""
@@ -86,3 +88,12 @@ def as_weights(values: Any, name: str) -> Floats:
     weights = weights / total
     weights.flags.writeable = False
     return weights
+
+
+def checked_indices(rows: Any, sizes: tuple[int, ...], fault: str = _DAMAGED) -> Ints:
+    """Rows of indices, checked here because compiled kernels do not check them."""
+    indices = np.asarray(rows)
+    shaped = indices.dtype.kind in "iu" and indices.shape[1:] == (len(sizes),)
+    if not shaped or (indices < 0).any() or (indices >= sizes).any():
+        raise InputError(fault)
+    return indices

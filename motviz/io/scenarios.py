@@ -58,4 +58,6 @@ def scenario_frame(result: Result, samples: int = SAMPLES, seed: int = 0) -> pd.
             columns[f"failed_{kind}s"] = ["; ".join(names[row & own]) for row in down]
     if problem.k > len(problem.edges):
         columns["links_down"] = [np.count_nonzero(~problem.network.usable(~row)) for row in down]
-    return pd.DataFrame(columns)
+    table = pd.DataFrame(columns)
+    table.attrs["name"] = "scenarios"
+    return table

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from motviz.core import InputError, Problem, Result, Snapshot, TooLargeError
-from motviz.core.arrays import Floats, Ints, as_finite, as_integer, as_number
+from motviz.core.arrays import Floats, as_finite, as_integer, as_number
 from motviz.core.plans import Plan
 
 MAX_LISTED = 2_000  # histograms, steps or periods
 MAX_COORDINATE = 1e100  # squared distances stay far from overflow
-_DAMAGED = "The file is damaged: an index is out of range."
 
 
 def one_of(value: Any, name: str, choices: Collection[str]) -> str:
@@ -75,12 +74,3 @@ def plan_of(result: Result | Snapshot, problem: Problem) -> Plan:
     if not isinstance(result, Result | Snapshot) or result.plan.sizes != problem.sizes:
         raise InputError("result must come from solving this problem.")
     return result.plan
-
-
-def checked_indices(rows: Any, sizes: tuple[int, ...], fault: str = _DAMAGED) -> Ints:
-    """Rows of indices, checked here because compiled kernels do not check them."""
-    indices = np.asarray(rows)
-    shaped = indices.dtype.kind in "iu" and indices.shape[1:] == (len(sizes),)
-    if not shaped or (indices < 0).any() or (indices >= sizes).any():
-        raise InputError(fault)
-    return indices

@@ -188,4 +188,5 @@ SPEC = ModelSpec(
     solver=_solve,
     methods=("auto",),
     kind=Projection,
+    records={"projection": Projection},
 )

@@ -107,6 +107,8 @@ class Answer:
         figures: Labels with short texts, for further cards and lines.
         data: Further fields for `--json`: plain values and arrays.
         tables: Further fields for `--json`: a heading and a DataFrame that a command prints.
+        excerpt: From a number of rows to a heading and a DataFrame, which a command prints in
+            place of the plan's heaviest rows.
 
     Example:
         >>> import motviz as mv
@@ -120,6 +122,7 @@ class Answer:
     figures: Mapping[str, str] = field(default_factory=dict)
     data: Mapping[str, Any] = field(default_factory=dict)
     tables: Mapping[str, tuple[str, Any]] = field(default_factory=dict)
+    excerpt: Callable[[int], tuple[str, Any]] | None = None
 
 
 class Saved(NamedTuple):
@@ -148,12 +151,16 @@ class ModelSpec:
         answer: What the value is, or a function from a result and its settings to an `Answer`.
         picture: From a result to a HoloViews object; `plots.plot` calls it. By default the plan.
         table: From a result and a number of samples to the DataFrame that is printed and saved.
+            A page's zip has it as `table.csv`, or under the name in its `attrs["name"]`.
         cases: A parameter, all of whose choices are solved and shown together.
         solver: Stands in for `motviz.solve`, and takes its arguments.
         methods: Those that `solver` takes.
         source: From the settings, as keywords, to Python that assigns `problem`. See `script`.
         kind: A class of problems or results that are this application's, however they were made.
         saved: How a problem of that class is stored. By default, as its cost and its settings.
+        records: The classes of results and plans that are its `solver`'s own, by their `type` in
+            saved files. A result's further fields are stored. A plan has `arguments()`, and
+            `from_arguments(problem, **arguments)`, which checks them.
         command: Fields that differ on the command line, as where it starts from a user's file.
 
     Example:
@@ -179,6 +186,7 @@ class ModelSpec:
     source: Callable[..., str] | None = None
     kind: type | tuple[type, ...] = ()
     saved: Saved | None = None
+    records: Mapping[str, type] = field(default_factory=dict)
     command: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -3,7 +3,7 @@
 import io
 import json
 import sys
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import holoviews as hv
@@ -228,3 +228,48 @@ def test_the_commands_of_histograms_answer_in_their_own_terms(capsys):
     crowd = as_json(capsys, "tracking", "counts.csv", "--transition", "moves.csv", "--people", 8)
     np.testing.assert_allclose(crowd["occupancy"], [[8, 0], [6, 2]])
     assert crowd["value"] == pytest.approx(-np.log(0.5) - np.log([0.9, 0.1]) @ [0.75, 0.25])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Schedule(mv.Result):
+    slack: float = 0.0
+    remark: object = ""
+
+
+class Together(mv.Plan):
+    """All tasks take equally long."""
+
+    def __init__(self, sizes, chances):
+        self.sizes, self.chances = sizes, chances
+        self.listed = mv.SparsePlan(sizes, np.indices(sizes[:1]).T.repeat(len(sizes), 1), chances)
+
+    def arguments(self):
+        return {"chances": self.chances}
+
+    @classmethod
+    def from_arguments(cls, problem, chances):
+        return cls(problem.sizes, chances)
+
+    support_size = property(lambda self: len(self.chances))
+    _marginal = property(lambda self: self.listed.marginal)
+    _pair = property(lambda self: self.listed.pair)
+    _joint_with = _sample = None
+
+
+def scheduled(records):
+    result = mv.solve(mv.register(replace(RELAY, records=records))())
+    plan = Together(result.problem.sizes, result.problem.marginals[0])
+    return Schedule(**vars(result) | {"plan": plan}, slack=1.5, remark=[1, "a"])
+
+
+def test_its_own_results_and_plans_are_saved():
+    result = scheduled({"schedule": Schedule, "together": Together})
+    loaded = reloaded(result)
+    assert (type(loaded), loaded.slack, loaded.remark) == (Schedule, 1.5, [1, "a"])
+    assert loaded.plan.pair(0, 2).tolist() == (np.eye(4) / 4).tolist()
+    with pytest.raises(mv.UnsupportedError, match="remark is neither"):
+        reloaded(replace(result, remark=print))
+    with pytest.raises(mv.InputError, match="the model of a 'schedule' result"):
+        reloaded(result, forget)
+    with pytest.raises(mv.UnsupportedError, match="Together must be in a spec's records"):
+        reloaded(scheduled({}))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,9 +10,12 @@ from scipy.sparse import csr_array
 from motviz._numerics import graphs
 from motviz._numerics.halting import halt_flag, halt_if_told
 from motviz._numerics.maxflow import source_side
-from motviz.core.arrays import Flags, Floats, Ints
+from motviz.core.arrays import Flags, Floats, Ints, as_integer, checked_indices
+from motviz.core.limits import require_at_most
 from motviz.core.runs import RunTable
 from motviz.costs.network.reach import connected_rows, reached_along, reached_rows
+
+MAX_NODES = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +33,28 @@ class Network:
     directed: bool = False
     failing_nodes: bool = False
     groups: tuple[Ints, ...] = ()
+
+    def arguments(self) -> dict[str, Any]:
+        """What saved files hold of it. A release without arcs refuses their key."""
+        links = {"arcs" if self.directed else "ends": self.ends}
+        record = {"nodes": self.nodes, **links, "terminals": self.terminals}
+        extras = {"failing_nodes": self.failing_nodes, "groups": list(self.groups)}
+        return record | {key: value for key, value in extras.items() if value}
+
+    @classmethod
+    def from_arguments(cls, record: dict[str, Any]) -> Self:
+        nodes, chosen = as_integer(record["nodes"], "The number of nodes", 1), record["terminals"]
+        require_at_most(nodes, MAX_NODES, "The network", "nodes")
+        if chosen is not None:
+            chosen = tuple(checked_indices([chosen], (nodes,) * len(chosen))[0].tolist())
+        directed = "arcs" in record
+        ends = checked_indices(record["arcs" if directed else "ends"], (nodes, nodes))
+        groups = tuple(
+            checked_indices(np.reshape(edges, (-1, 1)), (len(ends),))[:, 0].astype(np.int64)
+            for edges in record.get("groups", ())
+        )
+        failing = bool(record.get("failing_nodes"))
+        return cls(nodes, ends.astype(np.int64), chosen, directed, failing, groups)
 
     @property
     def first_group(self) -> int:

@@ -19,6 +19,15 @@ MANIFEST = "manifest.json"
 Record = dict[str, Any]
 
 
+def is_data(value: Any) -> bool:
+    """Whether a file can hold it, and give it back."""
+    if isinstance(value, list | tuple):
+        return all(map(is_data, value))
+    if isinstance(value, np.ndarray | np.generic):
+        return value.dtype.kind in "iuf"
+    return value is None or isinstance(value, str | int | float)
+
+
 def write(record: Record, file: BinaryIO) -> None:
     """Write a record of plain values, lists, dicts and arrays."""
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -101,8 +110,6 @@ def _array(archive: zipfile.ZipFile, member: str) -> np.ndarray:
 def version_of(record: Record) -> int:
     """The lowest format version that can hold `record`, so that older releases open it."""
     network = record["problem"].get("cost", record["problem"])
-    if network["type"] in ("network_reliability", "connectivity"):
-        several = len(network["terminals"] or ()) > 2
-        if several or not network.keys().isdisjoint(("arcs", "failing_nodes", "groups")):
-            return 3
+    if len(network.get("terminals") or ()) > 2 or {"arcs", "failing_nodes", "groups"} & {*network}:
+        return 3
     return 2 if "result" in record and record["result"]["plan"]["type"] == "runs" else 1

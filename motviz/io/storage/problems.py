@@ -1,7 +1,5 @@
 """Problems and their costs as records. An application's is stored as its question."""
 
-from typing import Any
-
 import numpy as np
 
 from motviz.core import Cost, InputError, Problem, UnsupportedError
@@ -10,9 +8,9 @@ from motviz.costs.graphical import GraphicalCost
 from motviz.costs.ising import IsingCost
 from motviz.costs.lowrank import LowRankCost
 from motviz.costs.network.cost import ConnectivityCost
-from motviz.io.storage.archive import Record
+from motviz.costs.network.network import Network
+from motviz.io.storage.archive import Record, is_data
 from motviz.models.registry import find, spec_of, summaries
-from motviz.models.reliability.problem import decode_network, encode_network
 from motviz.models.spec import ORIGINS
 
 
@@ -23,7 +21,7 @@ def encode(problem: Problem) -> Record:
         fields = arguments if spec.saved.flat else {"arguments": arguments}
         return {"type": spec.saved.name, **fields}
     record: Record = {}
-    if spec and problem in ORIGINS and _is_data(list(ORIGINS[problem][1].values())):
+    if spec and problem in ORIGINS and is_data(list(ORIGINS[problem][1].values())):
         known = find(spec.name) or spec
         record["model"] = {
             "name": spec.name,
@@ -48,8 +46,6 @@ def encode(problem: Problem) -> Record:
 def decode(record: Record) -> Problem:
     """A name in the file only ever chooses among the applications of the registry."""
     kind, model = record["type"], record.get("model")
-    if kind == "network_reliability":
-        _check_network(record)
     spec = find(model["name"]) if model else None
     if model and spec:
         spec = spec.as_command if model["command"] else spec
@@ -64,26 +60,14 @@ def decode(record: Record) -> Problem:
         if spec.saved and spec.saved.name == kind:
             fields = {key: value for key, value in record.items() if key != "type"}
             return spec.saved.rebuild(**(fields if spec.saved.flat else record["arguments"]))
-    raise InputError(
-        f"The file needs the model {str(model['name'] if model else kind)[:60]!r}, which is not "
-        "registered. Install its package, or call motviz.register, and load the file again."
+    raise unregistered(f"the model {str(model['name'] if model else kind)[:60]!r}")
+
+
+def unregistered(model: str) -> InputError:
+    return InputError(
+        f"The file needs {model}, which is not registered. Install its package, or call "
+        "motviz.register, and load the file again."
     )
-
-
-def _check_network(record: Record) -> None:
-    names = record.get("group_names", ())
-    if not len(names) == len(set(map(str, names))) == len(record.get("groups", ())):
-        raise ValueError("the groups do not have a name each")
-    if record["terminals"] is not None and len(record["terminals"]) < 2:
-        raise ValueError("the network has fewer than two terminals")
-
-
-def _is_data(value: Any) -> bool:
-    if isinstance(value, list | tuple):
-        return all(map(_is_data, value))
-    if isinstance(value, np.ndarray | np.generic):
-        return value.dtype.kind in "iuf"
-    return value is None or isinstance(value, str | int | float)
 
 
 def _encode_cost(cost: Cost) -> Record:
@@ -98,7 +82,7 @@ def _encode_cost(cost: Cost) -> Record:
     if isinstance(cost, IsingCost):
         return {"type": "ising", "coupling": cost.coupling, "field": cost.field}
     if isinstance(cost, ConnectivityCost):
-        return {"type": "connectivity", "negated": cost.inside < 0, **encode_network(cost.network)}
+        return {"type": "connectivity", "negated": cost.inside < 0, **cost.network.arguments()}
     raise UnsupportedError(
         f"A {type(cost).__name__} is made of functions, and a motviz file holds no code. "
         "Keep the code, and write the plan with write_csv(plan_frame(result), path)."
@@ -118,5 +102,5 @@ def _decode_cost(record: Record) -> Cost:
         case "ising":
             return IsingCost(record["coupling"], record["field"])
         case "connectivity":
-            return ConnectivityCost(decode_network(record), bool(record["negated"]))
+            return ConnectivityCost(Network.from_arguments(record), bool(record["negated"]))
     raise KeyError(record["type"])

@@ -1,7 +1,9 @@
 """Results and their plans as records."""
 
+from collections.abc import Iterator
 from dataclasses import fields
-from typing import Any
+from itertools import chain
+from typing import Any, get_type_hints
 
 import numpy as np
 
@@ -14,14 +16,13 @@ from motviz.core import (
     Result,
     SparsePlan,
     Status,
+    UnsupportedError,
 )
-from motviz.core.arrays import Floats, as_number
+from motviz.core.arrays import Floats, as_number, checked_indices
 from motviz.core.runs import RunTable
-from motviz.io.storage.archive import Record
-from motviz.models.checks import checked_indices
-from motviz.models.tail_risk.plans import ScenarioPlan, equal_losses
-from motviz.models.tail_risk.problem import TailResult, TailRisk
-from motviz.solvers.frank_wolfe import Projection
+from motviz.io.storage.archive import Record, is_data
+from motviz.io.storage.problems import unregistered
+from motviz.models.registry import find, spec_of, summaries
 
 _NUMBERS = {
     "value": float,
@@ -30,19 +31,17 @@ _NUMBERS = {
     "iterations": int,
     "oracle_calls": int,
 }
-# Each record's class, and its further fields.
-_KINDS: dict[str, tuple[type[Result], dict[str, type]]] = {
-    "projection": (Projection, {"frank_wolfe_gap": float, "relative_gap": float}),
-    "tail": (TailResult, {"reason": str}),
-    "result": (Result, {}),
-}
 _COLUMNS = [field.name for field in fields(Progress) if field.name != "support_size"]
-TOLERANCE = 1e-9  # of a probability
+_PLANS = ("sparse", "runs", "product", "implicit")
 
 
 def encode(result: Result) -> Record:
-    kind = next(name for name, (own, _) in _KINDS.items() if isinstance(result, own))
-    names = [*_NUMBERS, "method", "route", "eta", "value_interval", *_KINDS[kind][1]]
+    records = () if type(result) is Result else _records(result.problem)
+    kind, build = next((r for r in records if isinstance(result, r[1])), ("result", Result))
+    for name in (further := _further_fields(build)):
+        if not is_data(getattr(result, name)):
+            raise UnsupportedError(f"A motviz file holds numbers and text, and {name} is neither.")
+    names = [*_NUMBERS, "method", "route", "eta", "value_interval", *further]
     trace: Record = {name: np.array([getattr(r, name) for r in result.trace]) for name in _COLUMNS}
     # A dense plan's size can have thousands of digits, so each distinct one is stored once.
     sizes = {size: i for i, size in enumerate({r.support_size: 0 for r in result.trace})}
@@ -53,15 +52,18 @@ def encode(result: Result) -> Record:
         **{name: getattr(result, name) for name in names},
         "status": str(result.status),
         "potentials": np.concatenate(result.potentials),
-        "plan": _encode_plan(result.plan),
+        "plan": _encode_plan(result.plan, result.problem),
         "trace": trace,
     }
 
 
 def decode(record: Record, problem: Problem) -> Result:
-    build, further = _KINDS[record["type"]]
-    if (build is TailResult) != isinstance(problem, TailRisk):
+    build = Result if record["type"] == "result" else _own_class(record, Result, problem)
+    hints = get_type_hints(build)
+    if not isinstance(problem, hints["problem"]):
         raise ValueError("the result is not of its problem's kind")
+    further = {name: hints[name] for name in _further_fields(build)}
+    without_potentials = build is not Result and record["potentials"].size == 0
     plan = _checked_plan(record["plan"], problem)
     trace, interval = record["trace"], record["value_interval"]
     sizes = [int(size, 16) for size in trace["support_sizes"]]
@@ -69,12 +71,12 @@ def decode(record: Record, problem: Problem) -> Result:
     columns["support_size"] = [sizes[i] for i in trace["support_size"]]
     rows = zip(*columns.values(), strict=True)
     common: dict[str, Any] = {
-        **{name: kind(record[name]) for name, kind in (_NUMBERS | further).items()},
+        **{name: _as(kind, record[name]) for name, kind in (_NUMBERS | further).items()},
         "method": str(record["method"]),
         "route": str(record.get("route", "")),
         "status": Status(record["status"]),
         "potentials": [np.empty(0) for _ in problem.sizes]
-        if build is TailResult
+        if without_potentials
         else problem.cost.split(_flat(record["potentials"], problem)),
         "trace": tuple(Progress(**dict(zip(columns, row, strict=True))) for row in rows),
         "eta": None if record["eta"] is None else float(record["eta"]),
@@ -83,9 +85,31 @@ def decode(record: Record, problem: Problem) -> Result:
     return build(problem=problem, plan=plan, **common)
 
 
+def _further_fields(build: type[Result]) -> list[str]:
+    return [field.name for field in fields(build)][len(fields(Result)) :]
+
+
+def _as(kind: Any, value: Any) -> Any:
+    return kind(value) if kind in (bool, int, float, str) else value
+
+
+def _records(problem: Problem) -> Iterator[tuple[str, Any]]:
+    """The applications' classes of results and plans, those of the problem's own first."""
+    for spec in filter(None, chain([spec_of(problem)], map(find, summaries()))):
+        yield from spec.records.items()
+
+
+def _own_class(record: Record, base: type, problem: Problem) -> Any:
+    for kind, build in _records(problem):
+        if kind == record["type"] and issubclass(build, base):
+            return build
+    raise unregistered(f"the model of a {str(record['type'])[:60]!r} {base.__name__.lower()}")
+
+
 def _checked_plan(record: Record, problem: Problem) -> Plan:
-    if record["type"] == "scenarios":
-        return _decode_scenarios(record, problem)
+    if record["type"] not in _PLANS:  # such a plan checks itself
+        arguments = {name: value for name, value in record.items() if name != "type"}
+        return _own_class(record, Plan, problem).from_arguments(problem, **arguments)
     plan = _decode_plan(record, problem)
     for i, weights in enumerate(problem.marginals):
         if weights is not None and not np.abs(plan.marginal(i) - weights).max() <= 1e-8:
@@ -93,17 +117,18 @@ def _checked_plan(record: Record, problem: Problem) -> Plan:
     return plan
 
 
-def _encode_plan(plan: Plan) -> Record:
+def _encode_plan(plan: Plan, problem: Problem) -> Record:
     if isinstance(plan, SparsePlan) and isinstance(runs := plan.tuples, RunTable):
         return {"type": "runs", "starts": runs.starts, "atoms": runs.atoms, "weights": plan.weights}
     if isinstance(plan, SparsePlan):
         return {"type": "sparse", "tuples": plan.tuples, "weights": plan.weights}
     if isinstance(plan, ProductPlan):
         return {"type": "product", "factors": np.concatenate(plan.factors)}
-    if isinstance(plan, ScenarioPlan):
-        names = ("starts", "weights", "mirrored", "shared")
-        return {"type": "scenarios", **{name: getattr(plan, name) for name in names}}
-    assert isinstance(plan, ImplicitPlan)
+    if not isinstance(plan, ImplicitPlan):
+        for kind, build in _records(problem):
+            if isinstance(plan, build):
+                return {"type": kind, **build.arguments(plan)}
+        raise UnsupportedError(f"To be saved, {type(plan).__name__} must be in a spec's records.")
     return {
         "type": "implicit",
         "eta": plan.eta,
@@ -111,7 +136,7 @@ def _encode_plan(plan: Plan) -> Record:
         "log_scalings": plan.log_scalings,
         "scaled_marginals": plan.scaled_marginals,
         "mass": plan.mass,
-        "remainder": None if plan.remainder is None else _encode_plan(plan.remainder),
+        "remainder": None if plan.remainder is None else _encode_plan(plan.remainder, problem),
     }
 
 
@@ -150,20 +175,3 @@ def _decode_runs(record: Record, rows: int, problem: Problem) -> RunTable:
 
 def _flat(values: Any, problem: Problem) -> Floats:
     return values.astype(float).reshape(sum(problem.sizes))
-
-
-def _decode_scenarios(record: Record, problem: Problem) -> ScenarioPlan:
-    """The plan has its marginals if each loss's stretches cover all depths once."""
-    if not isinstance(problem, TailRisk):
-        raise ValueError("scenarios need a problem of tail risk")
-    weights, shared = record["weights"].astype(float).ravel(), bool(record["shared"])
-    starts = record["starts"].astype(float).reshape(len(weights), problem.k)
-    if not (weights >= 0).all():
-        raise ValueError("a scenario has no valid chance")
-    for group in equal_losses(problem.laws) if shared else [[i] for i in range(problem.k)]:
-        own = starts[:, group]
-        ends = own + weights[:, None] / len(group)
-        steps = np.append(np.sort(own, None), 1.0) - np.append(0.0, np.sort(ends, None))
-        if not (np.abs(steps).max() <= TOLERANCE and abs(weights.sum() - 1) <= TOLERANCE):
-            raise ValueError(f"the plan does not have marginal {group[0]} of its problem")
-    return ScenarioPlan(problem.laws, bool(record["mirrored"]), starts, weights, shared)

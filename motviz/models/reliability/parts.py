@@ -12,10 +12,9 @@ from motviz.core import InputError
 from motviz.core.arrays import Floats, Ints, as_floats
 from motviz.core.labels import distinct
 from motviz.core.limits import require_at_most
-from motviz.costs.network.network import Network
+from motviz.costs.network.network import MAX_NODES, Network
 
 MAX_EDGES = 60_000
-MAX_NODES = 20_000
 MAX_GROUPS = 20_000
 
 Groups = Mapping[Any, tuple[float, Iterable[Any]]]

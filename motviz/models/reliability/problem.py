@@ -10,16 +10,15 @@ from numpy.typing import ArrayLike
 
 from motviz._numerics import graphs
 from motviz.core import InputError, Problem, Result
-from motviz.core.arrays import Flags, Floats, Ints, as_integer
+from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.labels import distinct
-from motviz.core.limits import require_at_most
 from motviz.core.runs import RunTable
 from motviz.costs.network.cost import ConnectivityCost
 from motviz.costs.network.network import Network
-from motviz.models.checks import checked_indices, is_best, plan_of
+from motviz.models.checks import is_best, plan_of
 from motviz.models.reliability import independence, upgrades
 from motviz.models.reliability.independence import SAMPLES, Reliability
-from motviz.models.reliability.parts import MAX_NODES, Groups, link_ids, link_names, read_parts
+from motviz.models.reliability.parts import Groups, link_ids, link_names, read_parts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,7 +76,7 @@ class NetworkReliability(Problem):
         labels = list(map(_encode_label, self.nodes))
         record = {"labels": labels, "up": self.up, "case": self.case}
         names = {"ids": self.ids if any(self.ids) else [], "group_names": list(self.groups)}
-        return record | encode_network(self.network) | {k: v for k, v in names.items() if v}
+        return record | self.network.arguments() | {k: v for k, v in names.items() if v}
 
     @classmethod
     def from_arguments(
@@ -90,12 +89,16 @@ class NetworkReliability(Problem):
         **network: Any,
     ) -> Self:
         """The problem that gave these `arguments`."""
-        decoded = decode_network(network)
+        decoded = Network.from_arguments(network)
         if len(labels) != decoded.nodes:
             raise ValueError("the labels do not match the nodes")
         if len(ids) not in (0, len(decoded.ends)):
             raise ValueError("the ids do not match the edges")
         names = list(map(str, ids)), list(map(str, group_names))
+        if not len(group_names) == len(set(names[1])) == len(decoded.groups):
+            raise ValueError("the groups do not have a name each")
+        if decoded.terminals is not None and len(decoded.terminals) < 2:
+            raise ValueError("the network has fewer than two terminals")
         return cls(list(map(_decode_label, labels)), decoded, up, case, *names)
 
     def independent(self, samples: int = SAMPLES, seed: int | None = 0) -> Reliability:
@@ -258,28 +261,6 @@ def independent_reliability(
     return independence.independent(
         *read_parts(graph, up, terminals, node_up, groups)[1:], samples, seed
     )
-
-
-def encode_network(network: Network) -> dict[str, Any]:
-    # Arcs have a key of their own, so that a release without them refuses the file.
-    links = {"arcs" if network.directed else "ends": network.ends}
-    record = {"nodes": network.nodes, **links, "terminals": network.terminals}
-    extras = {"failing_nodes": network.failing_nodes, "groups": list(network.groups)}
-    return record | {key: value for key, value in extras.items() if value}
-
-
-def decode_network(record: dict[str, Any]) -> Network:
-    nodes, terminals = as_integer(record["nodes"], "The number of nodes", 1), record["terminals"]
-    require_at_most(nodes, MAX_NODES, "The network", "nodes")
-    if terminals is not None:
-        terminals = tuple(checked_indices([terminals], (nodes,) * len(terminals))[0].tolist())
-    directed = "arcs" in record
-    ends = checked_indices(record["arcs" if directed else "ends"], (nodes, nodes)).astype(np.int64)
-    groups = tuple(
-        checked_indices(np.reshape(edges, (-1, 1)), (len(ends),))[:, 0].astype(np.int64)
-        for edges in record.get("groups", ())
-    )
-    return Network(nodes, ends, terminals, directed, bool(record.get("failing_nodes")), groups)
 
 
 def _encode_label(label: Any) -> Any:

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from motviz.core import InputError, Problem
-from motviz.core.arrays import Floats, as_finite, as_weights
+from motviz.core.arrays import Floats, as_finite, as_weights, checked_indices
 from motviz.core.labels import Labels
 from motviz.core.limits import require_at_most
 from motviz.costs.lowrank import LowRankCost
-from motviz.models.checks import checked_indices, is_best, listed
+from motviz.models.checks import is_best, listed
 
 MAX_PERIODS = 2_000  # over all assets
 MAX_ASSETS = 100

@@ -1,12 +1,15 @@
 """The tail of a sum of losses whose dependence is unknown, as an application."""
 
+from functools import partial
 from typing import Any
 
 from motviz.models.checks import MAX_LISTED
 from motviz.models.spec import CASE, Answer, ModelSpec, Parameter, Saved, Settings
 from motviz.models.tail_risk import families
 from motviz.models.tail_risk.measures import NAMES
+from motviz.models.tail_risk.plans import ScenarioPlan
 from motviz.models.tail_risk.problem import TailResult, TailRisk
+from motviz.models.tail_risk.scenarios import across_tail
 from motviz.models.tail_risk.solving import (
     expected_shortfall,
     solve_tail,
@@ -71,7 +74,8 @@ def _answer(result: Any, settings: Settings) -> Answer:
         "losses": problem.names,
         "reason": reason,
     }
-    return Answer(heading, figures | ({"why": reason} if reason else {}), data)
+    figures |= {"why": reason} if reason else {}
+    return Answer(heading, figures, data, excerpt=partial(across_tail, result))
 
 
 _PARAMETERS = [
@@ -107,5 +111,6 @@ SPEC = ModelSpec(
     source=_source,
     kind=TailRisk,
     saved=Saved("tail_risk", TailRisk.from_arguments),
+    records={"tail": TailResult, "scenarios": ScenarioPlan},
     command={"parameters": [_FILE, *_PARAMETERS]},
 )

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from motviz.core.limits import require_memory
 from motviz.models.tail_risk.laws import NUDGE, Continuous, Discrete, Law, graded
 
 RISING_ROWS, RISING_REACH = 400, 14.0  # scenarios in which distributions rise together
+SAVED_TOLERANCE = 1e-9  # of a probability in a saved plan
 
 
 def equal_losses(laws: Sequence[Law]) -> list[list[int]]:
@@ -38,6 +40,28 @@ class ScenarioPlan(Plan):
         self._laws = [law.mirrored if mirrored else law for law in laws]
         groups = equal_losses(laws) if shared else [[i] for i in range(len(laws))]
         self._group = {i: np.array(group) for group in groups for i in group}
+
+    def arguments(self) -> dict[str, Any]:
+        """What saved files hold of this plan."""
+        return {name: getattr(self, name) for name in ("starts", "weights", "mirrored", "shared")}
+
+    @classmethod
+    def from_arguments(
+        cls, problem: Any, starts: Floats, weights: Floats, mirrored: bool, shared: bool
+    ) -> Self:
+        """The plan has its marginals if each loss's stretches cover all depths once."""
+        weights = weights.astype(float).ravel()
+        starts = starts.astype(float).reshape(len(weights), problem.k)
+        if not (weights >= 0).all():
+            raise ValueError("a scenario has no valid chance")
+        plan = cls(problem.laws, bool(mirrored), starts, weights, bool(shared))
+        for group in (group for i, group in plan._group.items() if i == group[0]):
+            own = starts[:, group]
+            ends = own + weights[:, None] / len(group)
+            steps = np.append(np.sort(own, None), 1.0) - np.append(0.0, np.sort(ends, None))
+            if not np.abs(np.append(steps, weights.sum() - 1)).max() <= SAVED_TOLERANCE:
+                raise ValueError(f"the plan does not have marginal {group[0]} of its problem")
+        return plan
 
     @property
     def support_size(self) -> int:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from motviz.core.arrays import Floats
+from motviz.core.limits import format_count
 from motviz.models.tail_risk.measures import slack
 from motviz.models.tail_risk.plans import ScenarioPlan, equal_losses
 from motviz.models.tail_risk.problem import TailRisk
@@ -15,22 +16,34 @@ if TYPE_CHECKING:
 FINE_CELLS = 200_000  # scenarios × losses, up to which a plan is cut finer for pictures
 
 
-def scenario_table(
-    result: Any, samples: int = 0, problem: TailRisk | None = None
-) -> "pd.DataFrame":
+def scenario_table(result: Any, samples: int = 0) -> "pd.DataFrame":
     """One row a scenario: its chance as `weight`, its `total`, and then each loss.
 
     A scenario of distributions is a stretch of their quantiles, and the row has its middle.
-    All scenarios are listed, whatever `samples` is. A snapshot needs its `problem`.
+    All scenarios are listed, whatever `samples` is.
     """
     import pandas as pd  # slow to import
 
-    problem = problem or result.problem
+    problem = result.problem
     losses, weights = problem.scenarios(result)
     rows = np.column_stack([weights, losses.sum(axis=1), losses])
     if not problem.is_discrete:  # a discrete plan's rows keep the order of its tuples
         rows = rows[np.argsort(-rows[:, 1], kind="stable")]
-    return pd.DataFrame(rows, columns=["weight", "total", *problem.names])
+    table = pd.DataFrame(rows, columns=["weight", "total", *problem.names])
+    table.attrs["name"] = "scenarios"
+    return table
+
+
+def across_tail(result: Any, count: int) -> tuple[str, "pd.DataFrame"]:
+    """A heading, and scenarios at even steps of the tail's probability, greatest total first."""
+    table, problem = scenario_table(result), result.problem
+    weights, totals = table.iloc[:, :2].to_numpy().T
+    order = np.argsort(-totals, kind="stable")
+    depth = result.value if problem.measure == "probability" else 1 - problem.level
+    rows = np.searchsorted(weights[order].cumsum()[:-1], depth * (np.arange(count) + 0.5) / count)
+    size = format_count(result.plan.support_size)
+    heading = f"The plan has {size} scenarios, after {result.seconds:.3g} s. From its tail:"
+    return heading, table.iloc[order[np.unique(rows)]]
 
 
 def fine_scenarios(problem: TailRisk, result: Any) -> tuple[Floats, Floats]:

@@ -3,16 +3,15 @@
 import io
 import zipfile
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
-from motviz.core import MotvizError, SparsePlan
-from motviz.io.frames import csv_bytes, plan_frame, potential_frame, trace_frame
-from motviz.io.scenarios import scenario_frame
+from motviz.core import MotvizError, Result, SparsePlan, Status
+from motviz.io.frames import SAMPLES, csv_bytes, plan_frame, potential_frame, trace_frame
 from motviz.io.storage import save
-from motviz.models.reliability import NetworkReliability
-from motviz.models.tail_risk import TailRisk
-from motviz.models.tail_risk.scenarios import scenario_table
+from motviz.models.registry import spec_of
+from motviz.models.spec import ModelSpec, resolve
 from motviz.ui.runtime.jobs import Run, solves
 from motviz.ui.runtime.runner import Runner
 
@@ -105,14 +104,14 @@ def _files(run: Run) -> dict[str, str | bytes]:
     assert run.best is not None
     assert run.problem is not None
     tables, labels = {"trace": trace_frame(run.trace)}, run.problem.labels
-    if isinstance(run.problem, TailRisk):  # it has no potentials, and its atoms are not its losses
-        tables["scenarios"] = scenario_table(run.best, problem=run.problem)
-    else:
+    if has_potentials := any(map(len, run.best.potentials)):  # else its atoms say little
         tables["potentials"] = potential_frame(run.best, labels=labels)
         kind = "plan" if isinstance(run.best.plan, SparsePlan) else "samples"
         tables[kind] = plan_frame(run.best, labels=labels)
-    if run.result and isinstance(run.problem, NetworkReliability):
-        tables["scenarios"] = scenario_frame(run.result)
+    spec = spec_of(run.result or run.problem)
+    if spec and spec.table != ModelSpec.table and (run.result or not has_potentials):
+        own = resolve(spec.table)(run.result or _as_if_stopped(run), SAMPLES)
+        tables[own.attrs.get("name", "table")] = own
     files: dict[str, str | bytes] = {f"{name}.csv": csv_bytes(t) for name, t in tables.items()}
     saved = io.BytesIO()
     try:
@@ -120,3 +119,10 @@ def _files(run: Run) -> dict[str, str | bytes]:
     except MotvizError as reason:
         return files | {"not-saved.txt": f"{reason}\n"}
     return files | {"result.motviz" if run.result else "problem.motviz": saved.getvalue()}
+
+
+def _as_if_stopped(run: Any) -> Result:
+    now, why = run.best, Status.CANCELLED
+    found = now.value, now.bound, now.plan, now.potentials, run.trace
+    spent = now.seconds, now.iteration, now.oracle_calls
+    return Result(run.problem, run.method, why, *found, *spent)

@@ -6,6 +6,7 @@ import zipfile
 from dataclasses import replace
 from urllib.parse import parse_qsl
 
+import pandas as pd
 import pytest
 
 import motviz as mv
@@ -56,6 +57,17 @@ def test_a_unit_keeps_only_the_capital_of_a_name(show, heading, unit):
 def test_a_title_spells_the_method_as_the_page_does(show):
     page = show(ui.model_page("interpolation", n=5, method="colgen"))
     assert drawing(page, "")[0].picture.opts["title"].startswith("COLGEN: ")
+
+
+def test_the_zip_has_the_applications_own_table(show):
+    def table(result, samples):
+        return pd.DataFrame({"late": [result.value]})
+
+    page = show(ui.model_page(replace(RELAY, table=table), tasks=2, days=2, deadline=3))
+    method = wait(page)[0].method
+    with zipfile.ZipFile(asyncio.run(Exports(page).archive())) as archive:
+        assert pd.read_csv(archive.open(f"1-{method}/table.csv")).late[0] == pytest.approx(0.5)
+        assert f"1-{method}/plan.csv" in archive.namelist()
 
 
 def test_a_link_holds_the_settings_but_never_names_a_file():

@@ -2,6 +2,7 @@
 
 import math
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from scipy import stats
 
 import motviz as mv
 from motviz.io.samples import sample_path
+from motviz.models.tail_risk import solve_tail
 from motviz.models.tail_risk.coarse import coarse_tail
 from motviz.models.tail_risk.scenarios import fine_scenarios, tail_of
 from motviz.plots.tail_risk import Tail
@@ -39,6 +41,12 @@ def test_edited_families_reach_the_script_and_the_zip(show, repeat):
     with zipfile.ZipFile(results_archive(runs, "")) as archive:
         table = pd.read_csv(archive.open("1-tail/scenarios.csv"))
     assert table.weight @ table["Loss 2"] == pytest.approx(1.5)
+    snapshots = []
+    solve_tail(runs[0].problem, callback=snapshots.append)
+    solving = replace(runs[0], phase="solving", best=snapshots[0])
+    with zipfile.ZipFile(results_archive([solving], "")) as archive:
+        names = {name.partition("/")[2] for name in archive.namelist()}
+    assert names == {"", "trace.csv", "scenarios.csv", "problem.motviz"}
 
 
 def test_prices_with_holdings_keep_their_tails_and_their_history(show, repeat, tmp_path):
