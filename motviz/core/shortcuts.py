@@ -16,7 +16,7 @@ Interrupted = Callable[[], bool]
 
 @runtime_checkable
 class ColumnSource(Protocol):
-    """A minimizer that finds many good tuples for about the price of one."""
+    """A minimizer that finds many good tuples in about the time of one."""
 
     def columns(self, potentials: Floats, extra: int) -> Ints:
         """A good tuple through each atom, and up to `extra` next best. Rows may repeat."""

@@ -177,7 +177,7 @@ def _weights(potentials: Floats, offsets: Ints, cap: float) -> tuple[Floats, Int
 
 
 class SetGibbs(TotalGibbs):
-    """Algorithm 7: all at the outside price, plus the set at the discount. Both are positive."""
+    """Algorithm 7: all at the outside cost, plus the set at the discount. Both are positive."""
 
     def __init__(self, cost: SetCost, eta: float) -> None:
         super().__init__(cost.offsets)

@@ -108,16 +108,16 @@ def _branch(
             if decided[group] != OPEN:
                 spent += lengths[first_group + group] if decided[group] == PAID else 0.0
                 asked[first_group + group] = 0.0 if decided[group] == PAID else np.inf
-        prices = _prices(asked, *shared)
+        charges = _charges(asked, *shared)
         sinks = terminals[: target + 1] if target else terminals
         flows, starts, crossed = _sink_cuts(
-            *graph, prices, sinks, max(target, 1), limit - spent, halt
+            *graph, charges, sinks, max(target, 1), limit - spent, halt
         )
         for place in range(len(flows)):
             if spent + flows[place] >= limit:
                 continue
             cut, length = crossed[starts[place] : starts[place + 1]], 0.0
-            group = _use_groups(cut, asked, prices, *shared) if len(decided) else -1
+            group = _use_groups(cut, asked, charges, *shared) if len(decided) else -1
             for part in cut:
                 if part < first_group or part not in parts[marks[-1] :]:
                     parts.append(part)
@@ -136,35 +136,36 @@ def _branch(
 
 
 @kernel
-def _prices(lengths: Floats, first: Ints, links: Ints, groups: Ints) -> Floats:
+def _charges(lengths: Floats, first: Ints, links: Ints, groups: Ints) -> Floats:
     """At most each part's length, and such that a group's links cost no more than the group."""
-    prices, rest = lengths.copy(), lengths.copy()
+    charges, rest = lengths.copy(), lengths.copy()
     waiting = np.zeros(len(lengths))
     for pair in range(len(links)):
         if lengths[groups[pair]] == 0:
-            prices[links[pair]] = 0.0
+            charges[links[pair]] = 0.0
     for pair in range(len(links)):
-        waiting[groups[pair]] += prices[links[pair]] > 0
+        waiting[groups[pair]] += charges[links[pair]] > 0
     for pair in range(len(links)):
         link = links[pair]
-        if pair == first[link] and prices[link] > 0:
+        if pair == first[link] and charges[link] > 0:
             for group in groups[pair : first[link + 1]]:
-                prices[link] = min(prices[link], rest[group] / waiting[group])
+                charges[link] = min(charges[link], rest[group] / waiting[group])
             for group in groups[pair : first[link + 1]]:
-                rest[group], waiting[group] = max(rest[group] - prices[link], 0), waiting[group] - 1
-    return prices
+                rest[group] = max(rest[group] - charges[link], 0)
+                waiting[group] -= 1
+    return charges
 
 
 @kernel
 def _use_groups(
-    cut: Ints, lengths: Floats, prices: Floats, first: Ints, links: Ints, groups: Ints
+    cut: Ints, lengths: Floats, charges: Floats, first: Ints, links: Ints, groups: Ints
 ) -> int:
     """Put groups in the place of links while that pays. Return the group to branch on, or -1."""
     worth, branch, most = np.zeros(len(lengths)), -1, 0.0
     for link in cut:
         for group in groups[first[link] : first[link + 1]]:
-            if 0 < prices[link] < lengths[link] and lengths[group] < np.inf:
-                worth[group] += min(lengths[link], lengths[group]) - prices[link] + 1e-300
+            if 0 < charges[link] < lengths[link] and lengths[group] < np.inf:
+                worth[group] += min(lengths[link], lengths[group]) - charges[link] + 1e-300
                 if worth[group] > most:
                     branch, most = group, worth[group]
     while True:
@@ -189,7 +190,7 @@ def _sink_cuts(
     first: Ints,
     arcs: Ints,
     parts: Ints,
-    prices: Floats,
+    charges: Floats,
     terminals: Ints,
     start: int,
     limit: float,
@@ -202,7 +203,7 @@ def _sink_cuts(
     """
     nodes, tails, room = len(first) - 1, ends.reshape(-1), np.zeros(2 * len(ends))
     for arc in range(len(ends)):
-        room[2 * arc] = prices[parts[arc]] if parts[arc] >= 0 else np.inf
+        room[2 * arc] = charges[parts[arc]] if parts[arc] >= 0 else np.inf
     flows, marks = np.full(len(terminals), np.inf), np.zeros(len(terminals) + 1, np.int64)
     is_source, stamp = np.zeros(nodes, np.bool_), np.zeros(nodes, np.int64)
     onward, queue = np.empty(nodes, np.int64), np.empty(nodes, np.int64)

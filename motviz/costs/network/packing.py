@@ -144,8 +144,8 @@ class PackingLP:
         used = np.flatnonzero(weights)
         rows, members = self._sets[used][:, :-1].tocoo().coords
         spells = Spells(members.astype(np.int64), rows, rows + 1)
-        prices = np.append(capacity, 1.0)
-        proof = min(reversed(self._proofs), key=lambda lengths: lengths @ prices)
+        room = np.append(capacity, 1.0)
+        proof = min(reversed(self._proofs), key=lambda lengths: lengths @ room)
         # Lengths that lean on the limit on the sum prove no more than it does.
         full = bool(proof[-1] > 1 - 1e-9)
         lengths = 0 * capacity if full else proof[:-1] / (1 - proof[-1])

@@ -26,7 +26,7 @@ class Rescaling(NamedTuple):
     eta: float
 
 
-class Pricing(NamedTuple):
+class Exchange(NamedTuple):
     """A round of column generation."""
 
     potentials: list[Floats]  # the oracle's question: -inf on atoms without mass
@@ -55,7 +55,7 @@ class Frame(Snapshot):
     and `step` says what the algorithm did to reach it.
     """
 
-    step: Rescaling | Pricing | Weighing | None = None
+    step: Rescaling | Exchange | Weighing | None = None
 
 
 class Recording:

@@ -17,7 +17,7 @@ from motviz.solvers.common.trace import Trace
 from motviz.solvers.mwu import textbook as mwu
 from motviz.solvers.mwu import tuning as mwu_tuning
 from motviz.solvers.mwu.cache import Cache
-from motviz.solvers.replay.frames import Pricing, Rescaling, Weighing
+from motviz.solvers.replay.frames import Exchange, Rescaling, Weighing
 from motviz.solvers.sinkhorn import method as sinkhorn_method
 from motviz.solvers.sinkhorn import textbook as sinkhorn
 from motviz.solvers.sinkhorn.checkpoints import marginal_goal
@@ -30,7 +30,7 @@ ETA_GROWTH = 1.5  # from stage to stage: small steps, which read as a motion
 STAGE_ERROR = 0.05  # L1 error at which eta rises: no picture shows less
 
 #: The iterate, its marginal error, and the step. Asking for them may take longer than the step.
-Look = Callable[[], tuple[Plan, float, Rescaling | Pricing | Weighing]]
+Look = Callable[[], tuple[Plan, float, Rescaling | Exchange | Weighing]]
 
 
 def sinkhorn_steps(
@@ -73,15 +73,15 @@ def colgen_steps(best: Incumbent, budget: Budget, trace: Trace, _: Options) -> I
     form, before = best.form, best.start()
     batches: list[Ints] = []
 
-    def look(step: colgen.Step, before: Ints, rounds: int) -> tuple[Plan, float, Pricing]:
+    def look(step: colgen.Step, before: Ints, rounds: int) -> tuple[Plan, float, Exchange]:
         found, potentials = step.answer.atoms, form.expand(step.potentials)
         reduced = (
             form.cost.evaluate(found[None])[0] - potentials[found + form.cost.offsets[:-1]].sum()
         )
         changes = _without(step.tuples, before), _without(before, step.tuples)
         question, listed = form.cost.split(potentials), tuple(batches[:rounds])
-        pricing = Pricing(question, found, reduced, step.entering, *changes, listed)
-        return SparsePlan(form.cost.sizes, step.tuples, step.weights), 0.0, pricing
+        exchange = Exchange(question, found, reduced, step.entering, *changes, listed)
+        return SparsePlan(form.cost.sizes, step.tuples, step.weights), 0.0, exchange
 
     for step in colgen.column_generation(form):
         form.oracle_calls += 1

@@ -4,7 +4,7 @@ from html import escape
 
 from motviz.core import Problem
 from motviz.plots.style import method_colour
-from motviz.solvers.replay import Frame, Pricing, Rescaling
+from motviz.solvers.replay import Exchange, Frame, Rescaling
 from motviz.ui.components.mechanism import steps
 from motviz.ui.components.mechanism.listing import listing
 
@@ -48,8 +48,8 @@ def mechanism_markup(frame: Frame, problem: Problem, method: str) -> str:
         return f'<p style="opacity:.8">{NO_STEP}</p>'
     if isinstance(step, Rescaling):
         told = steps.rescaling(step, problem)
-    elif isinstance(step, Pricing):
-        told = steps.pricing(step, problem, frame.plan)
+    elif isinstance(step, Exchange):
+        told = steps.exchange(step, problem, frame.plan)
     else:
         told = steps.weighing(step, problem, frame.plan)
     return (

@@ -12,7 +12,7 @@ from motviz.models.reliability import NetworkReliability
 from motviz.plots.labelling import TICK_LENGTH, counted, shortened
 from motviz.solvers.colgen import textbook as colgen
 from motviz.solvers.mwu import textbook as mwu
-from motviz.solvers.replay import Pricing, Rescaling, Weighing
+from motviz.solvers.replay import Exchange, Rescaling, Weighing
 from motviz.solvers.sinkhorn import textbook as sinkhorn
 from motviz.ui.components.mechanism import sketches
 from motviz.ui.components.mechanism.listing import badge
@@ -56,7 +56,7 @@ def rescaling(step: Rescaling, problem: Problem) -> Told:
     )
 
 
-def pricing(step: Pricing, problem: Problem, plan: Plan) -> Told:
+def exchange(step: Exchange, problem: Problem, plan: Plan) -> Told:
     # Solvers minimise, and the reader thinks in the problem's own sign.
     sign = -1 if problem.maximize else 1
     reduced, joining = sign * step.reduced_cost + 0.0, len(step.entering)

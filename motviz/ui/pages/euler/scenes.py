@@ -8,7 +8,7 @@ import numpy as np
 from motviz.models.euler import EulerFlow
 from motviz.plots import euler as pictures
 from motviz.plots import flow as arrays
-from motviz.solvers.replay import Pricing
+from motviz.solvers.replay import Exchange
 from motviz.ui.runtime.jobs import Run
 
 
@@ -126,7 +126,7 @@ class LinePressure(PlanePressure):
 def listed(run: Run) -> np.ndarray | None:
     """The tuples on column generation's list, at a frame of its textbook run."""
     step = run.frame and run.frame.step
-    return np.concatenate(step.listed) if isinstance(step, Pricing) and not run.result else None
+    return np.concatenate(step.listed) if isinstance(step, Exchange) and not run.result else None
 
 
 def scene_type(view: str, planar: bool) -> type[Scene]:
