@@ -1,5 +1,7 @@
 """Network reliability as an application."""
 
+from typing import Any
+
 from motviz.models.reliability import command, texts
 from motviz.models.reliability.independence import Reliability
 from motviz.models.reliability.problem import (
@@ -14,21 +16,16 @@ __all__ = ["NetworkReliability", "Reliability", "independent_reliability", "netw
 KM_PER_STRETCH = {"link": None, "100km": 100, "1000km": 1000}  # what an availability applies to
 
 
-def _build(
-    network: str, nodes: int, seed: int, up: float, per: str, edits: str, terminals: str, case: str,
-    node_up: float, groups: str, group_up: float, tried: str,
-) -> NetworkReliability:  # fmt: skip
-    from motviz.models.reliability import networks, trials  # NetworkX is slow to import
+def _build(case: str, **settings: Any) -> NetworkReliability:
+    from motviz.models.reliability.study import Study  # NetworkX is slow to import
 
-    if network in networks.SHAPES:
-        graph = networks.generated_network(network, nodes, seed)
-    else:
-        graph = networks.real_network(network)
-    chances = networks.availabilities(graph, up, KM_PER_STRETCH[per], texts.read_edits(edits))
-    ends = networks.terminal_labels(graph, texts.read_terminals(terminals))
-    shared = networks.link_groups(graph, texts.read_groups(groups), group_up)
-    parts = trials.with_trials(graph, chances, None if node_up == 1 else node_up, shared, tried)
-    return network_reliability(parts.graph, parts.up, case, ends, parts.node_up, parts.groups)
+    return Study.of(settings).problem(case)
+
+
+def _source(case: str, **settings: Any) -> str:
+    from motviz.models.reliability.study import CALL, Study
+
+    return f"{Study.of(settings).source()}\nproblem = {CALL.format(case)}"
 
 
 SPEC = ModelSpec(
@@ -53,6 +50,7 @@ SPEC = ModelSpec(
     picture="motviz.plots.reliability:failure_timeline",
     table="motviz.io.scenarios:scenario_frame",
     cases="case",
+    source=_source,
     kind=NetworkReliability,
     saved=Saved("network_reliability", NetworkReliability.from_arguments, flat=True),
     command={"parameters": command.FLAGS, "build": command.from_file},

@@ -20,6 +20,38 @@ MAX_GROUPS = 20_000
 Groups = Mapping[Any, tuple[float, Iterable[Any]]]
 
 
+def failing_parts(
+    graph: Any, node_up: float | None = None, group_up: float | None = None
+) -> dict[str, Any]:
+    """What can fail besides links, in a graph from `read_network`.
+
+    Args:
+        graph: Its nodes may have "up", and it may have `graph.graph["groups"]`.
+        node_up: The availability of the nodes that have none. By default they never fail.
+        group_up: The availability of the groups that have none. By default they are left out.
+
+    Returns:
+        The keywords `node_up` and `groups` of `network_reliability`, each None if nothing fails.
+
+    Example:
+        >>> import motviz as mv
+        >>> graph = mv.read_network(b"from,to,duct\\na,b,D1\\nb,c,D1", group_up=0.999)
+        >>> failing_parts(graph, node_up=0.99)
+        {'node_up': [0.99, 0.99, 0.99], 'groups': {'D1': (0.999, [('a', 'b'), ('b', 'c')])}}
+    """
+    ups = [up for _, up in graph.nodes(data="up", default=node_up)]
+    groups = {
+        name: (group_up if up is None else up, edges)
+        for name, (up, edges) in graph.graph.get("groups", {}).items()
+        if up is not None or group_up is not None
+    }
+    sure = all(up is None for up in ups)
+    return {
+        "node_up": None if sure else [1.0 if up is None else up for up in ups],
+        "groups": groups or None,
+    }
+
+
 def read_parts(
     graph: Any, up: Any, terminals: Iterable[Hashable] | None, node_up: Any, groups: Groups | None
 ) -> tuple[list[Hashable], Network, Floats]:

@@ -22,7 +22,7 @@ from motviz.ui.components.uploads import File
 from motviz.ui.pages.reliability import origins
 from motviz.ui.pages.reliability.exports import download_tables
 from motviz.ui.pages.reliability.headline import headline
-from motviz.ui.pages.reliability.origins import Origin
+from motviz.ui.pages.reliability.origins import PageOrigin
 from motviz.ui.runtime.jobs import Run
 from tests.plots.rendering import rendered
 from tests.ui.helpers import wait
@@ -117,7 +117,7 @@ def test_a_files_ducts_a_second_table_and_directions_reach_the_download(
 def test_labels_stay_text_in_the_page_the_script_and_the_download(show, monkeypatch):
     labels = {0: "=1+1", 1: "<b>'\n\"x"}
     graph = nx.relabel_nodes(generated_network("ring", 4), labels)
-    monkeypatch.setattr(origins, "origin", lambda _: Origin("graph = None", graph))
+    monkeypatch.setattr(origins, "origin", lambda _: PageOrigin("graph = None", graph))
     page = show(ReliabilityPage(terminals="0,1"))
     runs = wait(page)
     assert "&lt;b&gt;" in comparison_table(runs)
@@ -211,3 +211,21 @@ def test_a_sampled_value_is_labelled(show):
     )
     assert "Sampled" in markup
     assert "99.9% interval" in markup
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"network": "sndlib/abilene", "per": "1000km", "edits": "3:0.5", "terminals": "0,4,7"},
+        {"network": "random", "seed": 3, "node_up": 0.98, "groups": "0.1,2.3:0.9", "case": "best"},
+        {"network": "ring", "groups": "0.5", "tried": "0-1,link1,group0,2-7"},
+    ],
+)
+def test_the_page_copies_the_specs_script_and_it_builds_the_specs_problem(given):
+    spec, page = mv.model_spec("reliability"), ReliabilityPage(**given)
+    task, names = page.wanted()[page.case], {"mv": mv}
+    assert f"{task.setup}\n{task.source}" == spec.script(given)
+    exec(spec.script(given), names)
+    written, built = names["problem"], spec(**given)
+    assert (written.names, written.terminals) == (built.names, built.terminals)
+    assert (written.case, written.up.tolist()) == (built.case, built.up.tolist())

@@ -43,7 +43,7 @@ class Controls:
         study = self._page.study()
         self.picker.show(study)
         show_errors(self.complaints, study.complaints())
-        self._undo.visible = bool(study.asked_edits)
+        self._undo.visible = bool(study.asked.edits)
         self._up.visible = study.uses_up
         self._per.visible = study.uses_up and study.origin.has_lengths
         self._node_up.visible, self._group_up.visible = study.uses_node_up, study.uses_group_up
@@ -55,10 +55,10 @@ class Controls:
         earlier = [f"{len(steps) - MAX_STEPS} earlier"] * (len(steps) > MAX_STEPS)
         words = note_markup(f"Trying: {'; '.join([*earlier, *steps[-MAX_STEPS:]])}.")
         self._tried.param.update(object=words, visible=bool(steps))
-        self._untry.visible = bool(study.asked_trials)
+        self._untry.visible = bool(study.asked.trials)
 
     def untry(self) -> None:
-        self._page.tried = joined(self._page.study().asked_trials[:-1])
+        self._page.tried = joined(self._page.study().asked.trials[:-1])
 
 
 def _slider(parameter: Any, rungs: list[float], sure: str) -> Any:

@@ -6,15 +6,15 @@ from typing import Any
 import pandas as pd
 
 from motviz.models.reliability import NetworkReliability
+from motviz.models.reliability.study import CALL
 from motviz.plots.cases import EXTREMES
 from motviz.plots.uptime import YEAR_HOURS
 from motviz.ui.components.export import python_script
 from motviz.ui.pages.reliability.origins import lengths
-from motviz.ui.pages.reliability.study import Study
+from motviz.ui.pages.reliability.study import PageStudy
 from motviz.ui.runtime.jobs import Run
 
 INDEPENDENT = 'print("independent", problem.independent())'
-CALL = "mv.network_reliability(graph, up, {!r}, terminals, node_up, groups)"
 ENDINGS = {
     "dependence": f"curve = mv.dependence_curve({CALL.format('worst')})\nprint(curve)",
     "upgrades": """from motviz.plots.network_map import positions
@@ -42,7 +42,7 @@ def script(page: Any, scenario: int) -> str:
     return python_script(page.runner, pictures, ending)
 
 
-def download_tables(study: Study, runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
+def download_tables(study: PageStudy, runs: Mapping[str, Run]) -> dict[str, pd.DataFrame]:
     graph, problem, count = study.parts.graph, study.worst, len(study.parts.up)
     links = pd.DataFrame(list(graph.edges()), columns=["from", "to"])
     links.insert(0, "link", links.index)

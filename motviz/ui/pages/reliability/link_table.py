@@ -12,7 +12,7 @@ from motviz.plots.uptime import exact_percent
 from motviz.ui.components import widgets
 from motviz.ui.components.edit_table import EditTable
 from motviz.ui.pages.reliability.origins import lengths
-from motviz.ui.pages.reliability.study import Study
+from motviz.ui.pages.reliability.study import PageStudy
 
 STYLE = """
 .root { position: absolute; inset: 0; display: flex; flex-direction: column; }
@@ -57,7 +57,7 @@ class LinkTables:
         self._join = widgets.button("", self.join, margin=(0, 0, 6, 0), **widgets.WIDE)
         self.layout = pn.Column(self._join, self.groups, self.links, **FILL)
 
-    def show(self, study: Study) -> None:
+    def show(self, study: PageStudy) -> None:
         if self._study and study.origin != self._study.origin:
             self.selected = set()
         self._study, count = study, len(self.selected)

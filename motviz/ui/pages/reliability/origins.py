@@ -1,4 +1,4 @@
-"""Where the graph comes from. The rest of the page sees only an `Origin`."""
+"""Where the graph comes from. The rest of the page sees only a `PageOrigin`."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
@@ -13,6 +13,7 @@ from motviz.core.limits import require_at_most
 from motviz.io.networks import network_reading
 from motviz.io.reading import Caution, Reading
 from motviz.models.reliability import NetworkReliability, network_reliability, networks
+from motviz.models.reliability.study import Origin
 from motviz.plots.network_map import positions
 from motviz.ui.components import widgets
 from motviz.ui.components.uploads import File, Upload, without_upload
@@ -24,36 +25,14 @@ GROUPS = {"sndlib": "SNDlib", "topozoo": "Topology Zoo", "backbone": "backbone"}
 
 
 @dataclass(frozen=True)
-class Origin:
-    """A graph, which nobody changes, and the Python that assigns it to `graph`."""
+class PageOrigin(Origin):
+    """With what the page draws and lists."""
 
-    source: str
-    graph: nx.Graph = field(compare=False)
     tables: dict[str, File] = field(default_factory=dict, compare=False)  # "nodes" and "groups"
 
     @cached_property
     def points(self) -> np.ndarray:
         return positions(self.graph)
-
-    @property
-    def groups(self) -> dict[str, Any]:
-        """Those that came with the graph."""
-        return self.graph.graph.get("groups", {})
-
-    @cached_property
-    def has_failing_parts(self) -> bool:
-        """Whether groups or nodes' availabilities came with the graph."""
-        return bool(self.groups) or any(up is not None for _, up in self.graph.nodes(data="up"))
-
-    @cached_property
-    def own_availabilities(self) -> dict[int, float]:
-        """Those that came with the graph, by link number."""
-        links = enumerate(self.graph.edges(data="up"))
-        return {number: up for number, (*_, up) in links if up is not None}
-
-    @cached_property
-    def has_lengths(self) -> bool:
-        return all(km is not None for *_, km in self.graph.edges(data="km"))
 
     @property
     def length_unit(self) -> str:
@@ -108,7 +87,7 @@ def read_upload(file: File, **tables: File) -> Upload:
     # A layout takes long, so it is found once, here.
     nx.set_node_attributes(graph, dict(zip(graph, positions(graph), strict=True)), "pos")
     graph.graph.update(name=file.name, credit="", geographic=False)
-    return upload.holding(Origin(source, graph, tables), *notes)
+    return upload.holding(PageOrigin(source, graph, tables), *notes)
 
 
 def _on_this_page(note: str) -> str:
@@ -137,7 +116,7 @@ def _treatment(graph: nx.Graph) -> list[str]:
     return notes
 
 
-def origin(page: Any) -> Origin:
+def origin(page: Any) -> PageOrigin:
     return page.upload.value if page.upload else _load(page.network, page.nodes, page.seed)
 
 
@@ -150,12 +129,4 @@ def inputs(page: Any) -> list[pn.viewable.Viewable]:
     ]
 
 
-@lru_cache(maxsize=16)
-def _load(network: str, nodes: int, seed: int) -> Origin:
-    if network not in networks.SHAPES:
-        graph = networks.real_network(network)
-        source = f"# Data: {graph.graph['credit']}\ngraph = networks.real_network({network!r})"
-        return Origin(source, graph)
-    seeded = f", seed={seed}" if network == "random" else ""
-    source = f"graph = networks.generated_network({network!r}, nodes={nodes}{seeded})"
-    return Origin(source, networks.generated_network(network, nodes, seed))
+_load = lru_cache(maxsize=16)(PageOrigin.named)

@@ -8,6 +8,7 @@ import panel as pn
 import param
 
 from motviz.models.reliability import SPEC, texts
+from motviz.models.reliability.study import CALL, Study
 from motviz.plots import likely_outages, outages
 from motviz.plots.cases import CASE_NAMES, EXTREMES
 from motviz.plots.outage_timeline import draw_timeline
@@ -17,13 +18,13 @@ from motviz.ui.components.actions import Exports, SolveButtons
 from motviz.ui.components.cards import Cards, answer_cards
 from motviz.ui.components.convergence import Convergence
 from motviz.ui.components.plots import Drawing, plot_row, run_plot
-from motviz.ui.components.settings import setting
+from motviz.ui.components.settings import setting, values
 from motviz.ui.pages.reliability import origins, upgrades, words
 from motviz.ui.pages.reliability.controls import Controls
-from motviz.ui.pages.reliability.exports import CALL, download_tables, script
+from motviz.ui.pages.reliability.exports import download_tables, script
 from motviz.ui.pages.reliability.headline import headline
 from motviz.ui.pages.reliability.stage import CALCULATED, Scene, Stage
-from motviz.ui.pages.reliability.study import Study
+from motviz.ui.pages.reliability.study import PageStudy
 from motviz.ui.runtime import warmup
 from motviz.ui.runtime.jobs import Calculation, Run, Task, Wanted
 
@@ -94,7 +95,7 @@ class ReliabilityPage(SolvingPage):
 
     def __init__(self, **params: Any) -> None:
         super().__init__(**params)
-        self._latest = Study.of(self)
+        self._latest = PageStudy.within(self._asked())
         self._numbered = self._latest.origin
         self.param.watch(self._forget_numbers, NUMBERING)
 
@@ -154,18 +155,21 @@ class ReliabilityPage(SolvingPage):
         scene = self._stage.scene if self._layout else None
         return script(self, scene.nearest(self.scenario) if scene else 0)
 
-    def study(self) -> Study:
+    def study(self) -> PageStudy:
         """The same object while the settings last, since it keeps what it has worked out."""
-        if (study := Study.of(self)) != self._latest:
-            self._latest = study
+        if (asked := self._asked()) != self._latest.asked:
+            self._latest = PageStudy.within(asked)
         return self._latest
+
+    def _asked(self) -> Study:
+        return Study.of(values(self, SPEC), origins.origin(self))
 
     def _timeline(self, run: Run) -> Drawing:
         scene = Scene.of(self, run)
         picture = draw_timeline(scene.problem, scene.timeline, run.method)
         return Drawing(picture, (scene.origin, run.method, scene.problem.k))
 
-    def _calculation(self, study: Study) -> Calculation:
+    def _calculation(self, study: PageStudy) -> Calculation:
         """The view's own. Its key is all that it depends on."""
         if self.view == "upgrades":
             steps = partial(upgrades.rankings, study, self.rank)

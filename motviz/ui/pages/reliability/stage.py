@@ -23,7 +23,7 @@ from motviz.ui.pages.reliability import origins, words
 from motviz.ui.pages.reliability.dependence import DependenceView
 from motviz.ui.pages.reliability.gallery import Gallery
 from motviz.ui.pages.reliability.link_table import FILL, LinkTables
-from motviz.ui.pages.reliability.origins import Origin
+from motviz.ui.pages.reliability.origins import PageOrigin
 from motviz.ui.pages.reliability.upgrades import UpgradeTable
 from motviz.ui.runtime.jobs import Run
 
@@ -35,7 +35,7 @@ CALCULATED = ("curves", "dependence", "upgrades")  # views with work of their ow
 class Scene:
     """All that the pictures need from one run."""
 
-    origin: Origin
+    origin: PageOrigin
     problem: NetworkReliability
     method: str
     schedule: Schedule

@@ -9,7 +9,7 @@ from motviz.models.reliability.texts import joined
 from motviz.plots.network_map import positions
 from motviz.ui.app.theme import html_pane, note_markup
 from motviz.ui.components import widgets
-from motviz.ui.pages.reliability.study import Study
+from motviz.ui.pages.reliability.study import PageStudy
 
 SCOPES = {"All nodes": "all", "Two terminals": "two", "Several terminals": "several"}
 MAX_LISTED = 6
@@ -35,7 +35,7 @@ class TerminalPicker:
         for end in self._ends:
             widgets.on_input(end, lambda _: self._pick([end.value for end in self._ends]))
 
-    def show(self, study: Study) -> None:
+    def show(self, study: PageStudy) -> None:
         labels, self._picked = list(map(str, study.graph)), study.picked
         if study.graph is not self._graph:
             self._graph = study.graph
@@ -43,7 +43,7 @@ class TerminalPicker:
             for end, number in zip(self._ends, _far_apart(study.graph, [], 2) * 2, strict=False):
                 widgets.fill(end, options=options, value=number)
             widgets.fill(self._other, options={"Choose a node…": NO_NODE} | options, value=NO_NODE)
-        asked = study.asked_terminals if study.picked else ()
+        asked = study.asked.picked if study.picked else ()
         scope = {0: "all", 2: "two"}.get(len(asked), "several")
         for end, number in zip(self._ends, asked if scope == "two" else (), strict=False):
             widgets.fill(end, value=number)

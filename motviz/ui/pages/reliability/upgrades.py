@@ -18,7 +18,7 @@ from motviz.plots.uptime import YEAR_HOURS, downtime
 from motviz.ui.components import widgets
 from motviz.ui.components.edit_table import EditTable
 from motviz.ui.pages.reliability.link_table import FILL, STYLE, numbers_from
-from motviz.ui.pages.reliability.study import Study
+from motviz.ui.pages.reliability.study import PageStudy
 
 RANKS = {"Worst case": "worst", "Independent": "independent"}
 LISTED = 50  # parts; the download has all
@@ -47,7 +47,7 @@ class Ranking:
         return table.rename(columns=names).reset_index(drop=True)
 
 
-def rankings(study: Study, by: str, cancel: threading.Event) -> Iterator[Ranking]:
+def rankings(study: PageStudy, by: str, cancel: threading.Event) -> Iterator[Ranking]:
     """The parts, and then the new links among them."""
     problem = study.worst
     parts = problem.upgrades(by=by, cancel=cancel)
