@@ -29,6 +29,8 @@ MAX_STEPS = 10**11  # terms in one pass over the junction tree
 COARSE_SECONDS = 3e-3  # a shorter pass is not worth merging atoms for
 UNFOLDED_SAVING = 1  # times, in the estimated seconds of a pass
 SPLICED_ATOMS = 600  # with fewer, a dense master on whole tuples is as quick
+# Its order is that of the given atoms alone, while the compact LP has rows for the free ones too.
+SPLICED_BALANCE = 750  # (given atoms)² / free atoms: below this it is up to five times quicker
 
 
 class GraphicalCost(Cost):
@@ -202,9 +204,10 @@ class GraphicalCost(Cost):
         return np.array(axes), piece
 
     def splicing_lp(self, marginals: Marginals) -> TreeLP | None:
-        """For a large tree of tables whose inner marginals are free."""
-        large = sum(self.sizes) >= SPLICED_ATOMS
-        if not (large and tree_lp.suits(self.junction_tree, list(self.factors), marginals)):
+        """For a large tree of tables whose inner marginals are free, and not far the larger."""
+        atoms, given = sum(self.sizes), sum(len(w) for w in marginals if w is not None)
+        pays = atoms >= SPLICED_ATOMS and given**2 >= SPLICED_BALANCE * (atoms - given)
+        if not (pays and tree_lp.suits(self.junction_tree, list(self.factors), marginals)):
             return None
         return TreeLP(self.junction_tree, self.factors, marginals)
 

@@ -70,11 +70,22 @@ def test_splicing_agrees_with_the_full_lp(seed, structure, inner_free):
     links = np.bincount([v for s in case.cost.factors if len(s) > 1 for v in s])
     if inner_free:
         case.marginals = [w if n == 1 else None for w, n in zip(case.marginals, links, strict=True)]
-    with mock.patch.object(graphical, "SPLICED_ATOMS", 0):
+    with mock.patch.multiple(graphical, SPLICED_ATOMS=0, SPLICED_BALANCE=0):
         result = mv.solve(case.problem)
     check_promises(case, result)
     assert result.status == "optimal"
     check_vertex(case, result.plan)
+
+
+def test_few_atoms_on_a_large_grid_are_not_spliced():
+    pictures = images(3, 26)
+    pictures *= pictures >= np.quantile(pictures, 0.95, axis=(1, 2), keepdims=True)
+    result = mv.solve(mv.barycenter(pictures))
+    with mock.patch.object(graphical, "SPLICED_BALANCE", 0):
+        spliced = mv.solve(result.problem)
+    assert "interior-point master" in result.route
+    assert "compact LP" in spliced.route
+    assert result.value == pytest.approx(spliced.value, abs=1e-11)
 
 
 def test_an_exact_barycenter_of_images():
