@@ -12,7 +12,6 @@ from motviz.ui.app.links import read_settings
 from motviz.ui.pages import PAGES
 from motviz.ui.pages.sweeps import SweepsPage, parameters
 from motviz.ui.pages.sweeps.design import SettingError, read_design
-from tests.ui.helpers import drawing
 
 SMALL = {"x": "n", "x_values": "3,4", "fixed": "k=3", "methods": "colgen", "time_limit": 30}
 
@@ -73,7 +72,7 @@ def test_every_other_application_has_a_sweep(show, model):
     assert list(page.frame["value"]) == pytest.approx(
         [spec.solver(spec(n=n)).value for n in (4, 5)]
     )
-    assert "2 of 2 solved" in drawing(page, "sweep").cards
+    assert "2 of 2 solved" in page._report(page.runner.jobs["sweep"].run).cards
 
 
 @pytest.mark.parametrize("key", PRESETS)

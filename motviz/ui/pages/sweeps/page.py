@@ -4,6 +4,7 @@ import io
 import shutil
 import tempfile
 import weakref
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
 from pathlib import Path
@@ -87,7 +88,7 @@ class Sweep:
 
 
 class Report(NamedTuple):
-    drawings: list[Drawing]
+    drawings: list[Drawing]  # all but the first
     cards: str
     table: str
     status: str
@@ -214,6 +215,10 @@ class SweepsPage(Page):
         self._status = html_pane(align="center", margin=(0, 10))
         self._slots = [PlotSlot(linked=False) for _ in METHODS]
         self._inline = InlineInstance()
+        # The first plot goes alone, so that the browser paints it while the rest is drawn.
+        self.runner.follow(
+            self.main, lambda run: next(self._drawings(run), None), self._slots[0].draw
+        )
         self.runner.follow(self.main, self._report, self._show)
         self.param.watch(self.runner.redraw, list(self.view_settings))
         bar = pn.Row(
@@ -235,36 +240,44 @@ class SweepsPage(Page):
         partner = "gap" if self.show in ("seconds", "value") else "seconds"
         return sweep_plot, [(x, measure, *rest) for measure in (self.show, partner)]
 
-    def _report(self, run: Run) -> Report:
-        design = run.task.design
-        table = design.table(run.value or ())
+    def _links(self, design: Design) -> list[Any]:
         queries = map(design.query, design.table([]).to_dict("records"))
-        links = [query and self._inline.prefix + query for query in queries]
-        named = table.assign(method=table["method"].map(method_name), link=pd.Series(links))
+        return [query and self._inline.prefix + query for query in queries]
+
+    def _drawings(self, run: Run, first: int = 0) -> Iterator[Drawing]:
+        if run.phase == "waiting":
+            return
+        design = run.task.design
+        table, links = design.table(run.value or ()), pd.Series(self._links(design))
+        named = table.assign(method=table["method"].map(method_name), link=links)
         labels = {name: parameters.label(design.model, name) for name in design.grid}
         labels |= {**LABELS, "value": parameters.quantity(design.model)}
         function, calls = self._pictures(design)
-        kind, drawings = (design.model, design.grid, design.methods, self.show, self.view), []
-        for x, y, *rest in calls:
+        kind = design.model, design.grid, design.methods, self.show, self.view
+        for x, y, *rest in calls[first:]:
             options = {"xlabel": labels[x], "ylabel": labels[y]}
             if function is sweep_heatmap:
                 rest[1] = method_name(rest[1])
                 options["title"] = f"{rest[1]}: {labels[rest[0]]}"
-            drawings.append(Drawing(function(named, x, y, *rest, **options), kind))
-        cards, cells = report.cards(design, table), report.cell_table(design, table, links)
+            yield Drawing(function(named, x, y, *rest, **options), kind)
+
+    def _report(self, run: Run) -> Report:
+        design = run.task.design
+        table = design.table(run.value or ())
+        cards = report.cards(design, table)
         if run.phase == "waiting":
             notice = f"{design.size} cells may take a while, so they wait for Solve."
             return Report([], cards, "", "", notice)
-        return Report(
-            drawings, cards, cells, error_markup([run.error]) if run.error else _status(run)
-        )
+        cells = report.cell_table(design, table, self._links(design))
+        status = error_markup([run.error]) if run.error else _status(run)
+        return Report(list(self._drawings(run, first=1)), cards, cells, status)
 
     def _show(self, news: Report | None) -> None:
         news = news or NO_SWEEP
         drawings, self._cards.object, self._table.object, self._status.object, notice = news
         self._slots[0].say(notice)
-        for slot, drawing in zip_longest(self._slots, drawings):
-            slot.holder.visible = drawing is not None or slot is self._slots[0]
+        for slot, drawing in zip_longest(self._slots[1:], drawings):
+            slot.holder.visible = drawing is not None
             slot.draw(drawing)
 
 
