@@ -51,8 +51,9 @@ class Convergence(pn.viewable.Viewer):
         )
 
     def _follow(self, runs: Sequence[Run]) -> None:
-        self._runs = runs
-        self._draw()
+        if runs != self._runs:
+            self._runs = runs
+            self._draw()
 
     def pin(self) -> None:
         """Keep the current runs on view, to compare with later ones."""

@@ -10,7 +10,7 @@ import param
 
 from motviz.ui._compat import push_queued_updates
 from motviz.ui.runtime.browser import Arrival, is_served, once_built
-from motviz.ui.runtime.jobs import Job, Jobs, Run, Task, sentence
+from motviz.ui.runtime.jobs import Job, Jobs, Run, Task, sentence, solves
 from motviz.ui.runtime.pacing import Pace
 from motviz.ui.runtime.playback import SETTINGS, Playback
 
@@ -210,7 +210,9 @@ class Runner(param.Parameterized):
             self._pace.cards.restart()
             with pn.io.hold():
                 self.runs = runs
-        due = self._pace.traces.due or (resting and not self.played)
+        # Calculations have no trace, so the traces do not wait for them.
+        solved = runs == self.runs and not any(run.active for run in solves(runs))
+        due = self._pace.traces.due or (solved and not self.played)
         if slot is None and self.runs != self.traced and due:
             with pn.io.hold():
                 self.traced = self.runs

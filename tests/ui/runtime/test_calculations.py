@@ -1,9 +1,13 @@
+import asyncio
 import threading
+from types import SimpleNamespace
 
 import pytest
 
 from motviz.core import MotvizError
-from motviz.ui.runtime.jobs import Calculation, Jobs
+from motviz.ui import RiskPage
+from motviz.ui.pages.risk import dependence
+from motviz.ui.runtime.jobs import Calculation, Jobs, solves
 
 
 def start(jobs):
@@ -63,3 +67,19 @@ def test_calculations_with_one_key_keep_to_their_names():
     jobs.want({"product": Calculation(0, lambda _: [6])})
     jobs.want({"sum": Calculation(0, lambda _: [5])})
     assert finish(jobs).value == 5
+
+
+def test_traces_do_not_wait_for_a_calculation(show, monkeypatch):
+    endless = Calculation(0, lambda cancel: [cancel.wait()])
+    monkeypatch.setattr(dependence, "curves", lambda *_: endless)
+    runner = show(RiskPage(n=2, k=2)).runner
+    monkeypatch.setattr(runner._pace, "traces", SimpleNamespace(due=False, restart=lambda: None))
+
+    async def draw():
+        async with asyncio.timeout(120):
+            while not runner.traced:
+                await runner.loop._refresh()
+
+    asyncio.run(draw())
+    assert runner.traced[dependence.JOB].active
+    assert [run.phase for run in solves(runner.traced)] == ["done"] * 4
