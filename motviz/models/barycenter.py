@@ -21,8 +21,10 @@ from motviz.models.histograms import (
     as_histograms,
     chosen_histograms,
     distance_tables,
+    labelled_points,
     locations,
     shares_of,
+    spacing,
 )
 from motviz.models.spec import Answer, ModelSpec, Parameter, Saved
 
@@ -127,7 +129,8 @@ def _of_marginals(labels: Labels, problem: Barycenter) -> Labels:
 def _build(weights: Any, pictures: Any = None, **given: Any) -> Barycenter:
     if pictures is not None and given["histograms"] is not None:
         raise InputError("Give either a table of histograms or pictures, not both.")
-    return barycenter(chosen_histograms(**given) if pictures is None else pictures, weights)
+    histograms = chosen_histograms(**given) if pictures is None else pictures
+    return barycenter(histograms, weights, points=labelled_points(histograms))
 
 
 _PARAMETERS = [*HISTOGRAMS, Parameter("weights", None, "One a histogram", type=float, many=True)]
@@ -143,8 +146,10 @@ SPEC = ModelSpec(
     "Which histogram is nearest to all the given ones, in the Wasserstein distance?",
     _PARAMETERS,
     _build,
-    answer=lambda result, _: Answer(
-        "Least mean squared distance", data={"histogram": result.problem.histogram(result)}
+    answer=lambda result, settings: Answer(
+        "Least mean squared distance",
+        spacing(settings["histograms"]),
+        {"histogram": result.problem.histogram(result)},
     ),
     picture="motviz.plots.default:barycenter",
     kind=Barycenter,

@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 from motviz.core import InputError
 from motviz.core.arrays import Floats, as_finite, as_integer, position_of
-from motviz.core.labels import LabelledMarginals
+from motviz.core.labels import LabelledMarginals, as_numbers, labels_of
 from motviz.core.limits import MAX_ATOMS, require_at_most, require_memory
 from motviz.costs.graphical.grid_table import GridTable, grid_distances
 from motviz.models.checks import as_points, whole_between
@@ -67,6 +67,21 @@ def locations(points: ArrayLike | None, shape: tuple[int, ...]) -> Floats:
     if len(positions) != bins:
         raise InputError(f"There are {len(positions)} points for {bins} bins.")
     return positions
+
+
+def labelled_points(histograms: object) -> Floats | None:
+    """The positions of a table's bins, if their labels are rising numbers."""
+    points = as_numbers(labels_of(histograms).shared)
+    return (
+        points if points is not None and len(points) > 1 and (np.diff(points) > 0).all() else None
+    )
+
+
+def spacing(histograms: object) -> dict[str, str]:
+    """Where a table's bins were put, as a figure of an answer."""
+    if labelled_points(histograms) is not None:
+        return {"bins": f"each at its {labels_of(histograms).quantity or 'label'}, in those units"}
+    return {} if histograms is None else {"bins": "evenly spaced, over a width of 1"}
 
 
 def require_tables(entries: Sequence[int], subject: str) -> None:

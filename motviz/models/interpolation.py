@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from motviz.core import InputError, Problem, Result, Snapshot
 from motviz.core.arrays import Floats
+from motviz.core.labels import Labels, labels_of
 from motviz.costs.graphical import GraphicalCost
 from motviz.models.checks import listed, one_each, plan_of
 from motviz.models.histograms import (
@@ -16,7 +17,9 @@ from motviz.models.histograms import (
     as_histograms,
     chosen_histograms,
     distance_tables,
+    labelled_points,
     locations,
+    spacing,
 )
 from motviz.models.spec import Answer, ModelSpec, Parameter, Saved
 
@@ -97,8 +100,15 @@ def interpolation(
 
 
 def _build(between: int, **given: Any) -> Interpolation:
-    first, *later = chosen_histograms(**given)
-    return interpolation([first, *(step for known in later for step in [*[None] * between, known])])
+    first, *later = known = chosen_histograms(**given)
+    steps = [first, *(step for histogram in later for step in [*[None] * between, histogram])]
+    problem = interpolation(steps, points=labelled_points(known))
+    if labels := labels_of(known):
+        shared = labels.shared
+        names = [step for name in labels.names for step in [*[""] * between, name]][between:]
+        atoms = [[shared[place] for place in bins.tolist()] for bins in problem.bins if shared]
+        problem.labels = Labels(names, atoms, labels.quantity)
+    return problem
 
 
 SPEC = ModelSpec(
@@ -106,8 +116,10 @@ SPEC = ModelSpec(
     "How does mass pass through the given histograms with the least action?",
     [*HISTOGRAMS, Parameter("between", 3, "Steps between two", bounds=(0, 1000), slider=(0, 10))],
     _build,
-    answer=lambda result, _: Answer(
-        "Least kinetic action", data={"histograms": result.problem.histograms(result)}
+    answer=lambda result, settings: Answer(
+        "Least kinetic action",
+        spacing(settings["histograms"]),
+        {"histograms": result.problem.histograms(result)},
     ),
     picture="motviz.plots.default:interpolation",
     kind=Interpolation,

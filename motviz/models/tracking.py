@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from motviz.core import InputError, Problem, Result, Snapshot
 from motviz.core.arrays import Floats, as_finite, as_integer, as_weights
+from motviz.core.labels import labels_of
 from motviz.costs.graphical import GraphicalCost
 from motviz.models.checks import listed, plan_of
 from motviz.models.histograms import HISTOGRAMS, chosen_histograms, require_tables, shares_of
@@ -150,13 +151,17 @@ def _shares(steps: list[Any], readings: int) -> tuple[dict[int, Floats], float]:
 
 def _build(transition: Any, stride: float, people: float, **given: Any) -> CrowdTracking:
     """Each histogram is one step's counts. Without a matrix, people walk at random on a line."""
-    counts = [h if h is None else people * np.asarray(h) for h in chosen_histograms(**given)]
-    if transition is not None:  # a table is read as a cost, which keeps its rows as rows
-        return crowd_tracking(counts, getattr(transition, "tensor", transition))
-    states = max((len(step) for step in counts if step is not None), default=1)
-    require_tables([states**2], "This crowd")
-    near = np.exp(-np.abs(np.subtract.outer(*[np.arange(states)] * 2)) / stride)
-    return crowd_tracking(counts, near / near.sum(axis=1, keepdims=True))
+    histograms = chosen_histograms(**given)
+    counts = [h if h is None else people * np.asarray(h) for h in histograms]
+    if transition is None:
+        states = max((len(step) for step in counts if step is not None), default=1)
+        require_tables([states**2], "This crowd")
+        near = np.exp(-np.abs(np.subtract.outer(*[np.arange(states)] * 2)) / stride)
+        transition = near / near.sum(axis=1, keepdims=True)
+    # A table is read as a cost, which keeps its rows as rows.
+    problem = crowd_tracking(counts, getattr(transition, "tensor", transition))
+    problem.labels = labels_of(histograms)
+    return problem
 
 
 SPEC = ModelSpec(

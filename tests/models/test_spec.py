@@ -218,6 +218,29 @@ def test_every_built_in_application_gets_everything(name, capsys):
         assert pd.read_csv("plan.csv").weight.sum() == pytest.approx(1)
 
 
+@pytest.mark.filterwarnings("ignore:.*holds labels")
+def test_numeric_labels_place_the_bins_and_reach_the_plan(capsys):
+    Path("ages.csv").write_text("age,young,old\n0,1,0\n1,0,0\n10,0,0\n11,0,0\n20,0,1\n")
+    assert as_json(capsys, "barycenter", "ages.csv")["value"] == pytest.approx(10**2)
+    passage = as_json(capsys, "interpolation", "ages.csv", "--between", 1)
+    assert passage["value"] == pytest.approx(20**2)
+    for name, given, ages in (("interpolation", {"between": 1}, 3), ("tracking", {}, 2)):
+        frame = mv.plan_frame(mv.solve(mv.model_spec(name)("ages.csv", **given)))
+        assert frame.filter(like="age").shape == (1, ages)
+        assert frame.loc[0, ["young: age", "old: age"]].tolist() == [0, 20]
+
+
+@pytest.mark.parametrize(
+    ("first", "said"), [(1, "each at its age"), (30, "evenly spaced"), ("<1", "evenly spaced")]
+)
+@pytest.mark.parametrize("name", ["barycenter", "interpolation"])
+@pytest.mark.filterwarnings("ignore:.*holds labels")
+def test_an_answer_says_where_the_bins_lie(name, first, said):
+    spec = mv.model_spec(name)
+    table = mv.read_marginals(f"age,young,old\n{first},1,0\n10,0,0\n20,0,1\n".encode())
+    assert said in spec.describe(mv.solve(spec(table)), {"histograms": table}).figures["bins"]
+
+
 def test_the_commands_of_histograms_answer_in_their_own_terms(capsys):
     Path("ends.csv").write_text("start,end\n1,0\n0,0\n0,1\n")
     assert as_json(capsys, "barycenter", "ends.csv")["histogram"] == pytest.approx([0, 1, 0])

@@ -13,7 +13,7 @@ import param
 
 from motviz.io.reading import AmbiguousError
 from motviz.models.registry import model_spec
-from motviz.models.spec import Answer, Code, ModelSpec
+from motviz.models.spec import ORIGINS, Answer, Code, ModelSpec
 from motviz.plots import plot
 from motviz.plots.barycenter import INPUT_COLOURS
 from motviz.plots.cases import CASE_COLOURS
@@ -143,7 +143,8 @@ class PlainPage(SolvingPage):
     def _prepare(self, case: str, run: Run) -> tuple[Drawing, dict[Run, Answer]]:
         if run.result is None:
             return plan_drawing(run), {}
-        answer = self.spec.describe(run.result, self.spec.each_case(values(self, self.spec))[case])
+        assert run.problem is not None
+        answer = self.spec.describe(run.result, ORIGINS[run.problem][1])  # with the files
         if self.spec.picture == ModelSpec.picture:  # the plan, which can take its case's colour
             return plan_drawing(run), {run: answer}
         return Drawing(_titled(plot(run.result), run.method, case), run.result), {run: answer}

@@ -88,6 +88,14 @@ def test_an_upload_is_solved_and_the_download_repeats_it(show, tmp_path, monkeyp
     assert [r.value for r in runpy.run_path("solve.py")["results"]] == pytest.approx([0.5, 0.25])
 
 
+def test_an_answer_is_told_of_the_uploaded_file(show):
+    page = show(ui.model_page(mv.model_spec("interpolation"), between=1))
+    asyncio.run(page.uploader.receive("ages.csv", b"age,a,b\n0,1,0\n1,0,0\n10,0,0\n20,0,1\n"))
+    assert page.wait().value == pytest.approx(20**2)
+    [answer] = drawing(page, "")[1].values()
+    assert "each at its age" in answer.figures["bins"]
+
+
 def test_a_parameter_that_a_page_cannot_offer_keeps_its_default(show):
     extra = [mv.Parameter("result", 1, bounds=(0, 2)), mv.Parameter("unbounded", 5)]
     spec = replace(

@@ -9,12 +9,13 @@ import numpy as np
 
 from motviz.core import InputError
 from motviz.core.arrays import Floats
-from motviz.core.labels import UNLABELLED, Labels, as_numbers
+from motviz.core.labels import UNLABELLED, Labels
 from motviz.core.limits import require_at_most
 from motviz.io.marginals import marginals_reading
 from motviz.io.pictures import Picture, is_picture, open_picture, together
 from motviz.io.reading import Caution
 from motviz.models.barycenter import Barycenter, barycenter
+from motviz.models.histograms import labelled_points
 from motviz.plots.clouds import counted
 from motviz.ui.components.editors import bar_heights
 from motviz.ui.components.uploads import File, Upload, require_marginals
@@ -139,9 +140,7 @@ def _read_table(file: File) -> Upload:
         notes.append(PADDED)
     padded = upload.value.padded()
     masses, labels = np.array(padded), padded.labels
-    points = as_numbers(labels.shared)
-    if points is None or (np.diff(points) <= 0).any():
-        points = None
+    if (points := labelled_points(padded)) is None:
         notes.append(EVENLY_SPACED)
     else:
         setup += "\npoints = [float(label) for label in histograms.labels.shared]"
