@@ -11,6 +11,7 @@ from motviz.models.registry import spec_of
 from motviz.models.spec import resolve
 from motviz.plots.barycenter import barycenter_histogram
 from motviz.plots.euler import particles, trajectories, transport_map
+from motviz.plots.labelling import ticks
 from motviz.plots.plans import plan_paths
 from motviz.plots.projection import after_projection, before_projection
 from motviz.plots.style import fade_in, framed, method_colour, squared, styled
@@ -73,7 +74,7 @@ def crowd(result: Any) -> hv.core.Dimensioned:
     people = result.problem.occupancy(result)
     steps, states = people.shape
     if not 0 < (steps - 1) * states**2 <= MAX_MOVES:
-        return _through_time(people, "state", "people", result.method)
+        return _through_time(result, people, "state", "people")
     moves = np.array([result.problem.flow(result, step) for step in range(steps - 1)])
     step, origin, target = np.nonzero(moves > FAINT * moves.max())
     width = 0.5 + 4 * moves[step, origin, target] / moves.max()
@@ -81,14 +82,14 @@ def crowd(result: Any) -> hv.core.Dimensioned:
     lines = hv.Segments((step, origin, step + 1, target, width), ends, ["width"])
     styled(lines, color=MOVE_COLOUR, line_width="width", alpha=0.85)
     title = f"{result.method}: people by state and step, and their moves"
-    return framed(_through_time(people, "state", "people", result.method) * lines, title=title)
+    return framed(_through_time(result, people, "state", "people") * lines, title=title)
 
 
 def interpolation(result: Any) -> hv.core.Dimensioned:
     frames = result.problem.histograms(result)
     if frames.ndim == 3:
         return _film(frames, result.problem.times, result.method)
-    return _through_time(frames.reshape(len(frames), -1), "bin", "mass", result.method)
+    return _through_time(result, frames.reshape(len(frames), -1), "bin", "mass")
 
 
 def flow(result: Any) -> hv.core.Dimensioned:
@@ -102,8 +103,9 @@ def flow(result: Any) -> hv.core.Dimensioned:
     return squared(transport_map(result, step), title=f"{title}, step {step}")
 
 
-def _through_time(amounts: Floats, place: str, quantity: str, method: str) -> hv.Image:
-    steps, places = amounts.shape
+def _through_time(result: Result, amounts: Floats, place: str, quantity: str) -> hv.Image:
+    (steps, places), method, labels = amounts.shape, result.method, result.problem.labels
+    names = next((own for own in labels.atoms if len(own) == places), ())
     bounds = (-0.5, -0.5, steps - 0.5, places - 0.5)
     image = hv.Image(amounts.T[::-1], ["step", place], [quantity], bounds=bounds)
     return framed(
@@ -113,7 +115,8 @@ def _through_time(amounts: Floats, place: str, quantity: str, method: str) -> hv
         clim=(0, float(amounts.max())),
         colorbar=True,
         xticks=list(range(0, steps, 1 + steps // 12)),
-        yticks=list(range(0, places, 1 + places // 12)),
+        yticks=ticks(range(places), names or list(map(str, range(places))), 12),
+        ylabel=labels.quantity if names and labels.quantity else place,
         hover_tooltips=[(quantity, "@image")],
     )
 

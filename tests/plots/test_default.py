@@ -67,3 +67,11 @@ def test_a_crowd_s_picture_shows_who_moved():
     crossing = mv.crowd_tracking([[9, 1], [3, 7]], [[0.6, 0.4], [0.2, 0.8]])
     moves = plots.plot(mv.solve(crossing)).Segments.I
     assert moves.array(["state", "then"]).tolist() == [[0, 0], [0, 1], [1, 1]]
+
+
+@pytest.mark.parametrize("name", ["interpolation", "tracking"])
+@pytest.mark.filterwarnings("ignore:.*holds labels")
+def test_a_tables_labels_stand_on_the_axis(name):
+    table = mv.read_marginals(b"age,young,old\n18,1,0\n30,0,0\n65,0,1\n")
+    [axis] = hv.render(plots.plot(mv.solve(mv.model_spec(name)(table))), backend="bokeh").yaxis
+    assert (axis.axis_label, *axis.major_label_overrides.values()) == ("age", "18", "30", "65")
