@@ -24,10 +24,8 @@ class PageStudy(Study):
 
     @classmethod
     def within(cls, asked: Study) -> "PageStudy":
-        links, known = (
-            asked.graph.number_of_edges(),
-            max(asked.picked, default=0) < len(asked.graph),
-        )
+        links = asked.graph.number_of_edges()
+        known = max(asked.picked, default=0) < len(asked.graph)
         usable = replace(
             asked,
             picked=tuple(dict.fromkeys(asked.picked)) if known else (),
