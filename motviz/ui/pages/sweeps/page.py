@@ -6,6 +6,7 @@ import tempfile
 import weakref
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -71,6 +72,11 @@ class Sweep:
     design: Design
     journal: Path  # remembers every cell of a visit, so that a change computes only news
     expensive: bool
+
+    @cached_property
+    def queries(self) -> list[str]:
+        """For each cell, the link that opens it, if any."""
+        return list(map(self.design.query, self.design.table([]).to_dict("records")))
 
     def perform(self, job: Job) -> None:
         if job.may_go_on(self.expensive):
@@ -240,15 +246,14 @@ class SweepsPage(Page):
         partner = "gap" if self.show in ("seconds", "value") else "seconds"
         return sweep_plot, [(x, measure, *rest) for measure in (self.show, partner)]
 
-    def _links(self, design: Design) -> list[Any]:
-        queries = map(design.query, design.table([]).to_dict("records"))
-        return [query and self._inline.prefix + query for query in queries]
+    def _links(self, run: Run) -> list[str]:
+        return [query and self._inline.prefix + query for query in run.task.queries]
 
     def _drawings(self, run: Run, first: int = 0) -> Iterator[Drawing]:
         if run.phase == "waiting":
             return
         design = run.task.design
-        table, links = design.table(run.value or ()), pd.Series(self._links(design))
+        table, links = design.table(run.value or ()), pd.Series(self._links(run))
         named = table.assign(method=table["method"].map(method_name), link=links)
         labels = {name: parameters.label(design.model, name) for name in design.grid}
         labels |= {**LABELS, "value": parameters.quantity(design.model)}
@@ -268,7 +273,7 @@ class SweepsPage(Page):
         if run.phase == "waiting":
             notice = f"{design.size} cells may take a while, so they wait for Solve."
             return Report([], cards, "", "", notice)
-        cells = report.cell_table(design, table, self._links(design))
+        cells = report.cell_table(design, table, self._links(run))
         status = error_markup([run.error]) if run.error else _status(run)
         return Report(list(self._drawings(run, first=1)), cards, cells, status)
 
