@@ -29,8 +29,8 @@ MAX_STEPS = 10**11  # terms in one pass over the junction tree
 COARSE_SECONDS = 3e-3  # a shorter pass is not worth merging atoms for
 UNFOLDED_SAVING = 1  # times, in the estimated seconds of a pass
 SPLICED_ATOMS = 600  # with fewer, a dense master on whole tuples is as quick
-# Its order is that of the given atoms alone, while the compact LP has rows for the free ones too.
-SPLICED_BALANCE = 750  # (given atoms)² / free atoms: below this it is up to five times quicker
+# That master has rows for the given atoms alone, and the compact LP for the free ones too.
+SPLICED_BALANCE = 750  # (given atoms)² / free atoms: below this, the dense master is quicker
 
 
 class GraphicalCost(Cost):
