@@ -131,6 +131,7 @@ class Saved(NamedTuple):
     name: str
     rebuild: Callable[..., Problem]
     flat: bool = False  # the arguments stand beside the name, and not under a key of their own
+    result: type[Result] = Result  # a file that gives it another kind of result is damaged
 
 
 class Code(str):

@@ -1,5 +1,5 @@
 import io
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -77,6 +77,14 @@ def test_a_result_must_fit_its_problem():
     plain = mv.Problem(mv.DenseCost(np.zeros((4, 4))), result.problem.marginals)
     with pytest.raises(mv.InputError, match="not of its problem's kind"):
         mv.load(saved(replace(result, problem=plain)))
+
+
+def test_a_tail_problem_refuses_a_plain_result():
+    result = EXAMPLES["dated"]()
+    common = {field.name: getattr(result, field.name) for field in fields(mv.Result)}
+    plain = mv.Result(**common | {"potentials": [np.zeros(4)] * 2})
+    with pytest.raises(mv.InputError, match="not of its problem's kind"):
+        mv.load(saved(plain))
 
 
 def test_a_distribution_of_ones_own_is_refused():

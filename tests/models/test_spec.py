@@ -14,6 +14,7 @@ import pytest
 import motviz as mv
 from motviz import plots
 from motviz.cli import main
+from motviz.io.storage.archive import version_of
 from motviz.models import registry
 from motviz.models.spec import Code
 from tests.models import toy_application
@@ -296,3 +297,8 @@ def test_its_own_results_and_plans_are_saved():
         reloaded(result, forget)
     with pytest.raises(mv.UnsupportedError, match="Together must be in a spec's records"):
         reloaded(scheduled({}))
+
+
+@pytest.mark.parametrize("arguments", [{"terminals": 4}, {"groups": [1, 2]}])
+def test_its_arguments_are_not_taken_for_a_networks(arguments):
+    assert version_of({"problem": {"type": "airport", **arguments}}) == 1

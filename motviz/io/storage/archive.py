@@ -110,6 +110,8 @@ def _array(archive: zipfile.ZipFile, member: str) -> np.ndarray:
 def version_of(record: Record) -> int:
     """The lowest format version that can hold `record`, so that older releases open it."""
     network = record["problem"].get("cost", record["problem"])
-    if len(network.get("terminals") or ()) > 2 or {"arcs", "failing_nodes", "groups"} & {*network}:
-        return 3
+    if network["type"] in ("network_reliability", "connectivity"):
+        several = len(network["terminals"] or ()) > 2
+        if several or not network.keys().isdisjoint(("arcs", "failing_nodes", "groups")):
+            return 3
     return 2 if "result" in record and record["result"]["plan"]["type"] == "runs" else 1

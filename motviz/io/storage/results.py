@@ -60,7 +60,9 @@ def encode(result: Result) -> Record:
 def decode(record: Record, problem: Problem) -> Result:
     build = Result if record["type"] == "result" else _own_class(record, Result, problem)
     hints = get_type_hints(build)
-    if not isinstance(problem, hints["problem"]):
+    spec = None if type(problem) is Problem else spec_of(problem)  # asking imports applications
+    needed = spec.saved.result if spec and spec.saved else Result
+    if not (isinstance(problem, hints["problem"]) and issubclass(build, needed)):
         raise ValueError("the result is not of its problem's kind")
     further = {name: hints[name] for name in _further_fields(build)}
     without_potentials = build is not Result and record["potentials"].size == 0

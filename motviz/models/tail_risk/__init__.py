@@ -110,7 +110,7 @@ SPEC = ModelSpec(
     methods=("auto",),
     source=_source,
     kind=TailRisk,
-    saved=Saved("tail_risk", TailRisk.from_arguments),
+    saved=Saved("tail_risk", TailRisk.from_arguments, result=TailResult),
     records={"tail": TailResult, "scenarios": ScenarioPlan},
     command={"parameters": [_FILE, *_PARAMETERS]},
 )
