@@ -63,6 +63,17 @@ class WarmStart(Protocol):
 
 
 @runtime_checkable
+class Restarter(Protocol):
+    """A cost whose `warm_start` is quicker from the answer to a similar problem."""
+
+    def restart(self, marginals: Marginals, earlier: Hint, interrupted: Interrupted) -> Hint | None:
+        """What `warm_start` returns. `earlier` has the same sizes, and may be a poor guess.
+
+        Its plan is for other marginals, and is empty if it was dense.
+        """
+
+
+@runtime_checkable
 class DirectSolver(Protocol):
     """A cost whose problem collapses to a smaller one, which "auto" prefers to any method."""
 
