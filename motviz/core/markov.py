@@ -58,6 +58,9 @@ class MarkovPlan(Plan):
         ('MarkovPlan', [[0.4, 0.1], [0.1, 0.4]])
     """
 
+    #: Those that Sinkhorn's scalings stand for, for the minimised cost. They are not saved.
+    potentials: list[Floats] | None = None
+
     def __init__(
         self, sizes: Sequence[int], stages: Sequence[Stage], chances: Sequence[Floats]
     ) -> None:

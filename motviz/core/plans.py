@@ -279,6 +279,10 @@ class ImplicitPlan(Plan):
 
     @cached_property
     def _gibbs(self) -> Gibbs:
+        return self.scaled_tensor()
+
+    def scaled_tensor(self) -> Gibbs:
+        """A new oracle for exp(-eta C) with this plan's scalings."""
         if isinstance(self.cost, RoundedSoftMin):
             gibbs = self.cost.rounded_gibbs(self.eta, self.rounding)
         else:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from motviz._numerics.lazy import cached_property
+from motviz.core import sensitivity
 from motviz.core.arrays import Floats
 from motviz.core.display import html_table
 from motviz.core.limits import format_count
@@ -17,8 +19,9 @@ class Status(StrEnum):
     A solve that stops early still has its best plan and bound so far.
 
     Attributes:
-        OPTIMAL: The gap is under 1e-10 of the usual difference between two costs, and under 1e-9
-            of the value, but for the rounding of the entries that the plan uses.
+        OPTIMAL: The gap is under 1e-10 of the cost's scale, and under 1e-9 of the value, apart from
+            the rounding of the entries that the plan uses. The scale is the typical height of a
+            tuple's cost above the cheapest one.
         CONVERGED: `tol` is met, or `marginal_tol` at the given `eta`.
         ITERATION_LIMIT: `max_iter` was reached.
         TIME_LIMIT: `time_limit` was reached.
@@ -112,7 +115,7 @@ class Result:
         bound: A proven bound on the optimum, from the other side.
         plan: Its marginals match to 1e-9, however the solve ended.
         potentials: One array a marginal, dual feasible, whose means sum to `bound`. They are zero
-            on free marginals.
+            on free marginals. They prove the bound; for the value's derivative, use `gradient`.
         trace: `Progress` records, oldest first.
         seconds: The time taken, compilation aside.
         iterations: Those of the method.
@@ -185,6 +188,26 @@ class Result:
         A formula's are in a dict, under the text of each fact.
         """
         return self.problem.named_multipliers(self.duals[len(self.problem.joint_tables) :])
+
+    @cached_property
+    def entropic_value(self) -> float | None:
+        """For a plan of Sinkhorn's, the objective that it minimises at `eta`. Otherwise None.
+
+        That is the expected cost plus KL / eta, where KL is the Kullback-Leibler divergence of the
+        plan from the product of its marginals. When maximising, KL / eta is subtracted.
+        """
+        return sensitivity.entropic_value(self.problem, self.plan, self.value, self.eta)
+
+    @cached_property
+    def gradient(self) -> list[Floats]:
+        """For each marginal, the derivative of the optimum by its weights.
+
+        For a plan of Sinkhorn's it is the derivative of `entropic_value`. Weights must keep their
+        sum, so it is defined up to a constant, which is chosen to make its mean under the marginal
+        zero. It is zero for a free marginal. Where the exact optimum has a kink, it is a
+        subgradient. A projection and a tail risk have none, and raise `UnsupportedError`.
+        """
+        return sensitivity.gradient(self.problem, self.plan, self.potentials, self.eta)
 
     def _repr_html_(self) -> str:
         rows = [

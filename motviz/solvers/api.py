@@ -23,6 +23,7 @@ from motviz.solvers.colgen import direct
 from motviz.solvers.colgen import method as colgen
 from motviz.solvers.common.budget import Budget
 from motviz.solvers.common.driver import drive
+from motviz.solvers.common.earlier import earlier_answer, require_same_sizes
 from motviz.solvers.common.form import StandardForm
 from motviz.solvers.common.incumbent import Incumbent
 from motviz.solvers.common.options import Options
@@ -72,6 +73,7 @@ def solve(
     order: str = "cyclic",
     textbook: bool = False,
     threads: int = 1,
+    start: Result | None = None,
 ) -> Result:
     """Solve a problem. However the solve ends, the plan is feasible and the bound is proven.
 
@@ -82,7 +84,7 @@ def solve(
             Sinkhorn if `eta` is given, else the structure's direct solution, and else the first
             method that can run.
         tol: The gap to reach, in the cost's units. By default exact methods close it, and others
-            reach a share of the usual difference between two costs: 1e-3 for Sinkhorn, 1e-2 for
+            reach a share of the cost's scale, which `Status` defines: 1e-3 for Sinkhorn, 1e-2 for
             MWU, and 2e-6 (1e-4 past 200 atoms) for an exact method with an approximate oracle.
         eta: Fixes Sinkhorn's regularisation, which it otherwise chooses from `tol`.
         marginal_tol: The largest L1 error of a marginal at which Sinkhorn rounds (default 1e-6).
@@ -98,6 +100,9 @@ def solve(
         textbook: Run the method as printed, without accelerations or a direct solution.
         threads: The most cores for the links of a chain or tree. Other solves keep theirs, and the
             answer does not depend on it.
+        start: The result of a problem with the same sizes, whose cost and marginals may differ.
+            Column generation, Sinkhorn and the network simplex method begin from it if it is
+            close enough to help, and `route` then says so. It never changes what is proven.
 
     Returns:
         A `Result`. The optimum lies between its `bound` and its `value`.
@@ -128,6 +133,7 @@ def solve(
         order,
         textbook,
         threads,
+        start,
     )
     method = choose(problem, method, options)
     if problem.solver:
@@ -199,6 +205,7 @@ def run(
 ) -> Result:
     """Run a chosen method, or `improve` in its name, within the limits of `options`."""
     state = ExpectedCostRun(problem, method, form, options)
+    state.best.earlier = earlier_answer(options.start, problem)
     parts = state.best, state.budget, state.trace, options
 
     def work() -> None:
@@ -254,6 +261,7 @@ def choose(problem: Problem, method: str, options: Options) -> str:
         raise InputError(f"problem must be a Problem, not {type(problem).__name__}.")
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
+    require_same_sizes(options.start, problem)
     if problem.solver:
         _work(problem, method, options)
         return method

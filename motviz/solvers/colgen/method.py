@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from motviz.core import Cost, Oracle, SparsePlan, Work
-from motviz.core.shortcuts import Hint, Splicer, WarmStart
+from motviz.core.shortcuts import Hint, Restarter, Splicer, WarmStart
 from motviz.solvers.colgen import (
     box_step,
     pieces,
@@ -67,9 +67,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
         trace.record()
         if budget.done():
             return
-    if isinstance(form.cost, WarmStart) and (
-        hint := form.cost.warm_start(form.marginals, budget.interrupted)
-    ):
+    if hint := _guess(best, budget):
         take_guesses(best, budget, trace, hint)
     if (
         not budget.done()
@@ -85,6 +83,13 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
         reduce_to_vertex(best, budget.interrupted)
     if not budget.done() and isinstance(best.plan, SparsePlan):
         smoothing.solve(best, budget, trace, np.concatenate([tuples, best.plan.tuples]))
+
+
+def _guess(best: Incumbent, budget: Budget) -> Hint | None:
+    cost, marginals = best.form.cost, best.form.marginals
+    if best.earlier and isinstance(cost, Restarter):
+        return cost.restart(marginals, best.earlier.hint, budget.interrupted)
+    return cost.warm_start(marginals, budget.interrupted) if isinstance(cost, WarmStart) else None
 
 
 def _solve_textbook(best: Incumbent, budget: Budget, trace: Trace) -> None:

@@ -10,6 +10,7 @@ from motviz.core.arrays import Floats, Ints
 from motviz.core.oracles import Minimum
 from motviz.core.shortcuts import Hint, Tightener
 from motviz.solvers.common import light_atoms, optimality, tuning
+from motviz.solvers.common.earlier import Earlier
 from motviz.solvers.common.form import StandardForm
 from motviz.solvers.common.rounding import made_feasible, north_west_corner
 from motviz.solvers.common.trace import Standing
@@ -35,6 +36,8 @@ class Incumbent:
         self.reserve: tuple[Plan, float] | None = None
         #: A guess's potentials, which say more of atoms without mass than safe ones do.
         self.hinted: Floats | None = None
+        #: The answer to a similar problem, which a method may start from.
+        self.earlier: Earlier | None = None
         #: Whether to aim past the potentials' usual rounding, where the answer is that small.
         self.is_refined = False
         #: Whether all has been tried. For a large problem, another solve is not worth it.

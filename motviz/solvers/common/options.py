@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from motviz.core import InputError, Snapshot
+from motviz.core import InputError, Result, Snapshot
 from motviz.core.arrays import as_integer
 
 ORDERS = ("cyclic", "greedy", "random")
@@ -27,6 +27,7 @@ class Options:
     order: str = "cyclic"
     textbook: bool = False
     threads: int = 1
+    start: Result | None = None
 
     def __post_init__(self) -> None:
         for name in ("tol", "time_limit", "marginal_tol", "eta"):
@@ -48,6 +49,10 @@ class Options:
             raise InputError("callback must be a function of one argument, the progress.")
         if self.cancel is not None and not hasattr(self.cancel, "is_set"):
             raise InputError("cancel must be a threading.Event.")
+        if not isinstance(self.start, Result | None):
+            raise InputError(
+                f"start must be the Result of an earlier solve, not {type(self.start).__name__}."
+            )
 
     def at_most(self, iterations: int) -> int:
         """These iterations, or as many as `max_iter` allows."""

@@ -86,6 +86,19 @@ class Scaling:
     def candidate(self) -> Candidate:
         return self._oracle.measured(self._trellis.chain(self._chances), self.flows)
 
+    def potentials(self) -> list[Floats]:
+        """Those of the marginals that the scalings stand for. An atom without one has NaN."""
+        program = self.program
+        logs = program.multipliers(self.logs)
+        found = [np.full(size, np.nan) for size in self._trellis.sizes]
+        for block in program.blocks:
+            if isinstance(axis := block.owner, int):
+                atoms = program.origins[program.rows_of(axis)] - block.rows.start
+                found[axis][atoms] = (
+                    logs[block.rows][atoms] - np.log(block.lower[atoms])
+                ) / self.eta
+        return found
+
     def fit(self, partitions: list[Partition], sweeps: int = 1) -> None:
         """Make each one's chances right, in turn."""
         trellis, logs, chances, flows = (

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from motviz.core import Status, TooLargeError, UnsupportedError
+from motviz.core import MarkovPlan, Status, TooLargeError, UnsupportedError
 from motviz.core.arrays import Floats
 from motviz.solvers.common.budget import Budget
 from motviz.solvers.common.options import Options
@@ -95,7 +95,10 @@ class Sinkhorn:
 
     def _offer(self, scaling: Scaling, is_settled: bool) -> None:
         """The plan of a given eta is wanted even if it is no better than an earlier one."""
-        kept = self._best.offer_plan(scaling.candidate(), is_settled)
+        candidate = scaling.candidate()
+        assert isinstance(candidate.plan, MarkovPlan)
+        candidate.plan.potentials = scaling.potentials()
+        kept = self._best.offer_plan(candidate, is_settled)
         if self._options.eta and kept.violation <= ALLOWED:
             self._best.kept = kept
         if kept is self._best.kept:

@@ -47,24 +47,6 @@ def independence(form: StandardForm) -> tuple[Coupling, float]:
     return Coupling(0.0, most, 0.0, ProductPlan(factors)), least
 
 
-def log_factor(form: StandardForm, gibbs: Gibbs, eta: float) -> float:
-    """The constant factor that a tensor carries. If it does not say, one entry shows it."""
-    if gibbs.log_factor is not None:
-        return gibbs.log_factor
-    cost, saved = form.cost, gibbs.log_scalings.copy()
-    atoms = form.cheapest.atoms
-    alone = np.full(len(saved), -np.inf)
-    alone[cost.offsets[:-1] + atoms] = 0.0
-    gibbs.rescale_all(alone)
-    if cost.exact_soft_min:
-        entry = float(cost.evaluate(atoms[None])[0])
-    else:
-        entry = gibbs.mean_cost() + gibbs.distortion().mean
-    factor = gibbs.log_sum() + eta * entry
-    gibbs.rescale_all(saved)
-    return factor
-
-
 def centred(form: StandardForm, tilts: Floats) -> Floats:
     """Without each marginal's mean, which changes nothing but costs digits."""
     means = np.add.reduceat(tilts * form.mass, form.starts[:-1])

@@ -6,12 +6,13 @@ import numpy as np
 
 from motviz.core import ImplicitPlan
 from motviz.core.arrays import Floats
+from motviz.core.entropic import log_factor
 from motviz.solvers.common.budget import Budget
 from motviz.solvers.common.form import StandardForm
 from motviz.solvers.common.options import Options
 from motviz.solvers.dependence import tuning
 from motviz.solvers.dependence.envelope import Coupling
-from motviz.solvers.dependence.evaluation import Evaluation, centred, evaluate, log_factor
+from motviz.solvers.dependence.evaluation import Evaluation, centred, evaluate
 from motviz.solvers.dependence.mixture import divergence_of
 from motviz.solvers.scaling.iterate import Scaling
 from motviz.solvers.scaling.step_choice import converge
@@ -24,7 +25,7 @@ class Trial(Scaling):
     def __init__(self, form: StandardForm, eta: float, tilts: Floats, limits: Budget) -> None:
         super().__init__(form, Options(), eta, tilts / eta)
         self._limits, self._targets = limits, form.atom_mass * form.usable
-        self._factor = log_factor(form, self.gibbs, eta)
+        self._factor = log_factor(form.cost, self.gibbs, eta, form.cheapest.atoms)
         #: Whether the marginals resisted, as they then would at any larger eta.
         self.stalled = False
 
