@@ -1,6 +1,8 @@
 """Builds the trellis for one order of the variables: the product of all terms' automata.
 
 A state remembers, for each term that is begun and still needed, the state of its own automaton.
+A martingale's variables are read first, in the order of time. It then needs a row for each state,
+and not for each history, because any flow is also a Markov chain with the same value.
 """
 
 from collections import defaultdict
