@@ -22,7 +22,8 @@ assert readme.parent not in Path(motviz.__file__).parents, "this is the checkout
 
 names: dict = {}
 exec(re.search(r"```python\n(.*?)```", readme.read_text("utf-8"), re.DOTALL)[1], names)
-assert abs(names["result"].value - 0.064258844637) < 1e-9
+assert abs(names["result"].value - 0.5) < 1e-9
+assert abs(motviz.solve(motviz.euler_flow("shift", n=51, k=6)).value - 0.064258844637) < 1e-9
 assert len(motviz.read_network(sample_path("network.csv"))) > 1
 assert len(price_history("brent")) > 1
 
