@@ -2,6 +2,13 @@
 
 `linking` and `kernel_cache` extend numba's private parts. Where one of those is missing, numba's
 own decorator takes over: the answers are the same, and compiling takes longer.
+
+No kernel may be `parallel`, because concurrent parallel kernels abort the process, and none may
+call itself. One that can run for long takes `halt_flag()`, and returns early when it is set. A
+callee is optimised only as part of its caller, so small functions add no time to compile. Call a
+path that only large problems take from Python, so that it compiles when it is first needed.
+
+The cache is in `NUMBA_CACHE_DIR`, else in `__pycache__`, else in the user's cache folder.
 """
 
 import hashlib

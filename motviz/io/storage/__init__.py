@@ -1,4 +1,73 @@
-"""Problems and results in one versioned file, whose format is in docs/files.md."""
+"""Problems and results in one versioned file. This is the specification of its format.
+
+The file is a zip archive of `manifest.json` and `.npy` arrays of numbers. In the manifest,
+`{"$array": member}` stands for an array, and `{"$float": "inf"}` for a number that JSON lacks. The
+top level has `"format": "motviz"`, `version`, `problem`, and perhaps `result` and `labels`.
+
+The version is the lowest that can hold the contents: 4 for facts, 3 for a network with arcs,
+failing nodes, groups or more than two terminals, 2 for a plan in `runs`, and otherwise 1. Files in
+`tests/io/format_1` to `format_4` must open in every release. A change to the format, to a model's
+arguments or to the lattice's rounding needs a new version and a migration. A key that older readers
+ignore does not.
+
+Each record is listed below by its `type`, with its fields. A field with `?` may be absent.
+
+Problem
+    problem: cost, marginals, maximize, facts?, model?, solver?. A marginal is null if it is free,
+        or if only a joint table gives it. `solver` is the application whose solver it names.
+    model: model. This type is for a cost that is made of functions.
+    euler_flow, portfolio_risk, barycenter, free_barycenter, interpolation, crowd_tracking: the
+        `arguments` of the function of that name.
+    network_reliability: labels, up (edges, then nodes, then groups), case, ids?, group_names?, and
+        the fields of a network.
+    tail_risk: `arguments`, which are measure, level, case, names, dated, and the losses as records.
+    formula: `arguments`, which are text, variables and constants (pairs of a name and its data),
+        maximize, structure, given? (texts) and tables? (pairs of axes and an array).
+
+Cost
+    dense: tensor, in which +inf forbids a tuple, and labels?.
+    graphical: sizes, and factors, each with a scope and a table.
+    low_rank: factors, oracle, and the sparse entries' tuples and values.
+    ising: coupling, field.
+    connectivity: negated, and the fields of a network.
+
+Result
+    result: method, route? (by default the method), status, value, bound, value_interval, eta,
+        seconds, iterations, oracle_calls, potentials, plan, trace, assumptions?, duals?,
+        violation?. `duals` has an entry for each joint table and then for each constraint: a
+        table, a number, an array by case, or a hedge's arrows and positions. `trace` has an array
+        for each field, and its support_size indexes support_sizes, which are hexadecimal.
+    projection: those fields, frank_wolfe_gap, relative_gap, certificate?.
+    tail: those fields, reason, certificate?, value_error?, tol?. Its potentials are empty.
+
+Plan
+    sparse: tuples, weights.
+    runs: weights, atoms, starts. Each run is a stretch of equal atoms down a column of the tuples,
+        and starts at column × rows + row.
+    scenarios: weights, starts, mirrored, shared. In scenario r, loss i runs through the quantiles
+        from starts[r, i] on, counted from the top, or from the bottom if `mirrored`. If `shared`,
+        c equal distributions take turns at their c intervals, each a c-th of the weight long.
+    product: factors.
+    implicit: eta, log_scalings, scaled_marginals, mass, remainder (a plan, or null), lattice_steps.
+        The plan is `mass` times the normalised tensor exp(-eta C + scalings), and the rest comes
+        from `remainder`. C is negated when maximising. `lattice_steps` has the step h of each part
+        of a low-rank cost, or 0 where it was not rounded.
+    markov: stages. Each has axes and, for each arc, a source and a target state, atoms and chances.
+
+Records without a `type`
+    Facts: tables (each has axes, table as shares, and name), constraints (each has cost, lower,
+        upper, name, where and subject), remarks, and contradiction (null, or message and facts).
+    Loss: values and weights (null for a sample), or SciPy's family, shapes and keywords.
+    Labels: names, atoms (a list of texts for each marginal) and quantity. Each may be empty.
+    Model: name, settings, command (whether the settings are its command's own), and plain (whether
+        it built a mere `Problem`). The name only chooses among registered applications.
+    Network: nodes (a count), ends (or arcs, if directed), terminals (indices, or null),
+        failing_nodes? (true) and groups? (the edges of each).
+
+Potentials, factors and scalings are flat: the marginals' vectors end to end. A label is text, a
+number or, as a list, a tuple of those, and any other is saved as its text. The types projection,
+tail and scenarios come from the `records` of their applications' specs, which may add further ones.
+"""
 
 import io
 import os
