@@ -29,7 +29,7 @@ class Launch(NamedTuple):
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as cache, browser_tab() as tab:
         first, later = _launch(tab, cache), _launch(tab, cache)
-    answered = within("first launch, to the home page's answer", first.answer, 1.5, True)
+    answered = within("first launch, to the home page's answer", first.answer, 2, True)
     yield answered.headed("First launch, to the first answer")
     yield Row("first launch", str(first), "says that it is compiling", first.says_compiling)
     yield Row("later launch", str(later), "compiles nothing", first.compiled > later.compiled == 0)

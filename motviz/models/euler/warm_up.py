@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from motviz import _head_start
 from motviz._numerics.normal import NormalMatrix, System
 from motviz.models.euler.flow import euler_flow
 from motviz.solvers import solve
 
 
 def flows() -> None:
-    _head_start.wait()
     for method in ("sinkhorn", "colgen"):
         plan = solve(euler_flow("fold", n=7, k=4), method, max_iter=20).plan
         plan.pair(0, 2)

@@ -14,7 +14,7 @@ from tornado.websocket import WebSocketClosedError
 
 from motviz._serving.site import READY, Site
 from motviz.ui._compat import accept_ipv6_hosts, allow_origins, remember_defaults
-from motviz.ui.app.shell import build_dashboard
+from motviz.ui.app.shell import HOME, build_dashboard
 from motviz.ui.app.tabs import Tabs
 from motviz.ui.runtime.fair_queue import LONG_SOLVES
 from motviz.ui.runtime.warmup import warm_up
@@ -38,7 +38,7 @@ def prepare_process(on_ready: Callable[[], None] = lambda: print(READY, flush=Tr
         gc.freeze()
         on_ready()
 
-    warm_up(ready)
+    warm_up(ready, first=HOME)
 
 
 def switch_interval() -> float:

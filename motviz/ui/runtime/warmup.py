@@ -3,9 +3,10 @@
 import threading
 import time
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from itertools import chain
 
+from motviz import _head_start
 from motviz._numerics.clock import on_compiler_event
 from motviz._released import moved_names
 from motviz.models.registry import BUILT_IN, model_spec
@@ -16,6 +17,7 @@ __getattr__ = moved_names(__name__)
 THREAD_NAME = "motviz-warm-up"
 MAX_PAUSE_SECONDS = 4.0
 MAX_NAPS, NAP_SECONDS = 500, 0.02  # in all, or a stream of requests would stall it for ever
+FIRST_ANSWER_SECONDS = 3.0  # to solve and draw a page's opening problem
 
 
 class _Throttle:
@@ -51,16 +53,29 @@ class Kernels:
         self.ready = threading.Event()
         self._exercise = exercise
         self._claim = threading.Lock()
+        self._awaited = False
 
     def compile(self) -> None:
-        """Start compiling in the background, unless that has begun already."""
-        if self._claim.acquire(blocking=False):
-            _in_background(self._work)
+        """For a visitor: start compiling in the background, unless that has begun already."""
+        self._awaited |= not self.ready.is_set()
+        self._start()
 
     def wait(self) -> None:
         """Return once they are compiled."""
         self.compile()
         self.ready.wait()
+
+    def take_turn(self) -> None:
+        """Compile them, and then leave the process to any visitor who has waited for them."""
+        if not self.ready.is_set():
+            self._start()
+            self.ready.wait()
+            if self._awaited:
+                time.sleep(FIRST_ANSWER_SECONDS)
+
+    def _start(self) -> None:
+        if self._claim.acquire(blocking=False):
+            _in_background(self._work)
 
     def _work(self) -> None:
         try:
@@ -75,7 +90,12 @@ NOTHING = Kernels(lambda: None)  # for a problem of any structure, which compile
 @cache
 def kernels_of(exercise: Function | None) -> Kernels:
     """The group that one function of a `WarmUp` compiles."""
-    return Kernels(lambda: resolve(exercise)()) if exercise else NOTHING
+    return Kernels(partial(_run, exercise)) if exercise else NOTHING
+
+
+def _run(exercise: Function) -> None:
+    _head_start.wait()  # or this process would compile the same kernels again
+    resolve(exercise)()
 
 
 def kernels_for(spec: ModelSpec, method: str = "auto") -> Kernels:
@@ -84,14 +104,18 @@ def kernels_for(spec: ModelSpec, method: str = "auto") -> Kernels:
     return kernels_of(automatic if method == "auto" else named or automatic)
 
 
-def warm_up(done: Callable[[], None]) -> None:
-    """Compile every built-in group in the background, the most wanted first, and call `done`."""
+def warm_up(done: Callable[[], None], first: str = "") -> None:
+    """Compile every built-in group in the background, and call `done`.
+
+    The application named `first` goes first, and every method "auto" before the other methods.
+    """
 
     def in_turn() -> None:
-        warm_ups = [model_spec(name).warm_up for name in BUILT_IN]
+        names = sorted(BUILT_IN, key=lambda name: name != first)
+        warm_ups = [model_spec(name).warm_up for name in names]
         automatic, named, background = zip(*warm_ups, strict=True)
         for exercise in (*automatic, *named, *chain(*background)):
-            kernels_of(exercise).wait()
+            kernels_of(exercise).take_turn()
         done()
 
     _in_background(in_turn)
