@@ -7,7 +7,9 @@ Rows are the longer side, so most are leaves. A leaf row is in no list of childr
 is kept as its excess over its parent's. A pivot then meets at most two nodes for each column.
 """
 
+import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +20,9 @@ WORK_AT_A_TIME = 10**8  # entries scanned and nodes met, between two looks at th
 SAMPLED_ROWS = 400  # fewer are solved in the time that a sample takes to set up
 THINNING = 4  # rows for each one in the sample, which must still outnumber the columns
 SHORTLIST = 8  # arcs a row: a sample's duals seldom rank an optimal arc lower
+LARGEST_COST = 1e300  # the artificial arcs of a larger one would overflow
+TRIAL_ROWS = 128  # at least, on which a start is tried before all rows are shortlisted by it
+LEAST_MET = 0.5  # of the demand, in that trial: an optimal start meets about 0.7
 BLOCK = 32  # shortlists searched for each pivot: more save pivots, but no time
 PARENT, DEPTH, FIRST_CHILD, NEXT, PREVIOUS = range(5)
 
@@ -25,19 +30,27 @@ Basis = tuple[Ints, Floats, Floats]  # by node: its place in the tree, its arc's
 
 
 def solve_transport(
-    table: Floats, supply: Floats, demand: Floats, interrupted: Callable[[], bool]
+    table: Floats,
+    supply: Floats,
+    demand: Floats,
+    interrupted: Callable[[], bool],
+    start: tuple[Floats, Floats] | None = None,
 ) -> tuple[Floats, Ints, Floats] | None:
-    """The potentials, pairs and weights of an optimal vertex, for a table of finite costs."""
-    rows, columns = np.flatnonzero(supply), np.flatnonzero(demand)
+    """The potentials, pairs and weights of an optimal vertex, for a table of finite costs.
+
+    `start` guesses the potentials of the rows and of the columns. It only orders the pivots.
+    """
+    rows, columns = supply.nonzero()[0], demand.nonzero()[0]
     if len(rows) < len(columns):
-        turned = solve_transport(table.T, demand, supply, interrupted)
+        turned = solve_transport(table.T, demand, supply, interrupted, start and start[::-1])
         return turned and (np.roll(turned[0], len(supply)), turned[1][:, ::-1].copy(), turned[2])
     whole = len(rows) == len(supply) and len(columns) == len(demand)
     costs = np.ascontiguousarray(table if whole else table[np.ix_(rows, columns)])
-    size = float(max(costs.max(), -costs.min())) or 1.0
-    if size > 1e300:  # the artificial arcs would overflow
+    size = _size(costs)
+    if size > LARGEST_COST:
         return None
-    basis = _optimal_basis(costs, supply[rows], demand[columns], size, interrupted)
+    guess = None if start is None else _within_reach(-start[1][columns], size)
+    basis = _optimal_basis(costs, supply[rows], demand[columns], size, interrupted, guess)
     if basis is None:
         return None
     tree, flow, duals = basis
@@ -51,20 +64,58 @@ def solve_transport(
     return potentials, tuples, flow[nodes]
 
 
+def is_promising(
+    table: Floats, supply: Floats, demand: Floats, start: tuple[Floats, Floats]
+) -> bool:
+    """Whether a start meets much of the demand when some rows spread out over their best arcs.
+
+    Poor potentials send all rows to the same few columns.
+    """
+    columns = demand.nonzero()[0]
+    if np.count_nonzero(supply) < len(columns):
+        return is_promising(table.T, demand, supply, start[::-1])
+    picks, weights = _sample(supply, max(TRIAL_ROWS, 2 * len(columns) // SHORTLIST))
+    costs = table[picks] if len(columns) == len(demand) else table[np.ix_(picks, columns)]
+    duals = _within_reach(-start[1][columns], size := _size(costs))
+    if size > LARGEST_COST:
+        return False
+    arcs = _shortlists(np.ascontiguousarray(costs), duals)[0]
+    listed = min(math.ceil(2 * len(columns) / len(picks)), arcs.shape[1])
+    received = np.bincount(arcs[:, :listed].ravel(), weights.repeat(listed) / listed, len(columns))
+    return bool(np.minimum(received, demand[columns]).sum() >= LEAST_MET * demand.sum())
+
+
+def c_transform(table: Floats, potentials: Floats) -> Floats:
+    """The largest potentials of the rows that are feasible beside those of the columns."""
+    if table.flags.c_contiguous:
+        return _least_by_row(table, -potentials)
+    return _least_by_column(np.ascontiguousarray(table.T), -potentials)
+
+
 def _optimal_basis(
-    costs: Floats, supply: Floats, demand: Floats, size: float, interrupted: Callable[[], bool]
+    costs: Floats,
+    supply: Floats,
+    demand: Floats,
+    size: float,
+    interrupted: Callable[[], bool],
+    guess: Floats | None,
 ) -> Basis | None:
-    """With many rows, most pivots are on shortlists: the best arcs by the duals of a sample."""
+    """Most pivots are on shortlists, if the columns' duals can be guessed: each row's best arcs.
+
+    With many rows, the duals of a sample are a guess too.
+    """
     rows, columns = costs.shape
     tree, flow, duals = basis = _artificial_basis(supply, demand, size)
     stages: list[tuple[Ints, Floats]] = [(np.empty((rows, 0), np.int32), np.empty((rows, 0)))]
     if rows >= max(THINNING * columns, SAMPLED_ROWS):
         picks, weights = _sample(supply, rows // THINNING)
-        sample = _optimal_basis(costs[picks], weights, demand, size, interrupted)
+        sample = _optimal_basis(costs[picks], weights, demand, size, interrupted, guess)
         if sample is None:
             return None
-        guess = sample[2][len(picks) : -1]
-        guess = (guess - guess.max()).clip(min=-2 * size)
+        sampled = _within_reach(sample[2][len(picks) : -1], size)
+        bound = partial(_dual_bound, costs, supply, demand)
+        guess = sampled if guess is None else max(sampled, guess, key=bound)
+    if guess is not None:
         arcs, least = _shortlists(costs, guess)
         stages.insert(0, (arcs, np.take_along_axis(costs, arcs, axis=1)))
         # The first pivots follow the guess too. No artificial arc of a row gets cheaper by it.
@@ -75,6 +126,20 @@ def _optimal_basis(
             if interrupted():
                 return None
     return basis
+
+
+def _size(costs: Floats) -> float:
+    return float(max(costs.max(), -costs.min())) or 1.0
+
+
+def _within_reach(duals: Floats, size: float) -> Floats:
+    """Optimal duals differ by at most the range of the costs. Anything else is cut to that."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.fmax(duals - duals.max(), -2 * size)
+
+
+def _dual_bound(costs: Floats, supply: Floats, demand: Floats, duals: Floats) -> float:
+    return float(supply @ _least_by_row(costs, duals) - demand @ duals)
 
 
 def _artificial_basis(supply: Floats, demand: Floats, size: float) -> Basis:
@@ -125,6 +190,25 @@ def _least_in_row(costs: Floats, duals: Floats) -> float:
     for column in range(len(costs)):
         most = larger(most, -(costs[column] + duals[column]))
     return -most
+
+
+@kernel
+def _least_by_row(costs: Floats, duals: Floats) -> Floats:
+    least = np.empty(len(costs))
+    for row in range(len(costs)):
+        least[row] = _least_in_row(costs[row], duals)
+    return least
+
+
+@vector_kernel
+def _least_by_column(costs: Floats, duals: Floats) -> Floats:
+    least = np.empty(costs.shape[1])
+    for column in range(len(least)):
+        least[column] = np.inf
+    for row in range(len(costs)):
+        for column in range(len(least)):
+            least[column] = min(least[column], costs[row, column] + duals[row])
+    return least
 
 
 @kernel

@@ -12,7 +12,7 @@ from motviz.core.shortcuts import ColumnSource, Hint, Interrupted, Marginals, Ti
 from motviz.core.terms import Expansion, expand, of_tables
 from motviz.core.work import Effort
 
-SHORTCUTS = ("product_mean", "warm_start", "solve_directly", "rounding", "rounded_gibbs")
+SHORTCUTS = ("product_mean", "warm_start", "restart", "solve_directly", "rounding", "rounded_gibbs")
 
 
 class AffineCost(Cost):
@@ -125,6 +125,14 @@ class AffineCost(Cost):
 
     def _warm_start(self, marginals: Marginals, interrupted: Interrupted) -> Hint | None:
         hint = self._inner.warm_start(marginals, interrupted)
+        return hint and self._converted(hint, marginals)
+
+    def _restart(
+        self, marginals: Marginals, earlier: Hint, interrupted: Interrupted
+    ) -> Hint | None:
+        with np.errstate(over="ignore"):
+            within = np.nan_to_num((earlier.potentials - self.fees) / self._scale)
+        hint = self._inner.restart(marginals, earlier._replace(potentials=within), interrupted)
         return hint and self._converted(hint, marginals)
 
     def _solve_directly(self, marginals: Marginals, interrupted: Interrupted) -> Hint:

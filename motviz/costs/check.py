@@ -18,6 +18,7 @@ from motviz.core.shortcuts import (
     DirectSolver,
     Hint,
     ProductMean,
+    Restarter,
     Splitter,
     Tightener,
     WarmStart,
@@ -71,6 +72,7 @@ class _Comparison:
         self.cost, self.name, self.rng = cost, name, rng
         self.tuples = np.indices(cost.sizes).reshape(cost.k, -1).T
         self.question = ""
+        self.restarted: Hint | None = None
         entries = np.asarray(cost.evaluate(self.tuples), dtype=float)
         self.require(entries.shape == (cost.variables,), "evaluate must give one number a tuple")
         self.require((entries > -np.inf).all(), "evaluate gives NaN or -inf")
@@ -314,9 +316,20 @@ class _Comparison:
             return
         if isinstance(cost, WarmStart) and (hint := cost.warm_start(marginals, lambda: False)):
             self.check_hint("warm_start", hint, marginals, optimal=False)
+        if isinstance(cost, Restarter):
+            self.check_restart(cost, marginals)
         if isinstance(cost, DirectSolver):
             hint = cost.solve_directly(marginals, lambda: False)
             self.check_hint("solve_directly", hint, marginals, optimal=True)
+
+    def check_restart(self, cost: Restarter, marginals: list[Floats | None]) -> None:
+        """From random potentials without a plan, and then from the answer to the last question."""
+        potentials = self.width * self.rng.normal(size=self.cost.offsets[-1])
+        for earlier in (Hint(potentials, self.tuples[:0], np.empty(0)), self.restarted):
+            if earlier and (hint := cost.restart(marginals, earlier, lambda: False)):
+                self.check_hint("restart", hint, marginals, optimal=False)
+                finite = np.nan_to_num(hint.potentials, neginf=0.0)
+                self.restarted = Hint(finite, hint.tuples, hint.weights)
 
     def check_hint(
         self, subject: str, hint: Hint, marginals: list[Floats | None], optimal: bool

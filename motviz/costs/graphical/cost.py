@@ -21,7 +21,7 @@ from motviz.costs.graphical import coarse, compact, tree_lp
 from motviz.costs.graphical.grid_table import GridTable
 from motviz.costs.graphical.links import solve_links
 from motviz.costs.graphical.messages import Messages
-from motviz.costs.graphical.oracles import TreeGibbs, TreeMinimizer
+from motviz.costs.graphical.oracles import PairMinimizer, TreeGibbs, TreeMinimizer
 from motviz.costs.graphical.tree import JunctionTree, Scope, junction_tree
 from motviz.costs.graphical.tree_lp import TreeLP
 from motviz.costs.graphical.unfolding import Table, UnfoldedMessages, Unfolding
@@ -202,6 +202,16 @@ class GraphicalCost(Cost):
             self.junction_tree, self._lowered_tables(), marginals, interrupted
         )
 
+    def restart(self, marginals: Marginals, earlier: Hint, interrupted: Interrupted) -> Hint | None:
+        """The network simplex method first tries the arcs that the earlier potentials favour."""
+        if not self._is_links(weights is not None for weights in marginals):
+            return self.warm_start(marginals, interrupted)
+        given = [weights for weights in marginals if weights is not None]
+        potentials = self.split(earlier.potentials)
+        return solve_links(
+            self.junction_tree, self._lowered_tables(), given, interrupted, potentials
+        )
+
     def split_at(self, given: Sequence[bool], exact: bool) -> list[tuple[Ints, Cost]]:
         """The pieces between the given marginals that separate the interaction graph."""
         if exact and self._is_links(given):
@@ -267,8 +277,14 @@ class GraphicalCost(Cost):
         require_memory(16 * self._tree.buffer_entries, subject)
         require_at_most(self._tree.steps, MAX_STEPS, subject, "steps")
 
-    def minimizer(self) -> TreeMinimizer:
+    def minimizer(self) -> TreeMinimizer | PairMinimizer:
         self.require(Oracle.MIN)
+        if self.k == 2 and list(self.factors) == [(0, 1)] and not self._unfolding:
+            table = self._lowered_tables()[0, 1]
+            return PairMinimizer(table, sum(self._levels), self._tree_minimizer)
+        return self._tree_minimizer()
+
+    def _tree_minimizer(self) -> TreeMinimizer:
         return TreeMinimizer(*self._messages(-1.0, soft=False))
 
     def gibbs(self, eta: float) -> TreeGibbs:

@@ -1,7 +1,11 @@
 """The MIN and SMIN oracles of a graphical cost (Algorithms 4 and 5 of the paper)."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from motviz._numerics.lazy import cached_property
+from motviz._numerics.network_simplex import c_transform
 from motviz._numerics.vectormath import exp_in_place
 from motviz.core.arrays import Floats, Ints
 from motviz.core.oracles import Gibbs, Minimum, normalized
@@ -48,6 +52,39 @@ class TreeMinimizer:
             of_axis += np.where(slack < np.inf, slack, 0.0)
             self._messages.set_scaling(axis, of_axis)
         return potentials
+
+
+class PairMinimizer:
+    """Minimises `constant` plus one matrix, which it reads in place.
+
+    The proof of an ordinary transport needs no more. Messages, which copy the matrix, are set up
+    only when columns are asked for.
+    """
+
+    def __init__(self, table: Floats, constant: float, full: Callable[[], TreeMinimizer]) -> None:
+        self._table, self._constant, self._make_full = table, constant, full
+
+    @cached_property
+    def _full(self) -> TreeMinimizer:
+        return self._make_full()
+
+    def argmin(self, potentials: Floats, accuracy: float) -> Minimum:
+        table = self._table
+        of_rows, of_columns = potentials[: len(table)], potentials[len(table) :]
+        with np.errstate(over="ignore"):  # a huge cost is as good as forbidden
+            reduced = c_transform(table, of_columns) - of_rows
+            row = reduced.argmin()
+            atoms = np.array([row, (table[row] - of_columns).argmin()])
+        return Minimum(self._constant + float(reduced[row]), atoms)
+
+    def best_through(self, potentials: Floats, axis: int) -> Ints:
+        return self._full.best_through(potentials, axis)
+
+    def columns(self, potentials: Floats, extra: int) -> Ints:
+        return self._full.columns(potentials, extra)
+
+    def tighten(self, potentials: Floats, axes: Ints) -> Floats:
+        return self._full.tighten(potentials, axes)
 
 
 class TreeGibbs(Gibbs):
