@@ -1,4 +1,8 @@
-"""Finished cells on disk, one JSON line each, so that a sweep can resume."""
+"""Finished cells on disk, one JSON line each, so that a sweep can resume.
+
+The journals in `tests/sweeps` must resume in every release, so a change to the keys needs a new
+version. `released_names.py` keeps the keys the same when motviz's functions move.
+"""
 
 import hashlib
 import json
