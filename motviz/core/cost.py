@@ -123,7 +123,7 @@ class Cost(ABC):
         return None
 
     def spread(self, marginals: Sequence[Floats]) -> float:
-        """The usual difference between two costs, or 0 to have solvers estimate it from samples."""
+        """The scale: a typical difference between two tuples' costs. 0 has solvers sample it."""
         return 0.0
 
     def magnitudes(self, tuples: Ints) -> Floats:

@@ -53,14 +53,14 @@ def _least(multipliers: Any, lower: float, upper: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Constraint(Fact):
-    """The mean of a cost under the plan must lie from `lower` to `upper`.
+    """A constraint that the mean of a cost, under the plan, lies between `lower` and `upper`.
 
     Args:
         cost: Any cost with the problem's sizes that forbids no tuple.
         lower: The least mean that is allowed.
         upper: The greatest. Give the same number twice for an equation.
         name: What messages and tables call it.
-        where: Tells it from others of the same name.
+        where: Distinguishes it from others of the same name, as in a loop.
         subject: What messages call its mean.
 
     Example:
@@ -78,7 +78,7 @@ class Constraint(Fact):
     lower: float = -math.inf
     upper: float = math.inf
     name: str = field(default="", kw_only=True)
-    #: Tells it from others of the same name.
+    #: Distinguishes it from others of the same name, as in a loop.
     where: str = field(default="", kw_only=True)
     #: What messages call its mean, or "" if that is nothing that the user wrote.
     subject: str = field(default="its mean", kw_only=True)

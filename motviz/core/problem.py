@@ -30,7 +30,7 @@ class Problem:
     in its order. Names that do not match are an error.
 
     Args:
-        cost: A cost with one axis a marginal.
+        cost: A cost with one axis for each marginal.
         marginals: For each axis, weights that sum to 1 within 1e-6, or None to leave it free.
             Or a dict from an axis to its weights, and from a tuple of axes to their joint table.
             Tables may overlap, and an axis that is in no key is free.

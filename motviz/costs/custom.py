@@ -28,20 +28,20 @@ MAX_EVALUATED, MAX_AXES = 200_000, 32  # of a tensor that `evaluate` writes out
 
 
 class OracleCost(Cost):
-    """A cost that is known through the *value* of MIN, AMIN or SMIN, or of their opposites.
+    """A cost given by a function that returns its least, or its greatest, reduced cost.
 
     With p a list of one array a marginal, the reduced cost of a tuple j is C[j] - sum_i p[i][j[i]].
 
     Args:
         sizes: The number of atoms of each marginal.
-        bounds: Numbers below and above every entry.
+        bounds: A lower and an upper bound on the cost of every tuple.
         min_value: `min_value(p)` is the least reduced cost.
         amin_value: `amin_value(p, accuracy)` is the same, to within `accuracy`.
         smin_value: `smin_value(p, eta)` is -log(sum of exp(-eta × reduced cost)) / eta. It must
             cope with a large eta, and with potentials of -inf.
         evaluate: `evaluate(j)` is C[j]. Without it, an entry takes an oracle call.
-        max_value: `max_value(p)` is the greatest reduced cost, which maximising needs. Without an
-            oracle for the sense that is asked, a small cost is enumerated.
+        max_value: `max_value(p)` is the greatest reduced cost, which maximising needs. If the
+            oracle for the problem's direction is missing, a small cost is enumerated.
         amax_value: `amax_value(p, accuracy)` is the same, to within `accuracy`.
         smax_value: `smax_value(p, eta)` is log(sum of exp(eta × reduced cost)) / eta. It must cope
             with potentials of +inf.

@@ -11,7 +11,7 @@ from motviz.costs.graphical import GraphicalCost
 
 
 class DenseCost(GraphicalCost):
-    """Any cost tensor, with one axis a marginal. `inf` forbids a tuple.
+    """Any cost tensor, with one axis for each marginal. `inf` forbids a tuple.
 
     It is a graphical cost with one factor: the oracles sum out one axis after another, so a
     whole Sinkhorn sweep reads the tensor only twice.

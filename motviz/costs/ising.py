@@ -23,8 +23,8 @@ MAX_ENUMERATED_SPINS = 20
 class IsingCost(Cost):
     """C(s) = -s · (`coupling` s) - `field` · s for spins s. Atom 0 is -1 and atom 1 is +1.
 
-    When no coupling is negative, MIN is one minimum cut. SMIN is the partition function, and
-    takes enumeration. So does MIN with a negative coupling, or when maximising.
+    When no coupling is negative, MIN is one minimum cut. With a negative coupling, or when
+    maximising, it enumerates all states. So does SMIN, which is the partition function.
 
     Args:
         coupling: A square matrix. A pair of spins counts with both of its entries.

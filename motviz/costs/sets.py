@@ -20,8 +20,8 @@ from motviz.costs.reductions import TotalGibbs
 class SetCost(Cost):
     """C[j] = `inside` if j is in a set S, and `outside` if not.
 
-    The oracles for S serve when S holds the better value: the lower one when minimising, and the
-    higher one when maximising. In the other direction only `lp` runs.
+    S must contain the tuples that the solver prefers: `inside` < `outside` when minimising, and
+    `inside` > `outside` when maximising. Otherwise only `lp` runs, so describe the complement of S.
 
     Args:
         sizes: The number of atoms of each marginal.

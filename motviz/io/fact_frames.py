@@ -20,10 +20,11 @@ COLUMNS = ["fact", "where", "of", "lower", "upper", "mean", "worth"]
 
 
 def multiplier_frame(result: Result, *, tables: bool = False) -> pd.DataFrame:
-    """What each fact is worth, with a row for each constraint, turn of a loop, or case.
+    """The facts' Lagrange multipliers, with a row for each constraint that a fact expands to.
 
-    A mean under a condition whose chance is not given is kept as E((value - limit) * condition),
-    and its row is in those units. A martingale has no row here: see `hedge_frame`.
+    If the probability of a condition is not determined, a conditional mean is solved as
+    E((value - limit) * condition), and its row refers to that form. A martingale has no row here:
+    see `hedge_frame`.
 
     Args:
         result: That of any problem. Without facts, the table is empty.
@@ -31,9 +32,9 @@ def multiplier_frame(result: Result, *, tables: bool = False) -> pd.DataFrame:
             the worths of one table's cells mean something.
 
     Returns:
-        `fact` is its text or name, and `where` the turn or the case. `of` says what the limits
-        `lower` and `upper` apply to, and `mean` is that under the plan. `worth` is the rate at
-        which the optimum changes as the limit rises.
+        `fact` is its text or name, and `where` its loop index or condition. `of` says what the
+        limits `lower` and `upper` apply to, and `mean` is its value under the plan. `worth` is the
+        multiplier: the rate at which the optimum changes as the limit rises.
 
     Example:
         >>> import motviz as mv
@@ -61,9 +62,9 @@ def multiplier_frame(result: Result, *, tables: bool = False) -> pd.DataFrame:
 def hedge_frame(result: Result) -> pd.DataFrame:
     """A martingale's hedge: the units of each asset to hold from each date until the next.
 
-    Its gains, with the potentials and the other facts' payments, lie below the quantity on every
-    path when minimising, and above it when maximising. Histories that leave the same future share
-    a state, and so a row.
+    When maximising, the trading gains, the potentials and the other facts' multipliers together pay
+    at least the quantity on every path. When minimising, they pay at most that. Histories that are
+    equivalent for the rest of the problem share a state, and each state has one row.
 
     Args:
         result: That of a formula that is given a `martingale(...)`.

@@ -86,8 +86,8 @@ def barycenter(
     """The histogram whose weighted mean squared Wasserstein distance to the given ones is least.
 
     Args:
-        histograms: Vectors, or images, of one shape. Each is divided by its total. A table gives
-            one a row. Bins that have names are matched by them.
+        histograms: Vectors, or images, of one shape. Each is divided by its total. In a table, each
+            row is one. Bins that have names are matched by them.
         weights: One for each histogram, which may be zero. They are divided by their total. By
             default equal.
         points: The bins' positions, of shape (n,) or (n, d), row by row. By default a bin is at its

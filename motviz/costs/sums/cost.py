@@ -34,8 +34,8 @@ class SumCost(Cost):
 
     The oracles follow the running sum. They are exact if the sums are few, or lie on a lattice.
     Otherwise sums are rounded to some thousands of steps or more, and the bound allows for that.
-    Up to 20 million sums, or whole numbers that a sum may be, `function` is tried at each. Past
-    that, the bound assumes that it has no peak or dip narrower than a step, and the result says so.
+    If there are at most 20 million possible sums, `function` is evaluated at all of them. With
+    more, the bound assumes that it has no peak or dip narrower than a step, and the result says so.
 
     Args:
         values: For each marginal, a number for each of its atoms.

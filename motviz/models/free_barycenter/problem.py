@@ -90,7 +90,7 @@ def free_barycenter(
     Args:
         points: For each cloud, an array of shape (n_i, d), or (n_i,) on a line. The keys of a dict
             name the clouds. Data frames with the same columns are matched by those names.
-        masses: For each cloud, one number a point, or None for equal ones. They are divided by
+        masses: For each cloud, a mass for each point, or None for equal ones. They are divided by
             their total.
         weights: One for each cloud, which may be zero. By default each is 1 / k. They are used as
             given, so doubling them doubles the value. A dict or a series may give them by name.

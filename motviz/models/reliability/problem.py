@@ -231,7 +231,7 @@ def network_reliability(
 
     Args:
         graph: Any networkx graph. If it is directed, the first terminal must reach the others.
-            An edge's "name" reaches pictures and tables.
+            An edge's attribute "name" is shown in pictures and tables.
         up: The probability that an edge works: a number, the name of an edge attribute, or one
             number an edge, in the order of `graph.edges`.
         case: "worst" or "best".
@@ -269,7 +269,7 @@ def independent_reliability(
     groups: Groups | None = None,
     cancel: threading.Event | None = None,
 ) -> Reliability:
-    """The reliability under independent failures: exact on a narrow graph, and else sampled.
+    """The reliability under independent failures: exact if feasible, and otherwise sampled.
 
     Args:
         graph: Any networkx graph.

@@ -23,9 +23,9 @@ def history_portfolio(
     """The next `periods` periods, if each asset's returns are distributed as they were.
 
     Args:
-        history: Past gross returns, one column an asset, as `read_returns` gives them.
+        history: Past gross returns, a column for each asset, as `read_returns` gives them.
         periods: How many periods, each as long as a row of the history.
-        atoms: The most returns that stand for an asset's history: means of equally likely slices.
+        atoms: The most values per return. Each is the mean of a slice of the sorted history.
         case: "worst" or "best".
         holdings: The amount in each asset. A Series is matched to the history's columns by name. By
             default a stake of 1 is split evenly.

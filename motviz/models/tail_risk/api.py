@@ -41,7 +41,9 @@ def value_at_risk(losses: Any, level: float, case: str = "worst", **settings: An
 def expected_shortfall(
     losses: Any, level: float, case: str = "worst", **settings: Any
 ) -> TailResult:
-    """The worst or the best mean of a sum's top 1 - level, when its losses' dependence is unknown.
+    """The worst or the best expected shortfall of a sum of losses whose dependence is unknown.
+
+    The expected shortfall is the mean of the largest 1 - level of the sum's outcomes.
 
     Args:
         losses: As in `value_at_risk`.

@@ -9,7 +9,7 @@ from motviz.models.histograms import shares_of
 
 
 class WeightedLosses(dict[str, Floats]):
-    """Scenarios with weights, for `value_at_risk` and its kin. It maps each name to its values.
+    """Weighted samples of losses, for the tail-risk functions. It maps each name to its values.
 
     Args:
         losses: A DataFrame or a dict, with the values of each loss.

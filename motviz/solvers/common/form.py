@@ -143,7 +143,11 @@ class StandardForm:
 
     @cached_property
     def scale(self) -> float:
-        """The usual difference between two costs, whatever a few huge entries may be."""
+        """The typical difference between the costs of two tuples, the unit of default tolerances.
+
+        Unless the cost knows its `spread`, it is the median excess of sampled tuples over the
+        cheapest of them, without outliers.
+        """
         pairs = zip(self.cost.sizes, self.targets, strict=True)
         if known := self.cost.spread([np.full(n, 1 / n) if w is None else w for n, w in pairs]):
             return max(known, tuning.LEAST_SCALE)

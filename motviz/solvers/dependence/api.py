@@ -41,15 +41,15 @@ def dependence_curve(
         problem: Any problem whose cost has a soft-min, and whose marginals are all given.
         budgets: Kullback-Leibler divergences from independence, in nats. 0 is independence and
             `inf` is the optimum. By default, twelve that span the way between them.
-        tol: The gap to reach, in the cost's units. By default, eight digits of the distance from
-            independence.
+        tol: The gap to reach, in the cost's units. By default, about 1e-8 of the value's distance
+            from the cost under independence.
         time_limit: The most seconds, for the whole curve.
         cancel: An event that another thread sets to stop the work.
 
     Returns:
         A row for each budget, in the order given, with the columns budget, value, bound and eta.
         The optimum at that budget lies between value and bound. The bounds are proven unless
-        `attrs["assumptions"]`, which are the cost's, has a sentence.
+        `attrs["assumptions"]` lists something that they take on trust.
 
     Raises:
         InputError: A budget is negative or no number, or a marginal is free.
