@@ -22,8 +22,9 @@ class Baseline:
 
     Args:
         value: It is in the units of the problem's cost.
-        interval: A 95% confidence interval, where the value was sampled.
+        interval: A confidence interval, where the value was sampled.
         detail: Whatever else a page's own views need of it.
+        confidence: The probability that such an interval holds the true value, or 1 for a proof.
 
     Example:
         >>> import motviz as mv
@@ -34,12 +35,14 @@ class Baseline:
     value: float
     interval: tuple[float, float] | None = None
     detail: Any = None
+    confidence: float = 0.95
 
     def __str__(self) -> str:
         if self.interval is None:
             return f"{self.value:.12g}"
         low, high = self.interval
-        return f"{self.value:.6g} (sampled: from {low:.6g} to {high:.6g})"
+        how = "sampled" if self.confidence < 1 else "proven"
+        return f"{self.value:.6g} ({how}: from {low:.6g} to {high:.6g})"
 
 
 def independence(problem: Problem) -> Baseline:

@@ -5,7 +5,7 @@ from typing import Any
 
 from motviz.models.baselines import Baseline
 from motviz.models.reliability import command, link_formats
-from motviz.models.reliability.independence import Reliability
+from motviz.models.reliability.independence import MISS, Reliability
 from motviz.models.reliability.problem import (
     NetworkReliability,
     independent_reliability,
@@ -44,7 +44,9 @@ def _source(**settings: Any) -> tuple[str, str]:
 
 def _independent(problem: NetworkReliability, cancel: threading.Event | None = None) -> Baseline:
     found = problem.independent(cancel=cancel)
-    return Baseline(found.value, None if found.exact else found.interval, found)
+    interval = None if found.exact else found.interval
+    confidence = 1 - MISS if found.sampled else 1.0
+    return Baseline(found.value, interval, found, confidence)
 
 
 SPEC = ModelSpec(

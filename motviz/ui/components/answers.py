@@ -67,7 +67,10 @@ def _baseline_card(name: str, run: Run) -> str:
     status, remark = "Baseline", "for comparison"
     if baseline.interval:
         low, high = map(format_value, baseline.interval)
-        status, remark = "Sampled", f"from {low} to {high}, with 95% confidence"
+        status, remark = "Bounded", f"proven to lie from {low} to {high}"
+        if baseline.confidence < 1:
+            status = "Sampled"
+            remark = f"from {low} to {high}, with {100 * baseline.confidence:g}% confidence"
     body = cards.case_body(escape(format_value(baseline.value)), "", "", remark)
     return cards.card(title, status, body, NEUTRAL)
 

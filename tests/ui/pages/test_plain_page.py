@@ -14,11 +14,15 @@ import pytest
 import motviz as mv
 from motviz import ui
 from motviz.models import registry
+from motviz.models.reliability import NetworkReliability, Reliability
+from motviz.models.spec import resolve
 from motviz.ui.app.links import read_link, write_link
 from motviz.ui.components.actions import Exports
+from motviz.ui.components.answers import _baseline_card
 from motviz.ui.components.cards import run_colour
 from motviz.ui.pages import find_page
 from motviz.ui.pages.sweeps.design import read_design
+from motviz.ui.runtime.jobs import Run
 from tests.models import toy_application
 from tests.models.toy_application import RELAY
 from tests.ui.helpers import drawing, shown_text, wait
@@ -158,3 +162,14 @@ def test_a_whole_application_with_its_page_takes_under_120_lines(show, tmp_path,
     zipfile.ZipFile(asyncio.run(Exports(page, page.zip_tables).archive())).extractall(tmp_path)
     assert pd.read_csv(tmp_path / "baselines.csv").value.tolist() == [0.375]
     assert "plots.plot(result, 'plan')" in (tmp_path / "solve.py").read_text()
+
+
+@pytest.mark.parametrize(
+    ("sampled", "words"), [(True, "with 99.9% confidence"), (False, "proven to lie from 0.4")]
+)
+def test_a_baselines_interval_says_how_sure_it_is(monkeypatch, sampled, words):
+    found = Reliability(0.5, 0.5, False, (0.4, 0.6), sampled)
+    monkeypatch.setattr(NetworkReliability, "independent", lambda *_, **__: found)
+    spec = mv.model_spec("reliability")
+    baseline = resolve(spec.baselines["independent"])(spec())
+    assert words in _baseline_card("independent", Run(None, "done", value=baseline))
