@@ -115,6 +115,7 @@ def sweep_plot(
     if logy and points["height"].nunique() < 2:
         look["ylim"] = (1, 10)  # stands in until `_follow_heights`, or HoloViews pads below 0
     hooks = [_follow_heights, _open_on_tap, partial(_add_legend, keys)]
+    hooks.append(partial(_list_time_outs, bool(late.any())))
     return framed(layers, hooks=hooks, shared_axes=False, **(axis | look | options))
 
 
@@ -317,6 +318,11 @@ def _add_legend(keys: dict[str, tuple[str, str, str]], plot: Any, _: object) -> 
         glyph_width=32, glyph_height=30, spacing=0, label_standoff=0,
     )  # fmt: skip
     figure.add_layout(legend, "below")
+
+
+def _list_time_outs(any_late: bool, plot: Any, _: object) -> None:
+    """The entry is hidden and not removed, since a running sweep may come to need it."""
+    plot.state.legend[-1].items[-1].visible = any_late
 
 
 def _open_on_tap(plot: Any, _: object) -> None:

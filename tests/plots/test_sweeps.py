@@ -80,7 +80,13 @@ def test_the_legend_outlives_an_update():
     live = hv.DynamicMap(lambda data: sweep_plot(data, "k"), streams=[pipe])
     plot = hv.renderer("bokeh").get_plot(live)
     pipe.send(frame.assign(seconds=[3, 4]))
-    assert [item.label.value for item in plot.state.legend[-1].items] == ["colgen", "time-out"]
+
+    def listed():
+        return [item.label.value for item in plot.state.legend[-1].items if item.visible]
+
+    assert listed() == ["colgen"]
+    pipe.send(frame.assign(status=["optimal", "time_limit"]))
+    assert listed() == ["colgen", "time-out"]
 
 
 def test_a_setting_of_none_has_its_own_row_in_a_heat_map():
