@@ -23,7 +23,15 @@ from motviz.formulas.means import KnownMeans
 from motviz.formulas.reader import Reader
 from motviz.formulas.structure import Question
 from motviz.formulas.values import as_constant, constants_of
-from motviz.formulas.variables import Family, as_data, as_name, from_data, members, read_variables
+from motviz.formulas.variables import (
+    Family,
+    as_data,
+    as_name,
+    from_data,
+    members,
+    read_variables,
+    without_unused_gaps,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -145,7 +153,7 @@ class Formula(Problem):
         time_limit: float | None = None,
         cancel: threading.Event | None = None,
     ) -> "pd.DataFrame":
-        """For each `threshold`, the chance that the quantity is at most that.
+        """Bounds on the distribution function, P(quantity <= `threshold`), at each threshold.
 
         Under any dependence that keeps the facts it lies from `least` to `greatest`, which are
         proven. They may be too wide by `gap`, as when `time_limit` (by default 60 seconds) ends the
@@ -233,14 +241,15 @@ def formula(
     is found for you, and `problem.structure` says which.
 
     Args:
-        text: Lines `name = expression` name parts, and the last line is the quantity.
+        text: Lines `name = expression` define intermediate values. The last line is the quantity.
         variables: A dict or a DataFrame. Each is `{value: probability}`, a sample, a SciPy
-            distribution, or a set of values if it is free. A list of those is a family. Under a
-            key such as `("age", "sex")` stands a joint table, `{(a, s): probability}`.
+            distribution, or a set of values if it is free. A list of those is a family. A key
+            such as `("age", "sex")` gives a joint table, `{(a, s): probability}`. A column
+            with missing values is left out if neither the text nor a fact names it.
         given: What else is known, such as `"corr(a, b) >= 0.3"` or `"martingale(x)"`.
         constants: Numbers, texts and tables that the text uses by name.
         maximize: Ask for the greatest mean.
-        atoms: The equally likely cells into which a distribution is cut.
+        atoms: The number of equally likely values into which a distribution is discretised.
         structure: Insist on one structure, such as "enumeration", to compare it with another.
 
     Returns:
@@ -256,10 +265,9 @@ def formula(
         >>> round(mv.solve(mv.formula("(v1 or p1) and (v2 or p2)", trains)).value, 9)
         0.4
     """
-    known, (families, tables) = _constants(constants), read_with_tables(variables, atoms)
-    return Formula(
-        text, families, known, maximize, structure, given=fact_texts(given), tables=tables
-    )
+    known, facts = _constants(constants), fact_texts(given)
+    families, tables = read_with_tables(without_unused_gaps(variables, [text, *facts]), atoms)
+    return Formula(text, families, known, maximize, structure, given=facts, tables=tables)
 
 
 def _constants(constants: Any) -> dict[str, Any]:

@@ -59,6 +59,23 @@ def read_variables(variables: Any, atoms: int) -> dict[str, Family]:
     return families
 
 
+def without_unused_gaps(variables: Any, texts: Sequence[str]) -> Any:
+    """A DataFrame without the columns that have missing values and that no text names."""
+    if not (hasattr(variables, "columns") and hasattr(variables, "isna")):
+        return variables
+    words = set(re.findall(r"\w+", unicodedata.normalize("NFKC", "\n".join(map(str, texts)))))
+    keeps = [
+        not (has_gaps and isinstance(key, str)) or _parts_of(key) <= words
+        for key, has_gaps in variables.isna().any().items()
+    ]
+    return variables.loc[:, keeps] if any(keeps) else variables
+
+
+def _parts_of(key: str) -> set[str]:
+    """A name may hold accents that are no word characters, and that split it."""
+    return set(re.findall(r"\w+", as_name(key, "A variable")))
+
+
 def members(family: Family) -> list[Variable]:
     return [family] if isinstance(family, Variable) else [v for f in family for v in members(f)]
 

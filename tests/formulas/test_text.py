@@ -176,3 +176,13 @@ def test_any_text_gives_a_problem_or_a_plain_error(text):
         assert 10 < len(found) < 400
     else:
         assert not np.isnan(found.cost.evaluate(np.argwhere(np.ones(found.sizes)))).any()
+
+
+def test_gaps_in_a_column_matter_only_if_the_formula_or_a_fact_names_it():
+    frame = pd.DataFrame({"a": [0, 2], "b": [0, 2], "a b (EUR)": [1, np.nan], "c": [5, 6]})
+    problem = mv.formula("max(a, b)", frame)
+    assert list(problem.families) == ["a", "b", "c"]
+    assert mv.solve(problem).value == pytest.approx(1)
+    for text, facts in [("a + a_b_EUR", None), ("a + b", "corr(a, a_b_EUR) >= 0")]:
+        with pytest.raises(mv.InputError, match=r"a b \(EUR\)"):
+            mv.formula(text, frame, given=facts)
