@@ -83,8 +83,10 @@ from .models.spec import View as View
 from .models.tail_risk import expected_shortfall as expected_shortfall
 from .models.tail_risk import tail_probability as tail_probability
 from .models.tail_risk import value_at_risk as value_at_risk
+from .models.tail_risk.coarse import coarse_tail as coarse_tail
 from .models.tail_risk.weighted import WeightedLosses as WeightedLosses
 from .models.tracking import crowd_tracking as crowd_tracking
+from .plots.reliability.network_map import node_positions as node_positions
 from .solvers import METHODS as METHODS
 from .solvers import estimate as estimate
 from .solvers import solve as solve

@@ -20,6 +20,7 @@ TOPICS = {
     "formulas": "Formulas",
     "costs": "Costs",
     "models": "Applications",
+    "plots": "Applications",
     "io": "Files",
     "sweeps": "Sweeps",
 }

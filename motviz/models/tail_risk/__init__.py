@@ -72,8 +72,7 @@ def _build_coarse(level: float, **given: Any) -> Problem:
 
 def _coarse_source(level: float, **given: Any) -> tuple[str, str]:
     setup, losses = _losses_source(**given)
-    imports = "from motviz.models.tail_risk.coarse import coarse_tail"
-    return setup, f"{imports}\n\nproblem = coarse_tail({losses!r}, {level!r})"
+    return setup, f"problem = mv.coarse_tail({losses!r}, {level!r})"
 
 
 def _answer(result: Any, settings: Settings) -> Answer:

@@ -26,8 +26,21 @@ def rough_var(losses: Any, level: float, case: str = "worst", **settings: Any) -
 def coarse_tail(losses: Any, level: float) -> Problem:
     """Couple the losses' tails, so that as much of them as possible reaches the worst VaR.
 
-    Each tail is cut into `CELLS` equally likely cells, which stand at their middles. With ever
-    more cells the answer would tend to 1.
+    Each tail is cut into 12 equally likely cells, which stand at their middles. With ever more
+    cells the answer would tend to 1. The Tail risk page compares general algorithms on it.
+
+    Args:
+        losses: As for `value_at_risk`.
+        level: That of the Value-at-Risk, such as 0.99.
+
+    Returns:
+        A `Problem` whose value is the greatest share of the tail that reaches the worst VaR.
+
+    Example:
+        >>> import motviz as mv
+        >>> from scipy import stats
+        >>> round(mv.solve(mv.coarse_tail([stats.uniform()] * 2, 0.9)).value, 9)
+        1.0
     """
     worst = rough_var(losses, level)
     depths = (1 - level) * (np.arange(CELLS, 0, -1) - 0.5) / CELLS

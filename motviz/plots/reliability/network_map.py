@@ -1,5 +1,7 @@
 """Where a network's nodes, links and labels go on its map."""
 
+from collections.abc import Hashable
+
 import networkx as nx
 import numpy as np
 
@@ -11,6 +13,26 @@ REACH = 0.04  # of the map's size: how far a click may miss
 MAX_EVEN_LAYOUT = 60  # nodes; the layout with even links takes cubic time
 # The sides of a node on which its label may stand, the best first.
 SIDES = np.array([(0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0)])
+
+
+def node_positions(graph: nx.Graph) -> dict[Hashable, np.ndarray]:
+    """Where a network's map draws each node, in the form that `new_links` takes.
+
+    Args:
+        graph: Any networkx graph. Nodes stand at their "pos", and the others are laid out.
+
+    Returns:
+        The two coordinates of each node. Longitudes are scaled to match the latitudes.
+
+    Example:
+        >>> import networkx as nx
+        >>> import motviz as mv
+        >>> path = nx.path_graph(3)
+        >>> places = mv.node_positions(path)
+        >>> mv.network_reliability(path).new_links(positions=places)["name"].tolist()
+        ['0 – 2']
+    """
+    return dict(zip(graph, positions(graph), strict=True))
 
 
 def positions(graph: nx.Graph) -> np.ndarray:

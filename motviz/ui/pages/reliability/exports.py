@@ -19,9 +19,7 @@ if TYPE_CHECKING:
 INDEPENDENT = 'print("independent", problem.independent())'
 ENDINGS = {
     "dependence": "curve = mv.dependence_curve(results[0].problem)\nprint(curve)",
-    "upgrades": """from motviz.plots.reliability.network_map import positions
-
-places = dict(zip(problem.nodes, positions({graph})))
+    "upgrades": """places = mv.node_positions({graph})
 print(problem.upgrades(by={by!r}))
 print(problem.new_links(positions=places, by={by!r}))""",
 }
