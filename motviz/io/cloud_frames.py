@@ -15,7 +15,7 @@ def cloud_frame(result: Result, samples: int = SAMPLES, axes: Sequence[str] = ()
 
     Args:
         result: What `solve` returned.
-        samples: The draws that describe a dense plan.
+        samples: How many tuples to draw from a dense plan.
         axes: The coordinates' names. By default the problem's, or else x, y and z.
 
     Returns:

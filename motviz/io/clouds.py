@@ -36,7 +36,7 @@ class Clouds(NamedTuple):
 
     Attributes:
         points: For each cloud, an array of shape (n, d).
-        masses: For each cloud, one number a point, with total 1.
+        masses: For each cloud, the masses of its points, which sum to 1.
         axes: The names of the d coordinates, with their units, as the file has them.
 
     Example:
@@ -75,20 +75,23 @@ def clouds_reading(
 
     Args:
         source: A path, bytes or an open file, or a list of them.
-        name: What messages call bytes or a stream.
-        columns: What each column holds, such as "cloud,x,y,mass,skip". By default the header says.
+        name: The file's name in messages, if the source is bytes or a stream.
+        columns: What each column holds, such as "cloud,x,y,mass,skip". By default the header
+            decides.
         size: The most points that a picture becomes, by default 150. Neighbouring pixels are merged
             at their centre of mass.
-        mass: "ink" or "light", of a picture. By default, whichever stands out.
-        encoding: A Python codec, such as "cp1251", where the guess is wrong.
+        mass: For a picture, "ink" if dark pixels are heavy, or "light" if bright ones are. By
+            default the mass is whatever differs from the background.
+        encoding: A Python codec, such as "cp1251". By default it is detected.
         header: "yes" or "no": whether the first row holds names.
         sheet: Which of a workbook's sheets to read.
         delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
-        decimal: "." or ",", where no cell shows whether 1.234 has decimals or thousands.
-        roles: What some columns are, as in "town=labels,people=weights". A role is "values" (a
+        decimal: The decimal mark, "." or ",". Set it if the file does not show whether 1.234 is
+            about one or about a thousand.
+        roles: The roles of some columns, as in "town=labels,people=weights". A role is "values" (a
             coordinate), "weights", "groups" (the clouds' names), "labels" or "unused".
         totals: "keep" reads a row even if it is the sum of others.
-        layout: "beside" if the clouds' columns stand side by side, and else "points".
+        layout: "beside" if each cloud has its own columns, or "points" if each row is one point.
 
     Returns:
         `Clouds`, with the fields `points`, `masses` and `axes`.

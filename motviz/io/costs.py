@@ -45,15 +45,16 @@ def cost_reading(
 
     Args:
         source: A path, bytes or an open file.
-        name: What messages call bytes or a stream.
-        encoding: A Python codec, such as "cp1251", where the guess is wrong.
-        layout: "matrix", or "long" for one row a tuple: its indices, then its cost.
+        name: The file's name in messages, if the source is bytes or a stream.
+        encoding: A Python codec, such as "cp1251". By default it is detected.
+        layout: "matrix", or "long" if each row holds a tuple's indices and then its cost.
         missing: "forbid" or "zero": what an empty cell or an unlisted tuple means.
         array: Which array of an .npz file to read.
         header: "yes" or "no": whether the first row holds names.
         sheet: Which of a workbook's sheets to read.
         delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
-        decimal: "." or ",", where no cell shows whether 1.234 has decimals or thousands.
+        decimal: The decimal mark, "." or ",". Set it if the file does not show whether 1.234 is
+            about one or about a thousand.
 
     Returns:
         A `DenseCost`, or a `GraphicalCost` if the arrays are named by their marginals, like `0,1`.

@@ -45,9 +45,9 @@ def formula_reading(
     """A formula with its variables, constants and facts, from a TOML file. Nothing in it is run.
 
     Args:
-        source: A path, bytes or an open file. Only a path can have a table beside it.
-        name: What messages call bytes or a stream.
-        encoding: A Python codec, such as "cp1251", where the guess is wrong.
+        source: A path, bytes or an open file. If it refers to a table of data, it must be a path.
+        name: The file's name in messages, if the source is bytes or a stream.
+        encoding: A Python codec, such as "cp1251". By default it is detected.
 
     Returns:
         The question as it was written. Its `problem(maximize=False)` is a `Formula`, and
@@ -90,11 +90,12 @@ def columns_reading(
 
     Args:
         source: A path, bytes or an open file.
-        name: What messages call bytes or a stream.
-        encoding: A Python codec, such as "cp1251", where the guess is wrong.
+        name: The file's name in messages, if the source is bytes or a stream.
+        encoding: A Python codec, such as "cp1251". By default it is detected.
         sheet: Which of a workbook's sheets to read.
         delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
-        decimal: "." or ",", where no cell shows whether 1.234 has decimals or thousands.
+        decimal: The decimal mark, "." or ",". Set it if the file does not show whether 1.234 is
+            about one or about a thousand.
 
     Returns:
         An array of numbers or of texts for each column, without its empty cells.

@@ -27,17 +27,17 @@ def plan_frame(
     *,
     labels: Labels | None = None,
 ) -> pd.DataFrame:
-    """A plan as a table, with one row a tuple.
+    """A plan as a table, with a row for each tuple.
 
-    Where atoms stand for numbers, as in a sample of losses, those are their labels. Where a plan
-    has no atoms worth listing, as for continuous distributions, it gives the rows of
-    `scenario_frame`.
+    If atoms stand for numbers, as in a sample of losses, those numbers are their labels. For
+    continuous distributions, whose atoms are not worth listing, this returns `scenario_frame`.
 
     Args:
         result: A result, or a callback's snapshot.
-        samples: The draws that stand for a dense plan, which cannot be listed.
+        samples: How many tuples to draw from a dense plan, which is too large to list.
         seed: Seeds those draws.
-        labels: By default, those of a result's problem.
+        labels: The names of the marginals and their atoms. By default, those of the result's
+            problem.
 
     Returns:
         The columns `atom_0`, `atom_1`, ... and `weight`, and then the tuple in its labels. Draws
@@ -75,7 +75,7 @@ def plan_frame(
 
 
 def trace_frame(result: Result | Iterable[Progress]) -> pd.DataFrame:
-    """A trace as a table, with one row a progress record.
+    """A trace as a table, with a row for each progress record.
 
     Args:
         result: A result, or its records.
@@ -97,13 +97,14 @@ def trace_frame(result: Result | Iterable[Progress]) -> pd.DataFrame:
 
 
 def potential_frame(result: Result | Snapshot, *, labels: Labels | None = None) -> pd.DataFrame:
-    """The potentials as a table, with one row an atom.
+    """The potentials as a table, with a row for each atom.
 
     It is empty for a result that is proven without potentials, such as a Value-at-Risk.
 
     Args:
         result: A result, or a callback's snapshot.
-        labels: By default, those of a result's problem.
+        labels: The names of the marginals and their atoms. By default, those of the result's
+            problem.
 
     Returns:
         The columns `marginal`, `atom` and `potential`, and then any `name` and label.

@@ -43,21 +43,24 @@ def marginals_reading(
 
     Args:
         source: A path, bytes or an open file.
-        name: What messages call bytes or a stream.
-        encoding: A Python codec, such as "cp1251", where the guess is wrong.
-        layout: "columns" or "rows": which of them are the marginals.
-        normalize: "yes" accepts probabilities that do not sum to 1, and divides by their total.
+        name: The file's name in messages, if the source is bytes or a stream.
+        encoding: A Python codec, such as "cp1251". By default it is detected.
+        layout: "columns" if each column is a marginal, or "rows" if each row is.
+        normalize: "yes" accepts probabilities that do not sum to 1, and divides them by their
+            total.
         header: "yes" or "no": whether the first row holds names.
         sheet: Which of a workbook's sheets to read.
         delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
-        decimal: "." or ",", where no cell shows whether 1.234 has decimals or thousands.
-        roles: What some columns are, as in "age=labels,code=unused". A role is "values", "labels",
-            "groups" (of a long table), "times" or "unused".
+        decimal: The decimal mark, "." or ",". Set it if the file does not show whether 1.234 is
+            about one or about a thousand.
+        roles: The roles of some columns, as in "age=labels,code=unused". A role is "values",
+            "labels", "groups" (the marginals' names in a long table), "times" or "unused".
         totals: "keep" reads a row even if it is the sum of others.
         missing: "zero" reads an empty cell as an atom without mass.
 
     Returns:
-        A list of arrays with total 1. Its `labels` hold the file's names for them and their atoms.
+        A list of arrays that each sum to 1. Its `labels` hold the file's names for the marginals
+        and their atoms.
 
     Example:
         >>> import motviz as mv
@@ -88,16 +91,18 @@ def steps_reading(
 
     Args:
         source: A path, bytes or an open file.
-        name: What messages call bytes or a stream.
-        encoding: A Python codec, where the guess is wrong.
-        layout: "columns" or "rows": which of them are the steps.
-        normalize: "yes" accepts shares that do not sum to 1.
+        name: The file's name in messages, if the source is bytes or a stream.
+        encoding: A Python codec, such as "cp1251". By default it is detected.
+        layout: "columns" if each column is a time step, or "rows" if each row is.
+        normalize: "yes" accepts probabilities that do not sum to 1, and divides them by their
+            total.
         header: "yes" or "no": whether the first row holds names.
         sheet: Which of a workbook's sheets to read.
         delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
-        decimal: "." or ",", where the file does not show it.
-        roles: What some columns are, as in "age=labels,code=unused". A role is "values", "labels",
-            "groups" (of a long table), "times" or "unused".
+        decimal: The decimal mark, "." or ",". Set it if the file does not show whether 1.234 is
+            about one or about a thousand.
+        roles: The roles of some columns, as in "age=labels,code=unused". A role is "values",
+            "labels", "groups" (the marginals' names in a long table), "times" or "unused".
         totals: "keep" reads a row even if it is the sum of others.
         missing: "zero" reads an empty cell as an atom without mass.
 

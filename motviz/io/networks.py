@@ -61,40 +61,43 @@ def network_reading(
 ) -> Reading[nx.Graph]:
     r"""Read an edge list (CSV, TSV, text, xlsx) or a graph file such as GML, GraphML or DOT.
 
-    What is dropped, merged or guessed is a warning, and so is what a disconnected network cuts off.
+    It warns of whatever it drops, merges or guesses, and of any part that is not connected.
 
     Args:
         source: A path, bytes or an open file.
-        name: What messages call bytes or a stream.
-        encoding: A Python codec, such as "cp1251", where the guess is wrong.
-        roles: What an edge list's columns are, as {"Trasse": "groups"} or "Trasse=groups": source,
-            target, availability, failure, mtbf, failure_rate, mttr, repair_rate, length, name,
-            groups or unused. Those of a group or an end are spelt as "group_availability",
-            "source_failure" or "target_x".
-        probability: The links' probabilities: a header, an attribute, "column 3", or "none".
-        meaning: "availability" or "failure": what they are the chance of. "none" ignores them.
-        unit: "percent" or "fraction".
-        failure_unit: The unit of an MTBF, or the time that a failure rate counts in: "seconds",
-            "minutes", "hours", "days", "weeks", "months" or "years". By default the heading's.
+        name: The file's name in messages, if the source is bytes or a stream.
+        encoding: A Python codec, such as "cp1251". By default it is detected.
+        roles: The roles of an edge list's columns, as {"Trasse": "groups"} or "Trasse=groups". A
+            role is source, target, availability, failure, mtbf, failure_rate, mttr, repair_rate,
+            length, name, groups or unused. Columns about a group or an end node have roles such as
+            "group_availability", "source_failure" or "target_x".
+        probability: Where the links' probabilities are: a heading, an attribute, "column 3", or
+            "none".
+        meaning: Whether those are probabilities of "availability" or of "failure". "none" ignores
+            them.
+        unit: Whether each is written as a "percent" or as a "fraction".
+        failure_unit: The unit of time of an MTBF or a failure rate: "seconds", "minutes", "hours",
+            "days", "weeks", "months" or "years". By default it is read from the heading.
         repair_unit: The same for an MTTR or a repair rate.
         spellings: "merge" or "keep": whether `Bern` and `BERN` in an edge list are one node.
-        arcs: "pairs" or "each": whether a-b and b-a are one link or two. By default they are one if
-            nearly every edge has its reverse. "ask" never decides. Any value makes the graph
-            undirected.
+        arcs: "pairs" reads a-b and b-a as one link, and "each" as two. By default they are one if
+            nearly every edge has its reverse. "ask" raises `AmbiguousError` instead of guessing.
+            Any value makes the graph undirected.
         undirected: Read a directed file's arcs as links that work both ways.
         directed: Read each link as an arc from its first node to its second.
         nodes: A file or a sheet with the nodes' availabilities, or "none" to read none at all.
-        node_up: The availability of every node that the files give none.
+        node_up: The availability of any node for which the files give none.
         groups: A file or a sheet with groups of links that fail together, or "none".
         group_column: The links' column or attribute that names their groups, unless it has a usual
             name such as SRLG, duct or conduit.
-        group_up: The availability of every group that the files give none.
-        part: In a file with several graphs or tables of links, its number from 1 or its name. "all"
-            joins tables with one header.
+        group_up: The availability of any group for which the files give none.
+        part: Which graph or table of links to read, if the file has several: its name, or its
+            number from 1. "all" joins tables that have the same header.
         header: "yes" or "no": whether the first row holds names.
         sheet: Which of a workbook's sheets to read.
         delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
-        decimal: "." or ",", where no cell shows whether 1.234 has decimals or thousands.
+        decimal: The decimal mark, "." or ",". Set it if the file does not show whether 1.234 is
+            about one or about a thousand.
 
     Returns:
         A networkx graph, or a multigraph if edges are parallel. Where the file has them, edges have

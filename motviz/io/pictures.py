@@ -130,14 +130,14 @@ def picture_reading(
 
     Args:
         source: A path, bytes or an open file.
-        name: What messages call bytes or a stream.
+        name: The file's name in messages, if the source is bytes or a stream.
         mass: "ink" if darker is heavier, or "light". By default, whichever stands out from the
             background.
-        size: Fit it to a square grid of this many cells a side, as pictures of different sizes
-            need. By default a cell is a pixel, up to 512 a side.
+        size: Fit the picture to a square grid of this many cells a side, so that pictures of
+            different sizes can be combined. By default each pixel is a cell, up to 512 a side.
 
     Returns:
-        A matrix with total 1, whose top row comes first.
+        A matrix of masses that sum to 1, with the picture's top row first.
 
     Example:
         >>> import motviz as mv

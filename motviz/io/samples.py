@@ -12,7 +12,8 @@ def sample_path(file_name: str) -> Path:
     """The path of a sample file that comes with motviz.
 
     Args:
-        file_name: Such as "cost.csv" or "prices.csv". An unknown name's error lists them all.
+        file_name: A name such as "cost.csv" or "prices.csv". The error for an unknown name lists
+            them all.
 
     Returns:
         Where the file is, in an installed package or in a checkout.

@@ -12,8 +12,9 @@ def scenario_frame(result: Result, samples: int = SAMPLES, seed: int = 0) -> pd.
     """The scenarios of a network, a tail risk or a formula as a table, with one row each.
 
     Args:
-        result: That of `network_reliability`, of `formula`, or of `value_at_risk` and its kin.
-        samples: For a dense plan, the draws whose frequencies stand for the probabilities.
+        result: The result of a network's reliability, of a formula, or of a tail risk.
+        samples: How many tuples to draw from a dense plan. Their frequencies replace the
+            probabilities.
         seed: Seeds those draws.
 
     Returns:

@@ -125,36 +125,42 @@ class ModelSpec:
     """An application. `spec(n=5)` builds its problem, and `motviz.register` makes it known.
 
     Args:
-        name: That of its command, and its name in sweeps, links and saved files.
+        name: Its name as a command, and in sweeps, links and saved files.
         question: What it answers, in one sentence.
         parameters: Its settings. One named "seed" gets the seed of a command or of a sweep.
         build: Takes every setting as a keyword, and returns a `Problem`.
-        answer: What the value is, or a function from a result and its settings to an `Answer`.
+        answer: A text that says what the value is, or a function from a result and its settings to
+            an `Answer`.
         picture: From a result to a HoloViews object; `plots.plot` calls it. By default the plan.
         table: From a result and a number of samples to the DataFrame that is printed and saved.
             A page's zip has it as `table.csv`, or under the name in its `attrs["name"]`.
-        cases: A parameter, all of whose choices are solved and shown together.
-        solver: Stands in for `motviz.solve`, and takes its arguments.
-        problem_solver: What its problems name as their `solver`, also once they are loaded.
-        methods: Those that `solver` takes.
-        source: From the settings, as keywords, to Python that assigns `problem`. See `script`.
-            It may give two texts, of which the first holds the lines that several problems share.
-        kind: A class of problems or results that are this application's, however they were made.
+        cases: The name of a parameter whose choices are all solved and shown together.
+        solver: A function that replaces `motviz.solve`, and takes the same arguments.
+        problem_solver: The solver that its problems name as their `solver`. Loading a file restores
+            it.
+        methods: The names of the methods that `solver` takes.
+        source: A function from the settings, as keywords, to Python code that assigns `problem`.
+            See `script`. It may return two texts, of which the first holds the lines that several
+            problems share.
+        kind: A class of problems or results. Its instances belong to this application, even if the
+            spec did not build them.
         saved: How a problem of that class is stored. By default, as its cost and its settings.
         records: The classes of results and plans that are its `solver`'s own, by their `type` in
             saved files. A result's further fields are stored. A plan has `arguments()`, and
             `from_arguments(problem, **arguments)`, which checks them.
-        command: Fields that differ on the command line, as where it starts from a user's file.
+        command: The fields that have other values on the command line, for example because the
+            command starts from a user's file.
         baselines: Values that stand beside the cases, by name. Each is a function, such as
             `independence`, from a problem to a number or a `Baseline`. A slow one may take
             `cancel`, an event that is set once its answer is no longer wanted.
-        views: The ways to draw a result. The first stands in for `picture`.
+        views: The ways to draw a result. The first one replaces `picture`.
         mathematics: The text of a page's "The mathematics". A blank line parts two paragraphs.
         warm_up: Tiny solves that compile its kernels while a server starts.
         scenarios: From a result, a number of samples and a seed to the table of `scenario_frame`.
         sweeps: A `SweepHints`, for the Sweeps page.
-        extras: A parameter that takes every other keyword, such as a formula's constants, so that
-            sweeps can vary those. It then gets a list of its own value and a dict of them.
+        extras: The name of a parameter that collects all unknown keywords, such as a formula's
+            constants, so that sweeps can vary them. It then gets a list of its own value and a dict
+            of those keywords.
 
     Example:
         >>> import motviz as mv

@@ -15,8 +15,8 @@ def plot(result: Result, view: str | None = None) -> hv.core.Dimensioned:
     """A picture of any result, in its model's own terms, and sized for a notebook.
 
     Args:
-        result: It gets the picture that its application names, such as a flow's trajectories or
-            a network's timeline. A result of no application gets `plan_paths`.
+        result: Any result. Its application chooses the picture, such as a flow's trajectories or a
+            network's timeline. A result without an application is drawn by `plan_paths`.
         view: The name of one of its application's views, in place of the first.
 
     Returns:

@@ -27,10 +27,10 @@ def dependence_plot(
     """Draw values against budgets on a log scale, shaded as far as their bounds.
 
     Args:
-        frame: What `dependence_curve` returned, or several such by name. A budget of 0 is drawn
-            as a dotted level, and an infinite one is left out.
+        frame: What `dependence_curve` returned, or a dict of several such tables by name. A budget
+            of 0 is drawn as a dotted horizontal line, and an infinite one is left out.
         budget: A budget to mark.
-        quantity: What the values are.
+        quantity: The label of the values' axis.
         title: The plot's title. The curves' assumptions, if any, are listed under it.
         logy: Whether the values have a log scale too.
         colours: A colour for each name.

@@ -17,7 +17,7 @@ def before_projection(result: Result) -> hv.Overlay:
     """The pairwise marginals of the tensor that `project` was given.
 
     Args:
-        result: That of `project`.
+        result: What `project` returned.
 
     Returns:
         A HoloViews `Overlay`, with the targets outlined.
@@ -37,7 +37,7 @@ def after_projection(result: Result) -> hv.Overlay:
     """The pairwise marginals of the plan that `project` found.
 
     Args:
-        result: That of `project`.
+        result: What `project` returned.
 
     Returns:
         A HoloViews `Overlay`, in the shades of `before_projection`.

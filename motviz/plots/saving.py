@@ -32,13 +32,13 @@ def save(
 ) -> Path:
     """Write a picture as PDF, SVG or PNG, with its labels, colours, legend and scales.
 
-    No browser is needed. Text stays text, and a `$` starts no mathematics.
+    No browser is needed. Text is literal: a `$` does not start mathematics.
 
     Args:
         picture: What a function of `plots` returned, or several of them joined by `+`.
         path: The file. Its suffix is the format: .pdf, .svg or .png.
-        size: The width and the height, in inches. Type keeps its size, of about 9 points.
-        dpi: The dots an inch of a PNG, and of the heat maps within a PDF or an SVG.
+        size: The width and the height, in inches. Text stays at about 9 points.
+        dpi: The dots per inch of a PNG, and of the heat maps within a PDF or an SVG.
 
     Returns:
         The path of the file.

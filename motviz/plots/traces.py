@@ -32,7 +32,7 @@ class DrawnTrace:
 
 
 def convergence(*results: Result, axis: str = "seconds") -> hv.Layout:
-    """Value and bound, beside their gap, as solves went on.
+    """The value and the bound during one or more solves, beside a plot of their gap.
 
     Args:
         results: One or more, to compare. Several methods get a legend.

@@ -37,7 +37,7 @@ def sweep(
     callback: Callable[[dict[str, Any]], object] | None = None,
     cancel: threading.Event | None = None,
 ) -> pd.DataFrame:
-    """Solve every combination, and return one row for each. No cell's fate stops the others.
+    """Solve every combination (a cell), and return a row for each. A failure stops no other cell.
 
     Args:
         model: A function from parameters to a Problem, or a `ModelSpec` or its name. It gets `seed`
@@ -45,16 +45,19 @@ def sweep(
         grid: The values of each parameter. `tol`, `eta`, `marginal_tol`, `max_iter`, `order` and
             `textbook` go to the methods that have them, unless the model has a parameter of that
             name.
-        methods: Names, or labels with arguments of `solve`, as in `{"slow": {"method": "colgen",
-            "textbook": True}}`. Beside `METHODS`, the names are "textbook-colgen", "direct" (the
-            structure's own solution) and "brute-sinkhorn" (on the written-out tensor).
-        seeds: One run for each, such as `range(5)`. The solver gets it too.
+        methods: The names of methods, or a dict from labels to arguments of `solve`, as in
+            `{"slow": {"method": "colgen", "textbook": True}}`. Besides `METHODS`, a name may be
+            "direct" (only the structure's shortcut), "textbook-colgen" (column generation without
+            it) or "brute-sinkhorn" (Sinkhorn on the full tensor).
+        seeds: Each cell runs once for each of these, such as `range(5)`. The solver gets the seed
+            too.
         fixed: Parameters that do not vary.
-        time_limit: Seconds for each cell's solve, compilation and imports aside. Building its
-            problem may take as long again.
-        output: A journal that takes each cell as it ends. Cells already in it are not run again.
+        time_limit: Seconds for each cell's solve, not counting compilation and imports. Building
+            its problem may take as long again.
+        output: The path of a journal, to which each finished cell is appended. Cells that it
+            already holds are not run again.
         retry: Run again the cells that the journal has as failed or crashed.
-        workers: Local processes. By default, one a core.
+        workers: The number of local processes. By default, one for each core.
         client: A Dask client, or a scheduler's address, to run on instead.
         progress: Show a progress bar in a terminal or a notebook.
         callback: Called with each row as it arrives.

@@ -46,21 +46,22 @@ def losses_reading(
     totals: str | None = None,
     years: int | str | None = None,
 ) -> Reading[Losses]:
-    r"""Losses for `value_at_risk` and its kin. A gain is a negative loss. No value is trimmed.
+    r"""Losses for a tail risk, from a table. A gain is a negative loss. No outlier is trimmed.
 
     Args:
         source: A path, bytes or an open file.
-        name: What messages call bytes or a stream.
-        prices: Whether the file is a history for `read_returns`, whose options then apply. The
-            answer is each period's loss of each position.
-        holdings: The money in each asset: in their order, as a dict, as "stocks=600,bonds=400", or
-            as a file of names and amounts. It implies `prices`. By default they are equal, with
-            total 1.
-        encoding: A Python codec, such as "cp1251", where the guess is wrong.
-        kind: "losses", "gains" (profit and loss), or a kind of `read_returns`.
-        column: What to read: a header, or several.
-        by: The column that names each row's loss in a long table, or "none".
-        layout: "columns" or "rows": which of them are the losses.
+        name: The file's name in messages, if the source is bytes or a stream.
+        prices: Whether the file is a history of prices or returns. It is then read as
+            `read_returns` reads it, and turned into the loss of each holding in each period.
+        holdings: The money in each asset: a list in the assets' order, a dict, a text such as
+            "stocks=600,bonds=400", or a file of names and amounts. It implies `prices`. By default
+            the holdings are equal, and sum to 1.
+        encoding: A Python codec, such as "cp1251". By default it is detected.
+        kind: What the numbers are: "losses", "gains" (profit and loss), or any `kind` of
+            `read_returns`.
+        column: The heading of the column to read, or several headings.
+        by: In a long table, the column that says to which loss each row belongs, or "none".
+        layout: "columns" if each column is a loss, or "rows" if each row is.
         order: "oldest" or "newest": which comes first in a history without dates.
         date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/03.
         missing: "drop" leaves an empty cell out of its sample, and "zero" reads it as no loss.
@@ -68,16 +69,19 @@ def losses_reading(
         header: "yes" or "no": whether the first row holds names.
         sheet: Which of a workbook's sheets to read.
         delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
-        decimal: "." or ",", where no cell shows whether 1.234 has decimals or thousands.
-        roles: What some columns are, as in "Limit=unused,Rate=weights". A role is "values",
-            "times", "labels", "groups" (of a long table), "weights", "chances" (the rest is no
-            loss), "periods" or "exceedance" (of an exceedance curve), or "unused".
+        decimal: The decimal mark, "." or ",". Set it if the file does not show whether 1.234 is
+            about one or about a thousand.
+        roles: The roles of some columns, as in "Limit=unused,Rate=weights". A role is "values",
+            "times", "labels", "groups" (the losses' names in a long table), "weights" (of the
+            rows), "chances" (probabilities, whose remainder is that of no loss), "periods" or
+            "exceedance" (an exceedance curve's return periods or probabilities), or "unused".
         totals: "keep" reads a row even if it is the sum of others.
-        years: Sums the events of each year, over so many years. "none" keeps each row by itself.
+        years: The number of years that a table of events covers. The events of each year are then
+            summed. "none" keeps each row as an observation.
 
     Returns:
-        A DataFrame if each row was observed together, and else a dict of samples. Where the rows
-        are not equally likely, `WeightedLosses`.
+        A DataFrame if each row is a joint observation of all losses, and otherwise a dict of
+        samples. If the rows are not equally likely, a `WeightedLosses`.
 
     Example:
         >>> import motviz as mv

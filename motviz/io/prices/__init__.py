@@ -48,12 +48,13 @@ def returns_reading(
 
     Args:
         source: A path, bytes or an open file.
-        name: What messages call bytes or a stream.
-        encoding: A Python codec, such as "cp1251", where the guess is wrong.
+        name: The file's name in messages, if the source is bytes or a stream.
+        encoding: A Python codec, such as "cp1251". By default it is detected.
         kind: "prices", "returns" (0.05), "gross" (1.05), "percent" (5), "log" or "yields".
-        column: What to read: a header, an asset or a field such as "Open". Several are a list, or
-            "USD,JPY".
-        layout: "assets" if each column is one, or "quotes" for open, high, low and close.
+        column: The heading, the asset or the field (such as "Open") to read. Give several as a
+            list, or as "USD,JPY".
+        layout: "assets" if each column is an asset, or "quotes" if the columns are one asset's
+            open, high, low and close.
         order: "oldest" or "newest": which comes first in a file without dates.
         date_order: "dmy", "mdy" or "ymd", for dates such as 01/02/03.
         missing: "drop" leaves out the rows in which some asset has no value. "keep" reads a code
@@ -61,13 +62,14 @@ def returns_reading(
         header: "yes" or "no": whether the first row holds names.
         sheet: Which of a workbook's sheets to read.
         delimiter: "comma", "semicolon", "tab", "bar", "space" or "none". By default it is detected.
-        decimal: "." or ",", where no cell shows whether 1.234 has decimals or thousands.
-        roles: What some columns are, as in "Day=times,Volume=unused". A role is "values", "times",
-            "groups" (the assets of a long table) or "unused".
+        decimal: The decimal mark, "." or ",". Set it if the file does not show whether 1.234 is
+            about one or about a thousand.
+        roles: The roles of some columns, as in "Day=times,Volume=unused". A role is "values",
+            "times", "groups" (the assets' names in a long table) or "unused".
         totals: "keep" reads a row even if it is the sum of others.
 
     Returns:
-        A DataFrame with one column an asset, oldest first.
+        A DataFrame with a column for each asset and a row for each period, oldest first.
 
     Example:
         >>> import motviz as mv

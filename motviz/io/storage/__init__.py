@@ -95,7 +95,7 @@ def save(item: Problem | Result, target: str | os.PathLike[str] | BinaryIO) -> N
 
     Args:
         item: What to save.
-        target: A path, by custom ending in .motviz, or a file that is open for bytes.
+        target: A path, which usually ends in .motviz, or a file that is open for writing bytes.
 
     Returns:
         None. `load` reads it back.
@@ -134,7 +134,7 @@ def load(source: Source, *, name: str | None = None) -> Problem | Result:
 
     Args:
         source: A path, bytes or an open file.
-        name: What messages call bytes or a stream.
+        name: The file's name in messages, if the source is bytes or a stream.
 
     Returns:
         The problem, or the result with its problem.

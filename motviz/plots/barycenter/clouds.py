@@ -65,14 +65,14 @@ def cloud_side(result: Result, axes: Sequence[str] = (), like: Sequence[int] = (
     """A barycenter among its clouds, as one side of the Barycenters page shows it.
 
     Args:
-        result: That of a `free_barycenter`, or of the application "barycenter" with `clouds`.
-            Clouds in space are seen along their third axis.
+        result: The result of a `free_barycenter` problem, or of the application "barycenter" with
+            `clouds`. Three-dimensional clouds are projected along their third axis.
         axes: The coordinates' names, with any units. By default x, y and z.
-        like: A point's number in each cloud. The free point whose tuple is most like this one is
-            joined to the points that it averages.
+        like: A tuple, with a point's index for each cloud. The barycenter's point whose tuple is
+            most similar is joined by lines to the points that it averages.
 
     Returns:
-        Dots for free points, or shaded cells for a grid.
+        A picture of the barycenter: dots if its support is free, and shaded cells if it is a grid.
 
     Example:
         >>> import motviz as mv

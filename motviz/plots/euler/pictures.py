@@ -39,8 +39,8 @@ def trajectories(result: Result, particle: int | None = None) -> hv.Overlay:
     """Position against time for a flow on a line.
 
     Args:
-        result: That of an `euler_flow`.
-        particle: The index of a starting point whose mass is picked out.
+        result: The result of solving an `euler_flow` problem.
+        particle: The index of a starting point whose mass is highlighted.
 
     Returns:
         A HoloViews `Overlay` of paths, with opacity by mass.
@@ -67,7 +67,7 @@ def transport_map(result: Result, time: int) -> hv.Image:
     Past 256 points in the plane, neighbours share a row, and a dense plan is sampled.
 
     Args:
-        result: That of an `euler_flow`.
+        result: The result of solving an `euler_flow` problem.
         time: The step, from 0 to k.
 
     Returns:
@@ -91,8 +91,8 @@ def pressure(result: Result, time: int = 1) -> hv.Image:
     """The potentials of a flow, which are its pressure.
 
     Args:
-        result: That of an `euler_flow`.
-        time: The step that is shown of a square grid. A line shows all steps.
+        result: The result of solving an `euler_flow` problem.
+        time: For a flow in the square, the step to show. A flow on a line shows all steps.
 
     Returns:
         A HoloViews `Image`: over space and time on a line, or over the square.
@@ -114,9 +114,9 @@ def particles(result: Result, time: float, particle: int | None = None) -> hv.Po
     """A flow in the plane, as drops dyed by where they started.
 
     Args:
-        result: That of an `euler_flow`.
+        result: The result of solving an `euler_flow` problem.
         time: From 0 to k. It may lie between steps.
-        particle: The index of a starting point whose mass is picked out.
+        particle: The index of a starting point whose mass is highlighted.
 
     Returns:
         HoloViews `Points`, one a drop.

@@ -17,7 +17,8 @@ def formula_band(result: Result) -> hv.Overlay:
     """The least, independent and greatest chance that a formula is at most each value.
 
     Args:
-        result: That of a problem from `formula`. Its band is worked out for ten seconds at most.
+        result: The result of solving a `formula` problem. Computing its band takes ten seconds at
+            most.
 
     Returns:
         A HoloViews `Overlay` of the table that `Formula.band` gives.

@@ -21,12 +21,13 @@ NO_HEDGE = "The hedge is known once the solve has ended with a bound."
 def formula_hedge(result: Result) -> hv.Overlay:
     """The hedge that proves a result's bound, against the formula's value on each path.
 
-    The hedge pays each variable's potential, and what the facts' multipliers pay. Under a
-    martingale those are options on single dates, and the gains of trading. It lies above the
-    payoff when maximising and below it when minimising, and its price is the bound.
+    On each path, the hedge pays the variables' potentials plus the facts' multipliers times their
+    values. Under a martingale, these are options on single dates and the gains from trading. The
+    hedge is at least the payoff when maximising and at most the payoff when minimising, and its
+    price is the bound.
 
     Args:
-        result: That of a problem from `formula`.
+        result: The result of solving a `formula` problem.
 
     Returns:
         A HoloViews `Overlay` of all paths, or of 2,000 if there are more, sorted by their payoff.

@@ -45,8 +45,8 @@ class Step(NamedTuple):
 def formula_narrowing(problem: Formula | Result) -> hv.Overlay:
     """The proven range of a formula's mean, as each joint table and then each fact is added.
 
-    What a fact removes depends on those before it. The solves take 20 seconds at most, and a range
-    that they leave open is proven, but marked as maybe too wide.
+    How much a fact narrows the range depends on the facts before it. The solves take 20 seconds at
+    most. A range whose solves did not finish is valid, but is marked as possibly too wide.
 
     Args:
         problem: A problem from `formula`, or its result. It need not be solved.

@@ -23,7 +23,7 @@ def formula_paths(result: Result) -> hv.Overlay:
     """Each scenario of a formula's plan as a line through its variables' points or values.
 
     Args:
-        result: That of a problem from `formula`.
+        result: The result of solving a `formula` problem.
 
     Returns:
         A HoloViews `Overlay`. It shows the plane if at least two variables are points.

@@ -15,10 +15,10 @@ ROOM = 42  # letters of labels in a row
 
 
 def formula_potentials(result: Result) -> hv.Overlay:
-    """What more chance on each value of each variable would add to a formula's extreme mean.
+    """How a formula's extreme mean would change if each value of a variable became more likely.
 
     Args:
-        result: That of a problem from `formula`.
+        result: The result of solving a `formula` problem.
 
     Returns:
         A HoloViews `Overlay` with a row of bars for each variable, all on one scale. They are its

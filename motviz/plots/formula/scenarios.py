@@ -22,7 +22,7 @@ def formula_scenarios(result: Result) -> hv.Overlay:
     """The scenarios of a formula's plan, from the lowest value of the formula to the highest.
 
     Args:
-        result: That of a problem from `formula`.
+        result: The result of solving a `formula` problem.
 
     Returns:
         A HoloViews `Overlay` with a row for each variable. A dense plan is shown by draws.

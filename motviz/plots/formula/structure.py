@@ -37,9 +37,10 @@ AXES = ["across", "up"]
 def formula_structure(problem: Formula | Result) -> hv.Overlay:
     """The structure that was found in a formula, its treewidth, and which methods can run.
 
-    A sum of local terms is drawn as its interaction graph, and any other formula as its
-    expression. The treewidth is that of the best elimination order found for the sum's terms.
-    Under facts, both are those of the formula alone, and a ticked method can keep the facts too.
+    A sum of local terms is drawn as its interaction graph, and any other formula as its expression.
+    The treewidth is that of the best elimination order found for the sum's terms. The drawing and
+    the treewidth describe the formula without its facts, but a method is ticked only if it can
+    handle the facts too.
 
     Args:
         problem: A problem from `formula`, or its result. It need not be solved.

@@ -41,7 +41,7 @@ def failure_scenario(result: Result, graph: nx.Graph, number: int = 0) -> hv.Ove
     """One scenario of a network's plan.
 
     Args:
-        result: That of a `network_reliability`.
+        result: The result of solving a `network_reliability` problem.
         graph: The problem's network. Nodes are drawn at their "pos", if they have one.
         number: Which scenario, from 0.
 
@@ -68,10 +68,10 @@ def failure_timeline(result: Result) -> hv.Overlay:
     """When each link is down in a year.
 
     Args:
-        result: That of a `network_reliability`.
+        result: The result of solving a `network_reliability` problem.
 
     Returns:
-        A HoloViews `Overlay`. The time when all is well is folded away.
+        A HoloViews `Overlay`. The time during which no link is down is compressed.
 
     Example:
         >>> import networkx as nx
@@ -92,7 +92,7 @@ def link_importance(result: Result, graph: nx.Graph) -> hv.Overlay:
     """How fast the answer rises with each link's availability.
 
     Args:
-        result: That of a `network_reliability`.
+        result: The result of solving a `network_reliability` problem.
         graph: The problem's network. Nodes are drawn at their "pos", if they have one.
 
     Returns:
@@ -120,8 +120,9 @@ def reliability_curves(
     Args:
         graph: Any networkx graph.
         terminals: The nodes that must stay connected. By default all must.
-        node_up: If given, the nodes fail too, with the shared availability.
-        groups: Edges that fail together, as for `network_reliability`. They share it too.
+        node_up: If given, the nodes can fail too, and have the same availability as the links.
+        groups: Edges that fail together, as for `network_reliability`. Each group has the same
+            availability as the links.
 
     Returns:
         A HoloViews `Layout` of the reliabilities and the downtimes.

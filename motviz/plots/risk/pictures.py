@@ -27,8 +27,8 @@ def wealth_paths(result: Result, independent: bool = False) -> hv.Overlay:
     """A portfolio's wealth through time.
 
     Args:
-        result: That of a `portfolio_risk`.
-        independent: Show independent returns, and not the result's coupling.
+        result: The result of solving a `portfolio_risk` problem.
+        independent: Draw independent returns instead of the result's plan.
 
     Returns:
         A HoloViews `Overlay` of paths on a log scale, with opacity by mass.
@@ -48,8 +48,8 @@ def final_wealth(result: Result, independent: bool = False) -> hv.Overlay:
     """The distribution of a portfolio's final wealth.
 
     Args:
-        result: That of a `portfolio_risk`.
-        independent: Show independent returns, and not the result's coupling.
+        result: The result of solving a `portfolio_risk` problem.
+        independent: Draw independent returns instead of the result's plan.
 
     Returns:
         A HoloViews `Overlay` of a histogram and its marks.
@@ -69,8 +69,8 @@ def return_correlation(result: Result, independent: bool = False) -> hv.Overlay:
     """The correlation between the returns of every two periods.
 
     Args:
-        result: That of a `portfolio_risk`.
-        independent: Show independent returns, and not the result's coupling.
+        result: The result of solving a `portfolio_risk` problem.
+        independent: Draw independent returns instead of the result's plan.
 
     Returns:
         A HoloViews `Overlay` of a heat map.

@@ -55,7 +55,7 @@ def tail_scenarios(result: Result) -> hv.Overlay:
     """Equally likely scenarios from the tail of a tail risk's plan.
 
     Args:
-        result: That of `value_at_risk`, `expected_shortfall` or `tail_probability`.
+        result: What `value_at_risk`, `expected_shortfall` or `tail_probability` returned.
 
     Returns:
         A HoloViews `Overlay` of bars, stacked by loss.
@@ -76,7 +76,7 @@ def loss_shares(result: Result) -> hv.Overlay:
     """Each loss's average share of the scenarios in the tail.
 
     Args:
-        result: That of `value_at_risk`, `expected_shortfall` or `tail_probability`.
+        result: What `value_at_risk`, `expected_shortfall` or `tail_probability` returned.
 
     Returns:
         A HoloViews `Overlay` with a bar for each loss.

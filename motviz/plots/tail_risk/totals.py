@@ -33,7 +33,7 @@ def total_distribution(result: Result, *others: Result) -> hv.Overlay:
     """The chance that the total loss exceeds each amount.
 
     Args:
-        result: That of `value_at_risk`, `expected_shortfall` or `tail_probability`.
+        result: What `value_at_risk`, `expected_shortfall` or `tail_probability` returned.
         others: Further results for the same losses.
 
     Returns:
@@ -57,11 +57,11 @@ def total_distribution(result: Result, *others: Result) -> hv.Overlay:
 
 
 def var_band(result: Result, levels: Sequence[float] = LEVELS) -> hv.Overlay:
-    """Every Value-at-Risk that a result's losses allow, against the level.
+    """The range of the Value-at-Risk over every dependence of a result's losses, by level.
 
     Args:
-        result: That of `value_at_risk`, `expected_shortfall` or `tail_probability`.
-        levels: Those at which it solves the worst and the best case.
+        result: What `value_at_risk`, `expected_shortfall` or `tail_probability` returned.
+        levels: The levels at which the worst and the best case are solved.
 
     Returns:
         A HoloViews `Overlay` of the band between the proven bounds.

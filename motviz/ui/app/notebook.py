@@ -38,8 +38,8 @@ class NotebookViewer(pn.viewable.Viewer):
 def use_notebook() -> None:
     """Put the scripts that plots and widgets need into this cell's output.
 
-    The first import does so too. Only a call repeats it, which a browser needs if it was reloaded
-    after that output was cleared. Outside a notebook, nothing happens.
+    The first import does this too. Call it again if you cleared that import's output and then
+    reloaded the browser. Outside a notebook, nothing happens.
 
     Returns:
         None.

@@ -54,10 +54,10 @@ def publish(
         files: A file of data, or several, read as the page reads an upload.
         title: A heading above the page's question.
         player: Also hold up to 16 iterations of each run, with Play, Step and a scrubber.
-        sections: False keeps only the cards and plots above the page's first further section.
+        sections: False keeps only the first cards and plots, and drops the sections below them.
         max_megabytes: A lesson that is estimated to be larger is refused.
         time_limit: Seconds for the solves of one setting, which then keep their best plans.
-        workers: Local processes. By default, one a core.
+        workers: The number of local processes. By default, one for each core.
         progress: Show a progress bar in a terminal or a notebook.
         cancel: An event that stops the work. No file is written then.
 

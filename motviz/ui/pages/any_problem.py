@@ -96,7 +96,7 @@ class ConvergenceView(_ProblemWidget):
         problem: Any problem.
         methods: By default, those of COLGEN, Sinkhorn and MWU that can run.
         axis: "seconds", "iteration" or "oracle_calls".
-        options: Settings of `solve`. Sinkhorn's own go to it alone.
+        options: Options of `solve`. Those that only Sinkhorn takes are passed to it alone.
 
     Example:
         >>> import motviz as mv
@@ -129,9 +129,9 @@ class Player(_ProblemWidget):
         methods: By default, those of Sinkhorn and COLGEN that can run.
         textbook: Step the paper's algorithms. Otherwise replay the accelerated runs.
         at: The position to open at. By default it shows the final answers until Play.
-        by: What aligns the sides: "iteration" or "oracle_calls".
+        by: Whether the runs are aligned by "iteration" or by "oracle_calls".
         mechanism: Show what each step does, beside the algorithm's file.
-        options: Settings of `solve`. Sinkhorn's own go to it alone.
+        options: Options of `solve`. Those that only Sinkhorn takes are passed to it alone.
 
     Example:
         >>> import motviz as mv
@@ -185,8 +185,8 @@ def _drawing(run: Run) -> Drawing:
 class MarginalEditor(_ProblemWidget):
     """A problem's marginals as bars to draw on, beside the plan that couples them.
 
-    A drawing makes `problem` a plain `Problem` with the same cost. A free marginal has no bars
-    until it is drawn on.
+    Drawing on the bars replaces `problem` by a plain `Problem` with the same cost. A free marginal
+    has no bars until you draw on it.
 
     Args:
         problem: One with at most 30 marginals of 200 atoms.

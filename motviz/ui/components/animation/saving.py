@@ -29,11 +29,12 @@ def save_animation(
     """Write up to four runs, side by side over the plot of their gaps, as an animation for slides.
 
     Args:
-        recordings: What `record` returned. The keys of a mapping label them, or else their methods.
+        recordings: What `record` returned, as a list or a dict. A run is labelled by its key, or
+            else by its method.
         path: A .gif that loops, or an .html player that needs no network.
         picture: A function from a result to its picture, such as `plots.plan_pairs`.
         title: The slide's heading.
-        by: What aligns the runs: "iteration" or "oracle_calls".
+        by: Whether the runs are aligned by "iteration" or by "oracle_calls".
 
     Returns:
         The path of the file.

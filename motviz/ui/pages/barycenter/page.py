@@ -53,9 +53,10 @@ class BarycenterPage(ModelPage):
         grid: Cells a side of a shape or a picture.
         mass: What has mass in the pictures. "auto" guesses for each.
         bars: The drawn histograms.
-        clouds: The clouds' points, with six digits each: 120805 is (1.20, 8.05).
-        cells: Cells a side of the clouds' grid. In space, about their square in all.
-        weights: One for each input, divided by their total. Any more are ignored.
+        clouds: The clouds' points, each written as six digits: 120805 is (1.20, 8.05).
+        cells: Cells a side of the clouds' grid. A grid in three dimensions has about the square of
+            this in all.
+        weights: A weight for each input. They are normalised, and extra ones are ignored.
         chosen: The tuple that is shown.
 
     Example:

@@ -41,7 +41,7 @@ LEGEND = (
 
 
 class ProjectionPage(ModelPage):
-    """Two kinds of Frank-Wolfe on one corrupted mixture. Its `result` is fully corrective.
+    """Two kinds of Frank-Wolfe on one corrupted mixture. `result` is the fully corrective one's.
 
     Args:
         n: Atoms of each marginal.
@@ -52,7 +52,7 @@ class ProjectionPage(ModelPage):
         target: The shape of the targets that are not drawn.
         drawn: Up to six drawn targets: a marginal's number, then 2 to 32 heights (0 to 99).
         steps: The most steps, as `max_iter` of `project`.
-        support: The most non-zeros, as its `max_support`.
+        support: The most non-zeros, as `max_support` of `project`.
 
     Example:
         >>> from motviz import ui

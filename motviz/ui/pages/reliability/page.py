@@ -59,12 +59,12 @@ class ReliabilityPage(ModelPage):
         node_up: Each node's availability.
         groups: Up to 200 groups of links that fail together, each perhaps with its availability.
         group_up: The availability of the other groups.
-        tried: Up to 200 upgrades and new links, in order. Each goes by the numbers of the network
-            that the earlier ones leave.
+        tried: Up to 200 upgrades and new links, in order. Each refers to nodes and links by their
+            numbers after the earlier ones are applied.
         view: The tab on view.
-        scenario: The one that is enlarged, or the last if there are fewer. By default, the
-            likeliest with a failure.
-        dependence: The slider's stop: 0 is independence, and 12 the worst case.
+        scenario: The number of the scenario that is enlarged. Too large a number gives the last. By
+            default, the likeliest scenario with a failure.
+        dependence: The position of the dependence slider: 0 is independence, and 12 the worst case.
         rank: The saving by which upgrades are ranked.
 
     Example:

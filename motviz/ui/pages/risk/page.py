@@ -52,16 +52,17 @@ class RiskPage(ModelPage):
 
     Args:
         returns: A family of returns, or the history of Brent's price.
-        mean: A family's mean gain a period.
+        mean: A family's mean gain per period.
         volatility: A family's spread: the standard deviation of the return's logarithm, or for
             uniform returns, of the return over its mean.
-        n: Atoms, or possible returns, a period.
+        n: The number of possible returns (atoms) in each period.
         k: Periods.
         assets: Assets in the portfolio.
         stagger: Sell the calmer assets earlier.
         case: The case that both algorithms solve.
         view: Wealth paths, final wealth, or the correlation between periods.
-        dependence: The slider's stop, from independence to nearly any dependence.
+        dependence: The position of the dependence slider, from independence to nearly any
+            dependence.
 
     Example:
         >>> from motviz import ui

@@ -58,10 +58,12 @@ class TailRiskPage(ModelPage):
     Args:
         family: A bank's operational losses by business line, or one family for all losses.
         n: The number of losses.
-        shape: The heaviness of the tails. It multiplies the business lines' own.
-        edits: Single losses: number from 1, family, heaviness (0.05 to 3) and scale.
+        shape: The heaviness of the tails. For the business lines, it multiplies their own
+            heaviness.
+        edits: Changes to single losses. Each gives the loss's number from 1, its family, its
+            heaviness (0.05 to 3) and its scale.
         measure: Value-at-Risk, expected shortfall, or the probability of reaching `threshold`.
-        level: That of the Value-at-Risk or the shortfall.
+        level: The level of the Value-at-Risk or the expected shortfall.
         threshold: The total whose probability is asked. By default, the comonotone VaR at `level`.
         case: The case whose scenarios are drawn.
         holdings: The money in each asset of an uploaded history of prices.

@@ -62,19 +62,21 @@ class WorkbenchPage(ModelPage):
         seed: Picks the random parts of the cost and the marginals.
         disorder: The random share of each table.
         window: The consecutive marginals that share a table.
-        budget: For a set or a sum, the budget's share of the atoms' greatest sum.
-        rank: The products of a low-rank cost.
-        spikes: Its random tuples that are lowered by 1.
+        budget: For a set or a sum, the budget, as a share of the atoms' greatest sum.
+        rank: The number of products in a low-rank cost.
+        spikes: The number of random tuples at which that cost is lowered by 1.
         density: The chance that two spins are coupled.
         field: The strongest field on a spin.
-        marginals: Their shapes, or heights up to 99. A short list repeats.
-        function: Of x, the sum's share less `budget`: x², max(x, 0), 1 if x > 0, or sin²(2πx).
+        marginals: Each marginal's shape, or the heights (up to 99) of its bars. A short list
+            repeats.
+        function: The cost of a sum: x², max(x, 0), 1 if x > 0, or sin²(2πx). Here x is the atoms'
+            sum as a share of the greatest, minus `budget`.
         mode: Race the ticked algorithms, sharpen Sinkhorn beside COLGEN, or open the player.
         methods: The ticked algorithms.
-        tol: The race's gap to reach.
+        tol: The gap at which a race ends.
         eta: Sinkhorn's regularisation outside a race.
         view: The plan's paths, its pairwise marginals, or the potentials.
-        step: Where a replay opens the player, unless `play_at` says.
+        step: The position at which a replay opens the player, unless `play_at` is set.
 
     Example:
         >>> from motviz import ui
