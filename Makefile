@@ -5,6 +5,9 @@ BIN := $(VENV)/bin
 
 .PHONY: serve test test-slow quick soak test-lowest test-newest test-package lab lint docs bench pictures
 
+# Tests start many processes. Unless bytecode is kept, each compiles all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
+
 serve: $(VENV)/.installed
 	$(BIN)/panel serve apps/ --address 127.0.0.1 --port $(PORT) --show \
 		--allow-websocket-origin localhost:$(PORT) --allow-websocket-origin 127.0.0.1:$(PORT)
@@ -29,9 +32,6 @@ DEPENDENCY_TESTS := tests/solvers/test_methods_table.py tests/numerics tests/plo
 	$(patsubst %,tests/io/test_%.py,tables histories network_formats pictures storage) \
 	tests/sweeps/test_dask.py tests/ui/test_compat.py tests/ui/test_fallbacks.py \
 	tests/ui/pages/test_plain_browser.py tests/notebooks/test_lab_browser.py
-
-# Their environments are installed without bytecode. Unless it is kept, each process compiles it all.
-test-lowest test-newest: export PYTHONDONTWRITEBYTECODE :=
 
 # On the lowest versions that pyproject.toml allows.
 LOWEST := $(abspath $(VENV))/lowest
@@ -65,12 +65,16 @@ $(NEWEST)/python/bin/python:
 	@command -v micromamba >/dev/null || { echo "Install micromamba, or name a Python: NEWEST_PYTHON=python3.15"; exit 1; }
 	micromamba create -q -y -p $(NEWEST)/python --override-channels -c conda-forge python
 
-# The wheel, built from the sdist, with its runtime dependencies alone, away from the checkout.
+# Away from the checkout, and with the runtime dependencies alone: the wheel, built from the sdist,
+# and then the last commit, through a git URL.
 test-package: $(VENV)/.installed-dev
 	set -e; away=$$(mktemp -d); trap 'rm -rf "$$away"' EXIT; \
 	$(BIN)/python -m build --outdir "$$away"; $(BIN)/python -m venv "$$away/venv"; cd "$$away"; \
 	venv/bin/python -m pip install --no-compile motviz-*.whl; \
-	venv/bin/python "$(CURDIR)/.ci/check_install.py" "$(CURDIR)/README.md"
+	venv/bin/python "$(CURDIR)/.ci/check_install.py" "$(CURDIR)/README.md"; \
+	venv/bin/python -m pip uninstall --yes motviz; rm -rf venv/lib/*/site-packages/motviz; \
+	venv/bin/python -m pip install --no-compile "git+file://$(CURDIR)"; git clone --quiet "$(CURDIR)" clone; \
+	venv/bin/python clone/.ci/check_install.py clone/README.md
 
 lab: $(VENV)/.installed-lab
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter lab notebooks/ --ip 127.0.0.1 --allow-root

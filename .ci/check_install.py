@@ -15,7 +15,7 @@ import motviz
 from motviz.cli import main
 from motviz.io.samples import sample_path
 from motviz.models.risk.returns import price_history
-from motviz.ui.pages import PAGES
+from motviz.ui.pages import titles
 
 readme = Path(sys.argv[1]).resolve()
 assert readme.parent not in Path(motviz.__file__).parents, "this is the checkout's own copy"
@@ -52,7 +52,7 @@ with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
     try:
         print(server.stdout.readline(), end="")
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        for name in PAGES:  # a page that cannot be built is answered with an error status
+        for name in titles():  # a page that cannot be built is answered with an error status
             with direct.open(f"http://127.0.0.1:{port}/?page={name}", timeout=180) as page:
                 assert "<title>motviz</title>" in page.read().decode(), name
     finally:
