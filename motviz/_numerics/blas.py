@@ -32,12 +32,20 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
+@cache
+def _no_library() -> ThreadpoolController:
+    return _blas().select(user_api=[])
+
+
 def _counts(per_thread: bool) -> Counts:
-    """The thread counts of the libraries that keep one for each thread, or of the others."""
+    """The thread counts of the libraries that keep one for each thread, or of the others.
+
+    A library that is on one thread already needs no setting, and is left out.
+    """
     return {
-        library: library.num_threads
+        library: count
         for library in _blas().lib_controllers
-        if _is_per_thread(library) == per_thread
+        if _is_per_thread(library) == per_thread and (count := library.num_threads) != 1
     }
 
 
@@ -48,9 +56,11 @@ def _is_per_thread(library: LibController) -> bool:
 
 
 def _set(counts: Counts) -> None:
+    if not counts:
+        return
     # Once a thread has set OpenBLAS's count, threadpoolctl ignores all others until that thread
     # leaves a `with limit()`. So leave one, over no library: another thread may end last.
-    with _blas().select(user_api=[]).limit():
+    with _no_library().limit():
         for library, count in counts.items():
             library.set_num_threads(count)
 

@@ -1,7 +1,7 @@
 """HiGHS, set up the way every LP in motviz needs it."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -18,6 +18,14 @@ ENTRIES_A_ROW = 30  # what a row of the basis's factors costs a pivot, in entrie
 FEWEST_PIVOTS = 100  # each resumption passes over the whole matrix, which must not use up the slice
 SMALL_BASIS = 200  # rows: up to here even dense factors add little
 Outcome = highspy.HighsModelStatus
+
+
+class Columns(NamedTuple):
+    """A sparse matrix, column by column."""
+
+    starts: Ints  # of each column, in the other two
+    rows: Ints
+    values: Floats
 
 
 def new_highs() -> Any:
@@ -102,18 +110,27 @@ def solve_standard_form(
 
     An infinite cost holds its variable at zero, and huge ones are cut off.
     """
+    sparse = scipy.sparse.csc_array(matrix)
+    sparse.eliminate_zeros()
+    columns = Columns(sparse.indptr[:-1], sparse.indices, sparse.data)
+    return solve_by_columns(costs, columns, totals, interrupted)
+
+
+def solve_by_columns(
+    costs: Floats, columns: Columns, totals: Floats, interrupted: Callable[[], bool]
+) -> tuple[Floats, Floats] | None:
+    """`solve_standard_form`, without the time that SciPy takes to build a small matrix."""
     allowed = costs < np.inf
     sizes = np.abs(costs[allowed & (costs != 0)])
-    unit = float(np.median(sizes)) / 100 if len(sizes) else 1.0
-    scaled = np.clip(np.where(allowed, costs, 0.0), -1e8 * unit, 1e8 * unit) / unit
+    sizes.sort()
+    unit = float(sizes[len(sizes) // 2]) / 100 if len(sizes) else 1.0
+    scaled = np.where(allowed, costs, 0.0).clip(-1e8 * unit, 1e8 * unit) / unit
     highs, none = new_highs(), np.empty(0, dtype=np.int32)
     totals = TOTAL_MASS * totals
     highs.addRows(len(totals), totals, totals, 0, none, none, np.empty(0))
-    columns = scipy.sparse.csc_array(matrix)
-    columns.eliminate_zeros()
-    entries = columns.indptr[:-1].astype(np.int32), columns.indices.astype(np.int32), columns.data
+    entries = columns.starts.astype(np.int32), columns.rows.astype(np.int32), columns.values
     bounds = np.zeros(len(costs)), np.where(allowed, np.inf, 0.0)
-    highs.addCols(len(costs), scaled, *bounds, columns.nnz, *entries)
+    highs.addCols(len(costs), scaled, *bounds, len(columns.rows), *entries)
     if not run_simplex(highs, interrupted):
         return None
     solution = highs.getSolution()

@@ -43,7 +43,11 @@ def solve_transport(
     rows, columns = supply.nonzero()[0], demand.nonzero()[0]
     if len(rows) < len(columns):
         turned = solve_transport(table.T, demand, supply, interrupted, start and start[::-1])
-        return turned and (np.roll(turned[0], len(supply)), turned[1][:, ::-1].copy(), turned[2])
+        if turned is None:
+            return None
+        potentials, tuples, weights = turned
+        potentials = np.concatenate([potentials[len(demand) :], potentials[: len(demand)]])
+        return potentials, tuples[:, ::-1].copy(), weights
     whole = len(rows) == len(supply) and len(columns) == len(demand)
     costs = np.ascontiguousarray(table if whole else table[np.ix_(rows, columns)])
     size = _size(costs)
@@ -55,9 +59,10 @@ def solve_transport(
         return None
     tree, flow, duals = basis
     root, parents = len(flow) - 1, tree[:-1, PARENT]
-    nodes = np.flatnonzero((parents != root) & (flow[:root] > 0))
-    ends = np.sort(np.column_stack([nodes, parents[nodes]]), axis=1)
-    tuples = np.column_stack([rows[ends[:, 0]], columns[ends[:, 1] - len(rows)]])
+    nodes = ((parents != root) & (flow[:root] > 0)).nonzero()[0]
+    tuples, above = np.empty((len(nodes), 2), dtype=np.int64), parents[nodes]
+    tuples[:, 0] = rows[np.minimum(nodes, above)]
+    tuples[:, 1] = columns[np.maximum(nodes, above) - len(rows)]
     potentials = np.zeros(len(supply) + len(demand))
     potentials[rows] = duals[: len(rows)] + duals[parents[: len(rows)]]
     potentials[len(supply) + columns] = -duals[len(rows) : root]
@@ -146,11 +151,11 @@ def _artificial_basis(supply: Floats, demand: Floats, size: float) -> Basis:
     """Each node hangs from the root, by an arc too dear to keep."""
     rows, root = len(supply), len(supply) + len(demand)
     tree = np.full((root + 1, 5), -1, np.int32)
-    tree[:root, PARENT], tree[:, DEPTH] = root, np.arange(root + 1) < root
+    tree[:root, PARENT], tree[:root, DEPTH], tree[root, DEPTH] = root, 1, 0
     tree[rows : root - 1, NEXT] = np.arange(rows + 1, root)
     tree[rows + 1 : root, PREVIOUS] = np.arange(rows, root - 1)
     tree[root, FIRST_CHILD] = rows
-    duals = np.repeat([size, -2 * size, 0.0], [rows, len(demand), 1])
+    duals = np.array([size, -2 * size, 0.0]).repeat([rows, len(demand), 1])
     return tree, np.concatenate([supply, demand, [0.0]]), duals
 
 

@@ -48,6 +48,8 @@ def solving(threads: int) -> Iterator[None]:
 
 def in_parallel(function: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
     """`map`, for work that releases the GIL. The answers do not depend on the cores used."""
+    if _allowed.get() == 1:
+        return [function(item) for item in items]
     with _cores(min(_allowed.get(), len(items)) - 1, at_least=0) as borrowed:
         if not borrowed:
             return [function(item) for item in items]

@@ -17,6 +17,12 @@ _DAMAGED = "The file is damaged: an index is out of range."
 
 def as_floats(values: Any, name: str) -> Floats:
     """Return a read-only float64 copy of `values`, which must hold real numbers and no NaN."""
+    array = _copied(values, name)
+    _refuse_nan(array, name)
+    return array
+
+
+def _copied(values: Any, name: str) -> Floats:
     try:
         array = np.asarray(values)
         require_at_most(array.size, MAX_TABLE_ENTRIES, name, "entries")
@@ -25,16 +31,20 @@ def as_floats(values: Any, name: str) -> Floats:
         array = np.array(array, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be a rectangular array of real numbers.") from None
-    if np.isnan(array).any():
-        raise InputError(f"{name} holds NaN{position_of(np.isnan(array))}.")
     array.flags.writeable = False
     return array
 
 
+def _refuse_nan(array: Floats, name: str) -> None:
+    if np.count_nonzero(np.isnan(array)):
+        raise InputError(f"{name} holds NaN{position_of(np.isnan(array))}.")
+
+
 def as_finite(values: Any, name: str) -> Floats:
     """Like `as_floats`, and refuse infinities too."""
-    array = as_floats(values, name)
-    if np.isinf(array).any():
+    array = _copied(values, name)
+    if np.count_nonzero(np.isfinite(array)) < array.size:
+        _refuse_nan(array, name)
         raise InputError(f"{name} holds an infinite value{position_of(np.isinf(array))}.")
     return array
 
@@ -49,7 +59,7 @@ def position_of(mask: Flags) -> str:
 
 def as_integer(value: Any, name: str, least: int = 0) -> int:
     """Return `value` as an int, if it is a whole number of at least `least`."""
-    whole = isinstance(value, numbers.Integral) or (
+    whole = isinstance(value, (int, numbers.Integral)) or (
         isinstance(value, float | np.floating) and float(value).is_integer()
     )
     if not whole or isinstance(value, bool) or value < least:
@@ -80,7 +90,7 @@ def as_weights(values: Any, name: str) -> Floats:
     weights = as_finite(values, name)
     if weights.ndim != 1:
         raise InputError(f"{name} must be one-dimensional, but has shape {weights.shape}.")
-    if (weights < 0).any():
+    if np.count_nonzero(weights < 0):
         raise InputError(f"{name} has a negative weight{position_of(weights < 0)}.")
     total = float(weights.sum())
     if abs(total - 1) > 1e-6:  # wide enough for float32

@@ -5,7 +5,8 @@ import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from enum import StrEnum
-from typing import cast
+from itertools import accumulate
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from motviz.core.errors import InputError, UnsupportedError
 from motviz.core.labels import UNLABELLED, Labels
 from motviz.core.oracles import Gibbs, Minimizer
 from motviz.core.work import Effort
+
+if TYPE_CHECKING:
+    from motviz.core.shortcuts import Hint, Interrupted, Marginals
 
 
 class Oracle(StrEnum):
@@ -60,7 +64,7 @@ class Cost(ABC):
 
     def __init__(self, sizes: Iterable[int]) -> None:
         self.sizes = as_sizes(sizes)
-        self.offsets: Ints = np.concatenate([[0], np.cumsum(self.sizes)])
+        self.offsets: Ints = np.array([0, *accumulate(self.sizes)])
 
     @property
     def k(self) -> int:
@@ -135,6 +139,14 @@ class Cost(ABC):
         """Rough seconds of the oracles."""
         seconds = 3e-5 + 3e-6 * self.k + 1e-7 * sum(self.sizes)
         return Effort(seconds, seconds)
+
+    def is_tiny(self, marginals: "Marginals") -> bool:
+        """Whether `solve_tiny` and an exact MIN take milliseconds, so that "auto" uses them."""
+        return False
+
+    def solve_tiny(self, marginals: "Marginals", interrupted: "Interrupted") -> "Hint | None":
+        """The minimum, found in one step, or None. The oracle still has to prove it."""
+        return None
 
     @property
     def exact_soft_min(self) -> bool:

@@ -51,24 +51,30 @@ def glue(plans: Sequence[tuple[Ints, Ints, Floats]]) -> tuple[Ints, Floats]:
     carried: dict[int, Ints] = {}
     weights, steps = plans[0][2].sum(keepdims=True), []
     for place, (axes, tuples, plan_weights) in enumerate(plans):
-        old, new = (
-            np.zeros(len(weights), dtype=np.int64),
-            np.zeros(len(plan_weights), dtype=np.int64),
-        )
-        for column, axis in enumerate(axes.tolist()):
-            if axis in carried:
-                base = 1 + int(max(carried[axis].max(initial=0), tuples[:, column].max(initial=0)))
-                old, new = old * base + carried[axis], new * base + tuples[:, column]
-        rows, picks = np.argsort(old, kind="stable"), np.argsort(new, kind="stable")
+        columns = {axis: tuples[:, column] for column, axis in enumerate(axes.tolist())}
+        shared = [(carried[axis], atoms) for axis, atoms in columns.items() if axis in carried]
+        old, new = _keys(shared, len(weights), len(plan_weights))
+        rows, picks = old.argsort(kind="stable"), new.argsort(kind="stable")
         pairs, weights = _pair_off(old[rows], weights[rows], new[picks], plan_weights[picks])
         rows, picks = rows[pairs[:, 0]], picks[pairs[:, 1]]
         steps.append((rows, picks))
         carried = {axis: atoms[rows] for axis, atoms in carried.items() if last_use[axis] > place}
-        carried |= {a: tuples[picks, c] for c, a in enumerate(axes.tolist()) if last_use[a] > place}
+        carried |= {axis: atoms[picks] for axis, atoms in columns.items() if last_use[axis] > place}
     glued, back = np.zeros((1 + max(last_use), len(weights)), np.int64), np.arange(len(weights))
     for (axes, tuples, _), (rows, picks) in zip(plans[::-1], steps[::-1], strict=True):
         glued[axes], back = tuples[picks[back]].T, rows[back]
     return np.ascontiguousarray(glued.T), weights
+
+
+def _keys(shared: Sequence[tuple[Ints, Ints]], old_count: int, new_count: int) -> tuple[Ints, Ints]:
+    """A number for each tuple of two plans, which is the same where their shared atoms are."""
+    if not shared:
+        return np.zeros(old_count, dtype=np.int64), np.zeros(new_count, dtype=np.int64)
+    old, new = (atoms.astype(np.int64, copy=False) for atoms in shared[0])
+    for old_atoms, new_atoms in shared[1:]:
+        base = 1 + int(max(old_atoms.max(initial=0), new_atoms.max(initial=0)))
+        old, new = old * base + old_atoms, new * base + new_atoms
+    return old, new
 
 
 @kernel

@@ -10,7 +10,7 @@ import numpy as np
 
 from motviz.core.arrays import as_floats
 from motviz.core.errors import InputError
-from motviz.core.labels import LabelledMarginals, Labels, as_numbers
+from motviz.core.labels import UNLABELLED, LabelledMarginals, Labels, as_numbers
 
 Names = Sequence[str]
 MOST_QUOTED = 8
@@ -19,7 +19,7 @@ MOST_QUOTED = 8
 def axis_labels(table: Any) -> Labels:
     """The names along each axis of a DataFrame or a Series. Row numbers are none."""
     if not hasattr(table, "to_numpy") or not hasattr(table, "axes"):
-        return Labels()
+        return UNLABELLED
     atoms = [() if list(axis) == list(range(len(axis))) else axis for axis in table.axes]
     return Labels(["" if axis.name is None else axis.name for axis in table.axes], atoms)
 

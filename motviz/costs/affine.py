@@ -85,6 +85,13 @@ class AffineCost(Cost):
     def effort(self) -> Effort:
         return Effort(*self._inner.effort)
 
+    def is_tiny(self, marginals: Marginals) -> bool:
+        return not self._refusal and bool(self._inner.is_tiny(marginals))
+
+    def solve_tiny(self, marginals: Marginals, interrupted: Interrupted) -> Hint | None:
+        hint = self._inner.solve_tiny(marginals, interrupted)
+        return hint and self._converted(hint, marginals)
+
     @property
     def exact_soft_min(self) -> bool:
         return bool(self._inner.exact_soft_min)

@@ -316,6 +316,8 @@ class _Comparison:
             return
         if isinstance(cost, WarmStart) and (hint := cost.warm_start(marginals, lambda: False)):
             self.check_hint("warm_start", hint, marginals, optimal=False)
+        if cost.is_tiny(marginals) and (hint := cost.solve_tiny(marginals, lambda: False)):
+            self.check_hint("solve_tiny", hint, marginals, optimal=False)
         if isinstance(cost, Restarter):
             self.check_restart(cost, marginals)
         if isinstance(cost, DirectSolver):

@@ -50,9 +50,9 @@ def steps_parameters(label: str, sample: str) -> tuple[Parameter, ...]:
 
 def shares_of(masses: Floats, name: str) -> Floats:
     """`masses` over their total."""
-    if (masses < 0).any():
+    if np.count_nonzero(masses < 0):
         raise InputError(f"{name} has a negative entry{position_of(masses < 0)}.")
-    if not masses.any():
+    if not np.count_nonzero(masses):
         raise InputError(f"{name} must have an entry above zero.")
     scaled = masses / masses.max()  # so that the total cannot overflow
     return scaled / scaled.sum()

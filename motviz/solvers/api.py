@@ -18,7 +18,7 @@ from motviz.core import (
 )
 from motviz.core.limits import require_memory
 from motviz.core.shortcuts import DirectSolver
-from motviz.solvers import ellipsoid, lp
+from motviz.solvers import ellipsoid, lp, tiny
 from motviz.solvers.colgen import direct
 from motviz.solvers.colgen import method as colgen
 from motviz.solvers.common.budget import Budget
@@ -135,7 +135,7 @@ def solve(
         threads,
         start,
     )
-    method = choose(problem, method, options)
+    is_auto, method = method == "auto", choose(problem, method, options)
     if problem.solver:
         return problem.solver.solve(problem, options)
     if problem.contradiction:
@@ -146,7 +146,9 @@ def solve(
         problem.minimized_cost.require_accuracy(options.tol, options.eta)
     if all(weights is None for weights in problem.marginals):
         return _best_tuple(problem, method, options)
-    return run(problem, method, StandardForm(problem.minimized_cost, problem.marginals), options)
+    form = StandardForm(problem.minimized_cost, problem.marginals)
+    is_tiny = is_auto and method == "colgen" and tiny.suits(form, options)
+    return run(problem, method, form, options, is_tiny=is_tiny)
 
 
 def why_not(problem: Problem, method: str) -> str | None:
@@ -202,14 +204,16 @@ def run(
     form: StandardForm,
     options: Options,
     improve: Callable[[Incumbent, Budget, Trace, Options], None] | None = None,
+    is_tiny: bool = False,
 ) -> Result:
     """Run a chosen method, or `improve` in its name, within the limits of `options`."""
     state = ExpectedCostRun(problem, method, form, options)
     state.best.earlier = earlier_answer(options.start, problem)
+    state.is_brief = is_tiny
     parts = state.best, state.budget, state.trace, options
 
     def work() -> None:
-        (improve or _ALL[method].solve)(*parts)
+        (improve or (tiny.solve if is_tiny else _ALL[method].solve))(*parts)
         # A method with an approximate oracle sets a `tol` of its own.
         if improve is None and method in _EXACT and state.best.tol is None:
             refine(_ALL[method].solve, *parts)

@@ -6,17 +6,19 @@ there are many small bags. That is where this LP is small.
 
 import math
 from collections.abc import Mapping
+from functools import cache
+from itertools import accumulate
 
 import numpy as np
-import scipy.sparse
 
-from motviz._numerics.highs import solve_standard_form
+from motviz._numerics.highs import Columns, solve_by_columns
 from motviz.core.arrays import Floats, Ints
 from motviz.core.coupling import glue
 from motviz.core.shortcuts import Hint, Interrupted, Marginals
 from motviz.costs.graphical.tree import JunctionTree, Scope
 
 MIN_MARGINALS = 12  # with fewer, whole tuples are mended quickly enough
+TINY_VARIABLES = 5_000  # up to here it beats column generation, whatever the graph
 MAX_VARIABLES = 150_000  # more take the simplex method seconds
 
 
@@ -33,48 +35,74 @@ def solve_compact(
     interrupted: Interrupted,
 ) -> Hint | None:
     """An optimal plan and its potentials, or None if HiGHS found none."""
-    sizes, bags = tree.sizes, tree.bags
-    atoms = [_atoms(bag, sizes) for bag in bags]
-    starts = np.cumsum([0, *map(tree.entries, bags)])
+    sizes, owners = tree.sizes, _owners(tree)
+    bags = {place: tree.bags[place] for place in dict.fromkeys(owners[p] for p in tree.outwards)}
+    shapes = {place: tuple(sizes[v] for v in bag) for place, bag in bags.items()}
+    cells_of = cache(_cells)  # the bags of a long graph are alike
 
-    costs = np.zeros(starts[-1])
+    def cells(scope: Scope, place: int) -> Ints:
+        return cells_of(shapes[place], tuple(map(bags[place].index, scope)))
+
+    costs = {place: np.zeros(math.prod(shape)) for place, shape in shapes.items()}
     for scope, table in factors.items():
-        home = tree.home(scope)
-        costs[starts[home] : starts[home + 1]] += table[tuple(atoms[home][v] for v in scope)]
+        home = owners[tree.home(scope)]
+        costs[home] += table.ravel()[cells(scope, home)]
 
-    def sums_onto(scope: Scope, bag: int) -> scipy.sparse.coo_array:
-        columns = np.arange(starts[bag], starts[bag + 1])
-        rows = np.zeros(len(columns), dtype=np.int64)
-        for v in scope:
-            rows = rows * sizes[v] + atoms[bag][v]
-        shape = (tree.entries(scope), len(costs))
-        return scipy.sparse.coo_array((np.ones(len(columns)), (rows, columns)), shape=shape)
-
+    # Each block of rows sums one bag onto a scope, less the same sums of another bag.
     given = [(v, weights) for v, weights in enumerate(marginals) if weights is not None]
-    blocks = [sums_onto((v,), tree.home([v])) for v, _ in given]
-    totals = [weights for _, weights in given]
-    for index, bag in enumerate(bags):
+    blocks = [((v,), [owners[tree.home([v])]]) for v, _ in given]
+    for place, bag in enumerate(tree.bags):
         # The last bag of each connected part shares its total with one that is known to be 1.
         parent = tree.home(bag[1:], otherwise=tree.home([given[0][0]]))
-        blocks.append(sums_onto(bag[1:], index) - sums_onto(bag[1:], parent))
-        totals.append(np.zeros(tree.entries(bag[1:])))
-    solution = solve_standard_form(
-        costs, scipy.sparse.vstack(blocks), np.concatenate(totals), interrupted
+        if owners[place] != owners[parent]:
+            blocks.append((bag[1:], [owners[place], owners[parent]]))
+    rows: dict[int, list[Ints]] = {place: [] for place in bags}
+    signs: dict[int, list[float]] = {place: [] for place in bags}
+    height = 0
+    for scope, places in blocks:
+        for place, sign in zip(places, (1.0, -1.0), strict=False):
+            rows[place].append(height + cells(scope, place))
+            signs[place].append(sign)
+        height += tree.entries(scope)
+    masses = np.concatenate([weights for _, weights in given])
+    totals = np.concatenate([masses, np.zeros(height - len(masses))])
+
+    widths = [len(of_bag) for of_bag in costs.values()]
+    counts = np.array([len(of_bag) for of_bag in signs.values()]).repeat(widths)
+    columns = Columns(
+        counts.cumsum() - counts,
+        np.concatenate([np.array(of_bag).T.ravel() for of_bag in rows.values()]),
+        np.concatenate([np.array([signs[p]]).repeat(len(costs[p]), 0).ravel() for p in bags]),
     )
+    solution = solve_by_columns(np.concatenate(list(costs.values())), columns, totals, interrupted)
     if solution is None:
         return None
     probabilities, duals = solution
     potentials = np.zeros(sum(sizes))
-    is_given = np.repeat([weights is not None for weights in marginals], sizes)
-    potentials[is_given] = duals[: is_given.sum()]
-    plans = [
-        (np.array(bag), np.column_stack(list(at.values()))[table > 0], table[table > 0])
-        for bag, at, table in zip(bags, atoms, np.split(probabilities, starts[1:-1]), strict=True)
-    ]
-    return Hint(potentials, *glue(plans[::-1]), route="compact LP")
+    is_given = np.array([weights is not None for weights in marginals]).repeat(sizes)
+    potentials[is_given] = duals[: len(masses)]
+    plans = []
+    for (place, bag), end, width in zip(bags.items(), accumulate(widths), widths, strict=True):
+        table = probabilities[end - width : end].reshape(shapes[place])
+        used = (table > 0).nonzero()
+        plans.append((np.array(bag), np.array(used).T, table[used]))
+    # The bags' tables are a vertex, and gluing leaves no freedom that keeps them.
+    return Hint(potentials, *glue(plans), vertex=True, route="compact LP")
 
 
-def _atoms(bag: Scope, sizes: tuple[int, ...]) -> dict[int, Ints]:
-    """For each variable of a bag, its atom at every entry of the bag's table."""
-    grid = np.indices([sizes[v] for v in bag]).reshape(len(bag), -1)
-    return dict(zip(bag, grid, strict=True))
+def _owners(tree: JunctionTree) -> list[int]:
+    """For each bag, the one whose table stands for it: itself, unless a child contains it."""
+    owners = list(range(len(tree.bags)))
+    for place, (_, *separator) in enumerate(tree.bags):
+        if separator and len(tree.bags[parent := tree.home(separator)]) == len(separator):
+            owners[parent] = owners[place]
+    return owners
+
+
+def _cells(shape: tuple[int, ...], axes: tuple[int, ...]) -> Ints:
+    """For each entry of a table, its place in the sums onto some of its axes."""
+    cells = np.zeros(shape, dtype=np.int64)
+    for axis in axes:
+        atoms = np.arange(shape[axis]).reshape(-1, *[1] * (len(shape) - axis - 1))
+        cells = cells * shape[axis] + atoms
+    return cells.ravel()

@@ -19,7 +19,7 @@ from motviz.core.terms import Expansion, of_tables
 from motviz.core.work import Effort
 from motviz.costs.graphical import coarse, compact, tree_lp
 from motviz.costs.graphical.grid_table import GridTable
-from motviz.costs.graphical.links import solve_links
+from motviz.costs.graphical.links import RESTARTED_ENTRIES, solve_links
 from motviz.costs.graphical.messages import Messages
 from motviz.costs.graphical.oracles import PairMinimizer, TreeGibbs, TreeMinimizer
 from motviz.costs.graphical.tree import JunctionTree, Scope, junction_tree
@@ -85,7 +85,7 @@ class GraphicalCost(Cost):
                     self._minus_infinity_in = name
                     table = np.where(np.isinf(table), np.inf, table)
                 self.forbids |= bool(table.max() == np.inf)
-                table = table.transpose(np.argsort(scope).tolist())
+                table = table.transpose(sorted(range(len(scope)), key=scope.__getitem__))
             scope = tuple(sorted(scope))
             self.factors[scope] = (
                 np.add(self.factors[scope], table) if scope in self.factors else table
@@ -168,6 +168,10 @@ class GraphicalCost(Cost):
         return total
 
     def bounds(self) -> tuple[float, float]:
+        return self._bounds
+
+    @cached_property
+    def _bounds(self) -> tuple[float, float]:
         return sum(low for low, _ in self._ranges), sum(high for _, high in self._ranges)
 
     def expansion(self) -> Expansion:
@@ -201,6 +205,20 @@ class GraphicalCost(Cost):
         return compact.solve_compact(
             self.junction_tree, self._lowered_tables(), marginals, interrupted
         )
+
+    def is_tiny(self, marginals: Marginals) -> bool:
+        """For links, up to the size at which an earlier answer begins to help."""
+        is_links = self._is_links(weights is not None for weights in marginals)
+        return self.junction_tree.steps <= (
+            RESTARTED_ENTRIES if is_links else compact.TINY_VARIABLES
+        )
+
+    def solve_tiny(self, marginals: Marginals, interrupted: Interrupted) -> Hint | None:
+        """Ordinary transport link by link, or else the compact LP."""
+        if self._is_links(weights is not None for weights in marginals):
+            return self.warm_start(marginals, interrupted)
+        tables = self._lowered_tables()
+        return compact.solve_compact(self.junction_tree, tables, marginals, interrupted)
 
     def restart(self, marginals: Marginals, earlier: Hint, interrupted: Interrupted) -> Hint | None:
         """The network simplex method first tries the arcs that the earlier potentials favour."""
@@ -257,7 +275,7 @@ class GraphicalCost(Cost):
 
     def negated(self) -> Self:
         negative = copy.copy(self)
-        for derived in ("_ranges", "_unfolding"):
+        for derived in ("_ranges", "_bounds", "_unfolding"):
             vars(negative).pop(derived, None)
         negative.factors = {
             scope: -t if isinstance(t, GridTable) else np.where(t < np.inf, -t, np.inf)

@@ -99,13 +99,15 @@ class GridTable:
 
 def grid_distances(first: Floats, second: Floats, weight: float = 1.0) -> GridTable | None:
     """`weight` times the squared distances between two sets of points, if they lie on grids."""
+    if first.shape[1] < 2:
+        return None
     sides = [[np.unique(x, return_inverse=True) for x in points.T] for points in (first, second)]
     lengths = [[len(values) for values, _ in side] for side in sides]
     cells = max(map(math.prod, lengths))
     steps = cells * sum(map(max, *lengths))
     entries = len(first) * len(second)
     dearer = steps > STEPS_PER_ENTRY[entries > CACHED_ENTRIES] * entries
-    if first.shape[1] < 2 or cells > MAX_ATOMS or dearer:
+    if cells > MAX_ATOMS or dearer:
         return None
     axes = [weight * np.subtract.outer(x, y) ** 2 for (x, _), (y, _) in zip(*sides, strict=True)]
     return GridTable(axes, *(np.column_stack([at for _, at in side]) for side in sides))

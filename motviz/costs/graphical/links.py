@@ -23,7 +23,7 @@ def solve_links(
     earlier: Sequence[Floats] | None = None,
 ) -> Hint | None:
     """The optimum, for finite tables. None if interrupted. `earlier` guesses the potentials."""
-    outwards = [tuple(sorted(bag)) for bag in reversed(tree.bags)]
+    outwards = [tuple(sorted(tree.bags[place])) for place in tree.outwards]
     links: list[Scope] = [scope for scope in outwards if len(scope) == 2]
     starts: dict[Scope, tuple[Floats, Floats]] = {}
     large = [link for link in links if tables[link].size >= RESTARTED_ENTRIES]
@@ -46,7 +46,7 @@ def solve_links(
     plans = []
     for scope in outwards:
         if len(scope) == 1:  # the root of a tree
-            atoms = np.flatnonzero(weights := marginals[scope[0]])
+            atoms = (weights := marginals[scope[0]]).nonzero()[0]
             plans.append((np.array(scope), atoms[:, None], weights[atoms]))
         elif (solution := solutions[scope]) is None:
             return None

@@ -55,7 +55,7 @@ class JunctionTree:
 
     def entries(self, scope: Scope) -> int:
         """The size of a table over `scope`."""
-        return math.prod(self.sizes[v] for v in scope)
+        return math.prod([self.sizes[v] for v in scope])
 
     @cached_property
     def buffer_entries(self) -> int:
@@ -86,7 +86,24 @@ class JunctionTree:
 
     def home(self, scope: Iterable[int], otherwise: int = 0) -> int:
         """The place of the bag that holds a factor or a separator, unless that is empty."""
-        return min((self._places[v] for v in scope), default=otherwise)
+        return min(map(self._places.__getitem__, scope), default=otherwise)
+
+    @cached_property
+    def outwards(self) -> list[int]:
+        """The bags' places, depth first and small branches first, so few separators stay open."""
+        branches: list[list[int]] = [[] for _ in self.bags]
+        counts, stack = [1] * len(self.bags), []
+        for place, (_, *separator) in enumerate(self.bags):
+            if separator:
+                branches[parent := self.home(separator)].append(place)
+                counts[parent] += counts[place]
+            else:
+                stack.append(place)
+        order = []
+        while stack:
+            order.append(place := stack.pop())
+            stack += sorted(branches[place], key=lambda branch: -counts[branch])
+        return order
 
     def pieces(self, scopes: Iterable[Scope], given: Sequence[bool]) -> list[list[Scope]]:
         """Group the scopes, with one for each marginal alone, cut at lone given separators.

@@ -24,6 +24,8 @@ class Run(ABC, Generic[Answer]):
 
     #: Whether one step can take so long that Ctrl-C needs the supervisor.
     has_long_steps = False
+    #: Whether every step takes a moment, so that the method itself keeps to a time limit.
+    is_brief = False
     #: Set by a method that can go no further.
     obstacle: Status | None = None
 
@@ -134,7 +136,7 @@ def drive(run: Run[Answer], method: Callable[[], None]) -> Answer:
         return now.result()
 
     options = run.options
-    controls = options.time_limit, options.cancel, options.callback
+    controls = None if run.is_brief else options.time_limit, options.cancel, options.callback
     if run.has_long_steps or any(control is not None for control in controls):
         return supervise(supervised, so_far, run.budget, run.trace, options.threads)
     with solving(options.threads):

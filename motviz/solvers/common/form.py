@@ -39,19 +39,20 @@ class StandardForm:
     def __init__(self, cost: Cost, marginals: Sequence[Floats | None]) -> None:
         self.cost = cost
         self.marginals = marginals
+        is_given = np.array([weights is not None for weights in marginals])
         #: The marginals that are given.
-        self.axes: Ints = np.flatnonzero([weights is not None for weights in marginals])
+        self.axes: Ints = is_given.nonzero()[0]
         self.atom_mass = np.concatenate(
             [np.zeros(n) if w is None else w for n, w in zip(cost.sizes, marginals, strict=True)]
         )
-        free = np.repeat([weights is None for weights in marginals], cost.sizes)
+        free = (~is_given).repeat(cost.sizes)
         #: The flat index of each row's atom.
-        self.atoms: Ints = np.flatnonzero(self.atom_mass >= tuning.NEGLIGIBLE_MASS)
+        self.atoms: Ints = (self.atom_mass >= tuning.NEGLIGIBLE_MASS).nonzero()[0]
         self.mass: Floats = self.atom_mass[self.atoms]
         #: The rows of marginal `axes[a]` are `starts[a]:starts[a + 1]`.
-        self.starts: Ints = np.append(
-            np.searchsorted(self.atoms, cost.offsets[self.axes]), len(self.atoms)
-        )
+        self.starts: Ints = self.atoms.searchsorted(cost.offsets[[*self.axes.tolist(), -1]])
+        #: The number of rows of each.
+        self.counts: Ints = self.starts[1:] - self.starts[:-1]
         self._blank = np.where(free, 0.0, -np.inf)
         self._row_of = np.full(len(free), -1, dtype=np.int32)
         self._row_of[self.atoms] = np.arange(len(self.atoms))
@@ -117,7 +118,7 @@ class StandardForm:
     def above_least(self, values: Floats) -> Floats:
         """By how much each row's value exceeds the least in its marginal."""
         least = np.minimum.reduceat(values, self.starts[:-1])
-        return values - np.repeat(least, np.diff(self.starts))
+        return values - least.repeat(self.counts)
 
     def largest_error(self, row_mass: Floats) -> float:
         """The largest L1 distance between a marginal of a plan and its target."""

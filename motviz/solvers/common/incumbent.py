@@ -53,7 +53,18 @@ class Incumbent:
     @property
     def _spread(self) -> float:
         """The scale, or the value's height above the cheapest tuple where that is larger."""
-        return max(self.form.scale, self.value - self.form.cheapest.lower)
+        return max(self.form.scale, self._height)
+
+    @property
+    def _height(self) -> float:
+        return self.value - self.form.cheapest.lower
+
+    def _is_mere_rounding(self, gap: float) -> bool:
+        """Whether `gap` is within the target at any scale, which then need not be sampled."""
+        low, high = self.form.cost.bounds()
+        spread = min(self._height, high - low)
+        negligible = optimality.relative_gap(self.value, spread)
+        return gap <= min(4 * tuning.ROUNDING_GAP * spread, negligible / 2)
 
     def _exceeds_negligible(self, gap: float) -> float | None:
         """The negligible gap, if `gap` is wider. The plan is only looked at where that decides."""
@@ -88,12 +99,16 @@ class Incumbent:
     @property
     def solved(self) -> bool:
         """Whether the gap has reached its target."""
-        return self.value < math.inf and self.gap <= self.target
+        gap = self.gap
+        return self.value < math.inf and (self._is_mere_rounding(gap) or gap <= self.target)
 
     @property
     def closed(self) -> bool:
         """Whether the gap is small enough to be called optimal."""
-        return self.gap < math.inf and self._exceeds_negligible(self.gap) is None
+        gap = self.gap
+        return gap < math.inf and (
+            self._is_mere_rounding(gap) or self._exceeds_negligible(gap) is None
+        )
 
     def finalise(self) -> None:
         """From now on, the potentials' rounding excuses a gap."""
@@ -183,7 +198,7 @@ class Incumbent:
         form = self.form
         # Large potentials carry large rounding errors, which must not pass for a better bound.
         tops = np.abs(np.maximum.reduceat(potentials, form.starts[:-1]))
-        sizes = np.maximum(np.abs(potentials), np.repeat(tops, np.diff(form.starts)))
+        sizes = np.maximum(np.abs(potentials), tops.repeat(form.counts))
         if self.bound == -math.inf or 4e-16 * float(sizes @ form.mass) <= self.most_rounding:
             self.offer_proven(potentials - 4e-16 * sizes)
 
@@ -235,19 +250,21 @@ class Incumbent:
         self.offer_vertex(tuples, weights)
         return tuples
 
-    def take(self, guess: Hint) -> None:
+    def take(self, guess: Hint, accuracy: float | None = None) -> None:
         """Check a structure's guess, and keep what is good in it."""
         tuples, weights = made_feasible(self.form, guess.tuples, guess.weights)
         offer = self.offer_vertex if guess.vertex and tuples is guess.tuples else self.offer_tuples
         offer(tuples, weights)
-        self.take_bound(guess)
+        self.take_bound(guess, accuracy)
 
-    def take_bound(self, hint: Hint) -> None:
+    def take_bound(self, hint: Hint, accuracy: float | None = None) -> None:
         """Keep the bound that a guess's potentials prove, hoping for a small share of the gap."""
         potentials, before = hint.potentials[self.form.atoms], self.bound
         if hint.proven:
             self.offer_feasible(potentials)
             return
-        self.ask_oracle(potentials, max(self.target / 8, min(self.gap, self.form.scale) / 1e5))
+        if accuracy is None:
+            accuracy = max(self.target / 8, min(self.gap, self.form.scale) / 1e5)
+        self.ask_oracle(potentials, accuracy)
         if self.bound > before and not self.form.usable.all():
             self.hinted = hint.potentials

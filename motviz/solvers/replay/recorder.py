@@ -76,6 +76,8 @@ def record(
         recording.result = api.run(problem, chosen, form, options, keep)
     else:
         settings["callback"] = keeping(recording, options.callback)
+        # By its name, column generation has rounds to record even on a tiny problem.
+        method = chosen if chosen == "colgen" else method
         recording.result = api.solve(problem, method, textbook=textbook, **settings)
     return recording
 
