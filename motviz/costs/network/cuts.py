@@ -65,6 +65,11 @@ class Cuts:
             terminals = terminals if network.directed else terminals[::-1].copy()
         return found
 
+    def shorter_than(self, lengths: Floats, limit: float) -> list[Ints]:
+        """Some cuts under `limit`. Without groups, the shortest of all is among them, if any."""
+        cuts = self._explore(lengths, limit, None, False, self._network.terminal_nodes).sets
+        return [cut for cut in cuts if lengths[cut].sum() < limit]
+
     def relax(self, lengths: Floats, limit: float, subproblem: Any) -> Relaxed:
         return self._explore(lengths, limit, subproblem, True, self._network.terminal_nodes)
 

@@ -85,16 +85,23 @@ def after_nodes(links: Packing, down: Floats) -> Packing:
     return Packing.covered(runs, weights, lengths, links.full or weights.sum() >= 1)
 
 
-def with_nodes(links: Packing, up: Floats) -> Packing:
-    """Add all nodes to each tree of a packing."""
-    nodes, total = np.arange(len(links.lengths), len(up)), links.weights.sum()
+def pack_with_nodes(network: Network, up: Floats, interrupted: Interrupted) -> Packing:
+    """Spanning trees that also hold every node, which follow the edges in `up`.
+
+    The weakest node limits their sum, so its probability is the unit in which they are packed.
+    """
+    edges = len(network.ends)
+    nodes = np.arange(edges, len(up))
+    is_weakest = np.arange(len(up)) == edges + up[nodes].argmin()
+    if (unit := float(up[nodes].min())) == 0:
+        return Packing.never(is_weakest)
+    links = pack_connections(network, np.minimum(up[:edges], 2 * unit) / unit, interrupted)
     rows = np.full(len(nodes), len(links.weights))
     runs = RunLengthSets(*np.hstack([links.sets, (nodes, 0 * rows, rows)]))
-    weakest, lengths = nodes[up[nodes].argmin()], np.append(links.lengths, 0 * rows)
-    weights = links.weights * min(up[weakest] / (total or 1.0), 1.0)
-    if up[weakest] < links.bound(up[: nodes[0]]):
-        return Packing.covered(runs, weights, np.arange(len(up)) == weakest, False)
-    return Packing(runs, weights, lengths, links.full)
+    lengths = np.append(links.lengths, 0 * rows)
+    if links.full or lengths @ up > unit:
+        return Packing.covered(runs, unit * links.weights, is_weakest, unit == 1)
+    return Packing(runs, unit * links.weights, lengths)
 
 
 def _distance_levels(network: Network, down: Floats, path: Flags) -> Packing:

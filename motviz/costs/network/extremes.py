@@ -28,9 +28,11 @@ from motviz.costs.network.cuts import Cuts
 from motviz.costs.network.network import Network
 from motviz.costs.network.packing import Packing, PackingLP, RunLengthSets, SeparationOracle
 from motviz.costs.network.steiner_trees import Connections
+from motviz.costs.network.terminal_sets import TerminalLP
 
 SUBPROBLEMS_A_ROUND = 20  # after a first find; the LP would rather have it soon than the best
 SEED_ENTRIES = 2_000_000  # greedy cuts with more parts in all would only slow the LP down
+GREEDY_PARTS = 10_000  # with more, greedy cuts take longer than the LP that they might spare
 ROUNDING = 1e-12  # relative
 
 
@@ -42,14 +44,21 @@ def pack_cuts(network: Network, down: Floats, interrupted: Interrupted) -> Packi
         return edge_failures.after_nodes(
             edge_failures.pack_cuts(links, down[: len(links.ends)], interrupted), down
         )
+    large = len(network.terminal_nodes) > 2 and network.parts > GREEDY_PARTS
+    if large and (moats := _terminal_lp(network, down)):
+        return moats.solve(down, interrupted)
     runs, weights, tree = Connections(network).greedy_cuts(down)
     if tree is None:
         return Packing.always(len(down))
     cover = network.flags(tree)
     if weights.sum() >= min(down[cover].sum(), 1.0) * (1 - ROUNDING):
         return Packing.covered(runs, weights, cover, weights.sum() >= 1)
-    program = PackingLP(down, cover, _separation_oracle(Cuts(network), down, interrupted))
-    program.add(_listed(runs, len(weights)))
+    program: PackingLP | TerminalLP
+    if TerminalLP.suits(network):
+        program = TerminalLP(network, down, cover)
+    else:
+        program = PackingLP(down, cover, _separation_oracle(Cuts(network), down, interrupted))
+        program.add(_listed(runs, len(weights)))
     packing = program.solve(down, interrupted)
     if packing.weights.sum() < weights.sum() * (1 - ROUNDING):
         return packing._replace(sets=runs, weights=weights)
@@ -61,8 +70,7 @@ def pack_connections(network: Network, up: Floats, interrupted: Interrupted) -> 
     if network.is_plain:
         return edge_failures.pack_connections(network, up, interrupted)
     if links := network.links_alone:
-        trees = edge_failures.pack_connections(links, up[: len(links.ends)], interrupted)
-        return edge_failures.with_nodes(trees, up)
+        return edge_failures.pack_with_nodes(links, up, interrupted)
     # Any cut bounds the answer, and a light one often meets it.
     cuts = search(Cuts(network), up, np.inf, SUBPROBLEMS_A_ROUND).sets
     if not cuts:
@@ -111,6 +119,8 @@ def _warm_started_packer(
     tree = Connections(links or network).short_tree(links_down)
     if (greedy and not network.groups) or tree is None or links_down[tree].sum() == 0:
         return partial(pack_cuts, network, interrupted=interrupted)
+    if links is None and (moats := _terminal_lp(network, down)):
+        return partial(moats.solve, interrupted=interrupted)
     if links is None:
         separate = _separation_oracle(Cuts(network), down, interrupted, search_first=True)
         program = PackingLP(down, network.flags(tree), separate)
@@ -126,6 +136,16 @@ def _warm_started_packer(
         return edge_failures.after_nodes(packing, changed)
 
     return solve
+
+
+def _terminal_lp(network: Network, down: Floats) -> TerminalLP | None:
+    """None if it does not suit the network, or if it would have nothing to decide."""
+    if not TerminalLP.suits(network) or down[network.vital].sum() >= 1:
+        return None
+    tree = Connections(network).short_tree(down)
+    if tree is None or down[np.setdiff1d(tree, network.vital)].sum() == 0:
+        return None
+    return TerminalLP(network, down, network.flags(tree))
 
 
 def _separation_oracle(
