@@ -157,7 +157,8 @@ def availability_curves(result: Result) -> hv.Layout:
 
 def draw_scenario(network: NetworkMap, schedule: Schedule, number: int) -> hv.Overlay:
     state = "still connected" if schedule.connected[number] else "network cut"
-    title = f"Scenario {number}, {downtime(schedule.weights[number])} a year: {state}"
+    # On one line, these words would not fit a narrow map.
+    title = f"Scenario {number}: {state}\n{downtime(schedule.weights[number])} a year"
     return network.scenario(schedule.working[number], title)
 
 
