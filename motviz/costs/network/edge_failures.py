@@ -32,7 +32,7 @@ from motviz.costs.network.packing import (
 
 PATHS_A_ROUND = 30
 PEELED_NODES = 250  # with fewer, peeling trees takes too little time to be worth avoiding
-GREEDY_TREES = 32  # enough to spread the load, where one light cut is all that binds
+TREES_A_ROUND, GREEDY_TREES = 16, 128  # with more in all, the LP is slower than peeling
 
 
 def pack_cuts(network: Network, down: Floats, interrupted: Interrupted) -> Packing:
@@ -116,12 +116,26 @@ def _distance_levels(network: Network, down: Floats, path: Flags) -> Packing:
 
 
 def _greedy_trees(network: Network, up: Floats, cut: Flags, interrupted: Interrupted) -> Packing:
-    """The best mixture of a few trees that avoid each other. With room to spare, it meets `cut`."""
-    program, uses = PackingLP(up, cut, lambda *_: Found([], 0.0)), np.ones(len(up))
-    for _ in range(GREEDY_TREES):
-        tree = graphs.lightest_forest(network.nodes, network.ends, -up / uses)
-        program.add([np.sort(tree)])
-        uses[tree] += 1
+    """The best mixture of some trees that avoid each other.
+
+    It is optimal where a few weak spots are all that binds, and the rest has room to spare.
+    """
+    uses, made = np.ones(len(up)), 0
+    scarcity = 1 / np.maximum(up / up.max(), 1e-12)
+
+    def short_trees(lengths: Floats, limit: float) -> Found:
+        nonlocal made
+        found: list[Ints] = []
+        shortest = lengths[graphs.lightest_forest(network.nodes, network.ends, lengths)].sum()
+        while shortest < limit and len(found) < TREES_A_ROUND and made < GREEDY_TREES:
+            ranks = np.argsort(np.lexsort((uses * scarcity, lengths))).astype(float)
+            found.append(np.sort(graphs.lightest_forest(network.nodes, network.ends, ranks)))
+            uses[found[-1]] += 1
+            made += 1
+        return Found(found, min(shortest, limit))
+
+    program = PackingLP(up, cut, short_trees)
+    program.add(short_trees(cut.astype(float), np.inf).sets)
     return program.solve(up, interrupted)
 
 
