@@ -15,8 +15,6 @@ from motviz._numerics.lazy import cached_property
 from motviz.core import InputError
 from motviz.core.arrays import Floats
 
-Function = Callable[[Floats], Floats]
-
 
 class Effort(NamedTuple):
     """The most points of one request, and how many are evaluated between two chances to halt."""

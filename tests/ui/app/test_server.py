@@ -7,7 +7,7 @@ import pytest
 PREPARE = """
 import sys
 from motviz.ui.app import server
-server.warm_up = lambda done: None
+server.warm_up = lambda done, first: None
 for sys.platform in ("win32", "darwin", "linux"):
     server.prepare_process()
     print(sys.getswitchinterval())

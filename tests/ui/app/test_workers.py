@@ -31,7 +31,7 @@ def build(class_link):
     os.write(1, f"built by {os.getpid()}\\n".encode())
     return pn.pane.Str(f"built by {os.getpid()}")
 
-server.build_dashboard, server.warm_up = build, lambda done: None
+server.build_dashboard, server.warm_up = build, lambda done, first: None
 worker._head_start.begin = lambda: None
 worker.main(sys.argv[1])
 """
