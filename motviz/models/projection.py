@@ -17,6 +17,8 @@ from motviz.core import (
 )
 from motviz.core.arrays import Floats, Ints, as_finite, as_integer, position_of
 from motviz.costs.lowrank import LowRankCost
+from motviz.costs.lowrank.clipped_plan import ClippedPlan
+from motviz.costs.lowrank.positive_part import can_sum
 from motviz.models import bump_mixture
 from motviz.models.checks import listed, one_each
 from motviz.models.histograms import HISTOGRAMS, as_side, chosen_histograms, shares_of
@@ -37,7 +39,7 @@ def project(
     tol: float = DEFAULT_TOL,
     max_iter: int | None = DEFAULT_STEPS,
     time_limit: float | None = None,
-    max_support: int = DEFAULT_SUPPORT,
+    max_support: int | None = DEFAULT_SUPPORT,
     textbook: bool = False,
     seed: int | None = 0,
     callback: Callable[[Snapshot], object] | None = None,
@@ -57,7 +59,10 @@ def project(
         tol: The Frank-Wolfe gap to reach, relative to the objective.
         max_iter: The most steps.
         time_limit: The most seconds.
-        max_support: The most tuples in the plan.
+        max_support: The most tuples in the plan. None lets the plan be the exact projection,
+            however dense. Past 50,000 non-zeros, that plan answers `pair`, `given` and `sample`,
+            and `plan.listed()` writes out its tuples. None means 50,000 for the textbook's steps,
+            and where Q has over 20 billion entries.
         textbook: Take the paper's steps of 2 / (t + 2), and not fully corrective ones.
         seed: Seeds the search for tuples.
         callback: Called with a `Snapshot` after each step. It cancels by returning True.
@@ -82,7 +87,8 @@ def project(
         textbook=textbook,
     )
     problem = _problem(Mixture(factors, weights, sparse), marginals)
-    return SOLVER.project(problem, options, as_integer(max_support, "max_support", 1))
+    limit = None if max_support is None else as_integer(max_support, "max_support", 1)
+    return SOLVER.project(problem, options, limit)
 
 
 class Mixture:
@@ -105,7 +111,7 @@ class Mixture:
         self.cost = cost = LowRankCost([tables[0] * shares, *tables[1:]], sparse)
         if cost.forbids or max(map(abs, cost.bounds())) > LARGEST_ENTRY:
             raise InputError(f"The entries to project must be finite, and below {LARGEST_ENTRY:g}.")
-        self.sizes = cost.sizes
+        self.sizes, self.can_clip = cost.sizes, can_sum(cost.sizes)
         self._negated = cost.negated()
         self._totals = np.array([factor.sum(axis=0) for factor in cost.factors])
         overlaps = np.prod([factor.T @ factor for factor in cost.factors], axis=0)
@@ -127,6 +133,9 @@ class Mixture:
 
     def gradient(self, tuples: Ints, weights: Floats) -> LowRankCost:
         return self._negated.plus_sparse(tuples, weights)
+
+    def clipped(self, potentials: Floats) -> ClippedPlan:
+        return ClippedPlan(self.cost.terms, potentials)
 
     def likely_tuples(self, count: int, rng: np.random.Generator) -> Ints:
         """The corrupted tuples, and equally many samples of each component."""
@@ -239,6 +248,6 @@ SPEC = ModelSpec(
     problem_solver=SOLVER,
     methods=("auto",),
     kind=Projection,
-    records={"projection": Projection},
+    records={"projection": Projection, "clipped": ClippedPlan},
     warm_up=WarmUp("motviz.models.risk.warm_up:portfolios"),
 )  # fmt: skip

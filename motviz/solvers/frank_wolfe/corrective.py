@@ -6,7 +6,7 @@ from motviz.core import ProductPlan, SparsePlan, Status
 from motviz.core.arrays import Floats, Ints
 from motviz.core.shortcuts import ColumnSource
 from motviz.solvers.common.rounding import made_feasible
-from motviz.solvers.frank_wolfe import tuning
+from motviz.solvers.frank_wolfe import dual, tuning
 from motviz.solvers.frank_wolfe.descent import Descent, Iterate, distinct
 from motviz.solvers.frank_wolfe.restricted import fit_potentials
 
@@ -14,10 +14,11 @@ NAME = "corrective"
 
 
 def descend(descent: Descent) -> None:
-    form, iterate = descent.form, descent.best
+    form, iterate = descent.form, descent.first
     rng = np.random.default_rng(descent.options.seed)
     corner = iterate.plan.tuples  # always kept, so that some plan is feasible
     potentials, stalls, limited = np.zeros(len(form.mass)), 0, False
+    asks_dual, patience = descent.may_use_dual, tuning.MAX_STALLS
     while True:
         cheapest = _bound_gap(descent, iterate, potentials)
         descent.offer(iterate)
@@ -25,6 +26,12 @@ def descend(descent: Descent) -> None:
             break
         found = np.concatenate([cheapest[None], _candidates(descent, iterate, potentials, rng)])
         tuples, crowded = _next_support(descent, corner, iterate.plan, found, potentials)
+        if asks_dual and (crowded or len(tuples) > tuning.DEFAULT_SUPPORT):
+            asks_dual, needed = False, _solve_dual(descent)
+            if descent.ending():
+                break
+            if needed > tuning.HOPELESS * descent.max_support:
+                patience = 1
         rows, entries = form.rows(tuples), descent.tensor.entries(tuples)
         potentials, weights = fit_potentials(
             rows, entries, form.mass, potentials, descent.budget.outside_stop
@@ -38,11 +45,24 @@ def descend(descent: Descent) -> None:
         limited |= crowded
         wanted = tuning.LEAST_GAIN * before.value if crowded else 0.0
         stalls = stalls + 1 if before.value - iterate.value <= wanted else 0
-        if stalls >= tuning.MAX_STALLS:
+        if stalls >= patience:
             descent.obstacle = Status.SUPPORT_LIMIT if limited else Status.PRECISION_LIMIT
-    if descent.ending() in (Status.SUPPORT_LIMIT, Status.ITERATION_LIMIT, Status.PRECISION_LIMIT):
-        descent.solve_linear(descent.best, tuning.TIGHTENING_ITERATIONS)
-        descent.offer(descent.best)
+    limits = Status.SUPPORT_LIMIT, Status.ITERATION_LIMIT, Status.PRECISION_LIMIT
+    if descent.ending() in limits and patience > 1 and isinstance(best := descent.best, Iterate):
+        descent.solve_linear(best, tuning.TIGHTENING_ITERATIONS)
+        descent.offer(best)
+
+
+def _solve_dual(descent: Descent) -> int:
+    """Offer the dual's bound and solution. Return the projection's non-zeros, or 0 if unknown."""
+    for point in dual.ascend(descent.tensor, descent.form):
+        descent.offer_bound(point)
+        if descent.budget.outside_stop():
+            return 0
+    if point.error > tuning.FEASIBLE_ERROR:
+        return 0
+    descent.offer_solution(point)
+    return point.plan.support_size
 
 
 def _bound_gap(descent: Descent, iterate: Iterate, potentials: Floats) -> Ints:

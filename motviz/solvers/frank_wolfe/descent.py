@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import cast
 
 import numpy as np
 
-from motviz.core import Cost, InputError, Problem, Result, SparsePlan, Status
+from motviz.core import InputError, Plan, Problem, Result, SparsePlan, Status
 from motviz.core.arrays import Floats, Ints
 from motviz.solvers.api import solve
 from motviz.solvers.common.driver import Run
@@ -17,29 +17,17 @@ from motviz.solvers.common.rounding import north_west_corner
 from motviz.solvers.common.trace import Standing
 from motviz.solvers.common.tuning import ANSWER_GAP
 from motviz.solvers.frank_wolfe import tuning
-
-
-class Tensor(Protocol):
-    """The tensor Q that is projected."""
-
-    squared_norm: float
-
-    def entries(self, tuples: Ints) -> Floats:
-        """Q at each row of `tuples`."""
-
-    def gradient(self, tuples: Ints, weights: Floats) -> Cost:
-        """P - Q for a sparse P, which is half the gradient of the objective."""
-
-    def likely_tuples(self, count: int, rng: np.random.Generator) -> Ints:
-        """About `count` tuples at which Q tends to be large."""
+from motviz.solvers.frank_wolfe.dual import DualPoint
+from motviz.solvers.frank_wolfe.tensor import Tensor
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Projection(Result):
-    """A feasible sparse plan P near Q, and a proof of how much nearer any other can be.
+    """A feasible plan P near Q, and a proof of how much nearer any other can be.
 
     Attributes:
         problem: Holds Q as its cost, and the target marginals.
+        plan: A `SparsePlan`. Only with `max_support=None` can it be a dense plan.
         value: The objective, the sum of (P - Q)^2 over all tuples.
         bound: A proven lower bound on the least objective.
         status: As for `solve`, or "support_limit" if a nearer plan needs more tuples.
@@ -47,10 +35,10 @@ class Projection(Result):
         relative_gap: `frank_wolfe_gap / value`, or 0 where Q itself is feasible.
         potentials: Dual feasible for the cost P - Q. They prove `frank_wolfe_gap`.
         certificate: The potentials that prove `bound`, as one flat array. If they belong to an
-            earlier plan than `plan`, its tuples and weights follow.
+            earlier plan than `plan`, its tuples and weights follow. If the dual problem gave
+            the bound, a second array has its potentials, and only those count.
     """
 
-    plan: SparsePlan
     status: Status
     frank_wolfe_gap: float
     relative_gap: float
@@ -68,8 +56,42 @@ class Projection(Result):
         )
 
 
-class Iterate:
+class Candidate:
     """A feasible plan, its objective, and the least Frank-Wolfe gap proven for it."""
+
+    plan: Plan
+    value: float
+    scale: float  # |P|² + |Q|²
+    gap: float
+    form: StandardForm  # its cost is at most P - Q wherever the plan cannot go
+    potentials: Floats  # on its rows
+
+    @property
+    def relative_gap(self) -> float:
+        return self.gap / self.value if self.value > tuning.NOISE * self.scale else 0.0
+
+    def all_potentials(self) -> list[Floats]:
+        return self.form.cost.split(self.form.full_potentials(self.potentials))
+
+
+class Solution(Candidate):
+    """A point of the dual whose tensor has the marginals. There P - Q = max(-Q, the potentials)."""
+
+    def __init__(self, point: DualPoint, form: StandardForm, plan: Plan) -> None:
+        self.plan, self.form, self.potentials, self.scale = (
+            plan,
+            form,
+            point.potentials,
+            point.scale,
+        )
+        self.value = point.value if point.value > tuning.NOISE * point.scale else 0.0
+        self.gap = max(point.value - point.bound, 0.0)
+
+
+class Iterate(Candidate):
+    """A sparse plan, whose gap is proven by the MIN oracle."""
+
+    plan: SparsePlan
 
     def __init__(self, tensor: Tensor, form: StandardForm, tuples: Ints, weights: Floats) -> None:
         first, place = distinct(tuples)
@@ -94,13 +116,6 @@ class Iterate:
         if gap < self.gap:
             self.gap, self.potentials = gap, potentials
 
-    @property
-    def relative_gap(self) -> float:
-        return self.gap / self.value if self.value > tuning.NOISE * self.scale else 0.0
-
-    def all_potentials(self) -> list[Floats]:
-        return self.form.cost.split(self.form.full_potentials(self.potentials))
-
 
 def negligible_gap(value: float, scale: float) -> float:
     """A gap that is small beside |P|² + |Q|², and beside the objective but for its rounding."""
@@ -123,19 +138,38 @@ class Descent(Run[Projection]):
     has_long_steps = True
 
     def __init__(
-        self, tensor: Tensor, problem: Problem, method: str, options: Options, max_support: int
+        self,
+        tensor: Tensor,
+        problem: Problem,
+        method: str,
+        options: Options,
+        max_support: int | None,
     ) -> None:
         super().__init__(problem, options)
-        self.tensor, self.max_support, self._method = tensor, max_support, method
+        self.tensor, self._method = tensor, method
+        #: The most tuples that an iterate holds, and whether the answer may be denser.
+        self.max_support, self._any_plan = (
+            max_support or tuning.DEFAULT_SUPPORT,
+            max_support is None,
+        )
         self.form = StandardForm(problem.cost.negated(), problem.marginals)
-        self.best = self.iterate(*north_west_corner(self.form, self.form.mass))
-        if self.best.plan.support_size > max_support:
+        self.first = self.iterate(*north_west_corner(self.form, self.form.mass))
+        self.best: Candidate = self.first
+        if self.best.plan.support_size > self.max_support:
             raise InputError(
                 f"max_support must be at least {self.best.plan.support_size} for these marginals."
             )
         self.oracle_calls = 0
-        self.bound = 0.0
-        self._witness = self.best  # whose Frank-Wolfe gap proves the bound
+        self._proof: tuple[float, Iterate | DualPoint] = 0.0, self.first
+
+    @property
+    def bound(self) -> float:
+        return self._proof[0]
+
+    @property
+    def may_use_dual(self) -> bool:
+        is_quick = self.problem.variables <= tuning.BOUND_TUPLES * self.max_support
+        return self.tensor.can_clip and (self._any_plan or is_quick)
 
     @property
     def value(self) -> float:
@@ -182,17 +216,31 @@ class Descent(Run[Projection]):
         """Keep the plan if it is the best so far, extend the trace, and tell the callback."""
         bound = iterate.value - iterate.gap - tuning.NOISE * iterate.scale
         if bound > self.bound:
-            self.bound, self._witness = bound, iterate
+            self._proof = bound, iterate
         as_near = iterate.value <= self.best.value + tuning.NOISE * iterate.scale
         if as_near and iterate.plan.support_size <= self.max_support:
             self.best = iterate
         self.trace.record()
 
+    def offer_bound(self, point: DualPoint) -> None:
+        if (bound := point.bound - tuning.NOISE * point.scale) > self.bound:
+            self._proof = bound, point
+
+    def offer_solution(self, point: DualPoint) -> None:
+        """Take the projection itself, if it may have so many non-zeros."""
+        plan = point.plan.listed() if point.plan.support_size <= self.max_support else point.plan
+        if self._any_plan or plan.support_size <= self.max_support:
+            self.best = Solution(point, self.form, cast(Plan, plan))
+
     def result(self) -> Projection:
-        best, witness = self.best, self._witness
-        certificate: list[np.ndarray] = [np.concatenate(witness.all_potentials())]
-        if witness is not best:
-            certificate += [witness.plan.tuples, witness.plan.weights]
+        best, witness = self.best, self._proof[1]
+        certificate: list[np.ndarray]
+        if isinstance(witness, DualPoint):
+            certificate = [np.concatenate(best.all_potentials()), witness.plan.potentials]
+        else:
+            certificate = [np.concatenate(witness.all_potentials())]
+            if witness is not best:
+                certificate += [witness.plan.tuples, witness.plan.weights]
         return self.report(
             Projection,
             self._method,

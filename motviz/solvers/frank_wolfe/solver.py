@@ -11,11 +11,13 @@ from motviz.solvers.common.driver import drive
 from motviz.solvers.common.options import Options
 from motviz.solvers.common.tuning import NEGLIGIBLE_MASS
 from motviz.solvers.frank_wolfe import corrective, textbook, tuning
-from motviz.solvers.frank_wolfe.descent import Descent, Projection, Tensor
+from motviz.solvers.frank_wolfe.descent import Descent, Projection
 from motviz.solvers.frank_wolfe.proof import verify_projection
+from motviz.solvers.frank_wolfe.tensor import Tensor
+from motviz.solvers.frank_wolfe.tuning import DEFAULT_SUPPORT
 from motviz.solvers.frank_wolfe.work import estimate_projection
 
-DEFAULT_TOL, DEFAULT_STEPS, DEFAULT_SUPPORT = 1e-9, 100, 50_000
+DEFAULT_TOL, DEFAULT_STEPS = 1e-9, 100
 TUPLE_BYTES = 400  # the most that a step takes for each atom of a tuple that it holds
 
 
@@ -45,9 +47,9 @@ class FrankWolfe:
         options = replace(options, tol=tol, max_iter=_steps(options))
         return self.project(problem, options, self.max_support)
 
-    def project(self, problem: Problem, options: Options, max_support: int) -> Projection:
+    def project(self, problem: Problem, options: Options, max_support: int | None) -> Projection:
         """As `solve`, but an option that is None sets no limit."""
-        _require_room(problem, options, max_support)
+        _require_room(problem, options, max_support or DEFAULT_SUPPORT)
         method = textbook if options.textbook else corrective
         descent = Descent(self.tensor_of(problem), problem, method.NAME, options, max_support)
         return drive(descent, lambda: method.descend(descent))

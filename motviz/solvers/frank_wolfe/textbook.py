@@ -10,7 +10,7 @@ NAME = "frank_wolfe"
 
 
 def descend(descent: Descent) -> None:
-    iterate = descent.best
+    iterate = descent.first
     while True:
         vertex = descent.solve_linear(iterate, tuning.LINEAR_ITERATIONS)
         descent.offer(iterate)
