@@ -29,6 +29,7 @@ SUITES = (
     "ott_jax",
     "independent",
     "shapes",
+    "cliffs",
     "reading",
     "sweeps",
     "dashboard",

@@ -39,6 +39,7 @@ class Projection(Result):
             the bound, a second array has its potentials, and only those count.
     """
 
+    plan: Plan
     status: Status
     frank_wolfe_gap: float
     relative_gap: float
