@@ -55,14 +55,15 @@ def pack_connections(network: Network, up: Floats, interrupted: Interrupted) -> 
         return Packing.never(cut)
     if network.terminals is not None:
         return _paths(network, up, cut, interrupted)
+    greedy = Packing.covered(NO_SETS, np.empty(0), cut, False)
     if network.nodes > PEELED_NODES:
-        packing = _greedy_trees(network, up, cut, interrupted)
-        if packing.is_optimal(up):
-            return packing
-    value, shares, amounts = tree_packing.strength(network.nodes, network.ends, up)
+        greedy = _greedy_trees(network, up, cut, interrupted)
+        if greedy.is_optimal(up) or interrupted():
+            return greedy
+    value, shares, amounts = tree_packing.strength(network.nodes, network.ends, up, cut)
     intervals, until = tree_packing.decompose(network.nodes, network.ends, amounts, interrupted)
-    if not intervals:
-        return Packing.covered(NO_SETS, np.empty(0), shares, not shares.any())
+    if not intervals or value * until < greedy.weights.sum():
+        return Packing.covered(greedy.sets, greedy.weights, shares, not shares.any())
     sets, weights = timeline.from_intervals(intervals, until)
     return Packing(*timeline.within(sets, value * weights, up), shares, full=not shares.any())
 

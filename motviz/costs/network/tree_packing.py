@@ -103,13 +103,15 @@ def crossing(ends: Ints, labels: Ints) -> Flags:
     return labels[ends[:, 0]] != labels[ends[:, 1]]
 
 
-def strength(nodes: int, ends: Ints, up: Floats) -> tuple[float, Floats, Floats]:
+def strength(nodes: int, ends: Ints, up: Floats, cut: Flags) -> tuple[float, Floats, Floats]:
     """The least of 1 and up(edges across) / (parts - 1) over partitions, by Newton's method.
 
     Also return each edge's share in that ratio, and amounts in the spanning tree polytope that
-    fit under `up` / value. The edges of positive probability must connect the graph.
+    fit under `up` / value. The edges of positive probability must connect the graph. It starts
+    from a light `cut`, since `fill` is slow at a value that is far too high.
     """
-    value, shares = 1.0, np.zeros(len(ends))
+    value = min(float(up[cut].sum()), 1.0)
+    shares = cut * float(value < 1)
     while True:
         amounts, labels = fill(nodes, ends, np.minimum(up, 2 * value) / value, 1.0)
         parts, across = labels.max() + 1, crossing(ends, labels)
