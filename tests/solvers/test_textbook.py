@@ -63,7 +63,8 @@ def test_multiplicative_weights_reach_lambda_or_refute_it(offset):
     ("problem", "settings", "route"),
     [
         (mv.euler_flow("fold", n=5, k=14), {}, "compact LP"),
-        (mv.euler_flow("fold", n=9, k=4), {}, "column generation with an interior-point master"),
+        (mv.euler_flow("fold", n=9, k=4), {}, "compact LP"),
+        (mv.euler_flow("fold", n=19, k=4), {}, "column generation with an interior-point master"),
         (mv.euler_flow("fold", n=9, k=4), {"textbook": True}, "textbook column generation"),
         (mv.euler_flow("fold", n=9, k=4), {"eta": 9}, "accelerated Sinkhorn"),
         (mv.euler_flow("fold", n=9, k=4), {"time_limit": 0}, "north-west corner rule"),

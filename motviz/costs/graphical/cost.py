@@ -208,6 +208,8 @@ class GraphicalCost(Cost):
 
     def is_tiny(self, marginals: Marginals) -> bool:
         """For links, up to the size at which an earlier answer begins to help."""
+        if type(self).minimizer is not GraphicalCost.minimizer:
+            return False  # a subclass's own oracle may take any time, and needs the supervisor
         is_links = self._is_links(weights is not None for weights in marginals)
         return self.junction_tree.steps <= (
             RESTARTED_ENTRIES if is_links else compact.TINY_VARIABLES

@@ -50,7 +50,7 @@ def test_cycles_split_only_at_a_given_marginal(free):
     if free is not None:
         case.marginals[free] = None
     check_solves(case, "colgen")
-    assert ("part by part" in mv.solve(case.problem).route) == (free != 2)
+    assert ("part by part" in mv.solve(case.problem, "colgen").route) == (free != 2)
 
 
 def test_sinkhorn_by_pieces_reaches_the_same_plan(monkeypatch):
