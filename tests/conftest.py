@@ -1,3 +1,4 @@
+import gc
 import threading
 
 import pytest
@@ -16,6 +17,9 @@ settings.register_profile(
 settings.register_profile("thorough", deadline=None, max_examples=600, database=None)
 settings.load_profile("seeded")
 
+# Compiling and drawing make millions of objects, most of which need no collector.
+gc.set_threshold(50_000)
+
 
 @pytest.fixture(autouse=True, scope="module")
 def finished_warm_ups():
@@ -24,3 +28,10 @@ def finished_warm_ups():
     for thread in threading.enumerate():
         if thread.name == "motviz-warm-up":
             thread.join()
+
+
+@pytest.fixture(autouse=True, scope="module")
+def frozen_heap():
+    """Bokeh collects garbage when a visitor leaves. It need not search what earlier files left."""
+    gc.collect()
+    gc.freeze()

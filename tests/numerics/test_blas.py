@@ -4,11 +4,20 @@ from itertools import permutations
 import pytest
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
-from motviz._numerics.blas import single_threaded
+from motviz._numerics.blas import _is_per_thread, _set, single_threaded
 
 BLAS = ThreadpoolController().select(user_api="blas")
 
 pytestmark = pytest.mark.skipif(len(BLAS) == 0, reason="This BLAS has no thread count to set.")
+
+
+@pytest.fixture(autouse=True)
+def two_threads():
+    """The tests run on one, where a count that is never given back would go unseen."""
+    shared = {each: each.num_threads for each in BLAS.lib_controllers if not _is_per_thread(each)}
+    _set(dict.fromkeys(shared, 2))
+    yield
+    _set(shared)
 
 
 def counts():
