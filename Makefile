@@ -3,7 +3,7 @@ VENV ?= .venv
 PORT ?= 5006
 BIN := $(VENV)/bin
 
-.PHONY: serve test test-slow quick soak test-lowest test-newest test-package lab lint docs bench pictures
+.PHONY: serve test test-slow test-all quick soak test-lowest test-newest test-package lab lint docs bench pictures
 
 # Tests start many processes. Unless bytecode is kept, each compiles all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
@@ -19,6 +19,10 @@ test: $(VENV)/.installed-dev
 test-slow: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile -m slow
 
+# Both in one run, which collects the tests and starts a server only once.
+test-all: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
 # Lint, and the tests that guard the promises: about a minute, once the kernels are compiled.
 quick: lint
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile tests/test_released.py tests/core tests/costs \
@@ -27,7 +31,7 @@ quick: lint
 soak: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.soak
 
-# Enough to use every dependency. The browser comes last, when the kernels are compiled.
+# Enough to use every dependency.
 DEPENDENCY_TESTS := tests/solvers/test_methods_table.py tests/numerics tests/plots \
 	$(patsubst %,tests/io/test_%.py,tables histories network_formats pictures storage) \
 	tests/sweeps/test_dask.py tests/ui/test_compat.py tests/ui/test_fallbacks.py \

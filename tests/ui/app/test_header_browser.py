@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from motviz.ui.pages import PAGES
@@ -43,6 +44,7 @@ def test_the_keyboard_reaches_every_application_through_one_menu(visit):
     expect(links).to_have_text(OTHERS)
 
 
+@pytest.mark.slow
 def test_a_small_phone_gets_every_page_in_one_menu_that_scrolls(visit):
     page = visit.page
     page.set_viewport_size({"width": 360, "height": 400})

@@ -73,6 +73,7 @@ def test_presenting_hides_the_controls_enlarges_the_rest_and_is_kept_in_links(vi
     assert all(before > 1.1 * after for before, after in zip(large, sizes(), strict=True))
 
 
+@pytest.mark.slow
 def test_a_caption_goes_below_buttons_that_leave_it_no_room(visit):
     page = visit.page
     page.set_viewport_size({"width": 900, "height": 720})

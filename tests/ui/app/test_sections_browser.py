@@ -33,6 +33,7 @@ def test_a_section_starts_in_view_and_rests_out_of_it(visit):
     expect(card).to_contain_text("Starts on view")
 
 
+@pytest.mark.slow
 def test_downloads_hold_what_was_never_in_view(visit):
     with zipfile.ZipFile(io.BytesIO(visit.download("Results (zip)"))) as archive:
         summary = pd.read_csv(archive.open("summary.csv"))

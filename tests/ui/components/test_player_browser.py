@@ -1,6 +1,7 @@
 import re
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 DIAGRAM = "view.model.below[0].axis_label.startsWith('time (fraction')"
@@ -56,6 +57,7 @@ Element.prototype.scrollIntoView = function (options) {
 """
 
 
+@pytest.mark.slow
 def test_the_pictures_come_into_view_whatever_the_visitor_does_next(visit):
     visit.page.add_init_script(FOCUS_DURING_SCROLL)
     visit.open("map=fold&n=7&k=3&eta=30")

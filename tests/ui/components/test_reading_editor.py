@@ -82,6 +82,7 @@ def test_every_page_shows_the_roles_and_what_the_file_holds(show, page, sample, 
     assert "This file holds" in [each["label"] for each in page.uploader.editor.options]
 
 
+@pytest.mark.slow
 def test_roles_are_chosen_in_the_browser(visit):
     visit.open("page=tail_risk&level=0.75")
     visit.upload("claims.csv", CLAIMS)

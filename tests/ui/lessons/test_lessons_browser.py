@@ -33,7 +33,9 @@ def flows(tmp_path_factory):
     return toml.with_suffix(".html")
 
 
-@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (390, "dark")])
+@pytest.mark.parametrize(
+    ("width", "scheme"), [(1280, "light"), pytest.param(390, "dark", marks=pytest.mark.slow)]
+)
 def test_sliders_work_offline(flows, browser, width, scheme):
     context = browser.new_context(
         viewport={"width": width, "height": 1400}, color_scheme=scheme, offline=True

@@ -46,6 +46,7 @@ def test_a_widget_changes_the_answer_and_the_link_reopens_it(visit):
     visit.wait_for_figures(2, FOLLOWING)
 
 
+@pytest.mark.slow
 def test_stop_keeps_the_best_plan_of_a_long_solve(visit):
     visit.open("n=101&textbook=true&left=lp&eta=nan")
     expect(visit.page.get_by_role("alert")).to_contain_text("eta must be", timeout=60_000)

@@ -75,6 +75,7 @@ def test_a_phone_needs_no_sideways_scrolling(visit):
     assert box["x"] + box["width"] <= 390
 
 
+@pytest.mark.slow
 def test_facts_and_tables_narrow_the_range_and_the_link_brings_them_back(visit):
     page = visit.page
     visit.open("page=formula&formula=a*b&variables=a%3D0,1%0Ab%3D0,1")
