@@ -21,7 +21,7 @@ def clock(monkeypatch):
 
 @pytest.fixture(scope="module")
 def solving():
-    result = mv.solve(mv.euler_flow("fold", n=6, k=4))
+    result = mv.solve(mv.euler_flow("fold", n=6, k=4), "colgen")
     return Run(Task("a", "", lambda: result.problem), "solving", best=result, trace=result.trace)
 
 
