@@ -1,9 +1,10 @@
 """Each model through a range of shapes, to find where it is at its worst.
 
 With a peer, a row gives the worst ratio to it and the shape, and then our time over the peer's at
-every shape. HiGHS runs on the compact LP, as in its own suite, for at most T/8 a setting. Without a
-peer, a row gives the steepest growth from one size to the next, as a power of the size, and then
-the seconds at every size. Steps that end under 20 ms are too noisy to count.
+every shape. As in their own suites, POT has its fastest exact solver, and HiGHS runs on the compact
+LP, for at most T/8 a setting. Without a peer, a row gives the steepest growth from one size to the
+next, as a power of the size, and then the seconds at every size. Steps that end under 20 ms are too
+noisy to count.
 
 A solve has T/4, and a walk that grows ends at the first that does not finish. Answers are exact
 unless a gap is given, and are checked as in the other suites. Flows have random permutations.
@@ -27,6 +28,7 @@ from benchmarks.textbook_loop import yardstick
 
 NOISE_SECONDS = 0.02
 TARGET = "right answers"
+WORST_RATIO = 8  # of our time to the peer's, at any shape
 
 Race = tuple[float, float, bool | None]  # our seconds, the peer's, and the verdict of `attempt`
 Cell = tuple[Solve, Check]
@@ -44,8 +46,8 @@ def attempt(solve: Solve, check: Check) -> tuple[float, bool | None]:
 
 def against_emd(build: Callable[..., tuple], *shape: int) -> Race:
     instance = build(*shape)
-    theirs, agrees = pot.link_by_link(*instance)
-    ours, right = attempt(partial(pot.solve, *instance), agrees)
+    theirs, agrees, _ = pot.link_by_link(*instance)
+    ours, right = attempt(partial(pot.solve, *instance[:2]), agrees)
     return ours, theirs, right
 
 
@@ -69,9 +71,10 @@ def worst_ratio(case: str, race: Callable[..., Race], shapes: Sequence[tuple[int
     worst = max(stopped or ratios, key=ratios.__getitem__)
     finding = "**unfinished**" if stopped else against(*races[worst][:2])
     each = (f"{s}: " + ("unfinished" if s in stopped else f"{r:.2g}") for s, r in ratios.items())
-    met = all(right is not False for *_, right in races.values())
-    ratio = 1 / ratios[worst] if met and not stopped else None
-    return Row(case, f"at {worst}, {finding} ({'; '.join(each)})", TARGET, met, ratio, peer=True)
+    is_right = all(right for *_, right in races.values())
+    ratio, met = 1 / ratios[worst] if is_right else None, is_right and ratios[worst] <= WORST_RATIO
+    target = f"{TARGET}, in {WORST_RATIO}× its time"
+    return Row(case, f"at {worst}, {finding} ({'; '.join(each)})", target, met, ratio, peer=True)
 
 
 def steepest_growth(case: str, cell: Callable[[int], Cell], sizes: Sequence[int]) -> Row:
