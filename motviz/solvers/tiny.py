@@ -6,6 +6,7 @@ from motviz.solvers.common.form import StandardForm
 from motviz.solvers.common.incumbent import Incumbent
 from motviz.solvers.common.options import Options
 from motviz.solvers.common.trace import Trace
+from motviz.solvers.common.vertex import reduce_to_vertex
 
 LEAST_MASS = 1e-7  # an LP's absolute tolerances would blur a lighter atom
 
@@ -24,6 +25,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
         trace.begin(hint.route)
         best.take(hint, accuracy=0.0)
         if best.solved:
+            reduce_to_vertex(best, budget.interrupted)  # if the plan had to be rounded
             trace.record()
             return
     colgen.solve(best, budget, trace, options)
