@@ -58,7 +58,7 @@ def test_a_wrong_answer_is_not_believed(monkeypatch, spoilt):
     def wrong(*arguments):
         hint = honest(*arguments)
         if spoilt == "tuples":
-            return hint._replace(tuples=(hint.tuples + [0, 3, 0, 0]) % 7)
+            return hint._replace(tuples=np.add(hint.tuples, [0, 3, 0, 0]) % 7)
         return hint._replace(potentials=hint.potentials + np.arange(28) % 3)
 
     monkeypatch.setattr(compact, "solve_compact", wrong)
