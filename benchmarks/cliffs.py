@@ -99,7 +99,8 @@ def projections(n: int, k: int) -> Iterator[Row]:
 def rows() -> Iterator[Row]:
     for terminals, up in [(10, (0.99, 1)), (10, (0.9999, 1)), (100, (0.999, 1))]:
         yield network("worst", 1500, terminals, up, up)
-    for terminals, up in [(10, (0.1, 0.3)), (None, (0.3, 0.7)), (None, (0.25, 0.35))]:
-        yield network("best", 2500, terminals, up, (0.99, 1))
+    yield network("best", 2500, 10, (0.1, 0.3), (0.99, 1))
+    for up in [(0.3, 0.7), (0.25, 0.35), (0.29, 0.31), (0.3, 0.3)]:
+        yield network("best", 2500, None, up, (0.99, 1))
     for n, k in [(32, 4), (5, 12)]:
         yield from projections(n, k)

@@ -6,6 +6,7 @@ terminals, and a *connection* is a set that connects them: a path or a tree.
 
     cost.py        the cost and its oracles
     extremes.py    the worst and the best case, as packings of cuts and of connections
+    moats.py       the cuts around sets of terminals, whose widths `terminal_sets.py` chooses
     timeline.py    from a packing to a plan
     frontier.py    exact sums over all scenarios, for Sinkhorn and for independent failures
     sampling.py    the same by Monte Carlo

@@ -19,7 +19,7 @@ import numpy as np
 from motviz._numerics import graphs
 from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.shortcuts import Interrupted
-from motviz.costs.network import timeline, tree_packing
+from motviz.costs.network import central_trees, timeline, tree_packing
 from motviz.costs.network.branch_and_bound import Found
 from motviz.costs.network.network import Network
 from motviz.costs.network.packing import (
@@ -61,8 +61,11 @@ def pack_connections(network: Network, up: Floats, interrupted: Interrupted) -> 
         if greedy.is_optimal(up) or interrupted():
             return greedy
     value, shares, amounts = tree_packing.strength(network.nodes, network.ends, up, cut)
-    intervals, until = tree_packing.decompose(network.nodes, network.ends, amounts, interrupted)
-    if not intervals or value * until < greedy.weights.sum():
+    whole = tree_packing.Minor(network.nodes, np.arange(len(up)), network.ends, amounts, 0.0)
+    first, rest = central_trees.take_off(whole, np.minimum(up, value) / value, interrupted)
+    intervals, until = tree_packing.decompose(rest, interrupted)
+    intervals += first
+    if not intervals or value * until <= greedy.weights.sum():
         return Packing.covered(greedy.sets, greedy.weights, shares, not shares.any())
     sets, weights = timeline.from_intervals(intervals, until)
     return Packing(*timeline.within(sets, value * weights, up), shares, full=not shares.any())

@@ -39,6 +39,11 @@ class Minor(NamedTuple):
     amounts: Floats
     start: float
 
+    def holding(self, amounts: Floats) -> "Minor":
+        """With other amounts, and without the edges that then have none."""
+        used = amounts > 0
+        return Minor(self.nodes, self.edges[used], self.ends[used], amounts[used], self.start)
+
 
 class EdgeInterval(NamedTuple):
     """Edges that work from `start` to `end`."""
@@ -120,17 +125,14 @@ def strength(nodes: int, ends: Ints, up: Floats, cut: Flags) -> tuple[float, Flo
         value, shares = ratio, across / (parts - 1)
 
 
-def decompose(
-    nodes: int, ends: Ints, amounts: Floats, interrupted: Interrupted
-) -> tuple[list[EdgeInterval], float]:
-    """Intervals of [0, 1] that form a spanning tree at every moment, and use up `amounts`.
+def decompose(minors: list[Minor], interrupted: Interrupted) -> tuple[list[EdgeInterval], float]:
+    """Intervals up to 1 that form a spanning tree of each minor at every moment, and use it up.
 
     Also return the time up to which they do, which is less than 1 if interrupted.
     """
-    edges = np.flatnonzero(amounts > 0)
-    pending = [(0.0, 0, Minor(nodes, edges, ends[edges], amounts[edges], 0.0))]
+    ticket = count()
+    pending = sorted((minor.start, next(ticket), minor) for minor in minors)
     intervals: list[EdgeInterval] = []
-    ticket = count(1)
     while pending and not interrupted():
         # The minor that lags goes first, since the trees end where it does.
         for minor in _peel(heapq.heappop(pending)[2], intervals, interrupted):
@@ -148,7 +150,7 @@ def _peel(minor: Minor, intervals: list[EdgeInterval], interrupted: Interrupted)
         # If what is left after several trees fits, so did all that was left before.
         order = np.argsort(-amounts, kind="stable")
         trees, steps, rest = _heaviest_trees(nodes, ends, amounts, order, 1 - start, batch)
-        labels = _overfull(nodes, ends, rest, 1 - start - steps.sum())
+        labels = overfull(nodes, ends, rest, 1 - start - steps.sum())
         if labels is not None and len(steps) > 1:
             batch = len(steps) // 2
             continue
@@ -161,7 +163,7 @@ def _peel(minor: Minor, intervals: list[EdgeInterval], interrupted: Interrupted)
             start += step
         amounts = rest
         if labels is not None:
-            return _split(Minor(nodes, edges, ends, amounts, start), labels)
+            return split(Minor(nodes, edges, ends, amounts, start), labels)
         batch = min(2 * batch, 256)
     intervals.append(EdgeInterval(start, 1.0, edges[lightest_forest(nodes, ends, -amounts)]))
     return []
@@ -212,7 +214,7 @@ def _heaviest_trees(
     return trees, steps, rest
 
 
-def _overfull(nodes: int, ends: Ints, amounts: Floats, mass: float) -> Ints | None:
+def overfull(nodes: int, ends: Ints, amounts: Floats, mass: float) -> Ints | None:
     """A partition with too little across it for trees of total `mass`, if there is one."""
     labels = fill(nodes, ends, amounts, mass + SLACK)[1]
     return labels if 1 < labels.max() + 1 < nodes else None
@@ -231,11 +233,11 @@ def _longest_step(
         shorter = max(float(surplus / wasted), 0.0) if wasted else 0.0
         step, tight, progress = min(step, shorter), violated, 0 < shorter < step
         rest[tree] = np.maximum(amounts[tree] - step, 0.0)
-        violated = _overfull(nodes, ends, rest, mass - step) if progress else None
+        violated = overfull(nodes, ends, rest, mass - step) if progress else None
     return step, rest, tight
 
 
-def _split(minor: Minor, labels: Ints) -> list[Minor]:
+def split(minor: Minor, labels: Ints) -> list[Minor]:
     """The graph between the parts of a tight partition, and the graph inside each part."""
     across = crossing(minor.ends, labels)
     owner = np.where(across, -1, labels[minor.ends[:, 0]])

@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 import scipy.sparse
 from scipy.optimize import linprog
+from scipy.sparse.csgraph import connected_components
 
 import motviz as mv
-from motviz.costs.network import extremes
+from motviz.costs.network import central_trees, extremes, tree_packing
 from motviz.costs.network.terminal_sets import TerminalLP
 
 
@@ -110,3 +111,57 @@ def test_the_best_case_at_the_weakest_node_is_a_vertex():
     hint = problem.minimized_cost.solve_directly(problem.marginals, bool)
     assert len(hint.weights) <= problem.k + 1
     assert hint.weights @ problem.connected(hint.tuples) == pytest.approx(node_up.min())
+
+
+def check_every_scenario(result, graph):
+    """Return the share of the scenarios that SciPy finds connected."""
+    plan, ends = result.plan, np.array(graph.edges)
+    scenarios, up = np.asarray(plan.tuples), result.problem.up
+    assert np.abs(plan.weights @ scenarios - up).max() < 1e-10
+    assert plan.support_size <= len(up) + 1
+    matrices = (
+        scipy.sparse.coo_array((np.ones(row.sum()), ends[row].T), shape=(len(graph),) * 2)
+        for row in scenarios.astype(bool)
+    )
+    return plan.weights @ [connected_components(m, directed=False)[0] == 1 for m in matrices]
+
+
+@pytest.mark.parametrize("most_trees", [20, central_trees.MOST_TREES])
+def test_equal_links_are_all_used_up(most_trees, monkeypatch):
+    """No part of a grid is denser than the whole. With few short steps, long ones must finish."""
+    monkeypatch.setattr(central_trees, "MOST_TREES", most_trees)
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(24, 24))
+    result, expected = mv.solve(mv.network_reliability(graph, 0.3, "best")), 0.3 * 1104 / 575
+    assert result.status == "optimal"
+    assert (result.bound, check_every_scenario(result, graph)) == pytest.approx(
+        (expected,) * 2, abs=1e-10
+    )
+
+
+def test_a_weak_node_beside_little_room_needs_no_long_steps(monkeypatch):
+    graph = nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(30, 52, periodic=True))
+    graph.add_edge(0, len(graph))
+    up = np.array([0.899 if len(graph) - 1 in edge else 0.3 for edge in graph.edges])
+    decompose = tree_packing.decompose
+
+    def only_small(minors, interrupted):
+        assert max(minor.nodes for minor in minors) == 2
+        return decompose(minors, interrupted)
+
+    monkeypatch.setattr(tree_packing, "decompose", only_small)
+    result = mv.solve(mv.network_reliability(graph, up, "best"))
+    assert result.status == "optimal"
+    assert check_every_scenario(result, graph) == pytest.approx(0.899, abs=1e-10)
+
+
+@pytest.mark.parametrize("patience", [0, 20, 40, 200])
+def test_interrupted_trees_still_span_and_fit(patience):
+    graph, asked = nx.convert_node_labels_to_integers(nx.grid_2d_graph(24, 24)), itertools.count()
+    network, up = mv.network_reliability(graph, 0.3).network, np.full(1104, 0.3)
+    packing = extremes.pack_connections(network, up, lambda: next(asked) >= patience)
+    held = np.zeros((len(packing.weights), 1104), bool)
+    for edge, first, stop in zip(*packing.sets, strict=True):
+        held[first:stop, edge] = True
+    assert network.connected(held).all()
+    assert (packing.weights @ held <= 0.3 + 1e-11).all()
+    assert packing.weights.sum() < 0.3 * 1104 / 575 <= packing.bound(up) + 1e-12
