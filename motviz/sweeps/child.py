@@ -36,6 +36,13 @@ def main() -> None:
         _work(jobs.get(), answers)
 
 
+def _tell(answers: Any, news: object) -> None:
+    try:
+        print(json.dumps(news), file=answers)
+    except BrokenPipeError:  # the parent is gone, and `_listen` has yet to notice
+        os._exit(0)
+
+
 def _stop_the_clock_for_imports() -> None:
     plain_import = builtins.__import__
 
@@ -67,24 +74,24 @@ def _work(job: tuple[list[str], str, bytes], answers: Any) -> None:
         model, cell, time_limit = pickle.loads(payload)
     except Exception as error:
         outcome = without_answer("failed", f"The worker could not load the model: {error}")
-        print(json.dumps(outcome), file=answers)
+        _tell(answers, outcome)
         return
     clock, finished = thread_clock(), threading.Event()
     started = clock.now()
 
     def beat() -> None:
         while not finished.wait(BEAT_SECONDS):
-            print(json.dumps({"elapsed": clock.now() - started}), file=answers)
+            _tell(answers, {"elapsed": clock.now() - started})
 
     def restart() -> None:
         nonlocal started
         started = clock.now()
 
-    print(json.dumps({"elapsed": 0.0}), file=answers)
+    _tell(answers, {"elapsed": 0.0})
     heart = threading.Thread(target=beat, daemon=True)
     heart.start()
     # Work that is no cell of a sweep, such as a lesson's, is a function that gives its outcome.
     outcome = model() if cell is None else solve_cell(model, cell, time_limit, restart)
     finished.set()
     heart.join()
-    print(json.dumps(outcome), file=answers)
+    _tell(answers, outcome)

@@ -1,5 +1,8 @@
 import json
 import os
+import pickle
+import subprocess
+import sys
 
 import threadpoolctl
 
@@ -30,3 +33,13 @@ def test_a_worker_has_one_thread_in_each_library_unless_the_user_says(tmp_path, 
         limits, pools = json.load(file)
     assert limits == ["1", "1", "3", "1"]
     assert set(pools) <= {1}  # NumPy's wheels have OpenBLAS, or Accelerate, which is not listed
+
+
+def test_a_worker_whose_answers_nobody_reads_ends_in_silence(tmp_path):
+    command = [sys.executable, "-c", "from motviz.sweeps.child import main; main()"]
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen(command, **pipes) as worker:
+        worker.stdout.close()
+        pickle.dump((sys.path, str(tmp_path), pickle.dumps((dict, None, None))), worker.stdin)
+        worker.stdin.flush()
+        assert (worker.wait(120), worker.stderr.read()) == (0, b"")
