@@ -1,24 +1,12 @@
-"""BLAS and LAPACK, used so that solves can run side by side."""
+"""The number of BLAS threads, held at one so that solves can run side by side."""
 
-import ctypes
 import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 
-from numba.extending import get_cython_function_address
 from threadpoolctl import LibController, ThreadpoolController
-
-from motviz._numerics.types import Floats
-
-# SciPy's Python wrappers of these routines hold the GIL, which would freeze every page.
-_dpotrf, _spotrf = (
-    ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 5)(
-        get_cython_function_address("scipy.linalg.cython_lapack", name)
-    )
-    for name in ("dpotrf", "spotrf")
-)
 
 Counts = dict[LibController, int]
 
@@ -85,11 +73,3 @@ def single_threaded() -> Iterator[None]:
         with _lock:
             _solves -= 1
             _set(thread_counts if _solves else thread_counts | _before_solves)
-
-
-def cholesky_in_place(matrix: Floats) -> bool:
-    """Replace the upper triangle of a C-ordered matrix by its Cholesky factor, if it has one."""
-    order, failed = ctypes.byref(ctypes.c_int(len(matrix))), ctypes.c_int()
-    routine = _dpotrf if matrix.itemsize == 8 else _spotrf
-    routine(b"L", order, matrix.ctypes.data, order, ctypes.byref(failed))
-    return failed.value == 0

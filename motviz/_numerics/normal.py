@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from motviz._numerics.blas import cholesky_in_place
+from motviz._numerics.cholesky import BLOCKED_ORDER, cholesky_in_place
 from motviz._numerics.compiled import kernel, vector_kernel
+from motviz._numerics.threads import in_parallel
 from motviz._numerics.types import Floats, Ints
 
 
@@ -80,22 +81,36 @@ class NormalMatrix:
 
     def factor(self, system: System) -> bool:
         """False means that rounding has left the matrix indefinite, in spite of a small ridge."""
-        _fill(self._matrix, *system, 2e-6 if self.single else 1e-13)
-        return cholesky_in_place(self._matrix)
+        matrix, (rows, weights, diagonal) = self._matrix, system
+        _clear(matrix)
+        # Each task writes the rows of its own marginals, so the order of the sums is fixed.
+        tasks = 2 if len(matrix) >= BLOCKED_ORDER else 1
+        in_parallel(lambda first: _fill(matrix, rows, weights, first, tasks), range(tasks))
+        _raise_diagonal(matrix, diagonal, 2e-6 if self.single else 1e-13)
+        return cholesky_in_place(matrix)
 
     def solve(self, rhs: Floats) -> Floats:
         return _substitute(self._matrix, rhs)
 
 
 @kernel
-def _fill(matrix: Floats, rows: Ints, weights: Floats, diagonal: Floats, ridge: float) -> None:
+def _clear(matrix: Floats) -> None:
     for row in range(len(matrix)):
         matrix[row, row:] = 0.0
-    for a in range(rows.shape[1]):  # one marginal's rows at a time, which the cache can hold
+
+
+@kernel
+def _fill(matrix: Floats, rows: Ints, weights: Floats, first_axis: int, stride: int) -> None:
+    # One marginal's rows at a time, which the cache can hold.
+    for a in range(first_axis, rows.shape[1], stride):
         for column in range(len(rows)):
             first = np.uint32(rows[column, a])
             for b in range(a, rows.shape[1]):
                 matrix[first, np.uint32(rows[column, b])] += weights[column]
+
+
+@kernel
+def _raise_diagonal(matrix: Floats, diagonal: Floats, ridge: float) -> None:
     for row in range(len(matrix)):
         matrix[row, row] = matrix[row, row] * (1 + ridge) + diagonal[row]
 

@@ -13,7 +13,7 @@ from motviz._numerics.normal import row_sums
 from motviz.core import Oracle, SparsePlan
 from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.shortcuts import ColumnSource, Interrupted
-from motviz.solvers.colgen import optimal_face, tuning
+from motviz.solvers.colgen import central_path, optimal_face, tuning
 from motviz.solvers.colgen.interior_point import BoxedDual
 from motviz.solvers.common.budget import Budget
 from motviz.solvers.common.form import StandardForm
@@ -49,12 +49,13 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
     # A soft-min that only approximates the cost is too dear, and too blunt, for a warm start.
     soft = size > tuning.COLD_ROWS and form.cost.offers(Oracle.SMIN) and form.cost.exact_soft_min
     soft = soft and form.cost.effort.soft <= form.cost.effort.marginals
+    on_path = soft and central_path.pays(form)
     radius = min(best.gap, form.scale) / k
     if soft:
         scaling = _sinkhorn_start(best, budget, trace, seed)
         pool.add(scaling.gibbs.sample(tuning.NEW_COLUMNS * size, rng))
         pool.add(scaling.gibbs.sample_through_atoms(rng))
-        radius = tuning.FIRST_RADIUS / scaling.eta
+        radius = (tuning.PATH_RADIUS if on_path else tuning.FIRST_RADIUS) / scaling.eta
     elif isinstance(best.plan, SparsePlan):
         pool.add(best.plan.tuples[form.cost.evaluate(best.plan.tuples) < np.inf])
     pool.add(source.columns(form.expand(best.potentials), 2 * tuning.NEW_COLUMNS * batch))
@@ -64,11 +65,20 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
     while idle < tuning.PATIENCE and not budget.done():
         trace.begin("column generation with an interior-point master")
         centre, bound = best.potentials, best.bound
-        # No step in the box can use up a slack of more than k radii.
-        slack = np.clip(pool.slack(centre), 0.0, 2 * k * radius) / radius
-        hoped = min(best.gap, predicted) / radius
-        enough = min(best.target, tuning.MASTER_GAP * form.scale) / radius / 10
-        dual = _solve_in_box(pool, slack, form.mass, hoped, accuracy, enough, budget.interrupted)
+        box = central_path.Box(centre, radius)
+        slack, hoped = box.slack(pool), min(best.gap, predicted) / radius
+        if on_path:
+            dual = BoxedDual(pool.rows, slack, form.mass, pool.weights, hoped)
+            extra = round(tuning.PATH_COLUMNS * batch)
+            on_path = central_path.follow(best, budget, trace, pool, dual, box, extra)
+            if best.solved:
+                break
+            slack = box.slack(pool)
+        else:
+            enough = min(best.target, tuning.MASTER_GAP * form.scale) / radius / 10
+            dual = _solve_in_box(
+                pool, slack, form.mass, hoped, accuracy, enough, budget.interrupted
+            )
         pool.weights = dual.weights
         point, predicted = centre + radius * dual.step, radius * dual.limit
 
@@ -152,13 +162,12 @@ def _sinkhorn_start(best: Incumbent, budget: Budget, trace: Trace, seed: int | N
     stages = round(stages + tuning.STAGES_A_DOUBLING * math.log2(length))
     first = tuning.START_ETA * len(form.axes) / form.scale
     etas = [first * tuning.START_ETA_GROWTH**stage for stage in range(stages)]
+    error = float(np.interp(len(form.mass), *tuning.START_ERRORS)) / length**2
     scaling = start_scaling(form, budget, Options(seed=seed), etas)
     for eta in etas[etas.index(scaling.eta) :]:
         if budget.interrupted():
             break
-        approach(
-            scaling, budget, eta, tuning.START_ERROR / length**2, round(tuning.START_STEPS * length)
-        )
+        approach(scaling, budget, eta, error, round(tuning.START_STEPS * length))
         if eta == etas[-1] or len(form.mass) > tuning.REPORTED_ROWS:
             best.certify(scaling.potentials)
             trace.record()

@@ -52,24 +52,41 @@ DRAWING_ETA = 5  # 1 / radius: such draws stay about as tight as the box can mak
 MAX_DRAWING_ETA = 1e10  # 1 / scales: past this, rounding in the exponent decides the draws
 PATIENCE = 25  # rounds without a better bound, before the simplex master takes over
 
+# Following one central path
+CALLS_A_FACTOR = 1  # it pays while the oracle's call takes no longer than this many factors
+PATH_RADIUS = 16  # times 1 / eta. A box that binds ends the path, and a wider one lengthens it
+PATH_COLUMNS = 4  # a row and batch, while some are violated. More only dilute the barrier
+FIRST_PRICING_FALL, PRICING_FALL = 8, 3  # of the gap, before the first call and the next ones
+CLEAN_PRICING_FALL = 30  # that fall grows so much after each call that found none violated
+JOINING_MASS = 0.01  # of its lightest atom: the most that a central weight of a new tuple may be
+JOINING_SHARE = 0.3  # of a central weight: what it starts with, since all of them overfill rows
+GAP_A_VIOLATION = 0.4  # steps jam if the gap is smaller than this share of a violation
+SHORT_STEP, JAMMED_STEPS = 0.1, 4  # so many steps in a row under this length mean a jam
+SETTLED, SETTLED_GAP = 1.2, 1e-3  # the limit over the gain, or the gap in radii, of a rough optimum
+BINDING = 3  # the box binds if it takes this many times the gap in mass
+PATH_FACE_GAP = 1e-9  # scales: from here on the optimal face nearly always shows
+MAX_PATH_STEPS = 100  # a path that needs more has jammed too
+
 # Its start by Sinkhorn
 COLD_ROWS = 50  # up to here, a few more rounds cost less than that start
-START_ETA = 5  # 1 / scales, for each marginal: a few sweeps converge here from nothing
+START_ETA = 12.5  # 1 / scales, for each marginal: a few sweeps converge here from nothing
 START_MARGINALS = 6, 24  # between these, more marginals slow the master and earn a sharper start
-STAGELESS_ROWS, START_STAGES = 11.3, (2, 6)  # each doubling of the rows earns a stage, within these
+STAGELESS_ROWS, START_STAGES = 22.6, (1, 5)  # each doubling of the rows earns a stage, within these
 STAGES_A_DOUBLING = 1.5  # of the marginals
 REPORTED_ROWS = 700  # a larger start takes long enough to report each stage
 START_ETA_GROWTH = 2.5  # from stage to stage: little enough that each needs few sweeps
-START_ERROR, START_STEPS = 7e-3, 25  # L1 error and sweeps of a stage; the box mends the rest
+START_ERRORS = (600, 1400), (2e-2, 7e-3)  # rows, and a stage's L1 error; the box mends the rest
+START_STEPS = 25  # of a stage
 FIRST_RADIUS = 4  # times 1 / eta, which is about the error of Sinkhorn's potentials
 
 # Its interior-point method
 MAX_NEWTON_STEPS = 40  # a method that needs more has jammed at the boundary
-SINGLE_ROWS = 700  # from here on, single precision saves more than its refinement costs
+SINGLE_ROWS = 500  # from here on, single precision saves more than its refinement costs
 MAX_CORRECTORS = 4  # Gondzio's, on one factor; each further one lengthens the step less
 ROWS_A_CORRECTOR = 300  # the dearer the factor, the more correctors it pays for
 LONGER = 1.01  # a corrector that lengthens the step by a smaller factor ends them
 WARM_INSET = 1e-3, 0.05  # of the box: how far inside a warm start lies, lest it jam or start over
+BALANCING_SWEEPS = 6  # over the marginals, which bring a cold start's weights near to them
 WARMTH = 0.9  # the share of the last round's weights in that start; the rest keeps it interior
 PROGRESS = 0.8  # of the gap: an inexact step that leaves more ends the method
 MAX_CG_STEPS = 6  # that refine a direction; if more are needed, double precision is quicker

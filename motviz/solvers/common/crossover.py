@@ -9,10 +9,12 @@ import scipy.linalg
 
 from motviz._numerics.compiled import vector_kernel
 from motviz._numerics.halting import halt_flag, halt_if_told
+from motviz._numerics.normal import NormalMatrix, System, column_sums, row_sums
 from motviz.core.arrays import Flags, Floats, Ints
 
 _PIVOT = 1e-7  # smaller entries of an expansion are rounding
 _HELD = 32  # pivots: enough for BLAS to run at full speed
+_NORMAL_ROWS = 500  # from here on, least squares by QR takes as long as the pivots did
 
 
 def find_basis(rows: Ints, weights: Floats, costs: Floats, size: int) -> tuple[Ints, Floats]:
@@ -29,10 +31,22 @@ def find_basis(rows: Ints, weights: Floats, costs: Floats, size: int) -> tuple[I
 
 def polished(rows: Ints, weights: Floats, mass: Floats) -> Floats:
     """The weights of independent columns, less the drift that many pivots leave in them."""
+    if len(mass) >= _NORMAL_ROWS:
+        return _polished_quickly(rows, weights, mass)
     matrix = np.zeros((len(mass), len(rows)))
     matrix[rows, np.arange(len(rows))[:, None]] = 1.0
     change = scipy.linalg.lstsq(matrix, mass - matrix @ weights, lapack_driver="gelsy")[0]
     return np.maximum(weights + change, 0.0)
+
+
+def _polished_quickly(rows: Ints, weights: Floats, mass: Floats) -> Floats:
+    """The normal equations square the condition number, which refinement makes up for."""
+    matrix = NormalMatrix(len(mass))
+    if matrix.factor(System(rows, np.ones(len(rows)), np.full(len(mass), 1e-11))):
+        for _ in range(3):
+            missing = mass - row_sums(rows, weights, len(mass))
+            weights = weights + column_sums(rows, matrix.solve(missing))
+    return np.maximum(weights, 0.0)
 
 
 @vector_kernel
@@ -96,12 +110,17 @@ def _eliminate(
 def _subtract_product(matrix: Floats, left: Floats, right: Floats) -> None:
     """matrix -= left.T @ right, in bands that stay in the cache."""
     band, product = np.empty((_HELD, len(left))), np.empty((_HELD, matrix.shape[1]))
-    for first in range(0, len(matrix), _HELD):
-        count = min(_HELD, len(matrix) - first)
-        for i in range(_HELD):
-            for j in range(len(left)):
-                band[i, j] = left[j, first + min(i, count - 1)]
-        np.dot(band, right, product)
-        for i in range(count):
-            for j in range(matrix.shape[1]):
-                matrix[first + i, j] -= product[i, j]
+    places, count = np.empty(_HELD, dtype=np.int64), 0
+    for row in range(len(matrix)):
+        touched = False  # a row whose slack is still basic is not
+        for j in range(len(left)):
+            band[count, j] = left[j, row]
+            touched |= left[j, row] != 0
+        places[count] = row
+        count += touched
+        if count == _HELD or (count and row == len(matrix) - 1):
+            np.dot(band[:count], right, product[:count])
+            for i in range(count):
+                for j in range(matrix.shape[1]):
+                    matrix[places[i], j] -= product[i, j]
+            count = 0
