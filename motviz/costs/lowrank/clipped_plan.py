@@ -63,7 +63,7 @@ class ClippedPlan(Plan):
 
     @property
     def support_size(self) -> int:
-        return self._counted.count
+        return self._counted.non_zeros
 
     @property
     def flat_marginals(self) -> Floats:

@@ -33,7 +33,7 @@ class Sums(NamedTuple):
 
     marginals: Floats
     squares: float
-    count: int
+    non_zeros: int
     pairs: Floats  # the mass through each two atoms, or else the number of entries
     row_mass: Floats
     row_count: Floats
@@ -74,7 +74,7 @@ class PositivePart:
             place[:] = place * len(choices) + choices.searchsorted(atoms[kept, axis])
         self._sparse = x, np.argsort(order)[y], terms.values[kept]
 
-    def _half(self, by_axis: list[Ints], side: int) -> Half:
+    def _half(self, by_axis: Sequence[Ints], side: int) -> Half:
         rank = self._terms.rank
         atoms, products, sums = np.empty((1, 0), np.int64), np.ones((1, rank)), np.zeros(1)
         for choices in by_axis:
@@ -215,9 +215,9 @@ def _sweep(
                     masses[y] += entry
                     level[y] = one if counting else entry
                 for axis in range(row_atoms.shape[1] if count else 0):
-                    atom = np.uint32(row_atoms[x, axis])
+                    place = np.uint32(row_atoms[x, axis])
                     for y in range(size):
-                        table[atom, y] += level[y]
+                        table[place, y] += level[y]
             by_row[0, x] += mass
             by_row[1, x] += count
             by_row[2, x] += squares

@@ -24,6 +24,7 @@ from motviz.costs.network.tree_packing import EdgeInterval, Minor, fill, overful
 
 LARGE = 1000  # edges: with fewer, long steps are as quick, and make fewer scenarios
 SPARSE = 8  # edges a node: with more, each has so small a share that the steps are too short
+WEAKEST = 1e-4  # strength: below it, edges that are nearly filled differ by less than rounding
 FIRST_STEP, LONGEST_STEP = 0.01, 0.06  # of what is left: the first must mind unknown constraints
 SLACK_USED = 0.4  # the most of a constraint's slack that one step takes
 SPREADING = 10.0  # the pressure's weight beside the barrier; a few times more or less does as well
@@ -35,17 +36,18 @@ FILLED, ROOMY = 1500, 1.2  # edges that are filled up, and the least degree of t
 
 
 def take_off(
-    graph: Minor, capacity: Floats, interrupted: Interrupted
+    graph: Minor, up: Floats, strength: float, interrupted: Interrupted
 ) -> tuple[list[EdgeInterval], list[Minor]]:
     """Pack the large and evenly dense minors of a graph, and leave the rest to `decompose`.
 
     Those are the minors of its principal partition, in each of which the amounts can be
-    proportional to `capacity`. If interrupted, the rest only tells how far the trees got.
+    proportional to `up`. If interrupted, the rest only tells how far the trees got.
     """
-    if not _suits(graph):
+    if not _suits(graph) or strength < WEAKEST:
         return [], [graph.holding(graph.amounts)]
     intervals: list[EdgeInterval] = []
-    pending, rest = [graph.holding(capacity * (graph.ends[:, 0] != graph.ends[:, 1]))], []
+    capacity = np.minimum(up, strength) / strength * (graph.ends[:, 0] != graph.ends[:, 1])
+    pending, rest = [graph.holding(capacity)], list[Minor]()
     while pending:
         minor = pending.pop()
         nodes, _, ends, room, _ = minor

@@ -62,7 +62,7 @@ def pack_connections(network: Network, up: Floats, interrupted: Interrupted) -> 
             return greedy
     value, shares, amounts = tree_packing.strength(network.nodes, network.ends, up, cut)
     whole = tree_packing.Minor(network.nodes, np.arange(len(up)), network.ends, amounts, 0.0)
-    first, rest = central_trees.take_off(whole, np.minimum(up, value) / value, interrupted)
+    first, rest = central_trees.take_off(whole, up, value, interrupted)
     intervals, until = tree_packing.decompose(rest, interrupted)
     intervals += first
     if not intervals or value * until <= greedy.weights.sum():

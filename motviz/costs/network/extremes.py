@@ -33,6 +33,7 @@ from motviz.costs.network.terminal_sets import TerminalLP
 SUBPROBLEMS_A_ROUND = 20  # after a first find; the LP would rather have it soon than the best
 SEED_ENTRIES = 2_000_000  # greedy cuts with more parts in all would only slow the LP down
 GREEDY_PARTS = 10_000  # with more, greedy cuts take longer than the LP that they might spare
+PIVOTED_PARTS = 250  # with fewer, the LP of all cuts is the quicker one to solve again
 ROUNDING = 1e-12  # relative
 
 
@@ -119,7 +120,7 @@ def _warm_started_packer(
     tree = Connections(links or network).short_tree(links_down)
     if (greedy and not network.groups) or tree is None or links_down[tree].sum() == 0:
         return partial(pack_cuts, network, interrupted=interrupted)
-    if links is None and (moats := _terminal_lp(network, down)):
+    if links is None and network.parts > PIVOTED_PARTS and (moats := _terminal_lp(network, down)):
         return partial(moats.solve, interrupted=interrupted)
     if links is None:
         separate = _separation_oracle(Cuts(network), down, interrupted, search_first=True)

@@ -118,7 +118,7 @@ def _grow(
         for place, element in enumerate(terminals):
             if inside[place]:
                 own, seen[element], first_cut[element] = place, moat, len(weights)
-                heapq.heappush(front, (0.0, np.int64(element)))
+                heapq.heappush(front, (0.0, element))
         while front and now < width - dust:
             time, element = front[0]
             if time > now + dust:

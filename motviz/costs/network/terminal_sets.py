@@ -110,10 +110,8 @@ class TerminalLP:
             if not (solved := solve_standard_form(costs, matrix, limits, interrupted)):
                 return growth
             basic = self._moats.grow(room, sets, self._size * solved[0][: len(sets)], self._dust)
-            if basic.total >= wanted:
-                return basic
             if not self._add_trees(basic.trees, room):
-                return growth
+                return basic if basic.total >= wanted else growth
 
     def _room(self, capacity: Floats) -> Floats:
         """For each element. A terminal is a cut by itself, and no load reaches twice the size."""

@@ -116,7 +116,7 @@ def strength(nodes: int, ends: Ints, up: Floats, cut: Flags) -> tuple[float, Flo
     from a light `cut`, since `fill` is slow at a value that is far too high.
     """
     value = min(float(up[cut].sum()), 1.0)
-    shares = cut * float(value < 1)
+    shares: Floats = np.where(cut & (value < 1), 1.0, 0.0)
     while True:
         amounts, labels = fill(nodes, ends, np.minimum(up, 2 * value) / value, 1.0)
         parts, across = labels.max() + 1, crossing(ends, labels)

@@ -104,6 +104,19 @@ def test_an_interrupted_packing_is_true(rounds):
     assert times[-1] - 1e-12 <= optimum <= packing.bound(down) + 1e-12
 
 
+def test_large_changes_agree_with_the_flow_lp(monkeypatch):
+    monkeypatch.setattr(extremes, "PIVOTED_PARTS", 0)
+    graph, link_down, node_down, terminals = random_case(6)
+    problem = mv.network_reliability(graph, 1 - link_down, "worst", terminals, 1 - node_down)
+    down = 1 - problem.up
+    used = np.flatnonzero(extremes.pack_cuts(problem.network, down, bool).lengths)
+    changes = [(part, down[part] / 10) for part in [*used[::4], *range(0, problem.k, 20)]]
+    answers = extremes.worst_downtimes(problem.network, down, changes, bool)
+    for (part, chance), answer in zip(changes, answers, strict=True):
+        changed = np.split(np.where(np.arange(problem.k) == part, chance, down), [len(link_down)])
+        assert answer == pytest.approx(shortest_fractional_tree(graph, *changed, terminals), 1e-8)
+
+
 def test_the_best_case_at_the_weakest_node_is_a_vertex():
     rng, graph = np.random.default_rng(0), nx.triangular_lattice_graph(20, 30)
     up, node_up = rng.uniform(0.5, 0.9, len(graph.edges)), rng.uniform(0.99, 1, len(graph))
