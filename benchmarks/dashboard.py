@@ -90,7 +90,9 @@ def _changes(tab: Any, url: str, name: str) -> Iterator[tuple[float, float]]:
 
 def _load(tab: Any, name: str) -> None:
     """Wait for a plot, and then for the page to come to rest."""
-    plots = tab.get_by_role("application", name="proven gap against" if name == "sweeps" else "")
+    plots = tab.get_by_role(
+        "application", name="gap to the bound against" if name == "sweeps" else ""
+    )
     plots.first.wait_for()
     tab.evaluate(WATCH)
     _finish(tab)
