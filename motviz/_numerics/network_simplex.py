@@ -107,7 +107,8 @@ def _optimal_basis(
 ) -> Basis | None:
     """Most pivots are on shortlists, if the columns' duals can be guessed: each row's best arcs.
 
-    With many rows, the duals of a sample are a guess too.
+    With many rows, the duals of a sample are a guess too, and the one with the better bound wins:
+    there, a guess that is slightly off costs several cold solves.
     """
     rows, columns = costs.shape
     tree, flow, duals = basis = _artificial_basis(supply, demand, size)
