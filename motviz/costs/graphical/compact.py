@@ -50,7 +50,7 @@ def solve_compact(
 
     # Each block of rows sums one bag onto a scope, less the same sums of another bag.
     given = [(v, weights) for v, weights in enumerate(marginals) if weights is not None]
-    blocks = [((v,), [owners[tree.home([v])]]) for v, _ in given]
+    blocks: list[tuple[Scope, list[int]]] = [((v,), [owners[tree.home([v])]]) for v, _ in given]
     for place, bag in enumerate(tree.bags):
         # The last bag of each connected part shares its total with one that is known to be 1.
         parent = tree.home(bag[1:], otherwise=tree.home([given[0][0]]))

@@ -72,7 +72,7 @@ def _shares(
     """
     bags = [bag for bag in tree.bags if len(bag) == 2]
     unshared = Counter(v for bag in bags for v in bag)
-    shares = {}
+    shares: dict[Scope, tuple[Floats, Floats]] = {}
     # Potentials that overflow are a poor guess like any other.
     with np.errstate(over="ignore", invalid="ignore"):
         left = [own - tables.get((v,), 0.0) for v, own in enumerate(potentials)]
