@@ -57,9 +57,13 @@ def pack_connections(network: Network, up: Floats, interrupted: Interrupted) -> 
         return _paths(network, up, cut, interrupted)
     greedy = Packing.covered(NO_SETS, np.empty(0), cut, False)
     if network.nodes > PEELED_NODES:
-        greedy = _greedy_trees(network, up, cut, interrupted)
-        if greedy.is_optimal(up) or interrupted():
-            return greedy
+        packing = _greedy_trees(network, up, cut, interrupted)
+        if packing.is_optimal(up):
+            return packing
+        if packing.weights.sum() >= central_trees.WEAKEST:  # else its plan would need a slow repair
+            greedy = packing
+    if interrupted():
+        return greedy
     value, shares, amounts = tree_packing.strength(network.nodes, network.ends, up, cut)
     whole = tree_packing.Minor(network.nodes, np.arange(len(up)), network.ends, amounts, 0.0)
     first, rest = central_trees.take_off(whole, up, value, interrupted)
