@@ -18,6 +18,7 @@ SUITES = (
     "formulas",
     "facts",
     "euler",
+    "loops",
     "barycenters",
     "clouds",
     "reliability",

@@ -6,7 +6,7 @@ computes each marginal from scratch, and neither rounds nor proves a bound.
 """
 
 import statistics
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -74,6 +74,13 @@ def on_a_line(name: str, n: int, k: int, share: float) -> Row:
     return solved_within(f"colgen, {name} {n}×{k}", share, partial(exact, name, n, k), right)
 
 
+def on_two_cores(case: str, build: Callable[[], mv.Problem], share: float) -> Row:
+    def solve(time_limit: float) -> mv.Result:
+        return mv.solve(build(), threads=2, time_limit=time_limit)
+
+    return solved_within(f"colgen, {case}, `threads=2`", share, solve, is_proven)
+
+
 def in_the_plane(side: int, k: int, share: float, eta: float | None = None) -> Row:
     turns = round(generator("turns", side).uniform(0.3, 0.6), 2)
     points, permutation = stirred_square(side, turns)
@@ -114,7 +121,9 @@ def rows() -> Iterator[Row]:
     yield on_a_line("fold", 201, 8, 1)
     yield on_a_line("fold", 51, 16, 1 / 2)
     yield on_a_line("fold", 101, 16, 1 / 2)
-    yield on_a_line("fold", 301, 12, 3).headed("Exact flow, 301×12")
+    yield on_two_cores("random 251×10", partial(shuffled_flow, 251, 10), 1.25)
+    fold = partial(mv.euler_flow, "fold", n=301, k=12)
+    yield on_two_cores("fold 301×12", fold, 4).headed("Exact flow, 301×12, on two cores")
     yield from in_fresh_process(large_sinkhorn, "fold", 500, 16, 5000)[0]
     yield in_the_plane(16, 6, 1 / 2)
     yield in_the_plane(32, 8, 2, eta=500).headed("Sinkhorn flow in the plane, 32×32")

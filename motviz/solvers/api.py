@@ -98,8 +98,8 @@ def solve(
         cancel: An event that another thread sets to cancel the solve.
         order: Which marginal Sinkhorn scales next: "cyclic", "greedy" or "random".
         textbook: Run the method as printed, without accelerations or a direct solution.
-        threads: The most cores for the links of a chain or tree. Other solves keep theirs, and the
-            answer does not depend on it.
+        threads: The most cores to use. The links of a chain or tree share them, and column
+            generation uses two from 1,800 atoms on. The answer does not depend on it.
         start: The result of a problem with the same sizes, whose cost and marginals may differ.
             Column generation, Sinkhorn and the network simplex method begin from it if it is
             close enough to help, and `route` then says so. It never changes what is proven.

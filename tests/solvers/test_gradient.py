@@ -79,7 +79,7 @@ def test_free_marginals_and_forbidden_tuples(maximize):
     exact = mv.solve(result.problem)
     slope = (full_lp(tensor, moved, maximize) - exact.value) / 1e-5
     assert exact.gradient[1][3] == pytest.approx(slope, abs=1e-5)
-    assert not result.gradient[2].any() and not exact.gradient[2].any()
+    assert not np.any([result.gradient[2], exact.gradient[2]])
 
 
 def test_they_agree_with_pot():

@@ -13,19 +13,15 @@ from motviz._numerics.normal import row_sums
 from motviz.core import Oracle, SparsePlan
 from motviz.core.arrays import Flags, Floats, Ints
 from motviz.core.shortcuts import ColumnSource, Interrupted
-from motviz.solvers.colgen import central_path, optimal_face, tuning
+from motviz.solvers.colgen import central_path, optimal_face, sinkhorn_start, tuning
 from motviz.solvers.colgen.interior_point import BoxedDual
 from motviz.solvers.common.budget import Budget
 from motviz.solvers.common.form import StandardForm
 from motviz.solvers.common.incumbent import Incumbent
-from motviz.solvers.common.options import Options
 from motviz.solvers.common.pool import Pool
 from motviz.solvers.common.restricted_lp import RestrictedLP
 from motviz.solvers.common.rounding import round_sparse
 from motviz.solvers.common.trace import Trace
-from motviz.solvers.scaling.coarse_start import start_scaling
-from motviz.solvers.scaling.iterate import Scaling
-from motviz.solvers.scaling.step_choice import approach
 
 
 def suits(form: StandardForm) -> bool:
@@ -44,23 +40,23 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
     size, k = len(form.mass), len(form.axes)
     batches = np.clip((size / k / tuning.BATCH_ATOMS) ** 2, *tuning.BATCHES) if k > 2 else 1
     batch = round(size * batches)
-    pool = Pool(form)
-    rng = np.random.default_rng(seed)
+    pool, rng = Pool(form), np.random.default_rng(seed)
     # A soft-min that only approximates the cost is too dear, and too blunt, for a warm start.
     soft = size > tuning.COLD_ROWS and form.cost.offers(Oracle.SMIN) and form.cost.exact_soft_min
     soft = soft and form.cost.effort.soft <= form.cost.effort.marginals
     on_path = soft and central_path.pays(form)
-    radius = min(best.gap, form.scale) / k
+    radius, predicted = min(best.gap, form.scale) / k, math.inf
     if soft:
-        scaling = _sinkhorn_start(best, budget, trace, seed)
-        pool.add(scaling.gibbs.sample(tuning.NEW_COLUMNS * size, rng))
-        pool.add(scaling.gibbs.sample_through_atoms(rng))
-        radius = (tuning.PATH_RADIUS if on_path else tuning.FIRST_RADIUS) / scaling.eta
+        start = sinkhorn_start.start(best, budget, trace, rng, seed)
+        pool.add(start.tuples)
+        radius = (tuning.PATH_RADIUS if on_path else tuning.FIRST_RADIUS) / start.eta
+        radius = max(radius, start.drift)
+        predicted = tuning.RESTARTED_INSET / start.eta if start.is_earlier else math.inf
     elif isinstance(best.plan, SparsePlan):
         pool.add(best.plan.tuples[form.cost.evaluate(best.plan.tuples) < np.inf])
-    pool.add(source.columns(form.expand(best.potentials), 2 * tuning.NEW_COLUMNS * batch))
+    first_batches = tuning.NEW_COLUMNS if predicted < math.inf else 2 * tuning.NEW_COLUMNS
+    pool.add(source.columns(form.expand(best.potentials), first_batches * batch))
     active, accuracy, idle = pool.tuples[:0], tuning.ROUGH, 0
-    predicted = math.inf
     vertex_at = max(best.target, tuning.VERTEX_GAP * form.scale)
     while idle < tuning.PATIENCE and not budget.done():
         trace.begin("column generation with an interior-point master")
@@ -140,7 +136,7 @@ def _solve_in_box(
 ) -> BoxedDual:
     """Start from the last round's weights, and from the middle if that jams at the boundary."""
     for earlier in (pool.weights, np.zeros(len(slack))):
-        dual = BoxedDual(pool.rows, slack, mass, earlier, hoped)
+        dual = BoxedDual(pool.rows, slack, mass, earlier, hoped if earlier is pool.weights else 1.0)
         for _ in range(tuning.MAX_NEWTON_STEPS):
             if not dual.iterate() or interrupted():
                 break
@@ -149,29 +145,6 @@ def _solve_in_box(
         if dual.gain >= (1 - 2 * tuning.ROUGH) * dual.limit or not earlier.any() or interrupted():
             break
     return dual
-
-
-def _sinkhorn_start(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> Scaling:
-    """Sinkhorn's potentials give the first centre, and its plan the first columns.
-
-    The more atoms and marginals, the slower the master is, and the more a sharp start is worth.
-    """
-    form = best.form
-    length = np.clip(len(form.axes), *tuning.START_MARGINALS) / tuning.START_MARGINALS[0]
-    stages = np.clip(math.log2(len(form.mass) / tuning.STAGELESS_ROWS), *tuning.START_STAGES)
-    stages = round(stages + tuning.STAGES_A_DOUBLING * math.log2(length))
-    first = tuning.START_ETA * len(form.axes) / form.scale
-    etas = [first * tuning.START_ETA_GROWTH**stage for stage in range(stages)]
-    error = float(np.interp(len(form.mass), *tuning.START_ERRORS)) / length**2
-    scaling = start_scaling(form, budget, Options(seed=seed), etas)
-    for eta in etas[etas.index(scaling.eta) :]:
-        if budget.interrupted():
-            break
-        approach(scaling, budget, eta, error, round(tuning.START_STEPS * length))
-        if eta == etas[-1] or len(form.mass) > tuning.REPORTED_ROWS:
-            best.certify(scaling.potentials)
-            trace.record()
-    return scaling
 
 
 def _drawn_near(

@@ -43,7 +43,7 @@ class BoxedDual:
         self._rows, self._slack, self._mass = rows, slack, mass
         size, k = len(mass), rows.shape[1]
         self._matrix = NormalMatrix(size, single=size >= tuning.SINGLE_ROWS)
-        inset = (np.clip(hoped, *tuning.WARM_INSET) if earlier.any() else 0.5) / k
+        inset = np.clip(hoped, *(tuning.WARM_INSET if earlier.any() else tuning.COLD_INSET)) / k
         #: The step in the potentials. It is strictly feasible, but for tuples that joined late.
         self.step = np.full(size, -inset)
         self._room = np.concatenate([slack + k * inset, 1 - self.step, 1 + self.step])

@@ -15,6 +15,7 @@ from motviz.solvers.colgen import (
     box_step,
     pieces,
     rare_events,
+    restart,
     smoothing,
     splicing,
     tuning,
@@ -69,6 +70,9 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
             return
     if hint := _guess(best, budget):
         take_guesses(best, budget, trace, hint)
+    if best.earlier and not budget.done():
+        tuples = np.concatenate([tuples, restart.take(best, trace, best.earlier)])
+    is_near = best.earlier is not None and best.earlier.error < math.inf
     if (
         not budget.done()
         and isinstance(form.cost, Splicer)
@@ -77,7 +81,10 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
         splicing.solve(best, budget, trace, lp, options.seed)
     if box_step.suits(form) and not budget.done():
         tuples = np.concatenate([tuples, box_step.solve(best, budget, trace, options.seed)])
-    elif not (budget.done() or form.has_prohibitive_costs) and len(form.mass) > tuning.FEW_ROWS:
+    elif (
+        not (budget.done() or form.has_prohibitive_costs or is_near)
+        and len(form.mass) > tuning.FEW_ROWS
+    ):
         tuples = np.concatenate([tuples, weights_start.start(best, budget, trace)])
     if best.solved:
         reduce_to_vertex(best, budget.interrupted)

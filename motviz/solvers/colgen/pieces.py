@@ -25,6 +25,8 @@ def solve(
     """Give each piece its share of `tol`, and report the whole as they improve."""
     form, calls = best.form, best.form.oracle_calls
     incumbents = [Incumbent(piece.form, best.tol and best.tol / len(pieces)) for piece in pieces]
+    for piece, incumbent in zip(pieces, incumbents, strict=True):
+        incumbent.earlier = best.earlier and best.earlier.on(piece.axes)
     budgets = [budget.part(incumbent) for incumbent in incumbents]
     # A report starts the waiting pieces and may become the answer, so no clock must place it.
     pause = tuning.GLUING_PAUSE + tuning.GLUING_SECONDS * len(form.mass) * form.cost.k

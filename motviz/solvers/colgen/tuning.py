@@ -64,7 +64,7 @@ GAP_A_VIOLATION = 0.4  # steps jam if the gap is smaller than this share of a vi
 SHORT_STEP, JAMMED_STEPS = 0.1, 4  # so many steps in a row under this length mean a jam
 SETTLED, SETTLED_GAP = 1.2, 1e-3  # the limit over the gain, or the gap in radii, of a rough optimum
 BINDING = 3  # the box binds if it takes this many times the gap in mass
-PATH_FACE_GAP = 1e-9  # scales: from here on the optimal face nearly always shows
+PATH_FACE_GAP = 1e-10  # scales: from here on the optimal face nearly always shows
 MAX_PATH_STEPS = 100  # a path that needs more has jammed too
 
 # Its start by Sinkhorn
@@ -86,6 +86,7 @@ MAX_CORRECTORS = 4  # Gondzio's, on one factor; each further one lengthens the s
 ROWS_A_CORRECTOR = 300  # the dearer the factor, the more correctors it pays for
 LONGER = 1.01  # a corrector that lengthens the step by a smaller factor ends them
 WARM_INSET = 1e-3, 0.05  # of the box: how far inside a warm start lies, lest it jam or start over
+COLD_INSET = 0.05, 0.5  # the same without weights from a last round
 BALANCING_SWEEPS = 6  # over the marginals, which bring a cold start's weights near to them
 WARMTH = 0.9  # the share of the last round's weights in that start; the rest keeps it interior
 PROGRESS = 0.8  # of the gap: an inexact step that leaves more ends the method
@@ -105,3 +106,10 @@ CHANCE_AGREEMENT, TIED_GROWTH = 0.02, 1.2  # above the one, less growth a stage 
 SPLICING_GROWTH = 4  # of the box, after a round without new entries
 SPLICED_DRAWS = 12  # through each atom: they then miss few of those partners
 SPLICING_RADIUS = 30  # times 1 / eta. A box that binds costs a round, and a wide one costs little
+
+# A start from an earlier answer
+SAME_FACE_ERROR = 1e-7  # scales: with a larger one, a large plan's tuples are seldom still optimal
+SAME_FACE_ROWS = 200  # up to here, trying them costs next to nothing
+RESTARTED_DRAWS = 6  # through each atom, since they come from a plan that misses the marginals
+RESTARTED_INSET = 1.5  # times 1 / eta: how far inside the tuples' constraints the master starts
+RESTARTED_BLURS = 1  # its error × the last eta: under it, Sinkhorn's stages would add nothing

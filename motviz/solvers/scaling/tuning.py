@@ -35,3 +35,9 @@ CG_TOL, MAX_CG_STEPS = 0.05, 100  # relative residual and steps: the draws are n
 # The first stages, on merged atoms
 FAITHFUL = 0.1  # the largest eta × blur at which groups stand for their atoms
 COARSE_ERROR, COARSE_STEPS = 3e-3, 40  # L1 error and steps of each: they are only a start
+
+# A start from an earlier answer
+RESUMED_GAIN = 6  # on the first eta: stages below it are quick, and settle the smooth directions
+RESUMED_BLURS = 20  # eta × scale × the marginals' squared change: past it, stages are quicker
+RESUMED_ERROR = 0.3  # the same for the L1 error that a first sweep meets
+HOPELESS_ERROR = 0.8  # up to this one, they still serve at a smaller eta

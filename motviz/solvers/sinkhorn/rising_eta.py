@@ -3,11 +3,13 @@
 import math
 
 from motviz.solvers.common.budget import Budget
+from motviz.solvers.common.earlier import EARLIER_ROUTE
 from motviz.solvers.common.incumbent import Incumbent
 from motviz.solvers.common.options import Options
 from motviz.solvers.common.trace import Trace
 from motviz.solvers.scaling.coarse_start import start_scaling
-from motviz.solvers.scaling.iterate import largest_eta
+from motviz.solvers.scaling.iterate import Scaling, largest_eta
+from motviz.solvers.scaling.resuming import resume
 from motviz.solvers.scaling.step_choice import converge
 from motviz.solvers.sinkhorn import tuning
 from motviz.solvers.sinkhorn.checkpoints import Checkpoints, marginal_goal
@@ -18,8 +20,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
     form, final = best.form, options.eta or math.inf
     largest = largest_eta(form)
     etas = _sure_stages(best, final)
-    start = scale_pieces(form, budget, options, etas, marginal_goal(options, etas[-1], form.scale))
-    scaling = start or start_scaling(form, budget, options, etas)
+    scaling = _first_scaling(best, budget, trace, options, etas)
     checkpoints = Checkpoints(scaling, best, budget, trace, options)
 
     def scale_to(goal: float, rough: bool = False) -> None:
@@ -50,6 +51,22 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
             helpful_eta, gap = scaling.eta, best.gap
         scaling.set_eta(min(_next_eta(best, scaling.eta, final), largest))
     checkpoints.certify()
+
+
+def _first_scaling(
+    best: Incumbent, budget: Budget, trace: Trace, options: Options, etas: list[float]
+) -> Scaling:
+    form = best.form
+    if best.earlier:
+        # For a `tol`, the earlier run knows the eta that is needed better than `etas` does.
+        last = min(options.eta or tuning.ETA_GROWTH**2 * etas[-1], largest_eta(form))
+        if scaling := resume(form, best.earlier.measured(form), options, etas[0], last):
+            trace.stages.insert(-1, EARLIER_ROUTE)
+            return scaling
+    goal = marginal_goal(options, etas[-1], form.scale)
+    return scale_pieces(form, budget, options, etas, goal) or start_scaling(
+        form, budget, options, etas
+    )
 
 
 def _sure_stages(best: Incumbent, final: float) -> list[float]:
