@@ -17,6 +17,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
 
 from motviz._numerics import graphs
+from motviz._numerics.halting import halt_if_told
 from motviz._numerics.highs import (
     EITHER_SIMPLEX,
     TOTAL_MASS,
@@ -167,6 +168,7 @@ class TerminalLP:
         cuts = Cuts(small).shorter_than(lengths, 1 - SHORT)
         sets = [np.empty((0, terminals), dtype=bool)]
         for cut in {cut.tobytes(): cut for cut in cuts}.values():
+            halt_if_told()
             labels = graphs.components(nodes, ends[small.usable(~small.flags(cut))])[:terminals]
             sets.append(np.unique(labels)[:, None] == labels)
         return np.vstack(sets), min((lengths[cut].sum() for cut in cuts), default=1.0)
@@ -200,6 +202,7 @@ def _uncrossed(sets: Flags, widths: Floats, dust: float) -> tuple[Flags, Floats]
     singles: dict[int, float] = {}  # they are most of the sets, and cross nothing
     larger: dict[int, float] = {}
     while pending:
+        halt_if_told()
         new, width = pending.pop()
         family = larger if new.bit_count() > 1 else singles
         crossed = (old for old in larger if old & new not in (0, old, new))

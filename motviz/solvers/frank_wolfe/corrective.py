@@ -27,11 +27,9 @@ def descend(descent: Descent) -> None:
         found = np.concatenate([cheapest[None], _candidates(descent, iterate, potentials, rng)])
         tuples, crowded = _next_support(descent, corner, iterate.plan, found, potentials)
         if asks_dual and (crowded or len(tuples) > tuning.DEFAULT_SUPPORT):
-            asks_dual, needed = False, _solve_dual(descent)
+            asks_dual, patience = False, 1 if _solve_dual(descent) else patience
             if descent.ending():
                 break
-            if needed > tuning.HOPELESS * descent.max_support:
-                patience = 1
         rows, entries = form.rows(tuples), descent.tensor.entries(tuples)
         potentials, weights = fit_potentials(
             rows, entries, form.mass, potentials, descent.budget.outside_stop
@@ -53,16 +51,18 @@ def descend(descent: Descent) -> None:
         descent.offer(best)
 
 
-def _solve_dual(descent: Descent) -> int:
-    """Offer the dual's bound and solution. Return the projection's non-zeros, or 0 if unknown."""
+def _solve_dual(descent: Descent) -> bool:
+    """Offer the dual's bound and solution. True means that no plan of the allowed size is near."""
+    most = np.inf if descent.any_plan else tuning.HOPELESS * descent.max_support
     for point in dual.ascend(descent.tensor, descent.form):
         descent.offer_bound(point)
         if descent.budget.outside_stop():
-            return 0
-    if point.error > tuning.FEASIBLE_ERROR:
-        return 0
-    descent.offer_solution(point)
-    return point.plan.support_size
+            return False
+        if point.error <= tuning.BOUND_ERROR and point.plan.support_size > most:
+            return True
+    if point.error <= tuning.FEASIBLE_ERROR:
+        descent.offer_solution(point)
+    return False
 
 
 def _bound_gap(descent: Descent, iterate: Iterate, potentials: Floats) -> Ints:

@@ -149,7 +149,7 @@ class Descent(Run[Projection]):
         super().__init__(problem, options)
         self.tensor, self._method = tensor, method
         #: The most tuples that an iterate holds, and whether the answer may be denser.
-        self.max_support, self._any_plan = (
+        self.max_support, self.any_plan = (
             max_support or tuning.DEFAULT_SUPPORT,
             max_support is None,
         )
@@ -170,7 +170,7 @@ class Descent(Run[Projection]):
     @property
     def may_use_dual(self) -> bool:
         is_quick = self.problem.variables <= tuning.BOUND_TUPLES * self.max_support
-        return self.tensor.can_clip and (self._any_plan or is_quick)
+        return self.tensor.can_clip and (self.any_plan or is_quick)
 
     @property
     def value(self) -> float:
@@ -230,7 +230,7 @@ class Descent(Run[Projection]):
     def offer_solution(self, point: DualPoint) -> None:
         """Take the projection itself, if it may have so many non-zeros."""
         plan = point.plan.listed() if point.plan.support_size <= self.max_support else point.plan
-        if self._any_plan or plan.support_size <= self.max_support:
+        if self.any_plan or plan.support_size <= self.max_support:
             self.best = Solution(point, self.form, cast(Plan, plan))
 
     def result(self) -> Projection:

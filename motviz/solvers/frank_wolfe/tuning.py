@@ -22,5 +22,6 @@ LONGEST_STEP = 1e6  # times Newton's own: past it the direction is rounding
 MAX_DUAL_STEPS = 150  # it usually takes a dozen
 REACH = 1000  # the longest move of a potential, over what the neediest row would take by itself
 EXACT_ERROR, FEASIBLE_ERROR = 1e-14, 1e-11  # L1, of a marginal: the aim, and what will do
+BOUND_ERROR = 1e-6  # will do for the bound alone, whose error is about its square
 HOPELESS = 2  # times the support limit: a projection this dense makes one stall enough
 BOUND_TUPLES = 6000  # times the support limit: with more, the dual takes longer than the steps
