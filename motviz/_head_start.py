@@ -56,7 +56,10 @@ def _pass_messages() -> None:
 
 def _run_solvers() -> None:
     """On a cost with no kernels of its own, so that nothing is compiled twice."""
+    if sys.platform != "win32":
+        os.nice(1)  # this job is a fifth shorter, so on two cores both then end together
     # Not imported by the server before the processes have started.
+    from motviz._numerics.normal import column_sums
     from motviz.solvers.colgen.interior_point import BoxedDual
     from motviz.solvers.common.crossover import find_basis
     from motviz.solvers.common.form import StandardForm
@@ -79,6 +82,7 @@ def _run_solvers() -> None:
     rows, costs = form.rows(tuples), cost.evaluate(tuples)
     dual = BoxedDual(rows, costs, form.mass, np.zeros(len(rows)), 1.0)
     dual.iterate()
+    column_sums(rows, np.zeros(len(form.mass)))
     made_feasible(form, tuples, dual.weights)
     find_basis(rows, dual.weights, costs, len(form.mass))
 
