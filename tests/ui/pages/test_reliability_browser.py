@@ -28,7 +28,7 @@ def test_germany_opens_solved_and_its_scenarios_can_be_explored(visit):
         move()
         chosen = page.locator(".tile[aria-pressed=true]")
         expect(chosen).not_to_have_attribute("title", before)
-        visit.wait_for_figures(1, titled(chosen.get_attribute("title").split(",")[0] + ","))
+        visit.wait_for_figures(1, titled(chosen.get_attribute("title").split(",")[0] + ":"))
     chosen.press("ArrowLeft")
     expect(page.locator(".tile").nth(11)).to_be_focused()
 
