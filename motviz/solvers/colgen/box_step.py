@@ -44,7 +44,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
     # A soft-min that only approximates the cost is too dear, and too blunt, for a warm start.
     soft = size > tuning.COLD_ROWS and form.cost.offers(Oracle.SMIN) and form.cost.exact_soft_min
     soft = soft and form.cost.effort.soft <= form.cost.effort.marginals
-    on_path = soft and central_path.pays(form)
+    on_path = path_pays = soft and central_path.pays(form)
     radius, predicted = min(best.gap, form.scale) / k, math.inf
     if soft:
         start = sinkhorn_start.start(best, budget, trace, rng, seed)
@@ -71,6 +71,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
                 break
             slack = box.slack(pool)
         else:
+            on_path = path_pays  # after a jam, one plain round supplies what the path lacked
             enough = min(best.target, tuning.MASTER_GAP * form.scale) / radius / 10
             dual = _solve_in_box(
                 pool, slack, form.mass, hoped, accuracy, enough, budget.interrupted

@@ -44,10 +44,8 @@ def follow(
     form, source = best.form, best.form.minimizer
     assert isinstance(source, ColumnSource)
     fall, short_steps = tuning.PRICING_FALL, 0
-    due, near = (
-        dual.complementarity / tuning.FIRST_PRICING_FALL,
-        tuning.PATH_FACE_GAP * form.scale / box.radius,
-    )
+    due = dual.complementarity / tuning.FIRST_PRICING_FALL
+    near = tuning.PATH_FACE_GAP * form.scale / box.radius
     for _ in range(tuning.MAX_PATH_STEPS):
         moved = dual.iterate()
         pool.weights, gap = dual.weights, dual.complementarity
@@ -59,26 +57,25 @@ def follow(
             return True
         if gap > due:
             continue
-        point, known = box.centre + box.radius * dual.step, len(pool.rows)
-        found = source.columns(
-            form.expand(point),
-            extra if fall == tuning.PRICING_FALL else 0,
-        )
-        best.ask_oracle(point, max(best.target / 4, gap * box.radius / 10))
+        point, known, violation = box.centre + box.radius * dual.step, len(pool.rows), 0.0
         error = form.largest_error(row_sums(pool.rows, pool.weights, len(form.mass)))
         if is_settled:  # before that, the weights are spread over too many tuples to be of use
             used = pool.weights > tuning.IN_USE * min(error, tuning.CLOSE) / len(form.mass)
             best.offer_tuples(*round_sparse(form, pool.tuples[used], pool.weights[used]))
-        pool.add(found)
-        violation = dual.extend(pool.rows[known:], box.slack(pool)[known:])
-        pool.weights = dual.weights
+        if dual.gain > 0:  # otherwise the pool may be enough to reach the centre's own bound
+            pool.add(
+                source.columns(form.expand(point), extra if fall == tuning.PRICING_FALL else 0)
+            )
+            violation = dual.extend(pool.rows[known:], box.slack(pool)[known:])
+            best.ask_oracle(point, max(best.target / 4, gap * box.radius / 10))
+            pool.weights = dual.weights
+            fall = tuning.PRICING_FALL if violation else fall * tuning.CLEAN_PRICING_FALL
         if gap <= near and error < tuning.FACE_ERROR and not violation:
             optimal_face.project(best, pool, point)
         budget.iteration += 1
         trace.record(error)
         if budget.done() or gap * box.radius <= best.tie / 100:
             return True
-        fall = tuning.PRICING_FALL if violation or gap <= near else fall * tuning.CLEAN_PRICING_FALL
         gap = dual.complementarity
-        due = max(gap / fall, near) if gap > near else gap / fall
+        due = max(gap / fall, near) if gap > near else gap / tuning.PRICING_FALL
     return False
