@@ -7,7 +7,8 @@ next, as a power of the size, and then the seconds at every size. Steps that end
 noisy to count.
 
 A solve has T/4, and a walk that grows ends at the first that does not finish. Answers are exact
-unless a gap is given, and are checked as in the other suites. Flows have random permutations.
+unless a gap is given, and are checked as in the other suites. Flows have random permutations,
+and projections have `max_support=None`.
 """
 
 import itertools
@@ -19,8 +20,8 @@ import networkx as nx
 import numpy as np
 
 import motviz as mv
-from benchmarks import highs, instances, pot, programs, reliability
-from benchmarks.checks import checked_value, is_extreme, is_proven, is_scaled
+from benchmarks import cliffs, highs, instances, pot, programs, reliability
+from benchmarks.checks import EXACT, checked_value, is_extreme, is_proven, is_scaled
 from benchmarks.harness import timed_steadily
 from benchmarks.rows import Check, Row, Solve, against
 from benchmarks.seeds import generator
@@ -139,9 +140,13 @@ def projection(n: int, k: int) -> Cell:
     targets = rng.dirichlet(np.full(n, 5), k)
 
     def is_feasible(result: mv.Result) -> bool:
-        return not math.isnan(checked_value(result)) and result.bound <= result.value
+        if isinstance(result.plan, mv.SparsePlan):
+            return not math.isnan(checked_value(result)) and result.bound <= result.value
+        marginals, value = cliffs.written_out(factors, list(result.potentials))
+        return np.abs(marginals - targets).max() <= EXACT and math.isclose(result.value, value)
 
-    return partial(mv.project, factors, targets, tol=1e-2, max_iter=None), is_feasible
+    settings = {"tol": 1e-2, "max_iter": None, "max_support": None}
+    return partial(mv.project, factors, targets, **settings), is_feasible
 
 
 flow = partial(solved, instances.shuffled_flow)
