@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from motviz._numerics.lazy import cached_property
 from motviz.core import InputError, Problem
 from motviz.core.arrays import Floats, as_finite
+from motviz.core.display import brief
 from motviz.core.facts import Fact
 from motviz.core.terms import Expansion
 from motviz.costs.circuit.circuit import Circuit
@@ -266,8 +267,14 @@ def formula(
         0.4
     """
     known, facts = _constants(constants), fact_texts(given)
-    families, tables = read_with_tables(without_unused_gaps(variables, [text, *facts]), atoms)
-    return Formula(text, families, known, maximize, structure, given=facts, tables=tables)
+    kept = without_unused_gaps(variables, [text, *facts])
+    families, tables = read_with_tables(kept, atoms)
+    problem = Formula(text, families, known, maximize, structure, given=facts, tables=tables)
+    if kept is not variables and (left_out := [name for name in variables if name not in kept]):
+        problem._remarks += (
+            f"Unused columns with missing values are left out: {brief(left_out)}.",
+        )
+    return problem
 
 
 def _constants(constants: Any) -> dict[str, Any]:

@@ -182,6 +182,7 @@ def test_gaps_in_a_column_matter_only_if_the_formula_or_a_fact_names_it():
     frame = pd.DataFrame({"a": [0, 2], "b": [0, 2], "a b (EUR)": [1, np.nan], "c": [5, 6]})
     problem = mv.formula("max(a, b)", frame)
     assert list(problem.families) == ["a", "b", "c"]
+    assert "a b (EUR)" in problem.remarks[0]
     assert mv.solve(problem).value == pytest.approx(1)
     for text, facts in [("a + a_b_EUR", None), ("a + b", "corr(a, a_b_EUR) >= 0")]:
         with pytest.raises(mv.InputError, match=r"a b \(EUR\)"):
