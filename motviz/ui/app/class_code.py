@@ -6,6 +6,8 @@ import param
 import segno
 from panel.custom import JSComponent
 
+from motviz.ui._elements import MAKE_ELEMENT
+
 MAX_LINK_LENGTH = 400  # a denser code cannot be scanned across a room
 
 
@@ -43,9 +45,10 @@ class ClassCode(JSComponent):
         """
     ]
 
-    _esm = """
+    _esm = (
+        MAKE_ELEMENT
+        + """
     export function render({model, el}) {
-      const make = (tag, fields) => Object.assign(document.createElement(tag), fields)
       const dialog = make("dialog", {ariaLabel: "The class's link"})
       const picture = make("img", {alt: "The QR code of the link"}), caption = make("p")
       dialog.append(picture, make("b", {textContent: model.site}), caption,
@@ -64,6 +67,7 @@ class ClassCode(JSComponent):
       el.append(button, dialog)
     }
     """
+    )
 
     @param.depends("opened", "query", watch=True)
     def _draw(self) -> None:

@@ -6,6 +6,7 @@ import param
 from panel.custom import JSComponent
 
 from motviz.ui._compat import ENLARGE_PLOTS
+from motviz.ui._elements import MAKE_ELEMENT
 
 
 class Navigation(JSComponent):
@@ -54,12 +55,9 @@ class Navigation(JSComponent):
         """
     ]
 
-    _esm = """
-    const make = (tag, fields, ...children) => {
-      const element = Object.assign(document.createElement(tag), fields)
-      element.append(...children)
-      return element
-    }
+    _esm = (
+        MAKE_ELEMENT
+        + """
     export function render({model}) {
       const nav = make("nav", {ariaLabel: "Pages"}), details = make("details")
       const summary = make("summary"), menu = make("div", {className: "menu"})
@@ -103,6 +101,7 @@ class Navigation(JSComponent):
       return nav
     }
     """
+    )
 
 
 class PresentButton(JSComponent):

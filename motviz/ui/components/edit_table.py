@@ -8,6 +8,7 @@ from panel.custom import JSComponent
 
 from motviz.core import InputError
 from motviz.io.cells import parse_number
+from motviz.ui._elements import MAKE_ELEMENT
 
 
 def typed_number(text: str, subject: str, low: float, high: float) -> float:
@@ -47,9 +48,10 @@ class EditTable(JSComponent):
         """
     ]
 
-    _esm = """
+    _esm = (
+        MAKE_ELEMENT
+        + """
     export function render({model}) {
-      const make = (tag, fields) => Object.assign(document.createElement(tag), fields)
       const root = make("div", {className: "root"}), table = make("table"), alert = make("div")
       const head = table.createTHead().insertRow(), body = table.createTBody()
       root.append(alert, make("div", {className: "rows"}))
@@ -90,6 +92,7 @@ class EditTable(JSComponent):
       return root
     }
     """
+    )
 
     def __init__(self, on_edit: Callable[[int, int, str], None], **params: Any) -> None:
         super().__init__(**params)

@@ -8,6 +8,7 @@ from panel.custom import JSComponent
 
 from motviz.core.arrays import Floats
 from motviz.plots.pairwise import TARGET_COLOUR
+from motviz.ui._elements import MAKE_ELEMENT
 
 FULL_HEIGHT = 99
 
@@ -49,9 +50,10 @@ class BarEditor(JSComponent):
         """
     ]
 
-    _esm = """
+    _esm = (
+        MAKE_ELEMENT
+        + """
     export function render({model}) {
-      const make = (tag, fields) => Object.assign(document.createElement(tag), fields)
       const root = make("div"), alert = make("div")
       const charts = make("div", {className: "charts"})
       root.append(charts, alert)
@@ -140,6 +142,7 @@ class BarEditor(JSComponent):
       return root
     }
     """
+    )
 
     def __init__(
         self,

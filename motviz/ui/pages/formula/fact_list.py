@@ -6,6 +6,8 @@ from typing import Any, ClassVar
 import param
 from panel.custom import JSComponent
 
+from motviz.ui._elements import MAKE_ELEMENT
+
 
 class FactList(JSComponent):
     """Calls `on_edit` with a change, whose `kind` is "fact" or "table", and whose `key` is a row's.
@@ -75,12 +77,9 @@ class FactList(JSComponent):
         """
     ]
 
-    _esm = r"""
-    const make = (tag, fields, ...children) => {
-      const element = Object.assign(document.createElement(tag), fields)
-      element.append(...children)
-      return element
-    }
+    _esm = (
+        MAKE_ELEMENT
+        + r"""
     const HELP = "A line for each cell: its values, then its count or chance. " +
                  "Or paste a cross table from a spreadsheet."
 
@@ -203,6 +202,7 @@ class FactList(JSComponent):
         follow(model, "facts", "fact"), message, make("div", {className: "new"}, entry, table))
     }
     """
+    )
 
     def __init__(self, on_edit: Callable[[Mapping[str, Any]], None], **params: Any) -> None:
         super().__init__(**params)

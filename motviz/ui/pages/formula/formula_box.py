@@ -5,6 +5,8 @@ from typing import ClassVar
 import param
 from panel.custom import JSComponent
 
+from motviz.ui._elements import MAKE_ELEMENT
+
 
 class FormulaBox(JSComponent):
     """A text area over a copy of its text, which has the line numbers, the colours and the mark."""
@@ -41,13 +43,10 @@ class FormulaBox(JSComponent):
         """
     ]
 
-    _esm = r"""
+    _esm = (
+        MAKE_ELEMENT
+        + r"""
     const PAUSE = 350  // milliseconds without a key, after which the text is sent
-    const make = (tag, fields, ...children) => {
-      const element = Object.assign(document.createElement(tag), fields)
-      element.append(...children)
-      return element
-    }
     export function render({model}) {
       const area = make("textarea", {ariaLabel: "Formula", spellcheck: false, rows: 1,
                                      autocapitalize: "off", value: model.value})
@@ -93,3 +92,4 @@ class FormulaBox(JSComponent):
       return make("div", {}, frame, message)
     }
     """
+    )

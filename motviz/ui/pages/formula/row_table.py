@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import param
 from panel.custom import JSComponent
 
+from motviz.ui._elements import MAKE_ELEMENT
 from motviz.ui.components.editors import FULL_HEIGHT
 
 
@@ -60,12 +61,9 @@ class RowTable(JSComponent):
         """
     ]
 
-    _esm = """
-    const make = (tag, fields, ...children) => {
-      const element = Object.assign(document.createElement(tag), fields)
-      element.append(...children)
-      return element
-    }
+    _esm = (
+        MAKE_ELEMENT
+        + """
     const clamp = (value, most) => Math.max(0, Math.min(most, value))
 
     function barChart(key, count, full, send) {
@@ -163,6 +161,7 @@ class RowTable(JSComponent):
       return root
     }
     """
+    )
 
     def __init__(self, on_edit: Callable[[str, Mapping[str, Any]], None], **params: Any) -> None:
         super().__init__(**params)
