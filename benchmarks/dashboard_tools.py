@@ -42,7 +42,7 @@ class Served(NamedTuple):
 @contextmanager
 def served(*options: str, **environment: str) -> Iterator[Served]:
     """Run `panel serve` on a free port."""
-    port = _free_port()
+    port = free_port()
     command = [sys.executable, "-m", "panel", "serve", str(APPS), "--address", "127.0.0.1"]
     command += ["--port", str(port), "--allow-websocket-origin", f"127.0.0.1:{port}", *options]
     with _running(command, f"http://127.0.0.1:{port}/apps", environment) as server:
@@ -53,13 +53,13 @@ def served(*options: str, **environment: str) -> Iterator[Served]:
 @contextmanager
 def served_by_motviz(*options: str) -> Iterator[Served]:
     """Run `motviz serve` on a free port. It may not answer yet."""
-    port = _free_port()
+    port = free_port()
     command = [sys.executable, "-m", "motviz", "serve", "--no-browser", "--port", str(port)]
     with _running([*command, *options], f"http://127.0.0.1:{port}/", {}) as server:
         yield server
 
 
-def _free_port() -> int:
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]

@@ -2,7 +2,6 @@
 
 import ast
 import re
-import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any
 import panel as pn
 
 import motviz as mv
+from benchmarks.dashboard_tools import free_port
 from motviz import ui
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -44,9 +44,7 @@ def _example(page: str, name: str) -> Any:
 @contextmanager
 def served_scenes() -> Iterator[str]:
     """The address under which each scene has its function's name."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     thread = pn.serve(
         {scene.__name__: scene for scene in (widget, application, tutorial)},
         address="127.0.0.1", port=port, websocket_origin=f"127.0.0.1:{port}", threaded=True,

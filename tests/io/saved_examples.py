@@ -1,10 +1,17 @@
 """One result of every kind that a file can hold."""
 
+import io
+
 import networkx as nx
 import numpy as np
 
 import motviz as mv
 from tests.structures import STRUCTURES
+
+
+def saved(item):
+    mv.save(item, file := io.BytesIO())
+    return file.getvalue()
 
 
 def structure(name, maximize=False):

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import motviz as mv
-from tests.io.saved_examples import facts
+from tests.io.saved_examples import facts, saved
 from tests.io.test_storage import assert_same, edited, npy
 
 VERSION_4 = Path(__file__).parent / "format_4"  # these files never change
@@ -50,11 +50,6 @@ EXAMPLES = {
     "martingale_dense": lambda: mv.solve(option(), eta=0.1),
     "stopped": stopped,
 }
-
-
-def saved(item):
-    mv.save(item, file := io.BytesIO())
-    return file.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import motviz as mv
-from tests.io.saved_examples import facts
+from tests.io.saved_examples import facts, saved
 from tests.io.test_storage import assert_same, edited, npy
 from tests.truth import full_lp
 
@@ -23,11 +23,6 @@ def network(directed=True, nodes=True, groups=True, terminals=("c", "a", 7), cas
     graph = (nx.DiGraph if directed else nx.Graph)([("a", 7), (7, "c"), ("c", "d"), ("d", "a")])
     node_up = [0.99, 0.98, 0.97, 0.96] if nodes else None
     return mv.network_reliability(graph, 0.9, case, terminals, node_up, GROUPS if groups else None)
-
-
-def saved(item):
-    mv.save(item, file := io.BytesIO())
-    return file.getvalue()
 
 
 def described(problem):

@@ -9,6 +9,7 @@ from scipy import stats
 
 import motviz as mv
 from motviz.io.storage import archive
+from tests.io.saved_examples import saved
 
 FRAME = pd.DataFrame({"fire": [1.0, 7, 2, 2], "weight": [-3, 0, 4, 9]})
 PARETOS = [stats.lomax(2)] * 3
@@ -22,11 +23,6 @@ EXAMPLES = {
     "infinite": lambda: mv.expected_shortfall([stats.lomax(1), [1, 2]], 0.9),
     "stopped": lambda: mv.value_at_risk(PARETOS, 0.99, time_limit=0),
 }
-
-
-def saved(item):
-    mv.save(item, file := io.BytesIO())
-    return file.getvalue()
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

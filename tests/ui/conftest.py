@@ -4,7 +4,6 @@ import os
 import re
 import runpy
 import shutil
-import socket
 import subprocess
 import sys
 import time
@@ -12,13 +11,13 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.dashboard_tools import QUIET, free_port
 from motviz.ui.runtime import runner, sharing
 from motviz.ui.runtime.store import Store
 from tests.ui.helpers import Visit
 
 APPS = Path(__file__).parents[2] / "apps"
 BROWSERS = ("chromium", "chromium-browser")
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 # Of Bokeh's validation and Python's warnings, of HoloViews and Panel, and of Bokeh's protocol.
 WARNING = re.compile(
     r".*(?:\b[WE]-1\d{3} |\wWarning: |WARNING:param|Dropping a patch|Failed sending).*"
@@ -58,9 +57,7 @@ def chromium():
 
 @pytest.fixture(scope="session")
 def server(chromium, tmp_path_factory):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     log = tmp_path_factory.mktemp("server") / "log.txt"
     command = [sys.executable, "-m", "panel", "serve", str(APPS), "--address", "127.0.0.1"]
     command += ["--port", str(port), "--allow-websocket-origin", f"127.0.0.1:{port}"]

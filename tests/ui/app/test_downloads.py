@@ -18,6 +18,7 @@ from motviz.ui.components.actions import Exports
 from motviz.ui.components.convergence import Convergence
 from motviz.ui.components.page_record import MEMBER
 from motviz.ui.pages import find_page
+from tests.io.saved_examples import saved
 from tests.ui.helpers import give, picture, shown_text, wait
 
 QUICK = {"left": "colgen", "right": "colgen"}
@@ -47,11 +48,6 @@ def opened(show, content, name="download.zip"):
     pages[0].on_leaving = lambda page: pages.append(show(page))
     assert give(pages[0], name, content).error == ""
     return pages[-1]
-
-
-def saved(item):
-    mv.save(item, file := io.BytesIO())
-    return file.getvalue()
 
 
 def edited(content, change):

@@ -15,6 +15,7 @@ from bokeh.util.token import generate_jwt_token
 from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
+from benchmarks.dashboard_tools import free_port
 from motviz._serving import dispatcher
 from motviz._serving.routing import FILE, PAGE, SOCKET, Load, Report, Request, choose, read_request
 from motviz.cli import main
@@ -42,12 +43,6 @@ from motviz.cli import main
 dispatcher.WORKER = [sys.executable, "-c", {WORKER!r}]
 sys.exit(main())
 """
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 @pytest.mark.parametrize("key", [None, b"k" * 32])
