@@ -31,7 +31,7 @@ def described(problem):
 
 
 @pytest.mark.parametrize("terminals", [None, ("c", "a"), ("c", "a", 7)])
-@pytest.mark.parametrize("features", itertools.product([False, True], repeat=3), ids=str)
+@pytest.mark.parametrize("features", list(itertools.product([False, True], repeat=3)), ids=str)
 def test_every_combination_survives(features, terminals):
     for case in ("worst", "best"):
         problem = network(*features, terminals, case)
