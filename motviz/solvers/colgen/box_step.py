@@ -98,7 +98,8 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
         if left <= vertex_at and error < tuning.CLOSE and not (ended or budget.interrupted()):
             _find_vertex(best, budget.interrupted, active, weights, radius)
             vertex_at, idle = left / tuning.VERTEX_RETRY, idle + tuning.VERTEX_ROUNDS
-        budget.iteration += 1
+        if budget.iterations_left != 0:  # the path may have used them up
+            budget.iteration += 1
         trace.record(error)
 
         fair = tuning.FAIR_GAIN * predicted

@@ -164,9 +164,11 @@ class Incumbent:
     def include_rowless_atoms(self) -> None:
         """At the end, give even the lightest atoms their mass, if that changes the value."""
         plan = self.plan
-        if isinstance(plan, SparsePlan) and (
-            mended := light_atoms.repair(self.form, plan.tuples, plan.weights, self.value, True)
+        if not (
+            isinstance(plan, SparsePlan) and light_atoms.can_repair(self.form, len(plan.weights))
         ):
+            return
+        if mended := light_atoms.repair(self.form, plan.tuples, plan.weights, self.value, True):
             self._keep(SparsePlan(plan.sizes, mended.tuples, mended.weights), mended.value)
 
     def _keep(self, plan: Plan, value: float, radius: float | None = None) -> None:
@@ -187,7 +189,9 @@ class Incumbent:
             marginals = np.concatenate([plan.marginal(i) for i in range(form.cost.k)])
             missed = light_atoms.missed_cost(form, marginals, value)
             return plan, value, (radius or 0.0) + missed if missed else radius
-        if mended := light_atoms.repair(form, plan.tuples, plan.weights, value):
+        if light_atoms.can_repair(form, plan.support_size) and (
+            mended := light_atoms.repair(form, plan.tuples, plan.weights, value)
+        ):
             return SparsePlan(plan.sizes, mended.tuples, mended.weights), mended.value, radius
         return plan, value, radius
 

@@ -14,6 +14,7 @@ from motviz.solvers.common.form import StandardForm
 
 MAX_DONORS = 32  # tuples that are tried for each atom
 MAX_CELLS = 4_000_000  # atoms in all the tuples tried, past which fewer are
+MAX_MENDED_CELLS = 10_000_000  # of a plan: copying a larger one would delay a stop by seconds
 
 
 class Repair(NamedTuple):
@@ -24,6 +25,11 @@ class Repair(NamedTuple):
     value: float
 
 
+def can_repair(form: StandardForm, support_size: int) -> bool:
+    """Whether there are light atoms, and a plan of so many tuples is small enough to mend."""
+    return support_size * form.cost.k <= MAX_MENDED_CELLS and form.has_light_atoms
+
+
 def repair(
     form: StandardForm, tuples: Ints, weights: Floats, value: float, rowless: bool = False
 ) -> Repair | None:
@@ -32,7 +38,7 @@ def repair(
     Mass moves between two tuples that differ in one coordinate, so no other marginal changes.
     `rowless` includes the atoms that have no row. No method can go on from a plan that uses those.
     """
-    if not form.has_light_atoms:
+    if not can_repair(form, len(weights)):
         return None
     cost = form.cost
     errors = _errors(form, form.atom_sums(tuples, weights)) * (form.usable | rowless)

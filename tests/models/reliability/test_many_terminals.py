@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 import motviz as mv
 from motviz.costs.network import central_trees, extremes, tree_packing
 from motviz.costs.network.terminal_sets import TerminalLP
+from motviz.solvers.common import light_atoms
 
 
 def shortest_fractional_tree(graph, link_down, node_down, terminals):
@@ -178,3 +179,12 @@ def test_interrupted_trees_still_span_and_fit(patience):
     assert network.connected(held).all()
     assert (packing.weights @ held <= 0.3 + 1e-11).all()
     assert packing.weights.sum() < 0.3 * 1104 / 575 <= packing.bound(up) + 1e-12
+
+
+def test_a_large_plan_with_light_atoms_is_proven_without_being_mended():
+    nodes, down = 2500, np.linspace(1e-7, 1e-6, 2500)
+    result = mv.solve(mv.network_reliability(nx.cycle_graph(nodes), 1 - down, node_up=1 - down))
+    assert result.plan.support_size * result.problem.k > light_atoms.MAX_MENDED_CELLS
+    # Any node, or any two links of a ring, cut it.
+    assert (result.status, 1 - result.value) == ("optimal", pytest.approx(1.5 * down.sum()))
+    mv.verify(result)

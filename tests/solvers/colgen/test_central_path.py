@@ -45,3 +45,10 @@ def test_a_second_core_changes_no_digit(monkeypatch):
     one, two = (mv.solve(uneven_flow(45, 6), threads=threads) for threads in (1, 2))
     assert one.status == "optimal"
     assert np.array_equal(one.plan.weights, two.plan.weights)
+
+
+@pytest.mark.parametrize("max_iter", [1, 2, 3])
+def test_each_call_of_the_oracle_counts_as_an_iteration(max_iter):
+    result = mv.solve(mv.euler_flow("fold", n=51, k=6), max_iter=max_iter)
+    assert (result.status, result.iterations) == ("iteration_limit", max_iter)
+    assert result.bound <= 0.0479945353 <= result.value < result.trace[0].value
