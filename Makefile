@@ -3,7 +3,7 @@ VENV ?= .venv
 PORT ?= 5006
 BIN := $(VENV)/bin
 
-.PHONY: serve test test-slow test-all quick soak test-lowest test-newest test-package lab lint docs bench pictures
+.PHONY: serve test test-slow quick soak test-lowest test-newest test-package lab lint docs bench pictures
 
 # Tests start many processes. Unless bytecode is kept, each compiles all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
@@ -18,10 +18,6 @@ test: $(VENV)/.installed-dev
 # Each page's main visit is in `test`. With these further ones, it would pass ten minutes.
 test-slow: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadfile -m slow
-
-# Both in one run, which collects the tests and starts a server only once.
-test-all: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 # Lint, and the tests that guard the promises: about a minute, once the kernels are compiled.
 quick: lint

@@ -67,7 +67,7 @@ def _raised_on_light_atoms(problem: Problem, potentials: Floats) -> list[Floats]
     if not light.any():
         return cost.split(potentials)
     minimizer, raised = cost.minimizer(), potentials.copy()
-    for axis, is_light in enumerate(cost.split(light)):
+    for axis, is_light in enumerate(np.split(light, cost.offsets[1:-1])):
         if not is_light.any():
             continue
         first, last = cost.offsets[axis : axis + 2]

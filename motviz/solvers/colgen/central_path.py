@@ -6,6 +6,8 @@ is asked whenever the duality gap has shrunk enough, and its tuples join before 
 
 from typing import NamedTuple
 
+import numpy as np
+
 from motviz._numerics.normal import row_sums
 from motviz.core.arrays import Floats
 from motviz.core.shortcuts import ColumnSource
@@ -60,7 +62,7 @@ def follow(
         point, known, violation = box.centre + box.radius * dual.step, len(pool.rows), 0.0
         error = form.largest_error(row_sums(pool.rows, pool.weights, len(form.mass)))
         if is_settled:  # before that, the weights are spread over too many tuples to be of use
-            used = pool.weights > tuning.IN_USE * min(error, tuning.CLOSE) / len(form.mass)
+            used = np.argsort(-pool.weights)[: tuning.OFFERED_COLUMNS * len(form.mass)]
             best.offer_tuples(*round_sparse(form, pool.tuples[used], pool.weights[used]))
         if dual.gain > 0:  # otherwise the pool may be enough to reach the centre's own bound
             pool.add(

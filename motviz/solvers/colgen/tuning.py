@@ -64,6 +64,7 @@ GAP_A_VIOLATION = 0.4  # steps jam if the gap is smaller than this share of a vi
 SHORT_STEP, JAMMED_STEPS = 0.1, 4  # so many steps in a row under this length mean a jam
 SETTLED, SETTLED_GAP = 1.2, 1e-3  # the limit over the gain, or the gap in radii, of a rough optimum
 BINDING = 3  # the box binds if it takes this many times the gap in mass
+OFFERED_COLUMNS = 3  # a row, the heaviest: a plan that meets `tol` is then soon a vertex
 PATH_FACE_GAP = 1e-10  # scales: from here on the optimal face nearly always shows
 MAX_PATH_STEPS = 100  # a path that needs more has jammed too
 

@@ -52,3 +52,10 @@ def test_each_call_of_the_oracle_counts_as_an_iteration(max_iter):
     result = mv.solve(mv.euler_flow("fold", n=51, k=6), max_iter=max_iter)
     assert (result.status, result.iterations) == ("iteration_limit", max_iter)
     assert result.bound <= 0.0479945353 <= result.value < result.trace[0].value
+
+
+@pytest.mark.parametrize("tol", [1e-3, 1e-7])
+def test_a_plan_within_a_tolerance_is_still_a_vertex(tol):
+    result = mv.solve(mv.euler_flow("fold", n=101, k=8), tol=tol)
+    assert result.gap <= tol
+    assert result.plan.support_size <= 101 * 8 - 8 + 1
