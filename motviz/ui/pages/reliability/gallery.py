@@ -145,7 +145,7 @@ class Gallery(JSComponent):
         ]
         cuts = np.count_nonzero(~schedule.connected) or "none"
         shown = f"{first + 1} to {places.stop} of {total}"
-        summary = f"Likeliest first: {shown}. The network is cut in {cuts}."
+        summary = f"Likeliest first: {shown}. Scenarios that cut the network: {cuts}."
         sheet = {"tiles": tiles, "total": total, "size": PAGE_SIZE, "summary": summary}
         wide = bool(pixels[:, 0].max() > 0.9 * pixels[:, 1].max())
         self.param.update(sheet=sheet | {"wide": wide}, selected=place)
