@@ -52,6 +52,8 @@ class Problem:
     joint_tables: tuple[JointTable, ...] = ()
     #: The axes whose marginals only follow from a joint table.
     implied: frozenset[int] = frozenset()
+    #: Whether a fact was worked out from the marginals, as a correlation is from their variances.
+    facts_follow_marginals = False
     #: What `solve` raises, if two tables disagree.
     contradiction: InfeasibleError | None = None
     _remarks: tuple[str, ...] = ()

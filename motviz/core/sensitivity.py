@@ -13,15 +13,16 @@ from motviz.core.problem import Problem
 from motviz.core.shortcuts import Tightener
 
 LIGHT_MASS = 1e-9  # a negligible gap says little about the potential of a lighter atom
+LEAST_ETA = 1e-7  # over the cost's range
 
 
 def entropic_value(problem: Problem, plan: Plan, value: float, eta: float | None) -> float | None:
     """`value` is the plan's cost. Return None if the plan is not Sinkhorn's."""
     sign = -1.0 if problem.maximize else 1.0
     if isinstance(plan, ImplicitPlan):
-        return sign * entropic.dual_value(plan, problem.marginals)
+        return sign * entropic.dual_value(_sharp_enough(plan), problem.marginals)
     if isinstance(plan, MarkovPlan) and eta:
-        return value + sign * entropic.divergence(plan, problem.stated_marginals) / eta
+        return value + sign * entropic.divergence(plan, problem.marginals) / eta
     return None
 
 
@@ -34,9 +35,14 @@ def gradient(
             f"A {problem.solver.name.replace('_', ' ')} has no gradient here, since its value is "
             "not an expected cost."
         )
+    if problem.facts_follow_marginals:
+        raise UnsupportedError(
+            "This problem has no gradient here, since one of its facts changes with the marginals, "
+            "as corr, cov, var and a mean given an event do. State it with a plain E(...)."
+        )
     sign = -1.0 if problem.maximize else 1.0
     if isinstance(plan, ImplicitPlan):
-        slopes = entropic.soft_transforms(plan)
+        slopes = entropic.soft_transforms(_sharp_enough(plan))
     elif isinstance(plan, MarkovPlan) and eta:
         if plan.potentials is None:
             raise UnsupportedError(
@@ -52,6 +58,15 @@ def gradient(
         np.zeros(len(slope)) if weights is None else sign * _centred(slope, weights) + 0.0
         for slope, weights in zip(slopes, problem.stated_marginals, strict=True)
     ]
+
+
+def _sharp_enough(plan: ImplicitPlan) -> ImplicitPlan:
+    """Dividing by a tiny eta would leave only rounding. A larger one has the same first digits."""
+    low, high = plan.cost.bounds()
+    least = LEAST_ETA / ((high - low) or abs(high) or 1.0)
+    if plan.eta >= least:
+        return plan
+    return ImplicitPlan(plan.cost, least, plan.log_scalings, plan.scaled_marginals)
 
 
 def _centred(slope: Floats, weights: Floats) -> Floats:

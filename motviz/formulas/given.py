@@ -242,6 +242,7 @@ class _FactReader:
             raise Mistake(f"{name} takes {('one argument', 'two arguments')[count - 1]}.{advice}")
         first, last = algebra.node(values[0]), algebra.node(values[count - 1])
         if name in ("corr", "cov", "var"):
+            self._known.is_used = True
             of_pair = self._known.correlation if name == "corr" else self._known.covariance
             return of_pair(first, last), Condition()
         if name == "P" and not first.is_boolean:
@@ -250,6 +251,7 @@ class _FactReader:
         if event and not groups and (chance := self._known.mean(event)) is not None:
             if chance <= 0:
                 raise Mistake("The condition never holds.")
+            self._known.is_used = True
             return self._builder.sum([(1 / chance, self._within(event, first))]), Condition()
         return first, condition
 

@@ -18,6 +18,8 @@ class KnownMeans:
 
     def __init__(self, circuit: Circuit, tables: dict[tuple[int, ...], Floats]) -> None:
         self._circuit, self._builder = circuit, circuit.builder
+        #: Whether one of these means has become part of a fact.
+        self.is_used = False
         self._tables: dict[int, list[TableTerm]] = {}
         for axes, table in tables.items():
             for axis in axes:

@@ -91,6 +91,7 @@ class Formula(Problem):
             reader = Reader(text, families, constants)
             means = KnownMeans(reader.circuit, known)
             read = reader.circuit, read_facts(reader, self.given, means)
+            self.facts_follow_marginals = means.is_used
         self.circuit, facts = read
         own = [variable.weights for variable in self.members]
         cost, self.structure = choose(Question(self.circuit, own, bool(maximize)), wanted)
@@ -118,7 +119,7 @@ class Formula(Problem):
 
     def _like(self, maximize: bool, given: Sequence[str], tables: Sequence[Table]) -> "Formula":
         read = self.circuit, [fact for fact in self.constraints if fact.name in given]
-        return Formula(
+        like = Formula(
             self.text,
             self.families,
             self.constants,
@@ -127,6 +128,8 @@ class Formula(Problem):
             tables=tables,
             read=read,
         )
+        like.facts_follow_marginals = self.facts_follow_marginals and bool(given)
+        return like
 
     def expansion(self) -> Expansion:
         return expansion_of(self.circuit)

@@ -33,7 +33,7 @@ def blurred(cost, marginals, maximize=False, **more):
 
 def objective(result, tensor):
     plan = result.plan.to_dense()
-    pairs = zip(result.problem.stated_marginals, plan.shape, strict=True)
+    pairs = zip(result.problem.marginals, plan.shape, strict=True)
     factors = [np.full(n, 1 / n) if w is None else w for w, n in pairs]
     divergence = rel_entr(plan, functools.reduce(np.multiply.outer, factors)).sum()
     return plan[plan > 0] @ tensor[plan > 0] + divergence / ETA * (-1) ** result.problem.maximize
@@ -132,3 +132,30 @@ def test_a_tail_risk_has_no_gradient():
     result = mv.value_at_risk([[1.0, 2.0, 5.0], [0.0, 3.0, 4.0]], 0.5)
     with pytest.raises(mv.UnsupportedError, match="not an expected cost"):
         _ = result.gradient
+
+
+@pytest.mark.parametrize("eta", [1e-9, 1e-20])
+def test_a_tiny_eta_gives_those_of_independence(eta):
+    rng = np.random.default_rng(5)
+    case = dense(rng.random((4, 5)), random_marginals(rng, (4, 5)))
+    (a, b), result = case.marginals, mv.solve(case.problem, eta=eta)
+    mean = a @ case.tensor @ b
+    assert result.entropic_value == pytest.approx(mean, abs=1e-6)
+    assert result.gradient[0] == pytest.approx(case.tensor @ b - mean, abs=1e-6)
+
+
+def test_the_divergence_under_a_joint_table_is_from_the_product_of_its_marginals():
+    rng = np.random.default_rng(6)
+    tensor, table = rng.random((3, 3, 2)), rng.dirichlet(np.ones(9)).reshape(3, 3)
+    result = blurred(mv.DenseCost(tensor), {(0, 1): table, 2: [0.3, 0.7]})
+    assert result.entropic_value == pytest.approx(objective(result, tensor), abs=1e-8)
+
+
+@pytest.mark.parametrize("fact", ["corr(a, b) == 0.2", "var(a + b) <= 2", "E(a | b > 0) >= 1.1"])
+def test_a_fact_that_changes_with_the_marginals_leaves_no_gradient(fact):
+    problem = mv.formula("max(a, b)", {"a": [0, 1, 2], "b": [0, 1, 2]}, given=[fact])
+    for side in (problem, problem.opposite()):
+        with pytest.raises(mv.UnsupportedError, match="changes with the marginals"):
+            _ = mv.solve(side).gradient
+    plain = mv.formula("max(a, b)", {"a": [0, 1, 2], "b": [0, 1, 2]}, given=["E(a * b) == 1"])
+    assert np.isfinite(mv.solve(plain).gradient).all()

@@ -115,3 +115,22 @@ def test_a_start_of_another_kind_or_size_is_refused():
         mv.solve(problem, start=mv.solve(problem).plan)
     with pytest.raises(mv.InputError, match="atoms"):
         mv.solve(problem, start=mv.solve(mv.euler_flow("flip", n=6, k=3)))
+
+
+@pytest.mark.parametrize("factor", [1e-100, 1e100])
+@pytest.mark.parametrize("method", ["colgen", "sinkhorn"])
+def test_sinkhorn_from_a_cost_in_other_units(factor, method):
+    rng = np.random.default_rng(0)
+    tensor, marginals = rng.random((5, 5, 5)), [*random_marginals(rng, (5, 5)), None]
+    start = mv.solve(dense(factor * tensor, marginals, maximize=True).problem, method)
+    problem = dense(tensor, marginals, maximize=True).problem
+    cold, warm = (mv.solve(problem, eta=100, start=s) for s in (None, start))
+    assert (warm.status, warm.value) == ("converged", pytest.approx(cold.value, abs=1e-5))
+
+
+def test_the_network_simplex_method_ignores_a_start_with_very_different_weights():
+    rng = np.random.default_rng(0)
+    case = dense(rng.random((200, 200)), list(rng.dirichlet(np.full(200, 5), 2)))
+    near, far = (mv.Problem(case.cost, nudged(case.marginals, size)) for size in (0.01, 1.0))
+    assert "earlier" in mv.solve(case.problem, start=mv.solve(near)).route
+    assert "earlier" not in mv.solve(case.problem, start=mv.solve(far)).route

@@ -20,11 +20,16 @@ from motviz.costs.graphical.tree import JunctionTree, Scope
 MIN_MARGINALS = 12  # with fewer, whole tuples are mended quickly enough
 TINY_VARIABLES = 5_000  # up to here it beats column generation, whatever the graph
 MAX_VARIABLES = 150_000  # more take the simplex method seconds
+# Around a cycle its bases fill in. It then wins only with few atoms, or on a very long cycle.
+CYCLE_ATOMS, MARGINALS_AN_ATOM = 7, 10
 
 
 def seconds(tree: JunctionTree) -> float:
     """About how long it takes, where it is likely to beat column generation; else infinity."""
-    pays = len(tree.sizes) >= MIN_MARGINALS and tree.steps <= MAX_VARIABLES
+    k = len(tree.sizes)
+    pays = k >= MIN_MARGINALS and tree.steps <= MAX_VARIABLES
+    if tree.treewidth > 1 and tree.steps > TINY_VARIABLES:
+        pays = pays and sum(tree.sizes) / k <= max(CYCLE_ATOMS, k / MARGINALS_AN_ATOM)
     return 1e-6 * tree.steps**1.25 if pays else math.inf
 
 

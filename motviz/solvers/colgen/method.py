@@ -94,7 +94,8 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
 
 def _guess(best: Incumbent, budget: Budget) -> Hint | None:
     cost, marginals = best.form.cost, best.form.marginals
-    if best.earlier and isinstance(cost, Restarter):
+    is_near = best.earlier and best.earlier.marginal_change(best.form) <= tuning.RESTARTED_CHANGE
+    if best.earlier and is_near and isinstance(cost, Restarter):
         return cost.restart(marginals, best.earlier.hint, budget.interrupted)
     return cost.warm_start(marginals, budget.interrupted) if isinstance(cost, WarmStart) else None
 

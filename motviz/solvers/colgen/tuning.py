@@ -114,3 +114,4 @@ SAME_FACE_ROWS = 200  # up to here, trying them costs next to nothing
 RESTARTED_DRAWS = 6  # through each atom, since they come from a plan that misses the marginals
 RESTARTED_INSET = 1.5  # times 1 / eta: how far inside the tuples' constraints the master starts
 RESTARTED_BLURS = 1  # its error × the last eta: under it, Sinkhorn's stages would add nothing
+RESTARTED_CHANGE = 0.3  # L1, of a marginal: past it, a structure's own restart is slower than none

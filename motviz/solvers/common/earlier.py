@@ -14,6 +14,7 @@ from motviz.solvers.common.form import StandardForm
 
 LARGEST_POTENTIAL = 1e150  # sums and multiples of smaller ones cannot overflow
 FAR = 1e-2  # scales: potentials with a larger error are no better than a method's own start
+ROUNDING = 1e-15  # of the potentials, which hides any smaller slack
 WORST_TO_USUAL = 10  # the worst tuple overstates by this much what a change does to the potentials
 EARLIER_ROUTE = "a start from an earlier answer"
 
@@ -44,6 +45,7 @@ class Earlier(NamedTuple):
         The plan's slack shows a change of the cost. One of the marginals counts by its square.
         """
         error = form.scale * self.marginal_change(form) ** 2
+        error += ROUNDING * float(np.abs(self.potentials[form.atoms]) @ form.mass)
         if error > FAR * form.scale or not len(self.tuples):
             return self._replace(error=math.inf)
         potentials = form.expand(self.potentials[form.atoms])

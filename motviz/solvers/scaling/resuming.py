@@ -1,5 +1,7 @@
 """Scaling from the answer to a similar problem, at the sharpest eta that it is good for."""
 
+import numpy as np
+
 from motviz.solvers.common.earlier import Earlier
 from motviz.solvers.common.form import StandardForm
 from motviz.solvers.common.options import Options
@@ -15,6 +17,8 @@ def resume(
     `earlier` must have been measured.
     """
     potentials = earlier.potentials[form.atoms]
+    means = np.add.reduceat(potentials * form.mass, form.starts[:-1])
+    potentials = potentials - np.repeat(means, np.diff(form.starts))  # constants only cost digits
     if earlier.eta is None:
         eta = min(last_eta, 1 / max(earlier.error, 1e-300))
         return (
@@ -23,6 +27,8 @@ def resume(
             else None
         )
     eta = min(last_eta, earlier.eta)
+    if eta < min(first_eta, last_eta) or eta * np.abs(potentials).max() > tuning.MAX_ETA:
+        return None
     if eta * form.scale * earlier.marginal_change(form) ** 2 > tuning.RESUMED_BLURS:
         return None
     scaling = Scaling(form, options, eta, potentials)
