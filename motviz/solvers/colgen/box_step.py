@@ -40,6 +40,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
     size, k = len(form.mass), len(form.axes)
     batches = np.clip((size / k / tuning.BATCH_ATOMS) ** 2, *tuning.BATCHES) if k > 2 else 1
     batch = round(size * batches)
+    kept = tuning.KEPT_COLUMNS * batch
     pool, rng = Pool(form), np.random.default_rng(seed)
     # A soft-min that only approximates the cost is too dear, and too blunt, for a warm start.
     soft = size > tuning.COLD_ROWS and form.cost.offers(Oracle.SMIN) and form.cost.exact_soft_min
@@ -62,16 +63,15 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
         trace.begin("column generation with an interior-point master")
         centre, bound = best.potentials, best.bound
         box = central_path.Box(centre, radius)
-        slack, hoped = box.slack(pool), min(best.gap, predicted) / radius
+        hoped = min(best.gap, predicted) / radius
         if on_path:
-            dual = BoxedDual(pool.rows, slack, form.mass, pool.weights, hoped)
+            dual = BoxedDual(pool.rows, box.slack(pool), form.mass, pool.weights, hoped)
             extra = round(tuning.PATH_COLUMNS * batch)
             on_path = central_path.follow(best, budget, trace, pool, dual, box, extra)
             if best.solved:
                 break
-            slack = box.slack(pool)
-        else:
-            on_path = path_pays  # after a jam, one plain round supplies what the path lacked
+        slack = box.slack(pool)
+        if not on_path:
             enough = min(best.target, tuning.MASTER_GAP * form.scale) / radius / 10
             dual = _solve_in_box(
                 pool, slack, form.mass, hoped, accuracy, enough, budget.interrupted
@@ -102,6 +102,7 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
             budget.iteration += 1
         trace.record(error)
 
+        on_path = path_pays and error < tuning.PATH_ERROR
         fair = tuning.FAIR_GAIN * predicted
         binding = radius * error * k > fair
         if binding and gained > fair:
@@ -109,8 +110,10 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, seed: int | None) -> In
             radius *= tuning.BOX_LEAP if far else tuning.BOX_GROWTH
         elif gained < tuning.POOR_GAIN * predicted:
             radius /= tuning.BOX_SHRINKING
+            # The tuples that spoiled the step may be ones that were dropped.
+            kept = min(round(tuning.KEPT_GROWTH * kept), tuning.MOST_KEPT * batch)
         accuracy = tuning.ROUGH if binding or gained < fair else accuracy / tuning.SHARPENING
-        if len(slack) > (kept := tuning.KEPT_COLUMNS * batch):
+        if len(slack) > kept:
             pool.keep(most_useful(pool.weights, used, pool.slack(point), kept))
         pool.add(found)
         if soft and k > tuning.MANY_MARGINALS:

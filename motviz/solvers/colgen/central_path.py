@@ -52,7 +52,9 @@ def follow(
         moved = dual.iterate()
         pool.weights, gap = dual.weights, dual.complementarity
         short_steps = short_steps + 1 if dual.length < tuning.SHORT_STEP else 0
-        if not moved or short_steps >= tuning.JAMMED_STEPS or budget.interrupted():
+        if budget.interrupted():
+            return True
+        if not moved or short_steps >= tuning.JAMMED_STEPS:
             return False
         is_settled = dual.limit < tuning.SETTLED * dual.gain or gap < tuning.SETTLED_GAP
         if is_settled and dual.boxed_mass > tuning.BINDING * gap:

@@ -79,15 +79,17 @@ def solve(best: Incumbent, budget: Budget, trace: Trace, options: Options) -> No
         and (lp := form.cost.splicing_lp(form.marginals))
     ):
         splicing.solve(best, budget, trace, lp, options.seed)
+    affordable = 0.0
     if box_step.suits(form) and not budget.done():
         tuples = np.concatenate([tuples, box_step.solve(best, budget, trace, options.seed)])
+        affordable = tuning.VERTEX_WORK * len(form.mass) ** 3
     elif (
         not (budget.done() or form.has_prohibitive_costs or is_near)
         and len(form.mass) > tuning.FEW_ROWS
     ):
         tuples = np.concatenate([tuples, weights_start.start(best, budget, trace)])
     if best.solved:
-        reduce_to_vertex(best, budget.interrupted)
+        reduce_to_vertex(best, budget.interrupted, affordable)
     if not budget.done() and isinstance(best.plan, SparsePlan):
         smoothing.solve(best, budget, trace, np.concatenate([tuples, best.plan.tuples]))
 

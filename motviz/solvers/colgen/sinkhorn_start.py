@@ -44,7 +44,8 @@ def start(
     if scaling := earlier and resume(form, earlier, options, first, etas[-1]):
         trace.begin(EARLIER_ROUTE)
     scaling = scaling or start_scaling(form, budget, options, etas)
-    error = float(np.interp(rows, *tuning.START_ERRORS)) / length**2
+    is_small = rows <= tuning.ROUGH_START_ROWS and form.cost.k <= tuning.ROUGH_START_MARGINALS
+    error = (tuning.ROUGH_START_ERROR if is_small else tuning.START_ERROR) / length**2
     for eta in [scaling.eta, *(eta for eta in etas if eta > scaling.eta)]:
         if budget.interrupted():
             break

@@ -33,6 +33,7 @@ NEW_COLUMNS, KEPT_COLUMNS = 4, 10  # a row, at the least: fewer cost rounds, mor
 # Columns a round grow with the square of the atoms a marginal, as a factor then dwarfs their work.
 BATCH_ATOMS, BATCHES = 55, (1.7, 6)  # atoms that get the numbers above; least and most multiples
 MAX_OVERFLOW = 3  # times as many may stay while they are in use, as they are where costs tie
+KEPT_GROWTH, MOST_KEPT = 1.5, 40  # of those kept after a useless round, and the most a row
 ROUGH = 0.02  # of the master's gain: more accuracy is wasted while columns still arrive
 SHARPENING = 30  # the factor on that accuracy after a round in which none was missing
 MASTER_GAP = 1e-6  # scales: however loose `tol` is, the master goes on to a tenth of this
@@ -50,6 +51,7 @@ TRACE_OF_MASS = 1e-8  # of a tuple's lightest atom: what an interior point leave
 MANY_MARGINALS = 8  # past this the best tuples are too alike, and random ones are added
 DRAWING_ETA = 5  # 1 / radius: such draws stay about as tight as the box can make them
 MAX_DRAWING_ETA = 1e10  # 1 / scales: past this, rounding in the exponent decides the draws
+VERTEX_WORK = 5  # rows³: the master's factors took as long, so a vertex is worth that much
 PATIENCE = 25  # rounds without a better bound, before the simplex master takes over
 
 # Following one central path
@@ -65,6 +67,7 @@ SHORT_STEP, JAMMED_STEPS = 0.1, 4  # so many steps in a row under this length me
 SETTLED, SETTLED_GAP = 1.2, 1e-3  # the limit over the gain, or the gap in radii, of a rough optimum
 BINDING = 3  # the box binds if it takes this many times the gap in mass
 OFFERED_COLUMNS = 3  # a row, the heaviest: a plan that meets `tol` is then soon a vertex
+PATH_ERROR = 3e-3  # L1: while the pool misses the marginals by more, plain rounds fill it sooner
 PATH_FACE_GAP = 1e-10  # scales: from here on the optimal face nearly always shows
 MAX_PATH_STEPS = 100  # a path that needs more has jammed too
 
@@ -76,8 +79,9 @@ STAGELESS_ROWS, START_STAGES = 22.6, (1, 5)  # each doubling of the rows earns a
 STAGES_A_DOUBLING = 1.5  # of the marginals
 REPORTED_ROWS = 700  # a larger start takes long enough to report each stage
 START_ETA_GROWTH = 2.5  # from stage to stage: little enough that each needs few sweeps
-START_ERRORS = (600, 1400), (2e-2, 7e-3)  # rows, and a stage's L1 error; the box mends the rest
-START_STEPS = 25  # of a stage
+START_ERROR, START_STEPS = 7e-3, 25  # L1 error and sweeps of a stage; the box mends the rest
+ROUGH_START_ERROR = 2e-2  # the same where the master is quick to mend it, which is up to:
+ROUGH_START_ROWS, ROUGH_START_MARGINALS = 800, 7
 FIRST_RADIUS = 4  # times 1 / eta, which is about the error of Sinkhorn's potentials
 
 # Its interior-point method

@@ -30,4 +30,4 @@ NARROW_CELLS = 10**7  # a plan with more atoms in all is held in the narrowest i
 COST_CEILING = 1e6  # units of the LP: HiGHS loses its tolerances on larger costs
 MAX_REFINEMENTS = 4  # each makes the unit 100 times smaller, so more would pass double precision
 MAX_DENSE_ROWS = 8_000  # a dense matrix of this order takes 0.5 GB
-MAX_PIVOT_WORK = 2e10  # operations, about a second: the most that a vertex is worth without a proof
+MAX_PIVOT_WORK = 3e9  # operations, about a second: the most that a vertex is worth without a proof

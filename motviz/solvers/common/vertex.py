@@ -9,14 +9,17 @@ from motviz.solvers.common.incumbent import Incumbent
 from motviz.solvers.common.restricted_lp import RestrictedLP
 
 
-def reduce_to_vertex(best: Incumbent, interrupted: Interrupted) -> None:
-    """Replace the incumbent's sparse plan by a vertex, on some of its tuples, that is no worse."""
+def reduce_to_vertex(best: Incumbent, interrupted: Interrupted, affordable: float = 0.0) -> None:
+    """Replace the incumbent's sparse plan by a vertex, on some of its tuples, that is no worse.
+
+    A plan that is not optimal is left as it is if that takes long, beyond `affordable` operations.
+    """
     plan = best.plan
     if not isinstance(plan, SparsePlan) or best.holds_vertex:
         return
     form, costs = best.form, best.form.cost.evaluate(plan.tuples)
     work = len(costs) * len(form.mass) * min(len(costs), len(form.mass))
-    if work > tuning.MAX_PIVOT_WORK and not best.closed:
+    if work > max(tuning.MAX_PIVOT_WORK, affordable) and not best.closed:
         return  # it would take far longer than the approximate answer did
     if len(form.mass) <= tuning.MAX_DENSE_ROWS:
         # Any vertex that is no worse will do, and finding the best would take far longer.

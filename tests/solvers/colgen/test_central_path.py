@@ -59,3 +59,10 @@ def test_a_plan_within_a_tolerance_is_still_a_vertex(tol):
     result = mv.solve(mv.euler_flow("fold", n=101, k=8), tol=tol)
     assert result.gap <= tol
     assert result.plan.support_size <= 101 * 8 - 8 + 1
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_star_whose_pool_misses_the_marginals_takes_few_rounds(seed):
+    images = np.random.default_rng(seed).uniform(0.1, 1, (10, 7, 7))
+    result = mv.solve(mv.barycenter(images / images.sum(axis=(1, 2), keepdims=True)), max_iter=40)
+    assert result.status == "optimal"
