@@ -10,12 +10,19 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from motviz._numerics.highs import PRIMAL_SIMPLEX, configure, new_highs, run_simplex
+from motviz._numerics.highs import (
+    PRIMAL_SIMPLEX,
+    configure,
+    new_highs,
+    run_interior_point,
+    run_simplex,
+)
 from motviz.core.arrays import Floats, Ints
 from motviz.core.shortcuts import Hint, Interrupted, Marginals
 from motviz.costs.circuit.derivations import UNVISITED, Rules
 
 MAX_FLOW_RULES = 40_000
+SIMPLEX_RULES = 1_000  # on more, long sums can stall the simplex method for minutes
 MAX_ROUNDS, SMOOTHING = 2000, 0.5
 COST_UNITS = 1e2  # to the costs' range, since HiGHS's tolerances are absolute
 MASS_UNITS = 1e3, 1e5  # the fewest and the most to the whole mass: more, where atoms are light
@@ -73,6 +80,8 @@ def _as_flow(
     highs.addRows(len(balance), balance, balance, 0, none, none, np.empty(0))
     entries = np.tile([-1.0, 1.0, 1.0], count), (rules.states.ravel(), np.arange(count).repeat(3))
     _add_columns(highs, costs, scipy.sparse.csr_array(entries, shape=(rules.count, count))[1:])
+    if count > SIMPLEX_RULES:
+        run_interior_point(highs, interrupted)
     if not run_simplex(highs, interrupted):
         return None
     solution = highs.getSolution()
