@@ -4,9 +4,11 @@ The file is a zip archive of `manifest.json` and `.npy` arrays of numbers. In th
 `{"$array": member}` stands for an array, and `{"$float": "inf"}` for a number that JSON lacks. The
 top level has `"format": "motviz"`, `version`, `problem`, and perhaps `result` and `labels`.
 
-The version is the lowest that can hold the contents: 4 for facts, 3 for a network with arcs,
-failing nodes, groups or more than two terminals, 2 for a plan in `runs`, and otherwise 1. Files in
-`tests/io/format_1` to `format_4` must open in every release. A change to the format, to a model's
+The version is the lowest that can hold the contents: 5 for a `clipped` plan, 4 for facts, 3 for a
+network with arcs, failing nodes, groups or more than two terminals, 2 for a plan in `runs`, and
+otherwise 1. Files in `tests/io/format_1` to `format_5` must open in every release.
+
+A change to the format, to a model's
 arguments or to the lattice's rounding needs a new version and a migration. A key that older readers
 ignore does not.
 
@@ -52,6 +54,7 @@ Plan
         The plan is `mass` times the normalised tensor exp(-eta C + scalings), and the rest comes
         from `remainder`. C is negated when maximising. `lattice_steps` has the step h of each part
         of a low-rank cost, or 0 where it was not rounded.
+    clipped: potentials. The plan is the positive part of a projection's Q plus their sum.
     markov: stages. Each has axes and, for each arc, a source and a target state, atoms and chances.
 
 Records without a `type`

@@ -13,7 +13,7 @@ from motviz.core import InputError
 from motviz.core.limits import require_memory
 from motviz.io.source import MAX_FILE_BYTES, Source, load_bytes, parse_json
 
-FORMAT, VERSION = "motviz", 4
+FORMAT, VERSION = "motviz", 5
 MANIFEST = "manifest.json"
 
 Record = dict[str, Any]
@@ -110,6 +110,8 @@ def _array(archive: zipfile.ZipFile, member: str) -> np.ndarray:
 def version_of(record: Record) -> int:
     """The lowest format version that can hold `record`, so that older releases open it."""
     problem = record["problem"]
+    if "result" in record and record["result"]["plan"]["type"] == "clipped":
+        return 5
     formula = problem["arguments"] if problem["type"] == "formula" else {}
     if "facts" in problem or formula.keys() & {"given", "tables"}:
         return 4
