@@ -57,6 +57,11 @@ def _is_pool_worker() -> bool:
 
 def _watched_stream() -> TextIO | None:
     """Where a person is reading. Nobody is, if either stream is piped or captured."""
-    if type(sys.stdout).__module__.startswith("ipykernel."):
+    if prints_to_a_notebook():
         return sys.stdout  # a notebook would paint stderr as an error
     return sys.stderr if sys.stdout.isatty() and sys.stderr.isatty() else None
+
+
+def prints_to_a_notebook() -> bool:
+    """Whether standard output is a notebook cell's. A script may import ipykernel too."""
+    return type(sys.stdout).__module__.startswith("ipykernel.")

@@ -11,6 +11,7 @@ from typing import Any
 import cloudpickle
 import pandas as pd
 
+from motviz._numerics.notice import prints_to_a_notebook
 from motviz.core import InputError
 from motviz.core.arrays import as_integer
 from motviz.models.registry import BUILT_IN, model_spec
@@ -122,7 +123,7 @@ def progress_bar(wanted: bool, done: int, total: int) -> Any:
     from tqdm import tqdm
 
     # The text bar needs no widget extension, and a notebook redraws it in place.
-    notebook = "ipykernel" in sys.modules
+    notebook = prints_to_a_notebook()
     hidden = True if not wanted else False if notebook else None
     stream = sys.stdout if notebook else sys.stderr
     return tqdm(total=total, initial=done, unit="cell", disable=hidden, file=stream)

@@ -1,3 +1,4 @@
+import importlib
 import json
 import math
 import subprocess
@@ -146,6 +147,7 @@ def test_a_script_needs_no_main_guard_and_resumes_in_a_new_process(tmp_path):
 
 
 def test_the_command_line(tmp_path, capsys):
+    importlib.import_module("ipykernel")  # which alone makes no notebook of a terminal
     toml = 'model = "euler"\r\nmethods = ["colgen"]\r\n[fixed]\r\nk = 5\r\n[grid]\r\nn = [15]\r\n'
     (tmp_path / "s.toml").write_text(toml, encoding="utf-16", newline="")
     assert main(["sweep", str(tmp_path / "s.toml"), "--json", "-o", str(tmp_path / "t.csv")]) == 0
