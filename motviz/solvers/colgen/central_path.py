@@ -67,12 +67,13 @@ def follow(
             used = np.argsort(-pool.weights)[: tuning.OFFERED_COLUMNS * len(form.mass)]
             best.offer_tuples(*round_sparse(form, pool.tuples[used], pool.weights[used]))
         if dual.gain > 0:  # otherwise the pool may be enough to reach the centre's own bound
-            pool.add(
-                source.columns(form.expand(point), extra if fall == tuning.PRICING_FALL else 0)
-            )
-            violation = dual.extend(pool.rows[known:], box.slack(pool)[known:])
-            best.ask_oracle(point, max(best.target / 4, gap * box.radius / 10))
-            pool.weights = dual.weights
+            least = best.ask_oracle(point, max(best.target / 4, gap * box.radius / 10)).lower
+            # Where costs tie, ever new tuples are nearly tight, and each batch upsets the weights.
+            if least < -tuning.HARMLESS * gap * box.radius or not is_settled:
+                wanted = extra if fall == tuning.PRICING_FALL else 0
+                pool.add(source.columns(form.expand(point), wanted))
+                violation = dual.extend(pool.rows[known:], box.slack(pool)[known:])
+                pool.weights = dual.weights
             fall = tuning.PRICING_FALL if violation else fall * tuning.CLEAN_PRICING_FALL
         if gap <= near and error < tuning.FACE_ERROR and not violation:
             optimal_face.project(best, pool, point)

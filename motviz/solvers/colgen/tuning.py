@@ -60,6 +60,7 @@ PATH_RADIUS = 16  # times 1 / eta. A box that binds ends the path, and a wider o
 PATH_COLUMNS = 4  # a row and batch, while some are violated. More only dilute the barrier
 FIRST_PRICING_FALL, PRICING_FALL = 8, 3  # of the gap, before the first call and the next ones
 CLEAN_PRICING_FALL = 30  # that fall grows so much after each call that found none violated
+HARMLESS = 1  # of the gap: a smaller violation is no reason to add tuples near the end
 JOINING_MASS = 0.01  # of its lightest atom: the most that a central weight of a new tuple may be
 JOINING_SHARE = 0.3  # of a central weight: what it starts with, since all of them overfill rows
 GAP_A_VIOLATION = 0.4  # steps jam if the gap is smaller than this share of a violation
