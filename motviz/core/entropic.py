@@ -14,8 +14,7 @@ from motviz.core.cost import Cost
 from motviz.core.markov import MarkovPlan
 from motviz.core.oracles import Gibbs
 from motviz.core.plans import ImplicitPlan
-
-Marginals = Sequence[Floats | None]
+from motviz.core.shortcuts import Marginals
 
 
 def log_factor(cost: Cost, gibbs: Gibbs, eta: float, atoms: Ints) -> float:

@@ -120,6 +120,11 @@ class StandardForm:
         least = np.minimum.reduceat(values, self.starts[:-1])
         return values - least.repeat(self.counts)
 
+    def centred(self, potentials: Floats) -> Floats:
+        """Without each marginal's mean, which changes no plan but costs digits."""
+        means = np.add.reduceat(potentials * self.mass, self.starts[:-1])
+        return potentials - np.repeat(means, np.diff(self.starts))
+
     def largest_error(self, row_mass: Floats) -> float:
         """The largest L1 distance between a marginal of a plan and its target."""
         return float(np.add.reduceat(np.abs(row_mass - self.mass), self.starts[:-1]).max())

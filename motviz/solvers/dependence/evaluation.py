@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from motviz.core import ProductPlan
-from motviz.core.arrays import Floats
 from motviz.core.oracles import Gibbs
 from motviz.core.shortcuts import ProductMean
 from motviz.solvers.common.form import StandardForm
@@ -47,12 +46,6 @@ def independence(form: StandardForm) -> tuple[Coupling, float]:
     return Coupling(0.0, most, 0.0, ProductPlan(factors)), least
 
 
-def centred(form: StandardForm, tilts: Floats) -> Floats:
-    """Without each marginal's mean, which changes nothing but costs digits."""
-    means = np.add.reduceat(tilts * form.mass, form.starts[:-1])
-    return tilts - np.repeat(means, np.diff(form.starts))
-
-
 def evaluate(form: StandardForm, gibbs: Gibbs, eta: float, factor: float) -> Evaluation:
     """The cost, the divergence and the dual value of a tensor as it is scaled now."""
     marginals = gibbs.marginals()[form.atoms]
@@ -70,6 +63,6 @@ def evaluate(form: StandardForm, gibbs: Gibbs, eta: float, factor: float) -> Eva
     height = float(tilts @ form.mass) - log_sum - distortion.excess - distortion.blur
     slack = max(eta * (most - counted_mean) + distortion.excess + 2 * distortion.blur, 0.0)
     # The marginals and the mean are as noisy as the logarithms, and the tilts magnify that.
-    swing = float(np.abs(centred(form, tilts)) @ form.mass)
+    swing = float(np.abs(form.centred(tilts)) @ form.mass)
     height -= noise + left_out
     return Evaluation(most, max(divergence, 0.0), height, noise * (1 + 2 * swing), slack)

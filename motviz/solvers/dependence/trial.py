@@ -12,7 +12,7 @@ from motviz.solvers.common.form import StandardForm
 from motviz.solvers.common.options import Options
 from motviz.solvers.dependence import tuning
 from motviz.solvers.dependence.envelope import Coupling
-from motviz.solvers.dependence.evaluation import Evaluation, centred, evaluate
+from motviz.solvers.dependence.evaluation import Evaluation, evaluate
 from motviz.solvers.dependence.mixture import divergence_of
 from motviz.solvers.scaling.iterate import Scaling
 from motviz.solvers.scaling.step_choice import converge
@@ -31,7 +31,7 @@ class Trial(Scaling):
 
     @property
     def tilts(self) -> Floats:
-        return centred(self.form, self.log_scalings - self._log_mass)
+        return self.form.centred(self.log_scalings - self._log_mass)
 
     def sweep(self, and_back: bool = True) -> float:
         met = self.gibbs.match_all(self._targets)

@@ -16,9 +16,7 @@ def resume(
 
     `earlier` must have been measured.
     """
-    potentials = earlier.potentials[form.atoms]
-    means = np.add.reduceat(potentials * form.mass, form.starts[:-1])
-    potentials = potentials - np.repeat(means, np.diff(form.starts))  # constants only cost digits
+    potentials = form.centred(earlier.potentials[form.atoms])
     if earlier.eta is None:
         eta = min(last_eta, 1 / max(earlier.error, 1e-300))
         return (
